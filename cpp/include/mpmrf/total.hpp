@@ -1,0 +1,119 @@
+// The total M of a model: its law, its risk measures and each vertex's share of them.
+#pragma once
+
+#include <complex>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "mpmrf/model.hpp"
+#include "mpmrf/options.hpp"
+#include "mpmrf/tree.hpp"
+
+namespace mpmrf {
+
+namespace detail {
+class TotalState;
+}
+
+/// The compound Poisson form of a total: a Poisson number of independent clusters of events.
+class Clusters {
+ public:
+  /// lambda_M, the mean number of clusters.
+  [[nodiscard]] double rate() const;
+  /// E[C_M], the mean size of a cluster; NaN if the rate is 0.
+  [[nodiscard]] double mean() const;
+  /// P(C_M = size); NaN if the rate is 0.
+  [[nodiscard]] double pmf(double size, const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> pmf(std::span<const double> sizes,
+                                        const Options& options = {}) const;
+
+ private:
+  friend class Total;
+  explicit Clusters(std::shared_ptr<detail::TotalState> state);
+  std::shared_ptr<detail::TotalState> state_;
+};
+
+/// The sum over all vertices. Construction is O(d); a query computes what it needs and keeps it.
+///
+/// Copies share that work, and may be used from several threads at once. No bit of an answer
+/// depends on the number of threads or on earlier queries. A point off the support has
+/// probability 0, and a NaN point gives NaN. A bad level throws `std::invalid_argument`; an answer
+/// that cannot be had to the documented accuracy within the limits throws `LimitError`.
+class Total {
+ public:
+  explicit Total(const Model& model);
+
+  /// Exact moments and generating function, O(d).
+  [[nodiscard]] double mean() const;
+  [[nodiscard]] double var() const;
+  [[nodiscard]] double std() const;
+  [[nodiscard]] double pgf(double t) const;
+  [[nodiscard]] std::complex<double> pgf(std::complex<double> t) const;
+  [[nodiscard]] Clusters clusters() const;
+
+  /// P(M = x), P(M <= x), P(M > x) and their logarithms, at one point or at many.
+  [[nodiscard]] double pmf(double x, const Options& options = {}) const;
+  [[nodiscard]] double cdf(double x, const Options& options = {}) const;
+  [[nodiscard]] double sf(double x, const Options& options = {}) const;
+  [[nodiscard]] double logpmf(double x, const Options& options = {}) const;
+  [[nodiscard]] double logcdf(double x, const Options& options = {}) const;
+  [[nodiscard]] double logsf(double x, const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> pmf(std::span<const double> x,
+                                        const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> cdf(std::span<const double> x,
+                                        const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> sf(std::span<const double> x,
+                                       const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> logpmf(std::span<const double> x,
+                                           const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> logcdf(std::span<const double> x,
+                                           const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> logsf(std::span<const double> x,
+                                          const Options& options = {}) const;
+
+  /// The smallest point with cdf >= q, or with sf <= q, for q in [0, 1]. ppf(1) is infinite.
+  [[nodiscard]] double ppf(double q, const Options& options = {}) const;
+  [[nodiscard]] double isf(double q, const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> ppf(std::span<const double> q,
+                                        const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> isf(std::span<const double> q,
+                                        const Options& options = {}) const;
+
+  /// The quantile at a level in [0, 1), and the mean of the quantiles above that level.
+  [[nodiscard]] double value_at_risk(double level, const Options& options = {}) const;
+  [[nodiscard]] double tail_value_at_risk(double level, const Options& options = {}) const;
+
+  /// E[(M - retention)+].
+  [[nodiscard]] double stop_loss(double retention, const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> stop_loss(std::span<const double> retentions,
+                                              const Options& options = {}) const;
+
+  /// log E[exp(rho M)] / rho for rho >= 0, and the mean at 0. Infinite only if it overflows.
+  [[nodiscard]] double entropic(double rho) const;
+
+  /// E[N_v; M = x] for every vertex, or row by row for several points and chosen vertices.
+  [[nodiscard]] std::vector<double> expected_allocations(double x,
+                                                         const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> expected_allocations(std::span<const double> x,
+                                                         std::span<const Vertex> vertices,
+                                                         const Options& options = {}) const;
+
+  /// E[N_v | M = x], in the same layout; NaN where M = x is impossible.
+  [[nodiscard]] std::vector<double> conditional_means(double x, const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> conditional_means(std::span<const double> x,
+                                                      std::span<const Vertex> vertices,
+                                                      const Options& options = {}) const;
+
+  /// Euler's share of the TVaR for every vertex. The shares add up to the TVaR.
+  [[nodiscard]] std::vector<double> tvar_contributions(double level,
+                                                       const Options& options = {}) const;
+
+  /// Cov(N_v, M) for every vertex. They add up to the variance.
+  [[nodiscard]] std::vector<double> cov_contributions() const;
+
+ private:
+  std::shared_ptr<detail::TotalState> state_;
+};
+
+}  // namespace mpmrf

@@ -1,0 +1,39 @@
+// One public call in progress: its threads, its memory limit and its progress reports.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <string_view>
+#include <thread>
+
+#include "mpmrf/options.hpp"
+
+namespace mpmrf::detail {
+
+/// Made on the stack of each public call and passed down. Construction is a few nanoseconds: the
+/// machine's defaults are looked up only when a job is large enough to need them.
+class Job {
+ public:
+  explicit Job(const Options& options);
+
+  [[nodiscard]] unsigned threads() const;
+  [[nodiscard]] std::size_t max_memory() const;
+
+  /// Throws `LimitError`, naming `what` and ending with `advice`, if `bytes` exceeds the limit.
+  void require_memory(double bytes, std::string_view what, std::string_view advice = {}) const;
+
+  /// Call at least every 50 ms of work, from any thread. Throws `Cancelled` if the user asks.
+  void checkpoint(std::string_view stage, double fraction);
+
+  /// Runs task(0), ..., task(count - 1) on up to threads() threads, with a checkpoint between
+  /// tasks, and rethrows the first exception. Inside a task it runs serially. Workers inherit the
+  /// caller's floating-point mode. Starting them costs about 100 microseconds.
+  void parallel_for(std::size_t count, std::string_view stage,
+                    const std::function<void(std::size_t)>& task);
+
+ private:
+  const Options& options_;
+};
+
+}  // namespace mpmrf::detail
