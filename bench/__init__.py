@@ -1,0 +1,1 @@
+"""Benchmarks of mpmrf, run from the repository's root by ``python -m bench``."""

@@ -1,0 +1,127 @@
+"""Timing, and the comparison of a measured figure with its target."""
+
+import platform
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import scipy
+
+import mpmrf
+
+Job = Callable[[], Any]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A figure on the default threads, which the target judges, and the same on one thread."""
+
+    COLUMNS: ClassVar = ("case", "measured", "one thread", "target", "verdict", "times")
+
+    case: str
+    figure: float
+    one_thread: float | None
+    target: float
+    unit: str = "x"
+    at_most: bool = False
+    times: str = ""
+
+    @property
+    def met(self) -> bool:
+        """Whether the figure is on the right side of the target."""
+        return self.figure <= self.target if self.at_most else self.figure >= self.target
+
+    def cells(self) -> list[str]:
+        """Format one cell for each of the columns."""
+        return [
+            self.case,
+            self._amount(self.figure),
+            "" if self.one_thread is None else self._amount(self.one_thread),
+            f"{'at most' if self.at_most else 'at least'} {self.target:,g}{self.unit}",
+            "met" if self.met else "MISSED",
+            self.times,
+        ]
+
+    def __str__(self) -> str:
+        """Format one line for the terminal."""
+        case, figure, one_thread, target, verdict, times = self.cells()
+        one_thread = one_thread and f"(one thread {one_thread})"
+        return f"{case:38} {figure:>10} {one_thread:24} {target:17} {verdict:6} {times}".rstrip()
+
+    def _amount(self, value: float) -> str:
+        return (f"{value:,.0f}" if value >= 100 else f"{value:.3g}") + self.unit
+
+
+def best_time(job: Job) -> tuple[float, Any]:
+    """Return the best of at least three runs, in seconds, and the job's answer.
+
+    Short jobs repeat for half a second, so that one run at least is undisturbed.
+    """
+    times: list[float] = []
+    while len(times) < 3 or sum(times) < 0.5:
+        answer = None  # Free the last answer first, or a large one is held twice.
+        start = time.perf_counter()
+        answer = job()
+        times.append(time.perf_counter() - start)
+    return min(times), answer
+
+
+def on_one_thread(job: Job) -> float:
+    """Return the best time of one of our jobs on one thread."""
+    with mpmrf.options(threads=1):
+        return best_time(job)[0]
+
+
+def compare(
+    case: str,
+    ours: Job,
+    theirs: Job,
+    *,
+    target: float,
+    agree: Callable[[Any, Any], object],
+    scale: float = 1.0,
+) -> Result:
+    """Measure how many times as fast our job is as theirs.
+
+    ``agree(our_answer, their_answer)`` must raise if the two differ. Their time is multiplied by
+    ``scale`` where they do only a part of the work.
+    """
+    their_time, their_answer = best_time(theirs)
+    their_time *= scale
+    our_time, our_answer = best_time(ours)
+    agree(our_answer, their_answer)
+    return Result(
+        case,
+        their_time / our_time,
+        their_time / on_one_thread(ours),
+        target,
+        times=f"{duration(our_time)} against {duration(their_time)}",
+    )
+
+
+def close(*, rtol: float = 0.0, atol: float = 0.0) -> Callable[[Any, Any], None]:
+    """Make an ``agree`` for arrays of the same shape."""
+    return lambda ours, theirs: np.testing.assert_allclose(ours, theirs, rtol=rtol, atol=atol)
+
+
+def duration(seconds: float) -> str:
+    """Format a time to three digits."""
+    if seconds >= 0.9995:
+        return f"{seconds:.3g} s"
+    return f"{seconds * 1e3:.3g} ms" if seconds >= 0.9995e-3 else f"{seconds * 1e6:.3g} us"
+
+
+def describe_machine() -> str:
+    """Name the processor, the instruction set, the threads and the yardstick's libraries."""
+    processor = platform.processor() or platform.machine()
+    if (cpuinfo := Path("/proc/cpuinfo")).exists():
+        names = [line for line in cpuinfo.read_text().splitlines() if line.startswith("model name")]
+        processor = names[0].partition(":")[2].strip() if names else processor
+    info = mpmrf.runtime_info()
+    return (
+        f"{processor}, {info['simd']}, {info['threads']} threads; "
+        f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}."
+    )

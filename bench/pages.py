@@ -1,0 +1,20 @@
+"""Measured tables in the documentation, each kept between two comments that name it."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Format a Markdown table."""
+    lines = [columns, ["---"] * len(columns), *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def replace(page: Path, name: str, text: str) -> None:
+    """Put the text between ``<!-- name -->`` and ``<!-- /name -->``."""
+    opening, closing = f"<!-- {name} -->", f"<!-- /{name} -->"
+    before, _, rest = page.read_text(encoding="utf-8").partition(opening)
+    _, found, after = rest.partition(closing)
+    if not found:
+        raise SystemExit(f"{page} has no section between {opening} and {closing}")
+    page.write_text(f"{before}{opening}\n{text}\n{closing}{after}", encoding="utf-8")
