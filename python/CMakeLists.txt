@@ -1,0 +1,31 @@
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module Development.SABIModule)
+
+file(GLOB cython_sources CONFIGURE_DEPENDS mpmrf/_core/*.pyx mpmrf/_core/*.px[di])
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/_native.cpp)
+add_custom_command(
+  OUTPUT ${generated}
+  COMMAND Python::Interpreter -m cython --cplus --module-name mpmrf._core._native
+          ${CMAKE_CURRENT_SOURCE_DIR}/mpmrf/_core/_native.pyx --output-file ${generated}
+  DEPENDS ${cython_sources}
+  VERBATIM)
+
+python_add_library(_native MODULE ${generated} USE_SABI 3.11 WITH_SOABI)
+mpmrf_set_compile_options(_native)
+target_include_directories(_native PRIVATE mpmrf/_core)
+target_link_libraries(_native PRIVATE mpmrf::mpmrf)
+if(NOT MSVC)
+  # Python's slot tables cast functions to void*. The generated code only converts and calls, so
+  # -O2 costs nothing at run time and shortens the build.
+  target_compile_options(_native PRIVATE -Wno-pedantic -O2)
+endif()
+
+# Export the init symbol alone, so that nothing clashes with another module's C++.
+if(APPLE)
+  target_link_options(_native PRIVATE LINKER:-exported_symbol,_PyInit__native)
+elseif(UNIX)
+  file(CONFIGURE OUTPUT exports.map CONTENT "{ global: PyInit__native; local: *; };\n")
+  target_link_options(_native PRIVATE
+                      LINKER:--version-script=${CMAKE_CURRENT_BINARY_DIR}/exports.map)
+endif()
+
+install(TARGETS _native LIBRARY DESTINATION mpmrf/_core)

@@ -1,0 +1,1 @@
+"""Tree-structured Markov random fields with Poisson margins."""

@@ -1,0 +1,1 @@
+"""The compiled core: converts, releases the GIL, calls C++ and returns."""
