@@ -1,6 +1,7 @@
 // One public call in progress: its threads, its memory limit and its progress reports.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <cstddef>
 #include <functional>
@@ -15,7 +16,8 @@ namespace mpmrf::detail {
 /// machine's defaults are looked up only when a job is large enough to need them.
 class Job {
  public:
-  explicit Job(const Options& options);
+  explicit Job(const Options& options) : options_(options) {}
+  explicit Job(const Options&& options) = delete;  // It would dangle.
 
   [[nodiscard]] unsigned threads() const;
   [[nodiscard]] std::size_t max_memory() const;
@@ -33,7 +35,16 @@ class Job {
                     const std::function<void(std::size_t)>& task);
 
  private:
+  class Loop;
+  using Clock = std::chrono::steady_clock;
+
+  void report(std::string_view stage, double fraction);
+
   const Options& options_;
+  std::thread::id caller_ = std::this_thread::get_id();
+  Clock::time_point next_report_;  // Unset until the first checkpoint. Only the caller uses it.
+  std::atomic<bool> stopping_ = false;
+  Loop* loop_ = nullptr;  // The parallel_for in progress. Set only while no worker runs.
 };
 
 }  // namespace mpmrf::detail

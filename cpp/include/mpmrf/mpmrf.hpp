@@ -1,0 +1,10 @@
+// Tree-structured Markov random fields with Poisson margins: the whole public interface.
+#pragma once
+
+#include "mpmrf/errors.hpp"
+#include "mpmrf/model.hpp"
+#include "mpmrf/options.hpp"
+#include "mpmrf/runtime.hpp"
+#include "mpmrf/total.hpp"
+#include "mpmrf/tree.hpp"
+#include "mpmrf/vertex.hpp"

@@ -1,0 +1,26 @@
+#include "runtime/text.hpp"
+
+#include <array>
+#include <charconv>
+#include <cmath>
+
+namespace mpmrf::detail {
+
+std::string to_text(double value) {
+  if (std::isnan(value)) return "nan";
+  std::array<char, 32> buffer{};
+  char* const first = buffer.data();
+  char* const last = first + buffer.size();
+  const bool plain = std::abs(value) >= 1e-4 && std::abs(value) < 1e9;
+  return {first, plain ? std::to_chars(first, last, value, std::chars_format::fixed).ptr
+                       : std::to_chars(first, last, value).ptr};
+}
+
+std::string bytes_to_text(double bytes) {
+  constexpr std::array kUnits{" bytes", " KiB", " MiB", " GiB", " TiB", " PiB", " EiB"};
+  std::size_t unit = 0;
+  for (; bytes >= 1024 && unit + 1 < kUnits.size(); ++unit) bytes /= 1024;
+  return to_text(std::round(bytes * 10) / 10) + kUnits[unit];
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,14 @@
+// Numbers in error messages.
+#pragma once
+
+#include <string>
+
+namespace mpmrf::detail {
+
+/// The shortest text that reads back as `value`, whatever the locale.
+std::string to_text(double value);
+
+/// For example "1.5 GiB".
+std::string bytes_to_text(double bytes);
+
+}  // namespace mpmrf::detail
