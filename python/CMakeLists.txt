@@ -14,9 +14,9 @@ mpmrf_set_compile_options(_native)
 target_include_directories(_native PRIVATE mpmrf/_core)
 target_link_libraries(_native PRIVATE mpmrf::mpmrf)
 if(NOT MSVC)
-  # Python's slot tables cast functions to void*. The generated code only converts and calls, so
-  # -O2 costs nothing at run time and shortens the build.
-  target_compile_options(_native PRIVATE -Wno-pedantic -O2)
+  # The generated code casts functions to void* and has helpers that it does not use. It only
+  # converts and calls, so -O2 costs nothing at run time and shortens the build.
+  target_compile_options(_native PRIVATE -Wno-pedantic -Wno-unused-function -O2)
 endif()
 
 # Export the init symbol alone, so that nothing clashes with another module's C++.

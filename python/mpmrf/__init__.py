@@ -1,1 +1,24 @@
-"""Tree-structured Markov random fields with Poisson margins."""
+"""Tree-structured Markov random fields with Poisson margins.
+
+Build a `Tree` and an `MPMRF` on it; the model's `Total` gives the distribution of the sum, its risk
+measures and each vertex's share of them.
+"""
+
+from mpmrf._errors import Cancelled, LimitError
+from mpmrf._model import MPMRF
+from mpmrf._options import options
+from mpmrf._runtime import runtime_info
+from mpmrf._total import Clusters, Total
+from mpmrf._tree import RootedTree, Tree
+
+__all__ = [
+    "MPMRF",
+    "Cancelled",
+    "Clusters",
+    "LimitError",
+    "RootedTree",
+    "Total",
+    "Tree",
+    "options",
+    "runtime_info",
+]

@@ -1,1 +1,8 @@
-# cython: language_level=3
+# cython: language_level=3, cpp_locals=True, boundscheck=False, wraparound=False
+# cython: auto_pickle=False, binding=False
+"""Converts, releases the GIL, calls C++ and returns. Vertices are indices here, never labels."""
+
+include "arrays.pxi"
+include "runtime.pxi"
+include "tree.pxi"
+include "model.pxi"

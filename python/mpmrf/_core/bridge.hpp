@@ -1,0 +1,54 @@
+// The two things that Cython cannot say for itself: catching by type, and filling a std::function.
+#pragma once
+
+#include <cstddef>
+#include <exception>
+#include <new>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "mpmrf/errors.hpp"
+#include "mpmrf/options.hpp"
+
+namespace mpmrf::python {
+
+/// The exception in flight, as the name of its Python class and its arguments.
+struct Failure {
+  const char* kind = nullptr;
+  std::string message;
+  std::vector<Vertex> vertices = {};  // NOLINT(readability-redundant-member-init): for -Wextra.
+};
+
+inline Failure current_failure() {
+  try {
+    throw;
+  } catch (const VertexError& error) {
+    return {.kind = "VertexError", .message = error.pattern(), .vertices = error.vertices()};
+  } catch (const LimitError& error) {
+    return {.kind = "LimitError", .message = error.what()};
+  } catch (const Cancelled& error) {
+    return {.kind = "Cancelled", .message = error.what()};
+  } catch (const std::bad_alloc&) {
+    return {.kind = "MemoryError", .message = "out of memory"};
+  } catch (const std::length_error&) {
+    return {.kind = "MemoryError", .message = "out of memory"};
+  } catch (const std::invalid_argument& error) {
+    return {.kind = "ValueError", .message = error.what()};
+  } catch (const std::exception& error) {
+    return {.kind = "RuntimeError", .message = error.what()};
+  }
+}
+
+/// `report` returns -1 with a Python exception set, which then stays set while C++ unwinds.
+inline Options make_options(unsigned threads, std::size_t max_memory,
+                            int (*report)(const char*, std::size_t, double)) {
+  return {.threads = threads,
+          .max_memory = max_memory,
+          .progress = [report](std::string_view stage, double fraction) {
+            return report(stage.data(), stage.size(), fraction) == 1;
+          }};
+}
+
+}  // namespace mpmrf::python

@@ -1,0 +1,182 @@
+cimport cython
+from libcpp.complex cimport complex as cpp_complex
+from libcpp.utility cimport move
+from libcpp.vector cimport vector
+
+cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
+    cdef cppclass CppClusters "mpmrf::Clusters":
+        double rate() except +raise_error
+        double mean() except +raise_error
+        vector[double] pmf(Doubles, const Options&) except +raise_error
+
+    cdef cppclass CppTotal "mpmrf::Total":
+        double mean() except +raise_error
+        double var() except +raise_error
+        double std() except +raise_error
+        double pgf(double) except +raise_error
+        cpp_complex[double] complex_pgf "pgf"(cpp_complex[double]) except +raise_error
+        CppClusters clusters() except +raise_error
+        vector[double] pmf(Doubles, const Options&) except +raise_error
+        vector[double] cdf(Doubles, const Options&) except +raise_error
+        vector[double] sf(Doubles, const Options&) except +raise_error
+        vector[double] logpmf(Doubles, const Options&) except +raise_error
+        vector[double] logcdf(Doubles, const Options&) except +raise_error
+        vector[double] logsf(Doubles, const Options&) except +raise_error
+        vector[double] ppf(Doubles, const Options&) except +raise_error
+        vector[double] isf(Doubles, const Options&) except +raise_error
+        vector[double] stop_loss(Doubles, const Options&) except +raise_error
+        double value_at_risk(double, const Options&) except +raise_error
+        double tail_value_at_risk(double, const Options&) except +raise_error
+        double entropic(double) except +raise_error
+        vector[double] expected_allocations(Doubles, Vertices, const Options&) except +raise_error
+        vector[double] conditional_means(Doubles, Vertices, const Options&) except +raise_error
+        vector[double] tvar_contributions(double, const Options&) except +raise_error
+        vector[double] cov_contributions() except +raise_error
+
+    CppTotal make_total "mpmrf::Total"(const CppModel&) except +raise_error
+
+
+# Every query releases the GIL, even a cheap one: it may wait for a thread that is computing, and
+# that thread needs the GIL to report its progress.
+@cython.final
+cdef class Total:
+    cdef CppTotal cpp
+
+    def __cinit__(self, Model model not None):
+        with nogil:
+            self.cpp = make_total(model.cpp)
+
+    def mean(self):
+        with nogil:
+            value = self.cpp.mean()
+        return value
+
+    def var(self):
+        with nogil:
+            value = self.cpp.var()
+        return value
+
+    def std(self):
+        with nogil:
+            value = self.cpp.std()
+        return value
+
+    def pgf(self, double t):
+        with nogil:
+            value = self.cpp.pgf(t)
+        return value
+
+    def complex_pgf(self, cpp_complex[double] t):
+        with nogil:
+            value = self.cpp.complex_pgf(t)
+        return value
+
+    def cluster_rate(self):
+        with nogil:
+            value = self.cpp.clusters().rate()
+        return value
+
+    def cluster_mean(self):
+        with nogil:
+            value = self.cpp.clusters().mean()
+        return value
+
+    def cluster_pmf(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.clusters().pmf(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def pmf(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.pmf(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def cdf(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.cdf(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def sf(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.sf(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def logpmf(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.logpmf(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def logcdf(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.logcdf(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def logsf(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.logsf(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def ppf(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.ppf(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def isf(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.isf(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def stop_loss(self, const double[::1] x):
+        options = current_options()
+        with nogil:
+            values = self.cpp.stop_loss(as_doubles(x), options)
+        return take_doubles(move(values))
+
+    def value_at_risk(self, double level):
+        options = current_options()
+        with nogil:
+            value = self.cpp.value_at_risk(level, options)
+        return value
+
+    def tail_value_at_risk(self, double level):
+        options = current_options()
+        with nogil:
+            value = self.cpp.tail_value_at_risk(level, options)
+        return value
+
+    def entropic(self, double rho):
+        with nogil:
+            value = self.cpp.entropic(rho)
+        return value
+
+    def expected_allocations(self, const double[::1] x, const Vertex[::1] vertices):
+        options = current_options()
+        with nogil:
+            values = self.cpp.expected_allocations(as_doubles(x), as_vertices(vertices), options)
+        return take_doubles(move(values))
+
+    def conditional_means(self, const double[::1] x, const Vertex[::1] vertices):
+        options = current_options()
+        with nogil:
+            values = self.cpp.conditional_means(as_doubles(x), as_vertices(vertices), options)
+        return take_doubles(move(values))
+
+    def tvar_contributions(self, double level):
+        options = current_options()
+        with nogil:
+            values = self.cpp.tvar_contributions(level, options)
+        return take_doubles(move(values))
+
+    def cov_contributions(self):
+        with nogil:
+            values = self.cpp.cov_contributions()
+        return take_doubles(move(values))

@@ -1,0 +1,108 @@
+cimport cython
+from libcpp.utility cimport move
+from libcpp.vector cimport vector
+
+cdef extern from "mpmrf/tree.hpp" namespace "mpmrf" nogil:
+    cdef struct Edge:
+        Vertex u
+        Vertex v
+
+    cdef cppclass Edges "std::span<const mpmrf::Edge>":
+        const Edge* data()
+        size_t size()
+
+    cdef cppclass CppRootedTree "mpmrf::RootedTree":
+        Vertices order()
+        Vertex parent(Vertex) except +raise_error
+        Vertices children(Vertex) except +raise_error
+        vector[Vertex] descendants(Vertex) except +raise_error
+        vector[Vertex] leaves() except +raise_error
+
+    cdef cppclass CppTree "mpmrf::Tree":
+        size_t size()
+        Edges edges()
+        CppRootedTree rooted(Vertex) except +raise_error
+        vector[Vertex] path(Vertex, Vertex) except +raise_error
+        CppTree subtree(Vertices) except +raise_error
+
+    CppTree make_tree "mpmrf::Tree"(size_t, vector[Edge]) except +raise_error
+    CppTree cpp_from_parents "mpmrf::Tree::from_parents"(Vertices) except +raise_error
+    CppTree cpp_star "mpmrf::Tree::star"(size_t) except +raise_error
+    CppTree cpp_series "mpmrf::Tree::series"(size_t) except +raise_error
+    CppTree cpp_kary "mpmrf::Tree::kary"(size_t, size_t) except +raise_error
+
+
+@cython.final
+cdef class Tree:
+    cdef CppTree cpp
+
+    @staticmethod
+    def from_edges(size_t size, const Vertex[:, ::1] ends):
+        cdef const Edge* first = <const Edge*>&ends[0, 0]
+        cdef vector[Edge] edges = vector[Edge]()
+        edges.assign(first, first + ends.shape[0])
+        with nogil:
+            tree = make_tree(size, move(edges))
+        return wrap_tree(tree)
+
+    @staticmethod
+    def from_parents(const Vertex[::1] parents):
+        return wrap_tree(cpp_from_parents(as_vertices(parents)))
+
+    @staticmethod
+    def star(size_t size):
+        return wrap_tree(cpp_star(size))
+
+    @staticmethod
+    def series(size_t size):
+        return wrap_tree(cpp_series(size))
+
+    @staticmethod
+    def kary(size_t k, size_t radius):
+        return wrap_tree(cpp_kary(k, radius))
+
+    def __len__(self):
+        return self.cpp.size()
+
+    def edges(self):
+        cdef Edges edges = self.cpp.edges()
+        ends = borrow_vertices(self, Vertices(<const Vertex*>edges.data(), 2 * edges.size()))
+        return ends.reshape(-1, 2)
+
+    def rooted(self, Vertex root):
+        cdef RootedTree rooted = RootedTree.__new__(RootedTree)
+        with nogil:
+            rooted.cpp = self.cpp.rooted(root)
+        return rooted
+
+    def path(self, Vertex u, Vertex v):
+        return take_vertices(self.cpp.path(u, v))
+
+    def subtree(self, const Vertex[::1] vertices):
+        return wrap_tree(self.cpp.subtree(as_vertices(vertices)))
+
+
+cdef Tree wrap_tree(CppTree cpp):
+    cdef Tree tree = Tree.__new__(Tree)
+    tree.cpp = cpp
+    return tree
+
+
+@cython.final
+cdef class RootedTree:
+    cdef CppRootedTree cpp
+
+    def order(self):
+        return borrow_vertices(self, self.cpp.order())
+
+    def parent(self, Vertex v):
+        return self.cpp.parent(v)
+
+    def children(self, Vertex v):
+        return borrow_vertices(self, self.cpp.children(v))
+
+    def descendants(self, Vertex v):
+        return take_vertices(self.cpp.descendants(v))
+
+    def leaves(self):
+        return take_vertices(self.cpp.leaves())

@@ -1,0 +1,27 @@
+"""The exceptions that the library raises, besides the built-in ones."""
+
+from collections.abc import Sequence
+
+
+class LimitError(ValueError):
+    """The job is past a stated limit of memory, size or accuracy. Raised before it allocates."""
+
+    __module__ = "mpmrf"
+
+
+class Cancelled(Exception):
+    """The `progress` callback of `mpmrf.options` returned False."""
+
+    __module__ = "mpmrf"
+
+
+class VertexError(ValueError):
+    """The core's complaint about some vertices, which `Labels.explain` puts in the user's terms."""
+
+    def __init__(self, pattern: str, vertices: Sequence[int]) -> None:
+        super().__init__(pattern, vertices)
+        self.pattern = pattern
+        self.vertices = vertices
+
+    def __str__(self) -> str:
+        return self.pattern.format(*self.vertices)

@@ -1,0 +1,190 @@
+"""The total of a model: its law, its risk measures and each vertex's share of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, final
+
+import numpy as np
+
+from mpmrf._arrays import (
+    FloatOrArray,
+    Floats,
+    Indices,
+    as_floats,
+    as_numbers,
+    at_each,
+    at_points,
+    shaped,
+)
+from mpmrf._core import _native
+from mpmrf._labels import Label
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from mpmrf._model import MPMRF
+
+
+@final
+class Total:
+    """The sum M of a model's counts. Made by `MPMRF.total`.
+
+    Every method takes a scalar or an array of any shape. A point off the support has probability 0,
+    and a NaN point gives NaN. A query computes what it needs and keeps it; no answer depends on
+    earlier queries, and threads may share the object.
+    """
+
+    __module__ = "mpmrf"
+    __slots__ = ("_core", "_model")
+
+    def __init__(self, model: MPMRF) -> None:
+        self._model = model
+        self._core = _native.Total(model._core)
+
+    @property
+    def model(self) -> MPMRF:
+        """The model whose total this is."""
+        return self._model
+
+    @property
+    def clusters(self) -> Clusters:
+        """The compound Poisson form of M."""
+        return Clusters(self)
+
+    def mean(self) -> float:
+        """E[M]."""
+        return self._core.mean()
+
+    def var(self) -> float:
+        """The variance of M, from the parameters and not from the pmf."""
+        return self._core.var()
+
+    def std(self) -> float:
+        """The standard deviation of M."""
+        return self._core.std()
+
+    def pgf(self, t: ArrayLike) -> FloatOrArray:
+        """E[t^M], for real or complex `t`."""
+        points = as_numbers(t, "t", "biufc")
+        if points.dtype.kind != "c":
+            return at_each(self._core.pgf, points, "t")
+        values = [self._core.complex_pgf(complex(point)) for point in points.flat]
+        return shaped(np.array(values, np.complex128), points.shape)
+
+    def pmf(self, x: ArrayLike) -> FloatOrArray:
+        """P(M = x)."""
+        return at_points(self._core.pmf, x, "x")
+
+    def cdf(self, x: ArrayLike) -> FloatOrArray:
+        """P(M <= x)."""
+        return at_points(self._core.cdf, x, "x")
+
+    def sf(self, x: ArrayLike) -> FloatOrArray:
+        """P(M > x), summed from its own end and not taken as ``1 - cdf(x)``."""
+        return at_points(self._core.sf, x, "x")
+
+    def logpmf(self, x: ArrayLike) -> FloatOrArray:
+        """log P(M = x), finite even where the probability underflows."""
+        return at_points(self._core.logpmf, x, "x")
+
+    def logcdf(self, x: ArrayLike) -> FloatOrArray:
+        """log P(M <= x)."""
+        return at_points(self._core.logcdf, x, "x")
+
+    def logsf(self, x: ArrayLike) -> FloatOrArray:
+        """log P(M > x)."""
+        return at_points(self._core.logsf, x, "x")
+
+    def ppf(self, q: ArrayLike) -> FloatOrArray:
+        """The smallest point with ``cdf >= q``. ``ppf(0)`` is 0 and ``ppf(1)`` is infinite."""
+        return at_points(self._core.ppf, q, "q")
+
+    def isf(self, q: ArrayLike) -> FloatOrArray:
+        """The smallest point with ``sf <= q``."""
+        return at_points(self._core.isf, q, "q")
+
+    def value_at_risk(self, level: ArrayLike) -> FloatOrArray:
+        """The quantile at a level in [0, 1), such as 0.99."""
+        return at_each(self._core.value_at_risk, level, "level")
+
+    def tail_value_at_risk(self, level: ArrayLike) -> FloatOrArray:
+        """The mean of the value at risk above a level in [0, 1).
+
+        As M is discrete, this is not E[M | M > VaR]: it also counts a part of the mass at the VaR.
+        """
+        return at_each(self._core.tail_value_at_risk, level, "level")
+
+    def stop_loss(self, retention: ArrayLike) -> FloatOrArray:
+        """E[max(M - retention, 0)]."""
+        return at_points(self._core.stop_loss, retention, "retention")
+
+    def entropic(self, rho: ArrayLike) -> FloatOrArray:
+        """log E[exp(rho M)] / rho for ``rho >= 0``, and the mean at 0."""
+        return at_each(self._core.entropic, rho, "rho")
+
+    def expected_allocations(self, x: ArrayLike, vertices: Iterable[Label] | None = None) -> Floats:
+        """E[N_v; M = x], of shape ``(*x.shape, vertices)``; by default for every vertex."""
+        return self._by_vertex(self._core.expected_allocations, x, vertices)
+
+    def conditional_means(self, x: ArrayLike, vertices: Iterable[Label] | None = None) -> Floats:
+        """E[N_v | M = x], of shape ``(*x.shape, vertices)``; NaN where M = x is impossible."""
+        return self._by_vertex(self._core.conditional_means, x, vertices)
+
+    def tvar_contributions(self, level: ArrayLike) -> Floats:
+        """Euler's share of the TVaR for every vertex. The shares add up to the TVaR."""
+        shape = (len(self._model.tree),)
+        shares: Floats = at_each(self._core.tvar_contributions, level, "level", shape)
+        return shares
+
+    def cov_contributions(self) -> Floats:
+        """Cov(N_v, M) for every vertex. They add up to the variance."""
+        return self._core.cov_contributions()
+
+    def _by_vertex(
+        self,
+        function: Callable[[Floats, Indices], Floats],
+        x: ArrayLike,
+        vertices: Iterable[Label] | None,
+    ) -> Floats:
+        points, indices = as_floats(x, "x"), self._model.tree._labels.indices(vertices)
+        return function(points.reshape(-1), indices).reshape(*points.shape, len(indices))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Total, (self._model,)
+
+    def __repr__(self) -> str:
+        d = len(self._model.tree)
+        vertices = "1 vertex" if d == 1 else f"{d} vertices"
+        return f"<Total of {vertices}, mean {self.mean():.6g}, std {self.std():.6g}>"
+
+
+@final
+class Clusters:
+    """A total as a Poisson number of independent clusters of events, each of size C_M."""
+
+    __module__ = "mpmrf"
+    __slots__ = ("_core", "_total")
+
+    def __init__(self, total: Total) -> None:
+        self._total = total
+        self._core = total._core
+
+    @property
+    def rate(self) -> float:
+        """lambda_M, the mean number of clusters."""
+        return self._core.cluster_rate()
+
+    def mean(self) -> float:
+        """E[C_M]; NaN if the rate is 0."""
+        return self._core.cluster_mean()
+
+    def pmf(self, k: ArrayLike) -> FloatOrArray:
+        """P(C_M = k); NaN if the rate is 0."""
+        return at_points(self._core.cluster_pmf, k, "k")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Clusters, (self._total,)
+
+    def __repr__(self) -> str:
+        return f"<Clusters at rate {self.rate:.6g}, of mean size {self.mean():.6g}>"
