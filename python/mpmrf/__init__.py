@@ -5,6 +5,7 @@ measures and each vertex's share of them.
 """
 
 from mpmrf._errors import Cancelled, LimitError
+from mpmrf._files.models import load
 from mpmrf._model import MPMRF
 from mpmrf._options import options
 from mpmrf._runtime import runtime_info
@@ -19,6 +20,7 @@ __all__ = [
     "RootedTree",
     "Total",
     "Tree",
+    "load",
     "options",
     "runtime_info",
 ]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, final
 
 from mpmrf import _networkx
@@ -102,6 +104,16 @@ class MPMRF:
     def total(self) -> Total:
         """The sum over all vertices. Keep it: it remembers what its queries have computed."""
         return Total(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a model file (``.json``) or a model table (``.csv``, ``.tsv`` or ``.xlsx``).
+
+        `mpmrf.load` gives an equal model from a model file. From a table it gives the same law,
+        with the labels as text. If saving fails, an old file of that name is left whole.
+        """
+        from mpmrf._files.models import write_model  # That module imports this one.
+
+        write_model(self, Path(path))
 
     def __eq__(self, other: object) -> bool:
         """Equal models have equal trees and parameters; `supermodular_order` compares laws."""

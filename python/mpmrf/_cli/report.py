@@ -1,0 +1,67 @@
+"""``mpmrf report``."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from mpmrf._cli import terminal
+from mpmrf._cli.arguments import add_dialect, check_output, dialect
+from mpmrf._cli.report_data import make_report
+from mpmrf._cli.report_export import report_document, report_rows
+from mpmrf._cli.report_terminal import print_report
+from mpmrf._files.models import example_model, read_model
+from mpmrf._files.table import write_table
+
+SUMMARY = "Report the total's VaR and TVaR, and each vertex's share."
+
+_LEVELS = (0.9, 0.99)
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument(
+        "model", nargs="?", type=Path, metavar="MODEL", help="a .json, .csv, .tsv or .xlsx model"
+    )
+    source.add_argument("--example", action="store_true", help="use the paper's 50-vertex model")
+    parser.add_argument(
+        "--level",
+        action="append",
+        metavar="P",
+        help="a level of VaR and TVaR; repeat it for more (default: 0.9 and 0.99)",
+    )
+    parser.add_argument(
+        "--top", type=int, default=10, metavar="N", help="how many vertices to list (default: 10)"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON, with every vertex")
+    parser.add_argument("--csv", type=Path, metavar="FILE", help="write every vertex's shares")
+    add_dialect(parser)
+
+
+def run(arguments: Namespace) -> None:
+    levels = list(dict.fromkeys(map(_level, arguments.level))) if arguments.level else _LEVELS
+    if arguments.top < 1:
+        raise ValueError(f"--top is {arguments.top}; it must be at least 1")
+    check_output(arguments.csv, arguments.model)
+    if arguments.example:
+        title, model = "The paper's example (lam 1, alpha 0.7)", example_model()
+    else:
+        title, model = arguments.model.name, read_model(arguments.model, dialect(arguments))
+    with terminal.progress():
+        report = make_report(title, model, levels)
+    if arguments.csv:
+        write_table(arguments.csv, report_rows(report))
+    if arguments.json:
+        terminal.print_json(report_document(report))
+    else:
+        print_report(report, arguments.top)
+
+
+def _level(text: str) -> float:
+    """Takes 0.995, 0,995 and 99.5%."""
+    try:
+        level = float(text.replace(",", ".").replace("%", "e-2"))
+    except ValueError:
+        raise ValueError(f"--level is {text!r}; it must be a number such as 0.99") from None
+    if not 0 <= level < 1:
+        advice = f"; for {level:g}%, write {level / 100:g}" if 1 < level < 100 else ""
+        raise ValueError(f"--level is {text}; it must be at least 0 and below 1{advice}")
+    return level

@@ -1,0 +1,32 @@
+"""A report for other programs: JSON, and a table with a row per vertex."""
+
+from collections.abc import Iterator
+
+from mpmrf._cli.report_data import Report, Risk
+
+
+def report_document(report: Report) -> dict[str, object]:
+    return {
+        "vertices": len(report.labels),
+        "mean": report.total.mean(),
+        "std": report.total.std(),
+        "independent_std": report.independent.std(),
+        "risk": [_risk_document(report, risk) for risk in report.risks],
+    }
+
+
+def _risk_document(report: Report, risk: Risk) -> dict[str, object]:
+    return {
+        "level": risk.level,
+        "value_at_risk": risk.value_at_risk,
+        "tail_value_at_risk": risk.tail_value_at_risk,
+        "independent_value_at_risk": risk.independent_value_at_risk,
+        "independent_tail_value_at_risk": risk.independent_tail_value_at_risk,
+        "contributions": dict(zip(report.labels, risk.contributions.tolist(), strict=True)),
+    }
+
+
+def report_rows(report: Report) -> Iterator[tuple[str | float, ...]]:
+    yield "vertex", "lam", *(f"tvar_contribution_{risk.level!r}" for risk in report.risks)
+    shares = (risk.contributions.tolist() for risk in report.risks)
+    yield from zip(report.labels, report.total.model.lam.tolist(), *shares, strict=True)

@@ -1,0 +1,71 @@
+"""Results on standard output; notes, warnings, errors and progress on standard error."""
+
+import json
+import math
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import Progress
+
+from mpmrf._options import options
+from mpmrf._text import printable
+
+_QUIET_SECONDS = 1.0  # A job shorter than this shows no progress.
+_SECONDS_PER_LOG_LINE = 10.0
+
+
+def console() -> Console:
+    """Prints a string as it is: brackets and colons in a label are not markup."""
+    width = None if sys.stdout.isatty() else 200  # A file has no edge to fold a table at.
+    return Console(markup=False, emoji=False, highlight=False, width=width)
+
+
+def tell(kind: str, message: object) -> None:
+    print(f"mpmrf: {kind}: {printable(message)}", file=sys.stderr)
+
+
+def show_warning(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+    tell("note" if category is UserWarning else "warning", message)
+
+
+def print_json(document: object) -> None:
+    """JSON has no infinity and no NaN, so they are null."""
+    print(json.dumps(_finite(document), indent=2, allow_nan=False))
+
+
+def _finite(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@contextmanager
+def progress() -> Iterator[None]:
+    """Show how far the library's long calls are: as a bar in a terminal, else as a few lines."""
+    errors = Console(stderr=True)
+    bar = Progress(console=errors, transient=True, redirect_stdout=False)
+    task = bar.add_task("", total=1.0)
+    due = time.monotonic() + _QUIET_SECONDS
+
+    def show(stage: str, fraction: float) -> None:
+        nonlocal due
+        if time.monotonic() < due:
+            return
+        if errors.is_terminal:
+            bar.update(task, description=stage, completed=fraction)
+            bar.start()
+        else:
+            tell("progress", f"{stage}, {fraction:.0%}")
+            due = time.monotonic() + _SECONDS_PER_LOG_LINE
+
+    try:
+        with options(progress=show):
+            yield
+    finally:
+        if bar.live.is_started:
+            bar.stop()

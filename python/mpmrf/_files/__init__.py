@@ -1,0 +1,1 @@
+"""Users' files. Bytes become a `Grid` of cells, the grid a `Table`, and the table its meaning."""

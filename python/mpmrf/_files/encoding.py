@@ -1,0 +1,90 @@
+"""From the bytes of a text file to its characters."""
+
+import codecs
+import re
+
+from mpmrf._files.grid import Dialect, note
+
+# UTF-32's mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gbk"]
+_FIELD = re.compile(rb'[^,;\t\r\n"]+')
+_WESTERN_SIGNS = "\xa0€£°§«»\u2013\u2014\u2018\u2019“”„…"
+# How well a reading must match some language's letters, and beat the next one, to be taken.
+_LEAST_COHERENCE = 0.5
+_LEAST_LEAD = 0.15
+
+
+def decode(data: bytes, dialect: Dialect) -> str:
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    stated = marked or dialect.encoding or _unmarked_utf16(data)
+    try:
+        return data.decode(stated or "utf-8").lstrip("\ufeff")
+    except LookupError:
+        raise ValueError(f"unknown encoding {stated!r}; try a name like 'cp1252'") from None
+    except UnicodeDecodeError as error:
+        line = len((data[: error.start].decode(stated or "utf-8", "replace") + ".").splitlines())
+        if stated:
+            raise ValueError(f"line {line} is not valid in the encoding {stated}") from None
+    return data.decode(_code_page(data, line, dialect))
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits and separators have a zero byte each, always on the same side."""
+    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) <= min(len(data), 4096) / 8 + 4 * min(even, odd):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _code_page(data: bytes, line: int, dialect: Dialect) -> str:
+    """No file names its code page, so a guess is always shown, and a weak one is refused."""
+    fields = list(dict.fromkeys(f for f in _FIELD.findall(data) if not f.isascii()))[:1000]
+    sample = b" ".join(fields)
+    if _is_western(sample.decode("cp1252", "replace")):
+        pages, certain = ["cp1252"], True
+    else:
+        pages, certain = _likely_pages(sample)
+    readings = [f"{fields[0].decode(page, 'replace')[:40]!r} in {page}" for page in pages[:3]]
+    advice = f"name the encoding, as in {dialect.option('encoding', (pages or ['cp1252'])[0])}"
+    if certain and _decodes(data, pages[0]):
+        note(f"line {line} is not UTF-8, and was read as {readings[0]}. If that is wrong, {advice}")
+        return pages[0]
+    shown = f" (it could be {', or '.join(readings)})" if readings else ""
+    raise ValueError(
+        f"line {line} is not UTF-8, and its encoding is unclear{shown}; "
+        f"save the file as UTF-8, or {advice}"
+    )
+
+
+def _decodes(data: bytes, page: str) -> bool:
+    try:
+        data.decode(page)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _is_western(text: str) -> bool:
+    """Whether what is not ASCII looks like the odd accent in Latin words."""
+    if re.search(r"[^\0-\x7f]{3}|[a-zß-ÿ][À-ÞŒŠŽŸ]|£[^\W\d]|[ÂÃ][^\0-\x7f]", text):
+        return False
+    if any(len(w) > 1 and not re.search("[A-Za-z]", w) for w in re.findall(r"[^\W\d_]+", text)):
+        return False
+    return all(c.isascii() or c.isalpha() or c in _WESTERN_SIGNS for c in text)
+
+
+def _likely_pages(sample: bytes) -> tuple[list[str], bool]:
+    """The code pages that fit `sample`, best first, and whether the first stands out."""
+    from charset_normalizer import from_bytes
+
+    matches = sorted(from_bytes(sample, cp_isolation=_CODE_PAGES), key=lambda m: -m.coherence)
+    best, second, *_ = [match.coherence for match in matches] + [0.0, 0.0]
+    clear = best >= _LEAST_COHERENCE and best - second >= _LEAST_LEAD
+    return [match.encoding for match in matches], clear

@@ -1,0 +1,66 @@
+"""Labels in the cells of a table.
+
+A spreadsheet runs a cell that begins like a formula, and our reader trims spaces. An apostrophe
+beside such an end guards it. A label that already looks guarded gets one more, so that `unguard`
+undoes `guard` for every text, and leaves a name like 's-Hertogenbosch alone.
+"""
+
+import difflib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from mpmrf._files.grid import PADDING, keyword
+from mpmrf._labels import Label
+
+_RISKY_START = re.compile(rf"'*(?:[-=+@{PADDING}]|\Z)")
+
+
+def _risky_end(text: str) -> bool:
+    return text.rstrip("'").endswith(tuple(PADDING))
+
+
+def guard(label: str) -> str:
+    return "'" * bool(_RISKY_START.match(label)) + label + "'" * _risky_end(label)
+
+
+def unguard(cell: str) -> str:
+    if cell.endswith("'") and _risky_end(cell):
+        cell = cell[:-1]
+    return cell[1:] if cell.startswith("'") and _RISKY_START.match(cell) else str(cell)
+
+
+def check_storable(labels: Iterable[Label]) -> None:
+    for label in labels:
+        if isinstance(label, bool) or not isinstance(label, int | str):
+            raise TypeError(f"the label {label!r} cannot be saved; it must be text or an integer")
+
+
+def as_text(labels: Sequence[Label]) -> list[str]:
+    """The labels as a table holds them."""
+    check_storable(labels)
+    texts = [str(label) for label in labels]
+    if len(set(texts)) < len(texts):
+        twice = Counter(texts).most_common(1)[0][0]
+        raise ValueError(f"the labels {twice} and {twice!r} are the same as text; rename one")
+    return texts
+
+
+class LabelIndex:
+    """Finds the label that a cell refers to, however its accents are composed."""
+
+    def __init__(self, labels: Sequence[str]) -> None:
+        self._labels = labels
+        self._places = {unicodedata.normalize("NFC", label): v for v, label in enumerate(labels)}
+        self._places.update(zip(labels, range(len(labels)), strict=True))
+
+    def find(self, label: str) -> int | None:
+        place = self._places.get(label)
+        return self._places.get(unicodedata.normalize("NFC", label)) if place is None else place
+
+    def suggestion(self, label: str) -> str:
+        """The end of a message about a label that was not found."""
+        by_keyword = {keyword(known): known for known in self._labels[:100_000]}
+        close = difflib.get_close_matches(keyword(label), by_keyword, n=1, cutoff=0.8)
+        return f"; did you mean {by_keyword[close[0]]!r}?" if close else ""

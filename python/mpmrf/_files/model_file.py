@@ -1,0 +1,86 @@
+"""The model file: JSON that keeps every bit, every label and both orders."""
+
+import json
+import reprlib
+from collections import Counter
+from typing import Any
+
+from mpmrf._files.labels import check_storable
+from mpmrf._model import MPMRF
+from mpmrf._tree import Tree
+
+_FORMAT = "mpmrf"
+_VERSION = 1
+
+
+def model_json(model: MPMRF) -> bytes:
+    check_storable(model.tree.vertices)
+    fields = {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "vertices": model.tree.vertices,
+        "lam": model.lam.tolist(),
+        "edges": model.tree.edges,
+        "alpha": model.alpha.tolist(),
+    }
+    lines = (f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in fields.items())
+    # Only a lone surrogate needs the escape, and Python's is also JSON's.
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode("utf-8", "backslashreplace")
+
+
+def parse_json(text: str) -> MPMRF:
+    fields = _document(text)
+    if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
+        raise ValueError(f'this is not a model file: it lacks "format": "{_FORMAT}"')
+    version = fields.get("version")
+    if type(version) not in (int, float) or version != _VERSION:
+        if type(version) is int and version > _VERSION:
+            raise ValueError(
+                f"the file has version {version}, and this mpmrf reads up to {_VERSION}; upgrade it"
+            )
+        raise ValueError(f'"version" is {_shown(version)}; it must be {_VERSION}')
+
+    vertices = _list(fields, "vertices", (str, int), "text or an integer")
+    edges = _list(fields, "edges", (list,), "a pair of labels")
+    for place, edge in enumerate(edges):
+        if len(edge) != 2 or any(type(end) not in (str, int) for end in edge):
+            raise ValueError(f'"edges"[{place}] is {_shown(edge)}; it must be a pair of labels')
+    lam, alpha = (_list(fields, key, (float, int), "a number") for key in ("lam", "alpha"))
+    return MPMRF(Tree(edges, vertices), lam, alpha)
+
+
+def _document(text: str) -> Any:
+    if not text.strip():
+        raise ValueError("the file is empty")
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except RecursionError:
+        raise ValueError("this is not a model file: its JSON is nested far too deeply") from None
+    except json.JSONDecodeError as error:
+        cut = text.lstrip().startswith("{") and not text.rstrip().endswith("}")
+        problem = "the file is cut short" if cut and error.msg != "Extra data" else "invalid JSON"
+        raise ValueError(
+            f"{problem}: line {error.lineno}, column {error.colno}: {error.msg}"
+        ) from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key {_shown(key)} is repeated")
+    return fields
+
+
+def _list(fields: dict[str, Any], key: str, types: tuple[type, ...], rule: str) -> list[Any]:
+    values = fields.get(key)
+    if not isinstance(values, list):
+        raise ValueError(f'"{key}" is {_shown(values)}; it must be a list')
+    for place, value in enumerate(values):
+        if type(value) not in types:
+            raise ValueError(f'"{key}"[{place}] is {_shown(value)}; it must be {rule}')
+    return values
+
+
+def _shown(value: object) -> str:
+    return "missing or null" if value is None else reprlib.repr(value)

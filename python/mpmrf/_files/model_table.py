@@ -1,0 +1,122 @@
+"""The model table: a row per vertex, with its parent, its mean and the alpha between the two."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+
+from mpmrf._files import words
+from mpmrf._files.grid import Grid, Row, keyword, keywords, note
+from mpmrf._files.labels import LabelIndex, as_text, unguard
+from mpmrf._files.numbers import NumberReader
+from mpmrf._files.table import Table
+from mpmrf._model import MPMRF
+from mpmrf._tree import Tree
+
+# A column's own name wins over the others.
+_COLUMNS = {
+    "vertex": keywords("vertex node"),
+    "parent": keywords("parent"),
+    "lam": keywords("lam lambda λ mean"),
+    "alpha": keywords("alpha \u03b1"),
+}
+_SEARCHED_ROWS = 200
+
+
+def model_rows(model: MPMRF) -> Iterator[tuple[str | float | None, ...]]:
+    """The header, then the vertices in their order, rooted at the first."""
+    labels = as_text(model.tree.vertices)
+    rooted = model.tree._core.rooted(0)
+    above: list[tuple[str | None, float | None]] = [(None, None)] * len(labels)
+    for (u, v), alpha in zip(model.tree._core.edges().tolist(), model.alpha.tolist(), strict=True):
+        parent, child = (u, v) if rooted.parent(v) == u else (v, u)
+        above[child] = labels[parent], alpha
+    yield tuple(_COLUMNS)
+    for label, lam, (parent_label, correlation) in zip(
+        labels, model.lam.tolist(), above, strict=True
+    ):
+        yield label, parent_label, lam, correlation
+
+
+def parse_model(grid: Grid) -> MPMRF:
+    table = _find_table(grid)
+    table.check_no_overflow()
+    vertex, parent, lam, alpha = (_find_column(table, name) for name in _COLUMNS)
+    reader = NumberReader(grid, chain(table.column(lam), table.column(alpha)))
+    rows = table.rows
+    if _is_total(table, reader, vertex, parent, lam):
+        note(f"left out row {rows[-1].number}, which holds totals")
+        rows = rows[:-1]
+
+    labels = _labels(table, rows, vertex)
+    index = LabelIndex(labels)
+    roots, edges, correlations = [], [], []
+    for v, row in enumerate(rows):
+        if row.cells[parent]:
+            name = unguard(row.cells[parent])
+            if (u := index.find(name)) is None:
+                advice = index.suggestion(name) or "; a root's parent is left empty"
+                raise table.fault(row, parent, f"unknown vertex {name!r}: it has no row{advice}")
+            edges.append((labels[u], labels[v]))
+            correlations.append(table.number(reader, row, alpha))
+        elif row.cells[alpha] and table.number(reader, row, alpha) != 0:
+            raise table.fault(
+                row, alpha, f"{labels[v]!r} has an alpha but no parent; give both, or neither"
+            )
+        else:
+            roots.append(labels[v])
+    means = [table.number(reader, row, lam) for row in rows]
+    # An edge with an alpha of 0 joins parts and leaves them independent.
+    edges += [(roots[0], root) for root in roots[1:]]
+    correlations += [0.0] * len(roots[1:])
+    return MPMRF(Tree(edges, labels), np.array(means), np.array(correlations))
+
+
+def _find_table(grid: Grid) -> Table:
+    def missing(row: Row) -> list[str]:
+        present = set(map(keyword, row.cells))
+        return [name for name, spellings in _COLUMNS.items() if not spellings & present]
+
+    gaps = [missing(row) for row in grid.rows[:_SEARCHED_ROWS]]
+    fewest = min(gaps, key=len)
+    if not fewest:
+        return Table.below(grid, gaps.index(fewest))
+    found = "no header was found" if len(fewest) == len(_COLUMNS) else f"{fewest[0]!r} is missing"
+    raise ValueError(f"a model table needs the columns vertex, parent, lam and alpha; {found}")
+
+
+def _find_column(table: Table, name: str) -> int:
+    first, *others = table.named({name}) or table.named(_COLUMNS[name])
+    if others:
+        raise ValueError(f"columns {first + 1} and {others[0] + 1} both give {name}; keep one")
+    return first
+
+
+def _is_total(table: Table, reader: NumberReader, vertex: int, parent: int, lam: int) -> bool:
+    """Whether the last row is no part of the tree, and is named or adds up like a total."""
+    *others, last = table.rows
+    label = last.cells[vertex]
+    if not others or last.cells[parent] or (label and keyword(label) not in words.TOTAL):
+        return False
+    if label and label in table.column(parent):
+        return False
+    total = math.fsum(table.number(reader, row, lam) for row in others)
+    if not last.cells[lam] or math.isclose(table.number(reader, last, lam), total, rel_tol=1e-2):
+        return True
+    if label:
+        note(
+            f"row {last.number}, {label!r}, is not the sum of the others, so it counts as a vertex"
+        )
+    return False
+
+
+def _labels(table: Table, rows: list[Row], vertex: int) -> list[str]:
+    first_rows: dict[str, int] = {}
+    for row in rows:
+        if not row.cells[vertex]:
+            raise table.fault(row, vertex, "the cell is empty; every row needs a label")
+        label = unguard(row.cells[vertex])
+        if (first := first_rows.setdefault(label, row.number)) != row.number:
+            raise table.fault(row, vertex, f"{label!r} is repeated; it already has row {first}")
+    return list(first_rows)

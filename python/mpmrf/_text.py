@@ -1,0 +1,30 @@
+"""Labels and numbers, for people to read."""
+
+import math
+import re
+
+# Control characters, line breaks and the marks that reorder a line.
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """The text with escapes for whatever would command a terminal rather than show in it."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def figure(value: float) -> str:
+    """Four decimals, fewer for millions, and four digits for what is too small for them."""
+    if math.isnan(value):
+        return "n/a"
+    if 0 < abs(value) < 0.01 or abs(value) >= 1e15:
+        return f"{value:.4g}"
+    return f"{value:,.{4 if abs(value) < 1e6 else 0}f}"
+
+
+def exact(value: float) -> str:
+    """A point of a lattice or a level, without trailing zeros."""
+    return f"{value:,.15g}"
+
+
+def counted(number: int, one: str, many: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
