@@ -11,7 +11,7 @@ add_custom_command(
 
 python_add_library(_native MODULE ${generated} USE_SABI 3.11 WITH_SOABI)
 mpmrf_set_compile_options(_native)
-target_include_directories(_native PRIVATE mpmrf/_core)
+target_include_directories(_native PRIVATE mpmrf/_core ${PROJECT_SOURCE_DIR}/cpp/src)
 target_link_libraries(_native PRIVATE mpmrf::mpmrf)
 if(NOT MSVC)
   # The generated code casts functions to void* and has helpers that it does not use. It only

@@ -8,6 +8,7 @@ from mpmrf._errors import Cancelled, LimitError
 from mpmrf._files.models import load
 from mpmrf._model import MPMRF
 from mpmrf._options import options
+from mpmrf._orders import Order, supermodular_order
 from mpmrf._runtime import runtime_info
 from mpmrf._total import Clusters, Total
 from mpmrf._tree import RootedTree, Tree
@@ -17,10 +18,12 @@ __all__ = [
     "Cancelled",
     "Clusters",
     "LimitError",
+    "Order",
     "RootedTree",
     "Total",
     "Tree",
     "load",
     "options",
     "runtime_info",
+    "supermodular_order",
 ]

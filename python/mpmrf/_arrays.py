@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+Counts: TypeAlias = NDArray[np.int64]
 Indices: TypeAlias = NDArray[np.int32]
 # A scalar for a scalar, else an array. As a union, callers would have to narrow every result.
 FloatOrArray: TypeAlias = Any

@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, final
 
-from mpmrf import _networkx
-from mpmrf._arrays import Floats
+import numpy as np
+
+from mpmrf import _networkx, _points, _sampling
+from mpmrf._adjacency import labelled_matrix
+from mpmrf._arrays import FloatOrArray, Floats, shaped
 from mpmrf._core import _native
 from mpmrf._edges import EdgesLike
 from mpmrf._errors import VertexError
+from mpmrf._labels import Label, Labels
 from mpmrf._parameters import edge_values, vertex_values
 from mpmrf._total import Total
 from mpmrf._tree import Tree
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, DTypeLike, NDArray
+
     from mpmrf._parameters import Parameter
+    from mpmrf._sampling import Seed, Size
 
 
 @final
@@ -51,11 +59,40 @@ class MPMRF:
 
     def __init__(self, tree: Tree | EdgesLike, lam: Parameter, alpha: Parameter) -> None:
         self._tree = tree = tree if isinstance(tree, Tree) else Tree(tree)
-        means, correlations = vertex_values(tree, lam, "lam"), edge_values(tree, alpha, "alpha")
+        means = vertex_values(tree._labels, lam, "lam")
+        correlations = edge_values(tree, alpha, "alpha")
         try:
             self._core = _native.Model.create(tree._core, means, correlations)
         except VertexError as error:
             raise tree._labels.explain(error) from None
+
+    @classmethod
+    def _wrap(cls, core: _native.Model, labels: Labels) -> MPMRF:
+        self = cls.__new__(cls)
+        self._core = core
+        self._tree = Tree._wrap(core.tree(), labels)
+        return self
+
+    @classmethod
+    def from_adjacency(
+        cls, A: ArrayLike, lam: Parameter, *, vertices: Iterable[Label] | None = None
+    ) -> MPMRF:
+        """The model of a weighted adjacency matrix: symmetric, with a unit diagonal, in any order.
+
+        The labels are `vertices`, else a DataFrame's index, else ``0..d-1``. Parts that no positive
+        entry connects are independent: each is joined to the first vertex with an `alpha` of 0.
+        """
+        labels, matrix = labelled_matrix(A, vertices)
+        means = vertex_values(labels, lam, "lam")
+        try:
+            return cls._wrap(_native.Model.from_adjacency(matrix.reshape(-1), means), labels)
+        except VertexError as error:
+            raise labels.explain(error) from None
+
+    def adjacency(self, root: Label | None = None) -> Floats:
+        """The weighted adjacency matrix, in vertex order or in ``tree.rooted(root).order``."""
+        values = self._core.adjacency(-1 if root is None else self._tree.index(root))
+        return values.reshape(len(self._tree), -1)
 
     @classmethod
     def from_networkx(
@@ -100,6 +137,78 @@ class MPMRF:
     def var(self) -> Floats:
         """The variance of each vertex, which equals its mean."""
         return self.lam.copy()
+
+    def cov(self, vertices: Iterable[Label] | None = None) -> Floats:
+        """The covariance matrix, or the block of some vertices, which never builds the whole."""
+        return self._core.cov(self._tree._labels.indices(vertices), False)
+
+    def corr(self, vertices: Iterable[Label] | None = None) -> Floats:
+        """The correlation matrix, or a block of it. NaN for a vertex whose mean is 0."""
+        return self._core.cov(self._tree._labels.indices(vertices), True)
+
+    def pmf(self, x: ArrayLike) -> FloatOrArray:
+        """P(N = x), for `x` as in `logpmf`."""
+        logarithms = np.asarray(self.logpmf(x))
+        with np.errstate(under="ignore"):
+            return shaped(np.exp(logarithms), logarithms.shape)
+
+    def logpmf(self, x: ArrayLike) -> FloatOrArray:
+        """log P(N = x), for `x` of shape ``(..., d)``, or a DataFrame or Series by label.
+
+        A negative or fractional count has probability 0, and a NaN gives NaN.
+        """
+        core = self._core
+        return _points.at_counts(core.integer_logpmf, core.logpmf, self._tree._labels, x)
+
+    def pgf(self, t: ArrayLike) -> FloatOrArray:
+        """E[prod of t_v^N_v], for real or complex `t` of shape ``(..., d)``."""
+        return _points.at_numbers(self._core.pgf, self._core.complex_pgf, self._tree._labels, t)
+
+    def eta(self, t: ArrayLike, vertex: Label, root: Label | None = None) -> FloatOrArray:
+        """The pgf of one event at `vertex` and of its copies at the descendants of `vertex`.
+
+        The tree is seen from `root`, by default the first vertex. `t` is as in `pgf`.
+        """
+        ends = self._tree.index(vertex), 0 if root is None else self._tree.index(root)
+        return _points.at_numbers(
+            lambda points: self._core.eta(points, *ends),
+            lambda parts: self._core.complex_eta(parts, *ends),
+            self._tree._labels,
+            t,
+        )
+
+    def rvs(
+        self,
+        size: Size = None,
+        rng: Seed = None,
+        *,
+        start: int = 0,
+        dtype: DTypeLike = np.int64,
+        random_state: Seed = None,
+    ) -> NDArray[Any]:
+        """Exact samples, of shape ``(*size, d)``.
+
+        Parameters
+        ----------
+        rng
+            A seed or a NumPy ``Generator``; `random_state` is another name for it. With an integer
+            seed, row ``i`` depends only on the model, the seed and ``start + i``.
+        start
+            The number of the first row, to draw a long sample in parts.
+        dtype
+            An integer or floating type. A count that it cannot hold exactly raises `ValueError`.
+        """
+        seed = _sampling.as_seed(rng, random_state)
+        return _sampling.rows(self._core, self._tree._labels, size, seed, start, dtype)
+
+    def submodel(self, vertices: Iterable[Label]) -> MPMRF:
+        """The law of a connected part, with its vertices in the order given."""
+        labels = self._tree._labels
+        indices = labels.indices(vertices)
+        try:
+            return self._wrap(self._core.submodel(indices), Labels(labels.take(indices)))
+        except VertexError as error:
+            raise labels.explain(error) from None
 
     def total(self) -> Total:
         """The sum over all vertices. Keep it: it remembers what its queries have computed."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from mpmrf._arrays import Floats, as_floats, as_number
 from mpmrf._edges import as_pair
+from mpmrf._labels import Labels
 from mpmrf._tree import Tree
 
 if TYPE_CHECKING:
@@ -17,12 +18,11 @@ if TYPE_CHECKING:
     Parameter: TypeAlias = ArrayLike | Mapping[Any, Any]
 
 
-def vertex_values(tree: Tree, given: Any, name: str) -> Floats:
+def vertex_values(labels: Labels, given: Any, name: str) -> Floats:
     """From a scalar, an array in vertex order, or a mapping or pandas Series by label."""
     if not hasattr(given, "items"):
-        return _in_order(given, name, len(tree), "vertex")
-    labels = [label for label, _ in given.items()]
-    places = tree._labels.permutation(labels, name)
+        return _in_order(given, name, len(labels), "vertex")
+    places = labels.permutation([label for label, _ in given.items()], name)
     values = [_number(value, name, "vertex", label) for label, value in given.items()]
     return np.array(values, np.float64)[places]
 

@@ -13,9 +13,12 @@ from mpmrf._core import _native
 from mpmrf._edges import EdgesLike, index_edges
 from mpmrf._errors import VertexError
 from mpmrf._labels import Label, Labels, Source
+from mpmrf._sampling import as_seed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+    from mpmrf._sampling import Seed
 
 _EDGES_IN_REPR = 6
 
@@ -107,6 +110,11 @@ class Tree:
         """The tree in which every vertex nearer to 0 than `radius` has `k` children."""
         core = _native.Tree.kary(whole_number(k, "k", 1), whole_number(radius, "radius", 0))
         return cls._wrap(core)
+
+    @classmethod
+    def random(cls, d: int, rng: Seed = None) -> Tree:
+        """A tree on ``0..d-1``, drawn uniformly from all ``d ** (d - 2)`` of them."""
+        return cls._wrap(_native.Tree.random(whole_number(d, "d", 1), as_seed(rng)))
 
     @property
     def vertices(self) -> tuple[Label, ...]:

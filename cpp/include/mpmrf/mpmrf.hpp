@@ -4,6 +4,7 @@
 #include "mpmrf/errors.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
+#include "mpmrf/orders.hpp"
 #include "mpmrf/runtime.hpp"
 #include "mpmrf/total.hpp"
 #include "mpmrf/tree.hpp"

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <vector>
@@ -31,6 +32,8 @@ class Tree {
   static Tree series(std::size_t size);
   /// Every vertex nearer to the root than `radius` has `k` children.
   static Tree kary(std::size_t k, std::size_t radius);
+  /// Uniform over the size^(size - 2) labelled trees, and rooted at 0 like the others.
+  static Tree random(std::size_t size, std::uint64_t seed);
 
   [[nodiscard]] std::size_t size() const noexcept;
   /// As given.

@@ -73,4 +73,12 @@ Model::Model(const Tree& tree, double lam, std::vector<double> alpha)
 Model::Model(const Tree& tree, double lam, double alpha)
     : Model(tree, std::vector(tree.size(), lam), alpha) {}
 
+Model Model::submodel(std::span<const Vertex> vertices) const {
+  std::vector<double> correlations;
+  for (const Vertex e : tree_.edges_among(vertices)) correlations.push_back(alpha()[e]);
+  std::vector<double> means(vertices.size());
+  std::ranges::transform(vertices, means.begin(), [&](Vertex v) { return lam()[v]; });
+  return {tree_.subtree(vertices), std::move(means), std::move(correlations)};
+}
+
 }  // namespace mpmrf

@@ -6,6 +6,7 @@
 
 #include "mpmrf/errors.hpp"
 #include "mpmrf/tree.hpp"
+#include "sampling/random.hpp"
 #include "tree/checks.hpp"
 
 namespace mpmrf {
@@ -44,8 +45,9 @@ Tree Tree::from_parents(std::span<const Vertex> parents) {
                         {root, v});
     }
   }
-  if (root == kNone)
+  if (root == kNone) {
     throw std::invalid_argument("no vertex has the parent -1; a tree has one root");
+  }
   return {parents.size(), std::move(edges)};
 }
 
@@ -62,6 +64,23 @@ Tree Tree::kary(std::size_t k, std::size_t radius) {
     detail::check_tree_size(size);
   }
   return fill_generations(size, k);
+}
+
+// Wilson's algorithm on the complete graph: walk at random from each vertex until the tree is met,
+// and keep the last exit from each vertex on the way.
+Tree Tree::random(std::size_t size, std::uint64_t seed) {
+  detail::check_tree_size(size);
+  detail::RandomStream random(seed, 0, kNone);
+  std::vector<Vertex> parents(size, kNone);
+  std::vector<bool> joined(size);
+  joined[0] = true;
+  for (Vertex first = 1; std::cmp_less(first, size); ++first) {
+    for (Vertex v = first; !joined[v]; v = parents[v]) {
+      parents[v] = static_cast<Vertex>(random.below(size));
+    }
+    for (Vertex v = first; !joined[v]; v = parents[v]) joined[v] = true;
+  }
+  return from_parents(parents);
 }
 
 }  // namespace mpmrf

@@ -8,9 +8,9 @@ import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from mpmrf._cli import report, terminal
+from mpmrf._cli import report, sample, terminal
 
-_COMMANDS = {"report": report}
+_COMMANDS = {"report": report, "sample": sample}
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130

@@ -2,13 +2,15 @@
 
 cimport cython
 from cpython.buffer cimport PyBuffer_FillInfo
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
+from libcpp.complex cimport complex as cpp_complex
 from libcpp.utility cimport move
 from libcpp.vector cimport vector
 
 from numpy import dtype, frombuffer
 
 ctypedef int32_t Vertex
+ctypedef cpp_complex[double] Complex
 
 cdef extern from "<span>" nogil:
     cdef cppclass Doubles "std::span<const double>":
@@ -22,6 +24,19 @@ cdef extern from "<span>" nogil:
         Vertices(const Vertex*, size_t)
         const Vertex* data()
         size_t size()
+
+    cdef cppclass Integers "std::span<const std::int64_t>":
+        Integers(const int64_t*, size_t)
+
+    cdef cppclass Complexes "std::span<const std::complex<double>>":
+        Complexes()
+        Complexes(const Complex*, size_t)
+
+    cdef cppclass OutDoubles "std::span<double>":
+        OutDoubles(double*, size_t)
+
+    cdef cppclass OutIntegers "std::span<std::int64_t>":
+        OutIntegers(int64_t*, size_t)
 
 cdef object FLOAT = dtype("float64")
 cdef object VERTEX = dtype("int32")
@@ -54,6 +69,13 @@ cdef object take_doubles(vector[double] values):
     return memory.array(memory.doubles.data(), memory.doubles.size() * sizeof(double), FLOAT)
 
 
+cdef object copy_complexes(const vector[Complex]& values):
+    cdef const double* first = <const double*>values.data()
+    cdef vector[double] parts = vector[double]()
+    parts.assign(first, first + 2 * values.size())
+    return take_doubles(move(parts)).view("complex128")
+
+
 cdef object take_vertices(vector[Vertex] values):
     cdef Memory memory = Memory.__new__(Memory)
     memory.vertices = move(values)
@@ -79,6 +101,11 @@ cdef inline Doubles as_doubles(const double[::1] values) noexcept nogil:
 
 cdef inline Vertices as_vertices(const Vertex[::1] values) noexcept nogil:
     return Vertices(&values[0], values.shape[0])
+
+
+cdef inline Complexes as_complexes(const double[::1] parts) noexcept nogil:
+    """From real and imaginary parts, in turn."""
+    return Complexes(<const Complex*>&parts[0], parts.shape[0] // 2)
 
 
 cdef vector[double] copy_doubles(const double[::1] values) except *:

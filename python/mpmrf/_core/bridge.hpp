@@ -1,4 +1,5 @@
-// The two things that Cython cannot say for itself: catching by type, and filling a std::function.
+// What Cython cannot say for itself: catching by type, filling a std::function, and making an
+// object that cannot be moved.
 #pragma once
 
 #include <cstddef>
@@ -11,6 +12,7 @@
 
 #include "mpmrf/errors.hpp"
 #include "mpmrf/options.hpp"
+#include "runtime/job.hpp"
 
 namespace mpmrf::python {
 
@@ -49,6 +51,11 @@ inline Options make_options(unsigned threads, std::size_t max_memory,
           .progress = [report](std::string_view stage, double fraction) {
             return report(stage.data(), stage.size(), fraction) == 1;
           }};
+}
+
+inline void check_memory(const Options& options, double bytes, const char* what,
+                         const char* advice) {
+  detail::Job(options).require_memory(bytes, what, advice);
 }
 
 }  // namespace mpmrf::python

@@ -62,3 +62,12 @@ cdef extern from "mpmrf/runtime.hpp" namespace "mpmrf" nogil:
 def runtime_info():
     cdef RuntimeInfo info = cpp_runtime_info(current_options())
     return {"simd": info.simd.data()[:info.simd.size()].decode(), "threads": info.threads}
+
+
+cdef extern from "bridge.hpp" namespace "mpmrf::python":
+    void check_memory(const Options&, double, const char*, const char*) except +raise_error
+
+
+def require_memory(double size, str what, str advice):
+    """For the arrays that NumPy allocates and the core fills."""
+    check_memory(current_options(), size, what.encode(), advice.encode())

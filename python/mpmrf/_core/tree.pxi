@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport uint64_t
 from libcpp.utility cimport move
 from libcpp.vector cimport vector
 
@@ -30,6 +31,7 @@ cdef extern from "mpmrf/tree.hpp" namespace "mpmrf" nogil:
     CppTree cpp_star "mpmrf::Tree::star"(size_t) except +raise_error
     CppTree cpp_series "mpmrf::Tree::series"(size_t) except +raise_error
     CppTree cpp_kary "mpmrf::Tree::kary"(size_t, size_t) except +raise_error
+    CppTree cpp_random "mpmrf::Tree::random"(size_t, uint64_t) except +raise_error
 
 
 @cython.final
@@ -60,6 +62,10 @@ cdef class Tree:
     @staticmethod
     def kary(size_t k, size_t radius):
         return wrap_tree(cpp_kary(k, radius))
+
+    @staticmethod
+    def random(size_t size, uint64_t seed):
+        return wrap_tree(cpp_random(size, seed))
 
     def __len__(self):
         return self.cpp.size()

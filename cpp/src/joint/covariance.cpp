@@ -1,0 +1,192 @@
+// Theorem 5: the correlation of two vertices is the product of alpha along the path between them.
+#include "joint/covariance.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+#include "joint/path_products.hpp"
+#include "model/links.hpp"
+#include "mpmrf/model.hpp"
+#include "runtime/job.hpp"
+#include "tree/checks.hpp"
+
+namespace mpmrf {
+namespace {
+
+using detail::Level;
+
+/// The chosen vertices and the forks between them, parents first: fewer than 2k nodes for k
+/// vertices, with the same products along their paths as in the whole tree.
+struct Skeleton {
+  std::vector<Vertex> parent;  ///< Node 0 is the root.
+  std::vector<double> alpha;
+  std::vector<Vertex> chosen;  ///< The node of each chosen vertex.
+};
+
+Skeleton skeleton(const Model& model, std::span<const Vertex> vertices) {
+  const RootedTree rooted = model.tree().rooted();
+  const auto order = rooted.order();
+  const auto parents = rooted.parents();
+  std::vector<Vertex> branches(model.size());  // That hold a chosen vertex. Being one counts as 2.
+  for (const Vertex v : vertices) {
+    detail::check_vertex(v, model.size());
+    branches[v] = 2;
+  }
+  for (std::size_t i = order.size(); i-- > 1;) {
+    if (branches[order[i]] > 0) ++branches[parents[order[i]]];
+  }
+
+  const std::vector<double> alpha = detail::edge_correlations(model);
+  Skeleton kept{.parent = {kNone}, .alpha = {0}, .chosen = {}};
+  std::vector<Vertex> node(model.size());        // The nearest node at or above each vertex,
+  std::vector<double> product(model.size(), 1);  // and the product on the way to it.
+  for (const Vertex v : order.subspan(1)) {
+    if (branches[v] == 0) continue;
+    node[v] = node[parents[v]];
+    product[v] = product[parents[v]] * alpha[rooted.parent_edge(v)];
+    if (product[v] < std::numeric_limits<double>::min()) product[v] = 0;
+    if (branches[v] == 1) continue;
+    kept.parent.push_back(node[v]);
+    kept.alpha.push_back(product[v]);
+    node[v] = static_cast<Vertex>(kept.parent.size() - 1);
+    product[v] = 1;
+  }
+  for (const Vertex v : vertices) kept.chosen.push_back(node[v]);
+  return kept;
+}
+
+/// Rows of the matrix, each with no need of another. The columns are sorted so that every part of
+/// every level is a range of them; a row is then a few multiples of stored ranges, put back in
+/// order. Entries (i, j) and (j, i) are the product of the same two numbers.
+class Rows {
+ public:
+  Rows(const Skeleton& tree, std::span<const double> scale) : place_(scale.size()) {
+    const std::vector<Level> by_node = detail::decompose(tree.parent, tree.alpha);
+    std::vector<Vertex> sorted(scale.size());
+    std::iota(sorted.begin(), sorted.end(), 0);
+    std::ranges::sort(sorted, [&](Vertex i, Vertex j) {
+      for (const Level& level : by_node) {
+        const Vertex gap = level.centre[tree.chosen[i]] - level.centre[tree.chosen[j]];
+        if (gap != 0) return gap < 0;
+      }
+      return false;
+    });
+    for (Vertex place = 0; const Vertex i : sorted) place_[i] = place++;
+    for (const Level& level : by_node) {
+      Level& by_place = levels_.emplace_back();
+      for (const Vertex i : sorted) {
+        by_place.centre.push_back(level.centre[tree.chosen[i]]);
+        by_place.product.push_back(level.product[tree.chosen[i]] * scale[i]);
+      }
+    }
+  }
+
+  void write(std::size_t i, std::span<double> scratch, std::span<double> row) const {
+    const std::size_t place = place_[i];
+    const auto multiply = [&](const Level& level, std::size_t from, std::size_t to) {
+      const double own = level.product[place];
+      for (std::size_t j = from; j < to; ++j) scratch[j] = own * level.product[j];
+    };
+    std::size_t begin = 0;
+    std::size_t end = row.size();
+    for (std::size_t next = 1; next < levels_.size(); ++next) {
+      const Vertex* centre = levels_[next].centre.data();
+      const auto [first, last] = std::equal_range(centre + begin, centre + end, centre[place]);
+      multiply(levels_[next - 1], begin, first - centre);
+      multiply(levels_[next - 1], last - centre, end);
+      begin = first - centre;
+      end = last - centre;
+    }
+    multiply(levels_.back(), begin, end);
+    for (std::size_t j = 0; j < row.size(); ++j) row[j] = scratch[place_[j]];
+  }
+
+ private:
+  std::vector<Vertex> place_;
+  std::vector<Level> levels_;
+};
+
+/// The correlation of vertices i and j, times `scale` of both their means.
+void fill(const Model& model, std::span<const Vertex> vertices, double (*scale)(double),
+          std::span<double> out, const Options& options) {
+  // Several large pages, so that threads seldom wait for the same one to be cleared.
+  constexpr std::size_t kEntriesPerTask = 1 << 21;
+  const std::size_t size = vertices.size();
+  if (out.size() != size * size) {
+    throw std::invalid_argument("out has length " + std::to_string(out.size()) + "; it needs " +
+                                std::to_string(size * size) + ", one value per pair of vertices");
+  }
+  const Skeleton tree = skeleton(model, vertices);
+  if (size == 0) return;
+  std::vector<double> scales(size);
+  std::ranges::transform(vertices, scales.begin(), [&](Vertex v) { return scale(model.lam()[v]); });
+  const Rows rows(tree, scales);
+  const std::size_t step = (kEntriesPerTask / size) + 1;
+  detail::Job(options).parallel_for((size + step - 1) / step, "covariance", [&](std::size_t task) {
+    std::vector<double> scratch(size);
+    for (std::size_t i = task * step; i < std::min(size, (task + 1) * step); ++i) {
+      rows.write(i, scratch, out.subspan(i * size, size));
+    }
+  });
+}
+
+std::vector<Vertex> all_vertices(const Model& model) {
+  std::vector<Vertex> vertices(model.size());
+  std::iota(vertices.begin(), vertices.end(), 0);
+  return vertices;
+}
+
+std::vector<double> new_matrix(std::size_t size, const Options& options) {
+  detail::require_covariance_memory(size, options);
+  return std::vector<double>(size * size);
+}
+
+}  // namespace
+
+void detail::require_covariance_memory(std::size_t vertices, const Options& options) {
+  const auto size = static_cast<double>(vertices);
+  Job(options).require_memory(size * size * sizeof(double),
+                              "the matrix of " + std::to_string(vertices) + " vertices",
+                              "pass a few `vertices` to get their block");
+}
+
+void Model::cov_into(std::span<double> out, std::span<const Vertex> vertices,
+                     const Options& options) const {
+  fill(*this, vertices, [](double mean) { return std::sqrt(mean); }, out, options);
+  // The square of a square root can be a rounding off.
+  for (std::size_t i = 0; i < vertices.size(); ++i) {
+    out[(i * vertices.size()) + i] = lam()[vertices[i]];
+  }
+}
+
+void Model::corr_into(std::span<double> out, std::span<const Vertex> vertices,
+                      const Options& options) const {
+  constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
+  fill(*this, vertices, [](double mean) { return mean > 0 ? 1 : kUndefined; }, out, options);
+}
+
+std::vector<double> Model::cov(std::span<const Vertex> vertices, const Options& options) const {
+  std::vector<double> matrix = new_matrix(vertices.size(), options);
+  cov_into(matrix, vertices, options);
+  return matrix;
+}
+
+std::vector<double> Model::corr(std::span<const Vertex> vertices, const Options& options) const {
+  std::vector<double> matrix = new_matrix(vertices.size(), options);
+  corr_into(matrix, vertices, options);
+  return matrix;
+}
+
+std::vector<double> Model::cov(const Options& options) const {
+  return cov(all_vertices(*this), options);
+}
+
+std::vector<double> Model::corr(const Options& options) const {
+  return corr(all_vertices(*this), options);
+}
+
+}  // namespace mpmrf

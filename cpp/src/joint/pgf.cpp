@@ -1,0 +1,90 @@
+// The joint pgf (Theorem 4), with a point of its own at each vertex:
+//
+//     eta_v = t_v prod over children j of (1 - theta_j + theta_j eta_j),
+//     pgf   = exp(sum over v of w_v (eta_v - 1)).
+#include <algorithm>
+#include <cmath>
+#include <complex>
+
+#include "model/links.hpp"
+#include "mpmrf/model.hpp"
+#include "runtime/job.hpp"
+#include "tree/checks.hpp"
+
+namespace mpmrf {
+namespace {
+
+using detail::Link;
+
+/// eta and eta - 1, each to full accuracy. A large mean multiplies the second.
+template <class Number>
+struct Eta {
+  Number value;
+  Number excess;
+
+  void absorb(const Eta& child, const detail::Thinning& edge) {
+    excess += value * (edge.theta * child.excess);
+    value *= edge.lost + (edge.theta * child.value);
+    if (std::norm(value - 1.0) > 0.25) excess = value - 1.0;
+  }
+};
+
+/// Fills `eta` and returns the logarithm of the pgf.
+template <class Number>
+Number sweep(std::span<const Link> links, std::span<const Number> t, std::span<Eta<Number>> eta) {
+  for (std::size_t v = 0; v < t.size(); ++v) eta[v] = {.value = t[v], .excess = t[v] - 1.0};
+  const auto missing = std::ranges::find_if(t, [](Number x) { return std::isnan(std::norm(x)); });
+  Number exponent = missing == t.end() ? 0 : *missing;
+  for (std::size_t i = links.size(); i-- > 0;) {
+    const auto& [v, parent, edge] = links[i];
+    // A weight of 0 cancels even an eta that has overflowed.
+    if (edge.fresh > 0) exponent += edge.fresh * eta[v].excess;
+    if (edge.theta > 0) eta[parent].absorb(eta[v], edge);
+  }
+  return exponent;
+}
+
+/// eta at `vertex` for each row, or the pgf if `vertex` is `kNone`.
+template <class Number>
+std::vector<Number> evaluate(const Model& model, std::span<const Number> t, Vertex vertex,
+                             Vertex root, const Options& options) {
+  constexpr std::size_t kPointsPerTask = 1 << 17;
+  const std::size_t d = model.size();
+  const std::size_t rows = detail::count_rows(model, t.size(), "t");
+  const std::vector<Link> links = detail::links(model, root);
+  const std::size_t step = (kPointsPerTask / d) + 1;
+  std::vector<Number> values(rows);
+  detail::Job(options).parallel_for((rows + step - 1) / step, "joint pgf", [&](std::size_t task) {
+    std::vector<Eta<Number>> eta(d);
+    for (std::size_t row = task * step; row < std::min(rows, (task + 1) * step); ++row) {
+      const auto exponent = sweep<Number>(links, t.subspan(row * d, d), eta);
+      values[row] = vertex == kNone ? std::exp(exponent) : eta[vertex].value;
+    }
+  });
+  return values;
+}
+
+}  // namespace
+
+std::vector<double> Model::pgf(std::span<const double> t, const Options& options) const {
+  return evaluate(*this, t, kNone, 0, options);
+}
+
+std::vector<std::complex<double>> Model::pgf(std::span<const std::complex<double>> t,
+                                             const Options& options) const {
+  return evaluate(*this, t, kNone, 0, options);
+}
+
+std::vector<double> Model::eta(std::span<const double> t, Vertex vertex, Vertex root,
+                               const Options& options) const {
+  detail::check_vertex(vertex, size());
+  return evaluate(*this, t, vertex, root, options);
+}
+
+std::vector<std::complex<double>> Model::eta(std::span<const std::complex<double>> t, Vertex vertex,
+                                             Vertex root, const Options& options) const {
+  detail::check_vertex(vertex, size());
+  return evaluate(*this, t, vertex, root, options);
+}
+
+}  // namespace mpmrf

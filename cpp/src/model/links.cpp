@@ -1,0 +1,56 @@
+#include "model/links.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+
+#include "mpmrf/errors.hpp"
+#include "runtime/text.hpp"
+
+namespace mpmrf::detail {
+
+std::vector<Link> links(const Model& model, Vertex root) {
+  const RootedTree rooted = model.tree().rooted(root);
+  const auto lam = model.lam();
+  std::vector<Link> all;
+  all.reserve(model.size());
+  all.push_back({.vertex = root, .parent = root, .thinning = root_thinning(lam[root])});
+  for (const Vertex v : rooted.order().subspan(1)) {
+    const Vertex parent = rooted.parent(v);
+    const double alpha = model.alpha()[rooted.parent_edge(v)];
+    all.push_back(
+        {.vertex = v, .parent = parent, .thinning = thinning(lam[parent], lam[v], alpha)});
+  }
+  return all;
+}
+
+std::vector<double> edge_correlations(const Model& model) {
+  std::vector<double> correlations(model.alpha().begin(), model.alpha().end());
+  for (std::size_t e = 0; const auto [u, v] : model.tree().edges()) {
+    const auto [smaller, larger] = std::minmax(model.lam()[u], model.lam()[v]);
+    double& alpha = correlations[e++];
+    if (smaller == 0) {
+      alpha = 0;
+    } else if (thinning(smaller, larger, alpha).lost == 0) {
+      alpha = max_alpha(smaller, larger);
+    }
+  }
+  return correlations;
+}
+
+std::size_t count_rows(const Model& model, std::size_t length, std::string_view name) {
+  if (length % model.size() == 0) return length / model.size();
+  throw std::invalid_argument(std::string(name) + " has length " + std::to_string(length) +
+                              "; it needs rows of " + std::to_string(model.size()) +
+                              ", one value per vertex");
+}
+
+void require_countable(const Model& model, std::string_view what) {
+  constexpr double kLargestMean = 1e15;
+  const double largest = std::ranges::max(model.lam());
+  if (largest <= kLargestMean) return;
+  throw LimitError("the largest lam is " + to_text(largest) + "; " + std::string(what) +
+                   " needs means of at most " + to_text(kLargestMean));
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,226 @@
+// Algorithm 2, a vertex at a time over a batch of rows, so that each edge's table stays in the
+// cache.
+#include "sampling/counts.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <limits>
+#include <memory>
+#include <numeric>
+#include <stdexcept>
+#include <vector>
+
+#include "model/links.hpp"
+#include "mpmrf/errors.hpp"
+#include "runtime/text.hpp"
+#include "sampling/random.hpp"
+#include "sampling/transition_table.hpp"
+#include "sampling/variates.hpp"
+
+namespace mpmrf {
+namespace detail {
+namespace {
+
+/// Draws whole columns of a batch of rows. `Count` is a byte if all means are small.
+template <class Count>
+class Batch {
+ public:
+  Batch(const Model& model, std::uint64_t seed, std::uint64_t first_row, std::size_t rows)
+      : lam_(model.lam()),
+        seed_(seed),
+        first_row_(first_row),
+        rows_(rows),
+        stride_(rows | (rows < 256 ? 0 : 64)),  // Keeps the columns off each other's cache sets.
+        counts_(std::make_unique_for_overwrite<Count[]>(stride_ * model.size())),
+        largest_(model.size()),
+        bytes_(rows + (2 * kRowsPerBlock)),
+        drawn_(rows) {}
+
+  [[nodiscard]] std::size_t rows() const { return rows_; }
+  [[nodiscard]] std::size_t stride() const { return stride_; }
+  [[nodiscard]] const Count* column(std::size_t v) const { return &counts_[v * stride_]; }
+
+  void draw(const Link& link) {
+    Count* child = &counts_[link.vertex * stride_];
+    if (link.parent == link.vertex) std::fill_n(child, rows_, 0);
+    if (std::max(lam_[link.parent], lam_[link.vertex]) > TransitionTable::kLargestMean) {
+      thin_and_add(link, column(link.parent), child);
+    } else {
+      invert(link, column(link.parent));
+      std::ranges::copy(drawn_, child);
+    }
+    Count largest = 0;
+    for (const Count count : std::span(child, rows_)) largest = std::max(largest, count);
+    largest_[link.vertex] = largest;
+  }
+
+ private:
+  void thin_and_add(const Link& link, const Count* parent, Count* child) const {
+    const auto [theta, lost, fresh] = link.thinning;
+    for (std::size_t r = 0; r < rows_; ++r) {
+      RandomStream random(seed_, first_row_ + r, link.vertex);
+      const std::int64_t inherited = draw_binomial(parent[r], theta, lost, random);
+      child[r] = static_cast<Count>(inherited + draw_poisson(fresh, random));
+    }
+  }
+
+  void invert(const Link& link, const Count* parent) {
+    constexpr std::size_t kDrawsToRepayGuide = 4;
+    const auto most = static_cast<std::size_t>(largest_[link.parent]);
+    table_.prepare(link.thinning, most);
+    const std::uint8_t* bytes = draw_bytes(link.vertex);
+    const auto uniform = [&](std::size_t r) {
+      const std::uint64_t rest = RandomStream(seed_, first_row_ + r, link.vertex).bits() >> 8;
+      return to_uniform((std::uint64_t{bytes[r]} << 56) | rest);
+    };
+    std::uint8_t* drawn = drawn_.data();
+    const std::size_t rows = rows_;
+    if (rows < kDrawsToRepayGuide * (most + 1)) {
+      for (std::size_t r = 0; r < rows; ++r) drawn[r] = table_.search(parent[r], uniform(r));
+      return;
+    }
+    const std::uint8_t* guide = table_.guide(most);
+    for (std::size_t r = 0; r < rows; ++r) {
+      drawn[r] = guide[(static_cast<std::size_t>(parent[r]) << 8) | bytes[r]];
+    }
+    for (std::size_t r = next_open(0); r < rows; r = next_open(r + 1)) {
+      drawn[r] = table_.search(parent[r], uniform(r), table_.at_least(parent[r], bytes[r]));
+    }
+  }
+
+  const std::uint8_t* draw_bytes(Vertex v) {
+    const std::size_t skipped = first_row_ % kRowsPerBlock;
+    const std::size_t groups = (skipped + rows_ + kRowsPerBlock - 1) / kRowsPerBlock;
+    const std::uint64_t first_group = first_row_ / kRowsPerBlock;
+    const std::uint64_t seed = seed_;
+    std::uint8_t* bytes = bytes_.data();
+    for (std::size_t i = 0; i < groups; ++i) {
+      leading_bytes(seed, first_group + i, v, bytes + (i * kRowsPerBlock));
+    }
+    return bytes + skipped;
+  }
+
+  [[nodiscard]] std::size_t next_open(std::size_t r) const {
+    const void* open = std::memchr(drawn_.data() + r, TransitionTable::kOpen, rows_ - r);
+    return open == nullptr ? rows_ : static_cast<const std::uint8_t*>(open) - drawn_.data();
+  }
+
+  std::span<const double> lam_;
+  std::uint64_t seed_;
+  std::uint64_t first_row_;
+  std::size_t rows_;
+  std::size_t stride_;
+  std::unique_ptr<Count[]> counts_;
+  std::vector<Count> largest_;
+  std::vector<std::uint8_t> bytes_;
+  std::vector<std::uint8_t> drawn_;
+  TransitionTable table_;
+};
+
+/// Enough rows to repay each edge's table, as far as memory allows, and a like share for each
+/// thread.
+std::size_t rows_per_batch(std::size_t rows, std::size_t row_bytes, const Job& job) {
+  constexpr std::size_t kMostRows = 4096;
+  constexpr std::size_t kMostBytes = std::size_t{1} << 26;
+  constexpr std::size_t kBytesToRepayThread = std::size_t{1} << 17;
+  const std::size_t threads = job.threads();
+  const std::size_t bytes = std::min(kMostBytes, job.max_memory() / (4 * threads));
+  const std::size_t most = std::clamp<std::size_t>(bytes / row_bytes, 1, kMostRows);
+  if (rows * row_bytes < kBytesToRepayThread) return most;
+  const std::size_t batches = (((rows - 1) / (most * threads)) + 1) * threads;
+  return ((rows - 1) / batches) + 1;
+}
+
+template <class Count, class Use>
+void draw_batches(const Model& model, std::uint64_t seed, std::uint64_t start, std::size_t rows,
+                  Job& job, const Use& use) {
+  constexpr std::size_t kLinksPerCheckpoint = 64;
+  const std::vector<Link> all = links(model);
+  const std::size_t step = rows_per_batch(rows, model.size() * sizeof(Count), job);
+  job.parallel_for((rows + step - 1) / step, "sampling", [&](std::size_t task) {
+    const std::size_t first = task * step;
+    Batch<Count> batch(model, seed, start + first, std::min(step, rows - first));
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      if (i % kLinksPerCheckpoint == 0) {
+        job.checkpoint("sampling", static_cast<double>(i) / static_cast<double>(all.size()));
+      }
+      batch.draw(all[i]);
+    }
+    use(first, batch);
+  });
+}
+
+/// Calls use(first, batch) for batches that cover the rows, from several threads.
+template <class Use>
+void draw_rows(const Model& model, std::uint64_t seed, std::uint64_t start, std::size_t rows,
+               Job& job, const Use& use) {
+  require_countable(model, "sampling");
+  if (rows > std::numeric_limits<std::uint64_t>::max() - start) {
+    throw std::invalid_argument("the rows' numbers must stay below 2^64");
+  }
+  if (std::ranges::max(model.lam()) <= TransitionTable::kLargestMean) {
+    draw_batches<std::uint8_t>(model, seed, start, rows, job, use);
+  } else {
+    draw_batches<std::int64_t>(model, seed, start, rows, job, use);
+  }
+}
+
+template <class Count>
+void transpose(const Batch<Count>& batch, std::size_t d, std::int64_t* out) {
+  constexpr std::size_t kTile = 64;
+  const std::size_t stride = batch.stride();
+  for (std::size_t top = 0; top < batch.rows(); top += kTile) {
+    const std::size_t bottom = std::min(top + kTile, batch.rows());
+    for (std::size_t left = 0; left < d; left += kTile) {
+      const std::size_t width = std::min(kTile, d - left);
+      for (std::size_t r = top; r < bottom; ++r) {
+        const Count* from = batch.column(left) + r;
+        std::int64_t* to = out + (r * d) + left;
+        for (std::size_t v = 0; v < width; ++v) to[v] = from[v * stride];
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void sample_totals(const Model& model, std::uint64_t seed, std::uint64_t start,
+                   std::span<double> totals, Job& job) {
+  constexpr double kLargestMean = 8e15;  // Its totals stay below 2^53, so their sums are exact.
+  const double mean = std::accumulate(model.lam().begin(), model.lam().end(), 0.0);
+  if (mean > kLargestMean) {
+    throw LimitError("the mean total is " + to_text(mean) + "; sampling needs one of at most " +
+                     to_text(kLargestMean));
+  }
+  draw_rows(model, seed, start, totals.size(), job, [&](std::size_t first, const auto& batch) {
+    const std::span<double> sums = totals.subspan(first, batch.rows());
+    std::ranges::fill(sums, 0);
+    for (std::size_t v = 0; v < model.size(); ++v) {
+      const auto* counts = batch.column(v);
+      for (std::size_t r = 0; r < sums.size(); ++r) sums[r] += static_cast<double>(counts[r]);
+    }
+  });
+}
+
+}  // namespace detail
+
+void Model::rvs_into(std::span<std::int64_t> out, std::uint64_t seed, std::uint64_t start,
+                     const Options& options) const {
+  const std::size_t rows = detail::count_rows(*this, out.size(), "out");
+  detail::Job job(options);
+  detail::draw_rows(*this, seed, start, rows, job, [&](std::size_t first, const auto& batch) {
+    detail::transpose(batch, size(), &out[first * size()]);
+  });
+}
+
+std::vector<std::int64_t> Model::rvs(std::size_t rows, std::uint64_t seed, std::uint64_t start,
+                                     const Options& options) const {
+  detail::Job(options).require_memory(
+      static_cast<double>(rows) * static_cast<double>(size() * sizeof(std::int64_t)), "the sample",
+      "draw it in parts, with `start`");
+  std::vector<std::int64_t> sample(rows * size());
+  rvs_into(sample, seed, start, options);
+  return sample;
+}
+
+}  // namespace mpmrf

@@ -1,0 +1,38 @@
+"""``mpmrf sample``."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from mpmrf._arrays import whole_number
+from mpmrf._cli import terminal
+from mpmrf._cli.arguments import add_dialect, check_output, dialect
+from mpmrf._files.models import read_model
+from mpmrf._files.samples import check_sample_path, write_sample
+from mpmrf._sampling import as_seed, parts
+
+SUMMARY = "Draw rows of counts from a model, and stream them to a file."
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "model", type=Path, metavar="MODEL", help="a .json, .csv, .tsv or .xlsx model"
+    )
+    parser.add_argument("-n", "--rows", type=int, required=True, help="how many rows to draw")
+    parser.add_argument(
+        "--seed", type=int, metavar="S", help="an integer (default: a new one, which is shown)"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="FILE", help="a .csv, .tsv or .npy file"
+    )
+    add_dialect(parser)
+
+
+def run(arguments: Namespace) -> None:
+    rows, seed = whole_number(arguments.rows, "-n", 0), as_seed(arguments.seed)
+    check_sample_path(arguments.output)
+    check_output(arguments.output, arguments.model)
+    model = read_model(arguments.model, dialect(arguments))
+    if arguments.seed is None:
+        terminal.tell("note", f"to draw these rows again, pass --seed {seed}")
+    with terminal.progress():
+        write_sample(arguments.output, model.tree.vertices, rows, parts(model._core, rows, seed, 0))

@@ -1,0 +1,14 @@
+cdef extern from "mpmrf/orders.hpp" namespace "mpmrf" nogil:
+    cdef enum class Order:
+        equal
+
+    Order cpp_supermodular_order "mpmrf::supermodular_order"(
+        const CppModel&, const CppModel&
+    ) except +raise_error
+
+
+def supermodular_order(Model model not None, Model other not None):
+    cdef Order order
+    with nogil:
+        order = cpp_supermodular_order(model.cpp, other.cpp)
+    return <int>order
