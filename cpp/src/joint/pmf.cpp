@@ -95,7 +95,7 @@ class Tile {
         const std::uint64_t i = offset(parent, local.first_parent);
         const std::uint64_t j = offset(child, local.first_child);
         Cell* cell =
-            i < local.side && j < local.side ? local.cells + (i * local.side) + j : nullptr;
+            i < local.side && j < local.side ? &local.cells[(i * local.side) + j] : nullptr;
         double term = cell != nullptr ? cell->load(std::memory_order_relaxed) : 0;
         if (!std::signbit(term)) [[unlikely]] {
           term = compute(edge, static_cast<double>(parent), static_cast<double>(child), cell);

@@ -61,7 +61,7 @@ std::vector<WeightedEdge> spanning_edges(std::span<const double> matrix, std::si
   for (Vertex v = 1; std::cmp_less(v, size); ++v) {
     if (parts.join(0, v)) edges.push_back({.ends = {0, v}, .alpha = 0});
   }
-  std::ranges::stable_sort(edges, {}, [](const WeightedEdge& edge) { return edge.ends.v; });
+  std::ranges::sort(edges, {}, [](const WeightedEdge& e) { return std::pair(e.ends.v, e.ends.u); });
   return edges;
 }
 

@@ -30,8 +30,9 @@ bool supported(Isa isa) {
   // xsimd also checks that the operating system saves the wide registers.
   const auto has = xsimd::available_architectures();
   if (isa == Isa::avx2) return has.fma3_avx2 != 0;
-  if (isa == Isa::avx512)
-    return has.fma3_avx2 && has.avx512f && has.avx512cd && has.avx512dq && has.avx512bw;
+  if (isa == Isa::avx512) {
+    return (has.fma3_avx2 & has.avx512f & has.avx512cd & has.avx512dq & has.avx512bw) != 0;
+  }
 #endif
   return isa == Isa::baseline;
 }

@@ -31,7 +31,7 @@ class Batch {
         first_row_(first_row),
         rows_(rows),
         stride_(rows | (rows < 256 ? 0 : 64)),  // Keeps the columns off each other's cache sets.
-        counts_(std::make_unique_for_overwrite<Count[]>(stride_ * model.size())),
+        counts_(std::make_unique_for_overwrite<Counts>(stride_ * model.size())),
         largest_(model.size()),
         bytes_(rows + (2 * kRowsPerBlock)),
         drawn_(rows) {}
@@ -55,6 +55,8 @@ class Batch {
   }
 
  private:
+  using Counts = Count[];  // NOLINT(*-avoid-c-arrays): a vector would clear them first.
+
   void thin_and_add(const Link& link, const Count* parent, Count* child) const {
     const auto [theta, lost, fresh] = link.thinning;
     for (std::size_t r = 0; r < rows_; ++r) {
@@ -110,7 +112,7 @@ class Batch {
   std::uint64_t first_row_;
   std::size_t rows_;
   std::size_t stride_;
-  std::unique_ptr<Count[]> counts_;
+  std::unique_ptr<Counts> counts_;
   std::vector<Count> largest_;
   std::vector<std::uint8_t> bytes_;
   std::vector<std::uint8_t> drawn_;
