@@ -6,6 +6,7 @@
 #include "mpmrf/options.hpp"
 #include "mpmrf/orders.hpp"
 #include "mpmrf/runtime.hpp"
+#include "mpmrf/severity.hpp"
 #include "mpmrf/total.hpp"
 #include "mpmrf/tree.hpp"
 #include "mpmrf/vertex.hpp"

@@ -8,6 +8,7 @@
 
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
+#include "mpmrf/severity.hpp"
 #include "mpmrf/tree.hpp"
 
 namespace mpmrf {
@@ -34,6 +35,12 @@ class Clusters {
   std::shared_ptr<detail::TotalState> state_;
 };
 
+/// The derivatives of a risk measure in each vertex's `lam` and each edge's `alpha`.
+struct Sensitivities {
+  std::vector<double> lam;
+  std::vector<double> alpha;
+};
+
 /// The sum over all vertices. Construction is O(d); a query computes what it needs and keeps it.
 ///
 /// Copies share that work, and may be used from several threads at once. No bit of an answer
@@ -42,7 +49,13 @@ class Clusters {
 /// that cannot be had to the documented accuracy within the limits throws `LimitError`.
 class Total {
  public:
+  /// The number of events.
   explicit Total(const Model& model);
+
+  /// Their loss, with one severity for all vertices or one for each. Points are then money, and N_v
+  /// below stands for the loss at v. The severities' steps must be multiples of a common one.
+  Total(const Model& model, const Severity& severity);
+  Total(const Model& model, std::span<const Severity> severities);
 
   /// Exact moments and generating function, O(d).
   [[nodiscard]] double mean() const;
@@ -108,6 +121,10 @@ class Total {
   /// Euler's share of the TVaR for every vertex. The shares add up to the TVaR.
   [[nodiscard]] std::vector<double> tvar_contributions(double level,
                                                        const Options& options = {}) const;
+
+  /// The TVaR's derivatives, each with all other parameters fixed. At a bound of `alpha` they are
+  /// one-sided, and a vertex with `lam` 0 counts as independent of the others.
+  [[nodiscard]] Sensitivities tvar_sensitivities(double level, const Options& options = {}) const;
 
   /// Cov(N_v, M) for every vertex. They add up to the variance.
   [[nodiscard]] std::vector<double> cov_contributions() const;

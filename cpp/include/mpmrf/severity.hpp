@@ -1,0 +1,77 @@
+// The loss that one event causes, on a lattice of money.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "mpmrf/options.hpp"
+
+namespace mpmrf {
+
+namespace detail {
+class Loss;
+class Marks;
+}  // namespace detail
+
+/// Where a loss between two lattice points goes.
+enum class Discretisation : std::uint8_t {
+  mean,   ///< To both, in the proportions that keep its mean.
+  round,  ///< To the nearer; from halfway, down.
+  down,
+  up,
+};
+
+/// A claim X costs min(max(X - deductible, 0), limit), which `method` then puts on the lattice.
+struct Terms {
+  double deductible = 0;
+  double limit = std::numeric_limits<double>::infinity();
+  Discretisation method = Discretisation::mean;
+};
+
+/// A law on 0, step, 2 step, ... Immutable, and cheap to copy. A bad argument throws
+/// `std::invalid_argument`, and a step too fine for the memory limit `LimitError`.
+class Severity {
+ public:
+  /// Writes P(X > x[i]) to sf[i]. It may throw.
+  using Survival = std::function<void(std::span<const double> x, std::span<double> sf)>;
+
+  /// `pmf` must add up to 1 within 1e-9.
+  explicit Severity(std::vector<double> pmf, double step = 1);
+
+  /// Unless the limit is within 65,536 steps, `survival` is kept. Later queries call it on their
+  /// own thread, one at a time, for as much of the tail as they need.
+  static Severity from_distribution(Survival survival, double step, const Terms& terms = {},
+                                    const Options& options = {});
+
+  /// The empirical law of observed claims.
+  static Severity from_sample(std::span<const double> losses, double step, const Terms& terms = {},
+                              const Options& options = {});
+
+  [[nodiscard]] double step() const noexcept { return step_; }
+
+  /// Of the law on the lattice, with all of its tail. Either may be infinite.
+  [[nodiscard]] double mean() const noexcept;
+  [[nodiscard]] double var() const noexcept;
+
+  /// P(loss = x) and P(loss > x).
+  [[nodiscard]] std::vector<double> pmf(std::span<const double> x) const;
+  [[nodiscard]] std::vector<double> sf(std::span<const double> x) const;
+
+  /// A finer step, if this one is far too coarse for the claims that it was made from.
+  [[nodiscard]] std::optional<double> suggested_step() const noexcept { return suggested_step_; }
+
+ private:
+  friend class detail::Marks;
+  Severity(std::shared_ptr<const detail::Loss> loss, double step, std::optional<double> suggested);
+
+  std::shared_ptr<const detail::Loss> loss_;
+  double step_;
+  std::optional<double> suggested_step_;
+};
+
+}  // namespace mpmrf

@@ -1,0 +1,29 @@
+// Subnormal results cost an x86 processor about 150 cycles each, and far tails are full of them.
+#pragma once
+
+#if defined(__x86_64__) || defined(_M_X64)
+#include <xmmintrin.h>
+#endif
+
+namespace mpmrf::detail {
+
+/// Flushes subnormal results to zero on this thread until the end of the scope. Only for code whose
+/// error bound already gives them up, and that never calls back into the user's.
+class FlushSubnormals {
+ public:
+  FlushSubnormals(const FlushSubnormals&) = delete;
+  FlushSubnormals& operator=(const FlushSubnormals&) = delete;
+
+#if defined(__x86_64__) || defined(_M_X64)
+  FlushSubnormals() { _mm_setcsr(saved_ | _MM_FLUSH_ZERO_ON); }
+  ~FlushSubnormals() { _mm_setcsr(saved_); }
+
+ private:
+  unsigned saved_ = _mm_getcsr();
+#else
+  FlushSubnormals() {}   // NOLINT(*-use-equals-default): a trivial guard would be "unused"
+  ~FlushSubnormals() {}  // NOLINT(*-use-equals-default)
+#endif
+};
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,203 @@
+// Compiled once per instruction set. All but the table has internal linkage, and nothing here calls
+// the standard library, so the linker cannot hand this code to another instruction set's caller.
+// NOLINTBEGIN(*-avoid-c-arrays)
+#include <xsimd/xsimd.hpp>
+
+#include "numeric/kernels.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+using Batch = xsimd::batch<double>;
+using std::ptrdiff_t;
+constexpr auto kWidth = static_cast<ptrdiff_t>(Batch::size);
+
+ptrdiff_t smaller(ptrdiff_t a, ptrdiff_t b) { return a < b ? a : b; }
+ptrdiff_t larger(ptrdiff_t a, ptrdiff_t b) { return a < b ? b : a; }
+
+/// `Rows` vectors of output, from `first` on. Taps that are a vector's width apart meet the same
+/// signal vectors one row later, so taking four together turns 32 unaligned loads into 11.
+template <int Rows>
+void slide_rows(const Slide& job, ptrdiff_t first) {
+  constexpr int kTaps = 4;
+  constexpr int kChains = Rows >= 8 ? 1 : Rows >= 4 ? 2 : kTaps;  // enough to hide the latency
+  const ptrdiff_t origin = first + job.shift;
+  const ptrdiff_t end = smaller(job.taps, job.length - origin);
+  ptrdiff_t j = larger(0, 1 - Rows * kWidth - origin);
+
+  Batch sum[kChains][Rows];
+  for (auto& chain : sum) {
+    for (Batch& row : chain) row = Batch(0.0);
+  }
+  for (; j + kTaps * kWidth <= end; j += kTaps * kWidth) {
+    for (ptrdiff_t k = j; k < j + kWidth; ++k) {
+      Batch tap[kTaps];
+      for (int u = 0; u < kTaps; ++u) tap[u] = Batch(job.tap[(k + u * kWidth) * job.tap_step]);
+#pragma GCC unroll 16
+      for (int m = 0; m < Rows + kTaps - 1; ++m) {
+        const Batch x = Batch::load_unaligned(job.signal + (origin + k + m * kWidth));
+#pragma GCC unroll 4
+        for (int u = 0; u < kTaps; ++u) {
+          if (m - u < 0 || m - u >= Rows) continue;
+          sum[u % kChains][m - u] = xsimd::fma(tap[u], x, sum[u % kChains][m - u]);
+        }
+      }
+    }
+  }
+  for (; j < end; ++j) {
+    const Batch tap(job.tap[j * job.tap_step]);
+#pragma GCC unroll 8
+    for (int r = 0; r < Rows; ++r) {
+      const Batch x = Batch::load_unaligned(job.signal + (origin + j + r * kWidth));
+      sum[0][r] = xsimd::fma(tap, x, sum[0][r]);
+    }
+  }
+
+  double spill[Rows * kWidth];
+  const bool whole = first + Rows * kWidth <= job.count;
+  double* const out = whole ? job.out + first : spill;
+#pragma GCC unroll 8
+  for (int r = 0; r < Rows; ++r) {
+    for (int chain = 1; chain < kChains; ++chain) sum[0][r] += sum[chain][r];
+    (sum[0][r] * job.factor).store_unaligned(out + r * kWidth);
+  }
+  for (ptrdiff_t i = first; !whole && i < job.count; ++i) job.out[i] = spill[i - first];
+}
+
+void slide(const Slide& job) {
+  static_assert(8 * kWidth <= kPadding);
+  ptrdiff_t first = 0;
+  for (; job.count - first > 4 * kWidth; first += 8 * kWidth) slide_rows<8>(job, first);
+  if (job.count - first > 2 * kWidth) {
+    slide_rows<4>(job, first);
+  } else if (job.count - first > kWidth) {
+    slide_rows<2>(job, first);
+  } else if (job.count > first) {
+    slide_rows<1>(job, first);
+  }
+}
+
+struct Complex {
+  Batch re;
+  Batch im;
+};
+
+Complex load(const double* at) {
+  return {Batch::load_unaligned(at), Batch::load_unaligned(at + kLanes)};
+}
+void store(double* at, const Complex& z) {
+  z.re.store_unaligned(at);
+  z.im.store_unaligned(at + kLanes);
+}
+Complex constant(double re) { return {Batch(re), Batch(0.0)}; }
+Complex operator+(const Complex& a, const Complex& b) { return {a.re + b.re, a.im + b.im}; }
+Complex operator*(double a, const Complex& z) { return {z.re * a, z.im * a}; }
+Complex operator*(const Complex& a, const Complex& b) {
+  return {xsimd::fms(a.re, b.re, a.im * b.im), xsimd::fma(a.re, b.im, a.im * b.re)};
+}
+Complex scale_add(double a, const Complex& z, const Complex& sum) {
+  return {xsimd::fma(Batch(a), z.re, sum.re), xsimd::fma(Batch(a), z.im, sum.im)};
+}
+Batch add_real_product(const Complex& a, const Complex& b, const Batch& sum) {
+  return xsimd::fnma(a.im, b.im, xsimd::fma(a.re, b.re, sum));
+}
+
+double total(const Batch& x) {
+  double lanes[kWidth];
+  x.store_unaligned(lanes);
+  for (ptrdiff_t half = kWidth / 2; half > 0; half /= 2) {
+    for (ptrdiff_t i = 0; i < half; ++i) lanes[i] += lanes[i + half];
+  }
+  return lanes[0];
+}
+
+/// (1 + a)(1 + b) - 1, which keeps its digits when a and b are small.
+Complex compound(const Complex& a, const Complex& b) {
+  return {add_real_product(a, b, a.re + b.re),
+          xsimd::fma(a.re, b.im, xsimd::fma(a.im, b.re, a.im + b.im))};
+}
+
+void sweep_up(const SweepTree& tree, double* exponent) {
+  constexpr ptrdiff_t kRun = 256;  // vertices per partial sum, so that rounding cannot pile up
+  alignas(64) double products[kLevels * kBundle];
+  for (ptrdiff_t i = 0; i < kBundle; ++i) exponent[i] = 0;
+  for (ptrdiff_t end = tree.size; end > 0; end -= kRun) {
+    Complex sum[kLanes / kWidth];
+    for (Complex& lanes : sum) lanes = constant(0);
+    for (ptrdiff_t p = end - 1; p >= larger(0, end - kRun); --p) {
+      const SweepVertex v = tree.vertices[p];
+      const double* mark = tree.marks + v.mark * kBundle;
+      double* own = products + v.level * kBundle;
+#pragma GCC unroll 4
+      for (ptrdiff_t i = 0; i < kLanes; i += kWidth) {
+        const Complex eta = v.leaf ? load(mark + i) : compound(load(mark + i), load(own + i));
+        sum[i / kWidth] = scale_add(v.fresh, eta, sum[i / kWidth]);
+        if (v.heavy) {
+          store(own + i, v.theta * eta);
+        } else {
+          store(own - kBundle + i, compound(load(own - kBundle + i), v.theta * eta));
+        }
+      }
+    }
+    for (ptrdiff_t i = 0; i < kLanes; i += kWidth) {
+      store(exponent + i, load(exponent + i) + sum[i / kWidth]);
+    }
+  }
+}
+
+/// Leaves on the tape, for each vertex, the product of its children's factors and the product of
+/// its later siblings' factors. A factor can be 0, so the sweep down cannot get them by division.
+void record(const SweepTree& tree, double* tape) {
+  alignas(64) double products[kLevels * kBundle];
+  for (ptrdiff_t p = tree.size - 1; p >= 0; --p) {
+    const SweepVertex v = tree.vertices[p];
+    const double* mark = tree.marks + v.mark * kBundle;
+    double* own = products + v.level * kBundle;
+    double* parent = v.heavy ? own : own - kBundle;
+    for (ptrdiff_t i = 0; i < kLanes; i += kWidth) {
+      const Complex children = v.leaf ? constant(1) : load(own + i);
+      const Complex siblings = v.heavy ? constant(1) : load(parent + i);
+      const Complex eta = children + children * load(mark + i);
+      store(tape + 2 * p * kBundle + i, children);
+      store(tape + (2 * p + 1) * kBundle + i, siblings);
+      store(parent + i, siblings * scale_add(v.theta, eta, constant(v.lost)));
+    }
+  }
+}
+
+void sweep_down(const SweepTree& tree, const double* moments, const double* weight, bool parameters,
+                double* tape, double* out) {
+  record(tree, tape);
+  alignas(64) double adjoints[kLevels * kBundle];  // of each open vertex's remaining factors
+  for (ptrdiff_t i = 0; i < kBundle; ++i) adjoints[i] = 0;
+  for (ptrdiff_t p = 0; p < tree.size; ++p) {
+    const SweepVertex v = tree.vertices[p];
+    double* own = adjoints + v.level * kBundle;
+    double* parent = v.heavy ? own : own - kBundle;
+    Batch sums[4] = {Batch(0.0), Batch(0.0), Batch(0.0), Batch(0.0)};
+    for (ptrdiff_t i = 0; i < kLanes; i += kWidth) {
+      const Complex mark = load(tree.marks + v.mark * kBundle + i) + constant(1);
+      const Complex children = load(tape + 2 * p * kBundle + i);
+      const Complex eta = mark * children;
+      const Complex above = load(parent + i);
+      const Complex of_factor = above * load(tape + (2 * p + 1) * kBundle + i);
+      const Complex of_eta = scale_add(v.theta, of_factor, v.fresh * load(weight + i));
+      store(parent + i, above * scale_add(v.theta, eta, constant(v.lost)));
+      store(own + i, of_eta * mark);
+      sums[0] = add_real_product(of_eta * children, load(moments + v.mark * kBundle + i), sums[0]);
+      sums[1] = add_real_product(of_factor, eta, sums[1]);
+      sums[2] += of_factor.re;
+      sums[3] = add_real_product(load(weight + i), eta, sums[3]);
+    }
+    for (int k = 0; k < (parameters ? 4 : 1); ++k) out[4 * p + k] += total(sums[k]);
+  }
+}
+
+}  // namespace
+
+#define MPMRF_JOIN(a, b) a##b
+#define MPMRF_TABLE(isa) MPMRF_JOIN(kernels_, isa)
+extern const Kernels MPMRF_TABLE(MPMRF_ISA) = {slide, sweep_up, sweep_down};
+
+}  // namespace mpmrf::detail
+// NOLINTEND(*-avoid-c-arrays)

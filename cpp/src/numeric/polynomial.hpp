@@ -1,0 +1,105 @@
+// Polynomials that keep only the window of coefficients that matter, and their arithmetic.
+#pragma once
+
+#include <span>
+#include <type_traits>
+#include <vector>
+
+#include "numeric/arena.hpp"
+#include "numeric/extended.hpp"
+#include "numeric/range.hpp"
+
+namespace mpmrf::detail {
+
+/// Coefficients are stored times this power of two. It lifts a probability of 2^-1100 into the
+/// range of doubles, with room left for the product of two coefficients.
+template <class T>
+inline constexpr double kUnit = std::is_same_v<T, double> ? 0x1p400 : 1.0;
+
+/// A value as a T: the nearest double, or itself.
+template <class T>
+T narrowed(Extended value) {
+  if constexpr (std::is_same_v<T, double>) {
+    return value.value();
+  } else {
+    return value;
+  }
+}
+
+/// A view of coefficients that an `Arena` owns. T is double or Extended.
+template <class T>
+struct Polynomial {
+  const T* data = nullptr;
+  Range window;  ///< The degrees in `data`; all other coefficients are 0 or negligible.
+  /// The degrees that a change in one input would move. A derivative needs these even where the
+  /// coefficient is 0, as it is past an edge with alpha = 0.
+  Range reach;
+
+  [[nodiscard]] T operator[](Index j) const {
+    return window.contains(j) ? data[j - window.begin] : T{};
+  }
+  [[nodiscard]] std::span<const T> coefficients() const { return {data, as_size(window.size())}; }
+
+  /// Without the coefficients outside `degrees`.
+  [[nodiscard]] Polynomial on(Range degrees) const {
+    const Range part = overlap(window, degrees);
+    if (part.empty()) return {nullptr, {}, reach};
+    return {data + (part.begin - window.begin), part, reach};
+  }
+
+  /// A coefficient free of the unit.
+  [[nodiscard]] Extended exact(Index j) const { return Extended((*this)[j]) * (1 / kUnit<T>); }
+};
+
+/// What a computation with polynomials may give up.
+struct Precision {
+  /// Coefficients below this, at either end of a window, are dropped.
+  Extended floor;
+  /// Long products go by FFT. Their error is then relative to the largest coefficient; without it,
+  /// sums of non-negative terms keep every coefficient's relative accuracy.
+  bool fft = false;
+  /// All higher powers count as this one.
+  Index top = kLastPoint;
+};
+
+/// The operations, with the memory of their results. Not for use by two threads at once.
+template <class T>
+class Ring {
+ public:
+  explicit Ring(const Precision& precision);
+
+  /// The constant 1, and the polynomial with these coefficients from degree `first` on.
+  [[nodiscard]] static Polynomial<T> one();
+  Polynomial<T> from(std::span<const double> coefficients, Index first);
+
+  /// a x + b y.
+  Polynomial<T> combine(double a, const Polynomial<T>& x, double b, const Polynomial<T>& y);
+  Polynomial<T> scale(double a, const Polynomial<T>& x) { return combine(a, x, 0, {}); }
+  Polynomial<T> add(const Polynomial<T>& x, const Polynomial<T>& y);
+  Polynomial<T> multiply(const Polynomial<T>& x, const Polynomial<T>& y);
+  /// x over the sum of its coefficients.
+  Polynomial<T> normalised(const Polynomial<T>& x);
+
+  /// The transpose of multiplication by y: sum_j adjoint[i + j] y[j], for i in `degrees`.
+  Polynomial<T> correlate(const Polynomial<T>& adjoint, const Polynomial<T>& y, Range degrees);
+
+  /// sum_j x[j] y[j], free of the unit.
+  [[nodiscard]] static Extended inner(const Polynomial<T>& x, const Polynomial<T>& y);
+
+  /// Copies x into `arena`, so that it outlives the ring that made it.
+  [[nodiscard]] static Polynomial<T> keep(Polynomial<T> x, Arena<T>& arena);
+
+ private:
+  Polynomial<T> continued(const Polynomial<T>& adjoint, Index end);
+  T slide(T* out, Index count, std::span<const T> signal, Index shift, std::span<const T> taps,
+          bool reversed);
+
+  T floor_;
+  bool fft_;
+  Index top_;
+  Arena<T> arena_;
+  std::vector<double> signal_;
+  std::vector<double> taps_;
+};
+
+}  // namespace mpmrf::detail

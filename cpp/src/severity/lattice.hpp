@@ -1,0 +1,31 @@
+// Between money and lattice steps.
+#pragma once
+
+#include <cmath>
+#include <limits>
+
+namespace mpmrf::detail {
+
+/// x / step, made whole if only rounding keeps it from that: 0.3 is 3 steps of 0.1.
+inline double in_steps(double x, double step) {
+  const double steps = x / step;
+  const double whole = std::round(steps);
+  const double slack = 1e-9 + 8 * std::numeric_limits<double>::epsilon() * std::abs(whole);
+  return whole != 0 && std::abs(steps - whole) <= slack ? whole : steps;
+}
+
+/// steps * step, as the nearest double to the decimal where the step is 0.1, 0.05 and so on.
+inline double in_money(double steps, double step) {
+  const double per_unit = std::round(1 / step);
+  return step < 1 && 1 / per_unit == step ? steps / per_unit : steps * step;
+}
+
+/// The largest of ..., 0.5, 1, 2, 5, 10, ... that is at most x.
+inline double round_step(double x) {
+  const double decade = std::floor(std::log10(x));
+  const double leading = x / std::pow(10, decade);
+  const double digit = leading >= 5 ? 5 : leading >= 2 ? 2 : 1;
+  return decade < 0 ? digit / std::pow(10, -decade) : digit * std::pow(10, decade);
+}
+
+}  // namespace mpmrf::detail

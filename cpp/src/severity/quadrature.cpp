@@ -1,0 +1,80 @@
+// Lobatto's rule with 4 nodes against its Kronrod extension with 7, and bisection where they
+// differ. Both have nodes at the ends, where a survival function may fall steeply.
+#include "severity/quadrature.hpp"
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr std::size_t kNodes = 7;
+constexpr double kOuter = 0.816496580927726;   // sqrt(2 / 3)
+constexpr double kInner = 0.4472135954999579;  // sqrt(1 / 5)
+constexpr std::array<double, kNodes> kAt{-1, -kOuter, -kInner, 0, kInner, kOuter, 1};
+constexpr std::array<double, kNodes> kFine{77, 432, 625, 672, 625, 432, 77};  // over 2940
+constexpr std::array<double, kNodes> kCoarse{1, 0, 5, 0, 5, 0, 1};            // over 12
+
+constexpr double kTolerance = 1e-10;
+// A function with rounding noise never converges, and neither does one that underflows.
+constexpr int kDeepest = 60;
+constexpr std::size_t kMostParts = 1 << 16;
+constexpr double kUnderflow = 1e-305;
+
+struct Part {
+  Interval interval;
+  std::size_t owner;
+};
+
+std::vector<double> nodes(std::span<const Part> parts) {
+  std::vector<double> x;
+  x.reserve(kNodes * parts.size());
+  for (const auto& [interval, owner] : parts) {
+    for (const double at : kAt) x.push_back(std::lerp(interval.from, interval.to, (1 + at) / 2));
+  }
+  return x;
+}
+
+}  // namespace
+
+std::vector<double> integrate(const ArrayFunction& f, std::span<const Interval> intervals) {
+  std::vector<double> sums(intervals.size());
+  std::vector<Part> parts;
+  for (std::size_t i = 0; i < intervals.size(); ++i) parts.push_back({intervals[i], i});
+
+  for (int depth = 0; !parts.empty(); ++depth) {
+    const std::vector<double> y = f(nodes(parts));
+    std::vector<double> fine(parts.size());
+    std::vector<double> coarse(parts.size());
+    std::vector<double> whole = sums;
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      for (std::size_t n = 0; n < kNodes; ++n) {
+        fine[i] += kFine[n] * y[kNodes * i + n];
+        coarse[i] += kCoarse[n] * y[kNodes * i + n];
+      }
+      const double length = parts[i].interval.to - parts[i].interval.from;
+      fine[i] = fine[i] / 2940 * length;
+      coarse[i] = coarse[i] / 12 * length;
+      whole[parts[i].owner] += fine[i];
+    }
+
+    const bool last = depth == kDeepest || parts.size() > kMostParts;
+    std::vector<Part> halves;
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      const auto [from, to] = parts[i].interval;
+      const std::size_t owner = parts[i].owner;
+      if (!last && std::abs(fine[i] - coarse[i]) > kTolerance * whole[owner] + kUnderflow) {
+        halves.push_back({{from, (from + to) / 2}, owner});
+        halves.push_back({{(from + to) / 2, to}, owner});
+      } else {
+        sums[owner] += fine[i];
+      }
+    }
+    parts = std::move(halves);
+  }
+  return sums;
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,179 @@
+#include "mpmrf/severity.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+#include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
+#include "runtime/text.hpp"
+#include "severity/lattice.hpp"
+#include "severity/open_loss.hpp"
+
+namespace mpmrf {
+namespace {
+
+using detail::to_text;
+
+constexpr double kMostSteps = 1 << 26;
+
+void require(bool holds, const std::string& name, double value, const char* rule) {
+  if (!holds) throw std::invalid_argument(name + " is " + to_text(value) + ", but must be " + rule);
+}
+
+void check(double step, const Terms& terms = {}) {
+  require(step > 0 && std::isfinite(step), "the step", step, "positive and finite");
+  require(terms.deductible >= 0 && std::isfinite(terms.deductible), "the deductible",
+          terms.deductible, "finite and at least 0");
+  require(terms.limit > 0, "the limit", terms.limit, "positive");
+}
+
+void check_entries(std::span<const double> values, const std::string& name) {
+  if (values.empty()) throw std::invalid_argument(name + " is empty");
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] >= 0 && std::isfinite(values[i])) continue;
+    require(false, name + "[" + std::to_string(i) + "]", values[i], "finite and at least 0");
+  }
+}
+
+/// Refuses a step of which ordinary losses take `steps`, if no total could be computed with it.
+void require_room(double steps, double step, const detail::Job& job) {
+  constexpr double kAmpleSteps = 1e4;
+  const std::string what = "a severity with a step of " + to_text(step);
+  const double better = detail::round_step(std::max(10.0, steps / kAmpleSteps) * step);
+  const std::string advice = "try a step of " + to_text(better);
+  if (steps > kMostSteps) {
+    throw LimitError(what + " needs more than " + to_text(kMostSteps) + " points; " + advice);
+  }
+  job.require_memory(32 * steps, what, advice);
+}
+
+/// From the positive claims: the share of them under one step, and their mean and median in steps.
+std::optional<double> finer_step(double step, double under, double mean, double median) {
+  if (under <= 0.5 || (mean >= 2 && under <= 0.99)) return std::nullopt;
+  return detail::round_step(median * step / 10);
+}
+
+std::vector<double> normalised(std::vector<double> pmf) {
+  check_entries(pmf, "pmf");
+  detail::CompensatedSum mass;
+  for (const double p : pmf) mass += p;
+  const double sum = mass.value();
+  if (std::abs(sum - 1) > 1e-9) {
+    const double shown = std::isfinite(sum * 1e12) ? std::round(sum * 1e12) / 1e12 : sum;
+    throw std::invalid_argument("the pmf adds up to " + to_text(shown) + ", but must add up to 1");
+  }
+  if (std::abs(sum - 1) > 1e-15) {
+    for (double& p : pmf) p /= sum;
+  }
+  return pmf;
+}
+
+std::vector<double> discretise(std::span<const double> steps, Discretisation method) {
+  std::vector<double> pmf(static_cast<std::size_t>(std::ranges::max(steps)) + 2);
+  for (const double x : steps) {
+    const auto below = static_cast<std::size_t>(x);
+    double up = x - std::floor(x);
+    if (method == Discretisation::round) up = up > 0.5 + 1e-9 ? 1 : 0;
+    if (method == Discretisation::down) up = 0;
+    if (method == Discretisation::up) up = std::ceil(up);
+    pmf[below] += 1 - up;
+    pmf[below + 1] += up;
+  }
+  for (double& p : pmf) p /= static_cast<double>(steps.size());
+  return normalised(std::move(pmf));
+}
+
+/// The lattice point at or below each amount, or 0 where there is none.
+std::vector<double> floors(std::span<const double> x, double step) {
+  std::vector<double> k(x.size());
+  std::ranges::transform(x, k.begin(), [step](double at) {
+    const double steps = std::floor(detail::in_steps(at, step));
+    return steps > 0 && std::isfinite(steps) ? steps : 0;
+  });
+  return k;
+}
+
+}  // namespace
+
+Severity::Severity(std::shared_ptr<const detail::Loss> loss, double step,
+                   std::optional<double> suggested)
+    : loss_(std::move(loss)), step_(step), suggested_step_(suggested) {}
+
+Severity::Severity(std::vector<double> pmf, double step)
+    : loss_(std::make_shared<detail::TabulatedLoss>(normalised(std::move(pmf)))), step_(step) {
+  check(step);
+}
+
+Severity Severity::from_distribution(Survival survival, double step, const Terms& terms,
+                                     const Options& options) {
+  check(step, terms);
+  if (!survival) throw std::invalid_argument("the survival function is empty");
+  detail::Job job(options);
+  const detail::Claims claims(std::move(survival), step, terms);
+  if (claims.top() > detail::kTabulatedSteps) {
+    require_room(claims.octave_of(0.05), step, job);
+  }
+  std::shared_ptr<const detail::Loss> loss = std::make_shared<detail::OpenLoss>(claims, job);
+  if (claims.limited() && claims.top() <= detail::kTabulatedSteps) {
+    loss = std::make_shared<detail::TabulatedLoss>(loss->capped(claims.top(), job));
+  }
+
+  // The lattice shows most steps to be fine enough, without another call of the user's function.
+  if (loss->moments().mean >= 2 && loss->capped(2, job).back() > 0.5)
+    return {loss, step, std::nullopt};
+  const std::vector<double> sf = claims.above(std::vector{0.0, 1 - 1e-9});
+  if (sf[0] == 0) return {loss, step, std::nullopt};
+  const double under = terms.limit < step ? 1 : 1 - sf[1] / sf[0];
+  return {loss, step, finer_step(step, under, loss->moments().mean / sf[0], claims.octave_of(0.5))};
+}
+
+Severity Severity::from_sample(std::span<const double> losses, double step, const Terms& terms,
+                               const Options& options) {
+  check(step, terms);
+  check_entries(losses, "losses");
+  std::vector<double> steps(losses.size());
+  std::ranges::transform(losses, steps.begin(), [&](double x) {
+    return detail::in_steps(std::clamp(x - terms.deductible, 0.0, terms.limit), step);
+  });
+  require_room(std::ranges::max(steps), step, detail::Job(options));
+  const auto loss = std::make_shared<detail::TabulatedLoss>(discretise(steps, terms.method));
+
+  std::erase(steps, 0);
+  if (steps.empty()) return {loss, step, std::nullopt};
+  const auto middle = steps.begin() + std::ssize(steps) / 2;
+  std::ranges::nth_element(steps, middle);
+  const auto count = static_cast<double>(steps.size());
+  const auto under =
+      static_cast<double>(std::ranges::count_if(steps, [](double x) { return x < 1; }));
+  const double mean = loss->moments().mean * static_cast<double>(losses.size()) / count;
+  return {loss, step, finer_step(step, under / count, mean, *middle)};
+}
+
+double Severity::mean() const noexcept { return loss_->moments().mean * step_; }
+
+double Severity::var() const noexcept {
+  const auto [mean, square] = loss_->moments();
+  return std::isinf(square) ? square : std::max(square - mean * mean, 0.0) * step_ * step_;
+}
+
+std::vector<double> Severity::pmf(std::span<const double> x) const {
+  std::vector<double> values = loss_->pmf(floors(x, step_));
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const double k = detail::in_steps(x[i], step_);
+    if (k < 0 || k != std::floor(k) || std::isinf(k)) values[i] = std::isnan(k) ? k : 0;
+  }
+  return values;
+}
+
+std::vector<double> Severity::sf(std::span<const double> x) const {
+  std::vector<double> values = loss_->sf(floors(x, step_));
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (x[i] < 0 || !std::isfinite(x[i])) values[i] = std::isnan(x[i]) ? x[i] : x[i] < 0 ? 1 : 0;
+  }
+  return values;
+}
+
+}  // namespace mpmrf

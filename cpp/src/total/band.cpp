@@ -1,0 +1,103 @@
+#include "total/band.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "total/cluster_rates.hpp"
+#include "total/frequency_sweep.hpp"
+#include "total/spectrum.hpp"
+
+namespace mpmrf::detail {
+
+Precision peak_precision(std::span<const SweepVertex> vertices) {
+  // Far enough below the smallest rate that its vertex's share keeps its digits.
+  double smallest = 1;
+  double largest = 1;
+  for (const SweepVertex& v : vertices) {
+    for (const double x : {v.fresh, v.theta}) {
+      if (x > 0) smallest = std::min(smallest, x);
+    }
+    largest = std::max(largest, v.fresh);
+  }
+  return {.floor = std::max(Extended(1e-34) * smallest / largest, deep_floor()), .fft = true};
+}
+
+/// Counts go through the cluster rates, and losses through the frequencies.
+struct Band::Workings {
+  Workings(const Process& process, double tilt, Range window, Job& job) : tilted(process, tilt) {
+    if (process.counts()) {
+      rates.emplace(process.plan, tilted.vertices(), tilted.marks(),
+                    peak_precision(process.layout.vertices), job);
+    } else {
+      sweep.emplace(process.layout, tilted, window, job);
+    }
+  }
+
+  Tilted tilted;
+  std::optional<ClusterRates<double>> rates;
+  std::optional<FrequencySweep> sweep;
+};
+
+Band::Band(const Process& process, const Cumulant& centre, Range window, Job& job)
+    : process_(process), centre_(centre), window_(window) {
+  // A share is a sum over the law with one more cluster, which reaches further.
+  if (!process.counts()) window_.end += 2 * longest(process.marks);
+  job.require_memory(400 * as_real(std::ssize(process.layout.vertices)),
+                     "the total's distribution");
+  workings_ = std::make_unique<Workings>(process, centre.tilt, window_, job);
+
+  Spectrum spectrum;
+  if (workings_->sweep) {
+    spectrum = workings_->sweep->take_spectrum();
+  } else {
+    const Polynomial<double>& rates = workings_->rates->rates();
+    std::vector<double> by_size;
+    for (Index j = 0; j < rates.window.end; j += process.span) {
+      by_size.push_back(rates[j] / kUnit<double>);
+    }
+    spectrum = spectrum_of_rates(std::move(by_size), window_, job);
+  }
+  if (spectrum.grid) inversion_.emplace(std::move(spectrum), centre.tilt);
+}
+
+Band::~Band() = default;
+
+void Band::shed() { workings_.reset(); }
+
+Estimate Band::estimate(Quantity quantity, Index k, Job& /*job*/) {
+  const double tilted = (*inversion_)(quantity, k);
+  const double exponent = centre_.chernoff(as_real(k));
+  const double rounding = std::numeric_limits<double>::epsilon() * std::abs(centre_.value);
+  const Extended scale = Extended::exp(exponent);
+  return {scale * tilted, scale * (inversion_->noise(quantity) + rounding * std::abs(tilted))};
+}
+
+void Band::differentiate(const Functional& functional, const Wanted& wanted, Job& job) {
+  if (!workings_) workings_ = std::make_unique<Workings>(process_, centre_.tilt, window_, job);
+  const Tilted& tilted = workings_->tilted;
+  Wanted inner = wanted;
+
+  if (workings_->rates) {
+    const Index span = process_.span;
+    auto weights = shifts(functional, span, workings_->rates->extent(wanted), job);
+    for (Index j = 0; j < std::ssize(weights); ++j) {
+      weights[j] *= Extended::exp(-centre_.tilt / as_real(span) * as_real(j));
+    }
+    inner.report = [&](Vertex p, const Partials& x) { wanted.report(p, tilted.untilt(p, x)); };
+    workings_->rates->differentiate(weights, inner, job);
+    return;
+  }
+
+  std::vector<Complex> weights(as_size(inversion_->grid().frequencies()));
+  inversion_->add_terms(Quantity::pmf, functional.point, functional.pmf, weights);
+  inversion_->add_terms(Quantity::sf, functional.point, functional.sf, weights);
+  inversion_->add_terms(Quantity::stop_loss, functional.point, functional.stop_loss, weights);
+  const Extended scale = Extended::exp(centre_.chernoff(as_real(functional.point)));
+  inner.report = [&](Vertex p, const Partials& x) {
+    wanted.report(p, tilted.untilt(p, x * scale));
+  };
+  workings_->sweep->differentiate(inversion_->grid(), weights, inner, job);
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,30 @@
+// Finds, makes and keeps the band for each point.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "total/band.hpp"
+#include "total/tilt.hpp"
+
+namespace mpmrf::detail {
+
+class Bands {
+ public:
+  Bands(const Process& process, double deviation);
+
+  /// Improves `answer` with Chernoff's bound, then with the bands around k until one is good.
+  void improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, Job& job);
+
+ private:
+  Band& band(const Cumulant& centre, Job& job);
+  void make_room();
+
+  const Process& process_;
+  Cumulants cumulants_;
+  Cumulants::Bracket last_{};  // Arrays of points mostly stay within one bracket.
+  std::map<double, std::unique_ptr<Band>> bands_;
+  bool grown_ = false;
+};
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,262 @@
+#include "total/cluster_rates.hpp"
+
+#include <algorithm>
+#include <ranges>
+
+#include "numeric/flush.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+using Kind = Contraction::Kind;
+
+constexpr std::string_view kStage = "clusters";
+/// A larger plan repeats each task on the way down, rather than keep all its values.
+constexpr std::size_t kTapedSteps = 1 << 15;
+/// Each factor's mass is 1 only to a rounding. A product of this many steps is put right.
+constexpr std::int32_t kLongProduct = 128;
+
+/// Calls step(0), ..., step(count - 1), with a checkpoint whenever the sizes that they return add
+/// up to some work.
+template <class Step>
+void run_steps(std::int32_t count, Job& job, const Step& step) {
+  constexpr Index kBetweenCheckpoints = 1 << 14;
+  for (std::int32_t i = 0; i < count;) {
+    job.checkpoint(kStage, as_real(i) / count);
+    const FlushSubnormals flush;
+    for (Index size = 0; i < count && size < kBetweenCheckpoints; ++i) size += step(i);
+  }
+}
+
+template <class T>
+Index size_of(const Segment<T>& x) {
+  return x.stopped.window.size() + x.through.window.size() + x.eta.window.size();
+}
+
+}  // namespace
+
+RatesCost rates_cost(const Process& process, Index top) {
+  const Layout& layout = process.layout;
+  std::vector<Index> below(layout.vertices.size());  // The degree of the children's product.
+  RatesCost cost;
+  const auto multiply = [&](Index a, Index b) {
+    cost.terms += as_real(a) * as_real(b);
+    return std::min(a + b, top);
+  };
+  for (Index p = std::ssize(below) - 1; p >= 0; --p) {
+    const SweepVertex& v = layout.vertices[p];
+    const Index own = std::min<Index>(std::ssize(process.marks[v.mark]) - 1, top);
+    const Index degree = multiply(own, below[p]);
+    cost.degree = std::max(cost.degree, degree);
+    cost.coefficients += as_real(own + (v.heavy ? 0 : degree));
+    if (v.theta > 0) below[layout.parent[p]] = multiply(below[layout.parent[p]], degree);
+  }
+  cost.coefficients = 8 * (cost.coefficients + 16 * as_real(cost.degree));
+  return cost;
+}
+
+template <class T>
+struct ClusterRates<T>::Tape {
+  explicit Tape(const Precision& precision) : ring(precision) {}
+
+  Ring<T> ring;
+  std::vector<Segment<T>> values;
+};
+
+template <class T>
+ClusterRates<T>::ClusterRates(const Contraction& plan, std::span<const SweepVertex> vertices,
+                              std::span<const Mark> marks, const Precision& precision, Job& job)
+    : plan_(plan),
+      vertices_(vertices),
+      precision_(precision),
+      inputs_(precision),
+      results_(plan.tasks.size()),
+      tapes_(plan.tasks.size()),
+      kept_(plan.tasks.size()) {
+  for (Mark mark : marks) {
+    marks_.push_back(inputs_.from(mark, 0));
+    for (Index j = 0; j < std::ssize(mark); ++j) mark[j] *= as_real(j);
+    moments_.push_back(inputs_.from(mark, 0));
+  }
+  for (const auto& round : plan.rounds) {
+    run_round(round, job, [&](std::int32_t task) {
+      std::unique_ptr<Tape> tape = record(plan.tasks[task], job);
+      Segment<T>& result = results_[task] = tape->values.back();
+      if (plan.steps.size() <= kTapedSteps) {
+        tapes_[task] = std::move(tape);
+        return;
+      }
+      for (auto* x :
+           {&result.through, &result.stopped, &result.feeding, &result.rates, &result.eta}) {
+        *x = Ring<T>::keep(*x, kept_[task]);
+      }
+    });
+  }
+}
+
+template <class T>
+ClusterRates<T>::~ClusterRates() = default;
+
+template <class T>
+void ClusterRates<T>::run_round(std::span<const std::int32_t> round, Job& job,
+                                const std::function<void(std::int32_t)>& run) const {
+  constexpr Index kWorthThreads = 6000;
+  Index size = 0;
+  for (const std::int32_t index : round) {
+    const Contraction::Task& task = plan_.tasks[index];
+    size += task.left < 0 ? task.last - task.first
+                          : std::min(size_of(results_[task.left]), size_of(results_[task.right]));
+  }
+  if (size < kWorthThreads) {
+    std::ranges::for_each(round, run);
+  } else {
+    job.parallel_for(round.size(), kStage, [&](std::size_t i) { run(round[i]); });
+  }
+}
+
+/// `own` has the values of the task's own steps.
+template <class T>
+const Segment<T>* ClusterRates<T>::operand(const Contraction::Task& task, const Segment<T>* own,
+                                           std::int32_t step) const {
+  if (step < 0) return nullptr;
+  if (step >= task.first) return own + (step - task.first);
+  return &results_[step == task.last - 1 ? task.right : task.left];
+}
+
+template <class T>
+auto ClusterRates<T>::record(const Contraction::Task& task, Job& job) const
+    -> std::unique_ptr<Tape> {
+  auto tape = std::make_unique<Tape>(precision_);
+  auto& [ring, values] = *tape;
+  const std::int32_t count = task.last - task.first + 1;
+  values.reserve(count);
+  run_steps(count, job, [&, &ring = ring, &values = values](std::int32_t i) {
+    const std::int32_t id = task.first + i;
+    const Contraction::Step& step = plan_.steps[id];
+    const Segment<T>* left = operand(task, values.data(), plan_.left(id));
+    const Segment<T>* right = operand(task, values.data(), plan_.right(id));
+    if (step.kind == Kind::join) return size_of(values.emplace_back(join(ring, *left, *right)));
+    if (step.kind == Kind::product) {
+      Segment<T>& product = values.emplace_back(multiply(ring, *left, *right));
+      if (id - step.first >= kLongProduct) product.stopped = ring.normalised(product.stopped);
+      return size_of(product);
+    }
+    const SweepVertex& v = vertices_[step.position];
+    const bool open = step.kind == Kind::open_vertex;
+    return size_of(values.emplace_back(attach(ring, v, open, marks_[v.mark], right)));
+  });
+  return tape;
+}
+
+/// One sweep down.
+template <class T>
+class ClusterRates<T>::Descent {
+ public:
+  Descent(const ClusterRates& rates, std::span<const Extended> weights, const Wanted& wanted)
+      : rates_(rates),
+        plan_(rates.plan_),
+        wanted_(wanted),
+        inbox_(plan_.tasks.size()),
+        inbox_memory_(plan_.tasks.size()) {
+    for (const Extended weight : weights) scale_ = std::max(scale_, weight);
+    if (scale_.is_zero()) scale_ = 1.0;
+    const Extended to_units = Extended(kUnit<T>) / scale_;
+    for (const Extended weight : weights) weights_.push_back(narrowed<T>(weight * to_units));
+    if (!wanted.positions.empty()) count_wanted();
+  }
+
+  void run(std::int32_t index, Job& job) {
+    const Contraction::Task& task = plan_.tasks[index];
+    if (!needed(task.last)) return;
+    std::unique_ptr<Tape> repeated;
+    const Tape* tape = rates_.tapes_[index].get();
+    if (tape == nullptr && task.first < task.last)
+      tape = (repeated = rates_.record(task, job)).get();
+    const Segment<T>* values = tape ? tape->values.data() : &rates_.results_[index];
+
+    Ring<T> ring(rates_.precision_);
+    const Transpose<T> transpose{
+        ring, {weights_.data(), {0, std::ssize(weights_)}, {}}, wanted_.parameters};
+    std::vector<Adjoint<T>> adjoints(task.last - task.first + 1);
+    adjoints.back() = inbox_[index];
+    run_steps(task.last - task.first + 1, job, [&](std::int32_t i) {
+      const std::int32_t id = task.last - i;
+      if (needed(id)) step_back(task, id, transpose, values, adjoints);
+      return size_of(values[id - task.first]);
+    });
+
+    for (const std::int32_t input : {task.left, task.right}) {
+      if (input < 0) continue;
+      for (auto* x : {&inbox_[input].through, &inbox_[input].stopped, &inbox_[input].feeding}) {
+        *x = Ring<T>::keep(*x, inbox_memory_[input]);
+      }
+    }
+    inbox_memory_[index] = {};
+  }
+
+ private:
+  void count_wanted() {
+    std::vector<bool> chosen(rates_.vertices_.size());
+    for (const Vertex position : wanted_.positions) chosen[position] = true;
+    wanted_before_.push_back(0);
+    for (const Contraction::Step& step : plan_.steps) {
+      const bool wanted = step.position != kNone && chosen[step.position];
+      wanted_before_.push_back(wanted_before_.back() + (wanted ? 1 : 0));
+    }
+  }
+
+  [[nodiscard]] bool needed(std::int32_t id) const {
+    return wanted_before_.empty() || wanted_before_[id + 1] > wanted_before_[plan_.steps[id].first];
+  }
+
+  void step_back(const Contraction::Task& task, std::int32_t id, const Transpose<T>& transpose,
+                 const Segment<T>* values, std::vector<Adjoint<T>>& adjoints) {
+    const auto adjoint = [&](std::int32_t step) -> Adjoint<T>* {
+      if (step < 0) return nullptr;
+      if (step >= task.first) return &adjoints[step - task.first];
+      return &inbox_[step == task.last - 1 ? task.right : task.left];
+    };
+    const Contraction::Step& step = plan_.steps[id];
+    const Adjoint<T>& result = *adjoint(id);
+    const std::int32_t left = plan_.left(id);
+    const std::int32_t right = plan_.right(id);
+    const Segment<T>* a = rates_.operand(task, values, left);
+    const Segment<T>* b = rates_.operand(task, values, right);
+    if (step.kind == Kind::product) {
+      if (needed(left)) *adjoint(left) = transpose.factor(result, *a, *b);
+      if (needed(right)) *adjoint(right) = transpose.factor(result, *b, *a);
+    } else if (step.kind == Kind::join) {
+      if (needed(left)) *adjoint(left) = transpose.upper(result, *a, *b);
+      if (needed(right)) *adjoint(right) = transpose.lower(result, *b, *a);
+    } else {
+      const SweepVertex& v = rates_.vertices_[step.position];
+      const Partials p = transpose.attach(v, step.kind == Kind::open_vertex, rates_.marks_[v.mark],
+                                          rates_.moments_[v.mark], values[id - task.first].eta,
+                                          result, b, adjoint(right));
+      wanted_.report(step.position, p * scale_);
+    }
+  }
+
+  const ClusterRates& rates_;
+  const Contraction& plan_;
+  const Wanted& wanted_;
+  Extended scale_;
+  std::vector<T> weights_;
+  std::vector<std::int32_t> wanted_before_;  // The wanted vertices among the earlier steps.
+  std::vector<Adjoint<T>> inbox_;            // The adjoint of each task's result.
+  std::vector<Arena<T>> inbox_memory_;
+};
+
+template <class T>
+void ClusterRates<T>::differentiate(std::span<const Extended> weights, const Wanted& wanted,
+                                    Job& job) const {
+  Descent descent(*this, weights, wanted);
+  for (const auto& round : plan_.rounds | std::views::reverse) {
+    run_round(round, job, [&](std::int32_t task) { descent.run(task, job); });
+  }
+}
+
+template class ClusterRates<double>;
+template class ClusterRates<Extended>;
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,71 @@
+// The total on its lattice, for severities with or without an end.
+//
+// Below a horizon, nothing changes if every loss above it is cut down to it. The mean of what is
+// cut off is known, and that is all that a stop-loss premium or a share needs of it.
+#pragma once
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "mpmrf/model.hpp"
+#include "total/law.hpp"
+#include "total/marks.hpp"
+#include "total/moments.hpp"
+
+namespace mpmrf::detail {
+
+/// The law with the losses cut at one horizon.
+struct Horizon {
+  explicit Horizon(Process process) : law(std::move(process)) {}
+
+  Law law;
+  std::vector<double> excess;  ///< The mean that each mark has lost.
+  double total_excess = 0;
+};
+
+struct Reading {
+  Extended value;
+  /// Where it came from; both last until the next reading. A value of 0 may have no method.
+  Method* method;
+  const Horizon* horizon;
+};
+
+/// Only the constant members are safe to use from several threads.
+class Distribution {
+ public:
+  Distribution(const Model& model, std::span<const Severity> severities);
+
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] const Marks& marks() const { return marks_; }
+
+  /// The total is `span()` of the marks' steps times a whole number k, the points of this lattice.
+  [[nodiscard]] Index span() const { return span_; }
+  [[nodiscard]] double step() const { return marks_.step() * as_real(span_); }
+
+  /// In the marks' steps.
+  [[nodiscard]] const Spread& spread() const { return spread_; }
+
+  /// Whether the cost of a point grows with the horizon that it needs.
+  [[nodiscard]] bool has_horizons() const;
+
+  /// At a point k >= 0. Throws `LimitError` if no method meets the demand, except that the pmf in a
+  /// valley may have only an absolute error.
+  Reading read(Quantity quantity, Index k, const Demand& demand, Job& job);
+
+  /// The rate of clusters of one size, in the marks' steps.
+  double cluster_rate(Index size, Job& job);
+
+ private:
+  [[nodiscard]] Index horizon_above(Index k, int bits) const;
+  Horizon& horizon(Index at, Job& job);
+
+  Marks marks_;
+  Layout layout_;
+  Contraction plan_;
+  Index span_;
+  Spread spread_;
+  std::map<Index, std::unique_ptr<Horizon>> horizons_;
+};
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,155 @@
+#include "total/frequency_sweep.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+#include "numeric/flush.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+/// The rates at the vertices that have one mark.
+struct Usage {
+  double events = 0;
+  double clusters = 0;
+  double singles = 0;  ///< Of clusters that are a single event.
+};
+
+std::vector<Usage> usage(const Layout& layout, const Tilted& tilted) {
+  const auto vertices = tilted.vertices();
+  std::vector<Usage> rates(tilted.marks().size());
+  std::vector<double> events(vertices.size());
+  std::vector<double> singles(vertices.size());
+  for (Index p = 0; p < std::ssize(vertices); ++p) {
+    events[p] = singles[p] = vertices[p].fresh;
+    if (p == 0) continue;
+    events[p] += vertices[p].theta * events[layout.parent[p]];
+    singles[layout.parent[p]] *= vertices[p].lost;
+  }
+  for (Index p = 0; p < std::ssize(vertices); ++p) {
+    Usage& own = rates[vertices[p].mark];
+    own = {own.events + events[p], own.clusters + vertices[p].fresh, own.singles + singles[p]};
+  }
+  return rates;
+}
+
+// A cluster's characteristic function is no larger than that of its first event.
+double cutoff(std::span<const Usage> rates, std::span<const Mark> marks) {
+  std::vector<double> singles(as_size(longest(marks)));
+  double rate = 0;
+  double variation = 0;
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    for (std::size_t j = 0; j < marks[i].size(); ++j) singles[j] += rates[i].singles * marks[i][j];
+    rate += rates[i].clusters;
+    variation += rates[i].clusters * total_variation(marks[i]);
+  }
+  return std::min(cutoff_frequency(singles), cutoff_frequency(rate, variation / rate));
+}
+
+}  // namespace
+
+FrequencySweep::FrequencySweep(const Layout& layout, const Tilted& tilted, Range window, Job& job)
+    : tilted_(tilted) {
+  const std::vector<Usage> rates = usage(layout, tilted);
+  const auto marks = tilted.marks();
+  spectrum_ = Spectrum(window, cutoff(rates, marks), 2 * std::ssize(marks), job);
+  if (!spectrum_.grid) return;
+
+  std::vector<double> bound(spectrum_.exponent.size());
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    job.checkpoint("severities", static_cast<double>(i) / static_cast<double>(marks.size()));
+    const auto& mark = marks_.emplace_back(spectrum_.deviation(marks[i], rates[i].events));
+    for (std::size_t f = 0; f < bound.size(); ++f) {
+      const double modulus = std::sqrt(std::norm(mark[f] + 1.0));
+      bound[f] += rates[i].singles * mark[f].real() +
+                  (rates[i].clusters - rates[i].singles) * (modulus - 1);
+    }
+  }
+  for (Index f = 0; f < std::ssize(bound); ++f) {
+    spectrum_.exponent[f] = -std::numeric_limits<double>::infinity();
+    if (bound[f] > -kNegligibleNats) active_.push_back(f);
+  }
+  sweep_up(job);
+}
+
+SweepTree FrequencySweep::tree(const std::vector<double>& marks) const {
+  return {tilted_.vertices().data(), std::ssize(tilted_.vertices()), marks.data()};
+}
+
+void FrequencySweep::gather(std::span<const std::vector<Complex>> spectra, Index bundle,
+                            std::vector<double>& lanes) const {
+  lanes.assign(spectra.size() * kBundle, 0);
+  const Index count = std::min(kLanes, std::ssize(active_) - bundle * kLanes);
+  for (Index i = 0; i < std::ssize(spectra); ++i) {
+    for (Index lane = 0; lane < count; ++lane) {
+      const Complex value = spectra[i][active_[bundle * kLanes + lane]];
+      lanes[i * kBundle + lane] = value.real();
+      lanes[i * kBundle + kLanes + lane] = value.imag();
+    }
+  }
+}
+
+void FrequencySweep::sweep_up(Job& job) {
+  constexpr Index kVerticesPerTask = 1 << 15;
+  const Index chunk = 1 + kVerticesPerTask / (std::ssize(tilted_.vertices()) + 16);
+  job.parallel_for(as_size((bundles() + chunk - 1) / chunk), "spectrum", [&](std::size_t task) {
+    const FlushSubnormals flush;
+    std::vector<double> marks;
+    std::array<double, kBundle> lanes{};
+    const Index first = static_cast<Index>(task) * chunk;
+    for (Index bundle = first; bundle < std::min(first + chunk, bundles()); ++bundle) {
+      gather(marks_, bundle, marks);
+      kernels().sweep_up(tree(marks), lanes.data());
+      for (Index i = 0; i < std::min(kLanes, std::ssize(active_) - bundle * kLanes); ++i) {
+        spectrum_.exponent[active_[bundle * kLanes + i]] = {lanes[i], lanes[kLanes + i]};
+      }
+    }
+  });
+}
+
+void FrequencySweep::differentiate(const Fourier& grid, std::span<const Complex> weights,
+                                   const Wanted& wanted, Job& job) {
+  const Index d = std::ssize(tilted_.vertices());
+  // The split decides the order of the sums, so it cannot depend on the number of threads.
+  const Index groups = d > (1 << 16) ? 1 : std::clamp<Index>(bundles() * d >> 14, 1, 8);
+  job.require_memory(as_real(groups * d) * (2 * kBundle + 4) * sizeof(double),
+                     "the sweep for every vertex's share");
+  if (moments_.empty()) {
+    Spectra moments;
+    for (Mark mark : tilted_.marks()) {
+      job.checkpoint("severities", 0);
+      for (Index j = 0; j < std::ssize(mark); ++j) mark[j] *= as_real(j);
+      moments.push_back(grid.forward(mark, 0));
+    }
+    moments_ = std::move(moments);
+  }
+  const Spectra weight_spectrum{{weights.begin(), weights.end()}};
+
+  std::vector<std::vector<double>> sums(as_size(groups), std::vector<double>(as_size(4 * d)));
+  job.parallel_for(as_size(groups), "shares", [&](std::size_t group) {
+    std::vector<double> tape(as_size(2 * d * kBundle));
+    std::vector<double> marks;
+    std::vector<double> moments;
+    std::vector<double> weight;
+    for (auto bundle = static_cast<Index>(group); bundle < bundles(); bundle += groups) {
+      job.checkpoint("shares", as_real(bundle) / as_real(bundles()));
+      const FlushSubnormals flush;
+      gather(marks_, bundle, marks);
+      gather(moments_, bundle, moments);
+      gather(weight_spectrum, bundle, weight);
+      kernels().sweep_down(tree(marks), moments.data(), weight.data(), wanted.parameters,
+                           tape.data(), sums[group].data());
+    }
+  });
+  for (Vertex p = 0; p < d; ++p) {
+    std::array<double, 4> total{};
+    for (const auto& sum : sums) {
+      for (int i = 0; i < 4; ++i) total[i] += sum[4 * as_size(p) + i];
+    }
+    wanted.report(p, {total[0], total[1], total[2], total[3]});
+  }
+}
+
+}  // namespace mpmrf::detail

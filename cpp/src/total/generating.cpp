@@ -1,0 +1,101 @@
+#include "total/generating.hpp"
+
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <stdexcept>
+
+#include "mpmrf/errors.hpp"
+#include "numeric/fourier.hpp"
+#include "runtime/text.hpp"
+#include "total/scalar_sweep.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr Index kLongestSeries = 1 << 24;
+
+/// e^x - 1, where an x too large for any result to be finite is held at a size that is safe.
+Extended expm1_extended(double x) {
+  return x < 700 ? Extended(std::expm1(x)) : Extended::exp(std::min(x, 1e5));
+}
+
+Complex expm1_complex(Complex x) {
+  const double half = std::sin(x.imag() / 2);
+  return {std::expm1(x.real()) * std::cos(x.imag()) - 2 * half * half,
+          std::exp(x.real()) * std::sin(x.imag())};
+}
+
+/// log E[z^M] for M in the marks' steps, from power(j) = z^j - 1 with |z| = e^growth. None if it is
+/// infinite.
+template <class T, class Power>
+std::optional<T> log_pgf(const Distribution& law, double growth, const Power& power) {
+  const Layout& layout = law.layout();
+  std::vector<bool> used(law.marks().size());
+  for (std::size_t p = 0; p < layout.lam.size(); ++p) {
+    if (layout.lam[p] > 0) used[layout.vertices[p].mark] = true;
+  }
+  const Options options;
+  Job job(options);
+  std::vector<NearOne<T>> marks(used.size());
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    if (!used[i]) continue;
+    const std::optional<Index> horizon = law.marks().horizon_for(i, growth);
+    if (!horizon) return std::nullopt;
+    if (*horizon > kLongestSeries) {
+      throw LimitError("a severity's generating function would need more than " +
+                       to_text(kLongestSeries) + " terms there");
+    }
+    const Mark mark = law.marks().capped(i, *horizon, job);
+    for (Index j = std::ssize(mark) - 1; j > 0; --j) {
+      if (mark[j] > 0) marks[i].excess += power(as_real(j)) * mark[j];
+    }
+  }
+  return log_pgf<T>(layout.vertices, marks);
+}
+
+}  // namespace
+
+double pgf(const Distribution& law, double t) {
+  if (std::isnan(t) || t == 1) return t;
+  const double step = law.marks().step();
+  if (t < 0 && step != std::floor(step)) {
+    throw std::invalid_argument("t is " + to_text(t) + ", but with a step of " + to_text(step) +
+                                " it must be complex or at least 0");
+  }
+  const double growth = std::log(std::abs(t)) * step;
+  const auto power = [&](double j) {
+    const Extended size =
+        j * step == 1 && std::isfinite(t) ? std::abs(t) - 1 : expm1_extended(growth * j);
+    return t < 0 && std::fmod(j * step, 2) == 1 ? -(size + 2.0) : size;
+  };
+  const auto exponent = log_pgf<Extended>(law, growth, power);
+  if (!exponent) return t > 0 ? kInfinity : std::numeric_limits<double>::quiet_NaN();
+  return std::exp(exponent->value());
+}
+
+Complex pgf(const Distribution& law, Complex t) {
+  constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
+  if (t.imag() == 0 && t.real() >= 0) return pgf(law, t.real());
+  if (!std::isfinite(std::abs(t))) return {kNan, kNan};
+  const double step = law.marks().step();
+  const Complex growth = std::log(t) * step;
+  const auto power = [&](double j) { return j * step == 1 ? t - 1.0 : expm1_complex(growth * j); };
+  // A point of the unit circle may be a rounding outside it.
+  const double modulus = std::abs(std::abs(t) - 1) < 1e-15 ? 0 : growth.real();
+  const auto exponent = log_pgf<Complex>(law, modulus, power);
+  return exponent ? std::exp(*exponent) : Complex(kNan, kNan);
+}
+
+double entropic(const Distribution& law, double rho) {
+  const double growth = rho * law.marks().step();
+  const auto power = [&](double j) {
+    return growth < 1e-200 ? Extended(rho) * law.marks().step() * j : expm1_extended(growth * j);
+  };
+  const auto exponent = log_pgf<Extended>(law, std::max(growth, 1e-300), power);
+  if (!exponent) return kInfinity;
+  return (*exponent / std::min(rho, std::numeric_limits<double>::max())).value();
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,17 @@
+// The total's generating function (Theorem 7) and its entropic measure, exact and in O(d).
+#pragma once
+
+#include <complex>
+
+#include "total/distribution.hpp"
+
+namespace mpmrf::detail {
+
+/// E[t^M], with M in money.
+double pgf(const Distribution& law, double t);
+std::complex<double> pgf(const Distribution& law, std::complex<double> t);
+
+/// log E[exp(rho M)] / rho for rho > 0.
+double entropic(const Distribution& law, double rho);
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,117 @@
+#include "total/law.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "total/moments.hpp"
+#include "total/recursion.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+// Budgets are in multiplications. The vector kernel does about 2e10 a second, and 5e8 in extended
+// range. Counts get more before the bands are tried, to keep the valleys of every model with up to
+// 2,000 vertices and a mean of 100,000.
+constexpr double kFirstForCounts = 8e9;
+constexpr double kFirstForLosses = 3e8;
+constexpr double kFirstExact = 5e7;
+constexpr double kLast = 2e10;
+constexpr double kLastExact = 3e9;
+constexpr Index kFirstPoints = Index{1} << 21;
+constexpr Index kLastPoints = Index{1} << 23;
+
+/// Past these the bands are faster by far.
+constexpr Index kFirstDegree = 1 << 14;
+constexpr double kFirstMean = 1 << 18;
+
+/// Bands round their tails, so that neighbouring ones almost surely agree where the law is flat.
+constexpr int kBandBits = 42;
+
+}  // namespace
+
+Law::Law(Process process) : process_(std::move(process)) {
+  std::vector<Moments> marks(process_.marks.size());
+  std::ranges::transform(process_.marks, marks.begin(), moments_of);
+  const Spread spread = spread_of(process_.layout, marks);
+  mean_ = spread.mean / as_real(process_.span);
+  deviation_ = std::sqrt(spread.variance) / as_real(process_.span);
+  whole_.cost = rates_cost(process_, kLastPoint);
+}
+
+Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
+  if (mean_ == 0) {
+    const bool certain = quantity == Quantity::cdf || (quantity == Quantity::pmf && k == 0);
+    return {{certain ? 1.0 : 0.0, 0.0}, nullptr};
+  }
+  Answer answer;
+  const auto settled_by = [&](Index top, const Budget& budget) {
+    return recur(answer, quantity, k, top, budget, job) && demand.met_by(answer.estimate);
+  };
+  if (whole_.cost.degree <= kFirstDegree && mean_ <= kFirstMean) {
+    const double terms = process_.counts() ? kFirstForCounts : kFirstForLosses;
+    if (settled_by(kLastPoint, {false, terms, kFirstPoints})) return answer;
+    if (answer.method && settled_by(kLastPoint, {true, kFirstExact, kFirstPoints})) return answer;
+  }
+
+  if (!bands_) bands_ = std::make_unique<Bands>(process_, deviation_);
+  bands_->improve(answer, quantity, k, demand, job);
+  if (demand.met_by(answer.estimate)) {
+    Extended& value = answer.estimate.value;
+    if (quantity == Quantity::cdf || quantity == Quantity::sf) value = value.rounded(kBandBits);
+    return answer;
+  }
+
+  // A valley, or a tail that one rare cluster makes: no tilt puts mass there.
+  if (k >= kLastPoints) return answer;
+  const auto top = static_cast<Index>(std::bit_ceil(as_size(k + 2))) * process_.span;
+  for (const Budget budget : {Budget{false, kLast, kLastPoints}, {true, kLastExact, kLastPoints}}) {
+    if (settled_by(kLastPoint, budget)) break;
+    if (top < whole_.cost.degree && settled_by(top, budget)) break;
+  }
+  return answer;
+}
+
+Law::Recursions& Law::recursions(Index top) {
+  if (top == kLastPoint) return whole_;
+  if (!capped_.contains(top)) capped_[top].cost = rates_cost(process_, top);
+  return capped_[top];
+}
+
+/// Returns whether the recursion is within the budget.
+bool Law::recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget,
+                Job& job) {
+  Recursions& own = recursions(top);
+  const double degree = as_real(own.cost.degree) / as_real(process_.span);
+  double points = as_real(k);
+  if (is_upper(quantity)) points = std::max(points, mean_) + 8 * degree + 12 * deviation_;
+  if (points > as_real(budget.points)) return false;
+  if (own.cost.terms + points * std::min(points / 2, degree) > budget.terms) return false;
+
+  std::unique_ptr<Method>& method = budget.exact ? own.exact : own.fast;
+  if (!method) {
+    job.require_memory(own.cost.coefficients * (budget.exact ? 16 : 8), "the total's clusters");
+    if (budget.exact) {
+      method = std::make_unique<Recursion<Extended>>(process_, top, mean_, job);
+    } else {
+      method = std::make_unique<Recursion<double>>(process_, top, mean_, job);
+    }
+  }
+  answer.consider(method->estimate(quantity, k, job), method.get());
+  return true;
+}
+
+double Law::cluster_rate(Index size, Job& job) {
+  if (size > whole_.cost.degree) return 0;
+  if (!clusters_) {
+    const auto& vertices = process_.layout.vertices;
+    const Precision precision =
+        whole_.cost.terms <= kLast ? Precision{.floor = deep_floor()} : peak_precision(vertices);
+    job.require_memory(8 * whole_.cost.coefficients, "the total's clusters");
+    clusters_ = std::make_unique<ClusterRates<double>>(process_.plan, vertices, process_.marks,
+                                                       precision, job);
+  }
+  return std::max(clusters_->rates().exact(size).value(), 0.0);
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,56 @@
+// The law of a process's total. For each point it chooses the cheapest method that is accurate
+// enough there, by rules that depend on the point alone.
+#pragma once
+
+#include <map>
+#include <memory>
+
+#include "total/bands.hpp"
+#include "total/cluster_rates.hpp"
+#include "total/method.hpp"
+#include "total/process.hpp"
+
+namespace mpmrf::detail {
+
+class Law {
+ public:
+  explicit Law(Process process);
+  Law(const Law&) = delete;
+  Law& operator=(const Law&) = delete;
+  ~Law() = default;
+
+  [[nodiscard]] const Process& process() const { return process_; }
+
+  /// The first answer that meets the demand, or else the best.
+  Answer answer(Quantity quantity, Index k, const Demand& demand, Job& job);
+
+  /// The rate of clusters of one size, in the marks' own steps.
+  double cluster_rate(Index size, Job& job);
+
+ private:
+  /// The recursions whose clusters are capped at one top, and what they would cost.
+  struct Recursions {
+    RatesCost cost;
+    std::unique_ptr<Method> fast;
+    std::unique_ptr<Method> exact;
+  };
+
+  struct Budget {
+    bool exact;
+    double terms;
+    Index points;
+  };
+
+  Recursions& recursions(Index top);
+  bool recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget, Job& job);
+
+  Process process_;
+  double mean_ = 0;  // Both in multiples of the span.
+  double deviation_ = 0;
+  Recursions whole_;
+  std::map<Index, Recursions> capped_;
+  std::unique_ptr<Bands> bands_;
+  std::unique_ptr<ClusterRates<double>> clusters_;
+};
+
+}  // namespace mpmrf::detail

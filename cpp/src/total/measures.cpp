@@ -1,0 +1,132 @@
+#include "total/measures.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "mpmrf/errors.hpp"
+#include "total/points.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+Quantity other(Quantity side) { return side == Quantity::cdf ? Quantity::sf : Quantity::cdf; }
+
+double mean_of(const Distribution& law) { return law.spread().mean / as_real(law.span()); }
+
+/// P(M <= k) and P(M > k). The smaller is computed, and the other is its complement.
+class Tails {
+ public:
+  /// For k >= 0. The demand is on `side`.
+  Tails(Distribution& law, Index k, Quantity side, const Demand& demand, Job& job);
+
+  [[nodiscard]] double probability(Quantity side) const;
+  [[nodiscard]] double log(Quantity side) const;
+
+ private:
+  Quantity side_;
+  Extended value_;
+};
+
+Tails::Tails(Distribution& law, Index k, Quantity side, const Demand& demand, Job& job)
+    : side_(as_real(k) < mean_of(law) ? Quantity::cdf : Quantity::sf) {
+  const auto read = [&] {
+    if (side_ == side) return law.read(side_, k, demand, job).value;
+    if (demand.versus) return law.read(side_, k, {.versus = 0.5}, job).value;
+    // A complement needs the tail only to a rounding of 1.
+    return law
+        .read(side_, k, {.absolute = demand.absolute.is_zero() ? Demand().absolute : 0x1p-58}, job)
+        .value;
+  };
+  value_ = read();
+  if (value_ <= 0.5) return;
+  side_ = other(side_);
+  value_ = read();
+}
+
+// A complement is rounded towards its own tail. Comparing it with a level then gives the same
+// result as comparing the exact one, so the quantiles invert these very numbers.
+double Tails::probability(Quantity side) const {
+  const double small = value_.value();
+  if (side == side_) return small;
+  const double large = 1 - small;
+  if (side == Quantity::sf) return 1 - large > small ? std::nextafter(large, 1.0) : large;
+  return 1 - large < small && large < 1 ? std::nextafter(large, 0.0) : large;
+}
+
+double Tails::log(Quantity side) const {
+  return side == side_ ? value_.log() : std::log1p(-value_.value());
+}
+
+}  // namespace
+
+double probability(Distribution& law, Quantity quantity, bool log, double x, Job& job) {
+  const auto certainly = [log](bool holds) {
+    return log ? (holds ? 0 : -std::numeric_limits<double>::infinity()) : holds ? 1.0 : 0.0;
+  };
+  const Demand demand = log ? Demand::logarithm() : Demand();
+  if (quantity == Quantity::pmf) {
+    if (!is_point(x)) return certainly(false);
+    const Extended value = law.read(quantity, point_at(x), demand, job).value;
+    return log ? value.log() : value.value();
+  }
+  if (x < 0 || std::isinf(x)) return certainly((x < 0) == is_upper(quantity));
+  const Tails tails(law, point_at(x), quantity, demand, job);
+  return log ? tails.log(quantity) : tails.probability(quantity);
+}
+
+Index quantile(Distribution& law, Quantity side, double q, Job& job) {
+  const Quantity smaller = q < 0.5 ? side : other(side);
+  const Demand demand{.versus = std::min(q, 1 - q)};
+  const auto reached = [&](Index k) {
+    const double p = Tails(law, k, smaller, demand, job).probability(side);
+    return is_upper(side) ? p <= q : p >= q;
+  };
+
+  // Gallops away from the mean; but up from 0 if a point costs more the further out it is.
+  const auto whole = [](double x) {
+    return static_cast<Index>(std::min(x, as_real(kLastPoint - 1)));
+  };
+  const double deviation = std::sqrt(law.spread().variance) / as_real(law.span());
+  Index stride = law.has_horizons() ? 1 : whole(deviation + 1);
+  Index high = law.has_horizons() ? 0 : whole(mean_of(law));
+  Index low = high;
+  if (reached(high)) {
+    for (low = high - stride; low >= 0 && reached(low); low -= stride *= 2) high = low;
+    low = std::max<Index>(low, -1);
+  } else {
+    for (high = low + stride;; high += stride *= 2) {
+      if (high >= kLastPoint) throw LimitError("the quantile is beyond 2^53 steps");
+      if (reached(high)) break;
+      low = high;
+    }
+  }
+  while (high - low > 1) {
+    const Index middle = low + (high - low) / 2;
+    (reached(middle) ? high : low) = middle;
+  }
+  return high;
+}
+
+Index value_at_risk(Distribution& law, double level, Job& job) {
+  return level == 0 ? 0 : quantile(law, Quantity::cdf, level, job);
+}
+
+double tail_value_at_risk(Distribution& law, double level, Job& job) {
+  if (level == 0 || std::isinf(law.spread().mean)) return mean_of(law);
+  const double var = as_real(value_at_risk(law, level, job));
+  return var + stop_loss(law, var, job) / (1 - level);
+}
+
+double stop_loss(Distribution& law, double x, Job& job) {
+  if (x == 0 || std::isinf(law.spread().mean)) return mean_of(law);
+  if (std::isinf(x)) return 0;
+  const double above = std::ceil(x);
+  const Index k = point_at(above);
+  const Reading reading = law.read(Quantity::stop_loss, k, {}, job);
+  const double premium = reading.value.value() + reading.horizon->total_excess;
+  if (above == x) return premium;
+  return premium + (above - x) * Tails(law, k - 1, Quantity::sf, {}, job).probability(Quantity::sf);
+}
+
+}  // namespace mpmrf::detail

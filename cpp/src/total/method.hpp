@@ -1,0 +1,102 @@
+// What the two ways to the total's law, the recursion and the tilted FFT, have in common.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "mpmrf/vertex.hpp"
+#include "numeric/extended.hpp"
+#include "numeric/range.hpp"
+#include "runtime/job.hpp"
+
+namespace mpmrf::detail {
+
+enum class Quantity : std::uint8_t { pmf, cdf, sf, stop_loss };
+
+constexpr bool is_upper(Quantity quantity) { return quantity >= Quantity::sf; }
+
+struct Estimate {
+  Extended value;
+  Extended error;
+};
+
+/// How good an estimate has to be.
+struct Demand {
+  /// An error below this is always small enough. It is 0 if the logarithm is wanted.
+  Extended absolute = Extended(1, -1037);
+  /// Only the side of this threshold that the value lies on is wanted.
+  std::optional<double> versus = std::nullopt;
+
+  static Demand logarithm() { return {.absolute = {}}; }
+
+  /// The relative error that every answer stays within, by a method's own cautious estimate.
+  static constexpr double kTolerance = 4e-9;
+
+  [[nodiscard]] bool met_by(const Estimate& estimate, double tolerance = kTolerance) const;
+};
+
+/// A function of the law: pmf P(M = point) + sf P(M > point) + stop_loss E[(M - point)+].
+/// One more cluster, of size j, would turn it into the same function at point - j.
+struct Functional {
+  Index point;
+  double pmf = 0;
+  double sf = 0;
+  double stop_loss = 0;
+};
+
+/// The derivatives at one vertex of the sum over j of nu_j F(point - j), for a functional F.
+struct Partials {
+  /// Along t d/dt in the vertex's mark. For F = P(M = x) this is E[N_v; M = x] (Theorem 8).
+  Extended share;
+  Extended theta;
+  Extended lost;
+  Extended fresh;
+
+  friend Partials operator*(const Partials& x, Extended factor) {
+    return {x.share * factor, x.theta * factor, x.lost * factor, x.fresh * factor};
+  }
+};
+
+struct Wanted {
+  /// The derivatives in the parameters, and not only the share.
+  bool parameters = false;
+  /// The positions that must be reported; if empty, all.
+  std::span<const Vertex> positions = {};
+  /// Called at most once for each position, possibly from several threads.
+  std::function<void(Vertex position, const Partials&)> report;
+};
+
+class Method;
+
+/// The best estimate so far, and the method that gave it, which lasts until the next question. A
+/// mere bound has none.
+struct Answer {
+  Estimate estimate{0.0, Extended(1, 2000)};
+  Method* method = nullptr;
+
+  void consider(const Estimate& other, Method* its_method) {
+    if (other.error < estimate.error) *this = {other, its_method};
+  }
+};
+
+class Method {
+ public:
+  Method() = default;
+  Method(const Method&) = delete;
+  Method& operator=(const Method&) = delete;
+  virtual ~Method() = default;
+
+  /// At a point k >= 0. The result depends on nothing that was asked before.
+  virtual Estimate estimate(Quantity quantity, Index k, Job& job) = 0;
+
+  virtual void differentiate(const Functional& functional, const Wanted& wanted, Job& job) = 0;
+
+ protected:
+  /// F(point - j / span) for 0 <= j < count.
+  std::vector<Extended> shifts(const Functional& functional, Index span, Index count, Job& job);
+};
+
+}  // namespace mpmrf::detail

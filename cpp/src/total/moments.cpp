@@ -1,0 +1,66 @@
+#include "total/moments.hpp"
+
+#include <cmath>
+
+#include "numeric/compensated.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+/// 0 times infinity is 0: what never happens costs nothing.
+double product(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
+
+double sum(std::span<const double> terms) {
+  CompensatedSum total;
+  for (const double term : terms) total += term;
+  return total.value();
+}
+
+}  // namespace
+
+std::vector<double> means(const Layout& layout, std::span<const Moments> marks) {
+  std::vector<double> result(layout.lam.size());
+  for (std::size_t p = 0; p < result.size(); ++p) {
+    result[p] = product(layout.lam[p], marks[layout.vertices[p].mark].mean);
+  }
+  return result;
+}
+
+// Cov(N_u, N_v) is the mean of their common ancestor times the thetas from there to both. So the
+// sum over u of Cov(N_u, N_v) E[X_u] is lam_v below_v over v's descendants, and above_v over the
+// rest.
+std::vector<double> covariances(const Layout& layout, std::span<const Moments> marks) {
+  const auto& vertices = layout.vertices;
+  const Index d = std::ssize(vertices);
+  std::vector<double> below(as_size(d));
+  std::vector<double> later(as_size(d));  // The part of the parent's `below` from later siblings.
+  const auto passed = [&](Index p) {
+    return product(vertices[p].theta, marks[vertices[p].mark].mean + below[p]);
+  };
+  for (Index p = d - 1; p > 0; --p) {
+    later[p] = below[layout.parent[p]];
+    below[layout.parent[p]] += passed(p);
+  }
+
+  std::vector<double> outside(as_size(d));  // What each vertex's next child has above it, so far.
+  std::vector<double> result(as_size(d));
+  for (Index p = 0; p < d; ++p) {
+    const auto [mean, square] = marks[vertices[p].mark];
+    const double lam = layout.lam[p];
+    double above = 0;
+    if (p > 0) {
+      const Vertex u = layout.parent[p];
+      above = product(vertices[p].theta, outside[u] + product(layout.lam[u], later[p]));
+      outside[u] += product(layout.lam[u], passed(p));
+    }
+    outside[p] = above + product(lam, mean);
+    result[p] = product(lam, square) + product(mean, above + product(lam, below[p]));
+  }
+  return result;
+}
+
+Spread spread_of(const Layout& layout, std::span<const Moments> marks) {
+  return {sum(means(layout, marks)), sum(covariances(layout, marks))};
+}
+
+}  // namespace mpmrf::detail

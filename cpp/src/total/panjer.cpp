@@ -1,0 +1,123 @@
+#include "total/panjer.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "numeric/compensated.hpp"
+#include "numeric/flush.hpp"
+#include "numeric/kernels.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr Index kBlock = 64;
+
+// The largest scaled probability stays between 2^100 and 2^500. Then 2^-1100 of it is still a
+// normal double, and its product with a weight, which carries the unit 2^400, is finite.
+constexpr std::int64_t kLowestPeak = 100;
+constexpr double kHighestPeak = 0x1p500;
+constexpr std::int64_t kRescale = 400;
+
+/// The floor of the rates, with 40 bits for all the terms that it can add up over.
+constexpr std::int64_t kUnderflow = -1060;
+
+}  // namespace
+
+template <class T>
+Panjer<T>::Panjer(const Polynomial<T>& rates, Index span)
+    : degree_(std::max<Index>(rates.window.end - 1, 0) / span),
+      weights_(as_size(degree_ + 1 + 2 * kPadding)) {
+  CompensatedSum rate;
+  CompensatedSum mean;
+  for (Index j = 1; j <= degree_; ++j) {
+    weights_[kPadding + j] = rates[j * span] * as_real(j);
+    const double nu = rates.exact(j * span).value();
+    rate += nu;
+    mean += nu * as_real(j);
+  }
+  mean_ = mean.value();
+  // With the very rates that the recursion uses, or their roundings would not cancel.
+  const Extended first = Extended::exp(-rate.value()) * std::exp(-rate.remainder());
+  pmf_ = {first};
+  scale_ = first.exponent() - kLowestPeak;
+  scaled_ = {(first * Extended(1, -scale_)).value()};
+  peaks_ = {first.exponent()};
+}
+
+template <class T>
+Extended Panjer<T>::error(Index k) const {
+  if constexpr (std::is_same_v<T, Extended>) return {};
+  return {1, peaks_[std::min<Index>(k, std::ssize(peaks_) - 1)] + kUnderflow};
+}
+
+// One call of the vector kernel gives what all earlier blocks add to this one.
+template <>
+void Panjer<double>::add_block() {
+  const Index start = std::ssize(pmf_);
+  const double* const weights = weights_.data() + kPadding;
+  std::array<double, kBlock> sums{};
+  const FlushSubnormals flush;
+  kernels().slide({.out = sums.data(),
+                   .count = std::min(kBlock, degree_),
+                   .signal = weights,
+                   .length = degree_ + 1,
+                   .shift = 1,
+                   .tap = &scaled_.back(),
+                   .tap_step = -1,
+                   .taps = std::min(start, degree_),
+                   .factor = 1});
+  for (Index i = 0; i < kBlock; ++i) {
+    const double p = sums[i] / (as_real(start + i) * kUnit<double>);
+    scaled_.push_back(p);
+    pmf_.emplace_back(p, scale_);
+    peaks_.push_back(std::max(peaks_.back(), pmf_.back().exponent()));
+    if (p > kHighestPeak) {
+      const double factor = Extended(1, -kRescale).value();
+      for (double& x : std::span(scaled_).last(as_size(std::min(start + i + 1, degree_))))
+        x *= factor;
+      for (double& x : sums) x *= factor;
+      scale_ += kRescale;
+    }
+    const double scaled = scaled_.back();
+    const Index ahead = std::min(kBlock - 1 - i, degree_);
+    for (Index j = 1; j <= ahead; ++j) sums[i + j] += scaled * weights[j];
+  }
+}
+
+template <>
+void Panjer<Extended>::add_block() {
+  for (Index i = 0; i < kBlock; ++i) {
+    const Index k = std::ssize(pmf_);
+    const auto weights = std::span(weights_).subspan(kPadding + 1, as_size(std::min(k, degree_)));
+    pmf_.push_back(dot(weights, &pmf_.back(), -1) / as_real(k));
+  }
+}
+
+template <class T>
+bool Panjer<T>::advance(Index k, Job& job) {
+  const Index between_checkpoints = 1 + (Index{1} << 14) / (degree_ + kBlock);
+  for (Index blocks = 0; std::ssize(pmf_) <= k; ++blocks) {
+    const Index size = std::ssize(pmf_);
+    if (size > last_positive_ + degree_) return false;
+    if (blocks % between_checkpoints == 0) job.checkpoint("recursion", as_real(size) / as_real(k));
+    if (as_size(size + kBlock) > pmf_.capacity()) {  // So that a block cannot fail halfway.
+      const Index room = std::max<Index>(std::clamp(k + 2 * kBlock, 2 * size, 8 * size), 2048);
+      job.require_memory(32 * as_real(room), "the recursion for the total's distribution");
+      if constexpr (std::is_same_v<T, double>) {
+        scaled_.reserve(as_size(room));
+        peaks_.reserve(as_size(room));
+      }
+      pmf_.reserve(as_size(room));
+    }
+    add_block();
+    for (Index i = size; i < size + kBlock; ++i) {
+      if (!pmf_[i].is_zero()) last_positive_ = i;
+    }
+  }
+  return true;
+}
+
+template class Panjer<double>;
+template class Panjer<Extended>;
+
+}  // namespace mpmrf::detail

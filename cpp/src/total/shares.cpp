@@ -1,0 +1,122 @@
+#include "total/shares.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
+#include "runtime/text.hpp"
+#include "total/measures.hpp"
+#include "total/points.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+/// Whether the tail above this level is, to a double, all of the law.
+bool is_everything(double level) { return 1 - level == 1; }
+
+std::vector<double> shares_of(const Reading& reading, const Functional& functional,
+                              Extended divisor, std::span<const Vertex> positions, std::size_t d,
+                              Job& job) {
+  std::vector<double> shares(d);
+  if (reading.method == nullptr) return shares;
+  const auto report = [&](Vertex p, const Partials& x) {
+    shares[p] = std::max((x.share / divisor).value(), 0.0);
+  };
+  reading.method->differentiate(functional, {.positions = positions, .report = report}, job);
+  return shares;
+}
+
+}  // namespace
+
+void allocate(Distribution& law, double x, bool conditional, std::span<const Vertex> positions,
+              std::span<double> out, Job& job) {
+  const bool undefined = std::isnan(x) || (conditional && x != 0);
+  std::ranges::fill(out, undefined ? std::numeric_limits<double>::quiet_NaN() : 0);
+  if (!is_point(x) || x == 0 || out.empty()) return;
+  const Index k = point_at(x);
+  const Reading pmf = law.read(Quantity::pmf, k, conditional ? Demand::logarithm() : Demand(), job);
+  if (pmf.value.is_zero()) return;
+  const std::size_t d = law.layout().vertices.size();
+  const std::vector<double> shares =
+      shares_of(pmf, {.point = k, .pmf = 1}, conditional ? pmf.value : 1.0,
+                positions.size() < d / 2 ? positions : std::span<const Vertex>(), d, job);
+  std::ranges::transform(positions, out.begin(), [&](Vertex p) { return shares[p]; });
+}
+
+// The worst 1 - level of the outcomes are those above the VaR, and a part `tie` of those at it.
+std::vector<double> tvar_contributions(Distribution& law, double level, Job& job) {
+  const Layout& layout = law.layout();
+  if (is_everything(level)) return means(layout, law.marks().moments());
+  const Index var = value_at_risk(law, level, job);
+  const double tvar = tail_value_at_risk(law, level, job) * as_real(law.span());
+
+  const Reading sf = law.read(Quantity::sf, var, {}, job);
+  Functional worst{.point = var, .sf = 1};
+  if (sf.method != nullptr) {
+    const Extended above = sf.method->estimate(Quantity::sf, var, job).value;
+    const Extended at = sf.method->estimate(Quantity::pmf, var, job).value;
+    if (at > 0.0) worst.pmf = std::clamp(((1 - level - above) / at).value(), 0.0, 1.0);
+  }
+  std::vector<double> shares = shares_of(sf, worst, 1 - level, {}, layout.vertices.size(), job);
+
+  CompensatedSum sum;
+  for (std::size_t p = 0; p < shares.size(); ++p) {
+    const double excess = sf.horizon->excess[layout.vertices[p].mark];
+    if (layout.lam[p] > 0) shares[p] += layout.lam[p] * excess / (1 - level);
+    sum += shares[p];
+  }
+  if (std::isfinite(tvar) && !(std::abs(sum.value() - tvar) <= 3e-7 * tvar + 1e-300)) {
+    throw LimitError("the contributions at a level of " + to_text(level) +
+                     " cannot be computed to the documented accuracy");
+  }
+  return shares;
+}
+
+// The TVaR is the least of x + E[(M - x)+] / (1 - level), reached at the VaR, so only the premium
+// has to be differentiated. An edge with shared mass c has theta = c / lam_u and w = lam_v - c.
+Sensitivities tvar_sensitivities(Distribution& law, const Model& model, double level, Job& job) {
+  const Layout& layout = law.layout();
+  const std::size_t d = layout.vertices.size();
+  std::vector<double> of_theta(d);
+  std::vector<double> of_fresh(d);
+  std::vector<double> known(law.marks().size());  // What one more event adds outside the sweep.
+  std::ranges::transform(law.marks().moments(), known.begin(), &Moments::mean);
+
+  if (!is_everything(level)) {
+    const Index var = value_at_risk(law, level, job);
+    const Reading premium = law.read(Quantity::stop_loss, var, {}, job);
+    if (premium.method != nullptr) {
+      const Extended base = premium.method->estimate(Quantity::stop_loss, var, job).value;
+      const double span = as_real(law.span());
+      const auto report = [&](Vertex p, const Partials& x) {
+        of_theta[p] = ((x.theta - x.lost) * span).value();
+        of_fresh[p] = ((x.fresh - base) * span).value();
+      };
+      premium.method->differentiate({.point = var, .stop_loss = 1},
+                                    {.parameters = true, .report = report}, job);
+      known = premium.horizon->excess;
+    }
+  }
+
+  Sensitivities result{std::vector<double>(d), std::vector<double>(d - 1)};
+  const RootedTree rooted = model.tree().rooted();
+  for (std::size_t p = 0; p < d; ++p) {
+    const Vertex v = layout.origin[p];
+    result.lam[v] += of_fresh[p] + known[layout.vertices[p].mark];
+    if (p == 0 || layout.lam[p] == 0 || layout.lam[layout.parent[p]] == 0) continue;
+    const double lam_u = layout.lam[layout.parent[p]];
+    const double lam_v = layout.lam[p];
+    const double theta = layout.vertices[p].theta;
+    const double of_shared = of_theta[p] / lam_u - of_fresh[p];
+    result.alpha[rooted.parent_edges()[v]] = of_shared * std::sqrt(lam_u) * std::sqrt(lam_v);
+    result.lam[v] += of_shared * theta * lam_u / (2 * lam_v);
+    result.lam[rooted.parents()[v]] += (of_shared / 2 - of_theta[p] / lam_u) * theta;
+  }
+  for (double& x : result.lam) x /= 1 - level;
+  for (double& x : result.alpha) x /= 1 - level;
+  return result;
+}
+
+}  // namespace mpmrf::detail

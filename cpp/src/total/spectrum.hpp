@@ -1,0 +1,44 @@
+// The characteristic function of a tilted total, at the frequencies where it is not negligible.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "numeric/fourier.hpp"
+#include "runtime/job.hpp"
+
+namespace mpmrf::detail {
+
+struct Spectrum {
+  Spectrum() = default;
+  /// Room for the frequencies up to `cutoff` of a law within `window`, for which the caller will
+  /// keep `arrays` more complex numbers each. Without a grid if that is past all limits.
+  Spectrum(Range window, double cutoff, Index arrays, const Job& job);
+
+  /// The sum over j of x_j (z^j - 1) at each frequency. `weight` times its rounding error goes into
+  /// `noise`.
+  std::vector<Complex> deviation(std::span<const double> x, double weight);
+
+  Range window;
+  std::unique_ptr<Fourier> grid;
+  /// The logarithm of the characteristic function; its real part is -infinity where that is known
+  /// to be negligible.
+  std::vector<Complex> exponent;
+  std::vector<double> noise;  ///< The exponent's absolute error, in units of epsilon.
+};
+
+/// A frequency above which a compound Poisson law is negligible if it has clusters at no less than
+/// these rates, by size.
+double cutoff_frequency(std::span<const double> rates);
+
+/// The same for clusters at `rate` whose pmf has this total variation. By Abel's summation their
+/// characteristic function is at most variation / (2 sin(frequency / 2)).
+double cutoff_frequency(double rate, double variation);
+
+double total_variation(std::span<const double> x);
+
+/// For clusters at these rates, by size.
+Spectrum spectrum_of_rates(std::vector<double> rates, Range window, Job& job);
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,196 @@
+#include "total/tilt.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "numeric/compensated.hpp"
+#include "numeric/flush.hpp"
+#include "total/scalar_sweep.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// A pgf at e^s, the same less 1, and its derivative in s.
+struct Jet {
+  double value;
+  NearOne<double> near;
+  double slope;
+
+  friend Jet operator*(const Jet& a, const Jet& b) {
+    return {a.value * b.value, a.near * b.near, a.value * b.slope + a.slope * b.value};
+  }
+  [[nodiscard]] Jet thinned(const SweepVertex& v) const {
+    if (v.theta == 0) return {1, {0}, 0};
+    return {v.lost + v.theta * value, near.thinned(v), v.theta * slope};
+  }
+};
+
+/// e^{s j} and e^{s j} - 1 for each entry of a mark, from two short tables of exponentials.
+class Powers {
+ public:
+  Powers(double s, std::span<const Mark> marks) {
+    const Index size = longest(marks);
+    const auto power = [s](Index j) {
+      return Jet{std::exp(s * as_real(j)), {std::expm1(s * as_real(j))}, 0};
+    };
+    for (Index j = 0; j < std::min(size, kRun); ++j) low_.push_back(power(j));
+    for (Index j = 0; j < size; j += kRun) high_.push_back(power(j));
+  }
+
+  [[nodiscard]] double operator[](Index j) const {
+    return high_[j / kRun].value * low_[j % kRun].value;
+  }
+
+  [[nodiscard]] Jet pgf(const Mark& mark) const {
+    CompensatedSum value;
+    CompensatedSum excess;
+    double slope = 0;
+    for (Index start = 0; start < std::ssize(mark); start += kRun) {
+      double mass = 0;
+      Jet run{};
+      for (Index i = 0; i < std::min(kRun, std::ssize(mark) - start); ++i) {
+        const double p = mark[start + i];
+        mass += p;
+        run.value += p * low_[i].value;
+        run.near.excess += p * low_[i].near.excess;
+        run.slope += p * low_[i].value * as_real(start + i);
+      }
+      if (mass == 0) continue;
+      const Jet& base = high_[start / kRun];
+      value += base.value * run.value;
+      excess += base.near.excess * mass + base.value * run.near.excess;
+      slope += base.value * run.slope;
+    }
+    return {value.value(), {excess.value()}, slope};
+  }
+
+ private:
+  static constexpr Index kRun = 32;
+
+  std::vector<Jet> low_;
+  std::vector<Jet> high_;
+};
+
+std::vector<Jet> pgfs(const Powers& powers, std::span<const Mark> marks) {
+  std::vector<Jet> values;
+  values.reserve(marks.size());
+  for (const Mark& mark : marks) values.push_back(powers.pgf(mark));
+  return values;
+}
+
+Cumulant cumulant(const Process& process, double tilt) {
+  const FlushSubnormals flush;
+  const auto& vertices = process.layout.vertices;
+  const auto marks = pgfs(Powers(tilt / as_real(process.span), process.marks), process.marks);
+  CompensatedSum value;
+  double slope = 0;
+  sweep<Jet>(vertices, marks, [&](Index p, const Jet& eta, const Jet& /*factor*/) {
+    value += vertices[p].fresh * eta.near.excess;
+    slope += vertices[p].fresh * eta.slope;
+  });
+  if (!std::isfinite(value.value() + slope)) {
+    return {tilt, kInfinity, std::copysign(kInfinity, tilt)};
+  }
+  return {tilt, value.value(), slope / as_real(process.span)};
+}
+
+}  // namespace
+
+Cumulants::Cumulants(const Process& process, double deviation)
+    : process_(process), unit_(std::ldexp(1, std::ilogb(std::min(4 / deviation, 4.0)))) {}
+
+const Cumulant& Cumulants::at(double tilt, Job& job) {
+  if (const auto found = known_.find(tilt); found != known_.end()) return found->second;
+  job.checkpoint("tilting", 0);
+  return known_.emplace(tilt, cumulant(process_, tilt)).first->second;
+}
+
+Cumulants::Bracket Cumulants::bracket(double x, double hopeless, Job& job) {
+  // By convexity, the better end of a bracket then costs at most e^6 against the best tilt for x,
+  // and e^3 for a normal law.
+  constexpr double kWidest = 24;
+  constexpr int kMostSteps = 200;
+
+  Cumulant inner = at(0, job);
+  const double side = x < inner.mean ? -1 : 1;
+  const auto past = [&](const Cumulant& c) { return (c.mean - x) * side > 0; };
+  Cumulant outer = at(side * unit_, job);
+  for (int step = 0; step < kMostSteps; ++step) {
+    if (std::min(inner.chernoff(x), outer.chernoff(x)) < hopeless) return {inner, outer, false};
+    if (!past(outer)) {
+      inner = std::exchange(outer, at(2 * outer.tilt, job));
+    } else if ((outer.tilt - inner.tilt) * (outer.mean - inner.mean) > kWidest) {
+      const Cumulant middle = at((inner.tilt + outer.tilt) / 2, job);
+      (past(middle) ? outer : inner) = middle;
+    } else {
+      return {inner, outer, true};
+    }
+  }
+  return {inner, outer, false};
+}
+
+// Every other tilt gives a certain edge, by Chernoff's bound; this looks for a near one.
+double Cumulants::edge(const Cumulant& centre, double direction, Job& job) {
+  const auto distance = [&](double step) {
+    const double value = at(centre.tilt + direction * step, job).value;
+    return (value - centre.value + kNegligibleNats) / step - direction * centre.mean;
+  };
+  double step = 2 * unit_;
+  double best = distance(step);
+  for (const double factor : {0.5, 2.0}) {
+    for (; step > 0x1p-60 && step < 64; step *= factor) {
+      const double next = distance(step * factor);
+      if (std::isfinite(best) ? next > 0.98 * best : factor > 1) break;
+      best = next;
+    }
+  }
+  return centre.mean + direction * best;
+}
+
+Range Cumulants::window(const Cumulant& centre, Job& job) {
+  const auto point = [](double x) {
+    return static_cast<Index>(std::clamp(x, 0.0, as_real(kLastPoint)));
+  };
+  return {point(edge(centre, -1, job)), point(edge(centre, 1, job) + 2)};
+}
+
+Tilted::Tilted(const Process& process, double tilt)
+    : vertices_(process.layout.vertices), marks_(process.marks) {
+  if (tilt == 0) return;
+  own_vertices_.assign(vertices_.begin(), vertices_.end());
+  norms_.resize(vertices_.size());
+
+  const FlushSubnormals flush;
+  const Powers powers(tilt / as_real(process.span), marks_);
+  const auto values = pgfs(powers, marks_);
+  for (std::size_t i = 0; i < marks_.size(); ++i) {
+    if (values[i].value == 0) continue;  // It has underflowed, and so has all that it is part of.
+    for (Index j = 0; j < std::ssize(marks_[i]); ++j) {
+      if (marks_[i][j] > 0) marks_[i][j] *= powers[j] / values[i].value;
+    }
+  }
+  sweep<Jet>(vertices_, values, [&](Index p, const Jet& eta, const Jet& factor) {
+    SweepVertex& v = own_vertices_[p];
+    if (v.theta > 0 && v.lost > 0) {
+      v.theta *= eta.value / factor.value;
+      v.lost /= factor.value;
+    }
+    v.fresh *= eta.value;
+    norms_[p] = {eta.value, factor.value};
+  });
+  vertices_ = own_vertices_;
+}
+
+Partials Tilted::untilt(Vertex position, const Partials& partials) const {
+  if (norms_.empty()) return partials;
+  const auto [eta, factor] = norms_[position];
+  if (factor == 0) return {partials.share, {}, {}, {}};
+  return {partials.share, partials.theta * (eta / factor), partials.lost / factor,
+          partials.fresh * eta};
+}
+
+}  // namespace mpmrf::detail
