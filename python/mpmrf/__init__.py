@@ -4,13 +4,14 @@ Build a `Tree` and an `MPMRF` on it; the model's `Total` gives the distribution 
 measures and each vertex's share of them.
 """
 
-from mpmrf._errors import Cancelled, LimitError
+from mpmrf._errors import Cancelled, LimitError, StepWarning
 from mpmrf._files.models import load
 from mpmrf._model import MPMRF
 from mpmrf._options import options
 from mpmrf._orders import Order, supermodular_order
 from mpmrf._runtime import runtime_info
-from mpmrf._total import Clusters, Total
+from mpmrf._severity import Severity
+from mpmrf._total import Clusters, Sensitivities, Total
 from mpmrf._tree import RootedTree, Tree
 
 __all__ = [
@@ -20,6 +21,9 @@ __all__ = [
     "LimitError",
     "Order",
     "RootedTree",
+    "Sensitivities",
+    "Severity",
+    "StepWarning",
     "Total",
     "Tree",
     "load",

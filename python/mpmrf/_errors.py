@@ -15,6 +15,12 @@ class Cancelled(Exception):
     __module__ = "mpmrf"
 
 
+class StepWarning(UserWarning):
+    """A severity's step is far too coarse for its losses."""
+
+    __module__ = "mpmrf"
+
+
 class VertexError(ValueError):
     """The core's complaint about some vertices, which `Labels.explain` puts in the user's terms."""
 

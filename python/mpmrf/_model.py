@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
     from mpmrf._parameters import Parameter
     from mpmrf._sampling import Seed, Size
+    from mpmrf._severity import Severities
 
 
 @final
@@ -210,9 +211,13 @@ class MPMRF:
         except VertexError as error:
             raise labels.explain(error) from None
 
-    def total(self) -> Total:
-        """The sum over all vertices. Keep it: it remembers what its queries have computed."""
-        return Total(self)
+    def total(self, severity: Severities | None = None) -> Total:
+        """The sum over all vertices. Keep it: it remembers what its queries have computed.
+
+        It counts events, unless each has a loss: `severity` is one `Severity` for all vertices, a
+        sequence in vertex order, or a mapping by label.
+        """
+        return Total(self, severity)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a model file (``.json``) or a model table (``.csv``, ``.tsv`` or ``.xlsx``).

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, final
 
 import numpy as np
@@ -12,6 +13,7 @@ from mpmrf._arrays import (
     Floats,
     Indices,
     as_floats,
+    as_number,
     as_numbers,
     at_each,
     at_points,
@@ -19,6 +21,7 @@ from mpmrf._arrays import (
 )
 from mpmrf._core import _native
 from mpmrf._labels import Label
+from mpmrf._severity import Severities, Severity, in_vertex_order
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -27,8 +30,23 @@ if TYPE_CHECKING:
 
 
 @final
+@dataclass(frozen=True, eq=False)
+class Sensitivities:
+    """The derivatives of a risk measure in a model's parameters."""
+
+    __module__ = "mpmrf"
+
+    lam: Floats
+    """One for each vertex, in the order of ``tree.vertices``."""
+    alpha: Floats
+    """One for each edge, in the order of ``tree.edges``."""
+
+
+@final
 class Total:
-    """The sum M of a model's counts. Made by `MPMRF.total`.
+    """The sum M of a model's counts, or of their losses. Made by `MPMRF.total`.
+
+    With a severity, points are money, and N_v below stands for the loss at vertex v.
 
     Every method takes a scalar or an array of any shape. A point off the support has probability 0,
     and a NaN point gives NaN. A query computes what it needs and keeps it; no answer depends on
@@ -36,16 +54,25 @@ class Total:
     """
 
     __module__ = "mpmrf"
-    __slots__ = ("_core", "_model")
+    __slots__ = ("_core", "_model", "_severity")
 
-    def __init__(self, model: MPMRF) -> None:
+    def __init__(self, model: MPMRF, severity: Severities | None = None) -> None:
         self._model = model
-        self._core = _native.Total(model._core)
+        self._severity = own = (
+            None if severity is None else in_vertex_order(model.tree._labels, severity)
+        )
+        severities = (own,) if isinstance(own, Severity) else own or ()
+        self._core = _native.Total(model._core, [each._core for each in severities])
 
     @property
     def model(self) -> MPMRF:
         """The model whose total this is."""
         return self._model
+
+    @property
+    def step(self) -> float:
+        """The total is a multiple of this: 1 for counts, else an amount that divides every loss."""
+        return self._core.step()
 
     @property
     def clusters(self) -> Clusters:
@@ -137,6 +164,14 @@ class Total:
         shares: Floats = at_each(self._core.tvar_contributions, level, "level", shape)
         return shares
 
+    def tvar_sensitivities(self, level: float) -> Sensitivities:
+        """The derivative of the TVaR in every `lam` and every `alpha`, with the others fixed.
+
+        At a bound of `alpha` the derivatives are one-sided. A vertex whose mean is 0 counts as
+        independent of the others.
+        """
+        return Sensitivities(*self._core.tvar_sensitivities(as_number(level, "level")))
+
     def cov_contributions(self) -> Floats:
         """Cov(N_v, M) for every vertex. They add up to the variance."""
         return self._core.cov_contributions()
@@ -151,7 +186,7 @@ class Total:
         return function(points.reshape(-1), indices).reshape(*points.shape, len(indices))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Total, (self._model,)
+        return Total, (self._model, self._severity)
 
     def __repr__(self) -> str:
         d = len(self._model.tree)

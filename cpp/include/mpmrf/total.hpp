@@ -57,6 +57,9 @@ class Total {
   Total(const Model& model, const Severity& severity);
   Total(const Model& model, std::span<const Severity> severities);
 
+  /// The total is a multiple of this: 1 for counts, else an amount that divides every loss.
+  [[nodiscard]] double step() const noexcept;
+
   /// Exact moments and generating function, O(d).
   [[nodiscard]] double mean() const;
   [[nodiscard]] double var() const;

@@ -65,6 +65,7 @@ double probability(Distribution& law, Quantity quantity, bool log, double x, Job
     return log ? (holds ? 0 : -std::numeric_limits<double>::infinity()) : holds ? 1.0 : 0.0;
   };
   const Demand demand = log ? Demand::logarithm() : Demand();
+  if (quantity == Quantity::pmf && log && x == 0) quantity = Quantity::cdf;  // It may be near 1.
   if (quantity == Quantity::pmf) {
     if (!is_point(x)) return certainly(false);
     const Extended value = law.read(quantity, point_at(x), demand, job).value;

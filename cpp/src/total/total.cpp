@@ -112,16 +112,16 @@ Total::Total(const Model& model, const Severity& severity)
 Total::Total(const Model& model, std::span<const Severity> severities)
     : state_(std::make_shared<TotalState>(model, one_each(model, severities))) {}
 
+double Total::step() const noexcept { return state_->law().marks().step(); }
+
 double Total::mean() const { return state_->law().spread().mean * state_->law().marks().step(); }
 
 double Total::var() const {
-  const double step = state_->law().marks().step();
-  return state_->law().spread().variance * step * step;
+  const double unit = step();
+  return state_->law().spread().variance * unit * unit;
 }
 
-double Total::std() const {
-  return std::sqrt(state_->law().spread().variance) * state_->law().marks().step();
-}
+double Total::std() const { return std::sqrt(state_->law().spread().variance) * step(); }
 
 double Total::pgf(double t) const { return detail::pgf(state_->law(), t); }
 

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <exception>
 #include <new>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -12,6 +13,7 @@
 
 #include "mpmrf/errors.hpp"
 #include "mpmrf/options.hpp"
+#include "mpmrf/severity.hpp"
 #include "runtime/job.hpp"
 
 namespace mpmrf::python {
@@ -56,6 +58,18 @@ inline Options make_options(unsigned threads, std::size_t max_memory,
 inline void check_memory(const Options& options, double bytes, const char* what,
                          const char* advice) {
   detail::Job(options).require_memory(bytes, what, advice);
+}
+
+inline Terms make_terms(double deductible, double limit, int method) {
+  return {.deductible = deductible, .limit = limit, .method = static_cast<Discretisation>(method)};
+}
+
+/// `call` fails as `report` does.
+inline Severity::Survival make_survival(void* function,
+                                        int (*call)(void*, const double*, double*, std::size_t)) {
+  return [function, call](std::span<const double> x, std::span<double> sf) {
+    if (!x.empty() && call(function, x.data(), sf.data(), x.size()) != 0) throw Cancelled();
+  };
 }
 
 }  // namespace mpmrf::python

@@ -9,7 +9,12 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         double mean() except +raise_error
         vector[double] pmf(Doubles, const Options&) except +raise_error
 
+    cdef cppclass Sensitivities:
+        vector[double] lam
+        vector[double] alpha
+
     cdef cppclass CppTotal "mpmrf::Total":
+        double step()
         double mean() except +raise_error
         double var() except +raise_error
         double std() except +raise_error
@@ -31,9 +36,14 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         vector[double] expected_allocations(Doubles, Vertices, const Options&) except +raise_error
         vector[double] conditional_means(Doubles, Vertices, const Options&) except +raise_error
         vector[double] tvar_contributions(double, const Options&) except +raise_error
+        Sensitivities tvar_sensitivities(double, const Options&) except +raise_error
         vector[double] cov_contributions() except +raise_error
 
     CppTotal make_total "mpmrf::Total"(const CppModel&) except +raise_error
+    CppTotal make_loss_total "mpmrf::Total"(const CppModel&, const CppSeverity&) except +raise_error
+    CppTotal make_mixed_total "mpmrf::Total"(
+        const CppModel&, const vector[CppSeverity]&
+    ) except +raise_error
 
 
 # Every query releases the GIL, even a cheap one: it may wait for a thread that is computing, and
@@ -41,10 +51,24 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
 @cython.final
 cdef class Total:
     cdef CppTotal cpp
+    cdef list severities
 
-    def __cinit__(self, Model model not None):
+    def __cinit__(self, Model model not None, list severities not None):
+        """`severities` has none, one for all vertices, or one for each."""
+        cdef vector[CppSeverity] copies = vector[CppSeverity]()
+        self.severities = severities
+        for severity in severities:
+            copies.push_back((<Severity?>severity).cpp)
         with nogil:
-            self.cpp = make_total(model.cpp)
+            if copies.empty():
+                self.cpp = make_total(model.cpp)
+            elif copies.size() == 1:
+                self.cpp = make_loss_total(model.cpp, copies[0])
+            else:
+                self.cpp = make_mixed_total(model.cpp, copies)
+
+    def step(self):
+        return self.cpp.step()
 
     def mean(self):
         with nogil:
@@ -175,6 +199,12 @@ cdef class Total:
         with nogil:
             values = self.cpp.tvar_contributions(level, options)
         return take_doubles(move(values))
+
+    def tvar_sensitivities(self, double level):
+        options = current_options()
+        with nogil:
+            values = self.cpp.tvar_sensitivities(level, options)
+        return take_doubles(move(values.lam)), take_doubles(move(values.alpha))
 
     def cov_contributions(self):
         with nogil:

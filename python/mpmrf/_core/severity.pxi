@@ -1,0 +1,100 @@
+cimport cython
+from libc.string cimport memcpy
+from libcpp.optional cimport optional
+from libcpp.utility cimport move
+from libcpp.vector cimport vector
+
+cdef extern from "mpmrf/severity.hpp" namespace "mpmrf" nogil:
+    cdef cppclass Terms:
+        pass
+
+    cdef cppclass Survival "mpmrf::Severity::Survival":
+        pass
+
+    cdef cppclass CppSeverity "mpmrf::Severity":
+        double step()
+        double mean()
+        double var()
+        vector[double] pmf(Doubles) except +raise_error
+        vector[double] sf(Doubles) except +raise_error
+        optional[double] suggested_step()
+
+    CppSeverity make_severity "mpmrf::Severity"(vector[double], double) except +raise_error
+    CppSeverity cpp_from_distribution "mpmrf::Severity::from_distribution"(
+        Survival, double, const Terms&, const Options&
+    ) except +raise_error
+    CppSeverity cpp_from_sample "mpmrf::Severity::from_sample"(
+        Doubles, double, const Terms&, const Options&
+    ) except +raise_error
+
+cdef extern from "bridge.hpp" namespace "mpmrf::python" nogil:
+    Terms make_terms(double, double, int)
+    Survival make_survival(
+        void*, int (*)(void*, const double*, double*, size_t) except -1 nogil
+    ) except +
+
+
+cdef int call_survival(void* function, const double* x, double* sf, size_t n) except -1 with gil:
+    cdef vector[double] points = vector[double]()
+    points.assign(x, x + n)
+    cdef const double[::1] values = (<object>function)(take_doubles(move(points)))
+    memcpy(sf, &values[0], min(n, <size_t>values.shape[0]) * sizeof(double))
+    return 0
+
+
+@cython.final
+cdef class Severity:
+    cdef CppSeverity cpp
+    cdef object survival  # C++ only borrows it, so whoever copies `cpp` must keep this object.
+
+    @staticmethod
+    def from_pmf(const double[::1] pmf, double step):
+        cdef Severity self = Severity.__new__(Severity)
+        self.cpp = make_severity(copy_doubles(pmf), step)
+        return self
+
+    @staticmethod
+    def from_distribution(survival, double step, double deductible, double limit, int method):
+        cdef Severity self = Severity.__new__(Severity)
+        self.survival = survival
+        function = make_survival(<void*>survival, call_survival)
+        options = current_options()
+        with nogil:
+            self.cpp = cpp_from_distribution(
+                function, step, make_terms(deductible, limit, method), options
+            )
+        return self
+
+    @staticmethod
+    def from_sample(
+        const double[::1] losses, double step, double deductible, double limit, int method
+    ):
+        cdef Severity self = Severity.__new__(Severity)
+        options = current_options()
+        with nogil:
+            self.cpp = cpp_from_sample(
+                as_doubles(losses), step, make_terms(deductible, limit, method), options
+            )
+        return self
+
+    def step(self):
+        return self.cpp.step()
+
+    def mean(self):
+        return self.cpp.mean()
+
+    def var(self):
+        return self.cpp.var()
+
+    def suggested_step(self):
+        return self.cpp.suggested_step().value_or(0.0)
+
+    def pmf(self, const double[::1] x):
+        with nogil:
+            values = self.cpp.pmf(as_doubles(x))
+        return take_doubles(move(values))
+
+    def sf(self, const double[::1] x):
+        with nogil:
+            values = self.cpp.sf(as_doubles(x))
+        return take_doubles(move(values))
