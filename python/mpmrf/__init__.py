@@ -8,7 +8,7 @@ from mpmrf._errors import Cancelled, LimitError, StepWarning
 from mpmrf._files.models import load
 from mpmrf._model import MPMRF
 from mpmrf._options import options
-from mpmrf._orders import Order, supermodular_order
+from mpmrf._orders import Order, convex_order, supermodular_order
 from mpmrf._runtime import runtime_info
 from mpmrf._severity import Severity
 from mpmrf._total import Clusters, Sensitivities, Total
@@ -26,6 +26,7 @@ __all__ = [
     "StepWarning",
     "Total",
     "Tree",
+    "convex_order",
     "load",
     "options",
     "runtime_info",

@@ -4,6 +4,7 @@ from enum import Enum
 
 from mpmrf._core import _native
 from mpmrf._model import MPMRF
+from mpmrf._total import Total
 
 
 class Order(Enum):
@@ -30,6 +31,17 @@ def supermodular_order(model: MPMRF, other: MPMRF) -> Order:
     _check_types(MPMRF, model=model, other=other)
     places = model.tree._labels.permutation(other.tree.vertices, "other")
     return Order(_native.supermodular_order(model._core, other._core.submodel(places)))
+
+
+def convex_order(total: Total, other: Total) -> Order:
+    """Compare two totals, of any two models, by their means and their stop-loss curves.
+
+    Means within 1e-12 of each other, relative, count as equal. So do premiums within 2e-8,
+    relative, or 1e-90 steps: E[(M - x)+] for x above the mean, and E[(x - M)+] below it. Tails too
+    heavy to follow that far raise `LimitError`. The answer is never `Order.UNDETERMINED`.
+    """
+    _check_types(Total, total=total, other=other)
+    return Order(_native.convex_order(total._core, other._core))
 
 
 def _check_types(kind: type, **arguments: object) -> None:

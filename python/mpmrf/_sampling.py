@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from mpmrf._arrays import Counts, whole_number
+from mpmrf._arrays import Counts, shaped, whole_number
 from mpmrf._core import _native
 from mpmrf._errors import Cancelled
 from mpmrf._labels import Labels
@@ -57,10 +57,16 @@ def as_shape(size: Size) -> tuple[int, ...]:
     return tuple(whole_number(length, "size", 0) for length in lengths)
 
 
-def new_sample(shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
-    size = math.prod(map(float, shape)) * dtype.itemsize
+def _fitting(shape: tuple[int, ...], itemsize: int) -> tuple[int, ...]:
+    size = math.prod(map(float, shape)) * itemsize
     _native.require_memory(size, "the sample", "draw it in parts, with `start`")
-    return np.empty(shape, dtype)
+    return shape
+
+
+def totals(total: _native.Total, size: Size, seed: int, start: int, dtype: DTypeLike) -> Any:
+    shape = _fitting(as_shape(size), 8)
+    values = total.rvs(math.prod(shape), seed, whole_number(start, "start", 0))
+    return shaped(values.astype(dtype, copy=False), shape)
 
 
 def rows(
@@ -70,7 +76,7 @@ def rows(
     if kind.kind not in "iuf":
         raise TypeError(f"dtype is {kind}; it must be an integer or floating type")
     start = whole_number(start, "start", 0)
-    sample = new_sample((*as_shape(size), len(labels)), kind)
+    sample = np.empty(_fitting((*as_shape(size), len(labels)), kind.itemsize), kind)
     if kind == np.int64:
         model.rvs_into(sample.reshape(-1), seed, start)
         return sample

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, final
 
 import numpy as np
 
+from mpmrf import _sampling
 from mpmrf._arrays import (
     FloatOrArray,
     Floats,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from mpmrf._model import MPMRF
+    from mpmrf._sampling import Seed, Size
 
 
 @final
@@ -98,6 +100,15 @@ class Total:
             return at_each(self._core.pgf, points, "t")
         values = [self._core.complex_pgf(complex(point)) for point in points.flat]
         return shaped(np.array(values, np.complex128), points.shape)
+
+    def rvs(
+        self, size: Size = None, rng: Seed = None, *, start: int = 0, random_state: Seed = None
+    ) -> Any:
+        """Exact samples, with arguments as in `MPMRF.rvs`. For counts, the sums of its rows."""
+        dtype = np.int64 if self._severity is None else np.float64
+        return _sampling.totals(
+            self._core, size, _sampling.as_seed(rng, random_state), start, dtype
+        )
 
     def pmf(self, x: ArrayLike) -> FloatOrArray:
         """P(M = x)."""

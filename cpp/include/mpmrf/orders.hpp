@@ -28,7 +28,8 @@ enum class Order : std::uint8_t {
 /// By the means and the stop-loss curves; never `undetermined`.
 ///
 /// Means within 1e-12 of each other, relative, count as equal. So do premiums within 2e-8,
-/// relative, or 1e-90, absolute: E[(M - x)+] for x above the mean, and E[(x - M)+] below it.
+/// relative, or 1e-90 steps: E[(M - x)+] for x above the mean, and E[(x - M)+] below it. Throws
+/// `LimitError` if the tails are too heavy to follow that far.
 [[nodiscard]] Order convex_order(const Total& total, const Total& other,
                                  const Options& options = {});
 

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <complex>
+#include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <vector>
@@ -131,6 +133,11 @@ class Total {
 
   /// Cov(N_v, M) for every vertex. They add up to the variance.
   [[nodiscard]] std::vector<double> cov_contributions() const;
+
+  /// Exact samples, each in O(d). Draw i depends only on the total, `seed` and `start + i`; for
+  /// counts it is the sum of that row of `Model::rvs`.
+  [[nodiscard]] std::vector<double> rvs(std::size_t size, std::uint64_t seed,
+                                        std::uint64_t start = 0, const Options& options = {}) const;
 
  private:
   std::shared_ptr<detail::TotalState> state_;

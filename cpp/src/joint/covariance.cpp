@@ -11,6 +11,7 @@
 #include "joint/path_products.hpp"
 #include "model/links.hpp"
 #include "mpmrf/model.hpp"
+#include "numeric/flush.hpp"
 #include "runtime/job.hpp"
 #include "tree/checks.hpp"
 
@@ -127,6 +128,7 @@ void fill(const Model& model, std::span<const Vertex> vertices, double (*scale)(
   const Rows rows(tree, scales);
   const std::size_t step = (kEntriesPerTask / size) + 1;
   detail::Job(options).parallel_for((size + step - 1) / step, "covariance", [&](std::size_t task) {
+    const detail::FlushSubnormals flush;
     std::vector<double> scratch(size);
     for (std::size_t i = task * step; i < std::min(size, (task + 1) * step); ++i) {
       rows.write(i, scratch, out.subspan(i * size, size));

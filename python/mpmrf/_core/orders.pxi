@@ -5,10 +5,21 @@ cdef extern from "mpmrf/orders.hpp" namespace "mpmrf" nogil:
     Order cpp_supermodular_order "mpmrf::supermodular_order"(
         const CppModel&, const CppModel&
     ) except +raise_error
+    Order cpp_convex_order "mpmrf::convex_order"(
+        const CppTotal&, const CppTotal&, const Options&
+    ) except +raise_error
 
 
 def supermodular_order(Model model not None, Model other not None):
     cdef Order order
     with nogil:
         order = cpp_supermodular_order(model.cpp, other.cpp)
+    return <int>order
+
+
+def convex_order(Total total not None, Total other not None):
+    cdef Order order
+    options = current_options()
+    with nogil:
+        order = cpp_convex_order(total.cpp, other.cpp, options)
     return <int>order

@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport uint64_t
 from libcpp.complex cimport complex as cpp_complex
 from libcpp.utility cimport move
 from libcpp.vector cimport vector
@@ -33,6 +34,7 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         double value_at_risk(double, const Options&) except +raise_error
         double tail_value_at_risk(double, const Options&) except +raise_error
         double entropic(double) except +raise_error
+        vector[double] rvs(size_t, uint64_t, uint64_t, const Options&) except +raise_error
         vector[double] expected_allocations(Doubles, Vertices, const Options&) except +raise_error
         vector[double] conditional_means(Doubles, Vertices, const Options&) except +raise_error
         vector[double] tvar_contributions(double, const Options&) except +raise_error
@@ -181,6 +183,12 @@ cdef class Total:
         with nogil:
             value = self.cpp.entropic(rho)
         return value
+
+    def rvs(self, size_t size, uint64_t seed, uint64_t start):
+        options = current_options()
+        with nogil:
+            values = self.cpp.rvs(size, seed, start, options)
+        return take_doubles(move(values))
 
     def expected_allocations(self, const double[::1] x, const Vertex[::1] vertices):
         options = current_options()
