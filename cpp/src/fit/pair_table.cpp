@@ -1,0 +1,124 @@
+#include "fit/pair_table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace mpmrf::detail {
+namespace {
+
+using Count = Columns::Count;
+
+void sort_and_merge(std::vector<Cell>& cells) {
+  std::ranges::sort(cells, {}, [](const Cell& cell) { return std::pair(cell.low, cell.high); });
+  std::size_t kept = 0;
+  for (const Cell cell : cells) {
+    if (kept > 0 && cells[kept - 1].low == cell.low && cells[kept - 1].high == cell.high) {
+      cells[kept - 1].periods += cell.periods;
+    } else {
+      cells[kept++] = cell;
+    }
+  }
+  cells.resize(kept);
+}
+
+}  // namespace
+
+const PairTable& Tabulator::operator()(Vertex u, Vertex v) {
+  table_.periods = table_.events_u = table_.events_v = 0;
+  table_.cells.clear();
+  const Count largest = std::max(columns_.margin(u).largest, columns_.margin(v).largest);
+  const auto periods = static_cast<double>(columns_.periods());
+  const bool small = static_cast<double>(largest) * largest <= 4 * periods;
+  if (small && periods <= std::numeric_limits<std::uint32_t>::max()) {
+    count_densely(u, v, largest);
+  } else {
+    count_by_sorting(u, v);
+  }
+  return table_;
+}
+
+void Tabulator::count_densely(Vertex u, Vertex v, Count largest) {
+  // Missing values fall into a row and a column of their own, so the loop has no branch.
+  static_assert(Columns::kMissing == -1);
+  const std::ptrdiff_t side = largest + 2;
+  histogram_.assign(side * side, 0);
+  std::uint32_t* const origin = &histogram_[side + 1];
+  const auto at = [=](Count x, Count y) -> std::uint32_t& { return origin[(x * side) + y]; };
+  const std::span<const Count> xs = columns_.column(u);
+  const std::span<const Count> ys = columns_.column(v);
+  for (std::size_t row = 0; row < xs.size(); ++row) ++at(xs[row], ys[row]);
+
+  for (Count low = 0; low <= largest; ++low) {
+    for (Count high = low; high <= largest; ++high) {
+      const double u_lower = at(low, high);
+      const double v_lower = high > low ? at(high, low) : 0;
+      const Cell cell{.low = 1.0 * low, .high = 1.0 * high, .periods = u_lower + v_lower};
+      table_.periods += cell.periods;
+      table_.events_u += (u_lower * low) + (v_lower * high);
+      table_.events_v += (u_lower * high) + (v_lower * low);
+      if (low > 0 && cell.periods > 0) table_.cells.push_back(cell);
+    }
+  }
+}
+
+void Tabulator::count_by_sorting(Vertex u, Vertex v) {
+  const std::span<const Count> xs = columns_.column(u);
+  const std::span<const Count> ys = columns_.column(v);
+  for (std::size_t row = 0; row < xs.size(); ++row) {
+    const auto [low, high] = std::minmax(xs[row], ys[row]);
+    if (low == Columns::kMissing) continue;
+    table_.periods += 1;
+    table_.events_u += xs[row];
+    table_.events_v += ys[row];
+    if (low > 0) table_.cells.push_back({.low = 1.0 * low, .high = 1.0 * high, .periods = 1});
+  }
+  sort_and_merge(table_.cells);
+}
+
+std::vector<PairTable> tabulate(const Columns& columns, std::span<const Edge> edges, Job& job) {
+  double bytes = 0;
+  for (const auto [u, v] : edges) {
+    const double distinct = 1.0 * columns.margin(u).largest * columns.margin(v).largest;
+    bytes += sizeof(PairTable) + (sizeof(Cell) * std::min(distinct, columns.margin(u).observed));
+  }
+  job.require_memory(bytes, "tabulating the edges' counts");
+
+  std::vector<PairTable> tables(edges.size());
+  for_blocks_of_pairs(columns, edges.size(), "tabulating the edges", job,
+                      [&](std::size_t first, std::size_t last) {
+                        Tabulator table_of(columns);
+                        for (std::size_t e = first; e < last; ++e) {
+                          tables[e] = table_of(edges[e].u, edges[e].v);
+                        }
+                      });
+  return tables;
+}
+
+PairTable pool(std::span<const PairTable> tables) {
+  PairTable pooled;
+  for (const PairTable& table : tables) {
+    pooled.periods += table.periods;
+    pooled.events_u += table.events_u;
+    pooled.events_v += table.events_v;
+    pooled.cells.insert(pooled.cells.end(), table.cells.begin(), table.cells.end());
+  }
+  sort_and_merge(pooled.cells);
+  return pooled;
+}
+
+void for_blocks_of_pairs(const Columns& columns, std::size_t count, std::string_view stage,
+                         Job& job, const std::function<void(std::size_t, std::size_t)>& task) {
+  // Rough nanoseconds: a pass over the periods, then a sum over the shared events of each cell.
+  constexpr double kPerBlock = 1e6;
+  const auto periods = static_cast<double>(columns.periods());
+  const double mean = columns.pooled().mean();
+  const double cells = std::min(periods, 10 * (1 + mean));
+  const double per_pair = 500 + periods + (50 * cells * std::sqrt(1 + mean));
+  const auto block = static_cast<std::size_t>(std::ceil(kPerBlock / per_pair));
+  job.parallel_for((count + block - 1) / block, stage,
+                   [&](std::size_t i) { task(i * block, std::min(count, (i + 1) * block)); });
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,60 @@
+// All that the likelihood of two vertices needs to know of their counts.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "fit/columns.hpp"
+#include "mpmrf/vertex.hpp"
+#include "runtime/job.hpp"
+
+namespace mpmrf::detail {
+
+/// How many periods had these two counts, either way round.
+struct Cell {
+  double low;
+  double high;
+  double periods;
+};
+
+/// Over the periods in which both vertices were observed.
+struct PairTable {
+  double periods = 0;
+  double events_u = 0;
+  double events_v = 0;
+  /// Those with low > 0, as no other period can hold a shared event. They are sorted, so that no
+  /// rounding depends on the order of the periods.
+  std::vector<Cell> cells;
+};
+
+/// Keeps its memory from one pair to the next.
+class Tabulator {
+ public:
+  explicit Tabulator(const Columns& columns) : columns_(columns) {}
+
+  /// Valid until the next call.
+  const PairTable& operator()(Vertex u, Vertex v);
+
+ private:
+  void count_densely(Vertex u, Vertex v, Columns::Count largest);
+  void count_by_sorting(Vertex u, Vertex v);
+
+  const Columns& columns_;
+  std::vector<std::uint32_t> histogram_;
+  PairTable table_;
+};
+
+std::vector<PairTable> tabulate(const Columns& columns, std::span<const Edge> edges, Job& job);
+
+/// One table for pairs that have the same parameters.
+PairTable pool(std::span<const PairTable> tables);
+
+/// Runs task(first, last) over the pairs 0 to count - 1, in blocks that repay a thread.
+void for_blocks_of_pairs(const Columns& columns, std::size_t count, std::string_view stage,
+                         Job& job, const std::function<void(std::size_t, std::size_t)>& task);
+
+}  // namespace mpmrf::detail
