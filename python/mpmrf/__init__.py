@@ -4,8 +4,10 @@ Build a `Tree` and an `MPMRF` on it; the model's `Total` gives the distribution 
 measures and each vertex's share of them.
 """
 
-from mpmrf._errors import Cancelled, LimitError, StepWarning
+from mpmrf._errors import Cancelled, FitWarning, LimitError, StepWarning
 from mpmrf._files.models import load
+from mpmrf._fitting.fit import fit
+from mpmrf._fitting.result import Fit
 from mpmrf._model import MPMRF
 from mpmrf._options import options
 from mpmrf._orders import Order, convex_order, supermodular_order
@@ -18,6 +20,8 @@ __all__ = [
     "MPMRF",
     "Cancelled",
     "Clusters",
+    "Fit",
+    "FitWarning",
     "LimitError",
     "Order",
     "RootedTree",
@@ -27,6 +31,7 @@ __all__ = [
     "Total",
     "Tree",
     "convex_order",
+    "fit",
     "load",
     "options",
     "runtime_info",

@@ -21,6 +21,12 @@ class StepWarning(UserWarning):
     __module__ = "mpmrf"
 
 
+class FitWarning(UserWarning):
+    """The model suits the counts badly, so that its results should not be trusted as they are."""
+
+    __module__ = "mpmrf"
+
+
 class VertexError(ValueError):
     """The core's complaint about some vertices, which `Labels.explain` puts in the user's terms."""
 

@@ -38,8 +38,8 @@ struct Fit {
   std::vector<double> dispersion;
 };
 
-/// `counts` holds one row of `vertices` values per period. NaN is a missing value; a vertex with no
-/// other, or a count that is not a whole number from 0 to 10^9, throws `VertexError`.
+/// `counts` holds one row of `vertices` values per period. NaN is a missing value; a count that is
+/// not a whole number from 0 to 10^9, or a mean with no count to go by, throws `VertexError`.
 ///
 /// Finding the tree takes O(periods d^2) time and 4 d^2 bytes. Its edges are (parent, child) from
 /// the root 0, in the order of the children, and ties go to the lower vertex. With a common

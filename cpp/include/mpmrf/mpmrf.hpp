@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mpmrf/errors.hpp"
+#include "mpmrf/fit.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
 #include "mpmrf/orders.hpp"

@@ -63,14 +63,15 @@ Columns::Columns(std::span<const double> counts, std::size_t vertices, const Job
       add(pooled_, count);
     }
   }
-  if (const auto empty = std::ranges::find(margins_, 0.0, &Margin::observed);
-      empty != margins_.end()) {
-    throw VertexError("every count of vertex {} is missing; a fit needs at least one",
-                      {static_cast<Vertex>(empty - margins_.begin())});
-  }
+  if (pooled_.observed == 0) throw std::invalid_argument("every count is missing");
 }
 
 std::vector<double> Columns::means() const {
+  if (const auto empty = std::ranges::find(margins_, 0.0, &Margin::observed);
+      empty != margins_.end()) {
+    throw VertexError("every count of vertex {} is missing; its mean needs at least one",
+                      {static_cast<Vertex>(empty - margins_.begin())});
+  }
   std::vector<double> means(size());
   std::ranges::transform(margins_, means.begin(), &Margin::mean);
   return means;

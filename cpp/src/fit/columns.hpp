@@ -36,6 +36,7 @@ class Columns {
   [[nodiscard]] const Margin& margin(Vertex v) const { return margins_[v]; }
   [[nodiscard]] const Margin& pooled() const { return pooled_; }
 
+  /// Throws `VertexError` for a vertex that was never observed.
   [[nodiscard]] std::vector<double> means() const;
   [[nodiscard]] std::vector<double> dispersion() const;
   /// Of independent Poisson counts with these means.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -45,6 +46,8 @@ class Likelihood {
 
   /// Relative to independence with the sample means.
   [[nodiscard]] double value(const Point& point, double barrier = 0) const {
+    if (point.back() > 1)
+      return -std::numeric_limits<double>::infinity();  // Even if no edge minds.
     double sum = gain(point, barrier) + (barrier * std::log(point.back()));
     for (Vertex v = 0; std::cmp_less(v, tree_.size()); ++v) {
       const Columns::Margin& margin = columns_.margin(v);
@@ -72,7 +75,8 @@ class Likelihood {
         point, [&](const PairLikelihood& pair) { return pair.derivatives(point.back(), barrier); });
     for (std::size_t e = 0; const auto& [gradient, hessian] : all) {
       const auto [u, v] = tree_.edges()[e++];
-      for (const auto& [vertex, i] : {std::pair(u, GainDerivatives::kU), {v, GainDerivatives::kV}}) {
+      for (const auto& [vertex, i] :
+           {std::pair(u, GainDerivatives::kU), {v, GainDerivatives::kV}}) {
         result.gradient[vertex] += gradient[i];
         diagonal[vertex] -= hessian[i][i];
         border[vertex] -= hessian[i][kAlpha];
@@ -178,8 +182,8 @@ Estimates estimate_common_alpha(const Columns& columns, const Tree& tree, Job& j
       variances[v] = 1 / columns.margin(v).events;
     }
     point.push_back(0);
-  } else if (const auto factors =
-                 BorderedTreeFactors::of(rooted, likelihood.quadratic(point, barrier).information)) {
+  } else if (const auto factors = BorderedTreeFactors::of(
+                 rooted, likelihood.quadratic(point, barrier).information)) {
     variances = factors->inverse_diagonal();
   }
   if (point.back() > kOnBound * likelihood.bound(point)) {

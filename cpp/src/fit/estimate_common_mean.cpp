@@ -68,7 +68,9 @@ Estimates estimate_common_mean(const Columns& columns, const Tree& tree, bool co
     // the events and all of them, and the second between 1 and the number of counts.
     const double low = -std::log(2 * static_cast<double>(columns.size()));
     const double high = std::log(2 * all.observed);
-    const auto slope = [&](double log_factor) { return slope_at(all.mean() * std::exp(log_factor)); };
+    const auto slope = [&](double log_factor) {
+      return slope_at(all.mean() * std::exp(log_factor));
+    };
     lam = all.mean() * std::exp(find_peak(low, high, 0, 0.25, slope, [](double) { return 1e-8; }));
   }
   const double variance = -1 / slope_at(lam).second;

@@ -47,9 +47,9 @@ Estimates estimate_freely(const Columns& columns, const Tree& tree, Job& job) {
       gains[e] = gain;
       if (!interior) continue;
       const double shared = table.periods * alpha * std::sqrt(fit.lam[u] * fit.lam[v]);
-      fit.alpha_stderr[e] = standard_error(
-          alpha,
-          log_alpha_variance(pair.derivatives(alpha), columns.margin(u), columns.margin(v), shared));
+      fit.alpha_stderr[e] =
+          standard_error(alpha, log_alpha_variance(pair.derivatives(alpha), columns.margin(u),
+                                                   columns.margin(v), shared));
     }
   });
   fit.gain = std::accumulate(gains.begin(), gains.end(), 0.0);

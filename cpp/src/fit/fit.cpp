@@ -64,8 +64,9 @@ class Search {
     if (constraints_.common_mean) {
       return estimate_common_mean(columns_, tree, constraints_.common_alpha, job_);
     }
-    return constraints_.common_alpha && tree.size() > 2 ? estimate_common_alpha(columns_, tree, job_)
-                                                        : estimate_freely(columns_, tree, job_);
+    return constraints_.common_alpha && tree.size() > 2
+               ? estimate_common_alpha(columns_, tree, job_)
+               : estimate_freely(columns_, tree, job_);
   }
 
   [[nodiscard]] Candidate starting_from(std::span<const double> lam,

@@ -129,7 +129,8 @@ PairOptimum PairLikelihood::maximise() const {
   const Lanes means = mean_shared_events(table_.cells, zs, job_);
   const double sharable = small_.events - small_.excess;
   for (std::size_t i = 0; i < kScan.size(); ++i) {
-    advance(kScan[i], slope_at(kScan[i], {.mean = means[i], .shortfall = sharable - means[i]}).first);
+    advance(kScan[i],
+            slope_at(kScan[i], {.mean = means[i], .shortfall = sharable - means[i]}).first);
   }
   advance(1, slope_at_bound());
   if (left_slope >= 0) consider(1);

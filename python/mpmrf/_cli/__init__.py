@@ -8,9 +8,9 @@ import warnings
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from mpmrf._cli import report, sample, terminal
+from mpmrf._cli import fit, report, sample, terminal
 
-_COMMANDS = {"report": report, "sample": sample}
+_COMMANDS = {"report": report, "fit": fit, "sample": sample}
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import final
+from typing import Any, final
 
 from mpmrf._arrays import Complexes, Counts, Floats, Indices
 from mpmrf._runtime import RuntimeInfo
@@ -8,6 +8,9 @@ def runtime_info() -> RuntimeInfo: ...
 def require_memory(size: float, what: str, advice: str) -> None: ...
 def convex_order(total: Total, other: Total) -> int: ...
 def supermodular_order(model: Model, other: Model) -> int: ...
+def fit(
+    counts: Floats, vertices: int, tree: Tree | None, common_mean: bool, common_alpha: bool
+) -> tuple[Model, dict[str, Any]]: ...
 
 @final
 class Tree:

@@ -51,7 +51,8 @@ def _code_page(data: bytes, line: int, dialect: Dialect) -> str:
         pages, certain = ["cp1252"], True
     else:
         pages, certain = _likely_pages(sample)
-    readings = [f"{fields[0].decode(page, 'replace')[:40]!r} in {page}" for page in pages[:3]]
+    telling = max(fields, key=lambda field: sum(byte > 127 for byte in field[:40]))
+    readings = [f"{telling.decode(page, 'replace')[:40]!r} in {page}" for page in pages[:3]]
     advice = f"name the encoding, as in {dialect.option('encoding', (pages or ['cp1252'])[0])}"
     if certain and _decodes(data, pages[0]):
         note(f"line {line} is not UTF-8, and was read as {readings[0]}. If that is wrong, {advice}")
@@ -73,7 +74,8 @@ def _decodes(data: bytes, page: str) -> bool:
 
 def _is_western(text: str) -> bool:
     """Whether what is not ASCII looks like the odd accent in Latin words."""
-    if re.search(r"[^\0-\x7f]{3}|[a-zß-ÿ][À-ÞŒŠŽŸ]|£[^\W\d]|[ÂÃ][^\0-\x7f]", text):
+    # The last letters are far more often Turkish ones, misread, than Icelandic.
+    if re.search(r"[^\0-\x7f]{3}|[a-zß-ÿ][À-ÞŒŠŽŸ]|£[^\W\d]|[ÂÃ][^\0-\x7f]|[ýþðÝÞ]", text):
         return False
     if any(len(w) > 1 and not re.search("[A-Za-z]", w) for w in re.findall(r"[^\W\d_]+", text)):
         return False

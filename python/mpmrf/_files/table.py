@@ -23,6 +23,7 @@ class Table:
     grid: Grid
     header: list[str]
     rows: list[Row]
+    transposed: bool = False  # Whether the rows are the file's columns.
 
     @classmethod
     def below(cls, grid: Grid, place: int) -> "Table":
@@ -40,12 +41,14 @@ class Table:
         return [place for place, cell in enumerate(self.header) if keyword(cell) in names]
 
     def title(self, place: int) -> str:
-        return (
-            f"column {self.header[place][:80]!r}" if self.header[place] else f"column {place + 1}"
-        )
+        name = repr(self.header[place][:80]) if self.header[place] else place + 1
+        return f"{'row' if self.transposed else 'column'} {name}"
+
+    def row_title(self, row: Row) -> str:
+        return f"{'column' if self.transposed else 'row'} {row.number}"
 
     def fault(self, row: Row, place: int, what: object) -> ValueError:
-        return ValueError(f"row {row.number}, {self.title(place)}: {what}")
+        return ValueError(f"{self.row_title(row)}, {self.title(place)}: {what}")
 
     def number(self, reader: NumberReader, row: Row, place: int) -> float:
         try:

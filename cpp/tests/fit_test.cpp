@@ -1,0 +1,91 @@
+#include "mpmrf/fit.hpp"
+
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <cstddef>
+#include <stdexcept>
+#include <vector>
+
+#include "fit/bordered_tree_matrix.hpp"
+#include "fit/peak.hpp"
+#include "fit/shared_events.hpp"
+#include "mpmrf/errors.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+TEST_CASE("a fit to counts of 0 and 1 solves its likelihood equation") {
+  // At the peak, the shared events expected in 10 periods are those that the four (1, 1) hold.
+  const std::vector<double> counts = {1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0};
+  const Fit result = fit(counts, 2);
+  const double c = result.model.alpha()[0] / 2;
+  CHECK(result.model.lam()[0] == 0.5);
+  CHECK(c > 0.25);
+  CHECK(10 * c == doctest::Approx(4 * c / (c + ((0.5 - c) * (0.5 - c)))).epsilon(1e-11));
+  CHECK(result.independent_loglik == doctest::Approx(10 * (std::log(0.5) - 1)));
+}
+
+TEST_CASE("a table that is not rectangular, or holds no count, is refused") {
+  const std::vector<double> counts = {1, 2, 3, -4};
+  CHECK_THROWS_AS((void)fit(counts, 3), std::invalid_argument);
+  CHECK_THROWS_AS((void)fit(counts, 0), std::invalid_argument);
+  CHECK_THROWS_AS((void)fit(counts, 2), VertexError);
+}
+
+TEST_CASE("every way of summing the shared events agrees with the plain sum") {
+  const Options options;
+  Job job(options);
+  const Lanes zs = {1e-9, 1e-3, 0.1, 1, 7, 100, 1e4, 1e6};
+  for (const double low : {1, 2, 16, 17, 30}) {
+    const std::vector<Cell> cells = {{.low = low, .high = low + 3, .periods = 2}};
+    const Lanes means = mean_shared_events(cells, zs, job);
+    for (std::size_t i = 0; i < zs.size(); ++i) {
+      double weight = 1;
+      double total = 0;
+      double shared = 0;
+      double unshared = 0;
+      for (int k = 0; k <= low; ++k) {
+        total += weight;
+        shared += k * weight;
+        unshared += (low - k) * weight;
+        weight *= (low - k) * (low + 3 - k) * zs[i] / (k + 1);
+      }
+      const auto near = [](double x) { return doctest::Approx(x).epsilon(1e-11).scale(0); };
+      CHECK(means[i] == near(2 * shared / total));
+      CHECK(shared_events(cells, zs[i], job).mean == near(2 * shared / total));
+      CHECK(shared_events(cells, zs[i], job).shortfall == near(2 * unshared / total));
+      CHECK(log_weight(cells, zs[i], job) == doctest::Approx(2 * std::log(total)).epsilon(1e-13));
+    }
+  }
+}
+
+TEST_CASE("a peak is found from where Newton's method alone would diverge") {
+  const auto slope = [](double x) {
+    return Slope{.first = -std::atan(x - 1), .second = -1 / (1 + ((x - 1) * (x - 1)))};
+  };
+  const double peak = find_peak(-50, 50, 20, 100, slope, [](double) { return 1e-6; });
+  CHECK(peak == doctest::Approx(1).epsilon(1e-12));
+}
+
+TEST_CASE("a bordered tree matrix is solved, and refused if it is not positive definite") {
+  // 4 1 0 1
+  // 1 5 2 0
+  // 0 2 6 1
+  // 1 0 1 3
+  const RootedTree tree = Tree::series(3).rooted(1);
+  BorderedTreeMatrix matrix{.diagonal = {4, 5, 6, 3}, .edges = {1, 2}, .border = {1, 0, 1}};
+  const BorderedTreeFactors factors = BorderedTreeFactors::of(tree, matrix).value();
+  const std::vector<double> solution = factors.solve({10, 17, 26, 16});
+  const std::vector<double> minors = {73, 62, 52, 98};
+  const double determinant = 245;
+  for (std::size_t i = 0; i < 4; ++i) {
+    CHECK(solution[i] == doctest::Approx(static_cast<double>(i + 1)));
+    CHECK(factors.inverse_diagonal()[i] == doctest::Approx(minors[i] / determinant));
+  }
+  matrix.diagonal.back() = 0.4;
+  CHECK_FALSE(BorderedTreeFactors::of(tree, matrix));
+}
+
+}  // namespace
+}  // namespace mpmrf::detail

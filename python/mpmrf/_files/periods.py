@@ -1,0 +1,66 @@
+"""Telling a column of periods from a column of counts by its values, in any language."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from mpmrf._files.numbers import is_number, rough_value
+
+# Independent counts fall in strict order with a chance of at most 2 / n!.
+_LONG_RUN = 8
+_DATE = re.compile(r"(1[5-9]|2[01])\d\d([-/.]| ?[QWM])\d|\d\d?[-/.]\d\d?[-/.]\d\d")
+
+
+def _values(cells: Sequence[str]) -> list[float]:
+    """Of the filled cells; none, unless all of them are numbers."""
+    known = {cell: rough_value(cell) for cell in set(cells) if cell}
+    numbers = {cell: value for cell, value in known.items() if value is not None}
+    return [numbers[cell] for cell in cells if cell] if len(numbers) == len(known) else []
+
+
+def _is_calendar(value: float) -> bool:
+    """A year, perhaps followed by the digits of a quarter, a month or a week, and a day."""
+    return any(1500 <= value / scale < 2200 for scale in (1, 10, 100, 10_000))
+
+
+def is_text(cells: Sequence[str]) -> bool:
+    """Whether most of the filled cells are not numbers: dates, names or remarks."""
+    words = {cell for cell in set(cells) if cell and not is_number(cell)}
+    return bool(words) and 2 * sum(cell in words for cell in cells) > len(cells) - cells.count("")
+
+
+def is_years(cells: Sequence[str]) -> bool:
+    """Years that hardly skip one, in any order and perhaps repeated."""
+    values = _values(cells)
+    if len(values) < 2 or not all(1500 <= value < 2200 for value in values):
+        return False
+    span, distinct = max(values) - min(values) + 1, len(set(values))
+    in_order = values in (sorted(values), sorted(values, reverse=True))
+    if in_order and distinct > 1:
+        return span == distinct or (len(values) >= 4 and span <= 3 * distinct)
+    return span == distinct == len(values)
+
+
+def is_sequence(cells: Sequence[str]) -> bool:
+    """Years, date codes or running numbers."""
+    values = _values(cells)
+    steps = {after - before for before, after in pairwise(values)}
+    if not steps:
+        return False
+    if min(steps) > 0 or max(steps) < 0:
+        even, calendar = len(steps) == 1, all(map(_is_calendar, values))
+        if len(values) >= (4 if even and calendar else 5 if even else _LONG_RUN):
+            return True
+    return is_years(cells)
+
+
+def is_cycle(cells: Sequence[str]) -> bool:
+    """The quarters, months, weeks or days that follow a column of years."""
+    values = _values(cells)
+    rising = all(after in (before + 1, 1) for before, after in pairwise(values))
+    return rising and len(values) >= 5 and max(values) >= 4
+
+
+def is_date(cell: str) -> bool:
+    """Such as 2024-01, 2024 Q1, 31.1.2024 or 1/31/24."""
+    return _DATE.match(cell) is not None

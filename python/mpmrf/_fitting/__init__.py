@@ -1,0 +1,1 @@
+"""From a table of counts to a model, with the evidence on how far to trust it."""

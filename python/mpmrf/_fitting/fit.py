@@ -1,0 +1,138 @@
+"""`fit`: users' counts and labels, on their way to the core and back."""
+
+from __future__ import annotations
+
+import numbers
+import warnings
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mpmrf._arrays import Floats, as_floats, as_plain
+from mpmrf._core import _native
+from mpmrf._edges import EdgesLike
+from mpmrf._errors import FitWarning, VertexError
+from mpmrf._fitting.checks import check
+from mpmrf._fitting.result import Fit
+from mpmrf._labels import Labels
+from mpmrf._model import MPMRF
+from mpmrf._tree import Tree
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+
+def fit(
+    counts: ArrayLike,
+    tree: Tree | EdgesLike | None = None,
+    *,
+    common_mean: bool = False,
+    common_alpha: bool = False,
+) -> Fit:
+    """Fit a model to counts by maximum likelihood.
+
+    Parameters
+    ----------
+    counts
+        An array or a DataFrame of shape ``(periods, d)``, with independent periods. A DataFrame's
+        columns are the labels, and are matched to `tree` by label. NaN, None and masked values are
+        missing: each vertex and each pair then uses the periods that it has.
+    tree
+        A `Tree`, or its edges. By default the likeliest tree is found.
+    common_mean
+        One mean for all vertices, as in the paper.
+    common_alpha
+        One alpha for all edges. With `common_mean` too, one row on ``Tree.series(d)`` is the fit of
+        a Poisson INAR(1) time series.
+
+    Warns
+    -----
+    FitWarning
+        If the counts vary clearly more than the model allows, so that it understates the tail.
+
+    Examples
+    --------
+    >>> counts = [[0, 0], [1, 1], [3, 2], [0, 1], [2, 1], [0, 1]]
+    >>> fit(counts).model.lam
+    array([1., 1.])
+    """
+    given = tree if tree is None or isinstance(tree, Tree) else Tree(tree)
+    labels = Labels.checked(list(counts.columns)) if hasattr(counts, "columns") else None
+    values = _array(counts) if labels is None else _frame(counts, labels)
+    result = fit_labelled(values, labels, given, common_mean, common_alpha)
+    for message in result.warnings:
+        warnings.warn(message, FitWarning, stacklevel=2)
+    return result
+
+
+def fit_labelled(
+    counts: Floats, labels: Labels | None, tree: Tree | None, common_mean: bool, common_alpha: bool
+) -> Fit:
+    if tree is not None:
+        if labels is not None:
+            counts = counts[:, tree._labels.permutation(labels.all(), "counts")]
+        labels = tree._labels
+    elif labels is None:
+        labels = Labels(range(counts.shape[1]))
+    try:
+        core, figures = _native.fit(
+            as_plain(counts, np.float64).reshape(-1),
+            counts.shape[1],
+            None if tree is None else tree._core,
+            common_mean,
+            common_alpha,
+        )
+    except VertexError as error:
+        raise labels.explain(error) from None
+    fitted_tree = Tree._wrap(core.tree(), labels) if tree is None else tree
+    model = MPMRF(fitted_tree, core.lam(), core.alpha())
+    findings = check(counts, model, figures["dispersion"], common_mean)
+    return Fit(
+        model=model,
+        periods=len(counts),
+        missing=int(np.isnan(counts).sum()),
+        warnings=findings.warnings,
+        _findings=findings,
+        _tree_given=tree is not None,
+        _common_mean=bool(common_mean),
+        _common_alpha=bool(common_alpha),
+        **figures,
+    )
+
+
+def _array(counts: Any) -> Floats:
+    if isinstance(counts, list | tuple) or getattr(counts, "dtype", None) == np.dtype(object):
+        cells = np.array(counts, object)
+        if cells.ndim == 2:
+            return _from_objects(cells, Labels(range(cells.shape[1])))
+    values = as_floats(counts, "counts")
+    if values.ndim != 2:
+        advice = "; a time series is one row, counts[None, :]" if values.ndim == 1 else ""
+        raise ValueError(f"counts has shape {values.shape}; it must be (periods, vertices){advice}")
+    return values
+
+
+def _frame(frame: Any, labels: Labels) -> Floats:
+    values = np.asarray(frame)
+    if values.dtype.kind in "biuf":
+        return as_floats(values, "counts")
+    cells = values.astype(str if values.dtype.kind in "mM" else object).astype(object)
+    if hasattr(frame, "isna"):
+        cells[np.asarray(frame.isna())] = None
+    return _from_objects(cells, labels)
+
+
+def _from_objects(cells: Any, labels: Labels) -> Floats:
+    """NumPy would read text such as "3" as a number, and name no cell in its errors."""
+    wrong = {
+        kind
+        for kind in set(map(type, cells.flat)) - {type(None), np.bool_}
+        if not issubclass(kind, numbers.Real | Decimal)
+    }
+    if wrong:
+        (row, v), cell = next(item for item in np.ndenumerate(cells) if type(item[1]) in wrong)
+        raise TypeError(
+            f"the count in row {row} of vertex {labels.at(v)!r} is {cell!r}; it must be a number"
+        )
+    return np.array(cells, np.float64)
