@@ -27,7 +27,7 @@ def test_one_overdispersed_column_is_named():
 
 
 def test_many_slightly_overdispersed_columns_add_up():
-    counts = np.random.default_rng(1).negative_binomial(10, 0.75, (30, 40))
+    counts = np.random.default_rng(1).negative_binomial(30, 0.75, (20, 60))
     assert "times the mean, on average" in messages(counts)
 
 

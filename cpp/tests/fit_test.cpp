@@ -75,13 +75,15 @@ TEST_CASE("a bordered tree matrix is solved, and refused if it is not positive d
   // 1 0 1 3
   const RootedTree tree = Tree::series(3).rooted(1);
   BorderedTreeMatrix matrix{.diagonal = {4, 5, 6, 3}, .edges = {1, 2}, .border = {1, 0, 1}};
-  const BorderedTreeFactors factors = BorderedTreeFactors::of(tree, matrix).value();
-  const std::vector<double> solution = factors.solve({10, 17, 26, 16});
+  const auto factors = BorderedTreeFactors::of(tree, matrix);
+  CHECK(factors);
+  if (!factors) return;
+  const std::vector<double> solution = factors->solve({10, 17, 26, 16});
   const std::vector<double> minors = {73, 62, 52, 98};
   const double determinant = 245;
   for (std::size_t i = 0; i < 4; ++i) {
     CHECK(solution[i] == doctest::Approx(static_cast<double>(i + 1)));
-    CHECK(factors.inverse_diagonal()[i] == doctest::Approx(minors[i] / determinant));
+    CHECK(factors->inverse_diagonal()[i] == doctest::Approx(minors[i] / determinant));
   }
   matrix.diagonal.back() = 0.4;
   CHECK_FALSE(BorderedTreeFactors::of(tree, matrix));

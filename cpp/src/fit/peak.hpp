@@ -27,7 +27,8 @@ double find_peak(double low, double high, double x, double reach, const SlopeAt&
     (slope.first > 0 ? low : high) = x;
     double step = slope.second < 0 ? -slope.first / slope.second : high - low;
     if (slope.second < 0 && std::abs(step) <= tolerance(x)) return std::clamp(x + step, low, high);
-    if (!(low < x + step && x + step < high && 2 * std::abs(step) <= std::abs(step_before))) {
+    const bool inside = low < x + step && x + step < high;
+    if (!inside || 2 * std::abs(step) > std::abs(step_before)) {
       const double middle = (low + high) / 2;
       if (middle == low || middle == high) break;
       step = middle - x;
