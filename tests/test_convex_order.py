@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from joint_laws import random_model
 from mpmrf import MPMRF, Order, Severity, Tree, convex_order
@@ -57,6 +58,23 @@ def test_losses_on_different_lattices():
     for narrow, wide in itertools.combinations(totals, 2):
         assert convex_order(narrow, wide) is Order.LESS
     assert convex_order(totals[0], model.total(Severity([0, 0, 1], 0.5))) is Order.EQUAL
+
+
+def test_dependence_raises_a_loss_with_a_limit():
+    severity = Severity.from_distribution(stats.lognorm(1, scale=10), 1, limit=300)
+    weak, strong = (MPMRF(Tree.series(20), 1, alpha).total(severity) for alpha in (0.3, 0.5))
+    assert convex_order(weak, strong) is Order.LESS
+
+
+def test_losses_with_no_limit_can_only_be_ruled_out():
+    def losses(index, alpha=0.5):
+        claims = stats.lomax(index, scale=20 * abs(index - 1))
+        return MPMRF(Tree.series(3), 1, alpha).total(Severity.from_distribution(claims, 1))
+
+    assert convex_order(losses(2.5), losses(2.5, 0.9)) is Order.UNDETERMINED
+    assert convex_order(losses(2.5, 0), losses(9, 1)) is Order.INCOMPARABLE
+    assert convex_order(losses(0.5), losses(2.5)) is Order.INCOMPARABLE
+    assert convex_order(losses(0.5), losses(0.6)) is Order.UNDETERMINED
 
 
 def test_a_model_is_not_a_total():

@@ -36,9 +36,10 @@ def supermodular_order(model: MPMRF, other: MPMRF) -> Order:
 def convex_order(total: Total, other: Total) -> Order:
     """Compare two totals, of any two models, by their means and their stop-loss curves.
 
-    Means within 1e-12 of each other, relative, count as equal. So do premiums within 2e-8,
-    relative, or 1e-90 steps: E[(M - x)+] for x above the mean, and E[(x - M)+] below it. Tails too
-    heavy to follow that far raise `LimitError`. The answer is never `Order.UNDETERMINED`.
+    Means within 1e-12 and premiums within 2e-8, relative, count as equal. The curves are followed
+    to a tail probability of 1e-100 for counts, and of 1e-30 for losses. If a severity has no limit,
+    both tolerances are 2e-6 and the depth is 1e-4, which can show only `Order.INCOMPARABLE`;
+    otherwise the answer is then `Order.UNDETERMINED`.
     """
     _check_types(Total, total=total, other=other)
     return Order(_native.convex_order(total._core, other._core))

@@ -25,11 +25,12 @@ enum class Order : std::uint8_t {
 /// above the other's. Otherwise `undetermined`.
 [[nodiscard]] Order supermodular_order(const Model& model, const Model& other);
 
-/// By the means and the stop-loss curves; never `undetermined`.
+/// By the means and the stop-loss curves: E[(M - x)+] above the mean, and E[(x - M)+] below it.
 ///
-/// Means within 1e-12 of each other, relative, count as equal. So do premiums within 2e-8,
-/// relative, or 1e-90 steps: E[(M - x)+] for x above the mean, and E[(x - M)+] below it. Throws
-/// `LimitError` if the tails are too heavy to follow that far.
+/// Means within 1e-12 and premiums within 2e-8, relative, count as equal. The curves are followed
+/// to a tail probability of 1e-100 for counts, and of 1e-30 for losses. If a severity has no limit,
+/// both tolerances are 2e-6 and the depth is 1e-4, which can show only that the totals are
+/// `incomparable`; otherwise they are then `undetermined`, as they are if both means are infinite.
 [[nodiscard]] Order convex_order(const Total& total, const Total& other,
                                  const Options& options = {});
 

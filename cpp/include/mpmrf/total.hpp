@@ -15,6 +15,8 @@
 
 namespace mpmrf {
 
+enum class Order : std::uint8_t;
+
 namespace detail {
 class TotalState;
 }
@@ -140,6 +142,7 @@ class Total {
                                         std::uint64_t start = 0, const Options& options = {}) const;
 
  private:
+  friend Order convex_order(const Total& total, const Total& other, const Options& options);
   std::shared_ptr<detail::TotalState> state_;
 };
 

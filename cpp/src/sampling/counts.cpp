@@ -6,13 +6,11 @@
 #include <cstring>
 #include <limits>
 #include <memory>
-#include <numeric>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "model/links.hpp"
-#include "mpmrf/errors.hpp"
-#include "runtime/text.hpp"
 #include "sampling/random.hpp"
 #include "sampling/transition_table.hpp"
 #include "sampling/variates.hpp"
@@ -186,20 +184,13 @@ void transpose(const Batch<Count>& batch, std::size_t d, std::int64_t* out) {
 
 }  // namespace
 
-void sample_totals(const Model& model, std::uint64_t seed, std::uint64_t start,
-                   std::span<double> totals, Job& job) {
-  constexpr double kLargestMean = 8e15;  // Its totals stay below 2^53, so their sums are exact.
-  const double mean = std::accumulate(model.lam().begin(), model.lam().end(), 0.0);
-  if (mean > kLargestMean) {
-    throw LimitError("the mean total is " + to_text(mean) + "; sampling needs one of at most " +
-                     to_text(kLargestMean));
-  }
-  draw_rows(model, seed, start, totals.size(), job, [&](std::size_t first, const auto& batch) {
-    const std::span<double> sums = totals.subspan(first, batch.rows());
-    std::ranges::fill(sums, 0);
-    for (std::size_t v = 0; v < model.size(); ++v) {
-      const auto* counts = batch.column(v);
-      for (std::size_t r = 0; r < sums.size(); ++r) sums[r] += static_cast<double>(counts[r]);
+void visit_counts(const Model& model, std::uint64_t seed, std::uint64_t start, std::size_t rows,
+                  Job& job, const ColumnVisitor& visit) {
+  draw_rows(model, seed, start, rows, job, [&](std::size_t first, const auto& batch) {
+    std::vector<std::int64_t> counts(batch.rows());
+    for (Vertex v = 0; std::cmp_less(v, model.size()); ++v) {
+      std::copy_n(batch.column(v), counts.size(), counts.begin());
+      visit(v, first, counts);
     }
   });
 }

@@ -1,7 +1,9 @@
 // Exact samples of the counts. Row i depends only on the model, the seed and `start + i`.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 
 #include "mpmrf/model.hpp"
@@ -9,8 +11,12 @@
 
 namespace mpmrf::detail {
 
-/// The sum of each row of `Model::rvs`, without the memory for the rows.
-void sample_totals(const Model& model, std::uint64_t seed, std::uint64_t start,
-                   std::span<double> totals, Job& job);
+using ColumnVisitor =
+    std::function<void(Vertex v, std::size_t first_row, std::span<const std::int64_t> counts)>;
+
+/// Shows the rows of `Model::rvs` a piece of a column at a time, without the memory for them all.
+/// Threads work on different rows at once; one thread sees all the vertices of a row, in order.
+void visit_counts(const Model& model, std::uint64_t seed, std::uint64_t start, std::size_t rows,
+                  Job& job, const ColumnVisitor& visit);
 
 }  // namespace mpmrf::detail

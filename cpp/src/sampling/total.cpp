@@ -1,20 +1,143 @@
+// Samples of the total: the counts of `Model::rvs`, and a loss for each of their events.
 #include "mpmrf/total.hpp"
 
-#include <stdexcept>
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <numeric>
+#include <tuple>
+#include <utility>
 
+#include "runtime/text.hpp"
 #include "sampling/counts.hpp"
+#include "sampling/loss_sampler.hpp"
+#include "severity/lattice.hpp"
 #include "total/state.hpp"
 
 namespace mpmrf {
+namespace detail {
+namespace {
+
+void add_counts(const Model& model, std::uint64_t seed, std::uint64_t start,
+                std::span<double> totals, Job& job) {
+  constexpr double kLargestMean = 8e15;  // Its totals stay below 2^53, so their sums are exact.
+  const double mean = std::accumulate(model.lam().begin(), model.lam().end(), 0.0);
+  if (mean > kLargestMean) {
+    throw LimitError("the mean total is " + to_text(mean) + "; sampling needs one of at most " +
+                     to_text(kLargestMean));
+  }
+  visit_counts(model, seed, start, totals.size(), job, [&](Vertex, std::size_t row, auto counts) {
+    for (const std::int64_t count : counts) totals[row++] += static_cast<double>(count);
+  });
+}
+
+/// Adds up each row's losses, in the marks' common steps.
+class Losses {
+ public:
+  Losses(const Model& model, const Marks& marks, Job& job)
+      : model_(model), marks_(marks), job_(job) {
+    // The size of the tables is part of what a seed means, so no option may change it.
+    const std::size_t points = std::clamp<std::size_t>((1 << 22) / marks.size(), 64, 1 << 16);
+    for (std::size_t mark = 0; mark < marks.size(); ++mark) {
+      job.checkpoint("severities", static_cast<double>(mark) / static_cast<double>(marks.size()));
+      samplers_.emplace_back(marks.loss(mark), points);
+    }
+  }
+
+  /// So many rows leave about 2^18 sums unfinished.
+  [[nodiscard]] std::size_t rows_at_once() const {
+    double unfinished = 0x1p-20;
+    for (Vertex v = 0; const double lam : model_.lam()) {
+      unfinished += std::min(1.0, lam * samplers_[mark_of(v++)].chance_beyond());
+    }
+    return static_cast<std::size_t>(std::ceil(0x1p18 / unfinished));
+  }
+
+  void add(std::uint64_t seed, std::uint64_t start, std::span<double> totals) {
+    std::vector<Unfinished> unfinished;
+    std::mutex mutex;
+    visit_counts(
+        model_, seed, start, totals.size(), job_, [&](Vertex v, std::size_t first, auto counts) {
+          const std::size_t mark = mark_of(v);
+          for (std::size_t i = 0; i < counts.size(); ++i) {
+            if (i == 0 || counts[i] > kCountPerCheckpoint) job_.checkpoint("sampling", 0);
+            if (counts[i] == 0) continue;
+            LossSum sum{.random = RandomStream(seed, start + first + i, -2 - v)};
+            samplers_[mark].add(counts[i], sum);
+            if (sum.beyond == 0) {
+              totals[first + i] += common_steps(mark, sum);
+            } else {
+              const std::scoped_lock lock(mutex);
+              unfinished.push_back({.mark = mark, .vertex = v, .row = first + i, .sum = sum});
+            }
+          }
+        });
+    finish(unfinished, totals);
+  }
+
+ private:
+  static constexpr std::int64_t kCountPerCheckpoint = 50;
+
+  struct Unfinished {
+    std::size_t mark;
+    Vertex vertex;
+    std::size_t row;
+    LossSum sum;
+  };
+
+  [[nodiscard]] std::size_t mark_of(Vertex v) const {
+    return marks_.of_vertices().empty() ? 0 : marks_.of_vertices()[v];
+  }
+
+  [[nodiscard]] double common_steps(std::size_t mark, const LossSum& sum) const {
+    return std::round(sum.steps * marks_.scale(mark));
+  }
+
+  void finish(std::span<Unfinished> all, std::span<double> totals) {
+    constexpr std::int64_t kLossesAtOnce = 1 << 14;
+    std::ranges::sort(all, {},
+                      [](const Unfinished& u) { return std::tie(u.mark, u.vertex, u.row); });
+    while (!all.empty()) {
+      const std::size_t mark = all.front().mark;
+      std::vector<LossSum> sums;
+      std::int64_t losses = 0;
+      for (const Unfinished& next : all) {
+        if (next.mark != mark || losses > kLossesAtOnce) break;
+        sums.push_back(next.sum);
+        losses += next.sum.beyond;
+      }
+      samplers_[mark].finish(sums, job_);
+      for (std::size_t i = 0; i < sums.size(); ++i)
+        totals[all[i].row] += common_steps(mark, sums[i]);
+      all = all.subspan(sums.size());
+    }
+  }
+
+  const Model& model_;
+  const Marks& marks_;
+  Job& job_;
+  std::vector<LossSampler> samplers_;
+};
+
+}  // namespace
+}  // namespace detail
 
 std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64_t start,
                                const Options& options) const {
-  if (state_->in_money()) throw std::invalid_argument("only a total of counts can be sampled");
   detail::Job job(options);
   job.require_memory(static_cast<double>(size) * sizeof(double), "the sample",
                      "draw it in parts, with `start`");
   std::vector<double> totals(size);
-  detail::sample_totals(state_->model(), seed, start, totals, job);
+  if (!state_->in_money()) {
+    detail::add_counts(state_->model(), seed, start, totals, job);
+    return totals;
+  }
+  detail::Losses losses(state_->model(), state_->law().marks(), job);
+  const std::size_t rows = losses.rows_at_once();
+  for (std::size_t first = 0; first < size; first += rows) {
+    losses.add(seed, start + first, std::span(totals).subspan(first, std::min(rows, size - first)));
+  }
+  for (double& total : totals) total = detail::in_money(total, step());
   return totals;
 }
 
