@@ -1,15 +1,18 @@
 """``mpmrf report``."""
 
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from pathlib import Path
 
-from mpmrf._cli import terminal
+from mpmrf._cli import losses, terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
 from mpmrf._cli.report_data import make_report
 from mpmrf._cli.report_export import report_document, report_rows
 from mpmrf._cli.report_terminal import print_report
+from mpmrf._files.grid import Dialect
 from mpmrf._files.models import example_model, read_model
 from mpmrf._files.table import write_table
+from mpmrf._model import MPMRF
 
 SUMMARY = "Report the total's VaR and TVaR, and each vertex's share."
 
@@ -29,10 +32,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a level of VaR and TVaR; repeat it for more (default: 0.9 and 0.99)",
     )
     parser.add_argument(
-        "--top", type=int, default=10, metavar="N", help="how many vertices to list (default: 10)"
+        "--top", type=int, default=10, metavar="N", help="the rows in each list (default: 10)"
     )
     parser.add_argument("--json", action="store_true", help="print JSON, with every vertex")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write every vertex's shares")
+    losses.add_arguments(parser)
     add_dialect(parser)
 
 
@@ -40,19 +44,28 @@ def run(arguments: Namespace) -> None:
     levels = list(dict.fromkeys(map(_level, arguments.level))) if arguments.level else _LEVELS
     if arguments.top < 1:
         raise ValueError(f"--top is {arguments.top}; it must be at least 1")
-    check_output(arguments.csv, arguments.model)
+    check_output(arguments.csv, arguments.model, arguments.losses)
     if arguments.example:
         title, model = "The paper's example (lam 1, alpha 0.7)", example_model()
     else:
-        title, model = arguments.model.name, read_model(arguments.model, dialect(arguments))
+        title, model = arguments.model.name, _model(arguments)
     with terminal.progress():
-        report = make_report(title, model, levels)
+        money = losses.from_arguments(arguments, model, max(levels))
+        report = make_report(title, model, levels, money)
     if arguments.csv:
         write_table(arguments.csv, report_rows(report))
     if arguments.json:
         terminal.print_json(report_document(report))
     else:
         print_report(report, arguments.top)
+
+
+def _model(arguments: Namespace) -> MPMRF:
+    """Beside a file of losses, flags such as --decimal apply to the model only if it needs them."""
+    if arguments.losses:
+        with suppress(ValueError):
+            return read_model(arguments.model, Dialect())
+    return read_model(arguments.model, dialect(arguments))
 
 
 def _level(text: str) -> float:

@@ -8,7 +8,17 @@ import numpy as np
 from mpmrf._arrays import Floats
 from mpmrf._files.labels import as_text
 from mpmrf._model import MPMRF
-from mpmrf._total import Total
+from mpmrf._severity import Severity
+from mpmrf._total import Sensitivities, Total
+
+
+@dataclass(frozen=True)
+class Losses:
+    """A severity per vertex, and where they come from, in words that state the step."""
+
+    severities: list[Severity]
+    step: float
+    description: str
 
 
 @dataclass(frozen=True)
@@ -21,6 +31,7 @@ class Risk:
     independent_value_at_risk: float
     independent_tail_value_at_risk: float
     contributions: Floats
+    sensitivities: Sensitivities
 
 
 @dataclass(frozen=True)
@@ -32,15 +43,23 @@ class Report:
     total: Total
     independent: Total
     risks: list[Risk]
+    losses: Losses | None
+
+    @property
+    def edges(self) -> list[tuple[str, str]]:
+        return [(str(u), str(v)) for u, v in self.total.model.tree.edges]
 
     @property
     def highest(self) -> Risk:
         return max(self.risks, key=lambda risk: risk.level)
 
 
-def make_report(title: str, model: MPMRF, levels: Sequence[float]) -> Report:
-    total = model.total()
-    independent = MPMRF(model.tree, model.lam, 0.0).total()
+def make_report(
+    title: str, model: MPMRF, levels: Sequence[float], losses: Losses | None = None
+) -> Report:
+    severities = None if losses is None else losses.severities
+    total = model.total(severities)
+    independent = MPMRF(model.tree, model.lam, 0.0).total(severities)
     risks = [
         Risk(
             level,
@@ -49,10 +68,11 @@ def make_report(title: str, model: MPMRF, levels: Sequence[float]) -> Report:
             independent.value_at_risk(level),
             independent.tail_value_at_risk(level),
             total.tvar_contributions(level),
+            total.tvar_sensitivities(level),
         )
         for level in levels
     ]
-    return Report(title, as_text(model.tree.vertices), total, independent, risks)
+    return Report(title, as_text(model.tree.vertices), total, independent, risks, losses)
 
 
 def largest(values: Floats, count: int) -> list[int]:

@@ -8,6 +8,8 @@ from mpmrf._cli.report_data import Report, Risk
 def report_document(report: Report) -> dict[str, object]:
     return {
         "vertices": len(report.labels),
+        "losses": report.losses and report.losses.description,
+        "step": report.total.step,
         "mean": report.total.mean(),
         "std": report.total.std(),
         "independent_std": report.independent.std(),
@@ -23,6 +25,13 @@ def _risk_document(report: Report, risk: Risk) -> dict[str, object]:
         "independent_value_at_risk": risk.independent_value_at_risk,
         "independent_tail_value_at_risk": risk.independent_tail_value_at_risk,
         "contributions": dict(zip(report.labels, risk.contributions.tolist(), strict=True)),
+        "sensitivities": {
+            "lam": dict(zip(report.labels, risk.sensitivities.lam.tolist(), strict=True)),
+            "alpha": [
+                {"edge": list(edge), "derivative": value}
+                for edge, value in zip(report.edges, risk.sensitivities.alpha.tolist(), strict=True)
+            ],
+        },
     }
 
 

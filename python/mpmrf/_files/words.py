@@ -12,7 +12,7 @@ COUNT = keywords(
     Fälle cantidad casos conteo aantal antal numero"""
 )
 AMOUNT = keywords(
-    """amount amounts loss losses severity cost claim paid incurred value size montant
+    """amount amounts loss losses severity cost paid incurred value size montant
     perte coût Betrag Schaden Schadenhöhe importe pérdida importo bedrag"""
 )
 PERIOD = keywords(
