@@ -78,7 +78,8 @@ class Extended {
   Extended& operator*=(Extended other) { return *this = *this * other; }
   friend bool operator==(Extended, Extended) = default;
   friend std::partial_ordering operator<=>(Extended a, Extended b) {
-    return (a - b).mantissa_ <=> 0.0;
+    if (a.exponent_ == b.exponent_) return a.mantissa_ <=> b.mantissa_;
+    return a.exponent_ > b.exponent_ ? a.mantissa_ <=> 0.0 : 0.0 <=> b.mantissa_;
   }
 
   /// The sum of x[j] * y[j * step] for j < x.size(), normalised once and not at every term.

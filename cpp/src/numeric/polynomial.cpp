@@ -110,31 +110,42 @@ Polynomial<T> Ring<T>::one() {
 }
 
 template <class T>
-Polynomial<T> Ring<T>::from(std::span<const double> coefficients, Index first) {
-  const Range window = capped({first, first + std::ssize(coefficients)}, top_);
+Polynomial<T> Ring<T>::from(std::span<const double> coefficients) {
+  std::vector<T> scaled(coefficients.size());
+  std::ranges::transform(coefficients, scaled.begin(), [](double c) { return c * kUnit<T>; });
+  return copy(scaled);
+}
+
+template <class T>
+Polynomial<T> Ring<T>::copy(std::span<const T> coefficients) {
+  const Range window = capped({0, std::ssize(coefficients)}, top_);
   T* const out = arena_.allocate(as_size(window.size()));
-  std::fill_n(out, window.size(), T{});
-  for (Index j = first; const double c : coefficients) {
-    out[std::min(j++, top_) - window.begin] += T(c * kUnit<T>);
-  }
+  std::copy_n(coefficients.begin(), window.size(), out);
+  for (const T& c : coefficients.subspan(as_size(window.size()))) out[top_] += c;
   return trimmed<T>({out, window, window}, floor_);
 }
 
 template <class T>
 Polynomial<T> Ring<T>::combine(double a, const Polynomial<T>& x, double b, const Polynomial<T>& y) {
-  const Range of_x = a == 0 ? Range{} : x.window;
-  const Range of_y = b == 0 ? Range{} : y.window;
-  const Range window = hull(of_x, of_y);
-  T* const out = arena_.allocate(as_size(window.size()));
-  std::fill_n(out, window.size(), T{});
-  const auto add_terms = [&](T factor, const T* terms, Range degrees) {
-    if (degrees.empty()) return;
-    T* const target = out + (degrees.begin - window.begin);
-    for (Index j = 0; j < degrees.size(); ++j) target[j] += factor * terms[j];
-  };
-  add_terms(a, x.data, of_x);
-  add_terms(b, y.data, of_y);
   const Range reach = hull(a == 0 ? x.window : x.reach, b == 0 ? y.window : y.reach);
+  struct Term {
+    T factor;
+    const T* data;
+    Range window;
+  };
+  Term first{a, x.data, a == 0 ? Range{} : x.window};
+  Term second{b, y.data, b == 0 ? Range{} : y.window};
+  if (first.window.size() < second.window.size()) std::swap(first, second);
+  const Range window = hull(first.window, second.window);
+  if (window.empty()) return {nullptr, {}, reach};
+
+  T* const out = arena_.allocate(as_size(window.size()));
+  T* target = out + (first.window.begin - window.begin);
+  std::fill(out, target, T{});
+  for (Index j = 0; j < first.window.size(); ++j) target[j] = first.factor * first.data[j];
+  std::fill(target + first.window.size(), out + window.size(), T{});
+  if (!second.window.empty()) target = out + (second.window.begin - window.begin);
+  for (Index j = 0; j < second.window.size(); ++j) target[j] += second.factor * second.data[j];
   return trimmed<T>({out, window, reach}, floor_);
 }
 
@@ -175,9 +186,14 @@ Polynomial<T> Ring<T>::continued(const Polynomial<T>& adjoint, Index end) {
 
 template <class T>
 Polynomial<T> Ring<T>::normalised(const Polynomial<T>& x) {
-  CompensatedSum mass;
-  for (const T& c : x.coefficients()) mass += Extended(c).value();
-  return scale(kUnit<T> / mass.value(), x);
+  const double mass = accurate_sum(x.window.size(), [&](Index j) {
+    if constexpr (std::is_same_v<T, double>) {
+      return x.data[j];
+    } else {
+      return x.data[j].value();
+    }
+  });
+  return scale(kUnit<T> / mass, x);
 }
 
 template <class T>

@@ -68,9 +68,13 @@ class Ring {
  public:
   explicit Ring(const Precision& precision);
 
-  /// The constant 1, and the polynomial with these coefficients from degree `first` on.
   [[nodiscard]] static Polynomial<T> one();
-  Polynomial<T> from(std::span<const double> coefficients, Index first);
+
+  /// The polynomial with these coefficients. `copy` takes them with the unit already in.
+  Polynomial<T> from(std::span<const double> coefficients);
+  Polynomial<T> copy(std::span<const T> coefficients);
+
+  [[nodiscard]] Index top() const { return top_; }
 
   /// a x + b y.
   Polynomial<T> combine(double a, const Polynomial<T>& x, double b, const Polynomial<T>& y);

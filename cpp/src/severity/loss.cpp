@@ -25,13 +25,9 @@ std::vector<double> look_up(std::span<const double> table, std::span<const doubl
 }  // namespace
 
 Moments moments_of(const Mark& mark) {
-  CompensatedSum mean;
-  CompensatedSum square;
-  for (Index j = 1; j < std::ssize(mark); ++j) {
-    mean += mark[j] * as_real(j);
-    square += mark[j] * as_real(j) * as_real(j);
-  }
-  return {mean.value(), square.value()};
+  return {
+      accurate_sum(std::ssize(mark), [&](Index j) { return mark[j] * as_real(j); }),
+      accurate_sum(std::ssize(mark), [&](Index j) { return mark[j] * as_real(j) * as_real(j); })};
 }
 
 Mark pmf_from_survival(std::span<const double> sf) {
@@ -64,9 +60,7 @@ Mark TabulatedLoss::capped(Index horizon, Job& /*job*/) const {
 }
 
 double TabulatedLoss::excess(Index horizon) const {
-  CompensatedSum sum;
-  for (Index k = horizon; k < top(); ++k) sum += sf_[k];
-  return sum.value();
+  return accurate_sum(std::span(sf_).subspan(as_size(std::min(horizon, top()))));
 }
 
 }  // namespace mpmrf::detail

@@ -58,9 +58,7 @@ std::optional<double> finer_step(double step, double under, double mean, double 
 
 std::vector<double> normalised(std::vector<double> pmf) {
   check_entries(pmf, "pmf");
-  detail::CompensatedSum mass;
-  for (const double p : pmf) mass += p;
-  const double sum = mass.value();
+  const double sum = detail::accurate_sum(pmf);
   if (std::abs(sum - 1) > 1e-9) {
     const double shown = std::isfinite(sum * 1e12) ? std::round(sum * 1e12) / 1e12 : sum;
     throw std::invalid_argument("the pmf adds up to " + to_text(shown) + ", but must add up to 1");

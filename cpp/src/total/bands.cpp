@@ -25,12 +25,11 @@ bool holds(const Cumulants::Bracket& bracket, double x) {
 
 }  // namespace
 
-Bands::Bands(const Process& process, double deviation)
-    : process_(process), cumulants_(process, deviation) {}
+Bands::Bands(const Process& process, double deviation, Job& job)
+    : process_(process), cumulants_(process, deviation), origin_(cumulants_.at(0, job)) {}
 
 void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, Job& job) {
   if (grown_) make_room();
-  const Cumulant origin = cumulants_.at(0, job);
   const auto consider = [&](const Cumulant& centre) {
     if (!std::isfinite(centre.value)) return;
     Band& own = band(centre, job);
@@ -38,8 +37,8 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
   };
 
   const double x = is_upper(quantity) ? as_real(k + 1) : std::max(as_real(k), 0.5);
-  if (quantity != Quantity::pmf && is_upper(quantity) == (x < origin.mean)) {
-    consider(origin);  // The tail holds the mean, so it needs no tilt.
+  if (quantity != Quantity::pmf && is_upper(quantity) == (x < origin_.mean)) {
+    consider(origin_);  // The tail holds the mean, so it needs no tilt.
     return;
   }
   const double hopeless =
@@ -54,12 +53,12 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
     answer = {{0.0, Extended::exp(-kUnderflowNats + 60)}, nullptr};
     return;
   }
-  if (quantity != Quantity::stop_loss) {
+  if (quantity != Quantity::stop_loss && (demand.versus || demand.absolute > 1e-300)) {
     answer.consider({0.0, Extended::exp(bound)}, nullptr);
     if (demand.met_by(answer.estimate)) return;
   }
   if (bound > -kCentralNats && near.tilt != 0) {
-    consider(origin);
+    consider(origin_);
     if (demand.met_by(answer.estimate, kCentralTolerance)) return;
   }
   consider(near);

@@ -11,7 +11,7 @@ namespace mpmrf::detail {
 
 class Bands {
  public:
-  Bands(const Process& process, double deviation);
+  Bands(const Process& process, double deviation, Job& job);
 
   /// Improves `answer` with Chernoff's bound, then with the bands around k until one is good.
   void improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, Job& job);
@@ -22,6 +22,7 @@ class Bands {
 
   const Process& process_;
   Cumulants cumulants_;
+  Cumulant origin_;
   Cumulants::Bracket last_{};  // Arrays of points mostly stay within one bracket.
   std::map<double, std::unique_ptr<Band>> bands_;
   bool grown_ = false;

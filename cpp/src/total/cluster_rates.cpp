@@ -4,6 +4,7 @@
 #include <ranges>
 
 #include "numeric/flush.hpp"
+#include "total/twig.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -11,10 +12,11 @@ namespace {
 using Kind = Contraction::Kind;
 
 constexpr std::string_view kStage = "clusters";
-/// A larger plan repeats each task on the way down, rather than keep all its values.
-constexpr std::size_t kTapedSteps = 1 << 15;
+/// The sweep down repeats each task for its values. A plan of at most this many steps keeps them
+/// for the next such sweep.
+constexpr std::size_t kTapedSteps = 1 << 12;
 /// Each factor's mass is 1 only to a rounding. A product of this many steps is put right.
-constexpr std::int32_t kLongProduct = 128;
+constexpr std::int32_t kLongProduct = 8;
 
 /// Calls step(0), ..., step(count - 1), with a checkpoint whenever the sizes that they return add
 /// up to some work.
@@ -71,21 +73,17 @@ ClusterRates<T>::ClusterRates(const Contraction& plan, std::span<const SweepVert
       precision_(precision),
       inputs_(precision),
       results_(plan.tasks.size()),
-      tapes_(plan.tasks.size()),
-      kept_(plan.tasks.size()) {
+      kept_(plan.tasks.size()),
+      tapes_(plan.tasks.size()) {
   for (Mark mark : marks) {
-    marks_.push_back(inputs_.from(mark, 0));
+    marks_.push_back(inputs_.from(mark));
     for (Index j = 0; j < std::ssize(mark); ++j) mark[j] *= as_real(j);
-    moments_.push_back(inputs_.from(mark, 0));
+    moments_.push_back(inputs_.from(mark));
   }
   for (const auto& round : plan.rounds) {
     run_round(round, job, [&](std::int32_t task) {
-      std::unique_ptr<Tape> tape = record(plan.tasks[task], job);
+      const std::unique_ptr<Tape> tape = record(plan.tasks[task], job);
       Segment<T>& result = results_[task] = tape->values.back();
-      if (plan.steps.size() <= kTapedSteps) {
-        tapes_[task] = std::move(tape);
-        return;
-      }
       for (auto* x :
            {&result.through, &result.stopped, &result.feeding, &result.rates, &result.eta}) {
         *x = Ring<T>::keep(*x, kept_[task]);
@@ -100,11 +98,11 @@ ClusterRates<T>::~ClusterRates() = default;
 template <class T>
 void ClusterRates<T>::run_round(std::span<const std::int32_t> round, Job& job,
                                 const std::function<void(std::int32_t)>& run) const {
-  constexpr Index kWorthThreads = 6000;
+  constexpr Index kWorthThreads = 4000;
   Index size = 0;
   for (const std::int32_t index : round) {
     const Contraction::Task& task = plan_.tasks[index];
-    size += task.left < 0 ? task.last - task.first
+    size += task.left < 0 ? 16 * (task.last - task.first)
                           : std::min(size_of(results_[task.left]), size_of(results_[task.right]));
   }
   if (size < kWorthThreads) {
@@ -127,10 +125,12 @@ template <class T>
 auto ClusterRates<T>::record(const Contraction::Task& task, Job& job) const
     -> std::unique_ptr<Tape> {
   auto tape = std::make_unique<Tape>(precision_);
-  auto& [ring, values] = *tape;
+  Ring<T>& ring = tape->ring;
+  std::vector<Segment<T>>& values = tape->values;
+  Twig<T> twig;
   const std::int32_t count = task.last - task.first + 1;
   values.reserve(count);
-  run_steps(count, job, [&, &ring = ring, &values = values](std::int32_t i) {
+  run_steps(count, job, [&](std::int32_t i) {
     const std::int32_t id = task.first + i;
     const Contraction::Step& step = plan_.steps[id];
     const Segment<T>* left = operand(task, values.data(), plan_.left(id));
@@ -141,9 +141,10 @@ auto ClusterRates<T>::record(const Contraction::Task& task, Job& job) const
       if (id - step.first >= kLongProduct) product.stopped = ring.normalised(product.stopped);
       return size_of(product);
     }
-    const SweepVertex& v = vertices_[step.position];
-    const bool open = step.kind == Kind::open_vertex;
-    return size_of(values.emplace_back(attach(ring, v, open, marks_[v.mark], right)));
+    const auto own = vertices_.subspan(step.position, step.count);
+    return size_of(values.emplace_back(
+        step.is_twig() ? twig.multiply_out(ring, own, step.is_open())
+                       : attach(ring, own[0], step.is_open(), marks_[own[0].mark], right)));
   });
   return tape;
 }
@@ -152,7 +153,7 @@ auto ClusterRates<T>::record(const Contraction::Task& task, Job& job) const
 template <class T>
 class ClusterRates<T>::Descent {
  public:
-  Descent(const ClusterRates& rates, std::span<const Extended> weights, const Wanted& wanted)
+  Descent(ClusterRates& rates, std::span<const Extended> weights, const Wanted& wanted)
       : rates_(rates),
         plan_(rates.plan_),
         wanted_(wanted),
@@ -168,20 +169,28 @@ class ClusterRates<T>::Descent {
   void run(std::int32_t index, Job& job) {
     const Contraction::Task& task = plan_.tasks[index];
     if (!needed(task.last)) return;
-    std::unique_ptr<Tape> repeated;
-    const Tape* tape = rates_.tapes_[index].get();
-    if (tape == nullptr && task.first < task.last)
-      tape = (repeated = rates_.record(task, job)).get();
+    std::unique_ptr<Tape> passing;
+    auto& tape = plan_.steps.size() <= kTapedSteps ? rates_.tapes_[index] : passing;
+    if (!tape && task.first < task.last) tape = rates_.record(task, job);
     const Segment<T>* values = tape ? tape->values.data() : &rates_.results_[index];
 
     Ring<T> ring(rates_.precision_);
     const Transpose<T> transpose{
         ring, {weights_.data(), {0, std::ssize(weights_)}, {}}, wanted_.parameters};
+    Twig<T> twig;
     std::vector<Adjoint<T>> adjoints(task.last - task.first + 1);
     adjoints.back() = inbox_[index];
     run_steps(task.last - task.first + 1, job, [&](std::int32_t i) {
       const std::int32_t id = task.last - i;
-      if (needed(id)) step_back(task, id, transpose, values, adjoints);
+      const Contraction::Step& step = plan_.steps[id];
+      if (!needed(id)) return Index{0};
+      if (step.is_twig()) {
+        twig.transpose(rates_.vertices_.subspan(step.position, step.count), step.is_open(),
+                       transpose, adjoints[id - task.first],
+                       [&](Vertex p, const Partials& x) { report(step.position + p, x); });
+      } else {
+        step_back(task, id, transpose, values, adjoints);
+      }
       return size_of(values[id - task.first]);
     });
 
@@ -195,12 +204,17 @@ class ClusterRates<T>::Descent {
   }
 
  private:
+  void report(Vertex position, const Partials& x) const {
+    wanted_.report(position, wanted_.parameters ? x * scale_ : Partials{.share = x.share * scale_});
+  }
+
   void count_wanted() {
     std::vector<bool> chosen(rates_.vertices_.size());
     for (const Vertex position : wanted_.positions) chosen[position] = true;
     wanted_before_.push_back(0);
     for (const Contraction::Step& step : plan_.steps) {
-      const bool wanted = step.position != kNone && chosen[step.position];
+      const auto own = chosen.begin() + step.position;
+      const bool wanted = std::find(own, own + step.count, true) != own + step.count;
       wanted_before_.push_back(wanted_before_.back() + (wanted ? 1 : 0));
     }
   }
@@ -230,26 +244,26 @@ class ClusterRates<T>::Descent {
       if (needed(right)) *adjoint(right) = transpose.lower(result, *b, *a);
     } else {
       const SweepVertex& v = rates_.vertices_[step.position];
-      const Partials p = transpose.attach(v, step.kind == Kind::open_vertex, rates_.marks_[v.mark],
-                                          rates_.moments_[v.mark], values[id - task.first].eta,
-                                          result, b, adjoint(right));
-      wanted_.report(step.position, p * scale_);
+      const Partials p =
+          transpose.attach(v, step.is_open(), rates_.marks_[v.mark], rates_.moments_[v.mark],
+                           values[id - task.first].eta, result, b, adjoint(right));
+      report(step.position, p);
     }
   }
 
-  const ClusterRates& rates_;
+  ClusterRates& rates_;
   const Contraction& plan_;
   const Wanted& wanted_;
   Extended scale_;
   std::vector<T> weights_;
-  std::vector<std::int32_t> wanted_before_;  // The wanted vertices among the earlier steps.
+  std::vector<std::int32_t> wanted_before_;  // The earlier steps with a wanted vertex.
   std::vector<Adjoint<T>> inbox_;            // The adjoint of each task's result.
   std::vector<Arena<T>> inbox_memory_;
 };
 
 template <class T>
 void ClusterRates<T>::differentiate(std::span<const Extended> weights, const Wanted& wanted,
-                                    Job& job) const {
+                                    Job& job) {
   Descent descent(*this, weights, wanted);
   for (const auto& round : plan_.rounds | std::views::reverse) {
     run_round(round, job, [&](std::int32_t task) { descent.run(task, job); });

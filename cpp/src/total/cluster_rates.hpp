@@ -45,7 +45,7 @@ class ClusterRates {
   }
 
   /// Reports the partials of the sum over j of weights[j] nu_j.
-  void differentiate(std::span<const Extended> weights, const Wanted& wanted, Job& job) const;
+  void differentiate(std::span<const Extended> weights, const Wanted& wanted, Job& job);
 
  private:
   struct Tape;
@@ -63,10 +63,10 @@ class ClusterRates {
   Ring<T> inputs_;
   std::vector<Polynomial<T>> marks_;
   std::vector<Polynomial<T>> moments_;
-  // For each task: its result, and either all its steps' values or the result's own memory.
+  // For each task: its result, the result's memory, and perhaps the values of all its steps.
   std::vector<Segment<T>> results_;
-  std::vector<std::unique_ptr<Tape>> tapes_;
   std::vector<Arena<T>> kept_;
+  std::vector<std::unique_ptr<Tape>> tapes_;
 };
 
 }  // namespace mpmrf::detail

@@ -13,9 +13,12 @@
 namespace mpmrf::detail {
 
 struct Contraction {
-  explicit Contraction(const Layout& layout);
+  /// Pieces of at most `twig_size` vertices are single steps.
+  Contraction(const Layout& layout, Vertex twig_size);
 
   enum class Kind : std::uint8_t {
+    twig,         ///< Some small sibling subtrees.
+    open_twig,    ///< A small subtree without the lower part of its heavy path.
     vertex,       ///< A vertex over the product of all its children, if it has any.
     open_vertex,  ///< The same without its heavy child, which a later `join` attaches.
     product,      ///< Two groups of siblings.
@@ -24,8 +27,14 @@ struct Contraction {
 
   struct Step {
     std::int32_t first;  ///< The steps from `first` up to this one are all that it depends on.
-    Vertex position;     ///< Of the vertex, if it is one.
+    Vertex position;     ///< The vertices that this step itself brings in.
+    Vertex count;
     Kind kind;
+
+    [[nodiscard]] bool is_twig() const { return kind <= Kind::open_twig; }
+    [[nodiscard]] bool is_open() const {
+      return kind == Kind::open_twig || kind == Kind::open_vertex;
+    }
   };
 
   /// Steps that run together on one thread: a step with all that it depends on, or a single step

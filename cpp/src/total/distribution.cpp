@@ -8,6 +8,7 @@
 #include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
 #include "severity/lattice.hpp"
+#include "total/twig.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -34,7 +35,7 @@ constexpr double kHeavyTolerance = 2e-7;
 Distribution::Distribution(const Model& model, std::span<const Severity> severities)
     : marks_(severities),
       layout_(model, marks_.of_vertices()),
-      plan_(layout_),
+      plan_(layout_, marks_.unit() ? kTwigSize : 0),
       span_(marks_.unit() ? cluster_span(layout_) : 1),
       spread_(spread_of(layout_, marks_.moments())) {}
 
@@ -69,7 +70,10 @@ Horizon& Distribution::horizon(Index at, Job& job) {
     cut.push_back(marks_.capped(i, at, job));
     excess.push_back(marks_.excess(i, at));
   }
-  auto made = std::make_unique<Horizon>(Process{layout_, plan_, std::move(cut), span_});
+  std::vector<Moments> moments(cut.size());
+  std::ranges::transform(cut, moments.begin(), moments_of);
+  const Spread spread = at < marks_.top() ? spread_of(layout_, moments) : spread_;
+  auto made = std::make_unique<Horizon>(Process{layout_, plan_, std::move(cut), span_}, spread);
   if (at < marks_.top()) {
     CompensatedSum total;
     for (std::size_t p = 0; p < layout_.lam.size(); ++p) {

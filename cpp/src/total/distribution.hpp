@@ -17,7 +17,7 @@ namespace mpmrf::detail {
 
 /// The law with the losses cut at one horizon.
 struct Horizon {
-  explicit Horizon(Process process) : law(std::move(process)) {}
+  Horizon(Process process, const Spread& spread) : law(std::move(process), spread) {}
 
   Law law;
   std::vector<double> excess;  ///< The mean that each mark has lost.

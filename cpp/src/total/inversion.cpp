@@ -58,9 +58,15 @@ double Inversion::bytes() const {
 }
 
 double Inversion::operator()(Quantity quantity, Index k) {
+  if (quantity == recent_.quantity && recent_.points.contains(k)) {
+    return recent_.values[k - recent_.points.begin];
+  }
   if (window_.contains(k)) {
-    const Index offset = k - window_.begin;
-    return values(quantity, offset / grid_->block())[offset % grid_->block()];
+    const Index page = (k - window_.begin) / grid_->block();
+    const Index first = window_.begin + page * grid_->block();
+    const double* own = values(quantity, page).data();
+    recent_ = {quantity, overlap({first, first + grid_->block()}, window_), own};
+    return own[k - first];
   }
   const bool left = k < window_.begin;
   if (quantity == Quantity::pmf || is_upper(quantity) != left) return 0;
@@ -76,6 +82,7 @@ double Inversion::operator()(Quantity quantity, Index k) {
 }
 
 const std::vector<double>& Inversion::values(Quantity quantity, Index page) {
+  recent_ = {};
   if (!pages_.contains(page) && std::ssize(pages_) * grid_->block() > kMostPoints) pages_.clear();
   auto& [pmf, cdf, sf, stop_loss] = pages_[page];
   const std::vector<double>& result = pages_[page][static_cast<int>(quantity)];

@@ -45,6 +45,11 @@ class Inversion {
   std::vector<Complex> spectrum_;
   std::array<double, 4> noise_{};
   std::unordered_map<Index, Page> pages_;
+  struct {
+    Quantity quantity;
+    Range points;
+    const double* values;
+  } recent_{};
 };
 
 }  // namespace mpmrf::detail

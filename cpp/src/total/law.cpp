@@ -4,7 +4,6 @@
 #include <bit>
 #include <cmath>
 
-#include "total/moments.hpp"
 #include "total/recursion.hpp"
 
 namespace mpmrf::detail {
@@ -30,12 +29,10 @@ constexpr int kBandBits = 42;
 
 }  // namespace
 
-Law::Law(Process process) : process_(std::move(process)) {
-  std::vector<Moments> marks(process_.marks.size());
-  std::ranges::transform(process_.marks, marks.begin(), moments_of);
-  const Spread spread = spread_of(process_.layout, marks);
-  mean_ = spread.mean / as_real(process_.span);
-  deviation_ = std::sqrt(spread.variance) / as_real(process_.span);
+Law::Law(Process process, const Spread& spread)
+    : process_(std::move(process)),
+      mean_(spread.mean / as_real(process_.span)),
+      deviation_(std::sqrt(spread.variance) / as_real(process_.span)) {
   whole_.cost = rates_cost(process_, kLastPoint);
 }
 
@@ -54,7 +51,7 @@ Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
     if (answer.method && settled_by(kLastPoint, {true, kFirstExact, kFirstPoints})) return answer;
   }
 
-  if (!bands_) bands_ = std::make_unique<Bands>(process_, deviation_);
+  if (!bands_) bands_ = std::make_unique<Bands>(process_, deviation_, job);
   bands_->improve(answer, quantity, k, demand, job);
   if (demand.met_by(answer.estimate)) {
     Extended& value = answer.estimate.value;

@@ -8,13 +8,14 @@
 #include "total/bands.hpp"
 #include "total/cluster_rates.hpp"
 #include "total/method.hpp"
+#include "total/moments.hpp"
 #include "total/process.hpp"
 
 namespace mpmrf::detail {
 
 class Law {
  public:
-  explicit Law(Process process);
+  Law(Process process, const Spread& spread);
   Law(const Law&) = delete;
   Law& operator=(const Law&) = delete;
   ~Law() = default;
@@ -45,8 +46,8 @@ class Law {
   bool recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget, Job& job);
 
   Process process_;
-  double mean_ = 0;  // Both in multiples of the span.
-  double deviation_ = 0;
+  double mean_;  // Both in multiples of the span.
+  double deviation_;
   Recursions whole_;
   std::map<Index, Recursions> capped_;
   std::unique_ptr<Bands> bands_;

@@ -1,17 +1,6 @@
 #include "total/method.hpp"
 
-#include <algorithm>
-#include <cmath>
-
 namespace mpmrf::detail {
-
-bool Demand::met_by(const Estimate& estimate, double tolerance) const {
-  if (estimate.error <= absolute) return true;
-  // Beyond the range of doubles, it is the logarithm that keeps its relative accuracy.
-  const double depth = std::max(1.0, as_real(-estimate.value.exponent()) / 1000);
-  if (estimate.error <= estimate.value * std::min(tolerance * depth, 0.1)) return true;
-  return versus && estimate.error * 4.0 < abs(estimate.value - *versus);
-}
 
 std::vector<Extended> Method::shifts(const Functional& functional, Index span, Index count,
                                      Job& job) {

@@ -1,6 +1,7 @@
 // What the two ways to the total's law, the recursion and the tilted FFT, have in common.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -35,7 +36,15 @@ struct Demand {
   /// The relative error that every answer stays within, by a method's own cautious estimate.
   static constexpr double kTolerance = 4e-9;
 
-  [[nodiscard]] bool met_by(const Estimate& estimate, double tolerance = kTolerance) const;
+  /// `tolerance` is at least 1e-11.
+  [[nodiscard]] bool met_by(const Estimate& estimate, double tolerance = kTolerance) const {
+    const auto& [value, error] = estimate;
+    if (error.exponent() < value.exponent() - 38 || error <= absolute) return true;
+    // Beyond the range of doubles, it is the logarithm that keeps its relative accuracy.
+    const double depth = std::max(1.0, as_real(-value.exponent()) / 1000);
+    if (error <= value * std::min(tolerance * depth, 0.1)) return true;
+    return versus && error * 4.0 < abs(value - *versus);
+  }
 };
 
 /// A function of the law: pmf P(M = point) + sf P(M > point) + stop_loss E[(M - point)+].
@@ -50,10 +59,10 @@ struct Functional {
 /// The derivatives at one vertex of the sum over j of nu_j F(point - j), for a functional F.
 struct Partials {
   /// Along t d/dt in the vertex's mark. For F = P(M = x) this is E[N_v; M = x] (Theorem 8).
-  Extended share;
-  Extended theta;
-  Extended lost;
-  Extended fresh;
+  Extended share = 0.0;
+  Extended theta = 0.0;
+  Extended lost = 0.0;
+  Extended fresh = 0.0;
 
   friend Partials operator*(const Partials& x, Extended factor) {
     return {x.share * factor, x.theta * factor, x.lost * factor, x.fresh * factor};

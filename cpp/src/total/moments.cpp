@@ -10,12 +10,6 @@ namespace {
 /// 0 times infinity is 0: what never happens costs nothing.
 double product(double a, double b) { return a == 0 || b == 0 ? 0 : a * b; }
 
-double sum(std::span<const double> terms) {
-  CompensatedSum total;
-  for (const double term : terms) total += term;
-  return total.value();
-}
-
 }  // namespace
 
 std::vector<double> means(const Layout& layout, std::span<const Moments> marks) {
@@ -60,7 +54,7 @@ std::vector<double> covariances(const Layout& layout, std::span<const Moments> m
 }
 
 Spread spread_of(const Layout& layout, std::span<const Moments> marks) {
-  return {sum(means(layout, marks)), sum(covariances(layout, marks))};
+  return {accurate_sum(means(layout, marks)), accurate_sum(covariances(layout, marks))};
 }
 
 }  // namespace mpmrf::detail
