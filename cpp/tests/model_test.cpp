@@ -49,6 +49,17 @@ TEST_CASE("a sample can be drawn in parts") {
   CHECK(chain().rvs(0, 7).empty());
 }
 
+TEST_CASE("threads and tables change no sample, probability or covariance") {
+  const Options alone{.threads = 1};
+  for (const double lam : {1.0, 40.0, 500.0}) {
+    const Model model(Tree::random(lam < 100 ? 1500 : 20, 1), lam, 0.6);
+    const std::vector<std::int64_t> x = model.rvs(lam < 10 ? 700 : 70, 2, 5, {.threads = 3});
+    CHECK(x == model.rvs(x.size() / model.size(), 2, 5, alone));
+    CHECK(model.logpmf(x, {.threads = 3}) == model.logpmf(x, alone));
+    CHECK(model.cov({.threads = 3}) == model.cov(alone));
+  }
+}
+
 TEST_CASE("arrays of the wrong length, unknown vertices and huge jobs are refused") {
   std::vector<double> four(4);
   CHECK_THROWS_AS((void)chain().logpmf(four), std::invalid_argument);
