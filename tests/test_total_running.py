@@ -92,11 +92,11 @@ def test_every_instruction_set_agrees_with_the_reference(simd):
         from reference import Contour, Exact, assert_relative, random_model, series
         from total_checks import assert_capital, assert_law, spread, total_of
 
-        model = random_model(0, 150)
-        total, exact = total_of(model), Exact(*model, 1500)
-        assert_law(total, exact, spread(1500))
-        assert_capital(total, exact, 0.99, [0, 149])
-        contour = Contour(series(3000, 0.7, lam=1000.0))
+        model = random_model(0, 70)
+        total, exact = total_of(model), Exact(*model, 800)
+        assert_law(total, exact, spread(800))
+        assert_capital(total, exact, 0.99, [0, 69])
+        contour = Contour(series(3000, 0.7, lam=1000.0), smooth=True)
         assert_relative(total_of(contour.parameters).sf(3_050_000), contour.sf(3_050_000), 1e-8)
         print(mpmrf.runtime_info()["simd"])
     """

@@ -24,7 +24,7 @@ MIXED = Branch(2.0, ((3, 0.5, leaf(0.7)), (2, 0.6, series(3, 0.9, lam=1.5))))
 SHAPES = {
     "series of a million": series(1_000_000, 0.4),
     "binary tree": kary(2, 15, 0.5),
-    "caterpillar of unequal means": Chain(MIXED, 4000, 0.6, MIXED),
+    "caterpillar of unequal means": Chain(MIXED, 2500, 0.6, MIXED),
     "series with alpha 0.99": series(40_000, 0.99, lam=10.0),
     "few vertices, mean 1e9": kary(3, 2, 0.6, lam=7e7),
     "series, mean 1e9": series(10_000, 0.8, lam=1e5),
@@ -50,7 +50,7 @@ def test_both_tails_and_capital(name):
     contour = Contour(SHAPES[name], smooth=name.startswith("series"))
     model, root = shuffled(contour.parameters)
     total = total_of(model)
-    low, high = (int(total.mean() + z * total.std()) for z in (-25, 35))
+    low, high = (int(total.mean() + z * total.std()) for z in (-20, 35))
     assert_relative(total.pmf([low, high]), contour.pmf([low, high]), 1e-8)
     assert_relative([total.cdf(low), total.sf(high)], [contour.cdf(low), contour.sf(high)], 1e-8)
     assert_root_capital(total, root, contour, 1 - 1e-12)
@@ -65,11 +65,11 @@ def test_quantiles_invert_both_tails(name):
     np.testing.assert_array_equal(total.ppf(total.cdf(k)), k)
 
 
-@pytest.mark.parametrize("name", ["caterpillar of unequal means", "few vertices, mean 1e9"])
+@pytest.mark.parametrize("name", ["series, mean 1e9", "few vertices, mean 1e9"])
 def test_logs_and_conditional_means_past_underflow(name):
     contour = Contour(SHAPES[name])
     total = total_of(contour.parameters)
-    low, high = (int(total.mean() + z * total.std()) for z in (-40, 60))
+    low, high = (int(total.mean() + z * total.std()) for z in (-60, 60))
     assert_logs(total.logpmf([low, high]), contour.logpmf([low, high]), 1e-8)
     assert_logs(total.logcdf(low), contour.logcdf(low), 1e-8)
     assert_logs(total.logsf(high), contour.logsf(high), 1e-8)

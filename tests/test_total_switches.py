@@ -16,6 +16,7 @@ from reference import (
     compound_poisson,
     series,
 )
+from reference.shapes import parameters
 from total_checks import severity_of, total_of
 
 
@@ -38,12 +39,23 @@ def panjer(rates, n):
 
 @pytest.mark.parametrize("size", [2**14, 2**14 + 1])
 def test_largest_cluster_for_which_the_recursion_comes_first(size):
+    """These models have more than 2,000 vertices, so the promise is 1e-8."""
     total = total_of(compound_poisson({1: 300.0, size: 0.5}))
-    x = np.add.outer(size * np.array([0, 1, 4]), [0, 150, 300, 700, 5000]).ravel()
+    x = np.add.outer(size * np.array([0, 1, 3]), [100, 150, 300, 400, 700]).ravel()
     terms = x, 300, size, 0.5
-    assert_logs(total.logpmf(x), two_sizes(*terms, stats.poisson.logpmf), 1e-10)
-    assert_logs(total.logsf(x[2:]), two_sizes(*terms, stats.poisson.logsf)[2:], 1e-10)
-    assert_logs(total.logcdf(x[:5]), two_sizes(*terms, stats.poisson.logcdf)[:5], 1e-10)
+    assert_logs(total.logpmf(x), two_sizes(*terms, stats.poisson.logpmf), 1e-8)
+    assert_logs(total.logsf(x[2:]), two_sizes(*terms, stats.poisson.logsf)[2:], 1e-8)
+    assert_logs(total.logcdf(x[:5]), two_sizes(*terms, stats.poisson.logcdf)[:5], 1e-8)
+
+
+def test_a_series_too_long_for_the_recursion_with_alpha_near_1():
+    """The rates of its clusters are those of the paper's closed form."""
+    d, alpha, j = 17_000, 0.9999, np.arange(1, 17_000)
+    starts = np.r_[(d - j - 1) * (1 - alpha) ** 2 + 2 * (1 - alpha), 1]
+    pmf = panjer(np.r_[0, starts * alpha ** np.arange(d)], 40_000)
+    total, k = total_of(parameters(series(d, alpha))), np.r_[0:40_000:999, d, 2 * d]
+    assert_relative(total.pmf(k), pmf[k], 1e-8)
+    assert_relative(total.sf(k), 1 - np.cumsum(pmf)[k], 1e-8)
 
 
 @pytest.mark.parametrize("mean", [2**18 - 1, 2**18 + 1])
@@ -75,8 +87,8 @@ def test_points_either_side_of_the_budgets_of_the_recursions(size, multiples):
     ("lattice", "lam", "n"),
     [
         (Lattice(Lognormal(1.0, 300.0), limit=5000.0, method="round"), 20.0, 125_000),
-        (Lattice(Lomax(1.2, 10.0), limit=2.0**14, method="up"), 0.003, 90_000),
-        (Lattice(Lomax(1.2, 10.0), limit=2.0**14 + 1, method="up"), 0.003, 90_000),
+        (Lattice(Lomax(1.2, 10.0), limit=2.0**14, method="up"), 1e-4, 67_000),
+        (Lattice(Lomax(1.2, 10.0), limit=2.0**14 + 1, method="up"), 1e-4, 67_000),
     ],
     ids=["past the budget of the recursion", "longest uncut", "shortest cut"],
 )

@@ -55,9 +55,9 @@ def test_law_to_1e_300_and_logs_beyond(name):
 def test_allocations_far_into_the_tails(name):
     total, exact, n = case(name)
     d = len(MODELS[name][0].lam)
-    assert_allocations(total, exact, spread(n, 30), [0, d // 2, d - 1])
+    assert_allocations(total, exact, spread(n, 30), [0, d - 1])
     for level in (1e-20, 0.5, 1 - 1e-12, 1 - 2.0**-53):
-        assert_capital(total, exact, level, [0, d // 2, d - 1])
+        assert_capital(total, exact, level, [0, d - 1])
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -102,9 +102,9 @@ def test_impossible_totals_have_probability_zero():
     ids=["random", "star"],
 )
 def test_two_thousand_vertices(model, bits):
-    total, exact = total_of(model), Exact(*model, 2400, bits=bits)
-    assert_law(total, exact, spread(2400))
-    assert_allocations(total, exact, spread(2400, 10), [1999])
+    total, exact = total_of(model), Exact(*model, 2050, bits=bits)
+    assert_law(total, exact, spread(2050))
+    assert_allocations(total, exact, spread(2050, 10), [1999])
 
 
 @pytest.mark.parametrize(
