@@ -75,8 +75,11 @@ class Severity:
             Where a loss between two lattice points goes: to both, so as to keep the ``"mean"``; to
             the nearer (``"round"``); ``"down"``; or ``"up"``.
         """
-        terms = _terms(step, deductible, limit, method)
-        return _restore("from_distribution", _Survival(dist), *terms)._checked()
+        survival = _Survival(dist)
+        step, deductible, limit, index = _terms(step, deductible, limit, method)
+        if (room := survival.end() - deductible) > 0:
+            limit = min(limit, room + step)
+        return _restore("from_distribution", survival, step, deductible, limit, index)._checked()
 
     @classmethod
     def from_sample(
@@ -201,6 +204,11 @@ class _Survival:
             raise TypeError(
                 f"dist lacks its parameters; call it with them, as {dist.name}({dist.shapes})"
             )
+
+    def end(self) -> float:
+        """The upper end of the support, where the distribution says so."""
+        ends = np.asarray(self._dist.support()) if hasattr(self._dist, "support") else None
+        return float(ends[1]) if ends is not None and ends.shape == (2,) else math.inf
 
     def __call__(self, x: Floats) -> Floats:
         function: Callable[[Floats], Any] = getattr(self._dist, self._name)

@@ -31,6 +31,10 @@ class Loss {
 
   /// No loss exceeds this; `kLastPoint` if there is no such number.
   [[nodiscard]] virtual Index top() const = 0;
+  /// Whether the top is a true bound, and not just where the tail becomes too faint to follow.
+  [[nodiscard]] virtual bool limited() const = 0;
+  /// Whether the pmf in memory is all of the law.
+  [[nodiscard]] virtual bool tabulated() const = 0;
   /// Every loss is a multiple of this.
   [[nodiscard]] virtual Index divisor() const = 0;
   [[nodiscard]] virtual Moments moments() const = 0;
@@ -54,6 +58,8 @@ class TabulatedLoss final : public Loss {
   explicit TabulatedLoss(std::vector<double> pmf);
 
   [[nodiscard]] Index top() const override { return std::ssize(pmf_) - 1; }
+  [[nodiscard]] bool limited() const override { return true; }
+  [[nodiscard]] bool tabulated() const override { return true; }
   [[nodiscard]] Index divisor() const override { return divisor_; }
   [[nodiscard]] Moments moments() const override { return moments_; }
   [[nodiscard]] std::vector<double> pmf(std::span<const double> k) const override;

@@ -1,6 +1,7 @@
 #include "severity/open_loss.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 #include <stdexcept>
 #include <utility>
@@ -13,13 +14,25 @@ namespace {
 /// The table grows by whole batches, so that no entry depends on how far it was asked for.
 constexpr Index kBatch = 4096;
 
+/// Beyond this many steps, a loss that is one step off is off by only 2e-7 of itself.
+constexpr Index kLongestHead = 1 << 22;
+
 }  // namespace
 
+// The moments come from the table as far as the curve is rough, and from integrals beyond that.
 OpenLoss::OpenLoss(Claims claims, Job& job) : claims_(std::move(claims)) {
-  extend(top() <= kTabulatedSteps ? top() : kBatch, job);
-  const Moments head = moments_of(pmf_from_survival(sf_));
-  const Moments tail = claims_.tail_sums(std::ssize(sf_));
-  moments_ = {head.mean + tail.mean, head.square + tail.square};
+  constexpr double kNegligible = 1e-14;
+  for (Index count = top() <= kTabulatedSteps ? top() : kBatch;;) {
+    extend(count, job);
+    smooth_ = std::ssize(sf_);
+    const Moments head = moments_of(pmf_from_survival(sf_));
+    const auto [tail, rough_until] =
+        claims_.tail_sums(smooth_, {kNegligible * head.mean, kNegligible * head.square});
+    moments_ = {head.mean + tail.mean, head.square + tail.square};
+    if (rough_until == 0 || count == kLongestHead) return;
+    count = static_cast<Index>(
+        std::min(std::max(rough_until + 8, 2 * as_real(count)), as_real(kLongestHead)));
+  }
 }
 
 void OpenLoss::extend(Index count, Job& job) const {
@@ -70,10 +83,12 @@ Mark OpenLoss::capped(Index horizon, Job& job) const {
 
 double OpenLoss::excess(Index horizon) const {
   const std::scoped_lock lock(mutex_);
-  const Index smooth = std::max(horizon, top() <= kTabulatedSteps ? top() : kBatch);
+  const Index smooth = std::max(horizon, smooth_);
   CompensatedSum sum;
   for (Index k = horizon; k < smooth; ++k) sum += sf_[k];
-  return (sum += claims_.tail_sums(smooth).mean).value();
+  return (sum +=
+          claims_.tail_sums(smooth, {0, std::numeric_limits<double>::infinity()}).values.mean)
+      .value();
 }
 
 std::optional<Index> OpenLoss::horizon_for(double growth) const {

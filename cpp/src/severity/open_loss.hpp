@@ -14,6 +14,8 @@ class OpenLoss final : public Loss {
   OpenLoss(Claims claims, Job& job);
 
   [[nodiscard]] Index top() const override { return claims_.top(); }
+  [[nodiscard]] bool limited() const override { return claims_.limited(); }
+  [[nodiscard]] bool tabulated() const override { return false; }
   [[nodiscard]] Index divisor() const override { return 1; }
   [[nodiscard]] Moments moments() const override { return moments_; }
   [[nodiscard]] std::vector<double> pmf(std::span<const double> k) const override;
@@ -27,6 +29,7 @@ class OpenLoss final : public Loss {
 
   Claims claims_;
   Moments moments_{};
+  Index smooth_ = 0;          // From here on, sums can be taken as integrals.
   mutable std::mutex mutex_;  // Guards the table, and the user's function.
   mutable std::vector<double> sf_;
 };

@@ -10,14 +10,14 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::size_t kNodes = 7;
+constexpr std::size_t kNodes = kQuadratureNodes;
 constexpr double kOuter = 0.816496580927726;   // sqrt(2 / 3)
 constexpr double kInner = 0.4472135954999579;  // sqrt(1 / 5)
 constexpr std::array<double, kNodes> kAt{-1, -kOuter, -kInner, 0, kInner, kOuter, 1};
 constexpr std::array<double, kNodes> kFine{77, 432, 625, 672, 625, 432, 77};  // over 2940
 constexpr std::array<double, kNodes> kCoarse{1, 0, 5, 0, 5, 0, 1};            // over 12
 
-constexpr double kTolerance = 1e-10;
+constexpr int kDifficult = 10;
 // A function with rounding noise never converges, and neither does one that underflows.
 constexpr int kDeepest = 60;
 constexpr std::size_t kMostParts = 1 << 16;
@@ -32,15 +32,18 @@ std::vector<double> nodes(std::span<const Part> parts) {
   std::vector<double> x;
   x.reserve(kNodes * parts.size());
   for (const auto& [interval, owner] : parts) {
-    for (const double at : kAt) x.push_back(std::lerp(interval.from, interval.to, (1 + at) / 2));
+    for (const double at : kAt)
+      x.push_back(interval.from + (interval.to - interval.from) * (1 + at) / 2);
   }
   return x;
 }
 
 }  // namespace
 
-std::vector<double> integrate(const ArrayFunction& f, std::span<const Interval> intervals) {
-  std::vector<double> sums(intervals.size());
+Quadrature integrate(const ArrayFunction& f, std::span<const Interval> intervals, double tolerance,
+                     double floor) {
+  Quadrature result{std::vector<double>(intervals.size()), {}, false};
+  std::vector<double>& sums = result.sums;
   std::vector<Part> parts;
   for (std::size_t i = 0; i < intervals.size(); ++i) parts.push_back({intervals[i], i});
 
@@ -60,21 +63,23 @@ std::vector<double> integrate(const ArrayFunction& f, std::span<const Interval> 
       whole[parts[i].owner] += fine[i];
     }
 
-    const bool last = depth == kDeepest || parts.size() > kMostParts;
+    result.abandoned = parts.size() > kMostParts;
+    const bool last = depth == kDeepest || result.abandoned;
     std::vector<Part> halves;
     for (std::size_t i = 0; i < parts.size(); ++i) {
       const auto [from, to] = parts[i].interval;
       const std::size_t owner = parts[i].owner;
-      if (!last && std::abs(fine[i] - coarse[i]) > kTolerance * whole[owner] + kUnderflow) {
+      if (!last && std::abs(fine[i] - coarse[i]) > tolerance * whole[owner] + floor + kUnderflow) {
         halves.push_back({{from, (from + to) / 2}, owner});
         halves.push_back({{(from + to) / 2, to}, owner});
       } else {
         sums[owner] += fine[i];
+        if (depth >= kDifficult || last) result.difficult.push_back({from, to});
       }
     }
     parts = std::move(halves);
   }
-  return sums;
+  return result;
 }
 
 }  // namespace mpmrf::detail

@@ -42,7 +42,7 @@ struct Band::Workings {
 Band::Band(const Process& process, const Cumulant& centre, Range window, Job& job)
     : process_(process), centre_(centre), window_(window) {
   // A share is a sum over the law with one more cluster, which reaches further.
-  if (!process.counts()) window_.end += 2 * longest(process.marks);
+  if (!process.counts()) window_.end += longest(process.marks);
   job.require_memory(400 * as_real(std::ssize(process.layout.vertices)),
                      "the total's distribution");
   workings_ = std::make_unique<Workings>(process, centre.tilt, window_, job);
@@ -58,6 +58,7 @@ Band::Band(const Process& process, const Cumulant& centre, Range window, Job& jo
     }
     spectrum = spectrum_of_rates(std::move(by_size), window_, job);
   }
+  job.checkpoint("spectrum", 1);
   if (spectrum.grid) inversion_.emplace(std::move(spectrum), centre.tilt);
 }
 

@@ -8,47 +8,51 @@
 namespace mpmrf::detail {
 namespace {
 
-/// The untilted band is tried first for tails above e^-12, and kept if its error is this small.
+/// The untilted band is tried first for tails above e^-12, and then one from a wide bracket, since
+/// few of these cover many points.
 constexpr double kCentralNats = 12;
-constexpr double kCentralTolerance = 2e-11;
+constexpr double kWide = 72;
+constexpr double kNarrow = 24;
+
+/// A band's noise grows with the mean, in standard deviations.
+constexpr double kQuietMean = 100;
 
 /// No tail below e^-800 is worth a search, unless its logarithm is wanted.
 constexpr double kUnderflowNats = 800;
 
 constexpr double kMostBytes = 1 << 28;
 
-bool holds(const Cumulants::Bracket& bracket, double x) {
-  const auto [inner, outer] = std::pair(bracket.inner.mean, bracket.outer.mean);
-  return bracket.tight &&
-         (bracket.outer.tilt > 0 ? inner <= x && x < outer : outer < x && x < inner);
+/// The end that gives the lower bound on the tail from x, and the other.
+std::pair<const Cumulant&, const Cumulant&> ends(const Cumulants::Bracket& bracket, double x) {
+  if (bracket.outer.chernoff(x) < bracket.inner.chernoff(x)) return {bracket.outer, bracket.inner};
+  return {bracket.inner, bracket.outer};
 }
 
 }  // namespace
 
 Bands::Bands(const Process& process, double deviation, Job& job)
-    : process_(process), cumulants_(process, deviation), origin_(cumulants_.at(0, job)) {}
+    : process_(process),
+      cumulants_(process, deviation),
+      origin_(cumulants_.at(0, job)),
+      quiet_(origin_.mean < kQuietMean * deviation) {}
 
 void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, Job& job) {
   if (grown_) make_room();
-  const auto consider = [&](const Cumulant& centre) {
-    if (!std::isfinite(centre.value)) return;
-    Band& own = band(centre, job);
-    if (own.usable()) answer.consider(own.estimate(quantity, k, job), &own);
+  const auto settled_by = [&](const Cumulant& centre, double margin) {
+    consider(answer, centre, quantity, k, job);
+    return demand.met_by(answer.estimate, margin);
   };
-
   const double x = is_upper(quantity) ? as_real(k + 1) : std::max(as_real(k), 0.5);
   if (quantity != Quantity::pmf && is_upper(quantity) == (x < origin_.mean)) {
-    consider(origin_);  // The tail holds the mean, so it needs no tilt.
+    consider(answer, origin_, quantity, k, job);  // The tail holds the mean, so it needs no tilt.
     return;
   }
+
   const double hopeless =
       demand.absolute.is_zero() ? -std::numeric_limits<double>::infinity() : -kUnderflowNats;
-  if (!holds(last_, x)) last_ = cumulants_.bracket(x, hopeless, job);
-  Cumulant near = last_.inner;
-  Cumulant far = last_.outer;
-  if (far.chernoff(x) < near.chernoff(x)) std::swap(near, far);
-
-  const double bound = near.chernoff(x);
+  if (!wide_.holds(x)) wide_ = cumulants_.bracket(x, kWide, hopeless, job);
+  const Cumulant& rough = ends(wide_, x).first;
+  const double bound = rough.chernoff(x);
   if (bound < hopeless) {
     answer = {{0.0, Extended::exp(-kUnderflowNats + 60)}, nullptr};
     return;
@@ -57,12 +61,19 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
     answer.consider({0.0, Extended::exp(bound)}, nullptr);
     if (demand.met_by(answer.estimate)) return;
   }
-  if (bound > -kCentralNats && near.tilt != 0) {
-    consider(origin_);
-    if (demand.met_by(answer.estimate, kCentralTolerance)) return;
-  }
-  consider(near);
-  if (!demand.met_by(answer.estimate)) consider(far);
+  if (bound > -kCentralNats && settled_by(origin_, kAmply)) return;
+  if (quiet_ && settled_by(rough, 4 * kAmply)) return;
+
+  if (!narrow_.holds(x))
+    narrow_ = cumulants_.bracket(x, kNarrow, -std::numeric_limits<double>::infinity(), job);
+  const auto [near, far] = ends(narrow_, x);
+  if (!settled_by(near, 1)) consider(answer, far, quantity, k, job);
+}
+
+void Bands::consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job) {
+  if (!std::isfinite(centre.value)) return;
+  Band& own = band(centre, job);
+  if (own.usable()) answer.consider(own.estimate(quantity, k, job), &own);
 }
 
 // Keeps the bands that the last point may have used.
@@ -72,7 +83,8 @@ void Bands::make_room() {
   for (const auto& [tilt, own] : bands_) bytes += own->bytes();
   if (bytes < kMostBytes) return;
   std::erase_if(bands_, [this](const auto& entry) {
-    return entry.first != 0 && entry.first != last_.inner.tilt && entry.first != last_.outer.tilt;
+    return entry.first != 0 &&
+           (entry.first - wide_.inner.tilt) * (entry.first - wide_.outer.tilt) > 0;
   });
 }
 

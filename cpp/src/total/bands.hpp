@@ -16,14 +16,21 @@ class Bands {
   /// Improves `answer` with Chernoff's bound, then with the bands around k until one is good.
   void improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, Job& job);
 
+  Cumulant saddle(double side, double depth, Job& job) {
+    return cumulants_.saddle(side, depth, job);
+  }
+
  private:
+  void consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job);
   Band& band(const Cumulant& centre, Job& job);
   void make_room();
 
   const Process& process_;
   Cumulants cumulants_;
   Cumulant origin_;
-  Cumulants::Bracket last_{};  // Arrays of points mostly stay within one bracket.
+  bool quiet_;  // Whether a band's noise is low enough for it to serve a wide bracket.
+  Cumulants::Bracket wide_{};  // Arrays of points mostly stay within the last brackets.
+  Cumulants::Bracket narrow_{};
   std::map<double, std::unique_ptr<Band>> bands_;
   bool grown_ = false;
 };

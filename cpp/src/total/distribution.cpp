@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
+#include <ranges>
 
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
+#include "severity/curve.hpp"
 #include "severity/lattice.hpp"
 #include "total/twig.hpp"
 
@@ -20,8 +23,11 @@ constexpr Index kFarthestHorizon = 1 << 24;
 /// Of the laws with horizons beyond this, few are kept at a time.
 constexpr Index kLargeHorizon = 1 << 17;
 
-/// The relative error that is still accepted from a law with a horizon.
+/// The relative error that is accepted where an unlimited severity has been cut.
 constexpr double kHeavyTolerance = 2e-7;
+
+/// Losses this rare are cut even below the point that is asked for, if that is accurate enough.
+constexpr double kRare = 1e-22;
 
 [[noreturn]] void refuse(Quantity quantity, double point) {
   constexpr std::array kNames{"pmf", "cdf", "sf", "stop-loss premium"};
@@ -81,25 +87,86 @@ Horizon& Distribution::horizon(Index at, Job& job) {
     }
     made->total_excess = total.value();
   }
+  for (std::size_t i = 0; i < marks_.size(); ++i) {
+    const Mark& mark = made->law.process().marks[i];
+    if (marks_.loss(i).tabulated() || mark.back() > kFaintest) continue;
+    const auto last =
+        std::ranges::find_if(mark | std::views::reverse, [](double p) { return p > kFaintest; });
+    made->faint = std::min<Index>(made->faint, last.base() - mark.begin());
+  }
   made->excess = std::move(excess);
   return *horizons_.emplace(at, std::move(made)).first->second;
 }
 
+const std::vector<Distribution::Large>& Distribution::large_losses() {
+  if (!large_.empty()) return large_;
+  std::vector<Large> by_mark(marks_.size());
+  for (std::size_t p = 0; p < layout_.lam.size(); ++p) {
+    by_mark[layout_.vertices[p].mark].events += layout_.lam[p];
+    by_mark[layout_.vertices[p].mark].clusters += layout_.vertices[p].fresh;
+  }
+  std::vector<double> powers;
+  for (Index k = 1; k <= kFarthestHorizon; k *= 2) powers.push_back(as_real(k));
+  std::vector<Large> large(powers.size());
+  for (std::size_t mark = 0; mark < marks_.size(); ++mark) {
+    const std::vector<double> sf = marks_.sf(mark, powers);
+    for (std::size_t i = 0; i < large.size(); ++i) {
+      large[i].events += by_mark[mark].events * sf[i];
+      large[i].clusters += by_mark[mark].clusters * sf[i];
+    }
+  }
+  return large_ = std::move(large);
+}
+
+// With horizons, a point costs more the further out it is, so the search comes from below: from
+// where a single loss is enough to make the upper tail too large.
+Guess Distribution::guess(Quantity side, double p, Job& job) {
+  if (!has_horizons()) return horizon(marks_.top(), job).law.guess(side, p, job);
+  Index below = 1;
+  for (Index k = 1; const Large& above : large_losses()) {
+    if (-std::expm1(-above.clusters) > (is_upper(side) ? p : 1 - p)) below = 2 * k;
+    k *= 2;
+  }
+  return {below - 1, below};
+}
+
+std::optional<Reading> Distribution::read_with_rare_losses_cut(Quantity quantity, Index k,
+                                                               const Demand& demand, Job& job) {
+  const auto& large = large_losses();
+  const auto rare = std::ranges::find_if(large, [](Large above) { return above.events < kRare; });
+  const Index at = std::max(Index{1} << (rare - large.begin()), kNearestHorizon);
+  if (rare == large.end() || at > k || at >= marks_.top()) return std::nullopt;
+  Horizon& own = horizon(at, job);
+  auto [estimate, method] = own.law.answer(quantity, k, demand, job);
+  estimate.error += quantity == Quantity::stop_loss ? std::min(own.total_excess, 1e300) : kRare;
+  if (!demand.met_by(estimate, kAmply)) return std::nullopt;
+  return Reading{std::max(estimate.value, Extended()), method, &own};
+}
+
 Reading Distribution::read(Quantity quantity, Index k, const Demand& demand, Job& job) {
-  const Index first = horizon_above(k, 1);
+  if (has_horizons()) {
+    if (const auto reading = read_with_rare_losses_cut(quantity, k, demand, job)) return *reading;
+  }
   // Far out, a tail is a single large loss. A tilt finds it only if the horizon is close behind.
-  for (const Index at : {first, horizon_above(k, 4)}) {
+  const Index close = horizon_above(k, 4);
+  for (const Index at : {horizon_above(k, 1), close}) {
     Horizon& own = horizon(at, job);
-    const auto [estimate, method] = own.law.answer(quantity, k, demand, job);
-    const Reading reading{std::max(estimate.value, Extended()), method, &own};
-    if (demand.met_by(estimate)) return reading;
-    if (at < marks_.top()) {
-      const double known = quantity == Quantity::stop_loss ? std::min(own.total_excess, 1e300) : 0;
-      if (demand.met_by({estimate.value + known, estimate.error}, kHeavyTolerance)) return reading;
-    } else if (quantity == Quantity::pmf && !demand.absolute.is_zero() && method != nullptr &&
-               at == horizon_above(k, 4)) {
+    Demand relaxed = demand;
+    if (at < marks_.top() && !marks_.limited()) relaxed.tolerance = kHeavyTolerance;
+    if (quantity == Quantity::stop_loss) {
+      relaxed.absolute += std::min(own.total_excess, 1e300) * relaxed.tolerance / 100;
+    }
+    const auto [estimate, method] = own.law.answer(quantity, k, relaxed, job);
+    const bool logarithm = demand.absolute.is_zero();
+    if (logarithm && k >= own.faint && quantity != Quantity::cdf &&
+        estimate.value < kFaintest * 1e20)
+      break;
+    if (relaxed.met_by(estimate)) return {std::max(estimate.value, Extended()), method, &own};
+    if (at != close) continue;
+    if (quantity == Quantity::pmf && !logarithm && method != nullptr && at == marks_.top()) {
       return {estimate.value > estimate.error ? estimate.value : 0.0, method, &own};
     }
+    break;
   }
   refuse(quantity, in_money(as_real(k), step()));
 }

@@ -6,6 +6,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "mpmrf/model.hpp"
@@ -22,6 +23,8 @@ struct Horizon {
   Law law;
   std::vector<double> excess;  ///< The mean that each mark has lost.
   double total_excess = 0;
+  /// From here on, the logarithm of a tail may depend on losses too faint to have been followed.
+  Index faint = kLastPoint;
 };
 
 struct Reading {
@@ -46,8 +49,9 @@ class Distribution {
   /// In the marks' steps.
   [[nodiscard]] const Spread& spread() const { return spread_; }
 
-  /// Whether the cost of a point grows with the horizon that it needs.
-  [[nodiscard]] bool has_horizons() const;
+  /// Where to start the search for the point at which a tail is `p` <= 1/2, and the first stride.
+  /// Points on the way should be cheap, given that the point itself will be needed.
+  Guess guess(Quantity side, double p, Job& job);
 
   /// At a point k >= 0. Throws `LimitError` if no method meets the demand, except that the pmf in a
   /// valley may have only an absolute error.
@@ -57,6 +61,16 @@ class Distribution {
   double cluster_rate(Index size, Job& job);
 
  private:
+  /// The rates of the losses above a power of two: of all events, and of those that start clusters.
+  struct Large {
+    double events = 0;
+    double clusters = 0;
+  };
+
+  [[nodiscard]] bool has_horizons() const;
+  const std::vector<Large>& large_losses();
+  std::optional<Reading> read_with_rare_losses_cut(Quantity quantity, Index k, const Demand& demand,
+                                                   Job& job);
   [[nodiscard]] Index horizon_above(Index k, int bits) const;
   Horizon& horizon(Index at, Job& job);
 
@@ -65,6 +79,7 @@ class Distribution {
   Contraction plan_;
   Index span_;
   Spread spread_;
+  std::vector<Large> large_;
   std::map<Index, std::unique_ptr<Horizon>> horizons_;
 };
 

@@ -36,6 +36,30 @@ Law::Law(Process process, const Spread& spread)
   whole_.cost = rates_cost(process_, kLastPoint);
 }
 
+bool Law::small() const { return whole_.cost.degree <= kFirstDegree && mean_ <= kFirstMean; }
+
+Bands& Law::bands(Job& job) {
+  if (!bands_) bands_ = std::make_unique<Bands>(process_, deviation_, job);
+  return *bands_;
+}
+
+Guess Law::guess(Quantity side, double p, Job& job) {
+  double point = mean_;
+  double stride = deviation_;
+  if (!small() && mean_ > 0 && p < 1e-4) {
+    // Chernoff's bound is near enough for the search to stay within a band or two.
+    const Cumulant centre = bands(job).saddle(is_upper(side) ? 1 : -1, std::log(p), job);
+    if (centre.tilt != 0) {
+      point = std::max((centre.value - std::log(p)) / centre.tilt, 0.0);
+      stride = 2 / std::abs(centre.tilt);
+    }
+  }
+  const auto whole = [](double x) {
+    return static_cast<Index>(std::min(x, as_real(kLastPoint / 4)));
+  };
+  return {whole(point), whole(stride + 1)};
+}
+
 Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
   if (mean_ == 0) {
     const bool certain = quantity == Quantity::cdf || (quantity == Quantity::pmf && k == 0);
@@ -45,14 +69,13 @@ Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
   const auto settled_by = [&](Index top, const Budget& budget) {
     return recur(answer, quantity, k, top, budget, job) && demand.met_by(answer.estimate);
   };
-  if (whole_.cost.degree <= kFirstDegree && mean_ <= kFirstMean) {
+  if (small()) {
     const double terms = process_.counts() ? kFirstForCounts : kFirstForLosses;
     if (settled_by(kLastPoint, {false, terms, kFirstPoints})) return answer;
     if (answer.method && settled_by(kLastPoint, {true, kFirstExact, kFirstPoints})) return answer;
   }
 
-  if (!bands_) bands_ = std::make_unique<Bands>(process_, deviation_, job);
-  bands_->improve(answer, quantity, k, demand, job);
+  bands(job).improve(answer, quantity, k, demand, job);
   if (demand.met_by(answer.estimate)) {
     Extended& value = answer.estimate.value;
     if (quantity == Quantity::cdf || quantity == Quantity::sf) value = value.rounded(kBandBits);

@@ -25,6 +25,9 @@ class Law {
   /// The first answer that meets the demand, or else the best.
   Answer answer(Quantity quantity, Index k, const Demand& demand, Job& job);
 
+  /// As in `Distribution`.
+  Guess guess(Quantity side, double p, Job& job);
+
   /// The rate of clusters of one size, in the marks' own steps.
   double cluster_rate(Index size, Job& job);
 
@@ -42,6 +45,8 @@ class Law {
     Index points;
   };
 
+  [[nodiscard]] bool small() const;
+  Bands& bands(Job& job);
   Recursions& recursions(Index top);
   bool recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget, Job& job);
 

@@ -71,6 +71,7 @@ Marks::Marks(std::span<const Severity> severities) {
     Entry& entry = entries_[i];
     entry.stride /= shared;
     top_ = std::max(top_, entry.common(entry.loss->top()));
+    limited_ = limited_ && entry.loss->limited();
     const auto [mean, square] = entry.loss->moments();
     const double divisor = as_real(entry.divisor);
     const double stride = as_real(entry.stride);
@@ -86,6 +87,12 @@ Mark Marks::capped(std::size_t mark, Index horizon, Job& job) const {
   Mark spread(as_size(entry.common(std::ssize(own) - 1) + 1));
   for (Index j = 0; j < std::ssize(own); j += entry.divisor) spread[entry.common(j)] = own[j];
   return spread;
+}
+
+std::vector<double> Marks::sf(std::size_t mark, std::span<const double> k) const {
+  std::vector<double> own(k.size());
+  std::ranges::transform(k, own.begin(), [&](double at) { return std::floor(at / scale(mark)); });
+  return loss(mark).sf(own);
 }
 
 double Marks::excess(std::size_t mark, Index horizon) const {

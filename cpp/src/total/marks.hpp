@@ -26,10 +26,12 @@ class Marks {
   /// Whether every loss is exactly one step.
   [[nodiscard]] bool unit() const { return top_ == 1 && size() == 1 && moments_[0].mean == 1; }
   [[nodiscard]] Index top() const { return top_; }
+  [[nodiscard]] bool limited() const { return limited_; }
   [[nodiscard]] std::span<const Moments> moments() const { return moments_; }
 
   /// As in `Loss`, for one mark. The cap may lie a little above the horizon.
   [[nodiscard]] Mark capped(std::size_t mark, Index horizon, Job& job) const;
+  [[nodiscard]] std::vector<double> sf(std::size_t mark, std::span<const double> k) const;
   [[nodiscard]] double excess(std::size_t mark, Index horizon) const;
   [[nodiscard]] std::optional<Index> horizon_for(std::size_t mark, double growth) const;
 
@@ -55,6 +57,7 @@ class Marks {
   std::vector<Moments> moments_;
   double step_ = 1;
   Index top_ = 0;
+  bool limited_ = true;
 };
 
 }  // namespace mpmrf::detail

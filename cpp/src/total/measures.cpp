@@ -84,13 +84,7 @@ Index quantile(Distribution& law, Quantity side, double q, Job& job) {
     return is_upper(side) ? p <= q : p >= q;
   };
 
-  // Gallops away from the mean; but up from 0 if a point costs more the further out it is.
-  const auto whole = [](double x) {
-    return static_cast<Index>(std::min(x, as_real(kLastPoint - 1)));
-  };
-  const double deviation = std::sqrt(law.spread().variance) / as_real(law.span());
-  Index stride = law.has_horizons() ? 1 : whole(deviation + 1);
-  Index high = law.has_horizons() ? 0 : whole(mean_of(law));
+  auto [high, stride] = law.guess(smaller, *demand.versus, job);
   Index low = high;
   if (reached(high)) {
     for (low = high - stride; low >= 0 && reached(low); low -= stride *= 2) high = low;

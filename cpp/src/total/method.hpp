@@ -24,6 +24,9 @@ struct Estimate {
   Extended error;
 };
 
+/// A short cut is taken only if it meets the tolerance by this margin.
+inline constexpr double kAmply = 1.0 / 128;
+
 /// How good an estimate has to be.
 struct Demand {
   /// An error below this is always small enough. It is 0 if the logarithm is wanted.
@@ -31,18 +34,20 @@ struct Demand {
   /// Only the side of this threshold that the value lies on is wanted.
   std::optional<double> versus = std::nullopt;
 
-  static Demand logarithm() { return {.absolute = {}}; }
+  /// The relative error, by a method's own cautious estimate.
+  double tolerance = 4e-9;
+  /// Beyond the range of doubles, only the logarithm has to keep that accuracy.
+  bool deep = false;
 
-  /// The relative error that every answer stays within, by a method's own cautious estimate.
-  static constexpr double kTolerance = 4e-9;
+  static Demand ratio() { return {.absolute = {}}; }
+  static Demand logarithm() { return {.absolute = {}, .deep = true}; }
 
-  /// `tolerance` is at least 1e-11.
-  [[nodiscard]] bool met_by(const Estimate& estimate, double tolerance = kTolerance) const {
+  /// With the tolerance times `margin`, which is at least `kAmply`.
+  [[nodiscard]] bool met_by(const Estimate& estimate, double margin = 1) const {
     const auto& [value, error] = estimate;
     if (error.exponent() < value.exponent() - 38 || error <= absolute) return true;
-    // Beyond the range of doubles, it is the logarithm that keeps its relative accuracy.
-    const double depth = std::max(1.0, as_real(-value.exponent()) / 1000);
-    if (error <= value * std::min(tolerance * depth, 0.1)) return true;
+    const double depth = deep ? std::max(1.0, as_real(-value.exponent()) / 1000) : 1;
+    if (error <= value * std::min(tolerance * margin * depth, 0.1)) return true;
     return versus && error * 4.0 < abs(value - *versus);
   }
 };
@@ -76,6 +81,12 @@ struct Wanted {
   std::span<const Vertex> positions = {};
   /// Called at most once for each position, possibly from several threads.
   std::function<void(Vertex position, const Partials&)> report;
+};
+
+/// Where a search starts.
+struct Guess {
+  Index point;
+  Index stride;
 };
 
 class Method;

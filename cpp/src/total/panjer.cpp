@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <functional>
 
 #include "numeric/compensated.hpp"
 #include "numeric/flush.hpp"
@@ -41,7 +43,13 @@ Panjer<T>::Panjer(const Polynomial<T>& rates, Index span)
   pmf_ = {first};
   scale_ = first.exponent() - kLowestPeak;
   scaled_ = {(first * Extended(1, -scale_)).value()};
-  peaks_ = {first.exponent()};
+  peaks_ = block_sizes_ = {first.exponent()};
+  for (Index from = 1; from <= degree_; from += kBlock) {
+    const auto joining = std::span(weights_).subspan(as_size(kPadding + from));
+    weight_sizes_.push_back(
+        Extended(std::ranges::max(joining.first(std::min<std::size_t>(joining.size(), 2 * kBlock))))
+            .exponent());
+  }
 }
 
 template <class T>
@@ -50,27 +58,55 @@ Extended Panjer<T>::error(Index k) const {
   return {1, peaks_[std::min<Index>(k, std::ssize(peaks_) - 1)] + kUnderflow};
 }
 
-// One call of the vector kernel gives what all earlier blocks add to this one.
+// Adds what all earlier blocks give to the next. Most are usually too small to change a bit of it:
+// the large ones go first, and their result shows which of the others can be left out.
+template <>
+void Panjer<double>::add_history(std::span<double> sums) {
+  constexpr std::int64_t kFirstBits = 90;
+  constexpr std::int64_t kNegligibleBits = 64 + 6 + 2;  // A block has 2^6 terms, of exponent + 2.
+  const Index start = std::ssize(pmf_);
+  const Index blocks = std::min(std::ssize(block_sizes_), std::ssize(weight_sizes_));
+  const auto size = [&](Index back) { return block_sizes_.end()[-1 - back] + weight_sizes_[back]; };
+  const auto add_blocks = [&](const auto& chosen) {
+    for (Index from = 0, to = 0; from < blocks; from = ++to) {
+      while (to < blocks && chosen(size(to))) ++to;
+      if (from == to) continue;
+      std::array<double, kBlock> part{};
+      kernels().slide({.out = part.data(),
+                       .count = std::min(kBlock, degree_),
+                       .signal = weights_.data() + kPadding,
+                       .length = degree_ + 1,
+                       .shift = 1 + from * kBlock,
+                       .tap = &scaled_.back() - from * kBlock,
+                       .tap_step = -1,
+                       .taps = std::min({start, degree_, to * kBlock}) - from * kBlock,
+                       .factor = 1});
+      std::ranges::transform(sums, part, sums.begin(), std::plus());
+    }
+  };
+  std::int64_t large = size(0);
+  for (Index back = 1; back < blocks; ++back) large = std::max(large, size(back));
+  large -= kFirstBits;
+  add_blocks([&](std::int64_t own) { return own >= large; });
+  const std::int64_t small = Extended(std::ranges::min(sums), scale_).exponent() - kNegligibleBits -
+                             static_cast<std::int64_t>(std::bit_width(as_size(blocks)));
+  if (small < large) add_blocks([&](std::int64_t own) { return own >= small && own < large; });
+}
+
 template <>
 void Panjer<double>::add_block() {
   const Index start = std::ssize(pmf_);
   const double* const weights = weights_.data() + kPadding;
   std::array<double, kBlock> sums{};
   const FlushSubnormals flush;
-  kernels().slide({.out = sums.data(),
-                   .count = std::min(kBlock, degree_),
-                   .signal = weights,
-                   .length = degree_ + 1,
-                   .shift = 1,
-                   .tap = &scaled_.back(),
-                   .tap_step = -1,
-                   .taps = std::min(start, degree_),
-                   .factor = 1});
+  add_history(sums);
+  block_sizes_.push_back(Extended().exponent());
   for (Index i = 0; i < kBlock; ++i) {
     const double p = sums[i] / (as_real(start + i) * kUnit<double>);
     scaled_.push_back(p);
     pmf_.emplace_back(p, scale_);
     peaks_.push_back(std::max(peaks_.back(), pmf_.back().exponent()));
+    block_sizes_.back() = std::max(block_sizes_.back(), pmf_.back().exponent());
     if (p > kHighestPeak) {
       const double factor = Extended(1, -kRescale).value();
       for (double& x : std::span(scaled_).last(as_size(std::min(start + i + 1, degree_))))
@@ -106,6 +142,7 @@ bool Panjer<T>::advance(Index k, Job& job) {
       if constexpr (std::is_same_v<T, double>) {
         scaled_.reserve(as_size(room));
         peaks_.reserve(as_size(room));
+        block_sizes_.reserve(as_size(room / kBlock + 2));
       }
       pmf_.reserve(as_size(room));
     }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "numeric/polynomial.hpp"
@@ -35,6 +36,7 @@ class Panjer {
  private:
   bool advance(Index k, Job& job);
   void add_block();
+  void add_history(std::span<double> sums);
 
   Index degree_ = 0;
   double mean_ = 0;
@@ -46,6 +48,10 @@ class Panjer {
   std::vector<double> scaled_;
   std::int64_t scale_ = 0;
   std::vector<std::int64_t> peaks_;  // The exponent of the largest probability up to each point.
+  // The largest exponents: of each block's probabilities, and of the weights that join two blocks
+  // at each distance.
+  std::vector<std::int64_t> block_sizes_;
+  std::vector<std::int64_t> weight_sizes_;
 };
 
 }  // namespace mpmrf::detail

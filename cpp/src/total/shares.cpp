@@ -36,7 +36,7 @@ void allocate(Distribution& law, double x, bool conditional, std::span<const Ver
   std::ranges::fill(out, undefined ? std::numeric_limits<double>::quiet_NaN() : 0);
   if (!is_point(x) || x == 0 || out.empty()) return;
   const Index k = point_at(x);
-  const Reading pmf = law.read(Quantity::pmf, k, conditional ? Demand::logarithm() : Demand(), job);
+  const Reading pmf = law.read(Quantity::pmf, k, conditional ? Demand::ratio() : Demand(), job);
   if (pmf.value.is_zero()) return;
   const std::size_t d = law.layout().vertices.size();
   const std::vector<double> shares =

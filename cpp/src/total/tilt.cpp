@@ -1,6 +1,7 @@
 #include "total/tilt.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -35,7 +36,8 @@ class Powers {
   Powers(double s, std::span<const Mark> marks) {
     const Index size = longest(marks);
     const auto power = [s](Index j) {
-      return Jet{std::exp(s * as_real(j)), {std::expm1(s * as_real(j))}, 0};
+      const double value = std::exp(s * as_real(j));
+      return Jet{value, {std::expm1(s * as_real(j))}, as_real(j) * value};
     };
     for (Index j = 0; j < std::min(size, kRun); ++j) low_.push_back(power(j));
     for (Index j = 0; j < size; j += kRun) high_.push_back(power(j));
@@ -45,27 +47,28 @@ class Powers {
     return high_[j / kRun].value * low_[j % kRun].value;
   }
 
+  // The sums go column by column, where they do not wait for each other.
   [[nodiscard]] Jet pgf(const Mark& mark) const {
-    CompensatedSum value;
-    CompensatedSum excess;
-    double slope = 0;
+    std::array<double, kRun> values{};
+    std::array<double, kRun> excesses{};
+    std::array<double, kRun> slopes{};
     for (Index start = 0; start < std::ssize(mark); start += kRun) {
-      double mass = 0;
-      Jet run{};
-      for (Index i = 0; i < std::min(kRun, std::ssize(mark) - start); ++i) {
-        const double p = mark[start + i];
-        mass += p;
-        run.value += p * low_[i].value;
-        run.near.excess += p * low_[i].near.excess;
-        run.slope += p * low_[i].value * as_real(start + i);
+      const Jet base = high_[start / kRun];
+      const double* const row = mark.data() + start;
+      const Index count = std::min(kRun, std::ssize(mark) - start);
+      for (Index i = 0; i < count; ++i) {
+        values[i] += row[i] * base.value;
+        excesses[i] += row[i] * base.near.excess;
+        slopes[i] += row[i] * base.slope;
       }
-      if (mass == 0) continue;
-      const Jet& base = high_[start / kRun];
-      value += base.value * run.value;
-      excess += base.near.excess * mass + base.value * run.near.excess;
-      slope += base.value * run.slope;
     }
-    return {value.value(), {excess.value()}, slope};
+    Jet sum{};
+    for (Index i = 0; i < std::min(kRun, std::ssize(mark)); ++i) {
+      sum.value += low_[i].value * values[i];
+      sum.near.excess += excesses[i] + low_[i].near.excess * values[i];
+      sum.slope += low_[i].value * slopes[i] + low_[i].slope * values[i];
+    }
+    return sum;
   }
 
  private:
@@ -83,6 +86,8 @@ std::vector<Jet> pgfs(const Powers& powers, std::span<const Mark> marks) {
 }
 
 Cumulant cumulant(const Process& process, double tilt) {
+  const Cumulant overflow{tilt, kInfinity, std::copysign(kInfinity, tilt)};
+  if (tilt / as_real(process.span) * as_real(longest(process.marks) - 1) > 700) return overflow;
   const FlushSubnormals flush;
   const auto& vertices = process.layout.vertices;
   const auto marks = pgfs(Powers(tilt / as_real(process.span), process.marks), process.marks);
@@ -92,9 +97,7 @@ Cumulant cumulant(const Process& process, double tilt) {
     value += vertices[p].fresh * eta.near.excess;
     slope += vertices[p].fresh * eta.slope;
   });
-  if (!std::isfinite(value.value() + slope)) {
-    return {tilt, kInfinity, std::copysign(kInfinity, tilt)};
-  }
+  if (!std::isfinite(value.value() + slope)) return overflow;
   return {tilt, value.value(), slope / as_real(process.span)};
 }
 
@@ -109,28 +112,40 @@ const Cumulant& Cumulants::at(double tilt, Job& job) {
   return known_.emplace(tilt, cumulant(process_, tilt)).first->second;
 }
 
-Cumulants::Bracket Cumulants::bracket(double x, double hopeless, Job& job) {
-  // By convexity, the better end of a bracket then costs at most e^6 against the best tilt for x,
-  // and e^3 for a normal law.
-  constexpr double kWidest = 24;
-  constexpr int kMostSteps = 200;
-
+template <class Past, class Stop>
+Cumulants::Bracket Cumulants::search(double side, double width, const Past& past, const Stop& stop,
+                                     Job& job) {
+  constexpr int kMostSteps = 100;
   Cumulant inner = at(0, job);
-  const double side = x < inner.mean ? -1 : 1;
-  const auto past = [&](const Cumulant& c) { return (c.mean - x) * side > 0; };
   Cumulant outer = at(side * unit_, job);
-  for (int step = 0; step < kMostSteps; ++step) {
-    if (std::min(inner.chernoff(x), outer.chernoff(x)) < hopeless) return {inner, outer, false};
-    if (!past(outer)) {
+  for (int step = 0; step < kMostSteps && !stop(inner) && !stop(outer); ++step) {
+    if (std::isfinite(outer.value) && !past(outer)) {
       inner = std::exchange(outer, at(2 * outer.tilt, job));
-    } else if ((outer.tilt - inner.tilt) * (outer.mean - inner.mean) > kWidest) {
-      const Cumulant middle = at((inner.tilt + outer.tilt) / 2, job);
-      (past(middle) ? outer : inner) = middle;
-    } else {
+    } else if ((outer.tilt - inner.tilt) * (outer.mean - inner.mean) <= width) {
       return {inner, outer, true};
+    } else if (std::abs(outer.tilt - inner.tilt) < 0x1p-40 * std::abs(outer.tilt)) {
+      break;
+    } else {
+      const Cumulant middle = at((inner.tilt + outer.tilt) / 2, job);
+      (!std::isfinite(middle.value) || past(middle) ? outer : inner) = middle;
     }
   }
   return {inner, outer, false};
+}
+
+Cumulants::Bracket Cumulants::bracket(double x, double width, double hopeless, Job& job) {
+  const double side = x < at(0, job).mean ? -1 : 1;
+  const auto past = [&](const Cumulant& c) { return (c.mean - x) * side > 0; };
+  return search(
+      side, width, past, [&](const Cumulant& c) { return c.chernoff(x) < hopeless; }, job);
+}
+
+Cumulant Cumulants::saddle(double side, double depth, Job& job) {
+  constexpr double kWidth = 16;
+  const auto past = [&](const Cumulant& c) { return c.chernoff(c.mean) < depth; };
+  const Bracket found =
+      search(side, kWidth, past, [](const Cumulant& c) { return c.mean < 0.5 && c.tilt < 0; }, job);
+  return std::isfinite(found.outer.value) ? found.outer : found.inner;
 }
 
 // Every other tilt gives a certain edge, by Chernoff's bound; this looks for a near one.

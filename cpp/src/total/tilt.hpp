@@ -30,20 +30,33 @@ class Cumulants {
 
   const Cumulant& at(double tilt, Job& job);
 
-  /// Two neighbouring tilts of one sign, with x between their means. Tilted by one of them, the law
-  /// has much of its mass near x. The search stops early if it shows that the tail from x is below
-  /// e^hopeless.
+  /// Two tilts of one sign.
   struct Bracket {
     Cumulant inner;  ///< The one nearer to 0.
     Cumulant outer;
     bool tight;
+
+    [[nodiscard]] bool holds(double x) const {
+      return tight && (outer.tilt > 0 ? inner.mean <= x && x < outer.mean
+                                      : outer.mean < x && x < inner.mean);
+    }
   };
-  Bracket bracket(double x, double hopeless, Job& job);
+
+  /// A bracket with x between its means, and a `width` (the difference of the tilts times that of
+  /// the means) of at most this. By convexity its better end then has at least e^{-width / 4} of
+  /// the mass at x that the best tilt has, and e^{-width / 8} for a normal law. The search stops
+  /// early if it shows that the tail from x is below e^hopeless.
+  Bracket bracket(double x, double width, double hopeless, Job& job);
+
+  /// A tilt on one side, 1 or -1, near that at which Chernoff's bound on the tail is e^depth.
+  Cumulant saddle(double side, double depth, Job& job);
 
   /// The points outside which the tilted law is negligible.
   Range window(const Cumulant& centre, Job& job);
 
  private:
+  template <class Past, class Stop>
+  Bracket search(double side, double width, const Past& past, const Stop& stop, Job& job);
   double edge(const Cumulant& centre, double direction, Job& job);
 
   const Process& process_;

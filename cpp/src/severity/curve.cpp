@@ -1,0 +1,168 @@
+#include "severity/curve.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <utility>
+
+#include "numeric/compensated.hpp"
+#include "runtime/text.hpp"
+#include "severity/quadrature.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// A tail that is computed as 1 - cdf is noise below the first of these, and sound above the
+/// second.
+constexpr double kNoise = 1e-14;
+constexpr double kSound = 1e-9;
+
+double octave(std::size_t i) { return std::ldexp(1, static_cast<int>(i)); }
+
+}  // namespace
+
+Curve::Curve(Severity::Survival survival, double step, double deductible, int side)
+    : survival_(std::move(survival)),
+      step_(step),
+      deductible_(deductible),
+      nudge_(1 + 4 * side * std::numeric_limits<double>::epsilon()),
+      end_(kInfinity),
+      power_{kInfinity, 0, 0} {}
+
+std::vector<double> Curve::unchecked(std::span<const double> x) const {
+  std::vector<double> claims(x.size());
+  std::ranges::transform(x, claims.begin(), [&](double at) {
+    return (deductible_ + std::min(at, power_.from) * step_) * nudge_;
+  });
+  std::vector<double> sf(x.size());
+  survival_(claims, sf);
+  return sf;
+}
+
+std::vector<double> Curve::operator()(std::span<const double> x) const {
+  std::vector<double> sf = unchecked(x);
+  for (std::size_t i = 0; i < sf.size(); ++i) {
+    if (x[i] >= power_.from) sf[i] = power_.value * std::pow(power_.from / x[i], power_.index);
+    if (!(sf[i] >= -1e-9 && sf[i] <= 1 + 1e-9)) {
+      throw std::invalid_argument("the distribution's survival function is " + to_text(sf[i]) +
+                                  " at " + to_text(deductible_ + x[i] * step_) +
+                                  ", but a probability must be between 0 and 1");
+    }
+    sf[i] = std::clamp(sf[i], 0.0, 1.0);
+  }
+  return sf;
+}
+
+/// The curve at 1, 2, 4, ..., as far as it lasts. Where its formula breaks down, the last is 0.
+std::vector<double> Curve::octaves(double limit) const {
+  constexpr std::size_t kBatch = 32;
+  std::vector<double> sf;
+  for (;;) {
+    std::vector<double> x(kBatch);
+    for (std::size_t i = 0; i < kBatch; ++i) x[i] = octave(sf.size() + i);
+    for (const double value : unchecked(x)) {
+      const double at = octave(sf.size());
+      const double before = sf.empty() ? 1 : sf.back();
+      if (before < kSound && !(value > 0 && (value < before || before > kNoise))) {
+        sf.push_back(0);
+      } else {
+        sf.push_back(value >= 0 && value <= 1 ? value : (*this)(at));
+      }
+      if (sf.back() < kFaintest || at >= limit || at * std::max(step_, 1.0) > 1 / kFaintest)
+        return sf;
+    }
+  }
+}
+
+// A power law whose formula overflows, or is 1 - cdf, drops to 0 while it still has much of its
+// mean. It is continued from where it was sound.
+void Curve::survey(double limit) {
+  const std::vector<double> sf = octaves(limit);
+  std::size_t last = sf.size() - 1;
+  if (sf[last] > 0 && octave(last) >= limit) return;
+  const auto index = [&](std::size_t i) { return std::log2(sf[i - 1] / sf[i]); };
+  if (sf[last] == 0 && last > 3) {
+    const bool noisy = sf[last - 1] > kNoise * kNoise;
+    std::size_t sound = last - 2;
+    while (noisy && sound > 2 && sf[sound] < kSound) --sound;
+    const bool steady = std::abs(index(sound) - index(sound - 1)) < 0.01 * index(sound);
+    if (steady && sf[last - 1] < kNoise * std::exp2(index(sound))) {
+      last = sound;
+      noisy_ = noisy;
+    }
+  }
+  const double power = sf[last] > 0 && last > 0 ? std::max(index(last), 1e-9) : 1;
+  power_ = {octave(last), sf[last], power};
+  end_ = power_.from * std::pow(std::max(sf[last] / kFaintest, 1.0), 1 / power);
+}
+
+// They are taken in log x, where a power law is smoothest.
+Curve::Integrals Curve::integrals(double from, double to, const Moments& negligible) const {
+  const double last = std::isinf(to) ? power_.from : std::min(to, end_);
+  const double length = std::log(last / from);
+  std::vector<Interval> pieces;
+  for (int i = 0; i < length; ++i) pieces.push_back({as_real(i), std::min(i + 1.0, length)});
+
+  double rough_until = 0;
+  const auto moment = [&](int order, double floor) {
+    const auto weighted = [order](double sf, double x) {
+      return sf * x * (order == 2 ? 2 * x : 1);
+    };
+    const bool endless = std::isinf(to) && power_.value > 0;
+    if (endless && power_.index <= order + 1e-5) return kInfinity;
+    const auto integrand = [&](std::span<const double> logs) {
+      std::vector<double> x(logs.size());
+      std::ranges::transform(logs, x.begin(), [&](double u) { return from * std::exp(u); });
+      std::vector<double> y = (*this)(x);
+      std::ranges::transform(y, x, y.begin(), weighted);
+      return y;
+    };
+    const Quadrature result = integrate(integrand, pieces, tolerance(), floor);
+    for (const Interval part : result.difficult) {
+      const double x = from * std::exp(part.to);
+      if (result.abandoned || x * (part.to - part.from) < 1) rough_until = std::max(rough_until, x);
+    }
+    const double start = std::max(from, power_.from);
+    const double rest = endless ? weighted((*this)(start), start) / (power_.index - order) : 0;
+    return accurate_sum(result.sums) + rest;
+  };
+  const Moments values{moment(1, negligible.mean), moment(2, negligible.square)};
+  return {values, rough_until};
+}
+
+double Curve::point_above(double probability) const {
+  double low = 0;
+  double high = 2 * end_;
+  for (int i = 0; i < 40; ++i) {
+    const double middle = (low + high) / 2;
+    ((*this)(middle) > probability ? low : high) = middle;
+  }
+  return high;
+}
+
+// This is decided beyond the range of doubles, so we go by the hazard rate at the end of that
+// range. If it is still falling, the tail is heavier than any exponential.
+Curve::Growth Curve::growth(double rate) const {
+  constexpr double kFall = 1e-70;
+  constexpr double kNats = 45;
+  if (end_ > as_real(kLastPoint) || noisy_) return Growth::diverges;
+  const double near = point_above(kFall * kFall);
+  const double middle = point_above(kFall * kFall * kFall);
+  const double far = point_above(kFaintest);
+  if (far - middle < 1e-6 * far) {  // It stops short: it is bounded, or it was 1 - cdf.
+    const bool bounded = far - point_above(kNoise) < 1e-3 * far;
+    return bounded || rate * far + std::log(kNoise) < -kNats / 2 ? Growth::converges
+                                                                 : Growth::unknown;
+  }
+  const double hazard = -std::log(kFall) / (far - middle);
+  const double rise = (middle - near) / (far - middle) - 1;
+  if (rise < -0.01) return Growth::diverges;
+  if (rise < 0.005 && rate >= hazard * (1 + 4 * std::max(rise, 0.0) - 1e-9))
+    return Growth::diverges;
+  return rate * far + std::log(kFaintest) < -kNats ? Growth::converges : Growth::unknown;
+}
+
+}  // namespace mpmrf::detail
