@@ -128,6 +128,29 @@ class TestFromDistribution:
         severity = Severity.from_distribution(dist, 0.1, method=method)
         assert_relative(severity.pmf([0.3, 0.7, 1.2]), [0.5, 0.25, 0.25], 1e-9)
 
+    @pytest.mark.parametrize(
+        "dist",
+        [
+            stats.fisk(1.2, scale=10),
+            stats.burr(1.2, 2, scale=10),
+            stats.mielke(2, 1.2, scale=10),
+            stats.burr12(2, 0.6, scale=10),
+        ],
+        ids=lambda dist: dist.dist.name,
+    )
+    def test_a_power_law_goes_on_where_its_formula_breaks_down(self, dist):
+        """SciPy's cancel below 1e-16, or overflow. Each has an index of 1.2."""
+        severity = Severity.from_distribution(dist, 1)
+        assert_relative([severity.mean(), severity.var()], [dist.mean(), np.inf], 1e-7)
+
+    @pytest.mark.parametrize("method", ["mean", "down", "up"])
+    @pytest.mark.parametrize(
+        "dist", [stats.geom(1e-4), stats.randint(0, 100_001)], ids=["geom", "randint"]
+    )
+    def test_a_long_discrete_law_is_its_own_lattice(self, dist, method):
+        severity = Severity.from_distribution(dist, 1, method=method)
+        assert_relative([severity.mean(), severity.var()], [dist.mean(), dist.var()], 1e-11)
+
     def test_negative_claims_are_no_loss(self):
         severity = Severity.from_distribution(stats.norm(0, 100), 1)
         assert_relative(severity.mean(), 100 / math.sqrt(2 * math.pi), 1e-12)

@@ -69,6 +69,15 @@ def test_mixed_steps_with_a_heavy_tail():
     assert_capital(total, exact, 0.9999, tolerance=1e-9)
 
 
+def test_either_side_of_where_rare_losses_are_no_longer_cut():
+    """Geometric losses above 32,768 are too rare to matter in the body, but not in the far tail."""
+    total, chance = one_vertex(stats.expon(scale=400), 60.0, method="up"), -math.expm1(-1 / 400)
+    k, n = np.arange(30_000, 110_000, 8000), np.arange(1, 600)
+    sf = stats.nbinom.sf(k[:, None] - n, n, chance) @ stats.poisson.pmf(n, 60)
+    assert sf[-1] < 1e-30
+    assert_relative(total.sf(k), sf, 1e-9)
+
+
 def test_an_infinite_mean_leaves_the_quantiles_and_the_other_shares_finite():
     lattices = [Lattice(Lomax(0.9, 3.0), method="up"), *[Lattice(Lomax(3.0, 20.0))] * 2]
     total = total_of(MODEL, map(severity_of, lattices))
@@ -111,6 +120,17 @@ class TestGeneratingFunctions:
         assert total.entropic(0.1) == total.entropic(3) == total.pgf(1.2) == np.inf
         for t in (0.0, -1.0, 0.99, 1.05, 1j):
             assert total.pgf(t) == pytest.approx(np.exp(self.exponent(t)), rel=1e-11, abs=0)
+
+    @pytest.mark.parametrize(
+        ("dist", "rho"), [(stats.gamma(50, scale=10), 0.095), (stats.norm(100, 10), 4.0)]
+    )
+    def test_a_finite_value_that_the_sf_cannot_show_is_refused(self, dist, rho):
+        with pytest.raises(mpmrf.LimitError, match="so rare"):
+            one_vertex(dist).entropic(rho)
+
+    def test_a_logarithm_that_the_sf_cannot_show_is_refused(self):
+        with pytest.raises(mpmrf.LimitError):
+            one_vertex(stats.expon(scale=10), method="up").logpmf(20_000)
 
     def test_a_light_tail_keeps_its_digits(self):
         total = one_vertex(stats.expon(scale=10), method="up")

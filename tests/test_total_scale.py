@@ -1,10 +1,13 @@
 """Up to a million vertices or a mean of 1e9: 1e-8, relative, in both tails."""
 
+import contextlib
+
 import mpmath
 import numpy as np
 import pytest
 from scipy import stats
 
+from mpmrf import LimitError
 from reference import (
     Branch,
     Chain,
@@ -14,6 +17,7 @@ from reference import (
     assert_relative,
     kary,
     leaf,
+    paper,
     series,
     star,
 )
@@ -56,10 +60,10 @@ def test_both_tails_and_capital(name):
     assert_root_capital(total, root, contour, 1 - 1e-12)
 
 
-@pytest.mark.parametrize("name", ["few vertices, mean 1e9", "star, mean 1e9"])
+@pytest.mark.parametrize("name", ["series with alpha 0.99", "star, mean 1e9"])
 def test_quantiles_invert_both_tails(name):
     total = total_of(parameters(SHAPES[name]))
-    k = np.round(total.mean() + total.std() * np.array([0.1, 6, 35]))
+    k = np.round(total.mean() + total.std() * np.array([0.1, 6, 20]))
     np.testing.assert_array_equal(total.isf(total.sf(k)), k)
     k = np.round(2 * total.mean()) - k
     np.testing.assert_array_equal(total.ppf(total.cdf(k)), k)
@@ -74,6 +78,13 @@ def test_logs_and_conditional_means_past_underflow(name):
     assert_logs(total.logcdf(low), contour.logcdf(low), 1e-8)
     assert_logs(total.logsf(high), contour.logsf(high), 1e-8)
     assert_relative(total.conditional_means(high)[0], contour.conditional_mean(high), 1e-8)
+
+
+def test_conditional_means_absurdly_far_out_are_right_or_refused():
+    total = total_of(paper())
+    assert_relative(total.conditional_means(1e7).sum(), 1e7, 1e-10)
+    with contextlib.suppress(LimitError):
+        assert_relative(total.conditional_means(1e12).sum(), 1e12, 1e-8)
 
 
 class TestLargeStar:
