@@ -10,6 +10,8 @@
 #include <numbers>
 #include <span>
 
+#include "mpmrf/errors.hpp"
+
 namespace mpmrf::detail {
 
 /// mantissa * 2^exponent, where the mantissa is 0 or has a magnitude in [1, 2). Always finite.
@@ -31,6 +33,7 @@ class Extended {
 
   /// e^x to a few roundings, however large |x| is (up to 1e15).
   static Extended exp(double x) {
+    if (!(std::abs(x) < 2e17)) throw LimitError("a probability's logarithm is past -2e17");
     constexpr double kLn2Remainder = 2.3190468138462996e-17;
     const double n = std::floor(x * std::numbers::log2e);
     const double rest = std::fma(-n, std::numbers::ln2, x) - n * kLn2Remainder;
