@@ -59,6 +59,8 @@ class Total:
     __slots__ = ("_core", "_model", "_severity")
 
     def __init__(self, model: MPMRF, severity: Severities | None = None) -> None:
+        if not isinstance(getattr(model, "_core", None), _native.Model):
+            raise TypeError(f"model must be an MPMRF, not {type(model).__name__}")
         self._model = model
         self._severity = own = (
             None if severity is None else in_vertex_order(model.tree._labels, severity)
@@ -213,6 +215,8 @@ class Clusters:
     __slots__ = ("_core", "_total")
 
     def __init__(self, total: Total) -> None:
+        if not isinstance(total, Total):
+            raise TypeError(f"total must be a Total, not {type(total).__name__}")
         self._total = total
         self._core = total._core
 

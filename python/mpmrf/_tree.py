@@ -188,6 +188,8 @@ class RootedTree:
     __slots__ = ("_core", "_labels", "_tree")
 
     def __init__(self, tree: Tree, root: Label | None = None) -> None:
+        if not isinstance(tree, Tree):
+            raise TypeError(f"tree must be a Tree, not {type(tree).__name__}")
         self._tree = tree
         self._labels = tree._labels
         self._core = tree._core.rooted(0 if root is None else tree.index(root))

@@ -36,6 +36,10 @@ class Model {
   [[nodiscard]] std::span<const double> lam() const noexcept { return parameters_->lam; }
   [[nodiscard]] std::span<const double> alpha() const noexcept { return parameters_->alpha; }
 
+  /// Each vertex's mean and variance, which are both `lam()`.
+  [[nodiscard]] std::span<const double> mean() const noexcept { return lam(); }
+  [[nodiscard]] std::span<const double> var() const noexcept { return lam(); }
+
   /// The law of a connected part (Corollary 1), in which `vertices[i]` becomes vertex i.
   [[nodiscard]] Model submodel(std::span<const Vertex> vertices) const;
 
