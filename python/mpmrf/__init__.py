@@ -4,10 +4,11 @@ Build a `Tree` and an `MPMRF` on it; the model's `Total` gives the distribution 
 measures and each vertex's share of them.
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from mpmrf import distributed
 from mpmrf._errors import Cancelled, FitWarning, LimitError, StepWarning
-from mpmrf._files.models import load
-from mpmrf._fitting.fit import fit
-from mpmrf._fitting.result import Fit
 from mpmrf._model import MPMRF
 from mpmrf._options import options
 from mpmrf._orders import Order, convex_order, supermodular_order
@@ -31,9 +32,27 @@ __all__ = [
     "Total",
     "Tree",
     "convex_order",
+    "distributed",
     "fit",
     "load",
     "options",
     "runtime_info",
     "supermodular_order",
 ]
+
+if TYPE_CHECKING:
+    from mpmrf._files.models import load
+    from mpmrf._fitting.fit import fit
+    from mpmrf._fitting.result import Fit
+else:
+    # Files and fitting would double the library's own share of the time of an import.
+    _ON_FIRST_USE = {"Fit": "_fitting.result", "fit": "_fitting.fit", "load": "_files.models"}
+
+    def __getattr__(name: str) -> object:
+        if name not in _ON_FIRST_USE:
+            raise AttributeError(f"module 'mpmrf' has no attribute {name!r}")
+        globals()[name] = value = getattr(_import_module(f"mpmrf.{_ON_FIRST_USE[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_ON_FIRST_USE} - {"TYPE_CHECKING"})

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, final
 
 import numpy as np
@@ -225,6 +224,8 @@ class MPMRF:
         `mpmrf.load` gives an equal model from a model file. From a table it gives the same law,
         with the labels as text. If saving fails, an old file of that name is left whole.
         """
+        from pathlib import Path  # Too slow an import for those who never save.
+
         from mpmrf._files.models import write_model  # That module imports this one.
 
         write_model(self, Path(path))

@@ -1,0 +1,109 @@
+"""Samples too large for one machine, as Dask arrays. Needs the extra ``dask``."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mpmrf import _sampling
+from mpmrf._arrays import whole_number
+from mpmrf._model import MPMRF
+from mpmrf._options import options
+
+if TYPE_CHECKING:
+    from dask.array import Array
+    from numpy.typing import DTypeLike, NDArray
+
+    from mpmrf._sampling import Seed, Size
+
+__all__ = ["rvs"]
+
+
+def rvs(
+    model: MPMRF,
+    size: Size = None,
+    rng: Seed = None,
+    chunks: int | str | tuple[Any, ...] = "auto",
+    *,
+    start: int = 0,
+    dtype: DTypeLike = np.int64,
+    random_state: Seed = None,
+) -> Array:
+    """A lazy Dask array equal to ``model.rvs(size, rng)``, whatever its chunks.
+
+    The seed is fixed by this call, so a chunk that is computed again, as after the loss of a
+    worker, is the same. The model is one node of the graph, which each worker fetches once.
+
+    Parameters
+    ----------
+    size, rng, start, dtype, random_state
+        As in `MPMRF.rvs`.
+    chunks
+        The chunks of the axes of `size`, as Dask takes them: a number of rows, a size such as
+        ``"64 MiB"``, or a tuple with an entry for each axis. A further entry splits the vertices.
+
+    Examples
+    --------
+    >>> rvs(MPMRF([(0, 1)], lam=1, alpha=0.5), 10**12, rng=1, chunks=10**8).numblocks
+    (10000, 1)
+    """
+    try:
+        import dask.array
+        from dask.array.core import normalize_chunks
+        from dask.delayed import delayed
+    except ImportError as error:
+        raise ImportError(
+            "mpmrf.distributed needs Dask, which the extra 'dask' installs"
+        ) from error
+
+    if not isinstance(model, MPMRF):
+        raise TypeError(f"model must be an MPMRF, not {type(model).__name__}")
+    lengths, start = _sampling.as_shape(size), whole_number(start, "start", 0)
+    # Fail now, and not on a worker, if the last row has no number or the model cannot be sampled.
+    whole_number(start + math.prod(lengths), "start plus the number of rows", 0)
+    nothing = model.rvs(0, 0, dtype=dtype)
+    seed = _sampling.as_seed(rng, random_state)
+
+    shape = (*lengths, len(model.tree))
+    by_axis = tuple(chunks) if isinstance(chunks, tuple | list) else (chunks,) * len(lengths)
+    if len(by_axis) not in (len(lengths), len(shape)):
+        raise ValueError(f"chunks has {len(by_axis)} entries, but the shape is {shape}")
+    for entry in by_axis:
+        if np.isscalar(entry) and not isinstance(entry, str) and entry != -1:
+            whole_number(entry, "chunks", 1)
+    whole_rows = normalize_chunks((*by_axis[: len(lengths)], -1), shape, dtype=nothing.dtype)
+    token = dask.base.tokenize(model, seed, start, whole_rows, nothing.dtype)
+    sample: Array = dask.array.map_blocks(
+        _draw_block,
+        delayed(model, name=f"mpmrf-model-{token}", traverse=False),
+        seed,
+        start,
+        name=f"mpmrf-rvs-{token}",
+        chunks=whole_rows,
+        dtype=nothing.dtype,
+        meta=np.empty((0,) * len(shape), nothing.dtype),
+    )
+    return sample.rechunk({len(lengths): by_axis[-1]}) if len(by_axis) == len(shape) else sample
+
+
+def _draw_block(
+    model: MPMRF, seed: int, start: int, *, block_info: dict[None, dict[str, Any]]
+) -> NDArray[Any]:
+    """Rows are numbered in C order, so a block is one or more runs of consecutive rows."""
+    about = block_info[None]
+    lengths, shape = about["shape"][:-1], about["chunk-shape"]
+    ranges = [range(*ends) for ends in about["array-location"][:-1]]
+    outer = max((axis for axis, n in enumerate(lengths) if shape[axis] < n), default=0)
+    strides = [math.prod(lengths[axis + 1 :]) for axis in range(len(lengths))]
+
+    def run(index: tuple[int, ...]) -> NDArray[Any]:
+        corner = (*index, *(inner.start for inner in ranges[outer:]))
+        first = start + sum(i * stride for i, stride in zip(corner, strides, strict=True))
+        return model.rvs(shape[outer:-1], seed, start=first, dtype=about["dtype"])
+
+    with options(threads=1):  # Dask already runs a task on each core.
+        runs = [run(index) for index in itertools.product(*ranges[:outer])]
+    return np.asarray(runs[0] if len(runs) == 1 else runs, about["dtype"]).reshape(shape)
