@@ -10,6 +10,7 @@ list(FILTER sources EXCLUDE REGEX "_isa\\.cpp$")
 add_library(mpmrf ${sources})
 add_library(mpmrf::mpmrf ALIAS mpmrf)
 mpmrf_use_internals(mpmrf)
+mpmrf_precompile_headers(mpmrf)
 mpmrf_add_isa_sources(mpmrf ${isa_sources})
 target_compile_features(mpmrf PUBLIC cxx_std_20)
 target_include_directories(mpmrf PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

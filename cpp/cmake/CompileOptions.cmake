@@ -22,6 +22,13 @@ function(mpmrf_set_compile_options target)
   endif()
 endfunction()
 
+function(mpmrf_precompile_headers target)
+  if(MPMRF_PRECOMPILE_HEADERS)
+    target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <complex> <functional>
+                              <map> <memory> <mutex> <numeric> <span> <thread> <vector>)
+  endif()
+endfunction()
+
 # For a target that includes the headers under cpp/src.
 function(mpmrf_use_internals target)
   mpmrf_set_compile_options(${target})

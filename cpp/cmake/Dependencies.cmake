@@ -3,7 +3,8 @@
 #
 #   1. the folder that MPMRF_XSIMD_INCLUDE_DIR or MPMRF_POCKETFFT_INCLUDE_DIR names;
 #   2. the system, or CMAKE_PREFIX_PATH (except for a wheel, whose contents are pinned);
-#   3. the pythran package from PyPI, which ships both.
+#   3. the pythran package from PyPI, which ships both: as installed, or else fetched by pip into
+#      the build folder.
 
 find_package(Threads REQUIRED)
 
@@ -20,15 +21,29 @@ function(mpmrf_xsimd_is_recent result folder)
 endfunction()
 
 function(mpmrf_find_pythran result)
+  file(STRINGS ${PROJECT_SOURCE_DIR}/pyproject.toml line REGEX "^requires = ")
+  string(REGEX MATCH "pythran==([0-9.]+)" requirement "${line}")
+  set(version ${CMAKE_MATCH_1})
+  set(fetched ${CMAKE_CURRENT_BINARY_DIR}/pythran-${version})
+
   find_package(Python QUIET COMPONENTS Interpreter)
-  execute_process(
-    COMMAND ${Python_EXECUTABLE} -c
-            "import importlib.util as u; print(u.find_spec('pythran').submodule_search_locations[0])"
-    OUTPUT_VARIABLE folder OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+  set(locate "import importlib.metadata as m; d = m.distribution('pythran'); \
+assert d.version == '${version}'; print(d.locate_file('pythran'))")
+  execute_process(COMMAND ${Python_EXECUTABLE} -c "${locate}"
+                  OUTPUT_VARIABLE folder OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
   if(NOT folder)
+    set(folder ${fetched}/pythran)
+    if(NOT EXISTS ${folder} AND Python_FOUND AND NOT FETCHCONTENT_FULLY_DISCONNECTED)
+      message(STATUS "Fetching ${requirement} with pip, for the headers of xsimd and pocketfft")
+      execute_process(COMMAND ${Python_EXECUTABLE} -m pip install --quiet --no-deps --no-compile
+                              --disable-pip-version-check --target ${fetched} ${requirement}
+                      ERROR_VARIABLE complaint)
+    endif()
+  endif()
+  if(NOT EXISTS ${folder})
     message(FATAL_ERROR "mpmrf needs the headers of xsimd (14 or later) and pocketfft. Set "
                         "MPMRF_XSIMD_INCLUDE_DIR and MPMRF_POCKETFFT_INCLUDE_DIR, or get both with "
-                        "`pip install --no-deps pythran==0.19.0`.")
+                        "`pip install --no-deps ${requirement}`.\n${complaint}")
   endif()
   file(TO_CMAKE_PATH "${folder}" folder)
   set(${result} ${folder} PARENT_SCOPE)

@@ -1,0 +1,66 @@
+# What the two scripts beside this one share. Each is a list of stages, and runs those that its
+# arguments name, or else all of them.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+root=$PWD
+
+# Name a folder in MPMRF_CI_DIR to keep the builds for the next run.
+if [ -n "${MPMRF_CI_DIR:-}" ]; then
+  scratch=$(realpath -m "$MPMRF_CI_DIR")
+  mkdir -p "$scratch"
+else
+  scratch=$(mktemp -d)
+  trap 'rm -rf "$scratch"' EXIT
+fi
+
+export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL=$(nproc) NINJA_STATUS='[%f/%t] '
+export PIP_DISABLE_PIP_VERSION_CHECK=1
+checked=(-DMPMRF_BUILD_TESTS=ON -DMPMRF_WARNINGS_AS_ERRORS=ON)
+
+step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS"; }
+
+# Shows a command's output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) || { printf '%s\n' "$output"; return 1; }
+}
+
+# Elsewhere than on Debian and its kin, install the like by hand.
+need_packages() {
+  if command -v apt-get >/dev/null && ! dpkg -s "$@" >/dev/null 2>&1; then
+    local as_root=$([ "$(id -u)" = 0 ] || echo sudo)
+    quietly $as_root apt-get update
+    quietly $as_root env DEBIAN_FRONTEND=noninteractive apt-get install --yes \
+      --no-install-recommends "$@"
+  fi
+}
+
+need_tools() {
+  need_packages doctest-dev
+  [ -d "$scratch/tools" ] || python3 -m venv "$scratch/tools"
+  source "$scratch/tools/bin/activate"
+  pip install --quiet "pip>=25.1"
+  pip install --quiet "${@/#/--group=}"
+}
+
+# build NAME SOURCE [CMAKE OPTIONS]
+build() {
+  quietly cmake -S "$2" -B "$scratch/$1" "${@:3}"
+  quietly cmake --build "$scratch/$1"
+}
+
+# install_and_consume NAME [CMAKE OPTIONS]: the consumer project, against that build as installed.
+install_and_consume() {
+  quietly cmake --install "$scratch/$1" --prefix "$scratch/$1-prefix"
+  build "$1-consumer" cpp/consumer -DCMAKE_PREFIX_PATH="$scratch/$1-prefix" "${@:2}"
+  "$scratch/$1-consumer/consumer"
+}
+
+run_stages() {
+  local stage
+  for stage in "$@"; do
+    step "$stage"
+    "stage_$stage"
+  done
+  step "Passed: $*"
+}
