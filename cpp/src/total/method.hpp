@@ -78,7 +78,7 @@ struct Wanted {
   /// The derivatives in the parameters, and not only the share.
   bool parameters = false;
   /// The positions that must be reported; if empty, all.
-  std::span<const Vertex> positions = {};
+  std::span<const Vertex> positions = {};  // NOLINT(*-redundant-member-init): for -Wextra.
   /// Called at most once for each position, possibly from several threads.
   std::function<void(Vertex position, const Partials&)> report;
 };
