@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "mpmrf/errors.hpp"
 #include "total/cluster_rates.hpp"
 #include "total/frequency_sweep.hpp"
 #include "total/spectrum.hpp"
@@ -79,6 +80,16 @@ Estimate Band::estimate(Quantity quantity, Index k, Job& /*job*/) {
 void Band::differentiate(const Functional& functional, const Wanted& wanted, Job& job) {
   if (!workings_) workings_ = std::make_unique<Workings>(process_, centre_.tilt, window_, job);
   const Tilted& tilted = workings_->tilted;
+  const Extended scale = Extended::exp(centre_.chernoff(as_real(functional.point)));
+  const Extended noise = scale * (functional.stop_loss * inversion_->noise(Quantity::stop_loss));
+  const auto report = [&](Vertex p, const Partials& x) {
+    if (wanted.parameters && x.fresh < noise * 1e6) {
+      throw LimitError(
+          "a vertex's clusters are too rare and large for its sensitivity to be computed at this "
+          "level; try a lower level");
+    }
+    wanted.report(p, tilted.untilt(p, x));
+  };
   Wanted inner = wanted;
 
   if (workings_->rates) {
@@ -87,7 +98,7 @@ void Band::differentiate(const Functional& functional, const Wanted& wanted, Job
     for (Index j = 0; j < std::ssize(weights); ++j) {
       weights[j] *= Extended::exp(-centre_.tilt / as_real(span) * as_real(j));
     }
-    inner.report = [&](Vertex p, const Partials& x) { wanted.report(p, tilted.untilt(p, x)); };
+    inner.report = report;
     workings_->rates->differentiate(weights, inner, job);
     return;
   }
@@ -96,10 +107,7 @@ void Band::differentiate(const Functional& functional, const Wanted& wanted, Job
   inversion_->add_terms(Quantity::pmf, functional.point, functional.pmf, weights);
   inversion_->add_terms(Quantity::sf, functional.point, functional.sf, weights);
   inversion_->add_terms(Quantity::stop_loss, functional.point, functional.stop_loss, weights);
-  const Extended scale = Extended::exp(centre_.chernoff(as_real(functional.point)));
-  inner.report = [&](Vertex p, const Partials& x) {
-    wanted.report(p, tilted.untilt(p, x * scale));
-  };
+  inner.report = [&](Vertex p, const Partials& x) { report(p, x * scale); };
   workings_->sweep->differentiate(inversion_->grid(), weights, inner, job);
 }
 

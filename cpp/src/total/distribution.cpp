@@ -119,7 +119,7 @@ const std::vector<Distribution::Large>& Distribution::large_losses() {
   for (std::size_t mark = 0; mark < marks_.size(); ++mark) {
     const std::vector<double> sf = marks_.sf(mark, powers);
     for (std::size_t i = 0; i < large.size(); ++i) {
-      large[i].events += by_mark[mark].events * sf[i];
+      large[i].events += std::max(by_mark[mark].events, 1.0) * sf[i];
       large[i].clusters += by_mark[mark].clusters * sf[i];
     }
   }

@@ -68,6 +68,7 @@ class Distribution {
 
  private:
   /// The rates of the losses above a power of two: of all events, and of those that start clusters.
+  /// Each mark counts for at least one event, since its share per event matters.
   struct Large {
     double events = 0;
     double clusters = 0;

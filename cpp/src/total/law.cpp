@@ -15,7 +15,8 @@ namespace {
 constexpr double kFirstForCounts = 8e9;
 constexpr double kFirstForLosses = 3e8;
 constexpr double kFirstExact = 5e7;
-constexpr double kLast = 2e10;
+constexpr double kLastForPmf = 2e10;  // Which can do with an absolute error.
+constexpr double kLast = 3e11;
 constexpr double kLastExact = 3e9;
 constexpr Index kFirstPoints = Index{1} << 21;
 constexpr Index kLastPoints = Index{1} << 23;
@@ -24,8 +25,16 @@ constexpr Index kLastPoints = Index{1} << 23;
 constexpr Index kFirstDegree = 1 << 14;
 constexpr double kFirstMean = 1 << 18;
 
-/// Bands round their tails, so that neighbouring ones almost surely agree where the law is flat.
-constexpr int kBandBits = 42;
+/// Where the law is flat, noise would make a tail rise and fall. There it is rounded, which almost
+/// surely gives neighbouring points the same value.
+void level_off(Answer& answer, Index k, Job& job) {
+  constexpr int kBits = 34;
+  Extended& tail = answer.estimate.value;
+  const auto flat = [&](Index at) {
+    return answer.method->estimate(Quantity::pmf, at, job).value < tail * Extended(1, 2 - kBits);
+  };
+  if (flat(k) || flat(k + 1)) tail = tail.rounded(kBits);
+}
 
 }  // namespace
 
@@ -84,15 +93,17 @@ Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
 
   bands(job).improve(answer, quantity, k, demand, job);
   if (demand.met_by(answer.estimate)) {
-    Extended& value = answer.estimate.value;
-    if (quantity == Quantity::cdf || quantity == Quantity::sf) value = value.rounded(kBandBits);
+    const bool tail = quantity == Quantity::cdf || quantity == Quantity::sf;
+    if (tail && answer.method != nullptr) level_off(answer, k, job);
     return answer;
   }
 
   // A valley, or a tail that one rare cluster makes: no tilt puts mass there.
   if (k >= kLastPoints) return answer;
   const auto top = static_cast<Index>(std::bit_ceil(as_size(k + 2))) * process_.span;
-  for (const Budget budget : {Budget{false, kLast, kLastPoints}, {true, kLastExact, kLastPoints}}) {
+  const double terms =
+      quantity == Quantity::pmf && !demand.absolute.is_zero() ? kLastForPmf : kLast;
+  for (const Budget budget : {Budget{false, terms, kLastPoints}, {true, kLastExact, kLastPoints}}) {
     if (settled_by(kLastPoint, budget)) break;
     if (top < whole_.cost.degree && settled_by(top, budget)) break;
   }
@@ -140,8 +151,8 @@ double Law::cluster_rate(Index size, Job& job) {
   if (size > whole_.cost.degree) return 0;
   if (!clusters_) {
     const auto& vertices = process_.layout.vertices;
-    const Precision precision =
-        whole_.cost.terms <= kLast ? Precision{.floor = deep_floor()} : peak_precision(vertices);
+    const Precision precision = whole_.cost.terms <= kLastForPmf ? Precision{.floor = deep_floor()}
+                                                                 : peak_precision(vertices);
     job.require_memory(8 * whole_.cost.coefficients, "the total's clusters");
     clusters_ = std::make_unique<ClusterRates<double>>(process_.plan, vertices, process_.marks,
                                                        precision, job);
