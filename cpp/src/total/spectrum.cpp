@@ -112,7 +112,7 @@ double cutoff_frequency(std::span<const double> rates) {
   for (double clip = std::ranges::max(part);; clip /= 16) {
     for (double& rate : part) rate = std::min(rate, clip);
     const double rate = std::accumulate(part.begin(), part.end(), 0.0);
-    if (!(rate > kNegligibleNats)) return cutoff;
+    if (!(rate > kNegligibleNats) || std::isinf(clip)) return cutoff;
     cutoff = std::min(cutoff, cutoff_frequency(rate, total_variation(part) / rate));
   }
 }
