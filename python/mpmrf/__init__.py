@@ -41,6 +41,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from mpmrf import plot as plot
     from mpmrf._files.models import load
     from mpmrf._fitting.fit import fit
     from mpmrf._fitting.result import Fit
@@ -49,6 +50,8 @@ else:
     _ON_FIRST_USE = {"Fit": "_fitting.result", "fit": "_fitting.fit", "load": "_files.models"}
 
     def __getattr__(name: str) -> object:
+        if name == "plot":  # It needs an extra, so neither `dir` nor `__all__` lists it.
+            return _import_module("mpmrf.plot")
         if name not in _ON_FIRST_USE:
             raise AttributeError(f"module 'mpmrf' has no attribute {name!r}")
         globals()[name] = value = getattr(_import_module(f"mpmrf.{_ON_FIRST_USE[name]}"), name)

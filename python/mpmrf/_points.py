@@ -19,7 +19,7 @@ def at_counts(
     labels: Labels,
     x: Any,
 ) -> Any:
-    points = _in_vertex_order(labels, x, "x", "biuf")
+    points = in_vertex_order(labels, x, "x", "biuf")
     if np.can_cast(points.dtype, np.int64):
         return _by_rows(of_integers, points, np.int64)
     return _by_rows(of_floats, points, np.float64)
@@ -32,13 +32,13 @@ def at_numbers(
     t: Any,
 ) -> Any:
     """`of_parts` takes complex numbers as their real and imaginary parts, in turn."""
-    points = _in_vertex_order(labels, t, "t", "biufc")
+    points = in_vertex_order(labels, t, "t", "biufc")
     if points.dtype.kind == "c":
         return _by_rows(lambda flat: of_parts(flat.view(np.float64)), points, np.complex128)
     return _by_rows(of_reals, points, np.float64)
 
 
-def _in_vertex_order(labels: Labels, given: Any, name: str, kinds: str) -> NDArray[Any]:
+def in_vertex_order(labels: Labels, given: Any, name: str, kinds: str) -> NDArray[Any]:
     if hasattr(given, "columns"):
         order = labels.permutation(given.columns, name)
         return as_numbers(_without_missing(given, given.dtypes), name, kinds)[:, order]

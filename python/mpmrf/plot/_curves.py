@@ -1,0 +1,114 @@
+"""The law of a total, as curves."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from mpmrf._arrays import Floats, as_number
+from mpmrf._total import Total
+from mpmrf.plot._style import axes, curve, finish_totals
+from mpmrf.plot._totals import MOST_POINTS, Totals, binned, by_name, lattice, span
+
+_MOST_DOTS = 60
+_TOWERING = 5  # A mass at 0 of this many times the highest other would flatten the curve.
+_MOST_CLUSTER_STEPS = 2**14
+_CLUSTERS_LEFT_OUT = 1e-6
+
+
+def pmf(totals: Totals, *, upto: float | None = None, ax: Axes | None = None) -> Axes:
+    """P(M = x), over the bulk of the totals or from 0 to `upto`.
+
+    Over more than 600 lattice points, each value is the mean of a run of neighbours. A mass at 0
+    that would flatten the rest is stated in the legend instead of drawn.
+    """
+    named = by_name(totals)
+    ends, ax = span(named.values(), upto), axes(ax)
+    for name, total in named.items():
+        x, stride = lattice(total, *ends)
+        if x[0] == 0:
+            others = binned(total, x + total.step, stride).max() / stride
+            if total.pmf(0) > _TOWERING * others > 0:
+                x = x + total.step
+                name = _with_mass_at_zero(name, total)
+        middles = x + (stride - 1) / 2 * total.step
+        curve(ax, middles, binned(total, x, stride) / stride, name, dots=len(x) <= _MOST_DOTS)
+    ax.set_ylim(bottom=0, auto=None)
+    return finish_totals(ax, named.values(), "Probability")
+
+
+def cluster_pmf(totals: Totals, *, ax: Axes | None = None) -> Axes:
+    """P(C_M = k) on a log scale, for all but a millionth of the clusters or for 16,384 steps."""
+    named, ax = by_name(totals), axes(ax)
+    for name, total in named.items():
+        sizes, masses = _clusters(total)
+        dots = len(sizes) <= _MOST_DOTS
+        curve(ax, sizes, np.where(masses > 0, masses, np.nan), name, dots=dots)
+    _log_scale(ax)
+    return finish_totals(ax, named.values(), "Probability", "A cluster's")
+
+
+def exceedance(totals: Totals, *, down_to: float = 1e-4, ax: Axes | None = None) -> Axes:
+    """P(M > x) on a log scale, each curve as far as the probability `down_to`.
+
+    Where events are so rare that this would show nothing, it goes on to a tenth of P(M > 0).
+    """
+    named = by_name(totals)
+    if not 0 < as_number(down_to, "down_to") < 1:
+        raise ValueError(f"down_to is {down_to}; it must be above 0 and below 1")
+    down_to = min(down_to, *(total.sf(0) / 10 or down_to for total in named.values()))
+    low, ax = min(total.ppf(0.01) for total in named.values()), axes(ax)
+    for name, total in named.items():
+        x, stride = lattice(total, low, max(total.isf(down_to), low + total.step))
+        curve(ax, x, total.sf(x), name, drawstyle=_steps(stride))
+    _log_scale(ax)
+    ax.set_ylim(down_to, 1.3)
+    return finish_totals(ax, named.values(), "Probability of exceeding")
+
+
+def cdf(totals: Totals, *, upto: float | None = None, ax: Axes | None = None) -> Axes:
+    """P(M <= x), over the bulk of the totals or from 0 to `upto`."""
+    named = by_name(totals)
+    ends, ax = span(named.values(), upto), axes(ax)
+    for name, total in named.items():
+        x, stride = lattice(total, *ends)
+        curve(ax, x, total.cdf(x), name, drawstyle=_steps(stride))
+    return finish_totals(ax, named.values(), "Cumulative probability")
+
+
+def stop_loss(totals: Totals, *, upto: float | None = None, ax: Axes | None = None) -> Axes:
+    """E[max(M - x, 0)]. Of two totals with one mean, the higher curve is the more variable."""
+    named = by_name(totals)
+    if any(np.isinf(total.mean()) for total in named.values()):
+        raise ValueError("a total's mean is infinite, and so is its stop-loss premium everywhere")
+    ends, ax = span(named.values(), upto), axes(ax)
+    for name, total in named.items():
+        x, _ = lattice(total, *ends)
+        curve(ax, x, total.stop_loss(x), name)
+    return finish_totals(ax, named.values(), "Stop-loss premium", "Retention on the total")
+
+
+def _with_mass_at_zero(name: object, total: Total) -> str:
+    some = total.sf(0)
+    mass = f"P(0) = {total.pmf(0):.3g}" if some > 1e-3 else f"P(0) = 1 - {some:.2g}"
+    return f"{mass}, not drawn" if name is None else f"{name}; {mass}"
+
+
+def _clusters(total: Total) -> tuple[Floats, Floats]:
+    count = MOST_POINTS
+    while True:
+        sizes = np.arange(count + 1.0) * total.step
+        masses = total.clusters.pmf(sizes)
+        enough = np.cumsum(masses) >= 1 - _CLUSTERS_LEFT_OUT
+        if enough.any() or count == _MOST_CLUSTER_STEPS or total.clusters.rate == 0:
+            end = np.count_nonzero(~enough) + 1
+            return sizes[:end], masses[:end]
+        count = min(4 * count, _MOST_CLUSTER_STEPS)
+
+
+def _log_scale(ax: Axes) -> None:
+    if not any(np.any(np.asarray(line.get_ydata()) > 0) for line in ax.lines):
+        ax.set_ylim(0.1, 1)  # A model with no events leaves nothing to scale by.
+    ax.set_yscale("log")
+
+
+def _steps(stride: int) -> str:
+    return "steps-post" if stride == 1 else "default"

@@ -1,0 +1,74 @@
+"""What all the pictures share: colours, axes, and labels that stay text."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from mpmrf._arrays import Floats
+from mpmrf._text import printable, shortened
+from mpmrf._total import Total
+
+# Okabe and Ito's palette for colour blindness, less its yellow. Dashes differ too, for grey print.
+COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
+_DASHES = "-", "--", "-.", ":"
+_MARKERS = "o", "s", "^", "D"
+_LONGEST_LABEL = 32
+
+# Under these settings Matplotlib shows the result of `literal` as it was typed.
+AS_TYPED: dict[str, Any] = {"parse_math": True, "usetex": False}
+
+
+def literal(label: object, longest: int = _LONGEST_LABEL) -> str:
+    """A user's label on one short line, in which dollar signs do not start mathematics."""
+    return shortened(printable(label), longest).replace("$", r"\$")
+
+
+def tick(value: float, _position: object = None) -> str:
+    """Millions and billions by their initials, since a multiplier in a corner is easily missed."""
+    for unit, initial in (1e9, "bn"), (1e6, "M"):
+        if unit <= abs(value) < 1e15:
+            return f"{value / unit:,.10g}{initial}"
+    return f"{value:z,.10g}"
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot  # It picks a back end, which a caller with axes may not want.
+
+        ax = pyplot.figure(layout="constrained").add_subplot()
+    return ax
+
+
+def curve(ax: Axes, x: Floats, y: Floats, name: object, dots: bool = False, **style: Any) -> None:
+    """A line in the next style that `ax` has not used. Without a name it is not in the legend."""
+    turn = len(ax.lines)
+    if dots:
+        style = {"marker": _MARKERS[turn % len(_MARKERS)], "markersize": 3.5, **style}
+    style = {"linestyle": _DASHES[turn % len(_DASHES)], "linewidth": 1.5, **style}
+    # Matplotlib hides a label that starts with an underscore, but not after a zero-width space.
+    label = None if name is None else "\u200b" * str(name).startswith("_") + literal(name)
+    ax.plot(x, y, color=COLOURS[turn % len(COLOURS)], label=label, **style)
+
+
+def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
+    ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(color="0.92")
+    ax.xaxis.set_major_formatter(tick)
+    if ax.get_ylim()[1] >= 1e4:
+        ax.yaxis.set_major_formatter(tick)
+    if ax.get_legend_handles_labels()[0]:
+        for text in ax.legend(edgecolor="none", fontsize="small").get_texts():
+            text.set(**AS_TYPED)
+    return ax
+
+
+def finish_totals(ax: Axes, totals: Iterable[Total], ylabel: str, noun: str = "Total") -> Axes:
+    """As `finish`, with counts or money along the x axis."""
+    counts = all(total._severity is None for total in totals)
+    short = ax.get_xlim()[1] < 1e4  # Long numbers need more room.
+    ticks = MaxNLocator("auto" if short else 4, steps=[1, 2, 5, 10], integer=counts)
+    ax.xaxis.set_major_locator(ticks)
+    return finish(ax, f"{noun} {'count' if counts else 'loss'}", ylabel)

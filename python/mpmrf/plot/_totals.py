@@ -1,0 +1,72 @@
+"""The totals that a picture shows, and the points at which it asks for their values."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mpmrf._arrays import Floats, as_number
+from mpmrf._model import MPMRF
+from mpmrf._total import Total
+
+Totals: TypeAlias = Total | MPMRF | Iterable[Total | MPMRF] | Mapping[Any, Total | MPMRF]
+
+MOST_POINTS = 600
+_RARE = 1e-3
+_FEWEST_STEPS = 4
+
+
+def as_total(given: object) -> Total:
+    if isinstance(given, MPMRF):
+        return given.total()
+    if not isinstance(given, Total):
+        raise TypeError(f"a picture needs an mpmrf.Total or a model, not {type(given).__name__}")
+    return given
+
+
+def by_name(given: Totals) -> dict[object, Total]:
+    """A single total has the name None, and those of a sequence are numbered."""
+    if not isinstance(given, Iterable):
+        return {None: as_total(given)}
+    if not isinstance(given, Mapping):
+        given = {f"Model {number}": each for number, each in enumerate(given, 1)}
+    if not given:
+        raise ValueError("totals is empty; a picture needs at least one")
+    return {name: as_total(each) for name, each in given.items()}
+
+
+def span(totals: Iterable[Total], upto: float | None) -> tuple[float, float]:
+    """From 0 to `upto`; by default, the range that holds the bulk of every total."""
+    if upto is not None:
+        if not 0 < (end := as_number(upto, "upto")) < np.inf:
+            raise ValueError(f"upto is {upto}; it must be positive and finite")
+        return 0.0, end
+    lows, highs = zip(*map(_bulk, totals), strict=True)
+    return min(lows), max(highs)
+
+
+def _bulk(total: Total) -> tuple[float, float]:
+    """Leaves out what is rare among the totals above 0, and the far part of a heavy tail."""
+    some = total.sf(0)
+    if some == 0:
+        return 0.0, _FEWEST_STEPS * total.step
+    middle, high = total.isf([some / 2, some / 20])
+    end = high + 2 * (high - middle) + _FEWEST_STEPS * total.step
+    if total.sf(end) < some * _RARE:
+        end = max(total.isf(some * _RARE), _FEWEST_STEPS * total.step)
+    return total.ppf(_RARE / 10), end
+
+
+def lattice(total: Total, low: float, high: float, most: int = MOST_POINTS) -> tuple[Floats, int]:
+    """Evenly spaced lattice points that cover a range, and the number of steps between two."""
+    first, last = int(low / total.step), int(np.ceil(high / total.step))
+    stride = (last - first) // most + 1
+    return np.arange(first, last + stride, stride, dtype=np.float64) * total.step, stride
+
+
+def binned(total: Total, starts: Floats, stride: int) -> Floats:
+    """The probability of the `stride` lattice points from each of the evenly spaced `starts`."""
+    if stride == 1:
+        return np.asarray(total.pmf(starts))
+    borders = np.append(starts, starts[-1] + stride * total.step) - total.step / 2
+    return np.asarray(-np.diff(total.sf(borders)))
