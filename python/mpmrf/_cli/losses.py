@@ -67,7 +67,6 @@ def from_arguments(arguments: Namespace, model: MPMRF, level: float) -> Losses |
     nothing = Severity([1.0], step)
     return Losses(
         [nothing if source is None else severities[source] for source in sources],
-        step,
         _describe(arguments, list(rates), step),
     )
 

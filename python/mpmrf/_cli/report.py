@@ -1,15 +1,17 @@
 """``mpmrf report``."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from mpmrf._cli import losses, terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
-from mpmrf._cli.report_data import make_report
+from mpmrf._cli.report_data import Report, make_report
 from mpmrf._cli.report_export import report_document, report_rows
 from mpmrf._cli.report_terminal import print_report
-from mpmrf._files.grid import Dialect
+from mpmrf._files.atomic import replacing
+from mpmrf._files.grid import Dialect, note
 from mpmrf._files.models import example_model, read_model
 from mpmrf._files.table import write_table
 from mpmrf._model import MPMRF
@@ -36,6 +38,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print JSON, with every vertex")
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write every vertex's shares")
+    parser.add_argument(
+        "--html", type=Path, metavar="FILE", help="write a page with pictures (needs Matplotlib)"
+    )
     losses.add_arguments(parser)
     add_dialect(parser)
 
@@ -44,7 +49,11 @@ def run(arguments: Namespace) -> None:
     levels = list(dict.fromkeys(map(_level, arguments.level))) if arguments.level else _LEVELS
     if arguments.top < 1:
         raise ValueError(f"--top is {arguments.top}; it must be at least 1")
-    check_output(arguments.csv, arguments.model, arguments.losses)
+    for output in arguments.csv, arguments.html:
+        check_output(output, arguments.model, arguments.losses)
+    if arguments.csv and arguments.html and arguments.csv.resolve() == arguments.html.resolve():
+        raise ValueError(f"--csv and --html are both {arguments.html}; give each its own file")
+    render = _page_renderer() if arguments.html else None
     if arguments.example:
         title, model = "The paper's example (lam 1, alpha 0.7)", example_model()
     else:
@@ -52,12 +61,26 @@ def run(arguments: Namespace) -> None:
     with terminal.progress():
         money = losses.from_arguments(arguments, model, max(levels))
         report = make_report(title, model, levels, money)
+        if render:
+            page = render(report, arguments.top)
+            with replacing(arguments.html) as file:
+                file.write(page.encode())
+    if report.highest.sensitivities is None:
+        note("the mean loss is infinite, so the TVaR has no shares; see --limit")
     if arguments.csv:
         write_table(arguments.csv, report_rows(report))
     if arguments.json:
         terminal.print_json(report_document(report))
     else:
         print_report(report, arguments.top)
+
+
+def _page_renderer() -> Callable[[Report, int], str]:
+    try:
+        from mpmrf._cli.report_page import report_page
+    except ImportError as error:
+        raise ValueError(f"--html: {error}") from None
+    return report_page
 
 
 def _model(arguments: Namespace) -> MPMRF:

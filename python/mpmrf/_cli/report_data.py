@@ -1,9 +1,8 @@
 """The figures of a report, apart from any way of showing them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._files.labels import as_text
@@ -17,7 +16,6 @@ class Losses:
     """A severity per vertex, and where they come from, in words that state the step."""
 
     severities: list[Severity]
-    step: float
     description: str
 
 
@@ -31,7 +29,7 @@ class Risk:
     independent_value_at_risk: float
     independent_tail_value_at_risk: float
     contributions: Floats
-    sensitivities: Sensitivities
+    sensitivities: Sensitivities | None  # An infinite TVaR has none.
 
 
 @dataclass(frozen=True)
@@ -60,23 +58,18 @@ def make_report(
     severities = None if losses is None else losses.severities
     total = model.total(severities)
     independent = MPMRF(model.tree, model.lam, 0.0).total(severities)
-    risks = [
-        Risk(
-            level,
-            total.value_at_risk(level),
-            total.tail_value_at_risk(level),
-            independent.value_at_risk(level),
-            independent.tail_value_at_risk(level),
-            total.tvar_contributions(level),
-            total.tvar_sensitivities(level),
-        )
-        for level in levels
-    ]
+    risks = [_risk(total, independent, level) for level in levels]
     return Report(title, as_text(model.tree.vertices), total, independent, risks, losses)
 
 
-def largest(values: Floats, count: int) -> list[int]:
-    """Where the largest values are. Those that differ only by rounding keep their order."""
-    with np.errstate(over="ignore"):
-        places: list[int] = np.argsort(-values.astype(np.float32), kind="stable")[:count].tolist()
-    return places
+def _risk(total: Total, independent: Total, level: float) -> Risk:
+    tvar = total.tail_value_at_risk(level)
+    return Risk(
+        level,
+        total.value_at_risk(level),
+        tvar,
+        independent.value_at_risk(level),
+        independent.tail_value_at_risk(level),
+        total.tvar_contributions(level),
+        total.tvar_sensitivities(level) if math.isfinite(tvar) else None,
+    )

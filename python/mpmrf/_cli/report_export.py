@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from mpmrf._cli.report_data import Report, Risk
+from mpmrf._total import Sensitivities
 
 
 def report_document(report: Report) -> dict[str, object]:
@@ -25,13 +26,17 @@ def _risk_document(report: Report, risk: Risk) -> dict[str, object]:
         "independent_value_at_risk": risk.independent_value_at_risk,
         "independent_tail_value_at_risk": risk.independent_tail_value_at_risk,
         "contributions": dict(zip(report.labels, risk.contributions.tolist(), strict=True)),
-        "sensitivities": {
-            "lam": dict(zip(report.labels, risk.sensitivities.lam.tolist(), strict=True)),
-            "alpha": [
-                {"edge": list(edge), "derivative": value}
-                for edge, value in zip(report.edges, risk.sensitivities.alpha.tolist(), strict=True)
-            ],
-        },
+        "sensitivities": risk.sensitivities and _derivatives(report, risk.sensitivities),
+    }
+
+
+def _derivatives(report: Report, sensitivities: Sensitivities) -> dict[str, object]:
+    return {
+        "lam": dict(zip(report.labels, sensitivities.lam.tolist(), strict=True)),
+        "alpha": [
+            {"edge": list(edge), "derivative": value}
+            for edge, value in zip(report.edges, sensitivities.alpha.tolist(), strict=True)
+        ],
     }
 
 
