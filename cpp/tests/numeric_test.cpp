@@ -1,0 +1,93 @@
+#include <doctest/doctest.h>
+
+#include <cmath>
+#include <numbers>
+#include <vector>
+
+#include "numeric/extended.hpp"
+#include "numeric/fourier.hpp"
+#include "numeric/polynomial.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+TEST_CASE("extended numbers keep their digits beyond the range of doubles") {
+  const Extended tiny = Extended::exp(-1e6);
+  CHECK(tiny.value() == 0);
+  CHECK(tiny.log() == doctest::Approx(-1e6).epsilon(1e-15));
+  CHECK((tiny * Extended::exp(1e6 + 1)).value() == doctest::Approx(std::numbers::e).epsilon(1e-15));
+  CHECK(((tiny + tiny * 0.5) / tiny).value() == doctest::Approx(1.5).epsilon(1e-15));
+  const std::vector<Extended> ascending{-1e300, -1.0, -tiny, 0.0, tiny, 5e-324, 1.0, 1.5, 2.0};
+  for (std::size_t i = 0; i < ascending.size(); ++i) {
+    for (std::size_t j = 0; j < ascending.size(); ++j) {
+      CHECK((ascending[i] < ascending[j]) == (i < j));
+    }
+  }
+}
+
+TEST_CASE("every form of the transform gives that of a geometric sequence") {
+  constexpr Index kFirst = 7;
+  constexpr double kRatio = 0.98;
+  std::vector<double> x{1};
+  while (x.size() < 3000) x.push_back(x.back() * kRatio);
+  for (const Fourier::Shape shape : {Fourier::Shape{4000, 100, 4000},
+                                     {4000, 2001, 4000},
+                                     {1'000'000, 100, 1024},
+                                     {1'000'000, 700, 1024}}) {
+    Fourier grid(shape);
+    const std::vector<Complex> spectrum = grid.forward(x, kFirst, shape.frequencies);
+    double worst = 0;
+    for (Index f = 0; f < shape.frequencies; ++f) {
+      const double angle = -2 * std::numbers::pi * as_real(f) / as_real(shape.period);
+      const Complex sum = std::polar(1.0, kFirst * angle) / (1.0 - std::polar(kRatio, angle));
+      worst = std::max(worst, std::abs(spectrum[f] - sum));
+    }
+    CHECK(worst < 1e-12);
+  }
+}
+
+TEST_CASE("the inverse of one frequency is a cosine, on any block of a long period") {
+  constexpr Index kPeriod = Index{1} << 39;
+  constexpr Index kFirst = 3 * (kPeriod / 4) + 5;
+  std::vector<Complex> spectrum(900);
+  spectrum[800] = as_real(kPeriod) / 2;
+  const std::vector<double> x = Fourier({kPeriod, 900, 1024}).inverse(spectrum, kFirst);
+  for (const Index j : {0, 1, 1023}) {
+    const double turns = as_real(800 * (kFirst + j) % kPeriod) / as_real(kPeriod);
+    CHECK(x[j] == doctest::Approx(std::cos(2 * std::numbers::pi * turns)).epsilon(1e-13));
+  }
+}
+
+TEST_CASE_TEMPLATE("squaring a coin's pgf gives the binomial law, to its last entry", T, double,
+                   Extended) {
+  Ring<T> ring({.floor = Extended(1, -1100)});
+  Polynomial<T> power = ring.from(std::vector{0.5, 0.5});
+  for (int i = 0; i < 10; ++i) power = ring.multiply(power, power);
+  Extended expected(1, -1024);
+  for (Index j = 0; j <= 1024; ++j) {
+    CHECK((power.exact(j) / expected).value() == doctest::Approx(1).epsilon(1e-13));
+    expected *= as_real(1024 - j) / as_real(j + 1);
+  }
+}
+
+TEST_CASE("correlation is the transpose of multiplication, by FFT and under a cap too") {
+  const auto wave = [](Index size, double speed) {
+    std::vector<double> x(as_size(size));
+    for (Index j = 0; j < size; ++j) x[j] = (2 + std::sin(speed * as_real(j))) / 4;
+    return x;
+  };
+  for (const Precision& precision : {Precision{.floor = 0.0}, Precision{.floor = 0.0, .fft = true},
+                                     Precision{.floor = 0.0, .top = 2500}}) {
+    Ring<double> ring(precision);
+    const Polynomial<double> x = ring.from(wave(2000, 0.3));
+    const Polynomial<double> y = ring.from(wave(1500, 0.7));
+    const Polynomial<double> weights =
+        ring.from(wave(std::min<Index>(precision.top + 1, 3499), 1.1));
+    const Extended forward = Ring<double>::inner(weights, ring.multiply(x, y));
+    const Extended backward = Ring<double>::inner(ring.correlate(weights, y, x.window), x);
+    CHECK((forward / backward).value() == doctest::Approx(1).epsilon(1e-13));
+  }
+}
+
+}  // namespace
+}  // namespace mpmrf::detail
