@@ -116,6 +116,8 @@ class TestFromDistribution:
             stats.truncpareto(1.2, 1e6, scale=10),
             stats.uniform(3.3, 1e5),
             stats.poisson(30),
+            stats.logser(0.9),
+            stats.hypergeom(20, 7, 12),
         ],
         ids=lambda dist: dist.dist.name,
     )

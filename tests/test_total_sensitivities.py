@@ -84,6 +84,22 @@ def test_totals_that_need_the_fft(model, severity):
         assert_relative(getattr(slopes, name) @ shift, (up - down) / 2, 1e-5)
 
 
+@pytest.mark.parametrize(
+    ("bulk", "lam", "new"),
+    [
+        (Severity(np.full(100, 0.01)), 1000, severity_of(Lattice(Lomax(1.5, 100.0)))),
+        (Severity([0, 0.5, 0.5]), 3e5, Severity([0, 1], 16_000)),
+    ],
+    ids=["heavy tail", "one large loss"],
+)
+def test_the_cost_of_a_new_line_is_the_limit_for_a_rare_one(bulk, lam, new):
+    def slopes(rate):
+        model = Parameters.from_parents([0], [lam, rate], 0.0)
+        return total_of(model, [bulk, new]).tvar_sensitivities(0.99).lam
+
+    assert_relative([slopes(0), slopes(1e-25)], [slopes(1e-12)] * 2, 1e-7)
+
+
 def test_a_bad_level_is_refused():
     with pytest.raises(ValueError, match="level is 99"):
         total_of(random_model(0, 3)).tvar_sensitivities(99)
