@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy import stats
+from scipy.spatial.distance import pdist
 
 import mpmrf
 from mpmrf import MPMRF, Severity, Tree, plot
@@ -182,3 +183,9 @@ def test_matplotlib_is_needed_only_for_pictures(tmp_path):
     assert "pip install" in done.stderr
     assert not list(tmp_path.iterdir())
     assert mpmrf.plot is plot
+
+
+@pytest.mark.parametrize("tree", [Tree.kary(3, 3), Tree.star(25), Tree.random(60, 1)])
+def test_no_vertex_of_a_small_tree_hides_another(ax, tree):
+    dots = plot.tree(MPMRF(tree, 1, 0.5), ax=ax).collections[1]
+    assert pdist(dots.get_offsets()).min() > 0.8 * np.sqrt(dots.get_sizes()[0])

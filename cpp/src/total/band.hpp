@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "numeric/polynomial.hpp"
 #include "total/inversion.hpp"
@@ -23,7 +24,7 @@ class Band final : public Method {
   ~Band() override;
 
   /// False if the FFT would be past all limits.
-  [[nodiscard]] bool usable() const { return inversion_ != nullptr; }
+  [[nodiscard]] bool usable() const { return inversion_.has_value(); }
   [[nodiscard]] double bytes() const { return usable() ? inversion_->bytes() : 0; }
 
   /// Frees what only `differentiate` needs, and can compute again.
@@ -40,7 +41,7 @@ class Band final : public Method {
   Cumulant centre_;
   Range window_;
   std::unique_ptr<Workings> workings_;
-  std::unique_ptr<Inversion> inversion_;
+  std::optional<Inversion> inversion_;
 };
 
 }  // namespace mpmrf::detail

@@ -20,8 +20,7 @@ class Inversion {
  public:
   Inversion(Spectrum spectrum, double tilt);
 
-  [[nodiscard]] Fourier& grid() { return *grid_; }
-  [[nodiscard]] std::size_t frequencies() const { return spectrum_.size(); }
+  [[nodiscard]] const Fourier& grid() const { return *grid_; }
   [[nodiscard]] double bytes() const;
 
   double operator()(Quantity quantity, Index k);

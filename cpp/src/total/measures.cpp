@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "mpmrf/errors.hpp"
 #include "total/points.hpp"
@@ -61,8 +62,7 @@ double Tails::log(Quantity side) const {
 
 double probability(Distribution& law, Quantity quantity, bool log, double x, Job& job) {
   const auto certainly = [log](bool holds) {
-    const double value = holds ? 1 : 0;
-    return log ? std::log(value) : value;
+    return log ? (holds ? 0 : -std::numeric_limits<double>::infinity()) : holds ? 1.0 : 0.0;
   };
   const Demand demand = log ? Demand::logarithm() : Demand();
   if (quantity == Quantity::pmf && log && x == 0) quantity = Quantity::cdf;  // It may be near 1.
@@ -104,10 +104,7 @@ Index quantile(Distribution& law, Quantity side, double q, Job& job) {
 }
 
 Index value_at_risk(Distribution& law, double level, Job& job) {
-  if (level != law.recent.level) {
-    law.recent = {level, level == 0 ? 0 : quantile(law, Quantity::cdf, level, job)};
-  }
-  return law.recent.point;
+  return level == 0 ? 0 : quantile(law, Quantity::cdf, level, job);
 }
 
 double tail_value_at_risk(Distribution& law, double level, Job& job) {

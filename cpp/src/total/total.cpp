@@ -167,9 +167,7 @@ std::vector<double> Total::isf(Points q, const Options& options) const {
 
 double Total::value_at_risk(double level, const Options& options) const {
   check_level(level);
-  return state_->run(options, [&](Distribution& law, Job& job) {
-    return detail::in_money(detail::as_real(detail::value_at_risk(law, level, job)), law.step());
-  });
+  return ppf(level, options);
 }
 
 double Total::tail_value_at_risk(double level, const Options& options) const {

@@ -12,8 +12,9 @@ import numpy as np
 from mpmrf._arrays import Complexes, Floats, Indices
 
 _MOST_RELAXED = 150
-_RELAXATIONS = 400
-_EDGE_STIFFNESS = 3  # It keeps a hub's leaves on one ring, where none hides another's edge.
+_RELAXATIONS = 200
+_ELBOW_ROOM = 0.8
+_EDGE_STIFFNESS = 12  # It keeps a hub's leaves on one ring, where none hides another's edge.
 _FAN = 1.1 * math.pi  # The angle that a vertex's branches share.
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _THIN = 6  # A drawing that is this many times as long as it is wide gets wound up.
@@ -30,7 +31,7 @@ def layout(parents: Indices) -> Complexes:
     """Places with their long side along the real axis. It looks best from a central root."""
     places = _branches(parents)
     if 2 < len(parents) <= _MOST_RELAXED:
-        places = _relaxed(places, parents)
+        places = _separated(_relaxed(places, parents), parents)
     places = places - places.mean()
     places *= np.exp(-0.5j * np.angle(np.sum(places**2)))
     pitch = np.ptp(places.imag) + 2
@@ -80,7 +81,7 @@ def _distances(parents: Indices) -> Floats:
 def _relaxed(places: Complexes, parents: Indices) -> Complexes:
     """Stress majorisation (Gansner, Koren and North 2004): match the distances, near ones first."""
     distances = _distances(parents)
-    weights = np.divide(1, distances**4, out=np.zeros_like(distances), where=distances > 0)
+    weights = np.divide(1, distances**2, out=np.zeros_like(distances), where=distances > 0)
     ends = np.arange(1, len(parents)), parents[1:]
     weights[ends] = weights[ends[::-1]] = _EDGE_STIFFNESS * weights[ends]
     solve = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights)
@@ -88,6 +89,20 @@ def _relaxed(places: Complexes, parents: Indices) -> Complexes:
         gaps = places[:, None] - places
         pulls = (weights * distances * gaps / np.maximum(np.abs(gaps), 1e-9)).sum(axis=1)
         places = (solve * pulls).sum(axis=1)
+    return places
+
+
+def _separated(places: Complexes, parents: Indices) -> Complexes:
+    """Push crowded vertices apart, while the edges keep their lengths."""
+    ends = np.arange(1, len(parents)), parents[1:]
+    lengths = np.zeros((len(parents), len(parents)))
+    lengths[ends] = lengths[ends[::-1]] = np.abs(places[ends[0]] - places[ends[1]])
+    for _ in range(_RELAXATIONS):
+        gaps = places[:, None] - places
+        sizes = np.maximum(np.abs(gaps), 1e-9)
+        wanted = np.where(lengths > 0, lengths, np.maximum(sizes, _ELBOW_ROOM))
+        forces = np.count_nonzero(wanted != sizes, axis=1)
+        places = places + (gaps * (wanted / sizes - 1)).sum(axis=1) / forces
     return places
 
 
