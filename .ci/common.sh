@@ -53,7 +53,7 @@ build() {
 install_and_consume() {
   quietly cmake --install "$scratch/$1" --prefix "$scratch/$1-prefix"
   build "$1-consumer" cpp/consumer -DCMAKE_PREFIX_PATH="$scratch/$1-prefix" "${@:2}"
-  "$scratch/$1-consumer/consumer"
+  ctest --test-dir "$scratch/$1-consumer" --output-on-failure --no-tests=error
 }
 
 run_stages() {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, final, get_args
 
 import numpy as np
@@ -13,6 +13,7 @@ from mpmrf._arrays import FloatOrArray, Floats, as_floats, as_number, as_numbers
 from mpmrf._core import _native
 from mpmrf._errors import StepWarning
 from mpmrf._labels import Labels
+from mpmrf._survival import Survival
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -75,9 +76,9 @@ class Severity:
             Where a loss between two lattice points goes: to both, so as to keep the ``"mean"``; to
             the nearer (``"round"``); ``"down"``; or ``"up"``.
         """
-        survival = _Survival(dist)
+        survival = Survival(dist)
         step, deductible, limit, index = _terms(step, deductible, limit, method)
-        if (room := survival.end() - deductible) > 0:
+        if (room := survival.end - deductible) > 0:
             limit = min(limit, room + step)
         return _restore("from_distribution", survival, step, deductible, limit, index)._checked()
 
@@ -188,32 +189,3 @@ def _terms(step: Any, deductible: Any, limit: Any, method: Any) -> tuple[float, 
         math.inf if limit is None else as_number(limit, "limit"),
         _METHODS.index(method),
     )
-
-
-class _Survival:
-    """A distribution's P(X > x), as the core calls it."""
-
-    def __init__(self, dist: Any) -> None:
-        self._dist = dist
-        self._name = "sf" if hasattr(dist, "sf") else "ccdf"
-        if not callable(getattr(dist, self._name, None)):
-            raise TypeError(
-                f"dist is a {type(dist).__name__}; it must be a distribution, with sf or ccdf"
-            )
-        if getattr(dist, "numargs", 0):
-            raise TypeError(
-                f"dist lacks its parameters; call it with them, as {dist.name}({dist.shapes})"
-            )
-
-    def end(self) -> float:
-        """The upper end of the support, where the distribution says so."""
-        ends = np.asarray(self._dist.support()) if hasattr(self._dist, "support") else None
-        return float(ends[1]) if ends is not None and ends.shape == (2,) else math.inf
-
-    def __call__(self, x: Floats) -> Floats:
-        function: Callable[[Floats], Any] = getattr(self._dist, self._name)
-        with np.errstate(all="ignore"):  # The core looks far into the tail.
-            sf = as_floats(function(x), "the distribution's survival function")
-        if sf.shape != x.shape:
-            raise ValueError("dist must be one distribution, not an array of them")
-        return sf

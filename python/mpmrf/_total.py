@@ -181,7 +181,7 @@ class Total:
         """The derivative of the TVaR in every `lam` and every `alpha`, with the others fixed.
 
         At a bound of `alpha` the derivatives are one-sided. A vertex whose mean is 0 counts as
-        independent of the others.
+        independent of the others. If the TVaR is infinite, they are all NaN.
         """
         return Sensitivities(*self._core.tvar_sensitivities(as_number(level, "level")))
 

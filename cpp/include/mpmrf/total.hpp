@@ -130,7 +130,8 @@ class Total {
                                                        const Options& options = {}) const;
 
   /// The TVaR's derivatives, each with all other parameters fixed. At a bound of `alpha` they are
-  /// one-sided, and a vertex with `lam` 0 counts as independent of the others.
+  /// one-sided, and a vertex with `lam` 0 counts as independent of the others. They are NaN if the
+  /// TVaR is infinite.
   [[nodiscard]] Sensitivities tvar_sensitivities(double level, const Options& options = {}) const;
 
   /// Cov(N_v, M) for every vertex. They add up to the variance.

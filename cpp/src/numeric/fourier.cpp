@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <optional>
+#include <utility>
+
+#include "numeric/kernels.hpp"
 
 #ifndef POCKETFFT_NO_MULTITHREADING
 #define POCKETFFT_NO_MULTITHREADING
@@ -18,6 +20,11 @@ namespace pocket = pocketfft::detail;
 /// Below this share of the period, a few chirp transforms are cheaper than one whole FFT.
 constexpr Index kSparse = 16;
 constexpr Index kSmallestBlock = 1024;
+
+/// Up to this many frequencies, of a sequence up to this long, direct sums are faster than either.
+constexpr Index kFewFrequencies = 192;
+constexpr Index kShortSequence = 4096;
+constexpr Index kRun = 32;
 
 void transform(const pocket::pocketfft_c<double>& plan, std::vector<Complex>& z, bool forward) {
   plan.exec(reinterpret_cast<pocket::cmplx<double>*>(z.data()), 1.0, forward);
@@ -54,10 +61,16 @@ struct Fourier::Plans {
   }
 
   pocket::sincos_2pibyn<double> half_roots;
-  std::optional<pocket::pocketfft_r<double>> whole;
-  std::optional<pocket::pocketfft_c<double>> padded;
+  std::unique_ptr<pocket::pocketfft_r<double>> whole;
+  std::unique_ptr<pocket::pocketfft_c<double>> padded;
   std::vector<Complex> chirp;   ///< e^{-pi i j^2 / n}
   std::vector<Complex> filter;  ///< The transform of its conjugate, over the padded length.
+
+  // For direct sums: the roots for j < kRun, and for the multiples of kRun, by j and then
+  // frequency.
+  Index direct_count = 0;
+  std::vector<double> low;  ///< Each j has its real parts, and then its imaginary parts.
+  std::vector<Complex> high;
 };
 
 Fourier::Shape Fourier::shape(Index points, double cutoff) {
@@ -70,11 +83,11 @@ Fourier::Shape Fourier::shape(Index points, double cutoff) {
 
 Fourier::Fourier(Shape shape) : shape_(shape), plans_(std::make_unique<Plans>(shape.period)) {
   if (block() == period()) {
-    plans_->whole.emplace(as_size(period()));
+    plans_->whole = std::make_unique<pocket::pocketfft_r<double>>(as_size(period()));
     return;
   }
   const std::size_t length = pocket::util::good_size_cmplx(as_size(2 * block()));
-  plans_->padded.emplace(length);
+  plans_->padded = std::make_unique<pocket::pocketfft_c<double>>(length);
   plans_->filter.resize(length);
   for (Index j = 0; j < block(); ++j) {
     const Complex chirp = plans_->chirp.emplace_back(plans_->half_root(j * j % (2 * period())));
@@ -93,7 +106,8 @@ Index Fourier::turn(Index f, Index j) const {
   const auto quotient = static_cast<Index>(as_real(f) * as_real(j) / as_real(period()));
   const auto rest = static_cast<Index>(static_cast<Word>(f) * static_cast<Word>(j) -
                                        static_cast<Word>(quotient) * static_cast<Word>(period()));
-  return rest < 0 ? rest + period() : rest >= period() ? rest - period() : rest;
+  if (rest < 0) return rest + period();
+  return rest < period() ? rest : rest - period();
 }
 
 Complex Fourier::root(Index r) const { return plans_->half_root(2 * r); }
@@ -119,8 +133,44 @@ void Fourier::chirp_transform(std::vector<Complex>& z) const {
   multiply(plans_->chirp);
 }
 
-std::vector<Complex> Fourier::forward(std::span<const double> x, Index first) const {
-  std::vector<Complex> spectrum(as_size(frequencies()));
+std::vector<Complex> Fourier::forward_directly(std::span<const double> x, Index first,
+                                               Index count) {
+  std::vector<double>& low = plans_->low;
+  std::vector<Complex>& high = plans_->high;
+  if (std::exchange(plans_->direct_count, count) != count) {
+    high.clear();
+    low.resize(as_size(2 * kRun * count));
+    for (Index j = 0; j < kRun; ++j) {
+      for (Index f = 0; f < count; ++f) {
+        const Complex z = root(f * j % period());
+        low[2 * j * count + f] = z.real();
+        low[(2 * j + 1) * count + f] = z.imag();
+      }
+    }
+  }
+  const Index end = first + std::ssize(x);
+  for (Index run = std::ssize(high) / count; run * kRun < end; ++run) {
+    for (Index f = 0; f < count; ++f) high.push_back(root(turn(f, run * kRun)));
+  }
+
+  std::vector<double> padded(as_size((end + kRun - 1) / kRun * kRun));
+  std::ranges::copy(x, padded.begin() + first);
+  std::vector<Complex> spectrum(as_size(count));
+  std::vector<double> sums(as_size(2 * count));
+  for (Index run = first / kRun; run * kRun < end; ++run) {
+    kernels().combine_rows(sums.data(), low.data(), 2 * count, &padded[run * kRun], kRun);
+    for (Index f = 0; f < count; ++f) {
+      spectrum[f] += times(high[run * count + f], {sums[f], sums[count + f]});
+    }
+  }
+  return spectrum;
+}
+
+std::vector<Complex> Fourier::forward(std::span<const double> x, Index first, Index count) {
+  if (count <= kFewFrequencies && first + std::ssize(x) <= kShortSequence) {
+    return forward_directly(x, first, count);
+  }
+  std::vector<Complex> spectrum(as_size(count));
   if (plans_->whole) {
     std::vector<double> packed(as_size(period() + 1));
     Index at = first % period();
@@ -141,7 +191,7 @@ std::vector<Complex> Fourier::forward(std::span<const double> x, Index first) co
     if (start == std::ssize(x)) break;
     z.assign(x.begin() + start, x.begin() + std::min<Index>(start + block(), std::ssize(x)));
     chirp_transform(z);
-    for (Index f = 0; f < frequencies(); ++f) {
+    for (Index f = 0; f < count; ++f) {
       spectrum[as_size(f)] += times(z[as_size(f)], root(turn(f, first + start)));
     }
   }
@@ -162,7 +212,7 @@ std::vector<double> Fourier::inverse(std::span<const Complex> spectrum, Index fi
     return x;
   }
   std::vector<Complex> z(spectrum.size());
-  for (Index f = 0; f < frequencies(); ++f) {
+  for (Index f = 0; f < std::ssize(z); ++f) {
     z[as_size(f)] =
         times(std::conj(spectrum[as_size(f)]), root(turn(f, first))) * inverse_weight(f);
   }

@@ -59,14 +59,15 @@ class Fourier {
   [[nodiscard]] Complex root(Index r) const;
   [[nodiscard]] Complex root_minus_one(Index r) const;
 
-  /// The transform of the sequence that is `x` from `first` on.
-  [[nodiscard]] std::vector<Complex> forward(std::span<const double> x, Index first) const;
+  /// The first `count` frequencies of the sequence that is `x` from `first` on.
+  [[nodiscard]] std::vector<Complex> forward(std::span<const double> x, Index first, Index count);
 
   /// The block of points from `first` on, of the real sequence that has no other frequencies.
   [[nodiscard]] std::vector<double> inverse(std::span<const Complex> spectrum, Index first) const;
 
  private:
   struct Plans;
+  std::vector<Complex> forward_directly(std::span<const double> x, Index first, Index count);
   void chirp_transform(std::vector<Complex>& z) const;
 
   Shape shape_;

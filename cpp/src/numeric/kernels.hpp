@@ -1,4 +1,4 @@
-// The total's three inner loops. kernels_isa.cpp is compiled once per instruction set, so this
+// The total's inner loops. kernels_isa.cpp is compiled once per instruction set, so this
 // header holds plain data and declarations alone: an inline function could leak AVX code.
 #pragma once
 
@@ -54,6 +54,10 @@ struct SweepTree {
 
 struct Kernels {
   void (*slide)(const Slide& job);
+
+  /// out = the sum over j < count of factors[j] times row j of a matrix with `width` columns.
+  void (*combine_rows)(double* out, const double* rows, std::ptrdiff_t width, const double* factors,
+                       std::ptrdiff_t count);
 
   /// Writes the bundle of the sum over v of w_v (eta_v - 1).
   void (*sweep_up)(const SweepTree& tree, double* exponent);

@@ -18,9 +18,10 @@ ptrdiff_t larger(ptrdiff_t a, ptrdiff_t b) { return a < b ? b : a; }
 /// `Rows` vectors of output, from `first` on. Taps that are a vector's width apart meet the same
 /// signal vectors one row later, so taking four together turns 32 unaligned loads into 11.
 template <int Rows>
+// NOLINTNEXTLINE(*-cognitive-complexity): in one function, the sums stay in registers.
 void slide_rows(const Slide& job, ptrdiff_t first) {
   constexpr int kTaps = 4;
-  constexpr int kChains = Rows >= 8 ? 1 : Rows >= 4 ? 2 : kTaps;  // enough to hide the latency
+  constexpr int kChains = Rows >= 2 ? 8 / Rows : kTaps;  // enough to hide the latency
   const ptrdiff_t origin = first + job.shift;
   const ptrdiff_t end = smaller(job.taps, job.length - origin);
   ptrdiff_t j = larger(0, 1 - Rows * kWidth - origin);
@@ -74,6 +75,34 @@ void slide(const Slide& job) {
     slide_rows<2>(job, first);
   } else if (job.count > first) {
     slide_rows<1>(job, first);
+  }
+}
+
+template <int Vectors>
+void combine_columns(double* out, const double* rows, ptrdiff_t width, const double* factors,
+                     ptrdiff_t count) {
+  Batch sum[Vectors];
+  for (Batch& part : sum) part = Batch(0.0);
+  for (ptrdiff_t j = 0; j < count; ++j) {
+#pragma GCC unroll 8
+    for (int i = 0; i < Vectors; ++i) {
+      sum[i] = xsimd::fma(Batch(factors[j]), Batch::load_unaligned(rows + j * width + i * kWidth),
+                          sum[i]);
+    }
+  }
+  for (int i = 0; i < Vectors; ++i) sum[i].store_unaligned(out + i * kWidth);
+}
+
+void combine_rows(double* out, const double* rows, ptrdiff_t width, const double* factors,
+                  ptrdiff_t count) {
+  constexpr ptrdiff_t kStripe = 6 * kWidth;
+  for (ptrdiff_t i = 0; i < width && width >= kStripe; i += kStripe) {
+    const ptrdiff_t first = smaller(i, width - kStripe);  // The last stripe overlaps.
+    combine_columns<6>(out + first, rows + first, width, factors, count);
+  }
+  for (ptrdiff_t i = 0; i < width && width < kStripe; ++i) {
+    out[i] = 0;
+    for (ptrdiff_t j = 0; j < count; ++j) out[i] += factors[j] * rows[j * width + i];
   }
 }
 
@@ -197,7 +226,7 @@ void sweep_down(const SweepTree& tree, const double* moments, const double* weig
 
 #define MPMRF_JOIN(a, b) a##b
 #define MPMRF_TABLE(isa) MPMRF_JOIN(kernels_, isa)
-extern const Kernels MPMRF_TABLE(MPMRF_ISA) = {slide, sweep_up, sweep_down};
+extern const Kernels MPMRF_TABLE(MPMRF_ISA) = {slide, combine_rows, sweep_up, sweep_down};
 
 }  // namespace mpmrf::detail
 // NOLINTEND(*-avoid-c-arrays)

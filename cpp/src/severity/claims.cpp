@@ -83,9 +83,11 @@ double Claims::octave_of(double probability) const {
 Curve::Integrals Claims::tail_sums(Index first, const Moments& negligible) const {
   if (first >= top_) return {{0, 0}, 0};
   const double shift = offset_ - 0.5;
+  double rough_end = 0;
   const auto from_end = [&](double k) -> Moments {
     if (method_ == Discretisation::mean) return {0, above_(k) / 6};
     const std::vector<double> s = above_(std::vector{k - 1 + offset_, k + offset_});
+    if (s[0] - s[1] > s[0] / 64 + negligible.mean) rough_end = k;
     return {(s[1] - s[0]) / 24, ((2 * k + 1) * s[1] - (2 * k - 1) * s[0]) / 24};
   };
   const double last = limited_ ? as_real(top_ - 1) : limit_;
@@ -93,11 +95,12 @@ Curve::Integrals Claims::tail_sums(Index first, const Moments& negligible) const
   if (std::isfinite(sums.square)) sums.square -= 2 * shift * sums.mean;
   const Moments start = from_end(as_real(first));
   sums = {sums.mean + start.mean, sums.square + start.square};
-  if (!limited_) return {sums, rough_until};
-  const Moments end = from_end(last);
-  const double cut = sf({&last, 1})[0];  // The limit may cut this cell short.
-  return {{sums.mean - end.mean + cut, sums.square - end.square + (2 * last + 1) * cut},
-          rough_until};
+  if (limited_) {
+    const Moments end = from_end(last);
+    const double cut = sf({&last, 1})[0];  // The limit may cut this cell short.
+    sums = {sums.mean - end.mean + cut, sums.square - end.square + (2 * last + 1) * cut};
+  }
+  return {sums, std::max(rough_until, rough_end)};
 }
 
 std::optional<Index> Claims::horizon_for(double growth) const {

@@ -82,7 +82,7 @@ std::vector<double> Curve::octaves(double limit) const {
 void Curve::survey(double limit) {
   const std::vector<double> sf = octaves(limit);
   std::size_t last = sf.size() - 1;
-  if (sf[last] > 0 && octave(last) >= limit) return;
+  if (octave(last) >= limit) return;
   const auto index = [&](std::size_t i) { return std::log2(sf[i - 1] / sf[i]); };
   if (sf[last] == 0 && last > 3) {
     const bool noisy = sf[last - 1] > kNoise * kNoise;

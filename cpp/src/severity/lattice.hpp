@@ -1,6 +1,7 @@
 // Between money and lattice steps.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -9,7 +10,7 @@ namespace mpmrf::detail {
 /// x / step, made whole if only rounding keeps it from that: 0.3 is 3 steps of 0.1.
 inline double in_steps(double x, double step) {
   const double steps = x / step;
-  const double whole = std::round(steps);
+  const double whole = std::rint(steps);
   const double slack = 1e-9 + 8 * std::numeric_limits<double>::epsilon() * std::abs(whole);
   return whole != 0 && std::abs(steps - whole) <= slack ? whole : steps;
 }
@@ -24,7 +25,7 @@ inline double in_money(double steps, double step) {
 inline double round_step(double x) {
   const double decade = std::floor(std::log10(x));
   const double leading = x / std::pow(10, decade);
-  const double digit = leading >= 5 ? 5 : leading >= 2 ? 2 : 1;
+  const double digit = leading >= 5 ? 5 : std::clamp(std::floor(leading), 1.0, 2.0);
   return decade < 0 ? digit / std::pow(10, -decade) : digit * std::pow(10, decade);
 }
 

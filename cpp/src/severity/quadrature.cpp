@@ -45,6 +45,7 @@ Quadrature integrate(const ArrayFunction& f, std::span<const Interval> intervals
   Quadrature result{std::vector<double>(intervals.size()), {}, false};
   std::vector<double>& sums = result.sums;
   std::vector<Part> parts;
+  parts.reserve(intervals.size());
   for (std::size_t i = 0; i < intervals.size(); ++i) parts.push_back({intervals[i], i});
 
   for (int depth = 0; !parts.empty(); ++depth) {

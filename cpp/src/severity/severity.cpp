@@ -171,7 +171,8 @@ std::vector<double> Severity::pmf(std::span<const double> x) const {
 std::vector<double> Severity::sf(std::span<const double> x) const {
   std::vector<double> values = loss_->sf(floors(x, step_));
   for (std::size_t i = 0; i < x.size(); ++i) {
-    if (x[i] < 0 || !std::isfinite(x[i])) values[i] = std::isnan(x[i]) ? x[i] : x[i] < 0 ? 1 : 0;
+    if (!std::isfinite(x[i])) values[i] = std::isnan(x[i]) ? x[i] : 0;
+    if (x[i] < 0) values[i] = 1;
   }
   return values;
 }

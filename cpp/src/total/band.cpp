@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "mpmrf/errors.hpp"
 #include "total/cluster_rates.hpp"
 #include "total/frequency_sweep.hpp"
 #include "total/spectrum.hpp"
@@ -27,22 +28,24 @@ Precision peak_precision(std::span<const SweepVertex> vertices) {
 struct Band::Workings {
   Workings(const Process& process, double tilt, Range window, Job& job) : tilted(process, tilt) {
     if (process.counts()) {
-      rates.emplace(process.plan, tilted.vertices(), tilted.marks(),
-                    peak_precision(process.layout.vertices), job);
+      rates =
+          std::make_unique<ClusterRates<double>>(process.plan, tilted.vertices(), tilted.marks(),
+                                                 peak_precision(process.layout.vertices), job);
     } else {
-      sweep.emplace(process.layout, tilted, window, job);
+      sweep = std::make_unique<FrequencySweep>(process.layout, tilted, window, job);
     }
   }
 
   Tilted tilted;
-  std::optional<ClusterRates<double>> rates;
-  std::optional<FrequencySweep> sweep;
+  std::unique_ptr<ClusterRates<double>> rates;
+  std::unique_ptr<FrequencySweep> sweep;
 };
 
 Band::Band(const Process& process, const Cumulant& centre, Range window, Job& job)
     : process_(process), centre_(centre), window_(window) {
-  // A share is a sum over the law with one more cluster, which reaches further.
-  if (!process.counts()) window_.end += longest(process.marks);
+  // A share is a sum over the law with one more loss. If that is rare, it may reach further.
+  if (!process.counts() && std::ranges::min(process.layout.lam) < 1e-4)
+    window_.end += longest(process.marks);
   job.require_memory(400 * as_real(std::ssize(process.layout.vertices)),
                      "the total's distribution");
   workings_ = std::make_unique<Workings>(process, centre.tilt, window_, job);
@@ -59,7 +62,7 @@ Band::Band(const Process& process, const Cumulant& centre, Range window, Job& jo
     spectrum = spectrum_of_rates(std::move(by_size), window_, job);
   }
   job.checkpoint("spectrum", 1);
-  if (spectrum.grid) inversion_.emplace(std::move(spectrum), centre.tilt);
+  if (spectrum.grid) inversion_ = std::make_unique<Inversion>(std::move(spectrum), centre.tilt);
 }
 
 Band::~Band() = default;
@@ -77,6 +80,16 @@ Estimate Band::estimate(Quantity quantity, Index k, Job& /*job*/) {
 void Band::differentiate(const Functional& functional, const Wanted& wanted, Job& job) {
   if (!workings_) workings_ = std::make_unique<Workings>(process_, centre_.tilt, window_, job);
   const Tilted& tilted = workings_->tilted;
+  const Extended scale = Extended::exp(centre_.chernoff(as_real(functional.point)));
+  const Extended noise = scale * (functional.stop_loss * inversion_->noise(Quantity::stop_loss));
+  const auto report = [&](Vertex p, const Partials& x) {
+    if (wanted.parameters && x.fresh < noise * 1e6) {
+      throw LimitError(
+          "a vertex's clusters are too rare and large for its sensitivity to be computed at this "
+          "level; try a lower level");
+    }
+    wanted.report(p, tilted.untilt(p, x));
+  };
   Wanted inner = wanted;
 
   if (workings_->rates) {
@@ -85,19 +98,16 @@ void Band::differentiate(const Functional& functional, const Wanted& wanted, Job
     for (Index j = 0; j < std::ssize(weights); ++j) {
       weights[j] *= Extended::exp(-centre_.tilt / as_real(span) * as_real(j));
     }
-    inner.report = [&](Vertex p, const Partials& x) { wanted.report(p, tilted.untilt(p, x)); };
+    inner.report = report;
     workings_->rates->differentiate(weights, inner, job);
     return;
   }
 
-  std::vector<Complex> weights(as_size(inversion_->grid().frequencies()));
+  std::vector<Complex> weights(inversion_->frequencies());
   inversion_->add_terms(Quantity::pmf, functional.point, functional.pmf, weights);
   inversion_->add_terms(Quantity::sf, functional.point, functional.sf, weights);
   inversion_->add_terms(Quantity::stop_loss, functional.point, functional.stop_loss, weights);
-  const Extended scale = Extended::exp(centre_.chernoff(as_real(functional.point)));
-  inner.report = [&](Vertex p, const Partials& x) {
-    wanted.report(p, tilted.untilt(p, x * scale));
-  };
+  inner.report = [&](Vertex p, const Partials& x) { report(p, x * scale); };
   workings_->sweep->differentiate(inversion_->grid(), weights, inner, job);
 }
 

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "numeric/polynomial.hpp"
 #include "total/inversion.hpp"
@@ -24,7 +23,7 @@ class Band final : public Method {
   ~Band() override;
 
   /// False if the FFT would be past all limits.
-  [[nodiscard]] bool usable() const { return inversion_.has_value(); }
+  [[nodiscard]] bool usable() const { return inversion_ != nullptr; }
   [[nodiscard]] double bytes() const { return usable() ? inversion_->bytes() : 0; }
 
   /// Frees what only `differentiate` needs, and can compute again.
@@ -41,7 +40,7 @@ class Band final : public Method {
   Cumulant centre_;
   Range window_;
   std::unique_ptr<Workings> workings_;
-  std::optional<Inversion> inversion_;
+  std::unique_ptr<Inversion> inversion_;
 };
 
 }  // namespace mpmrf::detail

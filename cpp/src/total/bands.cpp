@@ -61,7 +61,7 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
     answer.consider({0.0, Extended::exp(bound)}, nullptr);
     if (demand.met_by(answer.estimate)) return;
   }
-  if (bound > -kCentralNats && settled_by(origin_, kAmply)) return;
+  if (bound > -kCentralNats && settled_by(origin_, demand.derivatives ? 1 : kAmply)) return;
   if (quiet_ && settled_by(rough, 4 * kAmply)) return;
 
   if (!narrow_.holds(x))

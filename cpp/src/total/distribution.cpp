@@ -29,11 +29,19 @@ constexpr double kHeavyTolerance = 2e-7;
 /// Losses this rare are cut even below the point that is asked for, if that is accurate enough.
 constexpr double kRare = 1e-22;
 
-[[noreturn]] void refuse(Quantity quantity, double point) {
+[[noreturn]] void refuse(Quantity quantity, double point, const char* reason) {
   constexpr std::array kNames{"pmf", "cdf", "sf", "stop-loss premium"};
   throw LimitError(std::string("the total's ") + kNames[static_cast<int>(quantity)] + " at " +
-                   to_text(point) + " cannot be computed to the documented accuracy within the " +
-                   "limits on work and memory");
+                   to_text(point) + " " + reason);
+}
+
+std::optional<Reading> read_uncut(Horizon& own, Quantity quantity, Index k, const Demand& demand,
+                                  Job& job) {
+  const auto [estimate, method] = own.law.answer(quantity, k, demand, job);
+  if (demand.met_by(estimate)) return Reading{std::max(estimate.value, Extended()), method, &own};
+  if (quantity != Quantity::pmf || demand.absolute.is_zero() || method == nullptr)
+    return std::nullopt;
+  return Reading{estimate.value > estimate.error ? estimate.value : 0.0, method, &own};
 }
 
 }  // namespace
@@ -111,7 +119,7 @@ const std::vector<Distribution::Large>& Distribution::large_losses() {
   for (std::size_t mark = 0; mark < marks_.size(); ++mark) {
     const std::vector<double> sf = marks_.sf(mark, powers);
     for (std::size_t i = 0; i < large.size(); ++i) {
-      large[i].events += by_mark[mark].events * sf[i];
+      large[i].events += std::max(by_mark[mark].events, 1.0) * sf[i];
       large[i].clusters += by_mark[mark].clusters * sf[i];
     }
   }
@@ -144,31 +152,40 @@ std::optional<Reading> Distribution::read_with_rare_losses_cut(Quantity quantity
 }
 
 Reading Distribution::read(Quantity quantity, Index k, const Demand& demand, Job& job) {
-  if (has_horizons()) {
-    if (const auto reading = read_with_rare_losses_cut(quantity, k, demand, job)) return *reading;
-  }
-  // Far out, a tail is a single large loss. A tilt finds it only if the horizon is close behind.
-  const Index close = horizon_above(k, 4);
-  for (const Index at : {horizon_above(k, 1), close}) {
-    Horizon& own = horizon(at, job);
-    Demand relaxed = demand;
-    if (at < marks_.top() && !marks_.limited()) relaxed.tolerance = kHeavyTolerance;
-    if (quantity == Quantity::stop_loss) {
-      relaxed.absolute += std::min(own.total_excess, 1e300) * relaxed.tolerance / 100;
+  std::optional<Reading> reading;
+  if (!has_horizons()) {
+    if (whole_ == nullptr) whole_ = &horizon(marks_.top(), job);
+    reading = read_uncut(*whole_, quantity, k, demand, job);
+  } else {
+    reading = read_with_rare_losses_cut(quantity, k, demand, job);
+    // Far out, a tail is a single large loss. A tilt finds it only if the horizon is close behind.
+    for (const int bits : {1, 4}) {
+      if (reading) break;
+      const Index at = horizon_above(k, bits);
+      reading = at < marks_.top() ? read_cut(horizon(at, job), quantity, k, demand, job)
+                                  : read_uncut(horizon(at, job), quantity, k, demand, job);
     }
-    const auto [estimate, method] = own.law.answer(quantity, k, relaxed, job);
-    const bool logarithm = demand.absolute.is_zero();
-    if (logarithm && k >= own.faint && quantity != Quantity::cdf &&
-        estimate.value < kFaintest * 1e20)
-      break;
-    if (relaxed.met_by(estimate)) return {std::max(estimate.value, Extended()), method, &own};
-    if (at != close) continue;
-    if (quantity == Quantity::pmf && !logarithm && method != nullptr && at == marks_.top()) {
-      return {estimate.value > estimate.error ? estimate.value : 0.0, method, &own};
-    }
-    break;
   }
-  refuse(quantity, in_money(as_real(k), step()));
+  if (!reading)
+    refuse(quantity, in_money(as_real(k), step()),
+           "cannot be computed to the documented accuracy within the limits on work and memory");
+  if (k >= reading->horizon->faint && demand.absolute.is_zero() && quantity != Quantity::cdf &&
+      reading->value < 1e20 * kFaintest) {
+    refuse(quantity, in_money(as_real(k), step()),
+           "may depend on single losses that are too rare for a double to hold their probability");
+  }
+  return *reading;
+}
+
+std::optional<Reading> Distribution::read_cut(Horizon& own, Quantity quantity, Index k,
+                                              Demand demand, Job& job) const {
+  if (!marks_.limited()) demand.tolerance = kHeavyTolerance;
+  if (quantity == Quantity::stop_loss) {
+    demand.absolute += std::min(own.total_excess, 1e300) * demand.tolerance / 100;
+  }
+  const auto [estimate, method] = own.law.answer(quantity, k, demand, job);
+  if (!demand.met_by(estimate)) return std::nullopt;
+  return Reading{std::max(estimate.value, Extended()), method, &own};
 }
 
 double Distribution::cluster_rate(Index size, Job& job) {

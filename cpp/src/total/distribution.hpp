@@ -57,11 +57,18 @@ class Distribution {
   /// valley may have only an absolute error.
   Reading read(Quantity quantity, Index k, const Demand& demand, Job& job);
 
+  /// The last value at risk that was found, since the measures at one level all need it.
+  struct {
+    double level = 0;
+    Index point = 0;
+  } recent;
+
   /// The rate of clusters of one size, in the marks' steps.
   double cluster_rate(Index size, Job& job);
 
  private:
   /// The rates of the losses above a power of two: of all events, and of those that start clusters.
+  /// Each mark counts for at least one event, since its share per event matters.
   struct Large {
     double events = 0;
     double clusters = 0;
@@ -71,6 +78,8 @@ class Distribution {
   const std::vector<Large>& large_losses();
   std::optional<Reading> read_with_rare_losses_cut(Quantity quantity, Index k, const Demand& demand,
                                                    Job& job);
+  std::optional<Reading> read_cut(Horizon& own, Quantity quantity, Index k, Demand demand,
+                                  Job& job) const;
   [[nodiscard]] Index horizon_above(Index k, int bits) const;
   Horizon& horizon(Index at, Job& job);
 
@@ -81,6 +90,7 @@ class Distribution {
   Spread spread_;
   std::vector<Large> large_;
   std::map<Index, std::unique_ptr<Horizon>> horizons_;
+  Horizon* whole_ = nullptr;  // The only one, if the severities are never cut.
 };
 
 }  // namespace mpmrf::detail

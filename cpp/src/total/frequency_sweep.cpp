@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "numeric/compensated.hpp"
 #include "numeric/flush.hpp"
 
 namespace mpmrf::detail {
@@ -35,32 +36,53 @@ std::vector<Usage> usage(const Layout& layout, const Tilted& tilted) {
   return rates;
 }
 
+/// The rates of single events, by size.
+std::vector<double> singles(std::span<const Usage> rates, std::span<const Mark> marks) {
+  std::vector<double> sum(as_size(longest(marks)));
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    for (std::size_t j = 0; j < marks[i].size(); ++j) sum[j] += rates[i].singles * marks[i][j];
+  }
+  return sum;
+}
+
 // A cluster's characteristic function is no larger than that of its first event.
 double cutoff(std::span<const Usage> rates, std::span<const Mark> marks) {
-  std::vector<double> singles(as_size(longest(marks)));
   double rate = 0;
   double variation = 0;
   for (std::size_t i = 0; i < marks.size(); ++i) {
-    for (std::size_t j = 0; j < marks[i].size(); ++j) singles[j] += rates[i].singles * marks[i][j];
     rate += rates[i].clusters;
     variation += rates[i].clusters * total_variation(marks[i]);
   }
-  return std::min(cutoff_frequency(singles), cutoff_frequency(rate, variation / rate));
+  return cutoff_frequency(rate, variation / rate);
+}
+
+/// Drops the highest frequencies, as far as clusters at these rates make them negligible.
+void narrow(Spectrum& spectrum, std::span<const double> rates) {
+  if (accurate_sum(rates) < kNegligibleNats) return;
+  const std::vector<Complex> sums = spectrum.grid->forward(rates, 0, std::ssize(spectrum.exponent));
+  std::size_t count = sums.size();
+  while (sums[count - 1].real() < sums[0].real() - kNegligibleNats) --count;
+  spectrum.exponent.resize(count);
 }
 
 }  // namespace
 
 FrequencySweep::FrequencySweep(const Layout& layout, const Tilted& tilted, Range window, Job& job)
     : tilted_(tilted) {
+  constexpr double kTolerableNoise = 256;
   const std::vector<Usage> rates = usage(layout, tilted);
   const auto marks = tilted.marks();
-  spectrum_ = Spectrum(window, cutoff(rates, marks), 2 * std::ssize(marks), job);
+  const std::vector<double> alone = singles(rates, marks);
+  spectrum_ = Spectrum(window, std::min(cutoff(rates, marks), cutoff_frequency(alone)),
+                       2 * std::ssize(marks), job);
   if (!spectrum_.grid) return;
+  if (marks.size() > 2) narrow(spectrum_, alone);
 
   std::vector<double> bound(spectrum_.exponent.size());
   for (std::size_t i = 0; i < marks.size(); ++i) {
     job.checkpoint("severities", static_cast<double>(i) / static_cast<double>(marks.size()));
-    const auto& mark = marks_.emplace_back(spectrum_.deviation(marks[i], rates[i].events));
+    const auto& mark =
+        marks_.emplace_back(spectrum_.deviation(marks[i], rates[i].events, kTolerableNoise));
     for (std::size_t f = 0; f < bound.size(); ++f) {
       const double modulus = std::sqrt(std::norm(mark[f] + 1.0));
       bound[f] += rates[i].singles * mark[f].real() +
@@ -109,7 +131,7 @@ void FrequencySweep::sweep_up(Job& job) {
   });
 }
 
-void FrequencySweep::differentiate(const Fourier& grid, std::span<const Complex> weights,
+void FrequencySweep::differentiate(Fourier& grid, std::span<const Complex> weights,
                                    const Wanted& wanted, Job& job) {
   const Index d = std::ssize(tilted_.vertices());
   // The split decides the order of the sums, so it cannot depend on the number of threads.
@@ -121,7 +143,7 @@ void FrequencySweep::differentiate(const Fourier& grid, std::span<const Complex>
     for (Mark mark : tilted_.marks()) {
       job.checkpoint("severities", 0);
       for (Index j = 0; j < std::ssize(mark); ++j) mark[j] *= as_real(j);
-      moments.push_back(grid.forward(mark, 0));
+      moments.push_back(grid.forward(mark, 0, std::ssize(weights)));
     }
     moments_ = std::move(moments);
   }

@@ -21,7 +21,7 @@ class FrequencySweep {
   Spectrum take_spectrum() { return std::move(spectrum_); }
 
   /// Reports the partials of the sum over the frequencies of Re(weights_f L(z_f)).
-  void differentiate(const Fourier& grid, std::span<const Complex> weights, const Wanted& wanted,
+  void differentiate(Fourier& grid, std::span<const Complex> weights, const Wanted& wanted,
                      Job& job);
 
  private:

@@ -20,7 +20,8 @@ class Inversion {
  public:
   Inversion(Spectrum spectrum, double tilt);
 
-  [[nodiscard]] const Fourier& grid() const { return *grid_; }
+  [[nodiscard]] Fourier& grid() { return *grid_; }
+  [[nodiscard]] std::size_t frequencies() const { return spectrum_.size(); }
   [[nodiscard]] double bytes() const;
 
   double operator()(Quantity quantity, Index k);

@@ -15,7 +15,8 @@ namespace {
 constexpr double kFirstForCounts = 8e9;
 constexpr double kFirstForLosses = 3e8;
 constexpr double kFirstExact = 5e7;
-constexpr double kLast = 2e10;
+constexpr double kLastForPmf = 2e10;  // Which can do with an absolute error.
+constexpr double kLast = 3e11;
 constexpr double kLastExact = 3e9;
 constexpr Index kFirstPoints = Index{1} << 21;
 constexpr Index kLastPoints = Index{1} << 23;
@@ -24,8 +25,16 @@ constexpr Index kLastPoints = Index{1} << 23;
 constexpr Index kFirstDegree = 1 << 14;
 constexpr double kFirstMean = 1 << 18;
 
-/// Bands round their tails, so that neighbouring ones almost surely agree where the law is flat.
-constexpr int kBandBits = 42;
+/// Where the law is flat, noise would make a tail rise and fall. There it is rounded, which almost
+/// surely gives neighbouring points the same value.
+void level_off(Answer& answer, Index k, Job& job) {
+  constexpr int kBits = 34;
+  Extended& tail = answer.estimate.value;
+  const auto flat = [&](Index at) {
+    return answer.method->estimate(Quantity::pmf, at, job).value < tail * Extended(1, 2 - kBits);
+  };
+  if (flat(k) || flat(k + 1)) tail = tail.rounded(kBits);
+}
 
 }  // namespace
 
@@ -34,9 +43,15 @@ Law::Law(Process process, const Spread& spread)
       mean_(spread.mean / as_real(process_.span)),
       deviation_(std::sqrt(spread.variance) / as_real(process_.span)) {
   whole_.cost = rates_cost(process_, kLastPoint);
+  if (whole_.cost.degree > kFirstDegree || mean_ > kFirstMean) return;
+  const Budget budget{false, process_.counts() ? kFirstForCounts : kFirstForLosses, kFirstPoints};
+  for (const bool upper : {false, true}) {
+    Index& count = first_points_[upper ? 1 : 0];
+    for (Index bit = kFirstPoints; bit > 0; bit /= 2) {
+      if (affordable(whole_.cost, upper, count + bit - 1, budget)) count += bit;
+    }
+  }
 }
-
-bool Law::small() const { return whole_.cost.degree <= kFirstDegree && mean_ <= kFirstMean; }
 
 Bands& Law::bands(Job& job) {
   if (!bands_) bands_ = std::make_unique<Bands>(process_, deviation_, job);
@@ -46,7 +61,7 @@ Bands& Law::bands(Job& job) {
 Guess Law::guess(Quantity side, double p, Job& job) {
   double point = mean_;
   double stride = deviation_;
-  if (!small() && mean_ > 0 && p < 1e-4) {
+  if (first_points_[1] == 0 && mean_ > 0 && p < 1e-4) {
     // Chernoff's bound is near enough for the search to stay within a band or two.
     const Cumulant centre = bands(job).saddle(is_upper(side) ? 1 : -1, std::log(p), job);
     if (centre.tilt != 0) {
@@ -69,23 +84,26 @@ Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
   const auto settled_by = [&](Index top, const Budget& budget) {
     return recur(answer, quantity, k, top, budget, job) && demand.met_by(answer.estimate);
   };
-  if (small()) {
-    const double terms = process_.counts() ? kFirstForCounts : kFirstForLosses;
-    if (settled_by(kLastPoint, {false, terms, kFirstPoints})) return answer;
-    if (answer.method && settled_by(kLastPoint, {true, kFirstExact, kFirstPoints})) return answer;
+  if (k < first_points_[is_upper(quantity) ? 1 : 0]) {
+    Method& first = whole_.fast ? *whole_.fast : recursion(kLastPoint, false, job);
+    answer = {first.estimate(quantity, k, job), &first};
+    if (demand.met_by(answer.estimate)) return answer;
+    if (settled_by(kLastPoint, {true, kFirstExact, kFirstPoints})) return answer;
   }
 
   bands(job).improve(answer, quantity, k, demand, job);
   if (demand.met_by(answer.estimate)) {
-    Extended& value = answer.estimate.value;
-    if (quantity == Quantity::cdf || quantity == Quantity::sf) value = value.rounded(kBandBits);
+    const bool tail = quantity == Quantity::cdf || quantity == Quantity::sf;
+    if (tail && answer.method != nullptr) level_off(answer, k, job);
     return answer;
   }
 
   // A valley, or a tail that one rare cluster makes: no tilt puts mass there.
   if (k >= kLastPoints) return answer;
   const auto top = static_cast<Index>(std::bit_ceil(as_size(k + 2))) * process_.span;
-  for (const Budget budget : {Budget{false, kLast, kLastPoints}, {true, kLastExact, kLastPoints}}) {
+  const double terms =
+      quantity == Quantity::pmf && !demand.absolute.is_zero() ? kLastForPmf : kLast;
+  for (const Budget budget : {Budget{false, terms, kLastPoints}, {true, kLastExact, kLastPoints}}) {
     if (settled_by(kLastPoint, budget)) break;
     if (top < whole_.cost.degree && settled_by(top, budget)) break;
   }
@@ -98,35 +116,43 @@ Law::Recursions& Law::recursions(Index top) {
   return capped_[top];
 }
 
+bool Law::affordable(const RatesCost& cost, bool upper, Index k, const Budget& budget) const {
+  const double degree = as_real(cost.degree) / as_real(process_.span);
+  const double points =
+      upper ? std::max(as_real(k), mean_) + 8 * degree + 12 * deviation_ : as_real(k);
+  return points <= as_real(budget.points) &&
+         cost.terms + points * std::min(points / 2, degree) <= budget.terms;
+}
+
 /// Returns whether the recursion is within the budget.
 bool Law::recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget,
                 Job& job) {
   Recursions& own = recursions(top);
-  const double degree = as_real(own.cost.degree) / as_real(process_.span);
-  double points = as_real(k);
-  if (is_upper(quantity)) points = std::max(points, mean_) + 8 * degree + 12 * deviation_;
-  if (points > as_real(budget.points)) return false;
-  if (own.cost.terms + points * std::min(points / 2, degree) > budget.terms) return false;
-
-  std::unique_ptr<Method>& method = budget.exact ? own.exact : own.fast;
-  if (!method) {
-    job.require_memory(own.cost.coefficients * (budget.exact ? 16 : 8), "the total's clusters");
-    if (budget.exact) {
-      method = std::make_unique<Recursion<Extended>>(process_, top, mean_, job);
-    } else {
-      method = std::make_unique<Recursion<double>>(process_, top, mean_, job);
-    }
-  }
-  answer.consider(method->estimate(quantity, k, job), method.get());
+  if (!affordable(own.cost, is_upper(quantity), k, budget)) return false;
+  Method& method = recursion(top, budget.exact, job);
+  answer.consider(method.estimate(quantity, k, job), &method);
   return true;
+}
+
+Method& Law::recursion(Index top, bool exact, Job& job) {
+  Recursions& own = recursions(top);
+  std::unique_ptr<Method>& method = exact ? own.exact : own.fast;
+  if (method) return *method;
+  job.require_memory(own.cost.coefficients * (exact ? 16 : 8), "the total's clusters");
+  if (exact) {
+    method = std::make_unique<Recursion<Extended>>(process_, top, mean_, job);
+  } else {
+    method = std::make_unique<Recursion<double>>(process_, top, mean_, job);
+  }
+  return *method;
 }
 
 double Law::cluster_rate(Index size, Job& job) {
   if (size > whole_.cost.degree) return 0;
   if (!clusters_) {
     const auto& vertices = process_.layout.vertices;
-    const Precision precision =
-        whole_.cost.terms <= kLast ? Precision{.floor = deep_floor()} : peak_precision(vertices);
+    const Precision precision = whole_.cost.terms <= kLastForPmf ? Precision{.floor = deep_floor()}
+                                                                 : peak_precision(vertices);
     job.require_memory(8 * whole_.cost.coefficients, "the total's clusters");
     clusters_ = std::make_unique<ClusterRates<double>>(process_.plan, vertices, process_.marks,
                                                        precision, job);

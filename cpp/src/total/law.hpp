@@ -2,6 +2,7 @@
 // enough there, by rules that depend on the point alone.
 #pragma once
 
+#include <array>
 #include <map>
 #include <memory>
 
@@ -45,7 +46,9 @@ class Law {
     Index points;
   };
 
-  [[nodiscard]] bool small() const;
+  [[nodiscard]] bool affordable(const RatesCost& cost, bool upper, Index k,
+                                const Budget& budget) const;
+  Method& recursion(Index top, bool exact, Job& job);
   Bands& bands(Job& job);
   Recursions& recursions(Index top);
   bool recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget, Job& job);
@@ -54,6 +57,7 @@ class Law {
   double mean_;  // Both in multiples of the span.
   double deviation_;
   Recursions whole_;
+  std::array<Index, 2> first_points_{};  // Where the recursion comes first; then for upper tails.
   std::map<Index, Recursions> capped_;
   std::unique_ptr<Bands> bands_;
   std::unique_ptr<ClusterRates<double>> clusters_;

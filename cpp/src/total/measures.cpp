@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "mpmrf/errors.hpp"
 #include "total/points.hpp"
@@ -62,7 +61,8 @@ double Tails::log(Quantity side) const {
 
 double probability(Distribution& law, Quantity quantity, bool log, double x, Job& job) {
   const auto certainly = [log](bool holds) {
-    return log ? (holds ? 0 : -std::numeric_limits<double>::infinity()) : holds ? 1.0 : 0.0;
+    const double value = holds ? 1 : 0;
+    return log ? std::log(value) : value;
   };
   const Demand demand = log ? Demand::logarithm() : Demand();
   if (quantity == Quantity::pmf && log && x == 0) quantity = Quantity::cdf;  // It may be near 1.
@@ -104,7 +104,10 @@ Index quantile(Distribution& law, Quantity side, double q, Job& job) {
 }
 
 Index value_at_risk(Distribution& law, double level, Job& job) {
-  return level == 0 ? 0 : quantile(law, Quantity::cdf, level, job);
+  if (level != law.recent.level) {
+    law.recent = {level, level == 0 ? 0 : quantile(law, Quantity::cdf, level, job)};
+  }
+  return law.recent.point;
 }
 
 double tail_value_at_risk(Distribution& law, double level, Job& job) {

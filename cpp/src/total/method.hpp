@@ -38,6 +38,9 @@ struct Demand {
   double tolerance = 4e-9;
   /// Beyond the range of doubles, only the logarithm has to keep that accuracy.
   bool deep = false;
+  /// A tilt magnifies the noise in the derivatives at a vertex whose clusters are rare and large,
+  /// so it is avoided where that can be done.
+  bool derivatives = false;
 
   static Demand ratio() { return {.absolute = {}}; }
   static Demand logarithm() { return {.absolute = {}, .deep = true}; }
@@ -78,7 +81,7 @@ struct Wanted {
   /// The derivatives in the parameters, and not only the share.
   bool parameters = false;
   /// The positions that must be reported; if empty, all.
-  std::span<const Vertex> positions = {};
+  std::span<const Vertex> positions = {};  // NOLINT(*-redundant-member-init): for -Wextra.
   /// Called at most once for each position, possibly from several threads.
   std::function<void(Vertex position, const Partials&)> report;
 };

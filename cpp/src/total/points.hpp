@@ -12,7 +12,10 @@
 
 namespace mpmrf::detail {
 
-inline bool is_point(double k) { return k >= 0 && k == std::floor(k) && std::isfinite(k); }
+inline bool is_point(double k) {
+  return k >= 0 &&
+         (k < as_real(kLastPoint) ? k == as_real(static_cast<Index>(k)) : std::isfinite(k));
+}
 
 /// For k >= 0. No method reaches `kLastPoint`, but a bound there also holds beyond.
 inline Index point_at(double k) { return static_cast<Index>(std::min(k, as_real(kLastPoint))); }

@@ -71,7 +71,7 @@ struct Transpose {
     const Polynomial<T> of_eta = ring.combine(v.theta, passed, v.fresh, started);
     Partials partials;
     if (mark.window.size() == 1) {
-      partials.share = Ring<T>::inner(of_eta, eta) * (moment.exact(mark.window.begin));
+      partials.share = Ring<T>::inner(of_eta, eta) * moment.exact(mark.window.begin);
     } else {
       const Polynomial<T> rest = children ? children->stopped : Ring<T>::one();
       partials.share = Ring<T>::inner(ring.correlate(of_eta, rest, moment.window), moment);

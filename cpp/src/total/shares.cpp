@@ -13,6 +13,8 @@
 namespace mpmrf::detail {
 namespace {
 
+constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
+
 /// Whether the tail above this level is, to a double, all of the law.
 bool is_everything(double level) { return 1 - level == 1; }
 
@@ -33,7 +35,7 @@ std::vector<double> shares_of(const Reading& reading, const Functional& function
 void allocate(Distribution& law, double x, bool conditional, std::span<const Vertex> positions,
               std::span<double> out, Job& job) {
   const bool undefined = std::isnan(x) || (conditional && x != 0);
-  std::ranges::fill(out, undefined ? std::numeric_limits<double>::quiet_NaN() : 0);
+  std::ranges::fill(out, undefined ? kNan : 0);
   if (!is_point(x) || x == 0 || out.empty()) return;
   const Index k = point_at(x);
   const Reading pmf = law.read(Quantity::pmf, k, conditional ? Demand::ratio() : Demand(), job);
@@ -52,7 +54,7 @@ std::vector<double> tvar_contributions(Distribution& law, double level, Job& job
   const Index var = value_at_risk(law, level, job);
   const double tvar = tail_value_at_risk(law, level, job) * as_real(law.span());
 
-  const Reading sf = law.read(Quantity::sf, var, {}, job);
+  const Reading sf = law.read(Quantity::sf, var, {.derivatives = true}, job);
   Functional worst{.point = var, .sf = 1};
   if (sf.method != nullptr) {
     const Extended above = sf.method->estimate(Quantity::sf, var, job).value;
@@ -79,6 +81,7 @@ std::vector<double> tvar_contributions(Distribution& law, double level, Job& job
 Sensitivities tvar_sensitivities(Distribution& law, const Model& model, double level, Job& job) {
   const Layout& layout = law.layout();
   const std::size_t d = layout.vertices.size();
+  if (std::isinf(law.spread().mean)) return {std::vector(d, kNan), std::vector(d - 1, kNan)};
   std::vector<double> of_theta(d);
   std::vector<double> of_fresh(d);
   std::vector<double> known(law.marks().size());  // What one more event adds outside the sweep.
@@ -86,7 +89,7 @@ Sensitivities tvar_sensitivities(Distribution& law, const Model& model, double l
 
   if (!is_everything(level)) {
     const Index var = value_at_risk(law, level, job);
-    const Reading premium = law.read(Quantity::stop_loss, var, {}, job);
+    const Reading premium = law.read(Quantity::stop_loss, var, {.derivatives = true}, job);
     if (premium.method != nullptr) {
       const Extended base = premium.method->estimate(Quantity::stop_loss, var, job).value;
       const double span = as_real(law.span());

@@ -60,21 +60,22 @@ Spectrum::Spectrum(Range points, double cutoff, Index arrays, const Job& job) : 
 
 // The transform less the mass cancels near z = 1, just where a large total needs its digits. There
 // it is (z - 1) times the transform of the tail sums, which in turn is the worse form far from 1.
-std::vector<Complex> Spectrum::deviation(std::span<const double> x, double weight) {
-  constexpr double kTolerableNoise = 32;
+std::vector<Complex> Spectrum::deviation(std::span<const double> x, double weight,
+                                         double tolerable_noise) {
   std::vector<double> tails(std::max<std::size_t>(x.size(), 2) - 1);
   CompensatedSum mass;
   for (Index j = std::ssize(x) - 1; j > 0; --j) tails[j - 1] = (mass += x[j]).value();
   const double direct_noise = mass.value() + 2 * norm(x.subspan(1));
   const double tails_noise = 2 * norm(tails);
-  const Index count = grid->frequencies();
-  const bool by_tails = weight * direct_noise > kTolerableNoise;
+  const Index count = std::ssize(exponent);
+  const bool by_tails = weight * direct_noise > tolerable_noise;
   const bool direct =
       !by_tails || std::abs(grid->root_minus_one(count - 1)) * tails_noise > 8 * direct_noise;
 
-  std::vector<Complex> result = direct ? grid->forward(x.subspan(1), 1) : grid->forward(tails, 0);
+  std::vector<Complex> result =
+      direct ? grid->forward(x.subspan(1), 1, count) : grid->forward(tails, 0, count);
   const std::vector<Complex> other =
-      direct && by_tails ? grid->forward(tails, 0) : std::vector<Complex>();
+      direct && by_tails ? grid->forward(tails, 0, count) : std::vector<Complex>();
   result[0] = 0;
   for (Index f = 1; f < count; ++f) {
     const Complex step = by_tails ? grid->root_minus_one(f) : Complex();
@@ -111,7 +112,7 @@ double cutoff_frequency(std::span<const double> rates) {
   for (double clip = std::ranges::max(part);; clip /= 16) {
     for (double& rate : part) rate = std::min(rate, clip);
     const double rate = std::accumulate(part.begin(), part.end(), 0.0);
-    if (!(rate > kNegligibleNats)) return cutoff;
+    if (!(rate > kNegligibleNats) || std::isinf(clip)) return cutoff;
     cutoff = std::min(cutoff, cutoff_frequency(rate, total_variation(part) / rate));
   }
 }
@@ -119,6 +120,7 @@ double cutoff_frequency(std::span<const double> rates) {
 // A rate above 1 would spread more than its share of noise over the whole FFT. Those are summed
 // directly, with each phase reduced exactly.
 Spectrum spectrum_of_rates(std::vector<double> rates, Range window, Job& job) {
+  constexpr double kTolerableNoise = 32;  // Low, for the valleys.
   rates.resize(std::max<std::size_t>(rates.size(), 2));
   Spectrum spectrum(window, cutoff_frequency(rates), 0, job);
   if (!spectrum.grid) return spectrum;
@@ -127,7 +129,7 @@ Spectrum spectrum_of_rates(std::vector<double> rates, Range window, Job& job) {
     if (rates[j] > 1) atoms.push_back({j, std::exchange(rates[j], 0)});
   }
   std::ranges::stable_sort(atoms, std::greater(), &Atom::rate);
-  spectrum.exponent = spectrum.deviation(rates, 1);
+  spectrum.exponent = spectrum.deviation(rates, 1, kTolerableNoise);
 
   const Index count = spectrum.grid->frequencies();
   const Index chunk = std::max<Index>(64, (Index{1} << 20) / (std::ssize(atoms) + 16));

@@ -16,9 +16,9 @@ struct Spectrum {
   /// keep `arrays` more complex numbers each. Without a grid if that is past all limits.
   Spectrum(Range window, double cutoff, Index arrays, const Job& job);
 
-  /// The sum over j of x_j (z^j - 1) at each frequency. `weight` times its rounding error goes into
-  /// `noise`.
-  std::vector<Complex> deviation(std::span<const double> x, double weight);
+  /// The sum over j of x_j (z^j - 1) at each frequency of `exponent`. `weight` times its rounding
+  /// error goes into `noise`, and it takes a second transform if that would be more than tolerable.
+  std::vector<Complex> deviation(std::span<const double> x, double weight, double tolerable_noise);
 
   Range window;
   std::unique_ptr<Fourier> grid;

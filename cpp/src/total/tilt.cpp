@@ -154,7 +154,7 @@ double Cumulants::edge(const Cumulant& centre, double direction, Job& job) {
     const double value = at(centre.tilt + direction * step, job).value;
     return (value - centre.value + kNegligibleNats) / step - direction * centre.mean;
   };
-  double step = 2 * unit_;
+  double step = std::max(2 * unit_, std::ldexp(0.5, std::ilogb(std::min(centre.tilt, -unit_))));
   double best = distance(step);
   for (const double factor : {0.5, 2.0}) {
     for (; step > 0x1p-60 && step < 64; step *= factor) {

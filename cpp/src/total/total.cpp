@@ -167,7 +167,9 @@ std::vector<double> Total::isf(Points q, const Options& options) const {
 
 double Total::value_at_risk(double level, const Options& options) const {
   check_level(level);
-  return ppf(level, options);
+  return state_->run(options, [&](Distribution& law, Job& job) {
+    return detail::in_money(detail::as_real(detail::value_at_risk(law, level, job)), law.step());
+  });
 }
 
 double Total::tail_value_at_risk(double level, const Options& options) const {

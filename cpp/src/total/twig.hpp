@@ -66,7 +66,7 @@ class Twig {
   using Dense = std::span<T>;
 
   static constexpr double kPerUnit = 1 / kUnit<T>;
-  static constexpr std::size_t kLongest = 2 * (kTwigSize + 1);
+  static constexpr std::size_t kLongest = 2 * as_size(kTwigSize + 1);
 
   struct Record {
     Dense children;  ///< The product of the children's factors, which is eta / t.
@@ -172,7 +172,7 @@ class Twig {
 
   // Each vertex makes at most five polynomials, and the twig itself another five.
   // NOLINTNEXTLINE(*-avoid-c-arrays): a vector would clear it
-  std::unique_ptr<T[]> memory_{new T[5 * (kTwigSize + 1) * kLongest]};
+  std::unique_ptr<T[]> memory_{new T[5 * as_size(kTwigSize + 1) * kLongest]};
   std::size_t used_ = 0;
   std::size_t below_ = 0;  // The degree that stands for x.
   Dense rates_;
