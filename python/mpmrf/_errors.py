@@ -1,5 +1,6 @@
-"""The exceptions that the library raises, besides the built-in ones."""
+"""The library's own exceptions, warnings and notes."""
 
+import warnings
 from collections.abc import Sequence
 
 
@@ -37,3 +38,8 @@ class VertexError(ValueError):
 
     def __str__(self) -> str:
         return self.pattern.format(*self.vertices)
+
+
+def note(message: str) -> None:
+    """Tell the user of something that was assumed or left out."""
+    warnings.warn(message, UserWarning, stacklevel=2)

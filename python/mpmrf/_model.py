@@ -16,6 +16,7 @@ from mpmrf._edges import EdgesLike
 from mpmrf._errors import VertexError
 from mpmrf._labels import Label, Labels
 from mpmrf._parameters import edge_values, vertex_values
+from mpmrf._text import counted, extent
 from mpmrf._total import Total
 from mpmrf._tree import Tree
 
@@ -246,14 +247,6 @@ class MPMRF:
         return MPMRF, (self._tree, self.lam, self.alpha)
 
     def __repr__(self) -> str:
-        if len(self._tree) == 1:
-            return f"<MPMRF on 1 vertex, lam {_span(self.lam)}>"
-        return (
-            f"<MPMRF on {len(self._tree)} vertices, "
-            f"lam {_span(self.lam)}, alpha {_span(self.alpha)}>"
-        )
-
-
-def _span(values: Floats) -> str:
-    low, high = values.min(), values.max()
-    return f"{low:.6g}" if low == high else f"{low:.6g} to {high:.6g}"
+        vertices = counted(len(self._tree), "vertex", "vertices")
+        alpha = f", alpha {extent(self.alpha)}" if self.alpha.size else ""
+        return f"<MPMRF on {vertices}, lam {extent(self.lam)}{alpha}>"

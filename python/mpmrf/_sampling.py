@@ -57,14 +57,14 @@ def as_shape(size: Size) -> tuple[int, ...]:
     return tuple(whole_number(length, "size", 0) for length in lengths)
 
 
-def _fitting(shape: tuple[int, ...], itemsize: int) -> tuple[int, ...]:
+def _within_memory(shape: tuple[int, ...], itemsize: int) -> tuple[int, ...]:
     size = math.prod(map(float, shape)) * itemsize
     _native.require_memory(size, "the sample", "draw it in parts, with `start`")
     return shape
 
 
 def totals(total: _native.Total, size: Size, seed: int, start: int, dtype: DTypeLike) -> Any:
-    shape = _fitting(as_shape(size), 8)
+    shape = _within_memory(as_shape(size), 8)
     values = total.rvs(math.prod(shape), seed, whole_number(start, "start", 0))
     return shaped(values.astype(dtype, copy=False), shape)
 
@@ -76,13 +76,13 @@ def rows(
     if kind.kind not in "iuf":
         raise TypeError(f"dtype is {kind}; it must be an integer or floating type")
     start = whole_number(start, "start", 0)
-    sample = np.empty(_fitting((*as_shape(size), len(labels)), kind.itemsize), kind)
+    sample = np.empty(_within_memory((*as_shape(size), len(labels)), kind.itemsize), kind)
     if kind == np.int64:
         model.rvs_into(sample.reshape(-1), seed, start)
         return sample
     rest = sample.reshape(-1, len(labels))
     for part in parts(model, len(rest), seed, start):
-        rest[: len(part)] = narrowed(part, kind, labels)
+        rest[: len(part)] = _narrowed(part, kind, labels)
         rest = rest[len(part) :]
     return sample
 
@@ -106,7 +106,7 @@ def parts(model: _native.Model, count: int, seed: int, start: int) -> Iterator[C
         yield part
 
 
-def narrowed(counts: Counts, dtype: np.dtype[Any], labels: Labels) -> NDArray[Any]:
+def _narrowed(counts: Counts, dtype: np.dtype[Any], labels: Labels) -> NDArray[Any]:
     largest = 2 ** (np.finfo(dtype).nmant + 1) if dtype.kind == "f" else np.iinfo(dtype).max
     if int(counts.max()) > largest:
         vertex = labels.at(int(counts.argmax()) % len(labels))

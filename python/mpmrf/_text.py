@@ -3,6 +3,8 @@
 import math
 import re
 
+from mpmrf._arrays import Floats
+
 # Control characters, line breaks, the marks that reorder a line, and what XML cannot hold.
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -24,6 +26,11 @@ def figure(value: float) -> str:
 def exact(value: float) -> str:
     """A point of a lattice or a level, without trailing zeros."""
     return f"{value:,.15g}"
+
+
+def extent(values: Floats) -> str:
+    low, high = values.min(), values.max()
+    return f"{low:.6g}" if low == high else f"{low:.6g} to {high:.6g}"
 
 
 def counted(number: int, one: str, many: str | None = None) -> str:

@@ -23,6 +23,7 @@ from mpmrf._arrays import (
 from mpmrf._core import _native
 from mpmrf._labels import Label
 from mpmrf._severity import Severities, Severity, in_vertex_order
+from mpmrf._text import counted
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -202,8 +203,7 @@ class Total:
         return Total, (self._model, self._severity)
 
     def __repr__(self) -> str:
-        d = len(self._model.tree)
-        vertices = "1 vertex" if d == 1 else f"{d} vertices"
+        vertices = counted(len(self._model.tree), "vertex", "vertices")
         return f"<Total of {vertices}, mean {self.mean():.6g}, std {self.std():.6g}>"
 
 

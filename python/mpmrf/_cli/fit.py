@@ -7,8 +7,9 @@ from pathlib import Path
 
 from mpmrf._cli import terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
-from mpmrf._files.count_table import Counts, Layout, parse_counts
-from mpmrf._files.grid import Dialect, note
+from mpmrf._errors import note
+from mpmrf._files.count_table import CountTable, Layout, parse_counts
+from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
 from mpmrf._files.models import check_model_path, naming, read_model
 from mpmrf._files.table import read_table
@@ -94,7 +95,7 @@ def _tree_of(path: Path) -> Tree:
     return Tree._wrap(tree._core, Labels(tuple(as_text(tree.vertices))))
 
 
-def _fit(counts: Counts, tree: Tree | None, arguments: Namespace) -> Fit:
+def _fit(counts: CountTable, tree: Tree | None, arguments: Namespace) -> Fit:
     labels, values = counts
     if arguments.series:
         if len(labels) > 1:

@@ -10,8 +10,9 @@ from mpmrf._cli.arguments import add_dialect, check_output, dialect
 from mpmrf._cli.report_data import Report, make_report
 from mpmrf._cli.report_export import report_document, report_rows
 from mpmrf._cli.report_terminal import print_report
+from mpmrf._errors import note
 from mpmrf._files.atomic import replacing
-from mpmrf._files.grid import Dialect, note
+from mpmrf._files.grid import Dialect
 from mpmrf._files.models import example_model, read_model
 from mpmrf._files.table import write_table
 from mpmrf._model import MPMRF

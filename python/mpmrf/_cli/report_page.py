@@ -8,12 +8,11 @@ from importlib.metadata import version
 from pathlib import Path
 from string import Template
 
-from mpmrf._arrays import Floats
 from mpmrf._cli import report_pictures
 from mpmrf._cli.report_data import Report
 from mpmrf._cli.report_tables import Table, drivers, measures, percent
 from mpmrf._errors import LimitError
-from mpmrf._text import counted, exact, printable
+from mpmrf._text import counted, exact, extent, printable
 
 _TEMPLATE = Path(__file__).with_name("report_page.html")
 
@@ -27,7 +26,7 @@ def report_page(report: Report, top: int) -> str:
     )
     distribution = _picture(
         "The distribution",
-        "The probability of each total. Dependence keeps the mean and widens the spread.",
+        "The probability of each total. Dependence keeps the mean.",
         lambda: report_pictures.distribution(report),
     )
     tail = _picture(
@@ -121,14 +120,9 @@ def _address(svg: str) -> str:
 def _inputs(report: Report) -> Iterable[tuple[str, str]]:
     model = report.total.model
     yield "Model", f"{report.title}: {counted(len(model.tree), 'vertex', 'vertices')}"
-    yield "Mean counts", f"{_range(model.lam)}; {model.lam.sum():,.6g} in all"
+    yield "Mean counts", f"{extent(model.lam)} at a vertex; {model.lam.sum():,.6g} in all"
     if len(model.alpha):
-        yield "alpha", _range(model.alpha)
+        yield "alpha", extent(model.alpha)
     yield "Losses", report.losses.description if report.losses else "None: the figures count events"
     yield "Levels", ", ".join(repr(risk.level) for risk in report.risks)
     yield "Version", f"mpmrf {version('mpmrf')}"
-
-
-def _range(values: Floats) -> str:
-    low, high = values.min(), values.max()
-    return f"{low:.4g} each" if low == high else f"{low:.4g} to {high:.4g}"

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._arrays import Floats
+from mpmrf._errors import note
 from mpmrf._files import long_table, periods, totals, words
-from mpmrf._files.grid import Grid, Row, keyword, note
+from mpmrf._files.grid import Grid, Row, keyword
 from mpmrf._files.header import find_table
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.numbers import NumberReader, is_number
@@ -32,14 +33,14 @@ class Layout:
     series: bool = False
 
 
-class Counts(NamedTuple):
+class CountTable(NamedTuple):
     """`values` has a row per period, with NaN for what is missing."""
 
     labels: list[str]
     values: Floats
 
 
-def parse_counts(grid: Grid, layout: Layout) -> Counts:
+def parse_counts(grid: Grid, layout: Layout) -> CountTable:
     table = find_table(grid, layout.header_row)
     table.check_no_overflow()
     if layout.missing:
@@ -67,7 +68,7 @@ def _transposed(table: Table) -> Table:
     return Table(table.grid, header.cells, rows, transposed=True)
 
 
-def _parse_wide(table: Table, layout: Layout, pivoted: bool) -> Counts:
+def _parse_wide(table: Table, layout: Layout, pivoted: bool) -> CountTable:
     keep, drop = _places(table, layout.keep, "--keep"), _places(table, layout.drop, "--drop")
     if not layout.keep_rows:
         table = totals.without_named_rows(table)
@@ -98,7 +99,7 @@ def _parse_wide(table: Table, layout: Layout, pivoted: bool) -> Counts:
             values = np.delete(values, i, axis=1)
     if layout.series and len(used) == 1 and not table.transposed:
         values = _with_blank_lines(table.rows[: len(values)], values)
-    return Counts(_labels(table, places), values)
+    return CountTable(_labels(table, places), values)
 
 
 def _note_left_out(table: Table, place: int, what: str) -> None:

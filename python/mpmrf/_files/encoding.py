@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from mpmrf._files.grid import Dialect, note
+from mpmrf._errors import note
+from mpmrf._files.grid import Dialect
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = {

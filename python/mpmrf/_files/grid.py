@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -76,8 +75,3 @@ def keyword(cell: str) -> str:
 
 def keywords(words: str) -> frozenset[str]:
     return frozenset(map(keyword, words.split()))
-
-
-def note(message: str) -> None:
-    """Tell the user of something that was assumed or left out."""
-    warnings.warn(message, UserWarning, stacklevel=2)

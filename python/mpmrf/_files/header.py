@@ -1,7 +1,8 @@
 """Finding the header of a table whose columns can have any names, even numbers."""
 
+from mpmrf._errors import note
 from mpmrf._files import periods, words
-from mpmrf._files.grid import Grid, Row, keyword, note
+from mpmrf._files.grid import Grid, Row, keyword
 from mpmrf._files.numbers import is_number
 from mpmrf._files.table import Table
 

@@ -5,8 +5,9 @@ from collections.abc import Collection
 from itertools import permutations
 from typing import NamedTuple
 
+from mpmrf._errors import note
 from mpmrf._files import periods, words
-from mpmrf._files.grid import Row, keyword, note
+from mpmrf._files.grid import Row, keyword
 from mpmrf._files.numbers import rough_value
 from mpmrf._files.table import Table
 from mpmrf._text import counted

@@ -8,8 +8,9 @@ from itertools import chain
 import numpy as np
 
 from mpmrf._arrays import Floats
+from mpmrf._errors import note
 from mpmrf._files import periods, totals, words
-from mpmrf._files.grid import Grid, Row, keyword, note
+from mpmrf._files.grid import Grid, Row, keyword
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.numbers import NumberReader, is_number
 from mpmrf._files.table import Table

@@ -6,8 +6,9 @@ from itertools import chain
 
 import numpy as np
 
+from mpmrf._errors import note
 from mpmrf._files import words
-from mpmrf._files.grid import Grid, Row, keyword, keywords, note
+from mpmrf._files.grid import Grid, Row, keyword, keywords
 from mpmrf._files.labels import LabelIndex, as_text, unguard
 from mpmrf._files.numbers import NumberReader
 from mpmrf._files.table import Table

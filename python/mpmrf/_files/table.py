@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from mpmrf._errors import note
 from mpmrf._files.atomic import replacing
 from mpmrf._files.delimited import read_delimited, write_delimited
-from mpmrf._files.grid import Dialect, Grid, Row, keyword, note
+from mpmrf._files.grid import Dialect, Grid, Row, keyword
 from mpmrf._files.numbers import NumberReader
 from mpmrf._files.workbook import read_workbook, write_workbook
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from mpmrf._arrays import Floats
+from mpmrf._errors import note
 from mpmrf._files import words
-from mpmrf._files.grid import Row, keyword, note
+from mpmrf._files.grid import Row, keyword
 from mpmrf._files.numbers import is_number
 from mpmrf._files.table import Table
 
