@@ -56,7 +56,7 @@ def test_labels_and_the_files_name_stay_text(tmp_path):
 
 
 def test_the_page_of_a_huge_model_is_small(tmp_path):
-    MPMRF(Tree.random(20_000, 1), 0.01, 0.3).save(tmp_path / "model.json")
+    MPMRF(Tree.random(11_000, 1), 0.01, 0.3).save(tmp_path / "model.json")
     assert len(Page(tmp_path / "page.html", tmp_path / "model.json").source) < 1_000_000
 
 

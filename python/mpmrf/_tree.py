@@ -125,7 +125,7 @@ class Tree:
     def edges(self) -> tuple[tuple[Label, Label], ...]:
         """The pairs of labels, as given."""
         if self._edges is None:
-            self._edges = self._pairs(self._core.edges())
+            self._edges = self._edges_at(slice(None))
         return self._edges
 
     def index(self, vertex: Label) -> int:
@@ -148,7 +148,9 @@ class Tree:
         """The view from a root, by default the first vertex."""
         return RootedTree(self, root)
 
-    def _pairs(self, ends: Indices) -> tuple[tuple[Label, Label], ...]:
+    def _edges_at(self, places: Any) -> tuple[tuple[Label, Label], ...]:
+        """Those that a NumPy index picks, without making a pair for each of the others."""
+        ends = self._core.edges()[places]
         return tuple(zip(self._labels.take(ends[:, 0]), self._labels.take(ends[:, 1]), strict=True))
 
     def __len__(self) -> int:
@@ -170,7 +172,7 @@ class Tree:
     def __repr__(self) -> str:
         if len(self) == 1:
             return f"Tree([], {list(self.vertices)})"
-        first = list(self._pairs(self._core.edges()[:_EDGES_IN_REPR]))
+        first = list(self._edges_at(slice(_EDGES_IN_REPR)))
         if len(first) + 1 < len(self):
             return f"<Tree of {len(self)} vertices: {str(first)[1:-1]}, ...>"
         return f"Tree({first}, vertices={list(self.vertices)})"

@@ -44,10 +44,6 @@ class Report:
     losses: Losses | None
 
     @property
-    def edges(self) -> list[tuple[str, str]]:
-        return [(str(u), str(v)) for u, v in self.total.model.tree.edges]
-
-    @property
     def highest(self) -> Risk:
         return max(self.risks, key=lambda risk: risk.level)
 

@@ -31,11 +31,12 @@ def _risk_document(report: Report, risk: Risk) -> dict[str, object]:
 
 
 def _derivatives(report: Report, sensitivities: Sensitivities) -> dict[str, object]:
+    edges = report.total.model.tree.edges
     return {
         "lam": dict(zip(report.labels, sensitivities.lam.tolist(), strict=True)),
         "alpha": [
-            {"edge": list(edge), "derivative": value}
-            for edge, value in zip(report.edges, sensitivities.alpha.tolist(), strict=True)
+            {"edge": [str(u), str(v)], "derivative": value}
+            for (u, v), value in zip(edges, sensitivities.alpha.tolist(), strict=True)
         ],
     }
 

@@ -70,13 +70,13 @@ def _contributors(report: Report, top: int) -> Table:
 
 
 def _sensitive_edges(report: Report, slopes: Floats, top: int) -> Table:
-    alpha, edges = report.total.model.alpha, report.edges
+    model, shown = report.total.model, _largest(np.abs(slopes), top)
     return Table(
         f"Edges to which the TVaR at {report.highest.level!r} is most sensitive",
         ("Edge", "alpha", "d TVaR / d alpha"),
         [
-            (printable(" - ".join(edges[e])), figure(alpha[e]), figure(slopes[e]))
-            for e in _largest(np.abs(slopes), top)
+            (printable(f"{u} - {v}"), figure(model.alpha[e]), figure(slopes[e]))
+            for e, (u, v) in zip(shown, model.tree._edges_at(shown), strict=True)
         ],
     )
 

@@ -85,10 +85,9 @@ def _alphas(fit: Fit) -> str:
     if fit._common_alpha:
         return _table([header, ("(all)", f"{alpha[0]:.5f}", _alpha_error(fit, 0))])
     strongest = np.argsort(-alpha, kind="stable")[:_LISTED]
-    pairs = tree._pairs(tree._core.edges()[strongest])
     rows = [
         (printable(f"{u} - {v}"), figure(alpha[e]), _alpha_error(fit, e))
-        for e, (u, v) in zip(strongest, pairs, strict=True)
+        for e, (u, v) in zip(strongest, tree._edges_at(strongest), strict=True)
     ]
     return _table([header, *rows], len(alpha))
 

@@ -24,13 +24,13 @@ def pmf(totals: Totals, *, upto: float | None = None, ax: Axes | None = None) ->
     ends, ax = span(named.values(), upto), axes(ax)
     for name, total in named.items():
         x, stride = lattice(total, *ends)
+        remark = ""
         if x[0] == 0:
             others = binned(total, x + total.step, stride).max() / stride
             if total.pmf(0) > _TOWERING * others > 0:
-                x = x + total.step
-                name = _with_mass_at_zero(name, total)
-        middles = x + (stride - 1) / 2 * total.step
-        curve(ax, middles, binned(total, x, stride) / stride, name, dots=len(x) <= _MOST_DOTS)
+                x, remark = x + total.step, _mass_at_zero(total) + ", not drawn" * (name is None)
+        middles, heights = x + (stride - 1) / 2 * total.step, binned(total, x, stride) / stride
+        curve(ax, middles, heights, name, remark=remark, dots=len(x) <= _MOST_DOTS)
     ax.set_ylim(bottom=0, auto=None)
     return finish_totals(ax, named.values(), "Probability")
 
@@ -86,10 +86,9 @@ def stop_loss(totals: Totals, *, upto: float | None = None, ax: Axes | None = No
     return finish_totals(ax, named.values(), "Stop-loss premium", "Retention on the total")
 
 
-def _with_mass_at_zero(name: object, total: Total) -> str:
+def _mass_at_zero(total: Total) -> str:
     some = total.sf(0)
-    mass = f"P(0) = {total.pmf(0):.3g}" if some > 1e-3 else f"P(0) = 1 - {some:.2g}"
-    return f"{mass}, not drawn" if name is None else f"{name}; {mass}"
+    return f"P(0) = {total.pmf(0):.3g}" if some > 1e-3 else f"P(0) = 1 - {some:.2g}"
 
 
 def _clusters(total: Total) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from mpmrf._text import printable, shortened
 from mpmrf._total import Total
 
 # Okabe and Ito's palette for colour blindness, less its yellow. Dashes differ too, for grey print.
-COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
+_COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
 _DASHES = "-", "--", "-.", ":"
 _MARKERS = "o", "s", "^", "D"
 _LONGEST_LABEL = 32
@@ -41,15 +41,25 @@ def axes(ax: Axes | None) -> Axes:
     return ax
 
 
-def curve(ax: Axes, x: Floats, y: Floats, name: object, dots: bool = False, **style: Any) -> None:
-    """A line in the next style that `ax` has not used. Without a name it is not in the legend."""
+def curve(
+    ax: Axes,
+    x: Floats,
+    y: Floats,
+    name: object,
+    *,
+    remark: str = "",
+    dots: bool = False,
+    **style: Any,
+) -> None:
+    """A line in the next style that `ax` has not used. The legend shows any name and remark."""
     turn = len(ax.lines)
     if dots:
         style = {"marker": _MARKERS[turn % len(_MARKERS)], "markersize": 3.5, **style}
     style = {"linestyle": _DASHES[turn % len(_DASHES)], "linewidth": 1.5, **style}
-    # Matplotlib hides a label that starts with an underscore, but not after a zero-width space.
-    label = None if name is None else "\u200b" * str(name).startswith("_") + literal(name)
-    ax.plot(x, y, color=COLOURS[turn % len(COLOURS)], label=label, **style)
+    label = "; ".join(filter(None, ["" if name is None else literal(name), remark]))
+    if label.startswith("_"):  # Matplotlib would hide it.
+        label = "\N{ZERO WIDTH SPACE}" + label
+    ax.plot(x, y, color=_COLOURS[turn % len(_COLOURS)], label=label, **style)
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
