@@ -69,6 +69,14 @@ def test_a_model_with_no_events_has_a_report(tmp_path):
     assert re.search(r"TVaR 0.99 +0.0000 +0.0000", run("report", tmp_path / "model.json").out)
 
 
+def test_no_edge_is_listed_where_dependence_cannot_matter(tmp_path):
+    """With a VaR of 0, the TVaR is the mean over 1 - level, whatever alpha is."""
+    MPMRF(Tree.series(3), 1e-4, 0.5).save(tmp_path / "model.json")
+    out = run("report", tmp_path / "model.json").out
+    assert re.search(r"TVaR 0.99 +0.0300 +0.0300", out)
+    assert "most sensitive" not in out
+
+
 def test_it_runs_from_any_folder_in_an_ascii_locale(path):
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     command = [sys.executable, "-m", "mpmrf", "report", path.name]

@@ -9,6 +9,8 @@ from mpmrf._arrays import Floats
 from mpmrf._cli.report_data import Report
 from mpmrf._text import counted, exact, figure, printable
 
+_ROUNDING = 1e-13  # A derivative below this part of the TVaR cannot be told from 0.
+
 
 class Table(NamedTuple):
     """The first column names each row, and the others hold figures."""
@@ -70,7 +72,8 @@ def _contributors(report: Report, top: int) -> Table:
 
 
 def _sensitive_edges(report: Report, slopes: Floats, top: int) -> Table:
-    model, shown = report.total.model, _largest(np.abs(slopes), top)
+    model, noise = report.total.model, _ROUNDING * report.highest.tail_value_at_risk
+    shown = [e for e in _largest(np.abs(slopes), top) if abs(slopes[e]) > noise]
     return Table(
         f"Edges to which the TVaR at {report.highest.level!r} is most sensitive",
         ("Edge", "alpha", "d TVaR / d alpha"),
