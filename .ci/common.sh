@@ -10,8 +10,13 @@ if [ -n "${MPMRF_CI_DIR:-}" ]; then
   mkdir -p "$scratch"
 else
   scratch=$(mktemp -d)
-  trap 'rm -rf "$scratch"' EXIT
 fi
+
+clean_up() {
+  [ -z "${aside:-}" ] || kill -- "-$aside" 2>/dev/null || true
+  [ -n "${MPMRF_CI_DIR:-}" ] || rm -rf "$scratch"
+}
+trap clean_up EXIT
 
 export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL=$(nproc) NINJA_STATUS='[%f/%t] '
 export PIP_DISABLE_PIP_VERSION_CHECK=1
@@ -63,4 +68,21 @@ run_stages() {
     "stage_$stage"
   done
   step "Passed: $*"
+}
+
+# Starts stages beside the others: most tests keep only one core busy. Their output waits for
+# finish_aside.
+start_aside() {
+  set -m  # A process group of their own, for clean_up.
+  run_stages "$@" >"$scratch/aside.log" 2>&1 </dev/null &
+  aside=$!
+  set +m
+}
+
+finish_aside() {
+  local status=0
+  wait "$aside" || status=$?
+  aside=
+  cat "$scratch/aside.log"
+  return "$status"
 }
