@@ -14,6 +14,8 @@ _LONGEST_SUM = 1e7
 class Survival:
     """P(X > x), and the upper `end` of the support."""
 
+    end: float
+
     def __init__(self, dist: Any) -> None:
         self._dist = dist
         self._name = "sf" if hasattr(dist, "sf") else "ccdf"
