@@ -24,7 +24,7 @@ class Result:
     case: str
     figure: float
     one_thread: float | None
-    target: float
+    target: float | None
     unit: str = "x"
     at_most: bool = False
     times: str = ""
@@ -32,16 +32,23 @@ class Result:
     @property
     def met(self) -> bool:
         """Whether the figure is on the right side of the target."""
+        if self.target is None:
+            return True
         return self.figure <= self.target if self.at_most else self.figure >= self.target
 
     def cells(self) -> list[str]:
         """Format one cell for each of the columns."""
+        side = "at most" if self.at_most else "at least"
+        verdict = "met" if self.met else "MISSED"
         return [
             self.case,
             self._amount(self.figure),
             "" if self.one_thread is None else self._amount(self.one_thread),
-            f"{'at most' if self.at_most else 'at least'} {self.target:,g}{self.unit}",
-            "met" if self.met else "MISSED",
+            *(
+                ["", ""]
+                if self.target is None
+                else [f"{side} {self.target:,g}{self.unit}", verdict]
+            ),
             self.times,
         ]
 
