@@ -65,19 +65,19 @@ TEST_CASE("slide is a correlation, for every length and overlap") {
   });
 }
 
-TEST_CASE("combine_rows is a vector times a matrix") {
+TEST_CASE("multiply is a matrix product") {
   for_each_isa([](const Kernels& own) {
+    constexpr Index kRows = 4;
     RandomStream random(2, 0, 0);
-    for (const Index width : {1, 11, 12, 47, 48, 49, 130}) {
-      const std::vector<double> rows = uniforms(5 * width, random);
-      const std::vector<double> factors = uniforms(5, random);
-      std::vector<double> out(as_size(width));
-      own.combine_rows(out.data(), rows.data(), width, factors.data(), 5);
-      for (Index i = 0; i < width; ++i) {
-        double sum = 0;
-        for (Index j = 0; j < 5; ++j) sum += factors[j] * rows[j * width + i];
-        CHECK(out[i] == doctest::Approx(sum).epsilon(1e-14));
-      }
+    const std::vector<double> a = uniforms(kRows * kLanes, random);
+    const std::vector<double> b = uniforms(kLanes * kBundle, random);
+    std::vector<double> out(kRows * kBundle);
+    own.multiply(out.data(), a.data(), kRows, b.data());
+    for (Index i = 0; i < kRows * kBundle; ++i) {
+      double sum = 0;
+      for (Index j = 0; j < kLanes; ++j)
+        sum += a[i / kBundle * kLanes + j] * b[j * kBundle + i % kBundle];
+      CHECK(out[i] == doctest::Approx(sum).epsilon(1e-14));
     }
   });
 }

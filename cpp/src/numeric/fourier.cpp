@@ -1,9 +1,9 @@
 #include "numeric/fourier.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
-#include <utility>
 
 #include "numeric/kernels.hpp"
 
@@ -18,13 +18,12 @@ namespace {
 namespace pocket = pocketfft::detail;
 
 /// Below this share of the period, a few chirp transforms are cheaper than one whole FFT.
-constexpr Index kSparse = 16;
-constexpr Index kSmallestBlock = 1024;
+constexpr Index kSparse = 8;
+constexpr Index kSmallestBlock = 1536;
 
 /// Up to this many frequencies, of a sequence up to this long, direct sums are faster than either.
-constexpr Index kFewFrequencies = 192;
+constexpr Index kFewFrequencies = 256;
 constexpr Index kShortSequence = 4096;
-constexpr Index kRun = 32;
 
 void transform(const pocket::pocketfft_c<double>& plan, std::vector<Complex>& z, bool forward) {
   plan.exec(reinterpret_cast<pocket::cmplx<double>*>(z.data()), 1.0, forward);
@@ -66,11 +65,9 @@ struct Fourier::Plans {
   std::vector<Complex> chirp;   ///< e^{-pi i j^2 / n}
   std::vector<Complex> filter;  ///< The transform of its conjugate, over the padded length.
 
-  // For direct sums: the roots for j < kRun, and for the multiples of kRun, by j and then
-  // frequency.
-  Index direct_count = 0;
-  std::vector<double> low;  ///< Each j has its real parts, and then its imaginary parts.
-  std::vector<Complex> high;
+  /// For direct sums, at each bundle of frequencies: a row of roots for each j < kLanes, and one
+  /// for each multiple of kLanes.
+  std::vector<std::array<std::vector<double>, 2>> roots;
 };
 
 Fourier::Shape Fourier::shape(Index points, double cutoff) {
@@ -86,13 +83,14 @@ Fourier::Fourier(Shape shape) : shape_(shape), plans_(std::make_unique<Plans>(sh
     plans_->whole = std::make_unique<pocket::pocketfft_r<double>>(as_size(period()));
     return;
   }
-  const std::size_t length = pocket::util::good_size_cmplx(as_size(2 * block()));
+  const std::size_t length = pocket::util::good_size_cmplx(as_size(block() + frequencies()));
   plans_->padded = std::make_unique<pocket::pocketfft_c<double>>(length);
   plans_->filter.resize(length);
   for (Index j = 0; j < block(); ++j) {
     const Complex chirp = plans_->chirp.emplace_back(plans_->half_root(j * j % (2 * period())));
     plans_->filter[as_size(j)] = std::conj(chirp) / static_cast<double>(length);
-    plans_->filter[(length - as_size(j)) % length] = plans_->filter[as_size(j)];
+    if (j > 0 && j < frequencies())
+      plans_->filter[length - as_size(j)] = plans_->filter[as_size(j)];
   }
   transform(*plans_->padded, plans_->filter, true);
 }
@@ -119,49 +117,62 @@ Complex Fourier::root_minus_one(Index r) const {
   return {-2 * half.imag() * half.imag(), upper ? -imag : imag};
 }
 
-// f j = (f^2 + j^2 - (f - j)^2) / 2 makes the transform of one block a convolution.
-void Fourier::chirp_transform(std::vector<Complex>& z) const {
+// f j = (f^2 + j^2 - (f - j)^2) / 2 makes the transform of one block a convolution. The filter's
+// lags lead from frequencies to points; the other way needs its mirror image, and so the FFTs swap
+// places.
+void Fourier::chirp_transform(std::vector<Complex>& z, bool to_points) const {
   const auto multiply = [&z](const std::vector<Complex>& factors) {
-    z.resize(factors.size());
-    std::ranges::transform(z, factors, z.begin(), times);
+    std::ranges::transform(z, factors, z.begin(), [](Complex a, Complex b) { return times(a, b); });
   };
   multiply(plans_->chirp);
   z.resize(plans_->filter.size());
-  transform(*plans_->padded, z, true);
+  transform(*plans_->padded, z, to_points);
   multiply(plans_->filter);
-  transform(*plans_->padded, z, false);
+  transform(*plans_->padded, z, !to_points);
+  z.resize(as_size(to_points ? block() : frequencies()));
   multiply(plans_->chirp);
+}
+
+/// Gives `table` a bundle for each of `rows` multiples of `stride`, at the frequencies from f on.
+void Fourier::extend(std::vector<double>& table, Index f, Index rows, Index stride) const {
+  Index row = std::ssize(table) / kBundle;
+  table.resize(as_size(std::max(row, rows) * kBundle));
+  for (; row < rows; ++row) {
+    const Index step = turn(1, row * stride);
+    for (Index i = 0, r = turn(f, step); i < kLanes; ++i) {
+      const Complex z = root(r);
+      table[row * kBundle + i] = z.real();
+      table[row * kBundle + kLanes + i] = z.imag();
+      r += r < period() - step ? step : step - period();
+    }
+  }
 }
 
 std::vector<Complex> Fourier::forward_directly(std::span<const double> x, Index first,
                                                Index count) {
-  std::vector<double>& low = plans_->low;
-  std::vector<Complex>& high = plans_->high;
-  if (std::exchange(plans_->direct_count, count) != count) {
-    high.clear();
-    low.resize(as_size(2 * kRun * count));
-    for (Index j = 0; j < kRun; ++j) {
-      for (Index f = 0; f < count; ++f) {
-        const Complex z = root(f * j % period());
-        low[2 * j * count + f] = z.real();
-        low[(2 * j + 1) * count + f] = z.imag();
+  const Index runs = 2 * (1 + (first + std::ssize(x)) / (2 * kLanes));
+  std::vector<double> padded(as_size(runs * kLanes));
+  std::ranges::copy(x, padded.begin() + first);
+  std::vector<double> sums(as_size(runs * kBundle));
+  std::vector<Complex> spectrum;
+  plans_->roots.resize(kFewFrequencies / kLanes);
+  for (Index f = 0; f < count; f += kLanes) {
+    auto& [low, high] = plans_->roots[f / kLanes];
+    extend(low, f, kLanes, 1);
+    extend(high, f, runs, kLanes);
+    kernels().multiply(sums.data(), padded.data(), runs, low.data());
+
+    std::array<double, kBundle> total{};
+    for (Index run = 0; run < runs; ++run) {
+      const double* a = &sums[run * kBundle];
+      const double* b = &high[run * kBundle];
+      for (Index i = 0; i < kLanes; ++i) {
+        total[i] += a[i] * b[i] - a[kLanes + i] * b[kLanes + i];
+        total[kLanes + i] += a[i] * b[kLanes + i] + a[kLanes + i] * b[i];
       }
     }
-  }
-  const Index end = first + std::ssize(x);
-  for (Index run = std::ssize(high) / count; run * kRun < end; ++run) {
-    for (Index f = 0; f < count; ++f) high.push_back(root(turn(f, run * kRun)));
-  }
-
-  std::vector<double> padded(as_size((end + kRun - 1) / kRun * kRun));
-  std::ranges::copy(x, padded.begin() + first);
-  std::vector<Complex> spectrum(as_size(count));
-  std::vector<double> sums(as_size(2 * count));
-  for (Index run = first / kRun; run * kRun < end; ++run) {
-    kernels().combine_rows(sums.data(), low.data(), 2 * count, &padded[run * kRun], kRun);
-    for (Index f = 0; f < count; ++f) {
-      spectrum[f] += times(high[run * count + f], {sums[f], sums[count + f]});
-    }
+    for (Index i = 0; i < std::min(kLanes, count - f); ++i)
+      spectrum.emplace_back(total[i], total[kLanes + i]);
   }
   return spectrum;
 }
@@ -190,7 +201,7 @@ std::vector<Complex> Fourier::forward(std::span<const double> x, Index first, In
     while (start < std::ssize(x) && x[as_size(start)] == 0) ++start;
     if (start == std::ssize(x)) break;
     z.assign(x.begin() + start, x.begin() + std::min<Index>(start + block(), std::ssize(x)));
-    chirp_transform(z);
+    chirp_transform(z, false);
     for (Index f = 0; f < count; ++f) {
       spectrum[as_size(f)] += times(z[as_size(f)], root(turn(f, first + start)));
     }
@@ -216,7 +227,7 @@ std::vector<double> Fourier::inverse(std::span<const Complex> spectrum, Index fi
     z[as_size(f)] =
         times(std::conj(spectrum[as_size(f)]), root(turn(f, first))) * inverse_weight(f);
   }
-  chirp_transform(z);
+  chirp_transform(z, true);
   std::vector<double> x(z.size());
   std::ranges::transform(z, x.begin(), [](Complex value) { return value.real(); });
   return x;

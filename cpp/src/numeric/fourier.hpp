@@ -67,8 +67,9 @@ class Fourier {
 
  private:
   struct Plans;
+  void extend(std::vector<double>& table, Index f, Index rows, Index stride) const;
   std::vector<Complex> forward_directly(std::span<const double> x, Index first, Index count);
-  void chirp_transform(std::vector<Complex>& z) const;
+  void chirp_transform(std::vector<Complex>& z, bool to_points) const;
 
   Shape shape_;
   std::unique_ptr<Plans> plans_;

@@ -55,9 +55,9 @@ struct SweepTree {
 struct Kernels {
   void (*slide)(const Slide& job);
 
-  /// out = the sum over j < count of factors[j] times row j of a matrix with `width` columns.
-  void (*combine_rows)(double* out, const double* rows, std::ptrdiff_t width, const double* factors,
-                       std::ptrdiff_t count);
+  /// The matrix product out = a b, of `rows` by kLanes and kLanes by kBundle numbers, row after
+  /// row. `rows` is even.
+  void (*multiply)(double* out, const double* a, std::ptrdiff_t rows, const double* b);
 
   /// Writes the bundle of the sum over v of w_v (eta_v - 1).
   void (*sweep_up)(const SweepTree& tree, double* exponent);

@@ -78,31 +78,25 @@ void slide(const Slide& job) {
   }
 }
 
-template <int Vectors>
-void combine_columns(double* out, const double* rows, ptrdiff_t width, const double* factors,
-                     ptrdiff_t count) {
-  Batch sum[Vectors];
-  for (Batch& part : sum) part = Batch(0.0);
-  for (ptrdiff_t j = 0; j < count; ++j) {
-#pragma GCC unroll 8
-    for (int i = 0; i < Vectors; ++i) {
-      sum[i] = xsimd::fma(Batch(factors[j]), Batch::load_unaligned(rows + j * width + i * kWidth),
-                          sum[i]);
+void multiply(double* out, const double* a, ptrdiff_t rows, const double* b) {
+  constexpr ptrdiff_t kVectors = 4;
+  for (ptrdiff_t row = 0; row < rows; row += 2) {
+    for (ptrdiff_t column = 0; column < kBundle; column += kVectors * kWidth) {
+      Batch sum[2 * kVectors];
+      for (Batch& part : sum) part = Batch(0.0);
+      for (ptrdiff_t j = 0; j < kLanes; ++j) {
+#pragma GCC unroll 4
+        for (ptrdiff_t i = 0; i < kVectors; ++i) {
+          const Batch x = Batch::load_unaligned(b + j * kBundle + column + i * kWidth);
+          sum[i] = xsimd::fma(Batch(a[row * kLanes + j]), x, sum[i]);
+          sum[kVectors + i] = xsimd::fma(Batch(a[(row + 1) * kLanes + j]), x, sum[kVectors + i]);
+        }
+      }
+      for (ptrdiff_t i = 0; i < 2 * kVectors; ++i) {
+        sum[i].store_unaligned(out + (row + i / kVectors) * kBundle + column +
+                               i % kVectors * kWidth);
+      }
     }
-  }
-  for (int i = 0; i < Vectors; ++i) sum[i].store_unaligned(out + i * kWidth);
-}
-
-void combine_rows(double* out, const double* rows, ptrdiff_t width, const double* factors,
-                  ptrdiff_t count) {
-  constexpr ptrdiff_t kStripe = 6 * kWidth;
-  for (ptrdiff_t i = 0; i < width && width >= kStripe; i += kStripe) {
-    const ptrdiff_t first = smaller(i, width - kStripe);  // The last stripe overlaps.
-    combine_columns<6>(out + first, rows + first, width, factors, count);
-  }
-  for (ptrdiff_t i = 0; i < width && width < kStripe; ++i) {
-    out[i] = 0;
-    for (ptrdiff_t j = 0; j < count; ++j) out[i] += factors[j] * rows[j * width + i];
   }
 }
 
@@ -226,7 +220,7 @@ void sweep_down(const SweepTree& tree, const double* moments, const double* weig
 
 #define MPMRF_JOIN(a, b) a##b
 #define MPMRF_TABLE(isa) MPMRF_JOIN(kernels_, isa)
-extern const Kernels MPMRF_TABLE(MPMRF_ISA) = {slide, combine_rows, sweep_up, sweep_down};
+extern const Kernels MPMRF_TABLE(MPMRF_ISA) = {slide, multiply, sweep_up, sweep_down};
 
 }  // namespace mpmrf::detail
 // NOLINTEND(*-avoid-c-arrays)

@@ -103,8 +103,9 @@ void Curve::survey(double limit) {
 Curve::Integrals Curve::integrals(double from, double to, const Moments& negligible) const {
   const double last = std::isinf(to) ? power_.from : std::min(to, end_);
   const double length = std::log(last / from);
-  std::vector<Interval> pieces;
-  for (int i = 0; i < length; ++i) pieces.push_back({as_real(i), std::min(i + 1.0, length)});
+  std::vector<Interval> pieces(static_cast<std::size_t>(std::max(std::ceil(length), 0.0)));
+  for (Index i = 0; i < std::ssize(pieces); ++i)
+    pieces[i] = {as_real(i), std::min(as_real(i + 1), length)};
 
   double rough_until = 0;
   const auto moment = [&](int order, double floor) {

@@ -43,6 +43,7 @@ struct Band::Workings {
 
 Band::Band(const Process& process, const Cumulant& centre, Range window, Job& job)
     : process_(process), centre_(centre), window_(window) {
+  for (Index i = 0; Extended& factor : decay_) factor = Extended::exp(-centre.tilt * as_real(i++));
   // A share is a sum over the law with one more loss. If that is rare, it may reach further.
   if (!process.counts() && std::ranges::min(process.layout.lam) < 1e-4)
     window_.end += longest(process.marks);
@@ -71,9 +72,13 @@ void Band::shed() { workings_.reset(); }
 
 Estimate Band::estimate(Quantity quantity, Index k, Job& /*job*/) {
   const double tilted = (*inversion_)(quantity, k);
-  const double exponent = centre_.chernoff(as_real(k));
   const double rounding = std::numeric_limits<double>::epsilon() * std::abs(centre_.value);
-  const Extended scale = Extended::exp(exponent);
+  const Index offset = k % std::ssize(decay_);
+  if (k - offset != base_point_) {
+    base_ = Extended::exp(centre_.chernoff(as_real(k - offset)));
+    base_point_ = k - offset;
+  }
+  const Extended scale = base_ * decay_[offset];
   return {scale * tilted, scale * (inversion_->noise(quantity) + rounding * std::abs(tilted))};
 }
 

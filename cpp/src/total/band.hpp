@@ -2,6 +2,7 @@
 // tilted law, so it serves a band of a few standard deviations around the tilted mean.
 #pragma once
 
+#include <array>
 #include <memory>
 
 #include "numeric/polynomial.hpp"
@@ -41,6 +42,11 @@ class Band final : public Method {
   Range window_;
   std::unique_ptr<Workings> workings_;
   std::unique_ptr<Inversion> inversion_;
+
+  // The factor e^{K - s k} that undoes the tilt, from one exponential for each 32 points.
+  std::array<Extended, 32> decay_;
+  Index base_point_ = -1;
+  Extended base_;
 };
 
 }  // namespace mpmrf::detail

@@ -20,6 +20,7 @@ constexpr double kQuietMean = 100;
 /// No tail below e^-800 is worth a search, unless its logarithm is wanted.
 constexpr double kUnderflowNats = 800;
 
+constexpr Index kRun = 128;
 constexpr double kMostBytes = 1 << 28;
 
 /// The end that gives the lower bound on the tail from x, and the other.
@@ -61,8 +62,23 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
     answer.consider({0.0, Extended::exp(bound)}, nullptr);
     if (demand.met_by(answer.estimate)) return;
   }
-  if (bound > -kCentralNats && settled_by(origin_, demand.derivatives ? 1 : kAmply)) return;
-  if (quiet_ && settled_by(rough, 4 * kAmply)) return;
+  const bool central = bound > -kCentralNats;
+  const auto serve_a_run = [&](double margin) {
+    const double later = x + kRun;
+    const bool alike = wide_.holds(later) && &ends(wide_, later).first == &rough &&
+                       (rough.chernoff(later) > -kCentralNats) == central &&
+                       rough.chernoff(later) >= hopeless;
+    answer.until = alike ? k + kRun : 0;
+    answer.margin = margin;
+  };
+  if (central && settled_by(origin_, demand.derivatives ? 1 : kAmply)) {
+    serve_a_run(kAmply);
+    return;
+  }
+  if (quiet_ && settled_by(rough, 4 * kAmply)) {
+    if (!central) serve_a_run(4 * kAmply);
+    return;
+  }
 
   if (!narrow_.holds(x))
     narrow_ = cumulants_.bracket(x, kNarrow, -std::numeric_limits<double>::infinity(), job);

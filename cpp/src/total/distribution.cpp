@@ -35,9 +35,9 @@ constexpr double kRare = 1e-22;
                    to_text(point) + " " + reason);
 }
 
-std::optional<Reading> read_uncut(Horizon& own, Quantity quantity, Index k, const Demand& demand,
-                                  Job& job) {
-  const auto [estimate, method] = own.law.answer(quantity, k, demand, job);
+std::optional<Reading> read_uncut(const Horizon& own, const Answer& answer, Quantity quantity,
+                                  const Demand& demand) {
+  const auto& [estimate, method, until, margin] = answer;
   if (demand.met_by(estimate)) return Reading{std::max(estimate.value, Extended()), method, &own};
   if (quantity != Quantity::pmf || demand.absolute.is_zero() || method == nullptr)
     return std::nullopt;
@@ -145,7 +145,7 @@ std::optional<Reading> Distribution::read_with_rare_losses_cut(Quantity quantity
   const Index at = std::max(Index{1} << (rare - large.begin()), kNearestHorizon);
   if (rare == large.end() || at > k || at >= marks_.top()) return std::nullopt;
   Horizon& own = horizon(at, job);
-  auto [estimate, method] = own.law.answer(quantity, k, demand, job);
+  auto [estimate, method, until, margin] = own.law.answer(quantity, k, demand, job);
   estimate.error += quantity == Quantity::stop_loss ? std::min(own.total_excess, 1e300) : kRare;
   if (!demand.met_by(estimate, kAmply)) return std::nullopt;
   return Reading{std::max(estimate.value, Extended()), method, &own};
@@ -155,15 +155,22 @@ Reading Distribution::read(Quantity quantity, Index k, const Demand& demand, Job
   std::optional<Reading> reading;
   if (!has_horizons()) {
     if (whole_ == nullptr) whole_ = &horizon(marks_.top(), job);
-    reading = read_uncut(*whole_, quantity, k, demand, job);
+    run_.points = {};  // Its method may not last through another answer.
+    const Answer answer = whole_->law.answer(quantity, k, demand, job);
+    if (quantity == Quantity::pmf && !demand.absolute.is_zero()) {
+      run_ = {{k, answer.until}, answer.method, answer.margin};
+    }
+    reading = read_uncut(*whole_, answer, quantity, demand);
   } else {
     reading = read_with_rare_losses_cut(quantity, k, demand, job);
     // Far out, a tail is a single large loss. A tilt finds it only if the horizon is close behind.
     for (const int bits : {1, 4}) {
       if (reading) break;
       const Index at = horizon_above(k, bits);
-      reading = at < marks_.top() ? read_cut(horizon(at, job), quantity, k, demand, job)
-                                  : read_uncut(horizon(at, job), quantity, k, demand, job);
+      Horizon& own = horizon(at, job);
+      reading = at < marks_.top()
+                    ? read_cut(own, quantity, k, demand, job)
+                    : read_uncut(own, own.law.answer(quantity, k, demand, job), quantity, demand);
     }
   }
   if (!reading)
@@ -183,7 +190,7 @@ std::optional<Reading> Distribution::read_cut(Horizon& own, Quantity quantity, I
   if (quantity == Quantity::stop_loss) {
     demand.absolute += std::min(own.total_excess, 1e300) * demand.tolerance / 100;
   }
-  const auto [estimate, method] = own.law.answer(quantity, k, demand, job);
+  const auto [estimate, method, until, margin] = own.law.answer(quantity, k, demand, job);
   if (!demand.met_by(estimate)) return std::nullopt;
   return Reading{std::max(estimate.value, Extended()), method, &own};
 }

@@ -49,6 +49,15 @@ class Distribution {
   /// In the marks' steps.
   [[nodiscard]] const Spread& spread() const { return spread_; }
 
+  /// The value of read(Quantity::pmf, k, {}, job), but faster for points that follow each other.
+  double pmf(Index k, Job& job) {
+    if (run_.points.contains(k)) {
+      const Estimate estimate = run_.method->estimate(Quantity::pmf, k, job);
+      if (Demand().met_by(estimate, run_.margin)) return std::max(estimate.value.value(), 0.0);
+    }
+    return read(Quantity::pmf, k, {}, job).value.value();
+  }
+
   /// Where to start the search for the point at which a tail is `p` <= 1/2, and the first stride.
   /// Points on the way should be cheap, given that the point itself will be needed.
   Guess guess(Quantity side, double p, Job& job);
@@ -90,6 +99,11 @@ class Distribution {
   Spread spread_;
   std::vector<Large> large_;
   std::map<Index, std::unique_ptr<Horizon>> horizons_;
+  struct {
+    Range points;
+    Method* method;
+    double margin;
+  } run_{};
   Horizon* whole_ = nullptr;  // The only one, if the severities are never cut.
 };
 

@@ -81,25 +81,33 @@ Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
     return {{certain ? 1.0 : 0.0, 0.0}, nullptr};
   }
   Answer answer;
-  const auto settled_by = [&](Index top, const Budget& budget) {
-    return recur(answer, quantity, k, top, budget, job) && demand.met_by(answer.estimate);
-  };
   if (k < first_points_[is_upper(quantity) ? 1 : 0]) {
     Method& first = whole_.fast ? *whole_.fast : recursion(kLastPoint, false, job);
-    answer = {first.estimate(quantity, k, job), &first};
+    answer = {first.estimate(quantity, k, job), &first, first_points_[0]};
     if (demand.met_by(answer.estimate)) return answer;
-    if (settled_by(kLastPoint, {true, kFirstExact, kFirstPoints})) return answer;
+    answer.until = 0;
+    if (recur(answer, quantity, k, kLastPoint, {true, kFirstExact, kFirstPoints}, job))
+      return answer;
   }
 
   bands(job).improve(answer, quantity, k, demand, job);
+  if (k < first_points_[0]) answer.until = 0;
   if (demand.met_by(answer.estimate)) {
     const bool tail = quantity == Quantity::cdf || quantity == Quantity::sf;
     if (tail && answer.method != nullptr) level_off(answer, k, job);
     return answer;
   }
 
-  // A valley, or a tail that one rare cluster makes: no tilt puts mass there.
-  if (k >= kLastPoints) return answer;
+  if (k < kLastPoints) recur_at_length(answer, quantity, k, demand, job);
+  return answer;
+}
+
+// For a valley, or a tail that one rare cluster makes: no tilt puts mass there.
+void Law::recur_at_length(Answer& answer, Quantity quantity, Index k, const Demand& demand,
+                          Job& job) {
+  const auto settled_by = [&](Index top, const Budget& budget) {
+    return recur(answer, quantity, k, top, budget, job) && demand.met_by(answer.estimate);
+  };
   const auto top = static_cast<Index>(std::bit_ceil(as_size(k + 2))) * process_.span;
   const double terms =
       quantity == Quantity::pmf && !demand.absolute.is_zero() ? kLastForPmf : kLast;
@@ -107,7 +115,6 @@ Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
     if (settled_by(kLastPoint, budget)) break;
     if (top < whole_.cost.degree && settled_by(top, budget)) break;
   }
-  return answer;
 }
 
 Law::Recursions& Law::recursions(Index top) {
@@ -127,8 +134,7 @@ bool Law::affordable(const RatesCost& cost, bool upper, Index k, const Budget& b
 /// Returns whether the recursion is within the budget.
 bool Law::recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget,
                 Job& job) {
-  Recursions& own = recursions(top);
-  if (!affordable(own.cost, is_upper(quantity), k, budget)) return false;
+  if (!affordable(recursions(top).cost, is_upper(quantity), k, budget)) return false;
   Method& method = recursion(top, budget.exact, job);
   answer.consider(method.estimate(quantity, k, job), &method);
   return true;

@@ -48,6 +48,7 @@ class Law {
 
   [[nodiscard]] bool affordable(const RatesCost& cost, bool upper, Index k,
                                 const Budget& budget) const;
+  void recur_at_length(Answer& answer, Quantity quantity, Index k, const Demand& demand, Job& job);
   Method& recursion(Index top, bool exact, Job& job);
   Bands& bands(Job& job);
   Recursions& recursions(Index top);

@@ -69,7 +69,7 @@ Marks::Marks(std::span<const Severity> severities) {
   step_ = in_money(as_real(shared), fine);
   for (std::size_t i = 0; i < size(); ++i) {
     Entry& entry = entries_[i];
-    entry.stride /= shared;
+    entry.stride /= std::max<Index>(shared, 1);
     top_ = std::max(top_, entry.common(entry.loss->top()));
     limited_ = limited_ && entry.loss->limited();
     const auto [mean, square] = entry.loss->moments();

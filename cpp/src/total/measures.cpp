@@ -68,8 +68,8 @@ double probability(Distribution& law, Quantity quantity, bool log, double x, Job
   if (quantity == Quantity::pmf && log && x == 0) quantity = Quantity::cdf;  // It may be near 1.
   if (quantity == Quantity::pmf) {
     if (!is_point(x)) return certainly(false);
-    const Extended value = law.read(quantity, point_at(x), demand, job).value;
-    return log ? value.log() : value.value();
+    return log ? law.read(quantity, point_at(x), demand, job).value.log()
+               : law.pmf(point_at(x), job);
   }
   if (x < 0 || std::isinf(x)) return certainly((x < 0) == is_upper(quantity));
   const Tails tails(law, point_at(x), quantity, demand, job);

@@ -99,9 +99,13 @@ class Method;
 struct Answer {
   Estimate estimate{0.0, Extended(1, 2000)};
   Method* method = nullptr;
+  /// For the pmf: at the next points below `until` this method would be tried first as well, and
+  /// kept if it met the demand by `margin`.
+  Index until = 0;
+  double margin = 1;
 
   void consider(const Estimate& other, Method* its_method) {
-    if (other.error < estimate.error) *this = {other, its_method};
+    if (other.error < estimate.error) *this = {.estimate = other, .method = its_method};
   }
 };
 

@@ -128,7 +128,8 @@ Spectrum spectrum_of_rates(std::vector<double> rates, Range window, Job& job) {
   for (Index j = 1; j < std::ssize(rates); ++j) {
     if (rates[j] > 1) atoms.push_back({j, std::exchange(rates[j], 0)});
   }
-  std::ranges::stable_sort(atoms, std::greater(), &Atom::rate);
+  std::ranges::sort(atoms, std::greater(),
+                    [](Atom atom) { return std::pair(atom.rate, atom.size); });
   spectrum.exponent = spectrum.deviation(rates, 1, kTolerableNoise);
 
   const Index count = spectrum.grid->frequencies();

@@ -12,9 +12,9 @@ namespace mpmrf::detail {
 
 struct Spectrum {
   Spectrum() = default;
-  /// Room for the frequencies up to `cutoff` of a law within `window`, for which the caller will
+  /// Room for the frequencies up to `cutoff` of a law within `points`, for which the caller will
   /// keep `arrays` more complex numbers each. Without a grid if that is past all limits.
-  Spectrum(Range window, double cutoff, Index arrays, const Job& job);
+  Spectrum(Range points, double cutoff, Index arrays, const Job& job);
 
   /// The sum over j of x_j (z^j - 1) at each frequency of `exponent`. `weight` times its rounding
   /// error goes into `noise`, and it takes a second transform if that would be more than tolerable.
