@@ -129,3 +129,19 @@ def test_past_the_limits_the_answer_is_right_or_refused_under_a_cap_on_memory_an
             assert abs(excess - 2.6652142) < 1e-4, (d, lam, excess)
     """
     run_python(code, OPENBLAS_NUM_THREADS="1", MPMRF_NUM_THREADS="2")
+
+
+def test_tails_do_not_rise_and_fall_on_the_plateaus_of_a_large_star():
+    total = mpmrf.MPMRF(mpmrf.Tree.star(30_000), 1, 0.5).total()
+    points = np.arange(0, 200_000, 7)
+    assert np.diff(total.cdf(points)).min() == 0
+    assert np.diff(total.sf(points)).max() == 0
+
+
+@pytest.mark.parametrize("severity", [None, mpmrf.Severity(np.full(500, 1 / 500))])
+def test_a_run_of_points_has_the_bits_of_each_point_alone(severity):
+    model = mpmrf.MPMRF(mpmrf.Tree.series(200 if severity else 20_000), 1, 0.3)
+    points = np.arange(int(3 * model.total(severity).mean()))
+    alone = model.total(severity)
+    expected = [alone.pmf(point) for point in points[::-131]]
+    np.testing.assert_array_equal(model.total(severity).pmf(points)[::-131], expected)
