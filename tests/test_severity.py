@@ -293,3 +293,8 @@ class TestTerms:
     def test_a_bad_term_is_named_with_its_value(self, make, name, value):
         with pytest.raises(ValueError, match=f"{name} is '?{value}"):
             make(**{"step": 10, name: value})
+
+
+def test_quantiles_are_the_decimals_that_a_user_would_type():
+    total = mpmrf.MPMRF(mpmrf.Tree([], [0]), 3, []).total(mpmrf.Severity([0, 1], step=0.3))
+    assert total.ppf(0.5) == 0.9

@@ -17,10 +17,14 @@ inline double in_steps(double x, double step) {
   return whole != 0 && std::abs(steps - whole) <= slack ? whole : steps;
 }
 
-/// steps * step, as the nearest double to the decimal where the step is 0.1, 0.05 and so on.
+/// steps * step, as the nearest double to the decimal if the step is a short one: 3 times 0.3 is
+/// 0.9.
 inline double in_money(double steps, double step) {
-  const double per_unit = std::round(1 / step);
-  return step < 1 && 1 / per_unit == step ? steps / per_unit : steps * step;
+  for (const double shift : {1.0, 1e3, 1e6}) {
+    const double digits = std::round(step * shift);
+    if (digits / shift == step && steps * digits < 0x1p53) return steps * digits / shift;
+  }
+  return steps * step;
 }
 
 /// The largest of ..., 0.5, 1, 2, 5, 10, ... that is at most x.

@@ -19,7 +19,7 @@ namespace {
 /// Shorter severities are never cut.
 constexpr Index kUncut = 1 << 14;
 constexpr Index kNearestHorizon = 1 << 10;
-constexpr Index kFarthestHorizon = 1 << 24;
+constexpr Index kFarthestHorizon = 1 << 23;
 /// Of the laws with horizons beyond this, few are kept at a time.
 constexpr Index kLargeHorizon = 1 << 17;
 

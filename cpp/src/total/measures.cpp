@@ -54,7 +54,7 @@ double Tails::probability(Quantity side) const {
 }
 
 double Tails::log(Quantity side) const {
-  return side == side_ ? value_.log() : std::log1p(-value_.value());
+  return side == side_ ? value_.log() : std::log1p(0 - value_.value());
 }
 
 }  // namespace

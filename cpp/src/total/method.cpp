@@ -11,6 +11,7 @@ std::vector<Extended> Method::shifts(const Functional& functional, Index span, I
   };
   std::vector<Extended> values(as_size(count));
   for (Index j = 0; j < count; ++j) {
+    if (j % 4096 == 4095) job.checkpoint("shares", 0);
     const Index steps = (j + span - 1) / span;
     const Index k = functional.point - steps;
     const double past = as_real(steps * span - j) / as_real(span);  // The point is k + past.
