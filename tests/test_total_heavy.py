@@ -167,3 +167,13 @@ def test_no_bit_depends_on_threads_earlier_queries_or_pickling():
         assert [query(total).tolist() for query in queries[::-1] + queries] == answers[
             ::-1
         ] + answers
+
+
+def test_many_unlimited_losses_add_up_to_far_more_than_the_longest_horizon():
+    # A loss above 16,000 has a probability of 1e-49, so that limit changes nothing.
+    model, claims = mpmrf.MPMRF(mpmrf.Tree.series(3), 1e6, 0.5), stats.lognorm(0.5, scale=10)
+    unlimited, limited = (
+        model.total(mpmrf.Severity.from_distribution(claims, 1, limit=limit))
+        for limit in (None, 16_000)
+    )
+    assert_relative(unlimited.tvar_contributions(0.9999), limited.tvar_contributions(0.9999), 1e-8)

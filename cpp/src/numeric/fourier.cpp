@@ -89,8 +89,9 @@ Fourier::Fourier(Shape shape) : shape_(shape), plans_(std::make_unique<Plans>(sh
   for (Index j = 0; j < block(); ++j) {
     const Complex chirp = plans_->chirp.emplace_back(plans_->half_root(j * j % (2 * period())));
     plans_->filter[as_size(j)] = std::conj(chirp) / static_cast<double>(length);
-    if (j > 0 && j < frequencies())
+    if (j > 0 && j < frequencies()) {
       plans_->filter[length - as_size(j)] = plans_->filter[as_size(j)];
+    }
   }
   transform(*plans_->padded, plans_->filter, true);
 }
@@ -171,8 +172,9 @@ std::vector<Complex> Fourier::forward_directly(std::span<const double> x, Index 
         total[kLanes + i] += a[i] * b[kLanes + i] + a[kLanes + i] * b[i];
       }
     }
-    for (Index i = 0; i < std::min(kLanes, count - f); ++i)
+    for (Index i = 0; i < std::min(kLanes, count - f); ++i) {
       spectrum.emplace_back(total[i], total[kLanes + i]);
+    }
   }
   return spectrum;
 }

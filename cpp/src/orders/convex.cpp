@@ -22,10 +22,12 @@ struct Resolution {
 
 Resolution resolution(const detail::TotalState& total) {
   const detail::Marks& marks = total.law().marks();
-  if (marks.unit())
+  if (marks.unit()) {
     return {.tail = 1e-100, .mean_tolerance = 1e-12, .tolerance = 2e-8, .decisive = true};
-  if (marks.top() < detail::kLastPoint)
+  }
+  if (marks.top() < detail::kLastPoint) {
     return {.tail = 1e-30, .mean_tolerance = 1e-12, .tolerance = 2e-8, .decisive = true};
+  }
   return {.tail = 1e-4, .mean_tolerance = 2e-6, .tolerance = 2e-6, .decisive = false};
 }
 

@@ -81,8 +81,9 @@ void LossSampler::finish(std::span<LossSum> sums, Job& job) const {
     }
   };
   const auto first = static_cast<double>(at_least_.size() - 1);
-  for (LossSum& sum : sums)
+  for (LossSum& sum : sums) {
     keep({&sum, std::exchange(sum.beyond, 0), first, end, chance_beyond(), 0});
+  }
   while (!open.empty()) {
     job.checkpoint("sampling large losses", 0);
     job.require_memory(4.0 * static_cast<double>(open.size() * sizeof(Piece)),

@@ -107,8 +107,9 @@ class Losses {
         losses += next.sum.beyond;
       }
       samplers_[mark].finish(sums, job_);
-      for (std::size_t i = 0; i < sums.size(); ++i)
+      for (std::size_t i = 0; i < sums.size(); ++i) {
         totals[all[i].row] += common_steps(mark, sums[i]);
+      }
       all = all.subspan(sums.size());
     }
   }

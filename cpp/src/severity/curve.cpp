@@ -71,8 +71,9 @@ std::vector<double> Curve::octaves(double limit) const {
       } else {
         sf.push_back(value >= 0 && value <= 1 ? value : (*this)(at));
       }
-      if (sf.back() < kFaintest || at >= limit || at * std::max(step_, 1.0) > 1 / kFaintest)
+      if (sf.back() < kFaintest || at >= limit || at * std::max(step_, 1.0) > 1 / kFaintest) {
         return sf;
+      }
     }
   }
 }
@@ -104,8 +105,9 @@ Curve::Integrals Curve::integrals(double from, double to, const Moments& negligi
   const double last = std::isinf(to) ? power_.from : std::min(to, end_);
   const double length = std::log(last / from);
   std::vector<Interval> pieces(static_cast<std::size_t>(std::max(std::ceil(length), 0.0)));
-  for (Index i = 0; i < std::ssize(pieces); ++i)
+  for (Index i = 0; i < std::ssize(pieces); ++i) {
     pieces[i] = {as_real(i), std::min(as_real(i + 1), length)};
+  }
 
   double rough_until = 0;
   const auto moment = [&](int order, double floor) {
@@ -161,8 +163,9 @@ Curve::Growth Curve::growth(double rate) const {
   const double hazard = -std::log(kFall) / (far - middle);
   const double rise = (middle - near) / (far - middle) - 1;
   if (rise < -0.01) return Growth::diverges;
-  if (rise < 0.005 && rate >= hazard * (1 + 4 * std::max(rise, 0.0) - 1e-9))
+  if (rise < 0.005 && rate >= hazard * (1 + 4 * std::max(rise, 0.0) - 1e-9)) {
     return Growth::diverges;
+  }
   return rate * far + std::log(kFaintest) < -kNats ? Growth::converges : Growth::unknown;
 }
 

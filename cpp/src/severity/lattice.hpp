@@ -10,8 +10,9 @@ namespace mpmrf::detail {
 /// x / step, made whole if only rounding keeps it from that: 0.3 is 3 steps of 0.1.
 inline double in_steps(double x, double step) {
   const double steps = x / step;
-  if (std::abs(steps) < 0x1p52 && steps == static_cast<double>(static_cast<long long>(steps)))
+  if (std::abs(steps) < 0x1p52 && steps == static_cast<double>(static_cast<long long>(steps))) {
     return steps;
+  }
   const double whole = std::round(steps);
   const double slack = 1e-9 + 8 * std::numeric_limits<double>::epsilon() * std::abs(whole);
   return whole != 0 && std::abs(steps - whole) <= slack ? whole : steps;

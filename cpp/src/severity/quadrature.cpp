@@ -32,8 +32,9 @@ std::vector<double> nodes(std::span<const Part> parts) {
   std::vector<double> x;
   x.reserve(kNodes * parts.size());
   for (const auto& [interval, owner] : parts) {
-    for (const double at : kAt)
+    for (const double at : kAt) {
       x.push_back(interval.from + (interval.to - interval.from) * (1 + at) / 2);
+    }
   }
   return x;
 }

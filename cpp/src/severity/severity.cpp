@@ -117,13 +117,15 @@ Severity Severity::from_distribution(Survival survival, double step, const Terms
   std::shared_ptr<const detail::Loss> loss = std::make_shared<detail::OpenLoss>(claims, job);
   if (claims.limited() && claims.top() <= detail::kTabulatedSteps) {
     detail::Mark pmf = loss->capped(claims.top(), job);
-    if (pmf.back() > detail::kFaintest)
+    if (pmf.back() > detail::kFaintest) {
       loss = std::make_shared<detail::TabulatedLoss>(std::move(pmf));
+    }
   }
 
   // The lattice shows most steps to be fine enough, without another call of the user's function.
-  if (loss->moments().mean >= 2 && loss->capped(2, job).back() > 0.5)
+  if (loss->moments().mean >= 2 && loss->capped(2, job).back() > 0.5) {
     return {loss, step, std::nullopt};
+  }
   const std::vector<double> sf = claims.curve()(std::vector{0.0, 1 - 1e-9});
   if (sf[0] == 0) return {loss, step, std::nullopt};
   const double under = terms.limit < step ? 1 : 1 - sf[1] / sf[0];

@@ -45,8 +45,9 @@ Band::Band(const Process& process, const Cumulant& centre, Range window, Job& jo
     : process_(process), centre_(centre), window_(window) {
   for (Index i = 0; Extended& factor : decay_) factor = Extended::exp(-centre.tilt * as_real(i++));
   // A share is a sum over the law with one more loss. If that is rare, it may reach further.
-  if (!process.counts() && std::ranges::min(process.layout.lam) < 1e-4)
+  if (!process.counts() && std::ranges::min(process.layout.lam) < 1e-4) {
     window_.end += longest(process.marks);
+  }
   job.require_memory(400 * as_real(std::ssize(process.layout.vertices)),
                      "the total's distribution");
   workings_ = std::make_unique<Workings>(process, centre.tilt, window_, job);

@@ -80,8 +80,9 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
     return;
   }
 
-  if (!narrow_.holds(x))
+  if (!narrow_.holds(x)) {
     narrow_ = cumulants_.bracket(x, kNarrow, -std::numeric_limits<double>::infinity(), job);
+  }
   const auto [near, far] = ends(narrow_, x);
   if (!settled_by(near, 1)) consider(answer, far, quantity, k, job);
 }

@@ -54,6 +54,9 @@ RatesCost rates_cost(const Process& process, Index top) {
     if (v.theta > 0) below[layout.parent[p]] = multiply(below[layout.parent[p]], degree);
   }
   cost.coefficients = 8 * (cost.coefficients + 16 * as_real(cost.degree));
+  if (process.counts()) {  // Twigs keep little, and windows are short.
+    cost.coefficients = std::min(cost.coefficients, 64 * as_real(std::ssize(below)));
+  }
   return cost;
 }
 

@@ -35,12 +35,14 @@ constexpr double kRare = 1e-22;
                    to_text(point) + " " + reason);
 }
 
-std::optional<Reading> read_uncut(const Horizon& own, const Answer& answer, Quantity quantity,
-                                  const Demand& demand) {
+/// The answer if it meets the demand, or if it is a pmf that may have an absolute error.
+std::optional<Reading> accept_or_valley(const Horizon& own, const Answer& answer, Quantity quantity,
+                                        const Demand& demand) {
   const auto& [estimate, method, until, margin] = answer;
   if (demand.met_by(estimate)) return Reading{std::max(estimate.value, Extended()), method, &own};
-  if (quantity != Quantity::pmf || demand.absolute.is_zero() || method == nullptr)
+  if (quantity != Quantity::pmf || demand.absolute.is_zero() || method == nullptr) {
     return std::nullopt;
+  }
   return Reading{estimate.value > estimate.error ? estimate.value : 0.0, method, &own};
 }
 
@@ -127,12 +129,18 @@ const std::vector<Distribution::Large>& Distribution::large_losses() {
 }
 
 // With horizons, a point costs more the further out it is, so the search comes from below: from
-// where a single loss is enough to make the upper tail too large.
+// where the losses above some size are enough to make the upper tail too large.
 Guess Distribution::guess(Quantity side, double p, Job& job) {
   if (!has_horizons()) return horizon(marks_.top(), job).law.guess(side, p, job);
   Index below = 1;
   for (Index k = 1; const Large& above : large_losses()) {
-    if (-std::expm1(-above.clusters) > (is_upper(side) ? p : 1 - p)) below = 2 * k;
+    const double count = above.clusters;
+    const double nearly = p > 1e-7 || is_upper(side) ? count - 6 * std::sqrt(count) : 0;
+    const double least = as_real(k) * std::clamp(nearly, 1.0, as_real(kFarthestHorizon));
+    if (-std::expm1(-count) > (is_upper(side) ? p : 1 - p)) {
+      below = std::max(below,
+                       2 * static_cast<Index>(std::bit_floor(static_cast<std::uint64_t>(least))));
+    }
     k *= 2;
   }
   return {below - 1, below};
@@ -145,9 +153,10 @@ std::optional<Reading> Distribution::read_with_rare_losses_cut(Quantity quantity
   const Index at = std::max(Index{1} << (rare - large.begin()), kNearestHorizon);
   if (rare == large.end() || at > k || at >= marks_.top()) return std::nullopt;
   Horizon& own = horizon(at, job);
-  auto [estimate, method, until, margin] = own.law.answer(quantity, k, demand, job);
-  estimate.error += quantity == Quantity::stop_loss ? std::min(own.total_excess, 1e300) : kRare;
-  if (!demand.met_by(estimate, kAmply)) return std::nullopt;
+  const auto [estimate, method, until, margin] = own.law.answer(quantity, k, demand, job);
+  const double cut = quantity == Quantity::stop_loss ? std::min(own.total_excess, 1e300) : kRare;
+  if (!demand.met_by(estimate) || !demand.met_by({estimate.value, cut}, kAmply))
+    return std::nullopt;
   return Reading{std::max(estimate.value, Extended()), method, &own};
 }
 
@@ -160,7 +169,7 @@ Reading Distribution::read(Quantity quantity, Index k, const Demand& demand, Job
     if (quantity == Quantity::pmf && !demand.absolute.is_zero()) {
       run_ = {{k, answer.until}, answer.method, answer.margin};
     }
-    reading = read_uncut(*whole_, answer, quantity, demand);
+    reading = accept_or_valley(*whole_, answer, quantity, demand);
   } else {
     reading = read_with_rare_losses_cut(quantity, k, demand, job);
     // Far out, a tail is a single large loss. A tilt finds it only if the horizon is close behind.
@@ -168,14 +177,17 @@ Reading Distribution::read(Quantity quantity, Index k, const Demand& demand, Job
       if (reading) break;
       const Index at = horizon_above(k, bits);
       Horizon& own = horizon(at, job);
-      reading = at < marks_.top()
-                    ? read_cut(own, quantity, k, demand, job)
-                    : read_uncut(own, own.law.answer(quantity, k, demand, job), quantity, demand);
+      const bool last = bits > 1 && marks_.limited();
+      reading =
+          at < marks_.top() && !(last && quantity == Quantity::pmf)
+              ? read_cut(own, quantity, k, demand, job)
+              : accept_or_valley(own, own.law.answer(quantity, k, demand, job), quantity, demand);
     }
   }
-  if (!reading)
+  if (!reading) {
     refuse(quantity, in_money(as_real(k), step()),
            "cannot be computed to the documented accuracy within the limits on work and memory");
+  }
   if (k >= reading->horizon->faint && demand.absolute.is_zero() && quantity != Quantity::cdf &&
       reading->value < 1e20 * kFaintest) {
     refuse(quantity, in_money(as_real(k), step()),

@@ -86,8 +86,9 @@ Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
     answer = {first.estimate(quantity, k, job), &first, first_points_[0]};
     if (demand.met_by(answer.estimate)) return answer;
     answer.until = 0;
-    if (recur(answer, quantity, k, kLastPoint, {true, kFirstExact, kFirstPoints}, job))
+    if (recur(answer, quantity, k, kLastPoint, {true, kFirstExact, kFirstPoints}, job)) {
       return answer;
+    }
   }
 
   bands(job).improve(answer, quantity, k, demand, job);

@@ -109,8 +109,9 @@ void Panjer<double>::add_block() {
     block_sizes_.back() = std::max(block_sizes_.back(), pmf_.back().exponent());
     if (p > kHighestPeak) {
       const double factor = Extended(1, -kRescale).value();
-      for (double& x : std::span(scaled_).last(as_size(std::min(start + i + 1, degree_))))
+      for (double& x : std::span(scaled_).last(as_size(std::min(start + i + 1, degree_)))) {
         x *= factor;
+      }
       for (double& x : sums) x *= factor;
       scale_ += kRescale;
     }

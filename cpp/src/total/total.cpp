@@ -31,8 +31,9 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 void check_level(double level) {
   if (level >= 0 && level < 1) return;
   std::string message = "the level is " + to_text(level) + ", but must be at least 0 and below 1";
-  if (level > 1 && level < 100)
+  if (level > 1 && level < 100) {
     message += "; for " + to_text(level) + "%, write " + to_text(std::round(level * 1e10) / 1e12);
+  }
   throw std::invalid_argument(message);
 }
 
@@ -193,8 +194,9 @@ std::vector<double> Total::stop_loss(Points retentions, const Options& options) 
 }
 
 double Total::entropic(double rho) const {
-  if (!(rho >= 0))
+  if (!(rho >= 0)) {
     throw std::invalid_argument("rho is " + to_text(rho) + ", but must be at least 0");
+  }
   return rho == 0 ? mean() : detail::entropic(state_->law(), rho);
 }
 

@@ -139,8 +139,9 @@ class Twig {
     if (y.size() == 2) {
       const T low = y[0];
       const T high = y[1];
-      for (std::size_t j = 0; j < size; ++j)
+      for (std::size_t j = 0; j < size; ++j) {
         out[j] = (adjoint[j] * low + adjoint[j + 1] * high) * kPerUnit;
+      }
     } else {
       for (std::size_t j = 0; j < size; ++j) out[j] = dot_product(y, &adjoint[j]) * kPerUnit;
     }
