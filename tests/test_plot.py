@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from scipy import stats
+from scipy import integrate, stats
 from scipy.spatial.distance import pdist
 
 import mpmrf
@@ -53,7 +53,7 @@ def test_independent_counts_give_poissons_curves(ax, draw, truth):
 def test_a_wide_pmf_is_averaged_so_that_gaps_in_its_support_do_not_alias(ax):
     x, y = plot.pmf(MPMRF(Tree.series(2), 1e6, 1), ax=ax).lines[0].get_data()
     assert len(x) <= 601
-    assert np.trapezoid(y, x) == pytest.approx(1, abs=2e-3)
+    assert integrate.trapezoid(y, x) == pytest.approx(1, abs=2e-3)
     assert y.max() == pytest.approx(stats.norm.pdf(0, scale=2e3), rel=0.05)
 
 
