@@ -5,11 +5,9 @@ import multiprocessing
 import signal
 import sys
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 import psutil
@@ -58,21 +56,18 @@ LONG_CALLS = {
 
 
 @pytest.mark.parametrize("name", LONG_CALLS)
-def test_a_long_call_looks_for_ctrl_c_at_least_twice_a_second(name):
-    """Signals are checked with each report. The thread's own clock ignores the machine's load."""
-    call, times = LONG_CALLS[name](), []
+def test_a_long_call_reports_progress_and_can_be_cancelled(name):
+    """Ctrl-C is looked for at the same places. The benchmarks measure how far apart they are."""
+    call, reports = LONG_CALLS[name](), []
 
     def progress(stage, fraction):
-        assert stage
-        assert 0 <= fraction <= 1
-        times.append(time.thread_time())
-        return times[-1] - times[0] < 0.7
+        reports.append((stage, fraction))
+        return len(reports) < 2
 
-    with mpmrf.options(threads=1, progress=progress), suppress(mpmrf.Cancelled):
-        times.append(time.thread_time())
+    with mpmrf.options(threads=1, progress=progress), pytest.raises(mpmrf.Cancelled):
         call()
-    times.append(time.thread_time())
-    assert max(after - before for before, after in pairwise(times)) < 0.5
+    assert len(reports) == 2
+    assert all(stage and 0 <= fraction <= 1 for stage, fraction in reports)
 
 
 def test_ctrl_c_stops_a_query_and_leaves_the_total_usable():

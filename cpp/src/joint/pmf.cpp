@@ -25,7 +25,8 @@ constexpr double kMostCells = 1 << 23;
 // Clearing this many cells costs less than computing one.
 constexpr double kCellsPerLookup = 16;
 constexpr std::size_t kRows = 16;
-constexpr std::size_t kLookupsPerTask = 1 << 16;
+// A term with no table can take 5 microseconds, and a task cannot be interrupted.
+constexpr std::size_t kLookupsPerTask = 1 << 14;
 
 /// A log probability, with its sign bit set, or +0 if it is not known yet. Threads that race to
 /// fill it store the same bits.

@@ -65,6 +65,7 @@ Band::Band(const Process& process, const Cumulant& centre, Range window, Job& jo
   }
   job.checkpoint("spectrum", 1);
   if (spectrum.grid) inversion_ = std::make_unique<Inversion>(std::move(spectrum), centre.tilt);
+  job.checkpoint("spectrum", 1);
 }
 
 Band::~Band() = default;

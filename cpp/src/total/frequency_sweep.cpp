@@ -76,6 +76,7 @@ FrequencySweep::FrequencySweep(const Layout& layout, const Tilted& tilted, Range
   spectrum_ = Spectrum(window, std::min(cutoff(rates, marks), cutoff_frequency(alone)),
                        2 * std::ssize(marks), job);
   if (!spectrum_.grid) return;
+  job.checkpoint("severities", 0);
   if (marks.size() > 2) narrow(spectrum_, alone);
 
   std::vector<double> bound(spectrum_.exponent.size());
