@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "mpmrf/model.hpp"
+#include "numeric/compensated.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -12,10 +13,10 @@ namespace {
 doctest::Approx near(double value) { return doctest::Approx(value).epsilon(2e-15).scale(0); }
 
 TEST_CASE("thinning keeps its digits as alpha nears the bound") {
-  // With the means 9 and 49 the shared mass is 21 alpha, and an fma gives each gap in one rounding.
+  // With the means 9 and 49 the shared mass is 21 alpha, so each gap takes only one rounding.
   for (int digits = 0; digits <= 14; ++digits) {
     const double alpha = (3.0 / 7) * (1 - (0.7 * std::pow(10.0, -digits)));
-    const double gap = std::fma(-21, alpha, 9);
+    const double gap = multiply_add(-21, alpha, 9);
     const Thinning up = thinning(9, 49, alpha);
     CHECK(up.theta == near(21 * alpha / 9));
     CHECK(up.lost == near(gap / 9));

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <limits>
 
+#include "numeric/compensated.hpp"
+
 namespace mpmrf::detail {
 namespace {
 
@@ -14,8 +16,8 @@ constexpr double kBoundRounding = 8 * std::numeric_limits<double>::epsilon();
 double complement(double share, double own, double other, double alpha) {
   if (share < 0.5) return 1 - share;
   const double scaled = alpha * other;
-  const double scaled_error = std::fma(alpha, other, -scaled);
-  const double gap = (std::fma(-alpha, scaled, own) - alpha * scaled_error) / own;
+  const double scaled_error = multiply_add(alpha, other, -scaled);
+  const double gap = (multiply_add(-alpha, scaled, own) - alpha * scaled_error) / own;
   return own < other && gap <= kBoundRounding ? 0 : std::fmax(gap, 0) / (1 + share);
 }
 

@@ -11,6 +11,7 @@
 #include <span>
 
 #include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
 
 namespace mpmrf::detail {
 
@@ -36,7 +37,7 @@ class Extended {
     if (!(std::abs(x) < 2e17)) throw LimitError("a probability's logarithm is past -2e17");
     constexpr double kLn2Remainder = 2.3190468138462996e-17;
     const double n = std::floor(x * std::numbers::log2e);
-    const double rest = std::fma(-n, std::numbers::ln2, x) - n * kLn2Remainder;
+    const double rest = multiply_add(-n, std::numbers::ln2, x) - n * kLn2Remainder;
     return {std::exp(rest), static_cast<std::int64_t>(n)};
   }
 

@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "numeric/compensated.hpp"
 #include "total/method.hpp"
 #include "total/process.hpp"
 
@@ -16,7 +17,7 @@ struct Cumulant {
   double mean;   ///< K'(s), the tilted mean.
 
   /// The logarithm of Chernoff's bound on the tail from x, on the side of the tilt.
-  [[nodiscard]] double chernoff(double x) const { return std::fma(-tilt, x, value); }
+  [[nodiscard]] double chernoff(double x) const { return multiply_add(-tilt, x, value); }
 };
 
 /// Windows and spectra leave out what is below e^-50 of the whole.
