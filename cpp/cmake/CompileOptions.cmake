@@ -36,7 +36,6 @@ function(mpmrf_use_internals target)
                                                ${PROJECT_SOURCE_DIR}/cpp/src)
   target_include_directories(${target} SYSTEM PRIVATE ${MPMRF_XSIMD_INCLUDE_DIR}
                                                       ${MPMRF_POCKETFFT_INCLUDE_DIR})
-  target_compile_definitions(${target} PRIVATE POCKETFFT_NO_MULTITHREADING)
   if(MPMRF_X86_KERNELS)
     target_compile_definitions(${target} PRIVATE MPMRF_X86_KERNELS)
   endif()

@@ -11,7 +11,7 @@ namespace mpmrf::detail {
 namespace {
 
 TEST_CASE("a multiply-add rounds once, as whole numbers do, at any scale") {
-  std::mt19937_64 random(1);  // NOLINT(*-msc32-c, *-msc51-cpp): the same cases at every run
+  std::mt19937_64 random(1);  // NOLINT(bugprone-random-generator-seed): the same cases at every run
   const auto draw = [&](int bits) {
     return static_cast<std::int64_t>(random() >> (63 - bits)) - (std::int64_t{1} << bits);
   };

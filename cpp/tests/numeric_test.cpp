@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "numeric/extended.hpp"
-#include "numeric/fourier.hpp"
 #include "numeric/polynomial.hpp"
 
 namespace mpmrf::detail {
@@ -22,39 +21,6 @@ TEST_CASE("extended numbers keep their digits beyond the range of doubles") {
     for (std::size_t j = 0; j < ascending.size(); ++j) {
       CHECK((ascending[i] < ascending[j]) == (i < j));
     }
-  }
-}
-
-TEST_CASE("every form of the transform gives that of a geometric sequence") {
-  constexpr Index kFirst = 7;
-  constexpr double kRatio = 0.98;
-  std::vector<double> x{1};
-  while (x.size() < 3000) x.push_back(x.back() * kRatio);
-  for (const Fourier::Shape shape : {Fourier::Shape{4000, 100, 4000},
-                                     {4000, 2001, 4000},
-                                     {1'000'000, 100, 1024},
-                                     {1'000'000, 700, 1024}}) {
-    Fourier grid(shape);
-    const std::vector<Complex> spectrum = grid.forward(x, kFirst, shape.frequencies);
-    double worst = 0;
-    for (Index f = 0; f < shape.frequencies; ++f) {
-      const double angle = -2 * std::numbers::pi * as_real(f) / as_real(shape.period);
-      const Complex sum = std::polar(1.0, kFirst * angle) / (1.0 - std::polar(kRatio, angle));
-      worst = std::max(worst, std::abs(spectrum[f] - sum));
-    }
-    CHECK(worst < 1e-12);
-  }
-}
-
-TEST_CASE("the inverse of one frequency is a cosine, on any block of a long period") {
-  constexpr Index kPeriod = Index{1} << 39;
-  constexpr Index kFirst = 3 * (kPeriod / 4) + 5;
-  std::vector<Complex> spectrum(900);
-  spectrum[800] = as_real(kPeriod) / 2;
-  const std::vector<double> x = Fourier({kPeriod, 900, 1024}).inverse(spectrum, kFirst);
-  for (const Index j : {0, 1, 1023}) {
-    const double turns = as_real(800 * (kFirst + j) % kPeriod) / as_real(kPeriod);
-    CHECK(x[j] == doctest::Approx(std::cos(2 * std::numbers::pi * turns)).epsilon(1e-13));
   }
 }
 

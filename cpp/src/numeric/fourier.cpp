@@ -3,19 +3,17 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <numbers>
 
 #include "numeric/kernels.hpp"
-
-#ifndef POCKETFFT_NO_MULTITHREADING
-#define POCKETFFT_NO_MULTITHREADING
-#endif
-#include <pocketfft.hpp>
+#include "numeric/pocket.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 namespace {
 
-namespace pocket = pocketfft::detail;
+constexpr std::string_view kStage = "FFT";
 
 /// Below this share of the period, a few chirp transforms are cheaper than one whole FFT.
 constexpr Index kSparse = 8;
@@ -25,9 +23,12 @@ constexpr Index kSmallestBlock = 1536;
 constexpr Index kFewFrequencies = 256;
 constexpr Index kShortSequence = 4096;
 
-void transform(const pocket::pocketfft_c<double>& plan, std::vector<Complex>& z, bool forward) {
-  plan.exec(reinterpret_cast<pocket::cmplx<double>*>(z.data()), 1.0, forward);
-}
+/// For the callers that have no job to give.
+struct Unwatched {
+  Options options{.threads = 1, .max_memory = std::numeric_limits<std::size_t>::max()};
+  Job job{options};
+  Job& operator*() { return job; }
+};
 
 }  // namespace
 
@@ -35,19 +36,23 @@ Index fast_length(Index at_least) {
   return 2 * static_cast<Index>(pocket::util::good_size_real(as_size((at_least + 1) / 2)));
 }
 
-// pocketfft packs a real transform of even length as r0, r1, i1, r2, i2, ..., r_{n/2}.
-void convolve_cyclic(std::span<double> a, std::span<double> b) {
-  const pocket::pocketfft_r<double> plan(a.size());
-  plan.exec(a.data(), 1.0, true);
-  plan.exec(b.data(), 1.0, true);
-  a.front() *= b.front();
-  a.back() *= b.back();
-  for (std::size_t i = 1; i + 1 < a.size(); i += 2) {
-    const Complex product = times({a[i], a[i + 1]}, {b[i], b[i + 1]});
-    a[i] = product.real();
-    a[i + 1] = product.imag();
+void convolve_cyclic(std::span<double> a, std::span<double> b, Job& job) {
+  const RealTransform transform(std::ssize(a));
+  transform.forward(a, job);
+  transform.forward(b, job);
+  a[0] *= b[0];
+  a[1] *= b[1];
+  for (std::size_t f = 1; 2 * f < a.size(); ++f) {
+    job.tick(kStage, f, a.size() / 2);
+    const Complex product = times({a[2 * f], a[2 * f + 1]}, {b[2 * f], b[2 * f + 1]});
+    a[2 * f] = product.real();
+    a[2 * f + 1] = product.imag();
   }
-  plan.exec(a.data(), 1.0 / static_cast<double>(a.size()), false);
+  transform.inverse(a, job);
+}
+
+void convolve_cyclic(std::span<double> a, std::span<double> b) {
+  convolve_cyclic(a, b, *Unwatched());
 }
 
 struct Fourier::Plans {
@@ -60,8 +65,8 @@ struct Fourier::Plans {
   }
 
   pocket::sincos_2pibyn<double> half_roots;
-  std::unique_ptr<pocket::pocketfft_r<double>> whole;
-  std::unique_ptr<pocket::pocketfft_c<double>> padded;
+  std::unique_ptr<RealTransform> whole;
+  std::unique_ptr<ComplexTransform> padded;
   std::vector<Complex> chirp;   ///< e^{-pi i j^2 / n}
   std::vector<Complex> filter;  ///< The transform of its conjugate, over the padded length.
 
@@ -78,23 +83,28 @@ Fourier::Shape Fourier::shape(Index points, double cutoff) {
   return {period, frequencies, block * kSparse < period ? block : period};
 }
 
-Fourier::Fourier(Shape shape) : shape_(shape), plans_(std::make_unique<Plans>(shape.period)) {
+Fourier::Fourier(Shape shape, Job& job)
+    : shape_(shape), plans_(std::make_unique<Plans>(shape.period)) {
   if (block() == period()) {
-    plans_->whole = std::make_unique<pocket::pocketfft_r<double>>(as_size(period()));
+    plans_->whole = std::make_unique<RealTransform>(period());
     return;
   }
   const std::size_t length = pocket::util::good_size_cmplx(as_size(block() + frequencies()));
-  plans_->padded = std::make_unique<pocket::pocketfft_c<double>>(length);
-  plans_->filter.resize(length);
+  plans_->padded = std::make_unique<ComplexTransform>(static_cast<Index>(length));
+  plans_->chirp.reserve(as_size(block()));
+  plans_->filter = zeros<Complex>(length, job);
   for (Index j = 0; j < block(); ++j) {
+    job.tick(kStage, j, block());
     const Complex chirp = plans_->chirp.emplace_back(plans_->half_root(j * j % (2 * period())));
     plans_->filter[as_size(j)] = std::conj(chirp) / static_cast<double>(length);
     if (j > 0 && j < frequencies()) {
       plans_->filter[length - as_size(j)] = plans_->filter[as_size(j)];
     }
   }
-  transform(*plans_->padded, plans_->filter, true);
+  (*plans_->padded)(plans_->filter, true, job);
 }
+
+Fourier::Fourier(Shape shape) : Fourier(shape, *Unwatched()) {}
 
 Fourier::~Fourier() = default;
 
@@ -120,18 +130,19 @@ Complex Fourier::root_minus_one(Index r) const {
 
 // f j = (f^2 + j^2 - (f - j)^2) / 2 makes the transform of one block a convolution. The filter's
 // lags lead from frequencies to points; the other way needs its mirror image, and so the FFTs swap
-// places.
-void Fourier::chirp_transform(std::vector<Complex>& z, bool to_points) const {
-  const auto multiply = [&z](const std::vector<Complex>& factors) {
-    std::ranges::transform(z, factors, z.begin(), [](Complex a, Complex b) { return times(a, b); });
+// places. `z` has the padded length, and its first `count` entries are the input.
+void Fourier::chirp_transform(std::span<Complex> z, Index count, bool to_points, Job& job) const {
+  const auto multiply = [&](const std::vector<Complex>& factors, Index length) {
+    in_parts(as_size(length), kStage, job, [&](std::size_t first, std::size_t last) {
+      for (std::size_t j = first; j < last; ++j) z[j] = times(z[j], factors[j]);
+    });
   };
-  multiply(plans_->chirp);
-  z.resize(plans_->filter.size());
-  transform(*plans_->padded, z, to_points);
-  multiply(plans_->filter);
-  transform(*plans_->padded, z, !to_points);
-  z.resize(as_size(to_points ? block() : frequencies()));
-  multiply(plans_->chirp);
+  multiply(plans_->chirp, count);
+  std::ranges::fill(z.subspan(as_size(count)), Complex());
+  (*plans_->padded)(z, to_points, job);
+  multiply(plans_->filter, std::ssize(z));
+  (*plans_->padded)(z, !to_points, job);
+  multiply(plans_->chirp, to_points ? block() : frequencies());
 }
 
 /// Gives `table` a bundle for each of `rows` multiples of `stride`, at the frequencies from f on.
@@ -179,60 +190,81 @@ std::vector<Complex> Fourier::forward_directly(std::span<const double> x, Index 
   return spectrum;
 }
 
-std::vector<Complex> Fourier::forward(std::span<const double> x, Index first, Index count) {
+std::vector<Complex> Fourier::forward_whole(std::span<const double> x, Index first, Index count,
+                                            Job& job) const {
+  std::vector<double> packed = zeros<double>(as_size(period()), job);
+  for (Index j = 0, at = first % period(); j < std::ssize(x); ++j) {
+    job.tick(kStage, j, x.size());
+    packed[at] += x[j];
+    if (++at == period()) at = 0;
+  }
+  plans_->whole->forward(packed, job);
+  return tabulated(as_size(count), kStage, job, [&](std::size_t f) -> Complex {
+    if (f == 0 || 2 * f == packed.size()) return packed[f == 0 ? 0 : 1];
+    return {packed[2 * f], packed[2 * f + 1]};
+  });
+}
+
+std::vector<Complex> Fourier::forward(std::span<const double> x, Index first, Index count,
+                                      Job& job) {
   if (count <= kFewFrequencies && first + std::ssize(x) <= kShortSequence) {
     return forward_directly(x, first, count);
   }
-  std::vector<Complex> spectrum(as_size(count));
-  if (plans_->whole) {
-    std::vector<double> packed(as_size(period() + 1));
-    Index at = first % period();
-    for (const double value : x) {
-      packed[as_size(at)] += value;
-      if (++at == period()) at = 0;
-    }
-    plans_->whole->exec(packed.data(), 1.0, true);
-    spectrum[0] = packed[0];
-    for (std::size_t f = 1; f < spectrum.size(); ++f) {
-      spectrum[f] = {packed[2 * f - 1], packed[2 * f]};
-    }
-    return spectrum;
-  }
-  std::vector<Complex> z;
+  if (plans_->whole) return forward_whole(x, first, count, job);
+  std::vector<Complex> spectrum = zeros<Complex>(as_size(count), job);
+  std::vector<Complex> z = zeros<Complex>(plans_->filter.size(), job);
   for (Index start = 0; start < std::ssize(x); start += block()) {
+    if (start > 0) job.checkpoint(kStage, as_real(start) / as_real(std::ssize(x)));
     while (start < std::ssize(x) && x[as_size(start)] == 0) ++start;
     if (start == std::ssize(x)) break;
-    z.assign(x.begin() + start, x.begin() + std::min<Index>(start + block(), std::ssize(x)));
-    chirp_transform(z, false);
+    const Index length = std::min<Index>(block(), std::ssize(x) - start);
+    std::copy_n(x.begin() + start, length, z.begin());
+    chirp_transform(z, length, false, job);
     for (Index f = 0; f < count; ++f) {
+      job.tick(kStage, f, count);
       spectrum[as_size(f)] += times(z[as_size(f)], root(turn(f, first + start)));
     }
   }
   return spectrum;
 }
 
-std::vector<double> Fourier::inverse(std::span<const Complex> spectrum, Index first) const {
-  if (plans_->whole) {
-    std::vector<double> x(as_size(period() + 1));
-    x[0] = spectrum[0].real();
-    for (std::size_t f = 1; f < spectrum.size(); ++f) {
-      x[2 * f - 1] = spectrum[f].real();
-      x[2 * f] = spectrum[f].imag();
-    }
-    x.pop_back();
-    plans_->whole->exec(x.data(), 1 / as_real(period()), false);
-    std::ranges::rotate(x, x.begin() + turn(1, first));
-    return x;
+std::vector<double> Fourier::inverse_whole(std::span<const Complex> spectrum, Index first,
+                                           Job& job) const {
+  std::vector<double> x = zeros<double>(as_size(period()), job);
+  x[0] = spectrum[0].real();
+  if (2 * spectrum.size() > x.size()) x[1] = spectrum.back().real();
+  for (std::size_t f = 1; f < std::min(spectrum.size(), x.size() / 2); ++f) {
+    job.tick(kStage, f, spectrum.size());
+    x[2 * f] = spectrum[f].real();
+    x[2 * f + 1] = spectrum[f].imag();
   }
-  std::vector<Complex> z(spectrum.size());
-  for (Index f = 0; f < std::ssize(z); ++f) {
+  plans_->whole->inverse(x, job);
+  const std::size_t shift = as_size(turn(1, first));
+  if (shift == 0) return x;
+  return tabulated(x.size(), kStage, job, [&](std::size_t j) {
+    return x[j + shift < x.size() ? j + shift : j + shift - x.size()];
+  });
+}
+
+std::vector<double> Fourier::inverse(std::span<const Complex> spectrum, Index first,
+                                     Job& job) const {
+  if (plans_->whole) return inverse_whole(spectrum, first, job);
+  std::vector<Complex> z = zeros<Complex>(plans_->filter.size(), job);
+  for (Index f = 0; f < std::ssize(spectrum); ++f) {
+    job.tick(kStage, f, spectrum.size());
     z[as_size(f)] =
         times(std::conj(spectrum[as_size(f)]), root(turn(f, first))) * inverse_weight(f);
   }
-  chirp_transform(z, true);
-  std::vector<double> x(z.size());
-  std::ranges::transform(z, x.begin(), [](Complex value) { return value.real(); });
-  return x;
+  chirp_transform(z, std::ssize(spectrum), true, job);
+  return tabulated(as_size(block()), kStage, job, [&](std::size_t j) { return z[j].real(); });
+}
+
+std::vector<Complex> Fourier::forward(std::span<const double> x, Index first, Index count) {
+  return forward(x, first, count, *Unwatched());
+}
+
+std::vector<double> Fourier::inverse(std::span<const Complex> spectrum, Index first) const {
+  return inverse(spectrum, first, *Unwatched());
 }
 
 }  // namespace mpmrf::detail

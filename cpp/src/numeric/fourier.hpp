@@ -1,26 +1,21 @@
-// Discrete Fourier transforms of real sequences, by pocketfft.
+// Discrete Fourier transforms of real sequences.
 #pragma once
 
-#include <complex>
 #include <memory>
 #include <span>
 #include <vector>
 
 #include "numeric/range.hpp"
+#include "numeric/transform.hpp"
+#include "runtime/job.hpp"
 
 namespace mpmrf::detail {
-
-using Complex = std::complex<double>;
-
-/// a * b without the standard's care for infinities, which costs a call.
-inline Complex times(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
 
 /// The next length at which the FFT is fast.
 Index fast_length(Index at_least);
 
 /// Replaces `a` by its cyclic convolution with `b`, which has the same length and is overwritten.
+void convolve_cyclic(std::span<double> a, std::span<double> b, Job& job);
 void convolve_cyclic(std::span<double> a, std::span<double> b);
 
 /// The lowest frequencies of sequences with a long period, X_f = sum_j x_j e^{-2 pi i f j / n}.
@@ -38,6 +33,7 @@ class Fourier {
   /// A period of at least `points`, with all angular frequencies up to `cutoff`.
   static Shape shape(Index points, double cutoff);
 
+  Fourier(Shape shape, Job& job);
   explicit Fourier(Shape shape);
   Fourier(const Fourier&) = delete;
   Fourier& operator=(const Fourier&) = delete;
@@ -60,16 +56,23 @@ class Fourier {
   [[nodiscard]] Complex root_minus_one(Index r) const;
 
   /// The first `count` frequencies of the sequence that is `x` from `first` on.
+  [[nodiscard]] std::vector<Complex> forward(std::span<const double> x, Index first, Index count,
+                                             Job& job);
   [[nodiscard]] std::vector<Complex> forward(std::span<const double> x, Index first, Index count);
 
   /// The block of points from `first` on, of the real sequence that has no other frequencies.
+  [[nodiscard]] std::vector<double> inverse(std::span<const Complex> spectrum, Index first,
+                                            Job& job) const;
   [[nodiscard]] std::vector<double> inverse(std::span<const Complex> spectrum, Index first) const;
 
  private:
   struct Plans;
   void extend(std::vector<double>& table, Index f, Index rows, Index stride) const;
   std::vector<Complex> forward_directly(std::span<const double> x, Index first, Index count);
-  void chirp_transform(std::vector<Complex>& z, bool to_points) const;
+  std::vector<Complex> forward_whole(std::span<const double> x, Index first, Index count,
+                                     Job& job) const;
+  std::vector<double> inverse_whole(std::span<const Complex> spectrum, Index first, Job& job) const;
+  void chirp_transform(std::span<Complex> z, Index count, bool to_points, Job& job) const;
 
   Shape shape_;
   std::unique_ptr<Plans> plans_;

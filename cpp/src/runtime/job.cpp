@@ -15,8 +15,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::chrono::milliseconds kReportInterval{50};
-
 // Any process that can load the library can spare this much, so the machine is not asked.
 constexpr double kTrivialBytes = 1 << 22;
 
@@ -141,10 +139,10 @@ void Job::checkpoint(std::string_view stage, double fraction) {
 
 void Job::report(std::string_view stage, double fraction) {
   const Clock::time_point now = Clock::now();
-  if (next_report_ == Clock::time_point{}) next_report_ = now + kReportInterval;
+  if (next_report_ == Clock::time_point{}) next_report_ = now + interval_;
   if (now < next_report_) return;
   if (!options_.progress(stage, std::clamp(fraction, 0.0, 1.0))) throw Cancelled();
-  next_report_ = Clock::now() + kReportInterval;
+  next_report_ = Clock::now() + interval_;
 }
 
 void Job::parallel_for(std::size_t count, std::string_view stage,

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <concepts>
 #include <cstddef>
 #include <functional>
 #include <string_view>
@@ -16,7 +17,12 @@ namespace mpmrf::detail {
 /// machine's defaults are looked up only when a job is large enough to need them.
 class Job {
  public:
-  explicit Job(const Options& options) : options_(options) {}
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::milliseconds kReportInterval{50};
+
+  /// With an `interval` of 0 every checkpoint reports, which lets a test do without a clock.
+  explicit Job(const Options& options, Clock::duration interval = kReportInterval)
+      : options_(options), interval_(interval) {}
   explicit Job(const Options&& options) = delete;  // It would dangle.
 
   [[nodiscard]] unsigned threads() const;
@@ -28,6 +34,13 @@ class Job {
   /// Call at least every 50 ms of work, from any thread. Throws `Cancelled` if the user asks.
   void checkpoint(std::string_view stage, double fraction);
 
+  /// For step `i` of a loop of `count` cheap steps: a checkpoint at one step in 32,768.
+  void tick(std::string_view stage, std::integral auto i, std::integral auto count) {
+    if ((i & 0x7fff) == 0x7fff) [[unlikely]] {
+      checkpoint(stage, static_cast<double>(i) / static_cast<double>(count));
+    }
+  }
+
   /// Runs task(0), ..., task(count - 1) on up to threads() threads, with a checkpoint between
   /// tasks, and rethrows the first exception. Inside a task it runs serially. Workers inherit the
   /// caller's floating-point mode. Starting them costs about 100 microseconds.
@@ -36,11 +49,11 @@ class Job {
 
  private:
   class Loop;
-  using Clock = std::chrono::steady_clock;
 
   void report(std::string_view stage, double fraction);
 
   const Options& options_;
+  Clock::duration interval_;
   std::thread::id caller_ = std::this_thread::get_id();
   Clock::time_point next_report_;  // Unset until the first checkpoint. Only the caller uses it.
   std::atomic<bool> stopping_ = false;
