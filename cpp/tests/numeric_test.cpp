@@ -26,7 +26,9 @@ TEST_CASE("extended numbers keep their digits beyond the range of doubles") {
 
 TEST_CASE_TEMPLATE("squaring a coin's pgf gives the binomial law, to its last entry", T, double,
                    Extended) {
-  Ring<T> ring({.floor = Extended(1, -1100)});
+  const Options options;
+  Job job(options);
+  Ring<T> ring({.floor = Extended(1, -1100)}, job);
   Polynomial<T> power = ring.from(std::vector{0.5, 0.5});
   for (int i = 0; i < 10; ++i) power = ring.multiply(power, power);
   Extended expected(1, -1024);
@@ -42,9 +44,12 @@ TEST_CASE("correlation is the transpose of multiplication, by FFT and under a ca
     for (Index j = 0; j < size; ++j) x[j] = (2 + std::sin(speed * as_real(j))) / 4;
     return x;
   };
-  for (const Precision& precision : {Precision{.floor = 0.0}, Precision{.floor = 0.0, .fft = true},
-                                     Precision{.floor = 0.0, .top = 2500}}) {
-    Ring<double> ring(precision);
+  const Options options;
+  Job job(options);
+  for (const Precision& precision :
+       {Precision{.floor = 0.0}, Precision{.floor = 0.0, .products = Products::fft},
+        Precision{.floor = 0.0, .top = 2500}}) {
+    Ring<double> ring(precision, job);
     const Polynomial<double> x = ring.from(wave(2000, 0.3));
     const Polynomial<double> y = ring.from(wave(1500, 0.7));
     const Polynomial<double> weights =

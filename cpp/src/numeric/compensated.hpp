@@ -5,6 +5,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <numeric>
 #include <span>
 
 namespace mpmrf::detail {
@@ -102,6 +103,11 @@ double accurate_sum(std::int64_t count, const Term& term) {
   }
   for (; i < count; ++i) sum += term(i);
   return sum.value();
+}
+
+/// The root of the sum of squares.
+inline double norm(std::span<const double> x) {
+  return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
 }
 
 inline double accurate_sum(std::span<const double> terms) {

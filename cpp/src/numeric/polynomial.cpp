@@ -14,6 +14,8 @@ namespace {
 
 /// A product by FFT of length n takes as long as this many direct terms, times n log2 n.
 constexpr double kFftCost = 24;
+/// One by blocks takes as long as this many for each coefficient of the factors.
+constexpr double kBlocksCost = 2048;
 /// Below this many terms, padding for the vector kernel costs more than it saves.
 constexpr Index kFewTerms = 48;
 
@@ -35,15 +37,14 @@ Range capped(Range degrees, Index top) {
   return {std::min(degrees.begin, top), top + 1};
 }
 
-double norm(std::span<const double> x) {
-  return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
-}
-
 }  // namespace
 
 template <class T>
-Ring<T>::Ring(const Precision& precision)
-    : floor_(narrowed<T>(precision.floor * kUnit<T>)), fft_(precision.fft), top_(precision.top) {}
+Ring<T>::Ring(const Precision& precision, Job& job)
+    : floor_(narrowed<T>(precision.floor * kUnit<T>)),
+      products_(precision.products),
+      top_(precision.top),
+      job_(job) {}
 
 // out[i] = sum_j taps[j] signal[i + j + shift], with the taps read backwards if `reversed`.
 // Returns the level below which a result is rounding noise.
@@ -70,16 +71,27 @@ double Ring<double>::slide(double* out, Index count, std::span<const double> sig
   const Index start = shift + width - 1;  // of the results, within the full convolution
   const Index cycle = std::max({start + count, length + width - 1 - start, length, width});
   const double terms = as_real(std::min(count, length)) * as_real(width);
-  if (fft_ && width > 256 && terms > kFftCost * as_real(cycle) * std::log2(as_real(cycle))) {
+  if (products_ == Products::fft && width > kShortFactor &&
+      terms > kFftCost * as_real(cycle) * std::log2(as_real(cycle))) {
     const std::size_t n = as_size(fast_length(cycle));
     signal_.assign(n, 0);
     taps_.assign(n, 0);
     std::ranges::copy(signal, signal_.begin());
     for (Index j = 0; j < width; ++j) taps_[as_size(j)] = tap[(width - 1 - j) * step] * kFactor;
     const double scale = norm(signal) * norm(taps_) / std::sqrt(static_cast<double>(n));
-    convolve_cyclic(signal_, taps_);
+    convolve_cyclic(signal_, taps_, job_);
     std::copy_n(signal_.begin() + start, count, out);
     return 8 * std::numeric_limits<double>::epsilon() * scale;
+  }
+
+  if (products_ == Products::blocks && terms > kBlocksCost * as_real(length + width)) {
+    taps_.resize(as_size(width));
+    for (Index j = 0; j < width; ++j) taps_[as_size(j)] = tap[(width - 1 - j) * step];
+    const std::span results(out, as_size(count));
+    accuracy_ =
+        std::max(accuracy_, convolve(signal, taps_, start, results, floor_ / kFactor, job_));
+    for (double& result : results) result *= kFactor;
+    return 0;
   }
 
   signal_.resize(std::max(signal_.size(), as_size(length + 2 * kPadding)));

@@ -1,11 +1,13 @@
 // Polynomials that keep only the window of coefficients that matter, and their arithmetic.
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <type_traits>
 #include <vector>
 
 #include "numeric/arena.hpp"
+#include "numeric/convolution.hpp"
 #include "numeric/extended.hpp"
 #include "numeric/range.hpp"
 
@@ -25,6 +27,9 @@ T narrowed(Extended value) {
     return value;
   }
 }
+
+/// Products by FFT have a factor longer than this.
+inline constexpr Index kShortFactor = 256;
 
 /// A view of coefficients that an `Arena` owns. T is double or Extended.
 template <class T>
@@ -51,13 +56,18 @@ struct Polynomial {
   [[nodiscard]] Extended exact(Index j) const { return Extended((*this)[j]) * (1 / kUnit<T>); }
 };
 
+/// How long polynomials of doubles are multiplied.
+enum class Products : std::uint8_t {
+  direct,  ///< By sums of non-negative terms, which keep every coefficient's relative accuracy.
+  blocks,  ///< By `convolve`, which nearly always does.
+  fft,     ///< With an error relative to the largest coefficient.
+};
+
 /// What a computation with polynomials may give up.
 struct Precision {
   /// Coefficients below this, at either end of a window, are dropped.
   Extended floor;
-  /// Long products go by FFT. Their error is then relative to the largest coefficient; without it,
-  /// sums of non-negative terms keep every coefficient's relative accuracy.
-  bool fft = false;
+  Products products = Products::direct;
   /// All higher powers count as this one.
   Index top = kLastPoint;
 };
@@ -66,7 +76,7 @@ struct Precision {
 template <class T>
 class Ring {
  public:
-  explicit Ring(const Precision& precision);
+  Ring(const Precision& precision, Job& job);
 
   [[nodiscard]] static Polynomial<T> one();
 
@@ -75,6 +85,8 @@ class Ring {
   Polynomial<T> copy(std::span<const T> coefficients);
 
   [[nodiscard]] Index top() const { return top_; }
+  /// The worst of the products by blocks so far.
+  [[nodiscard]] Accuracy accuracy() const { return accuracy_; }
 
   /// a x + b y.
   Polynomial<T> combine(double a, const Polynomial<T>& x, double b, const Polynomial<T>& y);
@@ -93,14 +105,19 @@ class Ring {
   /// Copies x into `arena`, so that it outlives the ring that made it.
   [[nodiscard]] static Polynomial<T> keep(Polynomial<T> x, Arena<T>& arena);
 
+  /// The memory of all results, which may outlive the job.
+  [[nodiscard]] Arena<T> memory() && { return std::move(arena_); }
+
  private:
   Polynomial<T> continued(const Polynomial<T>& adjoint, Index end);
   T slide(T* out, Index count, std::span<const T> signal, Index shift, std::span<const T> taps,
           bool reversed);
 
   T floor_;
-  bool fft_;
+  Products products_;
   Index top_;
+  Job& job_;
+  Accuracy accuracy_ = Accuracy::pointwise;
   Arena<T> arena_;
   std::vector<double> signal_;
   std::vector<double> taps_;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "mpmrf/errors.hpp"
+#include "severity/loss.hpp"
 #include "total/cluster_rates.hpp"
 #include "total/frequency_sweep.hpp"
 #include "total/spectrum.hpp"
@@ -21,22 +21,24 @@ Precision peak_precision(std::span<const SweepVertex> vertices) {
     }
     largest = std::max(largest, v.fresh);
   }
-  return {.floor = std::max(Extended(1e-34) * smallest / largest, deep_floor()), .fft = true};
+  return {.floor = std::max(Extended(1e-34) * smallest / largest, deep_floor()),
+          .products = Products::fft};
 }
 
 /// Counts go through the cluster rates, and losses through the frequencies.
 struct Band::Workings {
   Workings(const Process& process, double tilt, Range window, Job& job) : tilted(process, tilt) {
     if (process.counts()) {
-      rates =
-          std::make_unique<ClusterRates<double>>(process.plan, tilted.vertices(), tilted.marks(),
-                                                 peak_precision(process.layout.vertices), job);
+      precision = peak_precision(process.layout.vertices);
+      rates = std::make_unique<ClusterRates<double>>(process.plan, tilted.vertices(),
+                                                     tilted.marks(), precision, job);
     } else {
       sweep = std::make_unique<FrequencySweep>(process.layout, tilted, window, job);
     }
   }
 
   Tilted tilted;
+  Precision precision;
   std::unique_ptr<ClusterRates<double>> rates;
   std::unique_ptr<FrequencySweep> sweep;
 };
@@ -84,38 +86,73 @@ Estimate Band::estimate(Quantity quantity, Index k, Job& /*job*/) {
   return {scale * tilted, scale * (inversion_->noise(quantity) + rounding * std::abs(tilted))};
 }
 
-void Band::differentiate(const Functional& functional, const Wanted& wanted, Job& job) {
-  if (!workings_) workings_ = std::make_unique<Workings>(process_, centre_.tilt, window_, job);
-  const Tilted& tilted = workings_->tilted;
-  const Extended scale = Extended::exp(centre_.chernoff(as_real(functional.point)));
-  const Extended noise = scale * (functional.stop_loss * inversion_->noise(Quantity::stop_loss));
-  const auto report = [&](Vertex p, const Partials& x) {
-    if (wanted.parameters && x.fresh < noise * 1e6) {
-      throw LimitError(
-          "a vertex's clusters are too rare and large for its sensitivity to be computed at this "
-          "level; try a lower level");
-    }
-    wanted.report(p, tilted.untilt(p, x));
-  };
-  Wanted inner = wanted;
+// A vertex's share is a mean of the weights, times its tilted rate and loss. A product by FFT also
+// cuts off what is small beside its peak, and with it what a large rate passes on to a small one.
+std::vector<double> Band::share_noise(double of_weights, double largest_weight) const {
+  const auto vertices = workings_->tilted.vertices();
+  const bool cut = workings_->rates && workings_->rates->rates().window.end > kShortFactor;
+  const double rounding = cut ? std::numeric_limits<double>::epsilon() * largest_weight : 0;
+  const double floor = 0x1p20 * largest_weight * workings_->precision.floor.value();
+  std::vector<double> losses;
+  for (const Mark& mark : workings_->tilted.marks()) losses.push_back(moments_of(mark).mean);
 
-  if (workings_->rates) {
-    const Index span = process_.span;
-    auto weights = shifts(functional, span, workings_->rates->extent(wanted), job);
-    for (Index j = 0; j < std::ssize(weights); ++j) {
-      weights[j] *= Extended::exp(-centre_.tilt / as_real(span) * as_real(j));
+  const std::vector<double> events = workings_->tilted.events(process_.layout);
+  std::vector<double> upstream = events;
+  std::vector<double> noise(vertices.size());
+  for (std::size_t p = 0; p < noise.size(); ++p) {
+    if (process_.layout.lam[p] == 0) continue;
+    if (p > 0 && vertices[p].theta > 0) {
+      upstream[p] = std::max(events[p], upstream[process_.layout.parent[p]]);
     }
-    inner.report = report;
-    workings_->rates->differentiate(weights, inner, job);
-    return;
+    noise[p] = of_weights * events[p] * losses[vertices[p].mark] + rounding * upstream[p] + floor;
+  }
+  return noise;
+}
+
+std::vector<Vertex> Band::differentiate(const Functional& functional, const Wanted& wanted,
+                                        Job& job) {
+  if (!workings_) workings_ = std::make_unique<Workings>(process_, centre_.tilt, window_, job);
+  const Extended scale = Extended::exp(centre_.chernoff(as_real(functional.point)));
+  const auto [value, error] = functional.shifted(
+      0, 1, [&](Quantity quantity, Index k) { return estimate(quantity, k, job); });
+
+  std::vector<Extended> weights;
+  Extended largest;
+  if (workings_->rates) {
+    weights = shifts(functional, process_.span, workings_->rates->extent(wanted), job);
+    for (Index j = 0; j < std::ssize(weights); ++j) {
+      weights[j] *= Extended::exp(-centre_.tilt / as_real(process_.span) * as_real(j));
+      largest = std::max(largest, weights[j]);
+    }
   }
 
-  std::vector<Complex> weights(inversion_->frequencies());
-  inversion_->add_terms(Quantity::pmf, functional.point, functional.pmf, weights);
-  inversion_->add_terms(Quantity::sf, functional.point, functional.sf, weights);
-  inversion_->add_terms(Quantity::stop_loss, functional.point, functional.stop_loss, weights);
-  inner.report = [&](Vertex p, const Partials& x) { report(p, x * scale); };
-  workings_->sweep->differentiate(inversion_->grid(), weights, inner, job);
+  const std::vector<double> noise = share_noise((error / scale).value(), (largest / scale).value());
+  const Extended tolerance = value > 0.0 ? std::max(Extended(1e-8), error * 4.0 / value) : 1e-8;
+  const Extended least_share = scale / tolerance;
+  const double negligible = (wanted.negligible / scale).value();
+  std::vector<char> in_doubt(noise.size());
+  const auto report = [&](Vertex p, const Partials& x) {
+    in_doubt[p] = static_cast<char>(wanted.parameters ? x.fresh < error * 1e6
+                                                      : noise[p] > negligible &&
+                                                            x.share < least_share * noise[p]);
+    wanted.report(p, workings_->tilted.untilt(p, x));
+  };
+
+  Wanted inner = wanted;
+  if (workings_->rates) {
+    inner.report = report;
+    workings_->rates->differentiate(weights, inner, job);
+  } else {
+    std::vector<Complex> terms(inversion_->frequencies());
+    inversion_->add_terms(Quantity::pmf, functional.point, functional.pmf, terms);
+    inversion_->add_terms(Quantity::sf, functional.point, functional.sf, terms);
+    inversion_->add_terms(Quantity::stop_loss, functional.point, functional.stop_loss, terms);
+    inner.report = [&](Vertex p, const Partials& x) { report(p, x * scale); };
+    workings_->sweep->differentiate(inversion_->grid(), terms, inner, job);
+  }
+  std::vector<Vertex> doubtful = wanted.among(std::ssize(noise));
+  std::erase_if(doubtful, [&](Vertex p) { return in_doubt[p] == 0; });
+  return doubtful;
 }
 
 }  // namespace mpmrf::detail

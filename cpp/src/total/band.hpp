@@ -32,10 +32,14 @@ class Band final : public Method {
 
   /// A tail must be on the side of the tilt. Noise can make a value negative.
   Estimate estimate(Quantity quantity, Index k, Job& job) override;
-  void differentiate(const Functional& functional, const Wanted& wanted, Job& job) override;
+  std::vector<Vertex> differentiate(const Functional& functional, const Wanted& wanted,
+                                    Job& job) override;
+  [[nodiscard]] double tilt() const override { return centre_.tilt; }
 
  private:
   struct Workings;
+
+  [[nodiscard]] std::vector<double> share_noise(double of_weights, double largest_weight) const;
 
   const Process& process_;
   Cumulant centre_;

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <utility>
+
+#include "total/frequency_sweep.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -17,9 +20,10 @@ constexpr double kNarrow = 24;
 /// A band's noise grows with the mean, in standard deviations.
 constexpr double kQuietMean = 100;
 
-/// No tail below e^-800 is worth a search, unless its logarithm is wanted.
+/// No tail below e^-800 is worth a search, unless such values are wanted.
 constexpr double kUnderflowNats = 800;
 
+constexpr Index kManyFrequencies = 1 << 19;
 constexpr Index kRun = 128;
 constexpr double kMostBytes = 1 << 28;
 
@@ -37,9 +41,11 @@ Bands::Bands(const Process& process, double deviation, Job& job)
       origin_(cumulants_.at(0, job)),
       quiet_(origin_.mean < kQuietMean * deviation) {}
 
-void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, Job& job) {
+void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, bool costly,
+                    Job& job) {
   if (grown_) make_room();
   const auto settled_by = [&](const Cumulant& centre, double margin) {
+    if (!costly && is_costly(centre, job)) return false;
     consider(answer, centre, quantity, k, job);
     return demand.met_by(answer.estimate, margin);
   };
@@ -50,12 +56,14 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
   }
 
   const double hopeless =
-      demand.absolute.is_zero() ? -std::numeric_limits<double>::infinity() : -kUnderflowNats;
+      demand.absolute.is_zero()
+          ? -std::numeric_limits<double>::infinity()
+          : -std::max(kUnderflowNats, 80 - std::numbers::ln2 * as_real(demand.absolute.exponent()));
   if (!wide_.holds(x)) wide_ = cumulants_.bracket(x, kWide, hopeless, job);
   const Cumulant& rough = ends(wide_, x).first;
   const double bound = rough.chernoff(x);
   if (bound < hopeless) {
-    answer = {{0.0, Extended::exp(-kUnderflowNats + 60)}, nullptr};
+    answer = {{0.0, Extended::exp(hopeless + 60)}, nullptr};
     return;
   }
   if (quantity != Quantity::stop_loss && (demand.versus || demand.absolute > 1e-300)) {
@@ -84,13 +92,24 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
     narrow_ = cumulants_.bracket(x, kNarrow, -std::numeric_limits<double>::infinity(), job);
   }
   const auto [near, far] = ends(narrow_, x);
-  if (!settled_by(near, 1)) consider(answer, far, quantity, k, job);
+  if (!settled_by(near, 1)) settled_by(far, 1);
 }
 
 void Bands::consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job) {
   if (!std::isfinite(centre.value)) return;
   Band& own = band(centre, job);
   if (own.usable()) answer.consider(own.estimate(quantity, k, job), &own);
+}
+
+// A tilt that makes a rare, long loss common gives a window of dozens of them.
+bool Bands::is_costly(const Cumulant& centre, Job& job) {
+  if (process_.counts() || centre.tilt == 0 || !std::isfinite(centre.value)) return false;
+  if (const auto found = costly_.find(centre.tilt); found != costly_.end()) return found->second;
+  const Range window = cumulants_.window(centre, job);
+  return costly_[centre.tilt] =
+             window.size() > kManyFrequencies &&
+             FrequencySweep::frequencies(process_.layout, Tilted(process_, centre.tilt), window) >
+                 kManyFrequencies;
 }
 
 // Keeps the bands that the last point may have used.

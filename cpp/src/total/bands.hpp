@@ -14,7 +14,9 @@ class Bands {
   Bands(const Process& process, double deviation, Job& job);
 
   /// Improves `answer` with Chernoff's bound, then with the bands around k until one is good.
-  void improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, Job& job);
+  /// Unless `costly`, it passes over those that would take longer than a table.
+  void improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, bool costly,
+               Job& job);
 
   Cumulant saddle(double side, double depth, Job& job) {
     return cumulants_.saddle(side, depth, job);
@@ -22,6 +24,7 @@ class Bands {
 
  private:
   void consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job);
+  bool is_costly(const Cumulant& centre, Job& job);
   Band& band(const Cumulant& centre, Job& job);
   void make_room();
 
@@ -32,6 +35,7 @@ class Bands {
   Cumulants::Bracket wide_{};  // Arrays of points mostly stay within the last brackets.
   Cumulants::Bracket narrow_{};
   std::map<double, std::unique_ptr<Band>> bands_;
+  std::map<double, bool> costly_;
   bool grown_ = false;
 };
 

@@ -1,6 +1,7 @@
 #include "total/cluster_rates.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <ranges>
 
 #include "numeric/flush.hpp"
@@ -50,22 +51,24 @@ RatesCost rates_cost(const Process& process, Index top) {
     const Index own = std::min<Index>(std::ssize(process.marks[v.mark]) - 1, top);
     const Index degree = multiply(own, below[p]);
     cost.degree = std::max(cost.degree, degree);
+    cost.points += as_real(own);
     cost.coefficients += as_real(own + (v.heavy ? 0 : degree));
     if (v.theta > 0) below[layout.parent[p]] = multiply(below[layout.parent[p]], degree);
   }
+  const double d = as_real(std::ssize(below));
+  cost.points = std::min(d * as_real(cost.degree), cost.points * std::log2(2 * d));
   cost.coefficients = 8 * (cost.coefficients + 16 * as_real(cost.degree));
   if (process.counts()) {  // Twigs keep little, and windows are short.
-    cost.coefficients = std::min(cost.coefficients, 64 * as_real(std::ssize(below)));
+    cost.coefficients = std::min(cost.coefficients, 64 * d);
   }
   return cost;
 }
 
 template <class T>
 struct ClusterRates<T>::Tape {
-  explicit Tape(const Precision& precision) : ring(precision) {}
-
-  Ring<T> ring;
+  Arena<T> memory;
   std::vector<Segment<T>> values;
+  Accuracy accuracy = Accuracy::pointwise;
 };
 
 template <class T>
@@ -74,18 +77,21 @@ ClusterRates<T>::ClusterRates(const Contraction& plan, std::span<const SweepVert
     : plan_(plan),
       vertices_(vertices),
       precision_(precision),
-      inputs_(precision),
       results_(plan.tasks.size()),
       kept_(plan.tasks.size()),
       tapes_(plan.tasks.size()) {
+  Ring<T> ring(precision, job);
   for (Mark mark : marks) {
-    marks_.push_back(inputs_.from(mark));
+    job.checkpoint(kStage, 0);
+    marks_.push_back(ring.from(mark));
     for (Index j = 0; j < std::ssize(mark); ++j) mark[j] *= as_real(j);
-    moments_.push_back(inputs_.from(mark));
+    moments_.push_back(ring.from(mark));
   }
+  inputs_ = std::move(ring).memory();
   for (const auto& round : plan.rounds) {
     run_round(round, job, [&](std::int32_t task) {
       const std::unique_ptr<Tape> tape = record(plan.tasks[task], job);
+      if (tape->accuracy == Accuracy::peakwise) accuracy_ = tape->accuracy;
       Segment<T>& result = results_[task] = tape->values.back();
       for (auto* x :
            {&result.through, &result.stopped, &result.feeding, &result.rates, &result.eta}) {
@@ -127,8 +133,8 @@ const Segment<T>* ClusterRates<T>::operand(const Contraction::Task& task, const 
 template <class T>
 auto ClusterRates<T>::record(const Contraction::Task& task, Job& job) const
     -> std::unique_ptr<Tape> {
-  auto tape = std::make_unique<Tape>(precision_);
-  Ring<T>& ring = tape->ring;
+  auto tape = std::make_unique<Tape>();
+  Ring<T> ring(precision_, job);
   std::vector<Segment<T>>& values = tape->values;
   Twig<T> twig;
   const std::int32_t count = task.last - task.first + 1;
@@ -149,6 +155,8 @@ auto ClusterRates<T>::record(const Contraction::Task& task, Job& job) const
         step.is_twig() ? twig.multiply_out(ring, own, step.is_open())
                        : attach(ring, own[0], step.is_open(), marks_[own[0].mark], right)));
   });
+  tape->accuracy = ring.accuracy();
+  tape->memory = std::move(ring).memory();
   return tape;
 }
 
@@ -177,7 +185,7 @@ class ClusterRates<T>::Descent {
     if (!tape && task.first < task.last) tape = rates_.record(task, job);
     const Segment<T>* values = tape ? tape->values.data() : &rates_.results_[index];
 
-    Ring<T> ring(rates_.precision_);
+    Ring<T> ring(rates_.precision_, job);
     const Transpose<T> transpose{
         ring, {weights_.data(), {0, std::ssize(weights_)}, {}}, wanted_.parameters};
     Twig<T> twig;

@@ -2,6 +2,7 @@
 // size j (Theorem 7), and its derivatives give every vertex's share in one sweep down.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <span>
 #include <vector>
@@ -18,12 +19,16 @@ namespace mpmrf::detail {
 /// Low enough that what it drops cannot move a probability above 1e-308.
 inline Extended deep_floor() { return {1, -1100}; }
 
-/// Upper bounds for the polynomial without the FFT, known before it is computed.
+/// Upper bounds for the polynomial, known before it is computed.
 struct RatesCost {
   Index degree = 0;
-  double terms = 0;  ///< Multiplications.
+  double terms = 0;  ///< Multiplications, if all products are direct.
   double coefficients = 0;
+  double points = 0;  ///< The lengths of all products, which is what they cost by blocks.
 };
+
+/// The limit on `RatesCost::points` for losses. Counts need only a few products for each vertex.
+inline constexpr double kMostProductPoints = 1 << 27;
 
 RatesCost rates_cost(const Process& process, Index top);
 
@@ -38,6 +43,8 @@ class ClusterRates {
   ~ClusterRates();
 
   [[nodiscard]] const Polynomial<T>& rates() const { return results_.back().rates; }
+
+  [[nodiscard]] Accuracy accuracy() const { return accuracy_; }
 
   /// The number of weights that `differentiate` needs.
   [[nodiscard]] Index extent(const Wanted& wanted) const {
@@ -60,7 +67,8 @@ class ClusterRates {
   const Contraction& plan_;
   std::span<const SweepVertex> vertices_;
   Precision precision_;
-  Ring<T> inputs_;
+  std::atomic<Accuracy> accuracy_ = Accuracy::pointwise;
+  Arena<T> inputs_;
   std::vector<Polynomial<T>> marks_;
   std::vector<Polynomial<T>> moments_;
   // For each task: its result, the result's memory, and perhaps the values of all its steps.

@@ -35,15 +35,10 @@ constexpr double kRare = 1e-22;
                    to_text(point) + " " + reason);
 }
 
-/// The answer if it meets the demand, or if it is a pmf that may have an absolute error.
-std::optional<Reading> accept_or_valley(const Horizon& own, const Answer& answer, Quantity quantity,
-                                        const Demand& demand) {
-  const auto& [estimate, method, until, margin] = answer;
-  if (demand.met_by(estimate)) return Reading{std::max(estimate.value, Extended()), method, &own};
-  if (quantity != Quantity::pmf || demand.absolute.is_zero() || method == nullptr) {
-    return std::nullopt;
-  }
-  return Reading{estimate.value > estimate.error ? estimate.value : 0.0, method, &own};
+std::optional<Reading> reading_of(Horizon& own, const Answer& answer, Quantity quantity,
+                                  const Demand& demand) {
+  const std::optional<Extended> value = answer.accepted(quantity, demand);
+  return value ? std::optional(Reading{*value, answer.method, &own}) : std::nullopt;
 }
 
 }  // namespace
@@ -59,7 +54,6 @@ bool Distribution::has_horizons() const { return marks_.top() > kUncut; }
 
 /// The next number above k that has only `bits` significant bits.
 Index Distribution::horizon_above(Index k, int bits) const {
-  if (!has_horizons()) return marks_.top();
   const Index grain =
       std::max<Index>(static_cast<Index>(std::bit_floor(as_size(k))) >> (bits - 1), 1);
   return std::min(std::max((k / grain + 1) * grain, kNearestHorizon / bits), marks_.top());
@@ -86,9 +80,12 @@ Horizon& Distribution::horizon(Index at, Job& job) {
     cut.push_back(marks_.capped(i, at, job));
     excess.push_back(marks_.excess(i, at));
   }
-  std::vector<Moments> moments(cut.size());
-  std::ranges::transform(cut, moments.begin(), moments_of);
-  const Spread spread = at < marks_.top() ? spread_of(layout_, moments) : spread_;
+  Spread spread = spread_;
+  if (at < marks_.top()) {
+    std::vector<Moments> moments(cut.size());
+    std::ranges::transform(cut, moments.begin(), moments_of);
+    spread = spread_of(layout_, moments);
+  }
   auto made = std::make_unique<Horizon>(Process{layout_, plan_, std::move(cut), span_}, spread);
   if (at < marks_.top()) {
     CompensatedSum total;
@@ -106,6 +103,11 @@ Horizon& Distribution::horizon(Index at, Job& job) {
   }
   made->excess = std::move(excess);
   return *horizons_.emplace(at, std::move(made)).first->second;
+}
+
+Horizon& Distribution::uncut(Job& job) {
+  if (uncut_ == nullptr) uncut_ = &horizon(marks_.top(), job);
+  return *uncut_;
 }
 
 const std::vector<Distribution::Large>& Distribution::large_losses() {
@@ -131,7 +133,7 @@ const std::vector<Distribution::Large>& Distribution::large_losses() {
 // With horizons, a point costs more the further out it is, so the search comes from below: from
 // where the losses above some size are enough to make the upper tail too large.
 Guess Distribution::guess(Quantity side, double p, Job& job) {
-  if (!has_horizons()) return horizon(marks_.top(), job).law.guess(side, p, job);
+  if (!has_horizons()) return uncut(job).law.guess(side, p, job);
   Index below = 1;
   for (Index k = 1; const Large& above : large_losses()) {
     const double count = above.clusters;
@@ -153,36 +155,37 @@ std::optional<Reading> Distribution::read_with_rare_losses_cut(Quantity quantity
   const Index at = std::max(Index{1} << (rare - large.begin()), kNearestHorizon);
   if (rare == large.end() || at > k || at >= marks_.top()) return std::nullopt;
   Horizon& own = horizon(at, job);
-  const auto [estimate, method, until, margin] = own.law.answer(quantity, k, demand, job);
   const double cut = quantity == Quantity::stop_loss ? std::min(own.total_excess, 1e300) : kRare;
-  if (!demand.met_by(estimate) || !demand.met_by({estimate.value, cut}, kAmply))
+  Demand above_the_cut = demand;
+  above_the_cut.absolute = std::max(demand.absolute, Extended(cut));
+  const Answer answer = own.law.answer(quantity, k, above_the_cut, job);
+  if (!demand.met_by(answer.estimate) || !demand.met_by({answer.estimate.value, cut}, kAmply)) {
     return std::nullopt;
-  return Reading{std::max(estimate.value, Extended()), method, &own};
+  }
+  return reading_of(own, answer, quantity, demand);
 }
 
 Reading Distribution::read(Quantity quantity, Index k, const Demand& demand, Job& job) {
   std::optional<Reading> reading;
   if (!has_horizons()) {
-    if (whole_ == nullptr) whole_ = &horizon(marks_.top(), job);
     run_.points = {};  // Its method may not last through another answer.
-    const Answer answer = whole_->law.answer(quantity, k, demand, job);
+    const Answer answer = uncut(job).law.answer(quantity, k, demand, job);
     if (quantity == Quantity::pmf && !demand.absolute.is_zero()) {
       run_ = {{k, answer.until}, answer.method, answer.margin};
     }
-    reading = accept_or_valley(*whole_, answer, quantity, demand);
+    reading = reading_of(uncut(job), answer, quantity, demand);
   } else {
+    // Far out, a tail is a single large loss. A tilt finds it only if the horizon is close behind,
+    // but the slower methods do best with a horizon that many points share.
+    const Index shared = horizon_above(k, 1);
+    const Index close = horizon_above(k, 4);
+    Demand quick = demand;
+    quick.thorough = false;
     reading = read_with_rare_losses_cut(quantity, k, demand, job);
-    // Far out, a tail is a single large loss. A tilt finds it only if the horizon is close behind.
-    for (const int bits : {1, 4}) {
-      if (reading) break;
-      const Index at = horizon_above(k, bits);
-      Horizon& own = horizon(at, job);
-      const bool last = bits > 1 && marks_.limited();
-      reading =
-          at < marks_.top() && !(last && quantity == Quantity::pmf)
-              ? read_cut(own, quantity, k, demand, job)
-              : accept_or_valley(own, own.law.answer(quantity, k, demand, job), quantity, demand);
-    }
+    if (!reading && close < shared) reading = read_below(shared, quantity, k, quick, job);
+    if (!reading && close < shared) reading = read_below(close, quantity, k, quick, job);
+    if (!reading) reading = read_below(shared, quantity, k, demand, job);
+    if (!reading && close < shared) reading = read_below(close, quantity, k, demand, job);
   }
   if (!reading) {
     refuse(quantity, in_money(as_real(k), step()),
@@ -196,19 +199,22 @@ Reading Distribution::read(Quantity quantity, Index k, const Demand& demand, Job
   return *reading;
 }
 
-std::optional<Reading> Distribution::read_cut(Horizon& own, Quantity quantity, Index k,
-                                              Demand demand, Job& job) const {
+std::optional<Reading> Distribution::read_below(Index at, Quantity quantity, Index k, Demand demand,
+                                                Job& job) {
+  Horizon& own = horizon(at, job);
   if (!marks_.limited()) demand.tolerance = kHeavyTolerance;
   if (quantity == Quantity::stop_loss) {
     demand.absolute += std::min(own.total_excess, 1e300) * demand.tolerance / 100;
   }
-  const auto [estimate, method, until, margin] = own.law.answer(quantity, k, demand, job);
-  if (!demand.met_by(estimate)) return std::nullopt;
-  return Reading{std::max(estimate.value, Extended()), method, &own};
+  const Answer answer = own.law.answer(quantity, k, demand, job);
+  const bool valleys = demand.thorough && marks_.limited();
+  if (!valleys && !demand.met_by(answer.estimate)) return std::nullopt;
+  return reading_of(own, answer, quantity, demand);
 }
 
 double Distribution::cluster_rate(Index size, Job& job) {
-  return horizon(horizon_above(size, 1), job).law.cluster_rate(size, job);
+  Horizon& own = has_horizons() ? horizon(horizon_above(size, 1), job) : uncut(job);
+  return own.law.cluster_rate(size, job);
 }
 
 }  // namespace mpmrf::detail

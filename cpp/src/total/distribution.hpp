@@ -31,7 +31,7 @@ struct Reading {
   Extended value;
   /// Where it came from; both last until the next reading. A value of 0 may have no method.
   Method* method;
-  const Horizon* horizon;
+  Horizon* horizon;
 };
 
 /// Only the constant members are safe to use from several threads.
@@ -87,10 +87,10 @@ class Distribution {
   const std::vector<Large>& large_losses();
   std::optional<Reading> read_with_rare_losses_cut(Quantity quantity, Index k, const Demand& demand,
                                                    Job& job);
-  std::optional<Reading> read_cut(Horizon& own, Quantity quantity, Index k, Demand demand,
-                                  Job& job) const;
+  std::optional<Reading> read_below(Index at, Quantity quantity, Index k, Demand demand, Job& job);
   [[nodiscard]] Index horizon_above(Index k, int bits) const;
   Horizon& horizon(Index at, Job& job);
+  Horizon& uncut(Job& job);
 
   Marks marks_;
   Layout layout_;
@@ -104,7 +104,7 @@ class Distribution {
     Method* method;
     double margin;
   } run_{};
-  Horizon* whole_ = nullptr;  // The only one, if the severities are never cut.
+  Horizon* uncut_ = nullptr;  // The only one, if the severities are never cut.
 };
 
 }  // namespace mpmrf::detail

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include "numeric/compensated.hpp"
 #include "numeric/flush.hpp"
@@ -21,13 +22,11 @@ struct Usage {
 std::vector<Usage> usage(const Layout& layout, const Tilted& tilted) {
   const auto vertices = tilted.vertices();
   std::vector<Usage> rates(tilted.marks().size());
-  std::vector<double> events(vertices.size());
+  const std::vector<double> events = tilted.events(layout);
   std::vector<double> singles(vertices.size());
   for (Index p = 0; p < std::ssize(vertices); ++p) {
-    events[p] = singles[p] = vertices[p].fresh;
-    if (p == 0) continue;
-    events[p] += vertices[p].theta * events[layout.parent[p]];
-    singles[layout.parent[p]] *= vertices[p].lost;
+    singles[p] = vertices[p].fresh;
+    if (p > 0) singles[layout.parent[p]] *= vertices[p].lost;
   }
   for (Index p = 0; p < std::ssize(vertices); ++p) {
     Usage& own = rates[vertices[p].mark];
@@ -46,14 +45,15 @@ std::vector<double> singles(std::span<const Usage> rates, std::span<const Mark> 
 }
 
 // A cluster's characteristic function is no larger than that of its first event.
-double cutoff(std::span<const Usage> rates, std::span<const Mark> marks) {
+double cutoff(std::span<const Usage> rates, std::span<const Mark> marks,
+              std::span<const double> singles) {
   double rate = 0;
   double variation = 0;
   for (std::size_t i = 0; i < marks.size(); ++i) {
     rate += rates[i].clusters;
     variation += rates[i].clusters * total_variation(marks[i]);
   }
-  return cutoff_frequency(rate, variation / rate);
+  return std::min(cutoff_frequency(rate, variation / rate), cutoff_frequency(singles));
 }
 
 /// Drops the highest frequencies, as far as clusters at these rates make them negligible.
@@ -67,14 +67,19 @@ void narrow(Spectrum& spectrum, std::span<const double> rates) {
 
 }  // namespace
 
+Index FrequencySweep::frequencies(const Layout& layout, const Tilted& tilted, Range window) {
+  const std::vector<Usage> rates = usage(layout, tilted);
+  const double highest = cutoff(rates, tilted.marks(), singles(rates, tilted.marks()));
+  return static_cast<Index>(highest / (2 * std::numbers::pi) * as_real(window.size())) + 1;
+}
+
 FrequencySweep::FrequencySweep(const Layout& layout, const Tilted& tilted, Range window, Job& job)
     : tilted_(tilted) {
   constexpr double kTolerableNoise = 256;
   const std::vector<Usage> rates = usage(layout, tilted);
   const auto marks = tilted.marks();
   const std::vector<double> alone = singles(rates, marks);
-  spectrum_ = Spectrum(window, std::min(cutoff(rates, marks), cutoff_frequency(alone)),
-                       2 * std::ssize(marks), job);
+  spectrum_ = Spectrum(window, cutoff(rates, marks, alone), 2 * std::ssize(marks), job);
   if (!spectrum_.grid) return;
   job.checkpoint("severities", 0);
   if (marks.size() > 2) narrow(spectrum_, alone);

@@ -17,6 +17,9 @@ class FrequencySweep {
   /// `tilted` must outlive this.
   FrequencySweep(const Layout& layout, const Tilted& tilted, Range window, Job& job);
 
+  /// How many frequencies such a sweep would have, at most.
+  static Index frequencies(const Layout& layout, const Tilted& tilted, Range window);
+
   /// Once.
   Spectrum take_spectrum() { return std::move(spectrum_); }
 

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 
+#include "mpmrf/errors.hpp"
 #include "total/recursion.hpp"
 
 namespace mpmrf::detail {
@@ -15,8 +16,8 @@ namespace {
 constexpr double kFirstForCounts = 8e9;
 constexpr double kFirstForLosses = 3e8;
 constexpr double kFirstExact = 5e7;
-constexpr double kLastForPmf = 2e10;  // Which can do with an absolute error.
-constexpr double kLast = 3e11;
+constexpr double kShort = 2e10;  // Before the tables,
+constexpr double kLast = 3e11;   // and where they are past their limits.
 constexpr double kLastExact = 3e9;
 constexpr Index kFirstPoints = Index{1} << 21;
 constexpr Index kLastPoints = Index{1} << 23;
@@ -91,30 +92,69 @@ Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
     }
   }
 
-  bands(job).improve(answer, quantity, k, demand, job);
+  bands(job).improve(answer, quantity, k, demand, false, job);
   if (k < first_points_[0]) answer.until = 0;
-  if (demand.met_by(answer.estimate)) {
-    const bool tail = quantity == Quantity::cdf || quantity == Quantity::sf;
-    if (tail && answer.method != nullptr) level_off(answer, k, job);
-    return answer;
-  }
-
-  if (k < kLastPoints) recur_at_length(answer, quantity, k, demand, job);
+  if (!demand.met_by(answer.estimate)) look_between_modes(answer, quantity, k, demand, job);
+  const bool tail = quantity == Quantity::cdf || quantity == Quantity::sf;
+  if (tail && answer.method != nullptr) level_off(answer, k, job);
   return answer;
 }
 
 // For a valley, or a tail that one rare cluster makes: no tilt puts mass there.
-void Law::recur_at_length(Answer& answer, Quantity quantity, Index k, const Demand& demand,
-                          Job& job) {
-  const auto settled_by = [&](Index top, const Budget& budget) {
+void Law::look_between_modes(Answer& answer, Quantity quantity, Index k, const Demand& demand,
+                             Job& job) {
+  const auto settled_by = [&](bool exact, double terms) {
+    return settled_at_length(answer, quantity, k, demand, {exact, terms, kLastPoints}, job);
+  };
+  if (settled_by(false, kShort) || settled_by(true, kLastExact) || !demand.thorough ||
+      in_valley(answer, quantity, k, mean_, demand, job)) {
+    return;
+  }
+  if (!tables_) tables_ = std::make_unique<Tables>(process_, mean_, deviation_);
+  if (tables_->settle(answer, quantity, k, demand, job)) return;
+  if (!process_.counts()) {
+    bands(job).improve(answer, quantity, k, demand, true, job);
+    answer.until = 0;
+    if (demand.met_by(answer.estimate)) return;
+  }
+  if (quantity != Quantity::pmf || demand.absolute.is_zero()) {
+    settled_by(false, kLast);
+  } else if (process_.counts() && answer.method != nullptr && as_real(k) > mean_ + 1 &&
+             !Demand().met_by(answer.method->estimate(Quantity::sf, k, job))) {
+    answer.method = nullptr;  // Its error is not small beside anything that lies above k.
+  }
+}
+
+/// By the recursion on all clusters, or else on those capped just above k.
+bool Law::settled_at_length(Answer& answer, Quantity quantity, Index k, const Demand& demand,
+                            const Budget& budget, Job& job) {
+  if (k >= budget.points) return false;
+  const auto settled_by = [&](Index top) {
     return recur(answer, quantity, k, top, budget, job) && demand.met_by(answer.estimate);
   };
   const auto top = static_cast<Index>(std::bit_ceil(as_size(k + 2))) * process_.span;
-  const double terms =
-      quantity == Quantity::pmf && !demand.absolute.is_zero() ? kLastForPmf : kLast;
-  for (const Budget budget : {Budget{false, terms, kLastPoints}, {true, kLastExact, kLastPoints}}) {
-    if (settled_by(kLastPoint, budget)) break;
-    if (top < whole_.cost.degree && settled_by(top, budget)) break;
+  return settled_by(kLastPoint) || (top < whole_.cost.degree && settled_by(top));
+}
+
+// A share of losses that stays in doubt keeps its absolute accuracy.
+void Law::differentiate(Method& method, const Functional& functional, const Wanted& wanted,
+                        Job& job) {
+  const std::vector<Vertex> doubtful = method.differentiate(functional, wanted, job);
+  if (doubtful.empty()) return;
+  Wanted rest = wanted;
+  rest.positions = doubtful;
+  const auto ask = [&](Quantity quantity, Index k, const Demand& demand) {
+    return answer(quantity, k, demand, job).accepted(quantity, demand);
+  };
+  if (const auto setting = FineSweep::setting_for(process_, method.tilt(), functional, rest, job)) {
+    if (fine_ && fine_->setting() != *setting) fine_.reset();
+    if (!fine_) fine_ = std::make_unique<FineSweep>(process_, *setting, job);
+    if (fine_->differentiate(method, ask, functional, rest, job)) return;
+  }
+  if (wanted.parameters || process_.counts()) {
+    throw LimitError(
+        "a vertex's clusters are too rare and large for its share or sensitivity to be computed "
+        "this far out, within the limits on work and memory");
   }
 }
 
@@ -158,8 +198,8 @@ double Law::cluster_rate(Index size, Job& job) {
   if (size > whole_.cost.degree) return 0;
   if (!clusters_) {
     const auto& vertices = process_.layout.vertices;
-    const Precision precision = whole_.cost.terms <= kLastForPmf ? Precision{.floor = deep_floor()}
-                                                                 : peak_precision(vertices);
+    const Precision precision =
+        whole_.cost.terms <= kShort ? Precision{.floor = deep_floor()} : peak_precision(vertices);
     job.require_memory(8 * whole_.cost.coefficients, "the total's clusters");
     clusters_ = std::make_unique<ClusterRates<double>>(process_.plan, vertices, process_.marks,
                                                        precision, job);

@@ -8,9 +8,11 @@
 
 #include "total/bands.hpp"
 #include "total/cluster_rates.hpp"
+#include "total/fine_sweep.hpp"
 #include "total/method.hpp"
 #include "total/moments.hpp"
 #include "total/process.hpp"
+#include "total/tables.hpp"
 
 namespace mpmrf::detail {
 
@@ -25,6 +27,9 @@ class Law {
 
   /// The first answer that meets the demand, or else the best.
   Answer answer(Quantity quantity, Index k, const Demand& demand, Job& job);
+
+  /// Reports the partials of a functional, for which `method` gave the last answer.
+  void differentiate(Method& method, const Functional& functional, const Wanted& wanted, Job& job);
 
   /// As in `Distribution`.
   Guess guess(Quantity side, double p, Job& job);
@@ -48,7 +53,10 @@ class Law {
 
   [[nodiscard]] bool affordable(const RatesCost& cost, bool upper, Index k,
                                 const Budget& budget) const;
-  void recur_at_length(Answer& answer, Quantity quantity, Index k, const Demand& demand, Job& job);
+  void look_between_modes(Answer& answer, Quantity quantity, Index k, const Demand& demand,
+                          Job& job);
+  bool settled_at_length(Answer& answer, Quantity quantity, Index k, const Demand& demand,
+                         const Budget& budget, Job& job);
   Method& recursion(Index top, bool exact, Job& job);
   Bands& bands(Job& job);
   Recursions& recursions(Index top);
@@ -61,6 +69,8 @@ class Law {
   std::array<Index, 2> first_points_{};  // Where the recursion comes first; then for upper tails.
   std::map<Index, Recursions> capped_;
   std::unique_ptr<Bands> bands_;
+  std::unique_ptr<Tables> tables_;
+  std::unique_ptr<FineSweep> fine_;
   std::unique_ptr<ClusterRates<double>> clusters_;
 };
 

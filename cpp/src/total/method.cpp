@@ -1,25 +1,46 @@
 #include "total/method.hpp"
 
+#include <numeric>
+
 namespace mpmrf::detail {
+
+std::vector<Vertex> Wanted::among(Index count) const {
+  if (!positions.empty()) return {positions.begin(), positions.end()};
+  std::vector<Vertex> all(as_size(count));
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
+
+std::optional<Extended> Answer::accepted(Quantity quantity, const Demand& demand) const {
+  if (demand.met_by(estimate)) return std::max(estimate.value, Extended());
+  if (quantity != Quantity::pmf || demand.absolute.is_zero() || method == nullptr) {
+    return std::nullopt;
+  }
+  return estimate.value > estimate.error ? estimate.value : 0.0;
+}
+
+// A tilt reaches all of the lower tail but its valleys. In the upper one, Markov's inequality puts
+// half of the mass above k within 2 E[M - k | M > k] points, so one of those has its average.
+bool in_valley(const Answer& answer, Quantity quantity, Index k, double mean, const Demand& demand,
+               Job& job) {
+  if (quantity != Quantity::pmf || demand.absolute.is_zero() || answer.method == nullptr) {
+    return false;
+  }
+  if (as_real(k) < mean + 1) return true;
+  const Estimate tail = answer.method->estimate(Quantity::sf, k, job);
+  const Estimate premium = answer.method->estimate(Quantity::stop_loss, k, job);
+  if (tail.value <= tail.error * 8.0) return false;
+  const Extended peak = tail.value * tail.value / ((abs(premium.value) + premium.error) * 6.0);
+  return answer.estimate.value + answer.estimate.error * 1e6 < peak;
+}
 
 std::vector<Extended> Method::shifts(const Functional& functional, Index span, Index count,
                                      Job& job) {
-  const auto at = [&](Quantity quantity, Index k) -> Extended {
-    if (k >= 0) return estimate(quantity, k, job).value;
-    if (quantity == Quantity::stop_loss) return estimate(quantity, 0, job).value + as_real(-k);
-    return quantity == Quantity::sf ? 1.0 : 0.0;
-  };
+  const auto read = [&](Quantity quantity, Index k) { return estimate(quantity, k, job); };
   std::vector<Extended> values(as_size(count));
   for (Index j = 0; j < count; ++j) {
     if (j % 4096 == 4095) job.checkpoint("shares", 0);
-    const Index steps = (j + span - 1) / span;
-    const Index k = functional.point - steps;
-    const double past = as_real(steps * span - j) / as_real(span);  // The point is k + past.
-    const double of_sf = functional.sf - functional.stop_loss * past;
-    Extended& value = values[j];
-    if (functional.pmf != 0 && past == 0) value += at(Quantity::pmf, k) * functional.pmf;
-    if (of_sf != 0) value += at(Quantity::sf, k) * of_sf;
-    if (functional.stop_loss != 0) value += at(Quantity::stop_loss, k) * functional.stop_loss;
+    values[j] = functional.shifted(j, span, read).value;
   }
   return values;
 }

@@ -1,7 +1,8 @@
-// What the two ways to the total's law, the recursion and the tilted FFT, have in common.
+// What the ways to the total's law have in common: the recursion, the tilted FFT and the table.
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -41,6 +42,8 @@ struct Demand {
   /// A tilt magnifies the noise in the derivatives at a vertex whose clusters are rare and large,
   /// so it is avoided where that can be done.
   bool derivatives = false;
+  /// Whether the methods that take seconds may be tried.
+  bool thorough = true;
 
   static Demand ratio() { return {.absolute = {}}; }
   static Demand logarithm() { return {.absolute = {}, .deep = true}; }
@@ -62,6 +65,26 @@ struct Functional {
   double pmf = 0;
   double sf = 0;
   double stop_loss = 0;
+
+  /// The same at point - j / span, from read(quantity, k), which gives an estimate for k >= 0.
+  template <class Read>
+  Estimate shifted(Index j, Index span, const Read& read) const {
+    const Index steps = (j + span - 1) / span;
+    const Index k = point - steps;
+    const double past = as_real(steps * span - j) / as_real(span);  // The point is k + past.
+    Estimate sum;
+    const auto add = [&](Quantity quantity, double weight) {
+      if (weight == 0) return;
+      Estimate term{quantity == Quantity::sf ? 1.0 : 0.0, 0.0};
+      if (k >= 0 || quantity == Quantity::stop_loss) term = read(quantity, std::max<Index>(k, 0));
+      if (k < 0 && quantity == Quantity::stop_loss) term.value += as_real(-k);
+      sum = {sum.value + term.value * weight, sum.error + term.error * std::abs(weight)};
+    };
+    add(Quantity::pmf, past == 0 ? pmf : 0);
+    add(Quantity::sf, sf - stop_loss * past);
+    add(Quantity::stop_loss, stop_loss);
+    return sum;
+  }
 };
 
 /// The derivatives at one vertex of the sum over j of nu_j F(point - j), for a functional F.
@@ -82,8 +105,13 @@ struct Wanted {
   bool parameters = false;
   /// The positions that must be reported; if empty, all.
   std::span<const Vertex> positions = {};  // NOLINT(*-redundant-member-init): for -Wextra.
-  /// Called at most once for each position, possibly from several threads.
+  /// An error in a share that is always small enough.
+  Extended negligible = 0.0;
+  /// Called for each position, possibly from several threads. A later call corrects an earlier one.
   std::function<void(Vertex position, const Partials&)> report;
+
+  /// The wanted ones among so many positions.
+  [[nodiscard]] std::vector<Vertex> among(Index count) const;
 };
 
 /// Where a search starts.
@@ -107,7 +135,14 @@ struct Answer {
   void consider(const Estimate& other, Method* its_method) {
     if (other.error < estimate.error) *this = {.estimate = other, .method = its_method};
   }
+
+  /// The value if it meets the demand, or if it is a pmf that may have an absolute error.
+  [[nodiscard]] std::optional<Extended> accepted(Quantity quantity, const Demand& demand) const;
 };
+
+/// Whether the answer is a pmf that may have an absolute error, far below a peak on either side.
+bool in_valley(const Answer& answer, Quantity quantity, Index k, double mean, const Demand& demand,
+               Job& job);
 
 class Method {
  public:
@@ -119,7 +154,11 @@ class Method {
   /// At a point k >= 0. The result depends on nothing that was asked before.
   virtual Estimate estimate(Quantity quantity, Index k, Job& job) = 0;
 
-  virtual void differentiate(const Functional& functional, const Wanted& wanted, Job& job) = 0;
+  /// Returns the wanted positions whose partials are missing, or may have a large relative error.
+  virtual std::vector<Vertex> differentiate(const Functional& functional, const Wanted& wanted,
+                                            Job& job) = 0;
+
+  [[nodiscard]] virtual double tilt() const { return 0; }
 
  protected:
   /// F(point - j / span) for 0 <= j < count.

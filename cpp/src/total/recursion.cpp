@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "mpmrf/errors.hpp"
-
 namespace mpmrf::detail {
 namespace {
 
@@ -20,6 +18,7 @@ Precision precision(Index top) {
 template <class T>
 Recursion<T>::Recursion(const Process& process, Index top, double mean, Job& job)
     : span_(process.span),
+      vertices_(std::ssize(process.layout.vertices)),
       capped_(top < kLastPoint),
       mean_(mean),
       rates_(process.plan, process.layout.vertices, process.marks, precision<T>(top), job),
@@ -101,12 +100,11 @@ auto Recursion<T>::page_with_tails(Index number, Job& job) -> const Page& {
 }
 
 template <class T>
-void Recursion<T>::differentiate(const Functional& functional, const Wanted& wanted, Job& job) {
-  if (capped_ && functional.stop_loss != 0) {
-    throw LimitError(
-        "the sensitivities at this level need too long a recursion; try a lower level");
-  }
+std::vector<Vertex> Recursion<T>::differentiate(const Functional& functional, const Wanted& wanted,
+                                                Job& job) {
+  if (capped_ && functional.stop_loss != 0) return wanted.among(vertices_);
   rates_.differentiate(shifts(functional, span_, rates_.extent(wanted), job), wanted, job);
+  return {};
 }
 
 template class Recursion<double>;

@@ -19,7 +19,8 @@ class Recursion final : public Method {
   Recursion(const Process& process, Index top, double mean, Job& job);
 
   Estimate estimate(Quantity quantity, Index k, Job& job) override;
-  void differentiate(const Functional& functional, const Wanted& wanted, Job& job) override;
+  std::vector<Vertex> differentiate(const Functional& functional, const Wanted& wanted,
+                                    Job& job) override;
 
  private:
   /// Upper tails are summed page by page, each as far as its own accuracy needs. How much further
@@ -37,6 +38,7 @@ class Recursion final : public Method {
   const Page& page_with_tails(Index number, Job& job);
 
   Index span_;
+  Index vertices_;
   bool capped_;
   double mean_;
   ClusterRates<T> rates_;

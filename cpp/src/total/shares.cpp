@@ -26,7 +26,9 @@ std::vector<double> shares_of(const Reading& reading, const Functional& function
   const auto report = [&](Vertex p, const Partials& x) {
     shares[p] = std::max((x.share / divisor).value(), 0.0);
   };
-  reading.method->differentiate(functional, {.positions = positions, .report = report}, job);
+  reading.horizon->law.differentiate(
+      *reading.method, functional,
+      {.positions = positions, .negligible = divisor * Demand().absolute, .report = report}, job);
   return shares;
 }
 
@@ -97,8 +99,8 @@ Sensitivities tvar_sensitivities(Distribution& law, const Model& model, double l
         of_theta[p] = ((x.theta - x.lost) * span).value();
         of_fresh[p] = ((x.fresh - base) * span).value();
       };
-      premium.method->differentiate({.point = var, .stop_loss = 1},
-                                    {.parameters = true, .report = report}, job);
+      premium.horizon->law.differentiate(*premium.method, {.point = var, .stop_loss = 1},
+                                         {.parameters = true, .report = report}, job);
       known = premium.horizon->excess;
     }
   }

@@ -16,10 +16,6 @@ namespace {
 constexpr Index kLongestPeriod = Index{1} << 40;
 constexpr Index kMostFrequencies = Index{1} << 25;
 
-double norm(std::span<const double> x) {
-  return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
-}
-
 /// The frequency at which sin(frequency / 2) reaches `sine`, or pi.
 double frequency_at(double sine) { return sine < 1 ? 2 * std::asin(sine) : std::numbers::pi; }
 

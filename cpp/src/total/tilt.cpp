@@ -200,6 +200,14 @@ Tilted::Tilted(const Process& process, double tilt)
   vertices_ = own_vertices_;
 }
 
+std::vector<double> Tilted::events(const Layout& layout) const {
+  std::vector<double> rates(vertices_.size());
+  for (std::size_t p = 0; p < rates.size(); ++p) {
+    rates[p] = vertices_[p].fresh + (p == 0 ? 0 : vertices_[p].theta * rates[layout.parent[p]]);
+  }
+  return rates;
+}
+
 Partials Tilted::untilt(Vertex position, const Partials& partials) const {
   if (norms_.empty()) return partials;
   const auto [eta, factor] = norms_[position];

@@ -73,6 +73,9 @@ class Tilted {
   [[nodiscard]] std::span<const SweepVertex> vertices() const { return vertices_; }
   [[nodiscard]] std::span<const Mark> marks() const { return marks_; }
 
+  /// The rate of events at each position.
+  [[nodiscard]] std::vector<double> events(const Layout& layout) const;
+
   /// From the partials in the tilted parameters to those in the original ones.
   [[nodiscard]] Partials untilt(Vertex position, const Partials& partials) const;
 
