@@ -29,8 +29,8 @@ def big(tree, lam=1.0, alpha=0.7):
     return MPMRF(tree, lam, alpha)
 
 
-def heavy():
-    return Severity.from_distribution(stats.pareto(1.2, scale=10), 1)
+def heavy(**terms):
+    return Severity.from_distribution(stats.pareto(1.2, scale=10), 1, **terms)
 
 
 def table(periods, d):
@@ -52,6 +52,15 @@ LONG_CALLS = {
         big(Tree.series(9), 1e12).logpmf, np.arange(9 * 10**4).reshape(-1, 9) + 10**12
     ),
     "fit": lambda: partial(mpmrf.fit, table(500, 2000)),
+    "long table": lambda: partial(mpmrf.fit, np.ones((10**7, 3))),
+    "pgf": lambda: partial(big(Tree.series(3)).total(heavy(limit=10**7)).pgf, 1j),
+    "entropic": lambda: partial(big(Tree.series(3)).total(heavy(limit=10**7)).entropic, 1e-7),
+    "severity's sf": lambda: partial(heavy().sf, np.arange(3e6)),
+    "severity's pmf": lambda: partial(heavy().pmf, np.arange(3e6)),
+    "severity of a sample": lambda: partial(Severity.from_sample, np.arange(2e7), 0.7),
+    "supermodular order": lambda: partial(
+        mpmrf.supermodular_order, big(Tree.random(10**6, 0)), big(Tree.series(10**6))
+    ),
 }
 
 
@@ -114,6 +123,58 @@ def query_on_threads():
 def test_a_forked_child_can_use_threads_and_its_parents_objects():
     expected = query_on_threads()
     assert in_new_process(query_on_threads, "fork") == expected
+
+
+class Hooked:
+    """The law of `heavy`, whose sf calls `hook` once, the next time after it is set."""
+
+    hook = None
+
+    def sf(self, x):
+        hook, self.hook = self.hook, None
+        if hook:
+            hook()
+        return stats.pareto.sf(x, 1.2, scale=10)
+
+
+def loss_answers(total, severity):
+    return [total.tail_value_at_risk(0.9), total.sf(5000), total.pgf(0.5), severity.sf(99)]
+
+
+@linux_only
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+@pytest.mark.parametrize("busy", ["total", "severity"])
+def test_a_forked_child_can_use_what_another_thread_was_querying(busy):
+    model, law = big(Tree.series(3)), Hooked()
+    expected = loss_answers(model.total(heavy()), heavy())
+    severity = Severity.from_distribution(law, 1)
+    total = model.total(severity)
+    paused, resumed = threading.Event(), threading.Event()
+    law.hook = lambda: (paused.set(), resumed.wait())
+    child = multiprocessing.get_context("fork").Process(
+        target=lambda: sys.exit(loss_answers(total, severity) != expected)
+    )
+    with ThreadPoolExecutor(1) as pool:
+        query = pool.submit(total.sf if busy == "total" else severity.sf, 5000)
+        try:
+            assert paused.wait(120)
+            child.start()
+        finally:
+            resumed.set()
+    child.join(120)
+    child.kill()
+    assert child.exitcode == 0
+    assert query.result() > 0
+    assert loss_answers(total, severity) == expected
+
+
+def test_a_callback_that_queries_its_own_total_is_an_error_and_not_a_deadlock():
+    law = Hooked()
+    total = big(Tree.series(3)).total(Severity.from_distribution(law, 1))
+    law.hook = partial(total.sf, 1)
+    with pytest.raises(RuntimeError, match="callback"):
+        total.sf(5000)
+    assert total.sf(5000) == total.model.total(heavy()).sf(5000)
 
 
 def run_out_of_memory():

@@ -80,7 +80,8 @@ TEST_CASE("any number may be a point or a level") {
     const std::vector<double> row{x, x, 1};
     survives([&] { return model.logpmf(row); }, [&] { return model.pgf(row); },
              [&] { return severity.pmf(row); }, [&] { return severity.sf(row); },
-             [&] { return fit(std::vector{x, 1.0, 2.0, 0.0}, 2); });
+             [&] { return fit(std::vector{x, 1.0, 2.0, 0.0}, 2); },
+             [&] { return check_fit(row, model); });
   }
 }
 
@@ -131,7 +132,8 @@ TEST_CASE("a wrong length, a vast size or an empty function is refused") {
           [&] { return model.pgf(two); }, [&] { return Model::from_adjacency(two, two); },
           [&] { model.cov_into(matrix, std::vector<Vertex>{0, 1}); },
           [&] { model.rvs_into(rows, 1); }, [&] { return Total(model, std::vector<Severity>()); },
-          [&] { return fit(two, 0); }, [&] { return fit(two, 3); }, [&] { return fit({}, kVast); },
+          [&] { return check_fit(two, model); }, [&] { return fit(two, 0); },
+          [&] { return fit(two, 3); }, [&] { return fit({}, kVast); },
           [&] { return fit(two, 2, {.tree = model.tree()}); },
           [&] { return supermodular_order(model, Model(Tree::star(2), 1.0, 0.5)); },
           [] { return Severity({}); }, [] { return Severity::from_sample({}, 1); },

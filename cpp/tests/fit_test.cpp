@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <stdexcept>
 #include <vector>
 
@@ -11,6 +12,7 @@
 #include "fit/peak.hpp"
 #include "fit/shared_events.hpp"
 #include "mpmrf/errors.hpp"
+#include "mpmrf/fit_checks.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -24,6 +26,41 @@ TEST_CASE("a fit to counts of 0 and 1 solves its likelihood equation") {
   CHECK(c > 0.25);
   CHECK(10 * c == doctest::Approx(4 * c / (c + ((0.5 - c) * (0.5 - c)))).epsilon(1e-11));
   CHECK(result.independent_loglik == doctest::Approx(10 * (std::log(0.5) - 1)));
+}
+
+TEST_CASE("the checks find a vertex that varies too much, and one that holds the years") {
+  std::vector<double> counts;
+  for (int period = 0; period < 40; ++period) {
+    counts.insert(counts.end(), {1.0 + period % 2, 20.0 * (period / 2 % 2), 2000.0 + period});
+  }
+  const FitChecks found = check_fit(counts, fit(counts, 3).model);
+  CHECK(found.overdispersed);
+  CHECK(found.overdispersed_vertices == std::vector<Vertex>{1});
+  CHECK(found.rising_vertices == std::vector<Vertex>{2});
+  // Weighted by the events, each ratio is 40 times its variance.
+  const double variances = (0.25 + 100 + (40 * 40 - 1) / 12.0) * 40 / 39;
+  CHECK(found.dispersion == doctest::Approx(variances / (1.5 + 10 + 2019.5)).epsilon(1e-14));
+  CHECK_FALSE(found.total_overdispersed);
+
+  counts[2] = std::numeric_limits<double>::quiet_NaN();
+  const FitChecks pooled =
+      check_fit(counts, Model(Tree::star(3), 677.0, 0.0), {.common_mean = true});
+  CHECK(pooled.overdispersed);
+  CHECK(pooled.overdispersed_vertices.empty());
+  CHECK(pooled.rising_vertices.empty());
+  CHECK(pooled.complete_periods == 39);
+}
+
+TEST_CASE("the checks pass a model's own counts, but not as those of independent vertices") {
+  const Model model(Tree::series(4), 2.0, 0.8);
+  const std::vector<std::int64_t> sample = model.rvs(400, 1);
+  const std::vector<double> counts(sample.begin(), sample.end());
+  const FitChecks own = check_fit(counts, model);
+  CHECK_FALSE(own.overdispersed);
+  CHECK_FALSE(own.total_overdispersed);
+  CHECK(own.model_total_variance == doctest::Approx(2 * (4 + 6 * 0.8 + 4 * 0.64 + 2 * 0.512)));
+  CHECK(own.observed_total_variance == doctest::Approx(own.model_total_variance).epsilon(0.2));
+  CHECK(check_fit(counts, Model(model.tree(), 2.0, 0.0)).total_overdispersed);
 }
 
 TEST_CASE("a table that is not rectangular, or holds no count, is refused") {

@@ -8,6 +8,7 @@
 #include <chrono>
 #include <filesystem>
 #include <fstream>
+#include <limits>
 #include <random>
 #include <stdexcept>
 #include <string>
@@ -33,6 +34,21 @@ TEST_CASE("every task runs once, and a nested loop stays on its thread") {
     });
   });
   CHECK(std::ranges::count(runs, 1) == 1000);
+}
+
+TEST_CASE("the callback has its subnormal numbers, even where the library gives them up") {
+  const volatile double tiny = std::numeric_limits<double>::min();
+  double quarter = 0;
+  const Options options{.progress = [&](auto, auto) {
+    quarter = tiny / 4;
+    return true;
+  }};
+  Job job(options, {});
+  const FlushSubnormals flush;
+  const bool flushing = FlushSubnormals::is_on();
+  job.checkpoint("stage", 0);
+  CHECK(quarter > 0);
+  CHECK(FlushSubnormals::is_on() == flushing);
 }
 
 TEST_CASE("a task's exception reaches the caller, and the job can go on") {

@@ -15,6 +15,9 @@ Indices: TypeAlias = NDArray[np.int32]
 # A scalar for a scalar, else an array. As a union, callers would have to narrow every result.
 FloatOrArray: TypeAlias = Any
 
+# A pass of NumPy over so many values takes little time, and a copy of them little memory.
+VALUES_PER_PART = 2**22
+
 
 def whole_number(value: Any, name: str, least: int, most: int = sys.maxsize) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
@@ -60,8 +63,19 @@ def as_numbers(values: Any, name: str, kinds: str = "biuf") -> NDArray[Any]:
 
 def as_plain(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
     """C-ordered, aligned and of type `dtype`; copied only if need be."""
-    array = np.asarray(array, dtype, order="C")
-    return array if array.flags.aligned else array.copy()
+    ready = array.dtype == dtype and array.flags.c_contiguous and array.flags.aligned
+    return array if ready else copied(array, dtype)
+
+
+def copied(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
+    """A C-ordered copy. A large one is made in parts, since NumPy does not look for Ctrl-C."""
+    if array.size <= VALUES_PER_PART:
+        return np.array(array, dtype, order="C")
+    copy = np.empty(array.shape, dtype)
+    rows = max(1, VALUES_PER_PART * len(array) // array.size)
+    for first in range(0, len(array), rows):
+        copy[first : first + rows] = array[first : first + rows]
+    return copy
 
 
 def as_floats(values: Any, name: str) -> Floats:

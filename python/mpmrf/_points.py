@@ -6,11 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmrf._arrays import Complexes, Counts, Floats, as_numbers, as_plain, shaped
+from mpmrf._arrays import VALUES_PER_PART, Complexes, Counts, Floats, as_numbers, as_plain, shaped
 from mpmrf._labels import Labels
-
-# Points that must be converted go a part at a time, so that the copy stays small.
-_VALUES_PER_PART = 2**22
 
 
 def at_counts(
@@ -67,6 +64,6 @@ def _without_missing(table: Any, dtypes: Any) -> Any:
 def _by_rows(function: Callable[[Any], NDArray[Any]], points: NDArray[Any], dtype: Any) -> Any:
     rows = points.reshape(-1, points.shape[-1])
     ready = rows.dtype == dtype and rows.flags.c_contiguous
-    parts = 1 if ready else max(1, min(len(rows), rows.size // _VALUES_PER_PART))
+    parts = 1 if ready else max(1, min(len(rows), rows.size // VALUES_PER_PART))
     values = [function(as_plain(part, dtype).reshape(-1)) for part in np.array_split(rows, parts)]
-    return shaped(np.concatenate(values), points.shape[:-1])
+    return shaped(values[0] if parts == 1 else np.concatenate(values), points.shape[:-1])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from mpmrf._arrays import Counts, shaped, whole_number
+from mpmrf._arrays import VALUES_PER_PART, Counts, as_plain, shaped, whole_number
 from mpmrf._core import _native
 from mpmrf._errors import Cancelled
 from mpmrf._labels import Labels
@@ -23,8 +23,6 @@ if TYPE_CHECKING:
         int | np.integer[Any] | Generator | RandomState | BitGenerator | SeedSequence | None
     )
     Size: TypeAlias = int | np.integer[Any] | Iterable[int] | None
-
-_VALUES_PER_PART = 2**22
 
 
 def as_seed(rng: Seed, random_state: Seed = None) -> int:
@@ -66,7 +64,7 @@ def _within_memory(shape: tuple[int, ...], itemsize: int) -> tuple[int, ...]:
 def totals(total: _native.Total, size: Size, seed: int, start: int, dtype: DTypeLike) -> Any:
     shape = _within_memory(as_shape(size), 8)
     values = total.rvs(math.prod(shape), seed, whole_number(start, "start", 0))
-    return shaped(values.astype(dtype, copy=False), shape)
+    return shaped(as_plain(values, dtype), shape)
 
 
 def rows(
@@ -90,7 +88,7 @@ def rows(
 def parts(model: _native.Model, count: int, seed: int, start: int) -> Iterator[Counts]:
     """So many rows in all, in bounded memory. Each part overwrites the one before."""
     d = len(model.lam())
-    step = max(1, _VALUES_PER_PART // d)
+    step = max(1, VALUES_PER_PART // d)
     buffer = np.empty((min(step, count), d), np.int64)
     report = CURRENT.get().progress or (lambda _stage, _fraction: None)
     for done in range(0, count, step):

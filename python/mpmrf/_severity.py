@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, final, get_args
 
 import numpy as np
 
-from mpmrf._arrays import FloatOrArray, Floats, as_floats, as_number, as_numbers, at_points
+from mpmrf._arrays import FloatOrArray, Floats, as_floats, as_number, as_numbers, at_points, copied
 from mpmrf._core import _native
 from mpmrf._errors import StepWarning
 from mpmrf._labels import Labels
@@ -175,7 +175,7 @@ def _flat(values: Any, name: str) -> Floats:
     array = as_floats(values, name)
     if array.ndim != 1:
         raise ValueError(f"{name} has shape {array.shape}; it must have one dimension")
-    return array.copy()
+    return copied(array, np.float64)
 
 
 def _terms(step: Any, deductible: Any, limit: Any, method: Any) -> tuple[float, float, float, int]:

@@ -3,6 +3,7 @@
 
 #include "mpmrf/errors.hpp"
 #include "mpmrf/fit.hpp"
+#include "mpmrf/fit_checks.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
 #include "mpmrf/orders.hpp"

@@ -17,7 +17,8 @@ struct Options {
 
   /// Called on the calling thread, about every 50 ms of work, with the name of the current stage
   /// and the fraction of it that is done. Return false to cancel: the call then throws `Cancelled`
-  /// and leaves its object usable. The callback must not query the object that is calling it.
+  /// and leaves its object usable. The callback must not query the object that is calling it, or
+  /// its severities: that query may throw `std::logic_error`.
   std::function<bool(std::string_view stage, double fraction)> progress = nullptr;
 };
 

@@ -42,6 +42,7 @@ class Severity {
 
   /// `pmf` must add up to 1 within 1e-9.
   explicit Severity(std::vector<double> pmf, double step = 1);
+  Severity(std::vector<double> pmf, double step, const Options& options);
 
   /// Unless the limit is within 65,536 steps, `survival` is kept. Later queries call it on their
   /// own thread, one at a time, for as much of the tail as they need.
@@ -61,6 +62,8 @@ class Severity {
   /// P(loss = x) and P(loss > x).
   [[nodiscard]] std::vector<double> pmf(std::span<const double> x) const;
   [[nodiscard]] std::vector<double> sf(std::span<const double> x) const;
+  [[nodiscard]] std::vector<double> pmf(std::span<const double> x, const Options& options) const;
+  [[nodiscard]] std::vector<double> sf(std::span<const double> x, const Options& options) const;
 
   /// A finer step, if this one is far too coarse for the claims that it was made from.
   [[nodiscard]] std::optional<double> suggested_step() const noexcept { return suggested_step_; }

@@ -64,12 +64,14 @@ class Total {
   /// The total is a multiple of this: 1 for counts, else an amount that divides every loss.
   [[nodiscard]] double step() const noexcept;
 
-  /// Exact moments and generating function, O(d).
+  /// Exact moments and generating function, O(d). The pgf also sums over each severity's points.
   [[nodiscard]] double mean() const;
   [[nodiscard]] double var() const;
   [[nodiscard]] double std() const;
   [[nodiscard]] double pgf(double t) const;
   [[nodiscard]] std::complex<double> pgf(std::complex<double> t) const;
+  [[nodiscard]] double pgf(double t, const Options& options) const;
+  [[nodiscard]] std::complex<double> pgf(std::complex<double> t, const Options& options) const;
   [[nodiscard]] Clusters clusters() const;
 
   /// P(M = x), P(M <= x), P(M > x) and their logarithms, at one point or at many.
@@ -111,6 +113,7 @@ class Total {
 
   /// log E[exp(rho M)] / rho for rho >= 0, and the mean at 0. Infinite only if it overflows.
   [[nodiscard]] double entropic(double rho) const;
+  [[nodiscard]] double entropic(double rho, const Options& options) const;
 
   /// E[N_v; M = x] for every vertex, or row by row for several points and chosen vertices.
   [[nodiscard]] std::vector<double> expected_allocations(double x,

@@ -5,14 +5,17 @@
 #include <limits>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "joint/log_mass.hpp"
 #include "mpmrf/errors.hpp"
 #include "runtime/text.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 namespace {
 
+constexpr std::string_view kStage = "reading the counts";
 constexpr double kLargestCount = 1e9;
 
 std::size_t count_periods(std::size_t values, std::size_t vertices) {
@@ -47,15 +50,21 @@ void add(Columns::Margin& margin, Columns::Count count) {
   margin.largest = std::max(margin.largest, count);
 }
 
+double variance_over_mean(double squares, const Columns::Margin& margin) {
+  const double scale = (margin.observed - 1) * margin.mean();
+  return scale > 0 ? squares / scale : std::numeric_limits<double>::quiet_NaN();
+}
+
 }  // namespace
 
-Columns::Columns(std::span<const double> counts, std::size_t vertices, const Job& job)
+Columns::Columns(std::span<const double> counts, std::size_t vertices, Job& job)
     : periods_(count_periods(counts.size(), vertices)) {
   job.require_memory(static_cast<double>(counts.size()) * sizeof(Count), "the table of counts");
-  counts_.resize(counts.size());
+  counts_ = zeros<Count>(counts.size(), job);
   margins_.resize(vertices);
   for (std::size_t row = 0; row < periods_; ++row) {
     for (std::size_t v = 0; v < vertices; ++v) {
+      job.tick(kStage, (row * vertices) + v, counts.size());
       const Count count = checked(counts[(row * vertices) + v], row, v);
       counts_[(v * periods_) + row] = count;
       if (count == kMissing) continue;
@@ -77,29 +86,40 @@ std::vector<double> Columns::means() const {
   return means;
 }
 
-std::vector<double> Columns::dispersion() const {
+template <class Term>
+double Columns::sum_over(Vertex v, Job& job, const Term& term) const {
+  double sum = 0;
+  for (std::size_t i = v * periods_; const Count count : column(v)) {
+    job.tick(kStage, i++, counts_.size());
+    if (count != kMissing) sum += term(count);
+  }
+  return sum;
+}
+
+double Columns::squares_about(double mean, Vertex v, Job& job) const {
+  return sum_over(v, job, [mean](Count count) { return (count - mean) * (count - mean); });
+}
+
+std::vector<double> Columns::dispersion(Job& job) const {
   std::vector<double> ratios;
   ratios.reserve(size());
   for (Vertex v = 0; const Margin& margin : margins_) {
-    const double mean = margin.mean();
-    double squares = 0;
-    for (const Count count : column(v++)) {
-      if (count != kMissing) squares += (count - mean) * (count - mean);
-    }
-    const double scale = (margin.observed - 1) * mean;
-    ratios.push_back(scale > 0 ? squares / scale : std::numeric_limits<double>::quiet_NaN());
+    ratios.push_back(variance_over_mean(squares_about(margin.mean(), v++, job), margin));
   }
   return ratios;
 }
 
-double Columns::independent_loglik(std::span<const double> lam) const {
+double Columns::pooled_dispersion(Job& job) const {
+  double squares = 0;
+  for (Vertex v = 0; std::cmp_less(v, size()); ++v)
+    squares += squares_about(pooled_.mean(), v, job);
+  return variance_over_mean(squares, pooled_);
+}
+
+double Columns::independent_loglik(std::span<const double> lam, Job& job) const {
   double sum = 0;
   for (Vertex v = 0; const double mean : lam) {
-    double own = 0;
-    for (const Count count : column(v++)) {
-      if (count != kMissing) own += log_poisson(count, mean);
-    }
-    sum += own;
+    sum += sum_over(v++, job, [mean](Count count) { return log_poisson(count, mean); });
   }
   return sum;
 }

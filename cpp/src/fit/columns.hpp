@@ -26,7 +26,7 @@ class Columns {
   };
 
   /// `counts` is as for `fit`.
-  Columns(std::span<const double> counts, std::size_t vertices, const Job& job);
+  Columns(std::span<const double> counts, std::size_t vertices, Job& job);
 
   [[nodiscard]] std::size_t size() const { return margins_.size(); }
   [[nodiscard]] std::size_t periods() const { return periods_; }
@@ -38,11 +38,18 @@ class Columns {
 
   /// Throws `VertexError` for a vertex that was never observed.
   [[nodiscard]] std::vector<double> means() const;
-  [[nodiscard]] std::vector<double> dispersion() const;
+  /// Variance over mean, of each vertex and of all counts; NaN with no events or a single count.
+  [[nodiscard]] std::vector<double> dispersion(Job& job) const;
+  [[nodiscard]] double pooled_dispersion(Job& job) const;
   /// Of independent Poisson counts with these means.
-  [[nodiscard]] double independent_loglik(std::span<const double> lam) const;
+  [[nodiscard]] double independent_loglik(std::span<const double> lam, Job& job) const;
 
  private:
+  /// The sum of term(count) over the counts that a vertex has.
+  template <class Term>
+  double sum_over(Vertex v, Job& job, const Term& term) const;
+  double squares_about(double mean, Vertex v, Job& job) const;
+
   std::size_t periods_;
   std::vector<Count> counts_;
   std::vector<Margin> margins_;

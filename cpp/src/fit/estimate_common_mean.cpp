@@ -43,7 +43,7 @@ Profiled profile(const PairTable& table, double lam, Job& job) {
 Estimates estimate_common_mean(const Columns& columns, const Tree& tree, bool common_alpha,
                                Job& job) {
   std::vector<PairTable> tables = tabulate(columns, tree.edges(), job);
-  if (common_alpha) tables = {pool(tables)};
+  if (common_alpha) tables = {pool(tables, job)};
   const Columns::Margin& all = columns.pooled();
 
   std::vector<Profiled> alphas(tables.size());

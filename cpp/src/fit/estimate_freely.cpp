@@ -37,7 +37,7 @@ Estimates estimate_freely(const Columns& columns, const Tree& tree, Job& job) {
 
   std::vector<double> gains(edges);
   for_blocks_of_pairs(columns, edges, "fitting", job, [&](std::size_t first, std::size_t last) {
-    Tabulator table_of(columns);
+    Tabulator table_of(columns, job);
     for (std::size_t e = first; e < last; ++e) {
       const auto [u, v] = tree.edges()[e];
       const PairTable& table = table_of(u, v);

@@ -36,7 +36,7 @@ class Search {
 
   [[nodiscard]] Candidate on(Tree tree) const {
     Estimates estimates = estimate(tree);
-    const double loglik = columns_.independent_loglik(estimates.lam) + estimates.gain;
+    const double loglik = columns_.independent_loglik(estimates.lam, job_) + estimates.gain;
     return {.tree = std::move(tree), .estimates = std::move(estimates), .loglik = loglik};
   }
 
@@ -111,13 +111,13 @@ Fit fit(std::span<const double> counts, std::size_t vertices, const FitConstrain
       columns.periods() > 1 ? static_cast<double>(columns.periods()) : columns.pooled().observed;
   return {.model = Model(std::move(tree), std::move(estimates.lam), std::move(estimates.alpha)),
           .loglik = loglik,
-          .independent_loglik = columns.independent_loglik(search.plain_means()),
+          .independent_loglik = columns.independent_loglik(search.plain_means(), job),
           .parameters = parameters,
           .aic = 2 * (static_cast<double>(parameters) - loglik),
           .bic = (static_cast<double>(parameters) * std::log(sample_size)) - (2 * loglik),
           .lam_stderr = std::move(estimates.lam_stderr),
           .alpha_stderr = std::move(estimates.alpha_stderr),
-          .dispersion = columns.dispersion()};
+          .dispersion = columns.dispersion(job)};
 }
 
 }  // namespace mpmrf

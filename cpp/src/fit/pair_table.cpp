@@ -5,13 +5,19 @@
 #include <limits>
 #include <utility>
 
+#include "runtime/vectors.hpp"
+
 namespace mpmrf::detail {
 namespace {
 
 using Count = Columns::Count;
 
-void sort_and_merge(std::vector<Cell>& cells) {
-  std::ranges::sort(cells, {}, [](const Cell& cell) { return std::pair(cell.low, cell.high); });
+constexpr std::string_view kStage = "tabulating the edges";
+
+void sort_and_merge(std::vector<Cell>& cells, Job& job) {
+  std::size_t comparisons = 0;
+  std::ranges::sort(cells, watched_less(comparisons, job),
+                    [](const Cell& cell) { return std::pair(cell.low, cell.high); });
   std::size_t kept = 0;
   for (const Cell cell : cells) {
     if (kept > 0 && cells[kept - 1].low == cell.low && cells[kept - 1].high == cell.high) {
@@ -48,7 +54,9 @@ void Tabulator::count_densely(Vertex u, Vertex v, Count largest) {
   const auto at = [=](Count x, Count y) -> std::uint32_t& { return origin[(x * side) + y]; };
   const std::span<const Count> xs = columns_.column(u);
   const std::span<const Count> ys = columns_.column(v);
-  for (std::size_t row = 0; row < xs.size(); ++row) ++at(xs[row], ys[row]);
+  in_parts(xs.size(), kStage, job_, [&](std::size_t first, std::size_t last) {
+    for (std::size_t row = first; row < last; ++row) ++at(xs[row], ys[row]);
+  });
 
   for (Count low = 0; low <= largest; ++low) {
     for (Count high = low; high <= largest; ++high) {
@@ -66,7 +74,9 @@ void Tabulator::count_densely(Vertex u, Vertex v, Count largest) {
 void Tabulator::count_by_sorting(Vertex u, Vertex v) {
   const std::span<const Count> xs = columns_.column(u);
   const std::span<const Count> ys = columns_.column(v);
+  table_.cells.reserve(xs.size());
   for (std::size_t row = 0; row < xs.size(); ++row) {
+    job_.tick(kStage, row, xs.size());
     const auto [low, high] = std::minmax(xs[row], ys[row]);
     if (low == Columns::kMissing) continue;
     table_.periods += 1;
@@ -74,7 +84,7 @@ void Tabulator::count_by_sorting(Vertex u, Vertex v) {
     table_.events_v += ys[row];
     if (low > 0) table_.cells.push_back({.low = 1.0 * low, .high = 1.0 * high, .periods = 1});
   }
-  sort_and_merge(table_.cells);
+  sort_and_merge(table_.cells, job_);
 }
 
 std::vector<PairTable> tabulate(const Columns& columns, std::span<const Edge> edges, Job& job) {
@@ -86,17 +96,16 @@ std::vector<PairTable> tabulate(const Columns& columns, std::span<const Edge> ed
   job.require_memory(bytes, "tabulating the edges' counts");
 
   std::vector<PairTable> tables(edges.size());
-  for_blocks_of_pairs(columns, edges.size(), "tabulating the edges", job,
-                      [&](std::size_t first, std::size_t last) {
-                        Tabulator table_of(columns);
-                        for (std::size_t e = first; e < last; ++e) {
-                          tables[e] = table_of(edges[e].u, edges[e].v);
-                        }
-                      });
+  for_blocks_of_pairs(columns, edges.size(), kStage, job, [&](std::size_t first, std::size_t last) {
+    Tabulator table_of(columns, job);
+    for (std::size_t e = first; e < last; ++e) {
+      tables[e] = table_of(edges[e].u, edges[e].v);
+    }
+  });
   return tables;
 }
 
-PairTable pool(std::span<const PairTable> tables) {
+PairTable pool(std::span<const PairTable> tables, Job& job) {
   PairTable pooled;
   for (const PairTable& table : tables) {
     pooled.periods += table.periods;
@@ -104,7 +113,7 @@ PairTable pool(std::span<const PairTable> tables) {
     pooled.events_v += table.events_v;
     pooled.cells.insert(pooled.cells.end(), table.cells.begin(), table.cells.end());
   }
-  sort_and_merge(pooled.cells);
+  sort_and_merge(pooled.cells, job);
   return pooled;
 }
 

@@ -34,7 +34,7 @@ struct PairTable {
 /// Keeps its memory from one pair to the next.
 class Tabulator {
  public:
-  explicit Tabulator(const Columns& columns) : columns_(columns) {}
+  Tabulator(const Columns& columns, Job& job) : columns_(columns), job_(job) {}
 
   /// Valid until the next call.
   const PairTable& operator()(Vertex u, Vertex v);
@@ -44,6 +44,7 @@ class Tabulator {
   void count_by_sorting(Vertex u, Vertex v);
 
   const Columns& columns_;
+  Job& job_;
   std::vector<std::uint32_t> histogram_;
   PairTable table_;
 };
@@ -51,7 +52,7 @@ class Tabulator {
 std::vector<PairTable> tabulate(const Columns& columns, std::span<const Edge> edges, Job& job);
 
 /// One table for pairs that have the same parameters.
-PairTable pool(std::span<const PairTable> tables);
+PairTable pool(std::span<const PairTable> tables, Job& job);
 
 /// Runs task(first, last) over the pairs 0 to count - 1, in blocks that repay a thread.
 void for_blocks_of_pairs(const Columns& columns, std::size_t count, std::string_view stage,

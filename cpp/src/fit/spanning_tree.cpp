@@ -9,6 +9,7 @@
 
 #include "fit/pair_likelihood.hpp"
 #include "fit/pair_table.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -55,10 +56,10 @@ Tree likeliest_tree(const Columns& columns, std::span<const double> lam,
   const std::size_t pairs = pair_index(columns.size(), 0);
   job.require_memory(static_cast<double>(pairs) * sizeof(double), "comparing all pairs of vertices",
                      "give the tree, or fit fewer vertices");
-  std::vector<double> gains(pairs);
+  std::vector<double> gains = zeros<double>(pairs, job);
   for_blocks_of_pairs(columns, pairs, "comparing pairs", job,
                       [&](std::size_t first, std::size_t last) {
-                        Tabulator table_of(columns);
+                        Tabulator table_of(columns, job);
                         for (std::size_t i = first; i < last; ++i) {
                           const auto [u, v] = pair_at(i);
                           const PairLikelihood pair(table_of(u, v), lam[u], lam[v], job);

@@ -13,6 +13,7 @@
 #include "mpmrf/model.hpp"
 #include "numeric/flush.hpp"
 #include "runtime/job.hpp"
+#include "runtime/vectors.hpp"
 #include "tree/checks.hpp"
 
 namespace mpmrf {
@@ -144,7 +145,8 @@ std::vector<Vertex> all_vertices(const Model& model) {
 
 std::vector<double> new_matrix(std::size_t size, const Options& options) {
   detail::require_covariance_memory(size, options);
-  return std::vector<double>(size * size);
+  detail::Job job(options);
+  return detail::zeros<double>(size * size, job);
 }
 
 }  // namespace

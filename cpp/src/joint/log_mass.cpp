@@ -7,6 +7,8 @@
 #include <cmath>
 #include <cstddef>
 
+#include "runtime/once.hpp"
+
 namespace mpmrf::detail {
 namespace {
 
@@ -26,8 +28,8 @@ std::array<double, kFirstStirling> small_remainders() {
 
 /// log k! - k log k + k.
 double factorial_remainder(double k) {
-  static const auto small = small_remainders();
-  if (k < kFirstStirling) return small[static_cast<std::size_t>(k)];
+  if (k < kFirstStirling)
+    return once([] { return small_remainders(); })[static_cast<std::size_t>(k)];
   const double s = 1 / (k * k);
   const double series = (1.0 / 12) - (s * ((1.0 / 360) - (s * ((1.0 / 1260) - (s / 1680)))));
   constexpr double kHalfLogTwoPi = 0.91893853320467274178;

@@ -9,6 +9,7 @@
 #include "model/links.hpp"
 #include "mpmrf/model.hpp"
 #include "runtime/job.hpp"
+#include "runtime/vectors.hpp"
 #include "tree/checks.hpp"
 
 namespace mpmrf {
@@ -53,8 +54,10 @@ std::vector<Number> evaluate(const Model& model, std::span<const Number> t, Vert
   const std::size_t rows = detail::count_rows(model, t.size(), "t");
   const std::vector<Link> links = detail::links(model, root);
   const std::size_t step = (kPointsPerTask / d) + 1;
-  std::vector<Number> values(rows);
-  detail::Job(options).parallel_for((rows + step - 1) / step, "joint pgf", [&](std::size_t task) {
+  detail::Job job(options);
+  job.require_memory(static_cast<double>(rows * sizeof(Number)), "the joint pgf");
+  std::vector<Number> values = detail::zeros<Number>(rows, job);
+  job.parallel_for((rows + step - 1) / step, "joint pgf", [&](std::size_t task) {
     std::vector<Eta<Number>> eta(d);
     for (std::size_t row = task * step; row < std::min(rows, (task + 1) * step); ++row) {
       const auto exponent = sweep<Number>(links, t.subspan(row * d, d), eta);

@@ -12,6 +12,7 @@
 #include "model/links.hpp"
 #include "mpmrf/model.hpp"
 #include "runtime/job.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf {
 namespace {
@@ -146,7 +147,7 @@ std::vector<double> joint_logpmf(const Model& model, std::span<const Count> x,
   const double most_cells =
       std::min(kMostCells, static_cast<double>(job.max_memory()) / (2 * sizeof(Cell)));
   const std::vector<Link> links = detail::links(model);
-  std::vector<double> sums(rows);
+  std::vector<double> sums = detail::zeros<double>(rows, job);
   for (std::size_t first = 0; first < d; first += kTileEdges) {
     job.checkpoint("joint pmf", static_cast<double>(first) / static_cast<double>(d));
     const auto edges = std::span(links).subspan(first, std::min(kTileEdges, d - first));
@@ -162,8 +163,12 @@ std::vector<double> joint_logpmf(const Model& model, std::span<const Count> x,
   return sums;
 }
 
-std::vector<double> exponentials(std::vector<double> values) {
-  for (double& value : values) value = std::exp(value);
+std::vector<double> exponentials(std::vector<double> values, const Options& options) {
+  Job job(options);
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    job.tick("joint pmf", i, values.size());
+    values[i] = std::exp(values[i]);
+  }
   return values;
 }
 
@@ -178,11 +183,11 @@ std::vector<double> Model::logpmf(std::span<const double> x, const Options& opti
 }
 
 std::vector<double> Model::pmf(std::span<const std::int64_t> x, const Options& options) const {
-  return exponentials(logpmf(x, options));
+  return exponentials(logpmf(x, options), options);
 }
 
 std::vector<double> Model::pmf(std::span<const double> x, const Options& options) const {
-  return exponentials(logpmf(x, options));
+  return exponentials(logpmf(x, options), options);
 }
 
 }  // namespace mpmrf

@@ -10,6 +10,7 @@
 #include "mpmrf/model.hpp"
 #include "runtime/job.hpp"
 #include "runtime/text.hpp"
+#include "runtime/vectors.hpp"
 #include "tree/checks.hpp"
 #include "tree/disjoint_sets.hpp"
 
@@ -45,10 +46,12 @@ void check_entry(Vertex u, Vertex v, double entry, double mirrored) {
 }
 
 /// Stops at an edge that closes a cycle, which `Tree` will then report.
-std::vector<WeightedEdge> spanning_edges(std::span<const double> matrix, std::size_t size) {
+std::vector<WeightedEdge> spanning_edges(std::span<const double> matrix, std::size_t size,
+                                         detail::Job& job) {
   std::vector<WeightedEdge> edges;
   detail::DisjointSets parts(size);
   for (Vertex u = 0; std::cmp_less(u, size); ++u) {
+    job.checkpoint("reading the matrix", u / static_cast<double>(size));
     for (Vertex v = 0; std::cmp_less(v, size); ++v) {
       const double entry = matrix[(u * size) + v];
       if (entry == 0 && u != v) continue;
@@ -68,6 +71,11 @@ std::vector<WeightedEdge> spanning_edges(std::span<const double> matrix, std::si
 }  // namespace
 
 Model Model::from_adjacency(std::span<const double> matrix, std::vector<double> lam) {
+  return from_adjacency(matrix, std::move(lam), {});
+}
+
+Model Model::from_adjacency(std::span<const double> matrix, std::vector<double> lam,
+                            const Options& options) {
   const std::size_t size = lam.size();
   detail::check_tree_size(size);
   if (matrix.size() != size * size) {
@@ -77,7 +85,8 @@ Model Model::from_adjacency(std::span<const double> matrix, std::vector<double> 
   }
   std::vector<Edge> edges;
   std::vector<double> alpha;
-  for (const WeightedEdge& edge : spanning_edges(matrix, size)) {
+  detail::Job job(options);
+  for (const WeightedEdge& edge : spanning_edges(matrix, size, job)) {
     edges.push_back(edge.ends);
     alpha.push_back(edge.alpha);
   }
@@ -86,16 +95,16 @@ Model Model::from_adjacency(std::span<const double> matrix, std::vector<double> 
 
 std::vector<double> Model::adjacency(Vertex root, const Options& options) const {
   const std::size_t d = size();
-  detail::Job(options).require_memory(static_cast<double>(d * d) * sizeof(double),
-                                      "the adjacency matrix",
-                                      "the tree's edges and alpha say the same in less");
+  detail::Job job(options);
+  job.require_memory(static_cast<double>(d * d) * sizeof(double), "the adjacency matrix",
+                     "the tree's edges and alpha say the same in less");
   std::vector<std::size_t> place(d);
   std::iota(place.begin(), place.end(), 0);
   if (root != kNone) {
     const RootedTree rooted = tree_.rooted(root);
     for (std::size_t i = 0; const Vertex v : rooted.order()) place[v] = i++;
   }
-  std::vector<double> matrix(d * d);
+  std::vector<double> matrix = detail::zeros<double>(d * d, job);
   for (std::size_t i = 0; i < d; ++i) matrix[(i * d) + i] = 1;
   for (std::size_t e = 0; const auto [u, v] : tree_.edges()) {
     matrix[(place[u] * d) + place[v]] = matrix[(place[v] * d) + place[u]] = alpha()[e++];

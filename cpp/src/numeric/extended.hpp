@@ -6,7 +6,6 @@
 #include <cmath>
 #include <compare>
 #include <cstdint>
-#include <limits>
 #include <numbers>
 #include <span>
 
@@ -19,11 +18,11 @@ namespace mpmrf::detail {
 class Extended {
  public:
   constexpr Extended() = default;
-  Extended(double value) : Extended(value, 0) {}  // NOLINT(*-explicit-*): a lossless widening
+  constexpr Extended(double value) : Extended(value, 0) {}  // NOLINT(*-explicit-*): it is lossless
 
-  Extended(double value, std::int64_t exponent) {
+  constexpr Extended(double value, std::int64_t exponent) {
     if (value == 0) return;
-    if (std::abs(value) < std::numeric_limits<double>::min()) {
+    if ((std::bit_cast<std::uint64_t>(value) & kExponentField) == 0) {  // Subnormal.
       value *= 0x1p64;
       exponent -= 64;
     }

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <numbers>
 
 #include "numeric/kernels.hpp"
 #include "numeric/pocket.hpp"
+#include "runtime/unwatched.hpp"
 #include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
@@ -22,13 +22,6 @@ constexpr Index kSmallestBlock = 1536;
 /// Up to this many frequencies, of a sequence up to this long, direct sums are faster than either.
 constexpr Index kFewFrequencies = 256;
 constexpr Index kShortSequence = 4096;
-
-/// For the callers that have no job to give.
-struct Unwatched {
-  Options options{.threads = 1, .max_memory = std::numeric_limits<std::size_t>::max()};
-  Job job{options};
-  Job& operator*() { return job; }
-};
 
 }  // namespace
 

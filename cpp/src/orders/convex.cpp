@@ -2,15 +2,20 @@
 // Each curve is straight between the points of its lattice, so only those need comparing.
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 #include "mpmrf/orders.hpp"
 #include "orders/verdict.hpp"
 #include "runtime/job.hpp"
+#include "runtime/vectors.hpp"
 #include "total/state.hpp"
 
 namespace mpmrf {
 namespace {
+
+constexpr std::string_view kStage = "comparing the totals";
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 /// How far out, and how finely, a total is known: each tolerance is twice the promised error.
 struct Resolution {
@@ -31,20 +36,36 @@ Resolution resolution(const detail::TotalState& total) {
   return {.tail = 1e-4, .mean_tolerance = 2e-6, .tolerance = 2e-6, .decisive = false};
 }
 
-/// The points of both lattices that lie between the far tails, ascending.
-std::vector<double> kinks(const Total& total, const Total& other, double tail,
-                          const Options& options) {
+/// The points of a total's lattice that lie between its far tails, from the lowest on.
+struct Lattice {
+  Lattice(const Total& total, double tail, const Options& options)
+      : step(total.step()),
+        next(std::round(total.ppf(tail, options) / step)),
+        last(std::round(total.isf(tail, options) / step)) {}
+
+  [[nodiscard]] double size() const { return last - next + 1; }
+  [[nodiscard]] double front() const { return next <= last ? next * step : kInfinity; }
+
+  double step;
+  double next;
+  double last;
+};
+
+/// The points of both lattices, ascending.
+std::vector<double> kinks(Lattice these, Lattice those, const Options& options) {
   constexpr double kBytesPerPoint = 4 * sizeof(double);
-  std::vector<double> points;
-  for (const Total* law : {&total, &other}) {
-    const double step = law->step();
-    const double first = std::round(law->ppf(tail, options) / step);
-    const double last = std::round(law->isf(tail, options) / step);
-    detail::Job(options).require_memory(kBytesPerPoint * (last - first + 1), "the convex order");
-    for (double k = first; k <= last; ++k) points.push_back(k * step);
+  detail::Job job(options);
+  for (const double size : {these.size(), those.size()}) {
+    job.require_memory(kBytesPerPoint * size, "the convex order");
   }
-  std::ranges::sort(points);
-  points.erase(std::unique(points.begin(), points.end()), points.end());
+  std::vector<double> points;
+  points.reserve(static_cast<std::size_t>(these.size() + those.size()));
+  while (these.size() > 0 || those.size() > 0) {
+    job.tick(kStage, points.size(), points.capacity());
+    const double point = points.emplace_back(std::min(these.front(), those.front()));
+    if (these.front() == point) ++these.next;
+    if (those.front() == point) ++those.next;
+  }
   return points;
 }
 
@@ -53,13 +74,14 @@ std::vector<double> kinks(const Total& total, const Total& other, double tail,
 std::vector<double> premiums(const Total& total, std::span<const double> points, std::size_t below,
                              const Options& options) {
   const std::vector<double> cdf = total.cdf(points.first(below), options);
-  std::vector<double> curve(below);
-  for (std::size_t i = 1; i < below; ++i) {
-    curve[i] = curve[i - 1] + (cdf[i - 1] * (points[i] - points[i - 1]));
-  }
   const std::vector<double> upper = total.stop_loss(points.subspan(below), options);
-  curve.insert(curve.end(), upper.begin(), upper.end());
-  return curve;
+  detail::Job job(options);
+  double lower = 0;
+  return detail::tabulated(points.size(), kStage, job, [&](std::size_t i) {
+    if (i >= below) return upper[i - below];
+    if (i > 0) lower += cdf[i - 1] * (points[i] - points[i - 1]);
+    return lower;
+  });
 }
 
 }  // namespace
@@ -73,7 +95,8 @@ Order convex_order(const Total& total, const Total& other, const Options& option
   const double mean_gap = std::abs(total.mean() - other.mean());
   if (mean_gap > known.mean_tolerance * mean) return Order::incomparable;
 
-  const std::vector<double> points = kinks(total, other, known.tail, options);
+  const std::vector<double> points =
+      kinks({total, known.tail, options}, {other, known.tail, options}, options);
   const auto below =
       static_cast<std::size_t>(std::ranges::lower_bound(points, mean) - points.begin());
   const std::vector<double> these = premiums(total, points, below, options);

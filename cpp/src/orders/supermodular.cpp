@@ -12,16 +12,22 @@
 #include "model/links.hpp"
 #include "mpmrf/orders.hpp"
 #include "orders/verdict.hpp"
+#include "runtime/job.hpp"
 
 namespace mpmrf {
 namespace {
 
+using detail::Job;
+
+constexpr std::string_view kStage = "comparing the trees";
+
 /// Products of alpha along paths, each in O(log d), by the skew-binary jumps of Myers (1983).
 class PathProducts {
  public:
-  PathProducts(const Tree& tree, std::span<const double> alpha) : nodes_(tree.size()) {
+  PathProducts(const Tree& tree, std::span<const double> alpha, Job& job) : nodes_(tree.size()) {
     const RootedTree rooted = tree.rooted();
-    for (const Vertex v : rooted.order().subspan(1)) {
+    for (std::size_t i = 0; const Vertex v : rooted.order().subspan(1)) {
+      job.tick(kStage, i++, tree.size());
       const Step up{.to = rooted.parent(v), .product = alpha[rooted.parent_edge(v)]};
       const Node& parent = nodes_[up.to];
       const Node& far = nodes_[parent.jump.to];
@@ -34,10 +40,12 @@ class PathProducts {
   }
 
   /// The correlation of the ends of each edge of another tree.
-  [[nodiscard]] std::vector<double> across(const Tree& other) const {
+  [[nodiscard]] std::vector<double> across(const Tree& other, Job& job) const {
     std::vector<double> products(other.size() - 1);
-    std::ranges::transform(other.edges(), products.begin(),
-                           [&](Edge edge) { return between(edge.u, edge.v); });
+    for (std::size_t e = 0; const auto [u, v] : other.edges()) {
+      job.tick(kStage, e, products.size());
+      products[e++] = between(u, v);
+    }
     return products;
   }
 
@@ -84,23 +92,29 @@ struct Correlations {
   std::vector<double> carried;
   bool fits_other_tree;  ///< Whether the other tree, with `carried` for alpha, gives the same law.
 
-  Correlations(const Model& model, const Tree& other)
+  Correlations(const Model& model, const Tree& other, Job& job)
       : own(detail::edge_correlations(model)),
-        carried(PathProducts(model.tree(), own).across(other)),
-        fits_other_tree(!exceeds(own, PathProducts(other, carried).across(model.tree()))) {}
+        carried(PathProducts(model.tree(), own, job).across(other, job)),
+        fits_other_tree(
+            !exceeds(own, PathProducts(other, carried, job).across(model.tree(), job))) {}
 };
 
 }  // namespace
 
 Order supermodular_order(const Model& model, const Model& other) {
+  return supermodular_order(model, other, {});
+}
+
+Order supermodular_order(const Model& model, const Model& other, const Options& options) {
   if (model.size() != other.size()) {
     throw std::invalid_argument("the models have " + std::to_string(model.size()) + " and " +
                                 std::to_string(other.size()) +
                                 " vertices; the supermodular order needs the same vertices");
   }
   if (!std::ranges::equal(model.lam(), other.lam())) return Order::incomparable;
-  const Correlations first(model, other.tree());
-  const Correlations second(other, model.tree());
+  Job job(options);
+  const Correlations first(model, other.tree(), job);
+  const Correlations second(other, model.tree(), job);
   // On a common tree, Theorem 6 decides, from parameters that no rounding has touched.
   if (first.fits_other_tree) {
     return detail::verdict(exceeds(first.carried, second.own), exceeds(second.own, first.carried));

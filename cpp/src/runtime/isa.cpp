@@ -5,6 +5,7 @@
 #include <string>
 
 #include "runtime/machine.hpp"
+#include "runtime/once.hpp"
 
 #ifdef MPMRF_X86_KERNELS
 #include <xsimd/config/xsimd_cpuid.hpp>
@@ -27,8 +28,9 @@ Isa requested_cap() {
 
 bool supported(Isa isa) {
 #ifdef MPMRF_X86_KERNELS
-  // xsimd also checks that the operating system saves the wide registers.
-  const auto has = xsimd::available_architectures();
+  // xsimd also checks that the operating system saves the wide registers. Its
+  // available_architectures() would keep this in a static variable: see `once`.
+  const xsimd::detail::supported_arch has;
   if (isa == Isa::avx2) return has.fma3_avx2 != 0;
   if (isa == Isa::avx512) {
     return (has.fma3_avx2 & has.avx512f & has.avx512cd & has.avx512dq & has.avx512bw) != 0;
@@ -38,14 +40,13 @@ bool supported(Isa isa) {
 }
 
 Isa best_isa() {
-  static const Isa best = [] {
+  return once([] {
     const Isa cap = requested_cap();
     for (const Isa isa : {Isa::avx512, Isa::avx2}) {
       if (isa <= cap && supported(isa)) return isa;
     }
     return Isa::baseline;
-  }();
-  return best;
+  });
 }
 
 std::string_view name(Isa isa) {

@@ -141,6 +141,7 @@ void Job::report(std::string_view stage, double fraction) {
   const Clock::time_point now = Clock::now();
   if (next_report_ == Clock::time_point{}) next_report_ = now + interval_;
   if (now < next_report_) return;
+  const FlushSubnormals callers_mode(caller_flushes_);
   if (!options_.progress(stage, std::clamp(fraction, 0.0, 1.0))) throw Cancelled();
   next_report_ = Clock::now() + interval_;
 }

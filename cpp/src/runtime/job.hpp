@@ -10,6 +10,7 @@
 #include <thread>
 
 #include "mpmrf/options.hpp"
+#include "numeric/flush.hpp"
 
 namespace mpmrf::detail {
 
@@ -54,6 +55,7 @@ class Job {
 
   const Options& options_;
   Clock::duration interval_;
+  bool caller_flushes_ = FlushSubnormals::is_on();
   std::thread::id caller_ = std::this_thread::get_id();
   Clock::time_point next_report_;  // Unset until the first checkpoint. Only the caller uses it.
   std::atomic<bool> stopping_ = false;

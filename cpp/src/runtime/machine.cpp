@@ -8,6 +8,8 @@
 #include <stdexcept>
 #include <thread>
 
+#include "runtime/once.hpp"
+
 #ifdef _WIN32
 #include <windows.h>
 #else
@@ -51,8 +53,7 @@ void tighten(ContainerLimits& limits, const std::string& group) {
 
 /// Read once: a dozen files cost more than a small job does.
 const ContainerLimits& container_limits() {
-  static const ContainerLimits limits = read_container_limits();
-  return limits;
+  return once([] { return read_container_limits(); });
 }
 
 unsigned affinity_cores() {
@@ -95,6 +96,14 @@ unsigned default_threads() {
   }
   return static_cast<unsigned>(
       std::min<double>(affinity_cores(), std::ceil(container_limits().cores)));
+}
+
+std::int64_t process_id() {
+#ifdef _WIN32
+  return GetCurrentProcessId();
+#else
+  return getpid();
+#endif
 }
 
 std::size_t usable_memory() {

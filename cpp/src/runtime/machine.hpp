@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <string>
 
@@ -24,5 +25,8 @@ struct ContainerLimits {
 /// The tightest limits of a process's control groups (v1 or v2) and their ancestors.
 ContainerLimits read_container_limits(const std::string& membership = "/proc/self/cgroup",
                                       const std::string& mount = "/sys/fs/cgroup");
+
+/// Never 0. A forked child has its own.
+std::int64_t process_id();
 
 }  // namespace mpmrf::detail

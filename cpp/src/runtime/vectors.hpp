@@ -1,8 +1,10 @@
-// Long vectors, filled a part at a time: the page faults of a gigabyte alone take about a second.
+// Passes over long vectors that can be cancelled. The page faults of a gigabyte alone take about a
+// second.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
+#include <limits>
 #include <string_view>
 #include <type_traits>
 #include <vector>
@@ -57,6 +59,15 @@ std::vector<T> tabulated(std::size_t count, std::string_view stage, Job& job, co
     for (std::size_t i = first; i < last; ++i) values[i] = f(i);
   });
   return values;
+}
+
+/// The order of `<`, for a sort or a selection that can be cancelled. `comparisons` counts its
+/// calls.
+inline auto watched_less(std::size_t& comparisons, Job& job) {
+  return [&](const auto& a, const auto& b) {
+    job.tick("sorting", ++comparisons, std::numeric_limits<std::size_t>::max());
+    return a < b;
+  };
 }
 
 }  // namespace mpmrf::detail

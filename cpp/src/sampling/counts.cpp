@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "model/links.hpp"
+#include "runtime/vectors.hpp"
 #include "sampling/random.hpp"
 #include "sampling/transition_table.hpp"
 #include "sampling/variates.hpp"
@@ -166,12 +167,13 @@ void draw_rows(const Model& model, std::uint64_t seed, std::uint64_t start, std:
 }
 
 template <class Count>
-void transpose(const Batch<Count>& batch, std::size_t d, std::int64_t* out) {
+void transpose(const Batch<Count>& batch, std::size_t d, std::int64_t* out, Job& job) {
   constexpr std::size_t kTile = 64;
   const std::size_t stride = batch.stride();
   for (std::size_t top = 0; top < batch.rows(); top += kTile) {
     const std::size_t bottom = std::min(top + kTile, batch.rows());
     for (std::size_t left = 0; left < d; left += kTile) {
+      if (left % (16 * kTile) == 0) job.checkpoint("sampling", 1);
       const std::size_t width = std::min(kTile, d - left);
       for (std::size_t r = top; r < bottom; ++r) {
         const Count* from = batch.column(left) + r;
@@ -189,6 +191,7 @@ void visit_counts(const Model& model, std::uint64_t seed, std::uint64_t start, s
   draw_rows(model, seed, start, rows, job, [&](std::size_t first, const auto& batch) {
     std::vector<std::int64_t> counts(batch.rows());
     for (Vertex v = 0; std::cmp_less(v, model.size()); ++v) {
+      job.tick("sampling", v, model.size());
       std::copy_n(batch.column(v), counts.size(), counts.begin());
       visit(v, first, counts);
     }
@@ -202,16 +205,16 @@ void Model::rvs_into(std::span<std::int64_t> out, std::uint64_t seed, std::uint6
   const std::size_t rows = detail::count_rows(*this, out.size(), "out");
   detail::Job job(options);
   detail::draw_rows(*this, seed, start, rows, job, [&](std::size_t first, const auto& batch) {
-    detail::transpose(batch, size(), &out[first * size()]);
+    detail::transpose(batch, size(), &out[first * size()], job);
   });
 }
 
 std::vector<std::int64_t> Model::rvs(std::size_t rows, std::uint64_t seed, std::uint64_t start,
                                      const Options& options) const {
-  detail::Job(options).require_memory(
-      static_cast<double>(rows) * static_cast<double>(size() * sizeof(std::int64_t)), "the sample",
-      "draw it in parts, with `start`");
-  std::vector<std::int64_t> sample(rows * size());
+  detail::Job job(options);
+  job.require_memory(static_cast<double>(rows) * static_cast<double>(size() * sizeof(std::int64_t)),
+                     "the sample", "draw it in parts, with `start`");
+  std::vector<std::int64_t> sample = detail::zeros<std::int64_t>(rows * size(), job);
   rvs_into(sample, seed, start, options);
   return sample;
 }

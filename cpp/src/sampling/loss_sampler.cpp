@@ -34,11 +34,12 @@ struct Piece {
 
 }  // namespace
 
-LossSampler::LossSampler(const Loss& loss, std::size_t points) : loss_(&loss), at_least_{1} {
+LossSampler::LossSampler(const Loss& loss, std::size_t points, Job& job)
+    : loss_(&loss), at_least_{1} {
   std::vector<double> k(std::min(points, as_size(loss.top()) + 1));
   std::iota(k.begin(), k.end(), 0.0);
   // Rounding in the user's function must not make a probability negative.
-  for (const double above : loss.sf(k)) at_least_.push_back(std::min(above, at_least_.back()));
+  for (const double above : loss.sf(k, job)) at_least_.push_back(std::min(above, at_least_.back()));
 }
 
 void LossSampler::add(std::int64_t count, LossSum& sum) const {
@@ -91,7 +92,7 @@ void LossSampler::finish(std::span<LossSum> sums, Job& job) const {
     const std::vector<Piece> pieces = std::exchange(open, {});
     std::vector<double> points(pieces.size());
     std::ranges::transform(pieces, points.begin(), [](const Piece& p) { return p.cut() - 1; });
-    const std::vector<double> survival = loss_->sf(points);
+    const std::vector<double> survival = loss_->sf(points, job);
     for (std::size_t i = 0; const Piece& piece : pieces) {
       const auto [sum, count, low, high, at_least_low, at_least_high] = piece;
       const double at_least_cut = std::clamp(survival[i++], at_least_high, at_least_low);

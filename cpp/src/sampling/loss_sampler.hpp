@@ -25,7 +25,7 @@ struct LossSum {
 class LossSampler {
  public:
   /// Tabulates the survival function at up to `points` points.
-  LossSampler(const Loss& loss, std::size_t points);
+  LossSampler(const Loss& loss, std::size_t points, Job& job);
 
   /// The chance that a loss lies beyond the table.
   [[nodiscard]] double chance_beyond() const { return at_least_.back(); }

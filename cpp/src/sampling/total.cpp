@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "runtime/text.hpp"
+#include "runtime/vectors.hpp"
 #include "sampling/counts.hpp"
 #include "sampling/loss_sampler.hpp"
 #include "severity/lattice.hpp"
@@ -40,7 +41,7 @@ class Losses {
     const std::size_t points = std::clamp<std::size_t>((1 << 22) / marks.size(), 64, 1 << 16);
     for (std::size_t mark = 0; mark < marks.size(); ++mark) {
       job.checkpoint("severities", static_cast<double>(mark) / static_cast<double>(marks.size()));
-      samplers_.emplace_back(marks.loss(mark), points);
+      samplers_.emplace_back(marks.loss(mark), points, job);
     }
   }
 
@@ -128,7 +129,7 @@ std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64
   detail::Job job(options);
   job.require_memory(static_cast<double>(size) * sizeof(double), "the sample",
                      "draw it in parts, with `start`");
-  std::vector<double> totals(size);
+  std::vector<double> totals = detail::zeros<double>(size, job);
   if (!state_->in_money()) {
     detail::add_counts(state_->model(), seed, start, totals, job);
     return totals;
@@ -138,7 +139,10 @@ std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64
   for (std::size_t first = 0; first < size; first += rows) {
     losses.add(seed, start + first, std::span(totals).subspan(first, std::min(rows, size - first)));
   }
-  for (double& total : totals) total = detail::in_money(total, step());
+  for (std::size_t i = 0; i < size; ++i) {
+    job.tick("sampling", i, size);
+    totals[i] = detail::in_money(totals[i], step());
+  }
   return totals;
 }
 

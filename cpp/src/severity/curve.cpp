@@ -20,6 +20,9 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kNoise = 1e-14;
 constexpr double kSound = 1e-9;
 
+/// A call of the user's function cannot be interrupted, so none has more points than this.
+constexpr std::size_t kPointsPerCall = 1 << 15;
+
 double octave(std::size_t i) { return std::ldexp(1, static_cast<int>(i)); }
 
 }  // namespace
@@ -32,18 +35,22 @@ Curve::Curve(Severity::Survival survival, double step, double deductible, int si
       end_(kInfinity),
       power_{kInfinity, 0, 0} {}
 
-std::vector<double> Curve::unchecked(std::span<const double> x) const {
+std::vector<double> Curve::unchecked(std::span<const double> x, Job& job) const {
   std::vector<double> claims(x.size());
   std::ranges::transform(x, claims.begin(), [&](double at) {
     return (deductible_ + std::min(at, power_.from) * step_) * nudge_;
   });
   std::vector<double> sf(x.size());
-  survival_(claims, sf);
+  for (std::size_t first = 0; first < x.size(); first += kPointsPerCall) {
+    job.checkpoint("severities", 0);
+    const std::size_t count = std::min(kPointsPerCall, x.size() - first);
+    survival_(std::span(claims).subspan(first, count), std::span(sf).subspan(first, count));
+  }
   return sf;
 }
 
-std::vector<double> Curve::operator()(std::span<const double> x) const {
-  std::vector<double> sf = unchecked(x);
+std::vector<double> Curve::operator()(std::span<const double> x, Job& job) const {
+  std::vector<double> sf = unchecked(x, job);
   for (std::size_t i = 0; i < sf.size(); ++i) {
     if (x[i] >= power_.from) sf[i] = power_.value * std::pow(power_.from / x[i], power_.index);
     if (!(sf[i] >= -1e-9 && sf[i] <= 1 + 1e-9)) {
@@ -57,19 +64,19 @@ std::vector<double> Curve::operator()(std::span<const double> x) const {
 }
 
 /// The curve at 1, 2, 4, ..., as far as it lasts. Where its formula breaks down, the last is 0.
-std::vector<double> Curve::octaves(double limit) const {
+std::vector<double> Curve::octaves(double limit, Job& job) const {
   constexpr std::size_t kBatch = 32;
   std::vector<double> sf;
   for (;;) {
     std::vector<double> x(kBatch);
     for (std::size_t i = 0; i < kBatch; ++i) x[i] = octave(sf.size() + i);
-    for (const double value : unchecked(x)) {
+    for (const double value : unchecked(x, job)) {
       const double at = octave(sf.size());
       const double before = sf.empty() ? 1 : sf.back();
       if (before < kSound && !(value > 0 && (value < before || before > kNoise))) {
         sf.push_back(0);
       } else {
-        sf.push_back(value >= 0 && value <= 1 ? value : (*this)(at));
+        sf.push_back(value >= 0 && value <= 1 ? value : (*this)(at, job));
       }
       if (sf.back() < kFaintest || at >= limit || at * std::max(step_, 1.0) > 1 / kFaintest) {
         return sf;
@@ -80,8 +87,8 @@ std::vector<double> Curve::octaves(double limit) const {
 
 // A power law whose formula overflows, or is 1 - cdf, drops to 0 while it still has much of its
 // mean. It is continued from where it was sound.
-void Curve::survey(double limit) {
-  const std::vector<double> sf = octaves(limit);
+void Curve::survey(double limit, Job& job) {
+  const std::vector<double> sf = octaves(limit, job);
   std::size_t last = sf.size() - 1;
   if (octave(last) >= limit) return;
   const auto index = [&](std::size_t i) { return std::log2(sf[i - 1] / sf[i]); };
@@ -101,7 +108,8 @@ void Curve::survey(double limit) {
 }
 
 // They are taken in log x, where a power law is smoothest.
-Curve::Integrals Curve::integrals(double from, double to, const Moments& negligible) const {
+Curve::Integrals Curve::integrals(double from, double to, const Moments& negligible,
+                                  Job& job) const {
   const double last = std::isinf(to) ? power_.from : std::min(to, end_);
   const double length = std::log(last / from);
   std::vector<Interval> pieces(static_cast<std::size_t>(std::max(std::ceil(length), 0.0)));
@@ -119,7 +127,7 @@ Curve::Integrals Curve::integrals(double from, double to, const Moments& negligi
     const auto integrand = [&](std::span<const double> logs) {
       std::vector<double> x(logs.size());
       std::ranges::transform(logs, x.begin(), [&](double u) { return from * std::exp(u); });
-      std::vector<double> y = (*this)(x);
+      std::vector<double> y = (*this)(x, job);
       std::ranges::transform(y, x, y.begin(), weighted);
       return y;
     };
@@ -129,34 +137,34 @@ Curve::Integrals Curve::integrals(double from, double to, const Moments& negligi
       if (result.abandoned || x * (part.to - part.from) < 1) rough_until = std::max(rough_until, x);
     }
     const double start = std::max(from, power_.from);
-    const double rest = endless ? weighted((*this)(start), start) / (power_.index - order) : 0;
+    const double rest = endless ? weighted((*this)(start, job), start) / (power_.index - order) : 0;
     return accurate_sum(result.sums) + rest;
   };
   const Moments values{moment(1, negligible.mean), moment(2, negligible.square)};
   return {values, rough_until};
 }
 
-double Curve::point_above(double probability) const {
+double Curve::point_above(double probability, Job& job) const {
   double low = 0;
   double high = 2 * end_;
   for (int i = 0; i < 40; ++i) {
     const double middle = (low + high) / 2;
-    ((*this)(middle) > probability ? low : high) = middle;
+    ((*this)(middle, job) > probability ? low : high) = middle;
   }
   return high;
 }
 
 // This is decided beyond the range of doubles, so we go by the hazard rate at the end of that
 // range. If it is still falling, the tail is heavier than any exponential.
-Curve::Growth Curve::growth(double rate) const {
+Curve::Growth Curve::growth(double rate, Job& job) const {
   constexpr double kFall = 1e-70;
   constexpr double kNats = 45;
   if (end_ > as_real(kLastPoint) || noisy_) return Growth::diverges;
-  const double near = point_above(kFall * kFall);
-  const double middle = point_above(kFall * kFall * kFall);
-  const double far = point_above(kFaintest);
+  const double near = point_above(kFall * kFall, job);
+  const double middle = point_above(kFall * kFall * kFall, job);
+  const double far = point_above(kFaintest, job);
   if (far - middle < 1e-6 * far) {  // It stops short: it is bounded, or it was 1 - cdf.
-    const bool bounded = far - point_above(kNoise) < 1e-3 * far;
+    const bool bounded = far - point_above(kNoise, job) < 1e-3 * far;
     return bounded || rate * far + std::log(kNoise) < -kNats / 2 ? Growth::converges
                                                                  : Growth::unknown;
   }

@@ -21,10 +21,10 @@ class Curve {
   Curve(Severity::Survival survival, double step, double deductible, int side);
 
   /// Finds where and how the curve ends, if it does before `limit`. All but `operator()` need this.
-  void survey(double limit);
+  void survey(double limit, Job& job);
 
-  [[nodiscard]] std::vector<double> operator()(std::span<const double> x) const;
-  [[nodiscard]] double operator()(double x) const { return (*this)({&x, 1})[0]; }
+  [[nodiscard]] std::vector<double> operator()(std::span<const double> x, Job& job) const;
+  [[nodiscard]] double operator()(double x, Job& job) const { return (*this)({&x, 1}, job)[0]; }
 
   /// From here on the curve is below `kFaintest`. It may be infinite.
   [[nodiscard]] double end() const { return end_; }
@@ -38,16 +38,17 @@ class Curve {
     double rough_until;
   };
   /// For from > 0. Errors below `negligible` are ignored.
-  [[nodiscard]] Integrals integrals(double from, double to, const Moments& negligible) const;
+  [[nodiscard]] Integrals integrals(double from, double to, const Moments& negligible,
+                                    Job& job) const;
 
   enum class Growth : std::uint8_t { converges, diverges, unknown };
   /// Of E[e^{rate L}], for rate > 0. It converges if all that matters of it lies before `end()`.
-  [[nodiscard]] Growth growth(double rate) const;
+  [[nodiscard]] Growth growth(double rate, Job& job) const;
 
  private:
-  [[nodiscard]] std::vector<double> unchecked(std::span<const double> x) const;
-  [[nodiscard]] std::vector<double> octaves(double limit) const;
-  [[nodiscard]] double point_above(double probability) const;
+  [[nodiscard]] std::vector<double> unchecked(std::span<const double> x, Job& job) const;
+  [[nodiscard]] std::vector<double> octaves(double limit, Job& job) const;
+  [[nodiscard]] double point_above(double probability, Job& job) const;
 
   Severity::Survival survival_;
   double step_;

@@ -5,21 +5,22 @@
 #include <utility>
 
 #include "numeric/compensated.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 namespace {
+
+constexpr std::string_view kStage = "severities";
 
 Mark without_last_zeros(std::vector<double> pmf) {
   while (pmf.size() > 1 && pmf.back() == 0) pmf.pop_back();
   return pmf;
 }
 
-std::vector<double> look_up(std::span<const double> table, std::span<const double> k) {
-  std::vector<double> values(k.size());
-  std::ranges::transform(k, values.begin(), [&](double at) {
-    return at < as_real(std::ssize(table)) ? table[static_cast<std::size_t>(at)] : 0;
+std::vector<double> look_up(std::span<const double> table, std::span<const double> k, Job& job) {
+  return tabulated(k.size(), kStage, job, [&](std::size_t i) {
+    return k[i] < as_real(std::ssize(table)) ? table[static_cast<std::size_t>(k[i])] : 0;
   });
-  return values;
 }
 
 }  // namespace
@@ -30,36 +31,40 @@ Moments moments_of(const Mark& mark) {
       accurate_sum(std::ssize(mark), [&](Index j) { return mark[j] * as_real(j) * as_real(j); })};
 }
 
-Mark pmf_from_survival(std::span<const double> sf) {
-  std::vector<double> pmf;
-  pmf.reserve(sf.size() + 1);
-  double above = 1;
-  for (const double next : sf) pmf.push_back(std::exchange(above, next) - next);
-  pmf.push_back(above);
-  return without_last_zeros(std::move(pmf));
+Mark pmf_from_survival(std::span<const double> sf, Job& job) {
+  return without_last_zeros(tabulated(sf.size() + 1, kStage, job, [&](std::size_t k) {
+    return (k > 0 ? sf[k - 1] : 1) - (k < sf.size() ? sf[k] : 0);
+  }));
 }
 
-TabulatedLoss::TabulatedLoss(std::vector<double> pmf)
-    : pmf_(without_last_zeros(std::move(pmf))), sf_(pmf_.size() - 1), moments_(moments_of(pmf_)) {
+TabulatedLoss::TabulatedLoss(std::vector<double> pmf, Job& job)
+    : pmf_(without_last_zeros(std::move(pmf))),
+      sf_(zeros<double>(pmf_.size() - 1, job)),
+      moments_(moments_of(pmf_)) {
   CompensatedSum tail;
   for (Index j = std::ssize(sf_); j > 0; --j) {
+    job.tick(kStage, std::ssize(sf_) - j, sf_.size());
     sf_[j - 1] = std::min((tail += pmf_[j]).value(), 1.0);
     if (divisor_ != 1 && pmf_[j] > 0) divisor_ = std::gcd(divisor_, j);
   }
 }
 
-std::vector<double> TabulatedLoss::pmf(std::span<const double> k) const { return look_up(pmf_, k); }
+std::vector<double> TabulatedLoss::pmf(std::span<const double> k, Job& job) const {
+  return look_up(pmf_, k, job);
+}
 
-std::vector<double> TabulatedLoss::sf(std::span<const double> k) const { return look_up(sf_, k); }
+std::vector<double> TabulatedLoss::sf(std::span<const double> k, Job& job) const {
+  return look_up(sf_, k, job);
+}
 
-Mark TabulatedLoss::capped(Index horizon, Job& /*job*/) const {
-  if (horizon >= top()) return pmf_;
-  Mark mark(pmf_.begin(), pmf_.begin() + horizon + 1);
+Mark TabulatedLoss::capped(Index horizon, Job& job) const {
+  if (horizon >= top()) return copied(pmf_, job);
+  Mark mark = copied(std::span(pmf_).first(as_size(horizon + 1)), job);
   mark.back() = sf_[horizon - 1];
   return mark;
 }
 
-double TabulatedLoss::excess(Index horizon) const {
+double TabulatedLoss::excess(Index horizon, Job& /*job*/) const {
   return accurate_sum(std::span(sf_).subspan(as_size(std::min(horizon, top()))));
 }
 

@@ -40,33 +40,35 @@ class Loss {
   [[nodiscard]] virtual Moments moments() const = 0;
 
   /// P(Y = k) and P(Y > k), for whole k >= 0.
-  [[nodiscard]] virtual std::vector<double> pmf(std::span<const double> k) const = 0;
-  [[nodiscard]] virtual std::vector<double> sf(std::span<const double> k) const = 0;
+  [[nodiscard]] virtual std::vector<double> pmf(std::span<const double> k, Job& job) const = 0;
+  [[nodiscard]] virtual std::vector<double> sf(std::span<const double> k, Job& job) const = 0;
 
   /// The pmf of min(Y, horizon), and the mean of what that leaves out.
   [[nodiscard]] virtual Mark capped(Index horizon, Job& job) const = 0;
-  [[nodiscard]] virtual double excess(Index horizon) const = 0;
+  [[nodiscard]] virtual double excess(Index horizon, Job& job) const = 0;
 
   /// A horizon that does not change E[z^Y] for |z| = e^growth; none if that is infinite.
-  [[nodiscard]] virtual std::optional<Index> horizon_for(double growth) const = 0;
+  [[nodiscard]] virtual std::optional<Index> horizon_for(double growth, Job& job) const = 0;
 };
 
 /// A loss whose whole pmf is in memory.
 class TabulatedLoss final : public Loss {
  public:
   /// `pmf` may end in zeros.
-  explicit TabulatedLoss(std::vector<double> pmf);
+  TabulatedLoss(std::vector<double> pmf, Job& job);
 
   [[nodiscard]] Index top() const override { return std::ssize(pmf_) - 1; }
   [[nodiscard]] bool limited() const override { return true; }
   [[nodiscard]] bool tabulated() const override { return true; }
   [[nodiscard]] Index divisor() const override { return divisor_; }
   [[nodiscard]] Moments moments() const override { return moments_; }
-  [[nodiscard]] std::vector<double> pmf(std::span<const double> k) const override;
-  [[nodiscard]] std::vector<double> sf(std::span<const double> k) const override;
+  [[nodiscard]] std::vector<double> pmf(std::span<const double> k, Job& job) const override;
+  [[nodiscard]] std::vector<double> sf(std::span<const double> k, Job& job) const override;
   [[nodiscard]] Mark capped(Index horizon, Job& job) const override;
-  [[nodiscard]] double excess(Index horizon) const override;
-  [[nodiscard]] std::optional<Index> horizon_for(double /*growth*/) const override { return top(); }
+  [[nodiscard]] double excess(Index horizon, Job& job) const override;
+  [[nodiscard]] std::optional<Index> horizon_for(double /*growth*/, Job& /*job*/) const override {
+    return top();
+  }
 
  private:
   Mark pmf_;
@@ -76,6 +78,6 @@ class TabulatedLoss final : public Loss {
 };
 
 /// The pmf of min(Y, sf.size()), from P(Y > k) for each k below that.
-Mark pmf_from_survival(std::span<const double> sf);
+Mark pmf_from_survival(std::span<const double> sf, Job& job);
 
 }  // namespace mpmrf::detail

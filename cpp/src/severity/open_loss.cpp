@@ -7,9 +7,12 @@
 #include <utility>
 
 #include "numeric/compensated.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 namespace {
+
+constexpr std::string_view kStage = "severities";
 
 /// The table grows by whole batches, so that no entry depends on how far it was asked for.
 constexpr Index kBatch = 4096;
@@ -23,11 +26,13 @@ constexpr Index kLongestHead = 1 << 22;
 OpenLoss::OpenLoss(Claims claims, Job& job) : claims_(std::move(claims)) {
   constexpr double kNegligible = 1e-14;
   for (Index count = top() <= kTabulatedSteps ? top() : kBatch;;) {
-    extend(count, job);
-    smooth_ = std::ssize(sf_);
-    const Moments head = moments_of(pmf_from_survival(sf_));
+    const Moments head = in_turn(job, [&](Table& table) {
+      extend(table, count, job);
+      smooth_ = std::ssize(table);
+      return moments_of(pmf_from_survival(table, job));
+    });
     const auto [tail, rough_until] =
-        claims_.tail_sums(smooth_, {kNegligible * head.mean, kNegligible * head.square});
+        claims_.tail_sums(smooth_, {kNegligible * head.mean, kNegligible * head.square}, job);
     moments_ = {head.mean + tail.mean, head.square + tail.square};
     if (rough_until == 0 || count == kLongestHead) return;
     count = static_cast<Index>(
@@ -35,65 +40,66 @@ OpenLoss::OpenLoss(Claims claims, Job& job) : claims_(std::move(claims)) {
   }
 }
 
-void OpenLoss::extend(Index count, Job& job) const {
+void OpenLoss::extend(Table& table, Index count, Job& job) const {
   count = std::min(count, top());
   job.require_memory(32 * as_real(count), "the severity");
-  while (std::ssize(sf_) < count) {
-    job.checkpoint("severities", as_real(std::ssize(sf_)) / as_real(count));
-    std::vector<double> k(as_size(std::min(kBatch, top() - std::ssize(sf_))));
-    std::iota(k.begin(), k.end(), as_real(std::ssize(sf_)));
-    std::vector<double> batch = claims_.sf(k);
-    double last = sf_.empty() ? 1 : sf_.back();
+  while (std::ssize(table) < count) {
+    job.checkpoint(kStage, as_real(std::ssize(table)) / as_real(count));
+    std::vector<double> k(as_size(std::min(kBatch, top() - std::ssize(table))));
+    std::iota(k.begin(), k.end(), as_real(std::ssize(table)));
+    std::vector<double> batch = claims_.sf(k, job);
+    double last = table.empty() ? 1 : table.back();
     for (double& value : batch) {
       if (value > last + 1e-9) {
         throw std::invalid_argument("the distribution's survival function must not increase");
       }
       value = last = std::min(value, last);
     }
-    sf_.insert(sf_.end(), batch.begin(), batch.end());
+    table.insert(table.end(), batch.begin(), batch.end());
   }
 }
 
-std::vector<double> OpenLoss::sf(std::span<const double> k) const {
-  const std::scoped_lock lock(mutex_);
+std::vector<double> OpenLoss::sf(std::span<const double> k, Job& job) const {
   std::vector<double> values;
+  values.reserve(k.size());
   for (std::size_t i = 0; i < k.size(); i += kBatch) {
-    const auto batch = claims_.sf(k.subspan(i, std::min<std::size_t>(kBatch, k.size() - i)));
+    const auto points = k.subspan(i, std::min<std::size_t>(kBatch, k.size() - i));
+    const auto batch = in_turn(job, [&](Table&) { return claims_.sf(points, job); });
     values.insert(values.end(), batch.begin(), batch.end());
   }
   return values;
 }
 
-std::vector<double> OpenLoss::pmf(std::span<const double> k) const {
-  std::vector<double> before(k.begin(), k.end());
-  for (double& at : before) at = std::max(at - 1, 0.0);
-  std::vector<double> values = sf(before);
-  const std::vector<double> after = sf(k);
-  for (std::size_t i = 0; i < k.size(); ++i) {
-    values[i] = std::max((k[i] == 0 ? 1 : values[i]) - after[i], 0.0);
-  }
-  return values;
+std::vector<double> OpenLoss::pmf(std::span<const double> k, Job& job) const {
+  const auto point_before = [&](std::size_t i) { return std::max(k[i] - 1, 0.0); };
+  const std::vector<double> before =
+      sf(detail::tabulated(k.size(), kStage, job, point_before), job);
+  const std::vector<double> after = sf(k, job);
+  return detail::tabulated(k.size(), kStage, job, [&](std::size_t i) {
+    return std::max((k[i] == 0 ? 1 : before[i]) - after[i], 0.0);
+  });
 }
 
 Mark OpenLoss::capped(Index horizon, Job& job) const {
-  const std::scoped_lock lock(mutex_);
-  extend(horizon, job);
-  return pmf_from_survival(std::span(sf_).first(as_size(std::min(horizon, top()))));
+  return in_turn(job, [&](Table& table) {
+    extend(table, horizon, job);
+    return pmf_from_survival(std::span(table).first(as_size(std::min(horizon, top()))), job);
+  });
 }
 
-double OpenLoss::excess(Index horizon) const {
-  const std::scoped_lock lock(mutex_);
-  const Index smooth = std::max(horizon, smooth_);
-  CompensatedSum sum;
-  for (Index k = horizon; k < smooth; ++k) sum += sf_[k];
-  return (sum +=
-          claims_.tail_sums(smooth, {0, std::numeric_limits<double>::infinity()}).values.mean)
-      .value();
+double OpenLoss::excess(Index horizon, Job& job) const {
+  return in_turn(job, [&](Table& table) {
+    if (std::ssize(table) < smooth_) extend(table, smooth_, job);  // After a fork.
+    const Index smooth = std::max(horizon, smooth_);
+    CompensatedSum sum;
+    for (Index k = horizon; k < smooth; ++k) sum += table[k];
+    sum += claims_.tail_sums(smooth, {0, std::numeric_limits<double>::infinity()}, job).values.mean;
+    return sum.value();
+  });
 }
 
-std::optional<Index> OpenLoss::horizon_for(double growth) const {
-  const std::scoped_lock lock(mutex_);
-  return claims_.horizon_for(growth);
+std::optional<Index> OpenLoss::horizon_for(double growth, Job& job) const {
+  return in_turn(job, [&](Table&) { return claims_.horizon_for(growth, job); });
 }
 
 }  // namespace mpmrf::detail

@@ -1,9 +1,9 @@
 // A loss with a long or endless tail, tabulated only as far as a query needs.
 #pragma once
 
-#include <mutex>
 #include <vector>
 
+#include "runtime/guarded.hpp"
 #include "severity/claims.hpp"
 #include "severity/loss.hpp"
 
@@ -18,20 +18,27 @@ class OpenLoss final : public Loss {
   [[nodiscard]] bool tabulated() const override { return false; }
   [[nodiscard]] Index divisor() const override { return 1; }
   [[nodiscard]] Moments moments() const override { return moments_; }
-  [[nodiscard]] std::vector<double> pmf(std::span<const double> k) const override;
-  [[nodiscard]] std::vector<double> sf(std::span<const double> k) const override;
+  [[nodiscard]] std::vector<double> pmf(std::span<const double> k, Job& job) const override;
+  [[nodiscard]] std::vector<double> sf(std::span<const double> k, Job& job) const override;
   [[nodiscard]] Mark capped(Index horizon, Job& job) const override;
-  [[nodiscard]] double excess(Index horizon) const override;
-  [[nodiscard]] std::optional<Index> horizon_for(double growth) const override;
+  [[nodiscard]] double excess(Index horizon, Job& job) const override;
+  [[nodiscard]] std::optional<Index> horizon_for(double growth, Job& job) const override;
 
  private:
-  void extend(Index count, Job& job) const;
+  using Table = std::vector<double>;  ///< P(Y > k) from k = 0 on.
+
+  /// Returns work(table), with the table and the user's function to itself.
+  template <class Work>
+  auto in_turn(Job& job, const Work& work) const {
+    return table_.use(job, [] { return std::make_unique<Table>(); }, work);
+  }
+
+  void extend(Table& table, Index count, Job& job) const;
 
   Claims claims_;
   Moments moments_{};
-  Index smooth_ = 0;          // From here on, sums can be taken as integrals.
-  mutable std::mutex mutex_;  // Guards the table, and the user's function.
-  mutable std::vector<double> sf_;
+  Index smooth_ = 0;  // From here on, sums can be taken as integrals.
+  mutable Guarded<Table> table_;
 };
 
 }  // namespace mpmrf::detail

@@ -9,14 +9,17 @@
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
+#include "runtime/vectors.hpp"
 #include "severity/lattice.hpp"
 #include "severity/open_loss.hpp"
 
 namespace mpmrf {
 namespace {
 
+using detail::Job;
 using detail::to_text;
 
+constexpr std::string_view kStage = "severities";
 constexpr double kMostSteps = 1 << 26;
 
 void require(bool holds, const std::string& name, double value, const char* rule) {
@@ -30,16 +33,17 @@ void check(double step, const Terms& terms = {}) {
   require(terms.limit > 0, "the limit", terms.limit, "positive");
 }
 
-void check_entries(std::span<const double> values, const std::string& name) {
+void check_entries(std::span<const double> values, const std::string& name, Job& job) {
   if (values.empty()) throw std::invalid_argument(name + " is empty");
   for (std::size_t i = 0; i < values.size(); ++i) {
+    job.tick(kStage, i, values.size());
     if (values[i] >= 0 && std::isfinite(values[i])) continue;
     require(false, name + "[" + std::to_string(i) + "]", values[i], "finite and at least 0");
   }
 }
 
 /// Refuses a step of which ordinary losses take `steps`, if no total could be computed with it.
-void require_room(double steps, double step, const detail::Job& job) {
+void require_room(double steps, double step, const Job& job) {
   constexpr double kAmpleSteps = 1e4;
   const std::string what = "a severity with a step of " + to_text(step);
   const double better = detail::round_step(std::max(10.0, steps / kAmpleSteps) * step);
@@ -56,22 +60,28 @@ std::optional<double> finer_step(double step, double under, double mean, double 
   return detail::round_step(median * step / 10);
 }
 
-std::vector<double> normalised(std::vector<double> pmf) {
-  check_entries(pmf, "pmf");
+void divide(std::span<double> values, double divisor, Job& job) {
+  detail::in_parts(values.size(), kStage, job, [&](std::size_t first, std::size_t last) {
+    for (std::size_t i = first; i < last; ++i) values[i] /= divisor;
+  });
+}
+
+std::vector<double> normalised(std::vector<double> pmf, Job& job) {
+  check_entries(pmf, "pmf", job);
   const double sum = detail::accurate_sum(pmf);
   if (std::abs(sum - 1) > 1e-9) {
     const double shown = std::isfinite(sum * 1e12) ? std::round(sum * 1e12) / 1e12 : sum;
     throw std::invalid_argument("the pmf adds up to " + to_text(shown) + ", but must add up to 1");
   }
-  if (std::abs(sum - 1) > 1e-15) {
-    for (double& p : pmf) p /= sum;
-  }
+  if (std::abs(sum - 1) > 1e-15) divide(pmf, sum, job);
   return pmf;
 }
 
-std::vector<double> discretise(std::span<const double> steps, Discretisation method) {
-  std::vector<double> pmf(static_cast<std::size_t>(std::ranges::max(steps)) + 2);
-  for (const double x : steps) {
+std::vector<double> discretise(std::span<const double> steps, double largest, Discretisation method,
+                               Job& job) {
+  auto pmf = detail::zeros<double>(static_cast<std::size_t>(largest) + 2, job);
+  for (std::size_t i = 0; const double x : steps) {
+    job.tick(kStage, i++, steps.size());
     const auto below = static_cast<std::size_t>(x);
     double up = x - std::floor(x);
     if (method == Discretisation::round) up = up > 0.5 + 1e-9 ? 1 : 0;
@@ -80,18 +90,16 @@ std::vector<double> discretise(std::span<const double> steps, Discretisation met
     pmf[below] += 1 - up;
     pmf[below + 1] += up;
   }
-  for (double& p : pmf) p /= static_cast<double>(steps.size());
-  return normalised(std::move(pmf));
+  divide(pmf, static_cast<double>(steps.size()), job);
+  return normalised(std::move(pmf), job);
 }
 
 /// The lattice point at or below each amount, or 0 where there is none.
-std::vector<double> floors(std::span<const double> x, double step) {
-  std::vector<double> k(x.size());
-  std::ranges::transform(x, k.begin(), [step](double at) {
-    const double steps = std::floor(detail::in_steps(at, step));
+std::vector<double> floors(std::span<const double> x, double step, Job& job) {
+  return detail::tabulated(x.size(), kStage, job, [&](std::size_t i) {
+    const double steps = std::floor(detail::in_steps(x[i], step));
     return steps > 0 && std::isfinite(steps) ? steps : 0;
   });
-  return k;
 }
 
 }  // namespace
@@ -101,7 +109,11 @@ Severity::Severity(std::shared_ptr<const detail::Loss> loss, double step,
     : loss_(std::move(loss)), step_(step), suggested_step_(suggested) {}
 
 Severity::Severity(std::vector<double> pmf, double step)
-    : loss_(std::make_shared<detail::TabulatedLoss>(normalised(std::move(pmf)))), step_(step) {
+    : Severity(std::move(pmf), step, Options()) {}
+
+Severity::Severity(std::vector<double> pmf, double step, const Options& options) : step_(step) {
+  Job job(options);
+  loss_ = std::make_shared<detail::TabulatedLoss>(normalised(std::move(pmf), job), job);
   check(step);
 }
 
@@ -109,16 +121,16 @@ Severity Severity::from_distribution(Survival survival, double step, const Terms
                                      const Options& options) {
   check(step, terms);
   if (!survival) throw std::invalid_argument("the survival function is empty");
-  detail::Job job(options);
-  const detail::Claims claims(std::move(survival), step, terms);
+  Job job(options);
+  const detail::Claims claims(std::move(survival), step, terms, job);
   if (claims.top() > detail::kTabulatedSteps) {
-    require_room(claims.octave_of(0.05), step, job);
+    require_room(claims.octave_of(0.05, job), step, job);
   }
   std::shared_ptr<const detail::Loss> loss = std::make_shared<detail::OpenLoss>(claims, job);
   if (claims.limited() && claims.top() <= detail::kTabulatedSteps) {
     detail::Mark pmf = loss->capped(claims.top(), job);
     if (pmf.back() > detail::kFaintest) {
-      loss = std::make_shared<detail::TabulatedLoss>(std::move(pmf));
+      loss = std::make_shared<detail::TabulatedLoss>(std::move(pmf), job);
     }
   }
 
@@ -126,30 +138,37 @@ Severity Severity::from_distribution(Survival survival, double step, const Terms
   if (loss->moments().mean >= 2 && loss->capped(2, job).back() > 0.5) {
     return {loss, step, std::nullopt};
   }
-  const std::vector<double> sf = claims.curve()(std::vector{0.0, 1 - 1e-9});
+  const std::vector<double> sf = claims.curve()(std::vector{0.0, 1 - 1e-9}, job);
   if (sf[0] == 0) return {loss, step, std::nullopt};
   const double under = terms.limit < step ? 1 : 1 - sf[1] / sf[0];
-  return {loss, step, finer_step(step, under, loss->moments().mean / sf[0], claims.octave_of(0.5))};
+  return {loss, step,
+          finer_step(step, under, loss->moments().mean / sf[0], claims.octave_of(0.5, job))};
 }
 
 Severity Severity::from_sample(std::span<const double> losses, double step, const Terms& terms,
                                const Options& options) {
   check(step, terms);
-  check_entries(losses, "losses");
-  std::vector<double> steps(losses.size());
-  std::ranges::transform(losses, steps.begin(), [&](double x) {
-    return detail::in_steps(std::clamp(x - terms.deductible, 0.0, terms.limit), step);
+  Job job(options);
+  check_entries(losses, "losses", job);
+  double largest = 0;
+  double count = 0;  // Of the positive losses.
+  double under = 0;
+  std::vector<double> steps = detail::tabulated(losses.size(), kStage, job, [&](std::size_t i) {
+    const double x =
+        detail::in_steps(std::clamp(losses[i] - terms.deductible, 0.0, terms.limit), step);
+    largest = std::max(largest, x);
+    count += x > 0 ? 1 : 0;
+    under += x > 0 && x < 1 ? 1 : 0;
+    return x;
   });
-  require_room(std::ranges::max(steps), step, detail::Job(options));
-  const auto loss = std::make_shared<detail::TabulatedLoss>(discretise(steps, terms.method));
+  require_room(largest, step, job);
+  const auto loss =
+      std::make_shared<detail::TabulatedLoss>(discretise(steps, largest, terms.method, job), job);
 
-  std::erase(steps, 0);
-  if (steps.empty()) return {loss, step, std::nullopt};
-  const auto middle = steps.begin() + std::ssize(steps) / 2;
-  std::ranges::nth_element(steps, middle);
-  const auto count = static_cast<double>(steps.size());
-  const auto under =
-      static_cast<double>(std::ranges::count_if(steps, [](double x) { return x < 1; }));
+  if (count == 0) return {loss, step, std::nullopt};
+  const auto middle = steps.end() - static_cast<std::ptrdiff_t>(std::ceil(count / 2));
+  std::size_t comparisons = 0;
+  std::ranges::nth_element(steps, middle, detail::watched_less(comparisons, job));
   const double mean = loss->moments().mean * static_cast<double>(losses.size()) / count;
   return {loss, step, finer_step(step, under / count, mean, *middle)};
 }
@@ -161,18 +180,26 @@ double Severity::var() const noexcept {
   return std::isinf(square) ? square : std::max(square - mean * mean, 0.0) * step_ * step_;
 }
 
-std::vector<double> Severity::pmf(std::span<const double> x) const {
-  std::vector<double> values = loss_->pmf(floors(x, step_));
+std::vector<double> Severity::pmf(std::span<const double> x) const { return pmf(x, {}); }
+
+std::vector<double> Severity::pmf(std::span<const double> x, const Options& options) const {
+  Job job(options);
+  std::vector<double> values = loss_->pmf(floors(x, step_, job), job);
   for (std::size_t i = 0; i < x.size(); ++i) {
+    job.tick(kStage, i, x.size());
     const double k = detail::in_steps(x[i], step_);
     if (k < 0 || k != std::floor(k) || std::isinf(k)) values[i] = std::isnan(k) ? k : 0;
   }
   return values;
 }
 
-std::vector<double> Severity::sf(std::span<const double> x) const {
-  std::vector<double> values = loss_->sf(floors(x, step_));
+std::vector<double> Severity::sf(std::span<const double> x) const { return sf(x, {}); }
+
+std::vector<double> Severity::sf(std::span<const double> x, const Options& options) const {
+  Job job(options);
+  std::vector<double> values = loss_->sf(floors(x, step_, job), job);
   for (std::size_t i = 0; i < x.size(); ++i) {
+    job.tick(kStage, i, x.size());
     if (!std::isfinite(x[i])) values[i] = std::isnan(x[i]) ? x[i] : 0;
     if (x[i] < 0) values[i] = 1;
   }

@@ -6,7 +6,7 @@
 #include <stdexcept>
 
 #include "mpmrf/errors.hpp"
-#include "numeric/fourier.hpp"
+#include "numeric/transform.hpp"
 #include "runtime/text.hpp"
 #include "total/scalar_sweep.hpp"
 
@@ -30,17 +30,16 @@ Complex expm1_complex(Complex x) {
 /// log E[z^M] for M in the marks' steps, from power(j) = z^j - 1 with |z| = e^growth. None if it is
 /// infinite.
 template <class T, class Power>
-std::optional<T> log_pgf(const Distribution& law, double growth, const Power& power) {
+std::optional<T> log_pgf(const Distribution& law, double growth, const Power& power, Job& job) {
   const Layout& layout = law.layout();
   std::vector<bool> used(law.marks().size());
   for (std::size_t p = 0; p < layout.lam.size(); ++p) {
     if (layout.lam[p] > 0) used[layout.vertices[p].mark] = true;
   }
-  const Options options;
-  Job job(options);
   std::vector<NearOne<T>> marks(used.size());
   for (std::size_t i = 0; i < marks.size(); ++i) {
     if (!used[i]) continue;
+    job.checkpoint("severities", static_cast<double>(i) / static_cast<double>(marks.size()));
     const std::optional<Index> horizon = law.marks().horizon_for(i, growth);
     if (!horizon) return std::nullopt;
     if (*horizon > kLongestSeries) {
@@ -49,6 +48,7 @@ std::optional<T> log_pgf(const Distribution& law, double growth, const Power& po
     }
     const Mark mark = law.marks().capped(i, *horizon, job);
     for (Index j = std::ssize(mark) - 1; j > 0; --j) {
+      job.tick("generating function", std::ssize(mark) - j, mark.size());
       if (mark[j] > 0) marks[i].excess += power(as_real(j)) * mark[j];
     }
   }
@@ -57,7 +57,7 @@ std::optional<T> log_pgf(const Distribution& law, double growth, const Power& po
 
 }  // namespace
 
-double pgf(const Distribution& law, double t) {
+double pgf(const Distribution& law, double t, Job& job) {
   if (std::isnan(t) || t == 1) return t;
   const double step = law.marks().step();
   if (t < 0 && step != std::floor(step)) {
@@ -70,30 +70,30 @@ double pgf(const Distribution& law, double t) {
         j * step == 1 && std::isfinite(t) ? std::abs(t) - 1 : expm1_extended(growth * j);
     return t < 0 && std::fmod(j * step, 2) == 1 ? -(size + 2.0) : size;
   };
-  const auto exponent = log_pgf<Extended>(law, growth, power);
+  const auto exponent = log_pgf<Extended>(law, growth, power, job);
   if (!exponent) return t > 0 ? kInfinity : std::numeric_limits<double>::quiet_NaN();
   return std::exp(exponent->value());
 }
 
-Complex pgf(const Distribution& law, Complex t) {
+Complex pgf(const Distribution& law, Complex t, Job& job) {
   constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
-  if (t.imag() == 0 && t.real() >= 0) return pgf(law, t.real());
+  if (t.imag() == 0 && t.real() >= 0) return pgf(law, t.real(), job);
   if (!std::isfinite(std::abs(t))) return {kNan, kNan};
   const double step = law.marks().step();
   const Complex growth = std::log(t) * step;
   const auto power = [&](double j) { return j * step == 1 ? t - 1.0 : expm1_complex(growth * j); };
   // A point of the unit circle may be a rounding outside it.
   const double modulus = std::abs(std::abs(t) - 1) < 1e-15 ? 0 : growth.real();
-  const auto exponent = log_pgf<Complex>(law, modulus, power);
+  const auto exponent = log_pgf<Complex>(law, modulus, power, job);
   return exponent ? std::exp(*exponent) : Complex(kNan, kNan);
 }
 
-double entropic(const Distribution& law, double rho) {
+double entropic(const Distribution& law, double rho, Job& job) {
   const double growth = rho * law.marks().step();
   const auto power = [&](double j) {
     return growth < 1e-200 ? Extended(rho) * law.marks().step() * j : expm1_extended(growth * j);
   };
-  const auto exponent = log_pgf<Extended>(law, std::max(growth, 1e-300), power);
+  const auto exponent = log_pgf<Extended>(law, std::max(growth, 1e-300), power, job);
   if (!exponent) return kInfinity;
   return (*exponent / std::min(rho, std::numeric_limits<double>::max())).value();
 }

@@ -8,10 +8,10 @@
 namespace mpmrf::detail {
 
 /// E[t^M], with M in money.
-double pgf(const Distribution& law, double t);
-std::complex<double> pgf(const Distribution& law, std::complex<double> t);
+double pgf(const Distribution& law, double t, Job& job);
+std::complex<double> pgf(const Distribution& law, std::complex<double> t, Job& job);
 
 /// log E[exp(rho M)] / rho for rho > 0.
-double entropic(const Distribution& law, double rho);
+double entropic(const Distribution& law, double rho, Job& job);
 
 }  // namespace mpmrf::detail

@@ -8,27 +8,27 @@
 
 namespace mpmrf::detail {
 
-double TotalState::steps(double x, double step) const {
-  return money_ ? in_steps(x, step) : x / step;
+TotalState::TotalState(const Model& model, std::span<const Severity> severities)
+    : model_(model),
+      severities_(severities.begin(), severities.end()),
+      law_(new_law()),
+      first_law_(law_.unguarded()) {}
+
+std::unique_ptr<Distribution> TotalState::new_law() const {
+  return std::make_unique<Distribution>(model_, severities_);
 }
 
-// A call that waits for another thread's can still be cancelled.
-std::unique_lock<std::timed_mutex> TotalState::acquire(Job& job) {
-  std::unique_lock lock(mutex_, std::try_to_lock);
-  while (!lock &&
-         !lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(50))) {
-    job.checkpoint("waiting", 0);
-  }
-  return lock;
+double TotalState::steps(double x, double step) const {
+  return in_money() ? in_steps(x, step) : x / step;
 }
 
 std::string TotalState::advice() const {
   constexpr double kAmpleSteps = 1e4;
-  if (law_.marks().unit()) return {};
-  const double mean = std::isfinite(law_.spread().mean) ? law_.spread().mean : 0;
-  const double least = std::ranges::min(law_.marks().moments(), {}, &Moments::mean).mean;
+  if (law().marks().unit()) return {};
+  const double mean = std::isfinite(law().spread().mean) ? law().spread().mean : 0;
+  const double least = std::ranges::min(law().marks().moments(), {}, &Moments::mean).mean;
   const double factor = std::max(10.0, std::min(mean / kAmpleSteps, least / 10));
-  return "; severities with a step of " + to_text(round_step(factor * law_.step())) +
+  return "; severities with a step of " + to_text(round_step(factor * law().step())) +
          " would need less";
 }
 

@@ -1,12 +1,13 @@
 // What the copies of a `Total` share.
 #pragma once
 
-#include <chrono>
-#include <mutex>
+#include <memory>
 #include <string>
+#include <vector>
 
 #include "mpmrf/errors.hpp"
 #include "mpmrf/model.hpp"
+#include "runtime/guarded.hpp"
 #include "runtime/job.hpp"
 #include "total/distribution.hpp"
 
@@ -14,12 +15,12 @@ namespace mpmrf::detail {
 
 class TotalState {
  public:
-  TotalState(const Model& model, std::span<const Severity> severities)
-      : model_(model), law_(model, severities), money_(!severities.empty()) {}
+  TotalState(const Model& model, std::span<const Severity> severities);
 
   [[nodiscard]] const Model& model() const { return model_; }
-  [[nodiscard]] const Distribution& law() const { return law_; }
-  [[nodiscard]] bool in_money() const { return money_; }
+  /// For the constant members, which need no turn.
+  [[nodiscard]] const Distribution& law() const { return *first_law_; }
+  [[nodiscard]] bool in_money() const { return !severities_.empty(); }
 
   /// A point in units of `step`. Money may be a rounding off the lattice, but a count may not.
   [[nodiscard]] double steps(double x, double step) const;
@@ -28,22 +29,22 @@ class TotalState {
   template <class Query>
   auto run(const Options& options, const Query& query) {
     Job job(options);
-    const std::unique_lock lock = acquire(job);
     try {
-      return query(law_, job);
+      return law_.use(
+          job, [this] { return new_law(); }, [&](Distribution& law) { return query(law, job); });
     } catch (const LimitError& error) {
       throw LimitError(error.what() + advice());
     }
   }
 
  private:
-  std::unique_lock<std::timed_mutex> acquire(Job& job);
+  [[nodiscard]] std::unique_ptr<Distribution> new_law() const;
   [[nodiscard]] std::string advice() const;
 
   Model model_;
-  Distribution law_;
-  bool money_;
-  std::timed_mutex mutex_;
+  std::vector<Severity> severities_;
+  Guarded<Distribution> law_;
+  const Distribution* first_law_;
 };
 
 }  // namespace mpmrf::detail

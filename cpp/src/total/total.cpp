@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "runtime/text.hpp"
+#include "runtime/vectors.hpp"
 #include "severity/lattice.hpp"
 #include "total/generating.hpp"
 #include "total/measures.hpp"
@@ -85,15 +86,15 @@ std::vector<double> allocations(TotalState& state, bool conditional, Points x,
   Job(options).require_memory(
       8.0 * static_cast<double>(x.size()) * static_cast<double>(vertices.size()),
       "the table of allocations", "ask for fewer points or vertices");
-  std::vector<double> table(x.size() * vertices.size());
-  state.run(options, [&](Distribution& law, Job& job) {
+  return state.run(options, [&](Distribution& law, Job& job) {
+    std::vector<double> table = detail::zeros<double>(x.size() * vertices.size(), job);
     detail::in_order(x, job, 1, [&](std::size_t i) {
       const auto row = std::span(table).subspan(i * vertices.size(), vertices.size());
       detail::allocate(law, state.steps(x[i], law.step()), conditional, positions, row, job);
       for (double& value : row) value *= law.marks().step();
     });
+    return table;
   });
-  return table;
 }
 
 std::vector<Vertex> all_vertices(const TotalState& state) {
@@ -124,10 +125,17 @@ double Total::var() const {
 
 double Total::std() const { return std::sqrt(state_->law().spread().variance) * step(); }
 
-double Total::pgf(double t) const { return detail::pgf(state_->law(), t); }
+double Total::pgf(double t) const { return pgf(t, {}); }
+std::complex<double> Total::pgf(std::complex<double> t) const { return pgf(t, {}); }
 
-std::complex<double> Total::pgf(std::complex<double> t) const {
-  return detail::pgf(state_->law(), t);
+double Total::pgf(double t, const Options& options) const {
+  Job job(options);
+  return detail::pgf(state_->law(), t, job);
+}
+
+std::complex<double> Total::pgf(std::complex<double> t, const Options& options) const {
+  Job job(options);
+  return detail::pgf(state_->law(), t, job);
 }
 
 Clusters Total::clusters() const { return Clusters(state_); }
@@ -193,11 +201,14 @@ std::vector<double> Total::stop_loss(Points retentions, const Options& options) 
   });
 }
 
-double Total::entropic(double rho) const {
+double Total::entropic(double rho) const { return entropic(rho, {}); }
+
+double Total::entropic(double rho, const Options& options) const {
   if (!(rho >= 0)) {
     throw std::invalid_argument("rho is " + to_text(rho) + ", but must be at least 0");
   }
-  return rho == 0 ? mean() : detail::entropic(state_->law(), rho);
+  Job job(options);
+  return rho == 0 ? mean() : detail::entropic(state_->law(), rho, job);
 }
 
 std::vector<double> Total::expected_allocations(double x, const Options& options) const {

@@ -17,15 +17,29 @@ struct detail::TreeData {
 
 namespace {
 
-std::unordered_map<Vertex, Vertex> positions(std::span<const Vertex> vertices, std::size_t size) {
-  detail::check_tree_size(vertices.size());
-  std::unordered_map<Vertex, Vertex> position(vertices.size());
-  for (Vertex i = 0; const Vertex v : vertices) {
-    detail::check_vertex(v, size);
-    if (!position.emplace(v, i++).second) throw VertexError("vertex {} is repeated", {v});
+/// Where each of some vertices stands among them. A few take time for themselves alone, and many
+/// are spared the cache misses of a hash table.
+class Positions {
+ public:
+  Positions(std::span<const Vertex> vertices, std::size_t size) {
+    detail::check_tree_size(vertices.size());
+    if (vertices.size() > size / 64) of_all_.assign(size, kNone);
+    for (Vertex i = 0; const Vertex v : vertices) {
+      detail::check_vertex(v, size);
+      if (contains(v)) throw VertexError("vertex {} is repeated", {v});
+      (of_all_.empty() ? of_few_[v] : of_all_[v]) = i++;
+    }
   }
-  return position;
-}
+
+  [[nodiscard]] bool contains(Vertex v) const {
+    return v != kNone && (of_all_.empty() ? of_few_.contains(v) : of_all_[v] != kNone);
+  }
+  [[nodiscard]] Vertex at(Vertex v) const { return of_all_.empty() ? of_few_.at(v) : of_all_[v]; }
+
+ private:
+  std::vector<Vertex> of_all_;
+  std::unordered_map<Vertex, Vertex> of_few_;
+};
 
 }  // namespace
 
@@ -68,7 +82,7 @@ std::vector<Vertex> Tree::path(Vertex u, Vertex v) const {
 }
 
 std::vector<Vertex> Tree::edges_among(std::span<const Vertex> vertices) const {
-  const auto position = positions(vertices, size());
+  const Positions position(vertices, size());
   std::vector<Vertex> among;
   Vertex top = kNone;  // In a connected part, one vertex alone has its parent outside.
   for (const Vertex v : vertices) {
@@ -91,7 +105,7 @@ std::vector<Vertex> Tree::edges_among(std::span<const Vertex> vertices) const {
 }
 
 Tree Tree::subtree(std::span<const Vertex> vertices) const {
-  const auto position = positions(vertices, size());
+  const Positions position(vertices, size());
   std::vector<Edge> kept;
   for (const Vertex e : edges_among(vertices)) {
     kept.push_back({position.at(edges()[e].u), position.at(edges()[e].v)});

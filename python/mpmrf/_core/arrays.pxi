@@ -39,6 +39,7 @@ cdef extern from "<span>" nogil:
         OutIntegers(int64_t*, size_t)
 
 cdef object FLOAT = dtype("float64")
+cdef object COMPLEX = dtype("complex128")
 cdef object VERTEX = dtype("int32")
 
 
@@ -51,6 +52,7 @@ cdef class Memory:
     cdef Py_ssize_t size
     cdef object owner
     cdef vector[double] doubles
+    cdef vector[Complex] complexes
     cdef vector[Vertex] vertices
 
     def __getbuffer__(self, Py_buffer* view, int flags):
@@ -69,11 +71,10 @@ cdef object take_doubles(vector[double] values):
     return memory.array(memory.doubles.data(), memory.doubles.size() * sizeof(double), FLOAT)
 
 
-cdef object copy_complexes(const vector[Complex]& values):
-    cdef const double* first = <const double*>values.data()
-    cdef vector[double] parts = vector[double]()
-    parts.assign(first, first + 2 * values.size())
-    return take_doubles(move(parts)).view("complex128")
+cdef object take_complexes(vector[Complex] values):
+    cdef Memory memory = Memory.__new__(Memory)
+    memory.complexes = move(values)
+    return memory.array(memory.complexes.data(), memory.complexes.size() * sizeof(Complex), COMPLEX)
 
 
 cdef object take_vertices(vector[Vertex] values):

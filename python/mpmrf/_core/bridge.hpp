@@ -15,6 +15,7 @@
 #include "mpmrf/options.hpp"
 #include "mpmrf/severity.hpp"
 #include "runtime/job.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::python {
 
@@ -58,6 +59,11 @@ inline Options make_options(unsigned threads, std::size_t max_memory,
 inline void check_memory(const Options& options, double bytes, const char* what,
                          const char* advice) {
   detail::Job(options).require_memory(bytes, what, advice);
+}
+
+inline Severity make_severity(std::span<const double> pmf, double step, const Options& options) {
+  detail::Job job(options);
+  return {detail::copied(pmf, job), step, options};
 }
 
 inline Terms make_terms(double deductible, double limit, int method) {

@@ -27,7 +27,7 @@ cdef extern from "mpmrf/model.hpp" namespace "mpmrf" nogil:
 
     CppModel make_model "mpmrf::Model"(CppTree, vector[double], vector[double]) except +raise_error
     CppModel cpp_from_adjacency "mpmrf::Model::from_adjacency"(
-        Doubles, vector[double]
+        Doubles, vector[double], const Options&
     ) except +raise_error
 
 cdef extern from "joint/covariance.hpp" namespace "mpmrf::detail" nogil:
@@ -49,8 +49,9 @@ cdef class Model:
     @staticmethod
     def from_adjacency(const double[::1] matrix, const double[::1] lam):
         cdef vector[double] means = copy_doubles(lam)
+        options = current_options()
         with nogil:
-            model = cpp_from_adjacency(as_doubles(matrix), move(means))
+            model = cpp_from_adjacency(as_doubles(matrix), move(means), options)
         return wrap_model(model)
 
     def tree(self):
@@ -95,7 +96,7 @@ cdef class Model:
         options = current_options()
         with nogil:
             values = self.cpp.complex_pgf(as_complexes(parts), options)
-        return copy_complexes(values)
+        return take_complexes(move(values))
 
     def eta(self, const double[::1] t, Vertex vertex, Vertex root):
         options = current_options()
@@ -107,7 +108,7 @@ cdef class Model:
         options = current_options()
         with nogil:
             values = self.cpp.complex_eta(as_complexes(parts), vertex, root, options)
-        return copy_complexes(values)
+        return take_complexes(move(values))
 
     def cov(self, const Vertex[::1] vertices, bint normalised):
         cdef size_t size = vertices.shape[0]

@@ -3,7 +3,7 @@ cdef extern from "mpmrf/orders.hpp" namespace "mpmrf" nogil:
         equal
 
     Order cpp_supermodular_order "mpmrf::supermodular_order"(
-        const CppModel&, const CppModel&
+        const CppModel&, const CppModel&, const Options&
     ) except +raise_error
     Order cpp_convex_order "mpmrf::convex_order"(
         const CppTotal&, const CppTotal&, const Options&
@@ -12,8 +12,9 @@ cdef extern from "mpmrf/orders.hpp" namespace "mpmrf" nogil:
 
 def supermodular_order(Model model not None, Model other not None):
     cdef Order order
+    options = current_options()
     with nogil:
-        order = cpp_supermodular_order(model.cpp, other.cpp)
+        order = cpp_supermodular_order(model.cpp, other.cpp, options)
     return <int>order
 
 

@@ -15,11 +15,10 @@ cdef extern from "mpmrf/severity.hpp" namespace "mpmrf" nogil:
         double step()
         double mean()
         double var()
-        vector[double] pmf(Doubles) except +raise_error
-        vector[double] sf(Doubles) except +raise_error
+        vector[double] pmf(Doubles, const Options&) except +raise_error
+        vector[double] sf(Doubles, const Options&) except +raise_error
         optional[double] suggested_step()
 
-    CppSeverity make_severity "mpmrf::Severity"(vector[double], double) except +raise_error
     CppSeverity cpp_from_distribution "mpmrf::Severity::from_distribution"(
         Survival, double, const Terms&, const Options&
     ) except +raise_error
@@ -28,6 +27,7 @@ cdef extern from "mpmrf/severity.hpp" namespace "mpmrf" nogil:
     ) except +raise_error
 
 cdef extern from "bridge.hpp" namespace "mpmrf::python" nogil:
+    CppSeverity make_severity(Doubles, double, const Options&) except +raise_error
     Terms make_terms(double, double, int)
     Survival make_survival(
         void*, int (*)(void*, const double*, double*, size_t) except -1 nogil
@@ -50,7 +50,9 @@ cdef class Severity:
     @staticmethod
     def from_pmf(const double[::1] pmf, double step):
         cdef Severity self = Severity.__new__(Severity)
-        self.cpp = make_severity(copy_doubles(pmf), step)
+        options = current_options()
+        with nogil:
+            self.cpp = make_severity(as_doubles(pmf), step, options)
         return self
 
     @staticmethod
@@ -90,11 +92,13 @@ cdef class Severity:
         return self.cpp.suggested_step().value_or(0.0)
 
     def pmf(self, const double[::1] x):
+        options = current_options()
         with nogil:
-            values = self.cpp.pmf(as_doubles(x))
+            values = self.cpp.pmf(as_doubles(x), options)
         return take_doubles(move(values))
 
     def sf(self, const double[::1] x):
+        options = current_options()
         with nogil:
-            values = self.cpp.sf(as_doubles(x))
+            values = self.cpp.sf(as_doubles(x), options)
         return take_doubles(move(values))

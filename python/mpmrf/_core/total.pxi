@@ -19,8 +19,10 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         double mean() except +raise_error
         double var() except +raise_error
         double std() except +raise_error
-        double pgf(double) except +raise_error
-        cpp_complex[double] complex_pgf "pgf"(cpp_complex[double]) except +raise_error
+        double pgf(double, const Options&) except +raise_error
+        cpp_complex[double] complex_pgf "pgf"(
+            cpp_complex[double], const Options&
+        ) except +raise_error
         CppClusters clusters() except +raise_error
         vector[double] pmf(Doubles, const Options&) except +raise_error
         vector[double] cdf(Doubles, const Options&) except +raise_error
@@ -33,7 +35,7 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         vector[double] stop_loss(Doubles, const Options&) except +raise_error
         double value_at_risk(double, const Options&) except +raise_error
         double tail_value_at_risk(double, const Options&) except +raise_error
-        double entropic(double) except +raise_error
+        double entropic(double, const Options&) except +raise_error
         vector[double] rvs(size_t, uint64_t, uint64_t, const Options&) except +raise_error
         vector[double] expected_allocations(Doubles, Vertices, const Options&) except +raise_error
         vector[double] conditional_means(Doubles, Vertices, const Options&) except +raise_error
@@ -88,13 +90,15 @@ cdef class Total:
         return value
 
     def pgf(self, double t):
+        options = current_options()
         with nogil:
-            value = self.cpp.pgf(t)
+            value = self.cpp.pgf(t, options)
         return value
 
     def complex_pgf(self, cpp_complex[double] t):
+        options = current_options()
         with nogil:
-            value = self.cpp.complex_pgf(t)
+            value = self.cpp.complex_pgf(t, options)
         return value
 
     def cluster_rate(self):
@@ -180,8 +184,9 @@ cdef class Total:
         return value
 
     def entropic(self, double rho):
+        options = current_options()
         with nogil:
-            value = self.cpp.entropic(rho)
+            value = self.cpp.entropic(rho, options)
         return value
 
     def rvs(self, size_t size, uint64_t seed, uint64_t start):

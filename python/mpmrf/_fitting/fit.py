@@ -75,9 +75,10 @@ def fit_labelled(
         labels = tree._labels
     elif labels is None:
         labels = Labels(range(counts.shape[1]))
+    counts = as_plain(counts, np.float64)
     try:
         core, figures = _native.fit(
-            as_plain(counts, np.float64).reshape(-1),
+            counts.reshape(-1),
             counts.shape[1],
             None if tree is None else tree._core,
             common_mean,
