@@ -4,9 +4,12 @@
 #include <cmath>
 #include <limits>
 
+#include "runtime/vectors.hpp"
 #include "severity/loss.hpp"
 #include "total/cluster_rates.hpp"
+#include "total/dense_inversion.hpp"
 #include "total/frequency_sweep.hpp"
+#include "total/sparse_inversion.hpp"
 #include "total/spectrum.hpp"
 
 namespace mpmrf::detail {
@@ -63,10 +66,13 @@ Band::Band(const Process& process, const Cumulant& centre, Range window, Job& jo
     for (Index j = 0; j < rates.window.end; j += process.span) {
       by_size.push_back(rates[j] / kUnit<double>);
     }
+    inversion_ = SparseInversion::of_rates(by_size, window_, centre.tilt, job);
+    if (inversion_) return;
     spectrum = spectrum_of_rates(std::move(by_size), window_, job);
   }
   job.checkpoint("spectrum", 1);
-  if (spectrum.grid) inversion_ = std::make_unique<Inversion>(std::move(spectrum), centre.tilt);
+  if (spectrum.grid)
+    inversion_ = std::make_unique<DenseInversion>(std::move(spectrum), centre.tilt, job);
   job.checkpoint("spectrum", 1);
 }
 
@@ -74,8 +80,8 @@ Band::~Band() = default;
 
 void Band::shed() { workings_.reset(); }
 
-Estimate Band::estimate(Quantity quantity, Index k, Job& /*job*/) {
-  const double tilted = (*inversion_)(quantity, k);
+Estimate Band::estimate(Quantity quantity, Index k, Job& job) {
+  const double tilted = (*inversion_)(quantity, k, job);
   const double rounding = std::numeric_limits<double>::epsilon() * std::abs(centre_.value);
   const Index offset = k % std::ssize(decay_);
   if (k - offset != base_point_) {
@@ -143,12 +149,13 @@ std::vector<Vertex> Band::differentiate(const Functional& functional, const Want
     inner.report = report;
     workings_->rates->differentiate(weights, inner, job);
   } else {
-    std::vector<Complex> terms(inversion_->frequencies());
-    inversion_->add_terms(Quantity::pmf, functional.point, functional.pmf, terms);
-    inversion_->add_terms(Quantity::sf, functional.point, functional.sf, terms);
-    inversion_->add_terms(Quantity::stop_loss, functional.point, functional.stop_loss, terms);
+    auto& dense = dynamic_cast<DenseInversion&>(*inversion_);
+    auto terms = zeros<Complex>(dense.frequencies(), job);
+    dense.add_terms(Quantity::pmf, functional.point, functional.pmf, terms, job);
+    dense.add_terms(Quantity::sf, functional.point, functional.sf, terms, job);
+    dense.add_terms(Quantity::stop_loss, functional.point, functional.stop_loss, terms, job);
     inner.report = [&](Vertex p, const Partials& x) { report(p, x * scale); };
-    workings_->sweep->differentiate(inversion_->grid(), terms, inner, job);
+    workings_->sweep->differentiate(dense.grid(), terms, inner, job);
   }
   std::vector<Vertex> doubtful = wanted.among(std::ssize(noise));
   std::erase_if(doubtful, [&](Vertex p) { return in_doubt[p] == 0; });

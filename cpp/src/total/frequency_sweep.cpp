@@ -8,6 +8,7 @@
 
 #include "numeric/compensated.hpp"
 #include "numeric/flush.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -57,9 +58,9 @@ double cutoff(std::span<const Usage> rates, std::span<const Mark> marks,
 }
 
 /// Drops the highest frequencies, as far as clusters at these rates make them negligible.
-void narrow(Spectrum& spectrum, std::span<const double> rates) {
+void narrow(Spectrum& spectrum, std::span<const double> rates, Job& job) {
   if (accurate_sum(rates) < kNegligibleNats) return;
-  const std::vector<Complex> sums = spectrum.grid->forward(rates, 0, std::ssize(spectrum.exponent));
+  const std::vector<Complex> sums = spectrum.grid->forward(rates, 0, std::ssize(spectrum.exponent), job);
   std::size_t count = sums.size();
   while (sums[count - 1].real() < sums[0].real() - kNegligibleNats) --count;
   spectrum.exponent.resize(count);
@@ -82,20 +83,22 @@ FrequencySweep::FrequencySweep(const Layout& layout, const Tilted& tilted, Range
   spectrum_ = Spectrum(window, cutoff(rates, marks, alone), 2 * std::ssize(marks), job);
   if (!spectrum_.grid) return;
   job.checkpoint("severities", 0);
-  if (marks.size() > 2) narrow(spectrum_, alone);
+  if (marks.size() > 2) narrow(spectrum_, alone, job);
 
-  std::vector<double> bound(spectrum_.exponent.size());
+  std::vector<double> bound = zeros<double>(spectrum_.exponent.size(), job);
   for (std::size_t i = 0; i < marks.size(); ++i) {
     job.checkpoint("severities", static_cast<double>(i) / static_cast<double>(marks.size()));
     const auto& mark =
-        marks_.emplace_back(spectrum_.deviation(marks[i], rates[i].events, kTolerableNoise));
+        marks_.emplace_back(spectrum_.deviation(marks[i], rates[i].events, kTolerableNoise, job));
     for (std::size_t f = 0; f < bound.size(); ++f) {
+      job.tick("severities", f, bound.size());
       const double modulus = std::sqrt(std::norm(mark[f] + 1.0));
       bound[f] += rates[i].singles * mark[f].real() +
                   (rates[i].clusters - rates[i].singles) * (modulus - 1);
     }
   }
   for (Index f = 0; f < std::ssize(bound); ++f) {
+    job.tick("severities", f, bound.size());
     spectrum_.exponent[f] = -std::numeric_limits<double>::infinity();
     if (bound[f] > -kNegligibleNats) active_.push_back(f);
   }
@@ -149,7 +152,7 @@ void FrequencySweep::differentiate(Fourier& grid, std::span<const Complex> weigh
     for (Mark mark : tilted_.marks()) {
       job.checkpoint("severities", 0);
       for (Index j = 0; j < std::ssize(mark); ++j) mark[j] *= as_real(j);
-      moments.push_back(grid.forward(mark, 0, std::ssize(weights)));
+      moments.push_back(grid.forward(mark, 0, std::ssize(weights), job));
     }
     moments_ = std::move(moments);
   }

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "numeric/compensated.hpp"
+#include "runtime/vectors.hpp"
 #include "total/tilt.hpp"
 
 namespace mpmrf::detail {
@@ -18,11 +19,6 @@ constexpr Index kMostFrequencies = Index{1} << 25;
 
 /// The frequency at which sin(frequency / 2) reaches `sine`, or pi.
 double frequency_at(double sine) { return sine < 1 ? 2 * std::asin(sine) : std::numbers::pi; }
-
-struct Atom {
-  Index size;
-  double rate;
-};
 
 /// Adds rate (z^size - 1) for each atom, heaviest first, until the frequency proves negligible.
 void add_atoms(std::span<const Atom> atoms, const Fourier& grid, Index f, Complex& exponent,
@@ -42,22 +38,22 @@ void add_atoms(std::span<const Atom> atoms, const Fourier& grid, Index f, Comple
 
 }  // namespace
 
-Spectrum::Spectrum(Range points, double cutoff, Index arrays, const Job& job) : window(points) {
+Spectrum::Spectrum(Range points, double cutoff, Index arrays, Job& job) : window(points) {
   if (window.size() > kLongestPeriod || window.end >= kLastPoint) return;
   const Fourier::Shape shape = Fourier::shape(window.size(), cutoff);
   if (shape.frequencies > kMostFrequencies) return;
   job.require_memory(16 * as_real(shape.frequencies) * as_real(arrays + 4) +
                          (shape.block == shape.period ? 48 : 128) * as_real(shape.block),
                      "the FFT for the total's distribution");
-  grid = std::make_unique<Fourier>(shape);
-  exponent.resize(as_size(shape.frequencies));
-  noise.resize(as_size(shape.frequencies));
+  grid = std::make_unique<Fourier>(shape, job);
+  exponent = zeros<Complex>(as_size(shape.frequencies), job);
+  noise = zeros<double>(as_size(shape.frequencies), job);
 }
 
 // The transform less the mass cancels near z = 1, just where a large total needs its digits. There
 // it is (z - 1) times the transform of the tail sums, which in turn is the worse form far from 1.
 std::vector<Complex> Spectrum::deviation(std::span<const double> x, double weight,
-                                         double tolerable_noise) {
+                                         double tolerable_noise, Job& job) {
   std::vector<double> tails(std::max<std::size_t>(x.size(), 2) - 1);
   CompensatedSum mass;
   for (Index j = std::ssize(x) - 1; j > 0; --j) tails[j - 1] = (mass += x[j]).value();
@@ -69,11 +65,12 @@ std::vector<Complex> Spectrum::deviation(std::span<const double> x, double weigh
       !by_tails || std::abs(grid->root_minus_one(count - 1)) * tails_noise > 8 * direct_noise;
 
   std::vector<Complex> result =
-      direct ? grid->forward(x.subspan(1), 1, count) : grid->forward(tails, 0, count);
+      direct ? grid->forward(x.subspan(1), 1, count, job) : grid->forward(tails, 0, count, job);
   const std::vector<Complex> other =
-      direct && by_tails ? grid->forward(tails, 0, count) : std::vector<Complex>();
+      direct && by_tails ? grid->forward(tails, 0, count, job) : std::vector<Complex>();
   result[0] = 0;
   for (Index f = 1; f < count; ++f) {
+    job.tick("spectrum", f, count);
     const Complex step = by_tails ? grid->root_minus_one(f) : Complex();
     const double near_noise = (std::abs(step.real()) + std::abs(step.imag())) * tails_noise;
     if (!direct || (by_tails && near_noise < direct_noise)) {
@@ -113,20 +110,23 @@ double cutoff_frequency(std::span<const double> rates) {
   }
 }
 
-// A rate above 1 would spread more than its share of noise over the whole FFT. Those are summed
-// directly, with each phase reduced exactly.
+std::vector<Atom> take_atoms(std::span<double> rates, double lightest) {
+  std::vector<Atom> atoms;
+  for (Index j = 1; j < std::ssize(rates); ++j) {
+    if (rates[j] > lightest) atoms.push_back({j, std::exchange(rates[j], 0)});
+  }
+  std::ranges::sort(atoms, std::greater(),
+                    [](Atom atom) { return std::pair(atom.rate, atom.size); });
+  return atoms;
+}
+
 Spectrum spectrum_of_rates(std::vector<double> rates, Range window, Job& job) {
   constexpr double kTolerableNoise = 32;  // Low, for the valleys.
   rates.resize(std::max<std::size_t>(rates.size(), 2));
   Spectrum spectrum(window, cutoff_frequency(rates), 0, job);
   if (!spectrum.grid) return spectrum;
-  std::vector<Atom> atoms;
-  for (Index j = 1; j < std::ssize(rates); ++j) {
-    if (rates[j] > 1) atoms.push_back({j, std::exchange(rates[j], 0)});
-  }
-  std::ranges::sort(atoms, std::greater(),
-                    [](Atom atom) { return std::pair(atom.rate, atom.size); });
-  spectrum.exponent = spectrum.deviation(rates, 1, kTolerableNoise);
+  const std::vector<Atom> atoms = take_atoms(rates, 1);
+  spectrum.exponent = spectrum.deviation(rates, 1, kTolerableNoise, job);
 
   const Index count = spectrum.grid->frequencies();
   const Index chunk = std::max<Index>(64, (Index{1} << 20) / (std::ssize(atoms) + 16));

@@ -14,11 +14,11 @@ struct Spectrum {
   Spectrum() = default;
   /// Room for the frequencies up to `cutoff` of a law within `points`, for which the caller will
   /// keep `arrays` more complex numbers each. Without a grid if that is past all limits.
-  Spectrum(Range points, double cutoff, Index arrays, const Job& job);
+  Spectrum(Range points, double cutoff, Index arrays, Job& job);
 
   /// The sum over j of x_j (z^j - 1) at each frequency of `exponent`. `weight` times its rounding
   /// error goes into `noise`, and it takes a second transform if that would be more than tolerable.
-  std::vector<Complex> deviation(std::span<const double> x, double weight, double tolerable_noise);
+  std::vector<Complex> deviation(std::span<const double> x, double weight, double tolerable_noise, Job& job);
 
   Range window;
   std::unique_ptr<Fourier> grid;
@@ -37,6 +37,16 @@ double cutoff_frequency(std::span<const double> rates);
 double cutoff_frequency(double rate, double variation);
 
 double total_variation(std::span<const double> x);
+
+/// A rate that would spread more than its share of noise over a whole FFT. Those are summed
+/// directly, with each phase reduced exactly.
+struct Atom {
+  Index size;
+  double rate;
+};
+
+/// Takes the rates above `lightest` out of `rates`, heaviest first.
+std::vector<Atom> take_atoms(std::span<double> rates, double lightest);
 
 /// For clusters at these rates, by size.
 Spectrum spectrum_of_rates(std::vector<double> rates, Range window, Job& job);
