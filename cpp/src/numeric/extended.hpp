@@ -55,12 +55,6 @@ class Extended {
     return std::log(mantissa_) + static_cast<double>(exponent_) * std::numbers::ln2;
   }
 
-  /// Keeps `bits` significant bits.
-  [[nodiscard]] Extended rounded(int bits) const {
-    const double shift = std::copysign(power(53 - bits), mantissa_);
-    return {(mantissa_ + shift) - shift, exponent_};
-  }
-
   friend Extended operator*(Extended a, Extended b) {
     return {a.mantissa_ * b.mantissa_, a.exponent_ + b.exponent_};
   }

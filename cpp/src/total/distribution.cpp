@@ -199,6 +199,18 @@ Reading Distribution::read(Quantity quantity, Index k, const Demand& demand, Job
   return *reading;
 }
 
+Extended Distribution::tail(Quantity side, Index k, const Demand& demand, Job& job) {
+  const auto raw = [&](Index at, const Demand& its_demand) -> Plateaus::Raw {
+    const Reading reading = read(side, at, its_demand, job);
+    return {reading.value, reading.method};
+  };
+  const Plateaus::Raw own = raw(k, demand);
+  if (demand.versus || own.value < demand.negligible || !Plateaus::is_flat(own, k, job)) {
+    return own.value;
+  }
+  return (is_upper(side) ? sf_plateaus_ : cdf_plateaus_).level(own.value, k, raw, job);
+}
+
 std::optional<Reading> Distribution::read_below(Index at, Quantity quantity, Index k, Demand demand,
                                                 Job& job) {
   Horizon& own = horizon(at, job);

@@ -13,6 +13,7 @@
 #include "total/law.hpp"
 #include "total/marks.hpp"
 #include "total/moments.hpp"
+#include "total/plateaus.hpp"
 
 namespace mpmrf::detail {
 
@@ -66,6 +67,9 @@ class Distribution {
   /// valley may have only an absolute error.
   Reading read(Quantity quantity, Index k, const Demand& demand, Job& job);
 
+  /// The cdf or the sf as `read` gives it, but monotone unless the demand has a `versus`.
+  Extended tail(Quantity side, Index k, const Demand& demand, Job& job);
+
   /// The last value at risk that was found, since the measures at one level all need it.
   struct {
     double level = 0;
@@ -99,6 +103,8 @@ class Distribution {
   Spread spread_;
   std::vector<Large> large_;
   std::map<Index, std::unique_ptr<Horizon>> horizons_;
+  Plateaus cdf_plateaus_{Quantity::cdf};
+  Plateaus sf_plateaus_{Quantity::sf};
   struct {
     Range points;
     Method* method;

@@ -41,7 +41,7 @@ bool FineSweep::differentiate(Method& first, const Ask& ask, const Functional& f
   };
 
   // A tail only grows with j. The clusters of one size make up j nu_j of all shares together.
-  Demand demand;
+  Demand demand{.valleys = !Demand().met_by(whole)};
   if (whole.value > 0.0) {
     demand.tolerance = std::clamp((whole.error / whole.value).value(), demand.tolerance, 1e-6);
   }

@@ -26,17 +26,6 @@ constexpr Index kLastPoints = Index{1} << 23;
 constexpr Index kFirstDegree = 1 << 14;
 constexpr double kFirstMean = 1 << 18;
 
-/// Where the law is flat, noise would make a tail rise and fall. There it is rounded, which almost
-/// surely gives neighbouring points the same value.
-void level_off(Answer& answer, Index k, Job& job) {
-  constexpr int kBits = 34;
-  Extended& tail = answer.estimate.value;
-  const auto flat = [&](Index at) {
-    return answer.method->estimate(Quantity::pmf, at, job).value < tail * Extended(1, 2 - kBits);
-  };
-  if (flat(k) || flat(k + 1)) tail = tail.rounded(kBits);
-}
-
 }  // namespace
 
 Law::Law(Process process, const Spread& spread)
@@ -95,8 +84,6 @@ Answer Law::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
   bands(job).improve(answer, quantity, k, demand, false, job);
   if (k < first_points_[0]) answer.until = 0;
   if (!demand.met_by(answer.estimate)) look_between_modes(answer, quantity, k, demand, job);
-  const bool tail = quantity == Quantity::cdf || quantity == Quantity::sf;
-  if (tail && answer.method != nullptr) level_off(answer, k, job);
   return answer;
 }
 

@@ -13,6 +13,16 @@ Quantity other(Quantity side) { return side == Quantity::cdf ? Quantity::sf : Qu
 
 double mean_of(const Distribution& law) { return law.spread().mean / as_real(law.span()); }
 
+/// The very value of the tail, so that its complement is monotone as well. Where that is past the
+/// limits, a rounding of 1 is accurate enough.
+Extended tail_for_complement(Distribution& law, Quantity side, Index k, Job& job) {
+  try {
+    return law.tail(side, k, {.negligible = 0x1p-55}, job);
+  } catch (const LimitError&) {
+    return law.read(side, k, {.absolute = 0x1p-58}, job).value;
+  }
+}
+
 /// P(M <= k) and P(M > k). The smaller is computed, and the other is its complement.
 class Tails {
  public:
@@ -30,12 +40,10 @@ class Tails {
 Tails::Tails(Distribution& law, Index k, Quantity side, const Demand& demand, Job& job)
     : side_(as_real(k) < mean_of(law) ? Quantity::cdf : Quantity::sf) {
   const auto read = [&] {
-    if (side_ == side) return law.read(side_, k, demand, job).value;
-    if (demand.versus) return law.read(side_, k, {.versus = 0.5}, job).value;
-    // A complement needs the tail only to a rounding of 1.
-    return law
-        .read(side_, k, {.absolute = demand.absolute.is_zero() ? Demand().absolute : 0x1p-58}, job)
-        .value;
+    if (side_ == side) return law.tail(side_, k, demand, job);
+    if (demand.versus) return law.tail(side_, k, {.versus = 0.5}, job);
+    if (demand.absolute.is_zero()) return law.tail(side_, k, {}, job);
+    return tail_for_complement(law, side_, k, job);
   };
   value_ = read();
   if (value_ <= 0.5) return;
@@ -79,8 +87,11 @@ double probability(Distribution& law, Quantity quantity, bool log, double x, Job
 Index quantile(Distribution& law, Quantity side, double q, Job& job) {
   const Quantity smaller = q < 0.5 ? side : other(side);
   const Demand demand{.versus = std::min(q, 1 - q)};
+  // Rough values guide the search, but a close call is made on the value that the user would get.
+  const double close = 4 * demand.tolerance * *demand.versus + (side == smaller ? 0 : 0x1p-52);
   const auto reached = [&](Index k) {
-    const double p = Tails(law, k, smaller, demand, job).probability(side);
+    double p = Tails(law, k, smaller, demand, job).probability(side);
+    if (std::abs(p - q) <= close) p = Tails(law, k, side, {}, job).probability(side);
     return is_upper(side) ? p <= q : p >= q;
   };
 

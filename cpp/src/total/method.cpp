@@ -23,7 +23,8 @@ std::optional<Extended> Answer::accepted(Quantity quantity, const Demand& demand
 // half of the mass above k within 2 E[M - k | M > k] points, so one of those has its average.
 bool in_valley(const Answer& answer, Quantity quantity, Index k, double mean, const Demand& demand,
                Job& job) {
-  if (quantity != Quantity::pmf || demand.absolute.is_zero() || answer.method == nullptr) {
+  if (quantity != Quantity::pmf || !demand.valleys || demand.absolute.is_zero() ||
+      answer.method == nullptr) {
     return false;
   }
   if (as_real(k) < mean + 1) return true;

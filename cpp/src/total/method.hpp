@@ -34,6 +34,8 @@ struct Demand {
   Extended absolute = Extended(1, -1037);
   /// Only the side of this threshold that the value lies on is wanted.
   std::optional<double> versus = std::nullopt;
+  /// A value that is surely below this need not be accurate.
+  double negligible = 0;
 
   /// The relative error, by a method's own cautious estimate.
   double tolerance = 4e-9;
@@ -44,6 +46,8 @@ struct Demand {
   bool derivatives = false;
   /// Whether the methods that take seconds may be tried.
   bool thorough = true;
+  /// Whether a pmf in a valley may have an absolute error before those are tried.
+  bool valleys = true;
 
   static Demand ratio() { return {.absolute = {}}; }
   static Demand logarithm() { return {.absolute = {}, .deep = true}; }
@@ -54,6 +58,7 @@ struct Demand {
     if (error.exponent() < value.exponent() - 38 || error <= absolute) return true;
     const double depth = deep ? std::max(1.0, as_real(-value.exponent()) / 1000) : 1;
     if (error <= value * std::min(tolerance * margin * depth, 0.1)) return true;
+    if (negligible > 0 && abs(value) + error < negligible) return true;
     return versus && error * 4.0 < abs(value - *versus);
   }
 };
