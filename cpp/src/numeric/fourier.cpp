@@ -7,7 +7,6 @@
 
 #include "numeric/kernels.hpp"
 #include "numeric/pocket.hpp"
-#include "runtime/unwatched.hpp"
 #include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
@@ -42,10 +41,6 @@ void convolve_cyclic(std::span<double> a, std::span<double> b, Job& job) {
     a[2 * f + 1] = product.imag();
   }
   transform.inverse(a, job);
-}
-
-void convolve_cyclic(std::span<double> a, std::span<double> b) {
-  convolve_cyclic(a, b, *Unwatched());
 }
 
 struct Fourier::Plans {
@@ -96,8 +91,6 @@ Fourier::Fourier(Shape shape, Job& job)
   }
   (*plans_->padded)(plans_->filter, true, job);
 }
-
-Fourier::Fourier(Shape shape) : Fourier(shape, *Unwatched()) {}
 
 Fourier::~Fourier() = default;
 
@@ -250,14 +243,6 @@ std::vector<double> Fourier::inverse(std::span<const Complex> spectrum, Index fi
   }
   chirp_transform(z, std::ssize(spectrum), true, job);
   return tabulated(as_size(block()), kStage, job, [&](std::size_t j) { return z[j].real(); });
-}
-
-std::vector<Complex> Fourier::forward(std::span<const double> x, Index first, Index count) {
-  return forward(x, first, count, *Unwatched());
-}
-
-std::vector<double> Fourier::inverse(std::span<const Complex> spectrum, Index first) const {
-  return inverse(spectrum, first, *Unwatched());
 }
 
 }  // namespace mpmrf::detail

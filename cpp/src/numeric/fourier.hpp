@@ -16,7 +16,6 @@ Index fast_length(Index at_least);
 
 /// Replaces `a` by its cyclic convolution with `b`, which has the same length and is overwritten.
 void convolve_cyclic(std::span<double> a, std::span<double> b, Job& job);
-void convolve_cyclic(std::span<double> a, std::span<double> b);
 
 /// The lowest frequencies of sequences with a long period, X_f = sum_j x_j e^{-2 pi i f j / n}.
 ///
@@ -34,7 +33,6 @@ class Fourier {
   static Shape shape(Index points, double cutoff);
 
   Fourier(Shape shape, Job& job);
-  explicit Fourier(Shape shape);
   Fourier(const Fourier&) = delete;
   Fourier& operator=(const Fourier&) = delete;
   ~Fourier();
@@ -58,12 +56,10 @@ class Fourier {
   /// The first `count` frequencies of the sequence that is `x` from `first` on.
   [[nodiscard]] std::vector<Complex> forward(std::span<const double> x, Index first, Index count,
                                              Job& job);
-  [[nodiscard]] std::vector<Complex> forward(std::span<const double> x, Index first, Index count);
 
   /// The block of points from `first` on, of the real sequence that has no other frequencies.
   [[nodiscard]] std::vector<double> inverse(std::span<const Complex> spectrum, Index first,
                                             Job& job) const;
-  [[nodiscard]] std::vector<double> inverse(std::span<const Complex> spectrum, Index first) const;
 
  private:
   struct Plans;

@@ -66,7 +66,8 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
     answer = {{0.0, Extended::exp(hopeless + 60)}, nullptr};
     return;
   }
-  if (quantity != Quantity::stop_loss && (demand.versus || demand.negligible > 0 || demand.absolute > 1e-300)) {
+  if (quantity != Quantity::stop_loss &&
+      (demand.versus || demand.negligible > 0 || demand.absolute > 1e-300)) {
     answer.consider({0.0, Extended::exp(bound)}, nullptr);
     if (demand.met_by(answer.estimate)) return;
   }

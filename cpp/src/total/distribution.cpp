@@ -78,7 +78,7 @@ Horizon& Distribution::horizon(Index at, Job& job) {
   std::vector<double> excess;
   for (std::size_t i = 0; i < marks_.size(); ++i) {
     cut.push_back(marks_.capped(i, at, job));
-    excess.push_back(marks_.excess(i, at));
+    excess.push_back(marks_.excess(i, at, job));
   }
   Spread spread = spread_;
   if (at < marks_.top()) {
@@ -110,7 +110,7 @@ Horizon& Distribution::uncut(Job& job) {
   return *uncut_;
 }
 
-const std::vector<Distribution::Large>& Distribution::large_losses() {
+const std::vector<Distribution::Large>& Distribution::large_losses(Job& job) {
   if (!large_.empty()) return large_;
   std::vector<Large> by_mark(marks_.size());
   for (std::size_t p = 0; p < layout_.lam.size(); ++p) {
@@ -121,7 +121,7 @@ const std::vector<Distribution::Large>& Distribution::large_losses() {
   for (Index k = 1; k <= kFarthestHorizon; k *= 2) powers.push_back(as_real(k));
   std::vector<Large> large(powers.size());
   for (std::size_t mark = 0; mark < marks_.size(); ++mark) {
-    const std::vector<double> sf = marks_.sf(mark, powers);
+    const std::vector<double> sf = marks_.sf(mark, powers, job);
     for (std::size_t i = 0; i < large.size(); ++i) {
       large[i].events += std::max(by_mark[mark].events, 1.0) * sf[i];
       large[i].clusters += by_mark[mark].clusters * sf[i];
@@ -135,7 +135,7 @@ const std::vector<Distribution::Large>& Distribution::large_losses() {
 Guess Distribution::guess(Quantity side, double p, Job& job) {
   if (!has_horizons()) return uncut(job).law.guess(side, p, job);
   Index below = 1;
-  for (Index k = 1; const Large& above : large_losses()) {
+  for (Index k = 1; const Large& above : large_losses(job)) {
     const double count = above.clusters;
     const double nearly = p > 1e-7 || is_upper(side) ? count - 6 * std::sqrt(count) : 0;
     const double least = as_real(k) * std::clamp(nearly, 1.0, as_real(kFarthestHorizon));
@@ -150,7 +150,7 @@ Guess Distribution::guess(Quantity side, double p, Job& job) {
 
 std::optional<Reading> Distribution::read_with_rare_losses_cut(Quantity quantity, Index k,
                                                                const Demand& demand, Job& job) {
-  const auto& large = large_losses();
+  const auto& large = large_losses(job);
   const auto rare = std::ranges::find_if(large, [](Large above) { return above.events < kRare; });
   const Index at = std::max(Index{1} << (rare - large.begin()), kNearestHorizon);
   if (rare == large.end() || at > k || at >= marks_.top()) return std::nullopt;

@@ -88,7 +88,7 @@ class Distribution {
   };
 
   [[nodiscard]] bool has_horizons() const;
-  const std::vector<Large>& large_losses();
+  const std::vector<Large>& large_losses(Job& job);
   std::optional<Reading> read_with_rare_losses_cut(Quantity quantity, Index k, const Demand& demand,
                                                    Job& job);
   std::optional<Reading> read_below(Index at, Quantity quantity, Index k, Demand demand, Job& job);

@@ -60,7 +60,8 @@ double cutoff(std::span<const Usage> rates, std::span<const Mark> marks,
 /// Drops the highest frequencies, as far as clusters at these rates make them negligible.
 void narrow(Spectrum& spectrum, std::span<const double> rates, Job& job) {
   if (accurate_sum(rates) < kNegligibleNats) return;
-  const std::vector<Complex> sums = spectrum.grid->forward(rates, 0, std::ssize(spectrum.exponent), job);
+  const std::vector<Complex> sums =
+      spectrum.grid->forward(rates, 0, std::ssize(spectrum.exponent), job);
   std::size_t count = sums.size();
   while (sums[count - 1].real() < sums[0].real() - kNegligibleNats) --count;
   spectrum.exponent.resize(count);

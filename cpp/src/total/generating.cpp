@@ -40,7 +40,7 @@ std::optional<T> log_pgf(const Distribution& law, double growth, const Power& po
   for (std::size_t i = 0; i < marks.size(); ++i) {
     if (!used[i]) continue;
     job.checkpoint("severities", static_cast<double>(i) / static_cast<double>(marks.size()));
-    const std::optional<Index> horizon = law.marks().horizon_for(i, growth);
+    const std::optional<Index> horizon = law.marks().horizon_for(i, growth, job);
     if (!horizon) return std::nullopt;
     if (*horizon > kLongestSeries) {
       throw LimitError("a severity's generating function would need more than " +

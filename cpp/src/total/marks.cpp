@@ -53,7 +53,9 @@ Marks::Marks(std::span<const Severity> severities) {
     steps.push_back(severity.step());
   }
   if (severities.empty()) {
-    entries_.push_back({std::make_shared<TabulatedLoss>(Mark{0, 1})});
+    const Options options;
+    Job job(options);
+    entries_.push_back({std::make_shared<TabulatedLoss>(Mark{0, 1}, job)});
     steps.push_back(1);
   }
   if (size() == 1) of_vertices_ = {};
@@ -89,18 +91,18 @@ Mark Marks::capped(std::size_t mark, Index horizon, Job& job) const {
   return spread;
 }
 
-std::vector<double> Marks::sf(std::size_t mark, std::span<const double> k) const {
+std::vector<double> Marks::sf(std::size_t mark, std::span<const double> k, Job& job) const {
   std::vector<double> own(k.size());
   std::ranges::transform(k, own.begin(), [&](double at) { return std::floor(at / scale(mark)); });
-  return loss(mark).sf(own);
+  return loss(mark).sf(own, job);
 }
 
-double Marks::excess(std::size_t mark, Index horizon) const {
-  return loss(mark).excess(entries_[mark].own(horizon)) * scale(mark);
+double Marks::excess(std::size_t mark, Index horizon, Job& job) const {
+  return loss(mark).excess(entries_[mark].own(horizon), job) * scale(mark);
 }
 
-std::optional<Index> Marks::horizon_for(std::size_t mark, double growth) const {
-  const std::optional<Index> own = loss(mark).horizon_for(growth * scale(mark));
+std::optional<Index> Marks::horizon_for(std::size_t mark, double growth, Job& job) const {
+  const std::optional<Index> own = loss(mark).horizon_for(growth * scale(mark), job);
   return own ? std::optional(entries_[mark].common(*own)) : std::nullopt;
 }
 

@@ -31,9 +31,9 @@ class Marks {
 
   /// As in `Loss`, for one mark. The cap may lie a little above the horizon.
   [[nodiscard]] Mark capped(std::size_t mark, Index horizon, Job& job) const;
-  [[nodiscard]] std::vector<double> sf(std::size_t mark, std::span<const double> k) const;
-  [[nodiscard]] double excess(std::size_t mark, Index horizon) const;
-  [[nodiscard]] std::optional<Index> horizon_for(std::size_t mark, double growth) const;
+  [[nodiscard]] std::vector<double> sf(std::size_t mark, std::span<const double> k, Job& job) const;
+  [[nodiscard]] double excess(std::size_t mark, Index horizon, Job& job) const;
+  [[nodiscard]] std::optional<Index> horizon_for(std::size_t mark, double growth, Job& job) const;
 
   /// The mark is `scale(mark)` times this.
   [[nodiscard]] const Loss& loss(std::size_t mark) const { return *entries_[mark].loss; }

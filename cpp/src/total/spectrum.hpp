@@ -18,7 +18,8 @@ struct Spectrum {
 
   /// The sum over j of x_j (z^j - 1) at each frequency of `exponent`. `weight` times its rounding
   /// error goes into `noise`, and it takes a second transform if that would be more than tolerable.
-  std::vector<Complex> deviation(std::span<const double> x, double weight, double tolerable_noise, Job& job);
+  std::vector<Complex> deviation(std::span<const double> x, double weight, double tolerable_noise,
+                                 Job& job);
 
   Range window;
   std::unique_ptr<Fourier> grid;
