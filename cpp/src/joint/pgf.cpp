@@ -8,6 +8,7 @@
 
 #include "model/links.hpp"
 #include "mpmrf/model.hpp"
+#include "numeric/near_one.hpp"
 #include "runtime/job.hpp"
 #include "runtime/vectors.hpp"
 #include "tree/checks.hpp"
@@ -17,18 +18,16 @@ namespace {
 
 using detail::Link;
 
-/// eta and eta - 1, each to full accuracy. A large mean multiplies the second.
+/// A large mean multiplies the excess.
 template <class Number>
-struct Eta {
-  Number value;
-  Number excess;
+using Eta = detail::WithExcess<Number>;
 
-  void absorb(const Eta& child, const detail::Thinning& edge) {
-    excess += value * (edge.theta * child.excess);
-    value *= edge.lost + (edge.theta * child.value);
-    if (std::norm(value - 1.0) > 0.25) excess = value - 1.0;
-  }
-};
+template <class Number>
+void absorb(Eta<Number>& eta, const Eta<Number>& child, const detail::Thinning& edge) {
+  eta = eta * child.thinned(edge.theta, edge.lost);
+  // Beside a huge factor, the excess of a tiny one has too few digits.
+  if (std::norm(eta.value - 1.0) > 0.25) eta.excess = eta.value - 1.0;
+}
 
 /// Fills `eta` and returns the logarithm of the pgf.
 template <class Number>
@@ -40,7 +39,7 @@ Number sweep(std::span<const Link> links, std::span<const Number> t, std::span<E
     const auto& [v, parent, edge] = links[i];
     // A weight of 0 cancels even an eta that has overflowed.
     if (edge.fresh > 0) exponent += edge.fresh * eta[v].excess;
-    if (edge.theta > 0) eta[parent].absorb(eta[v], edge);
+    if (edge.theta > 0) absorb(eta[parent], eta[v], edge);
   }
   return exponent;
 }

@@ -134,10 +134,10 @@ double total(const Batch& x) {
   return lanes[0];
 }
 
-/// (1 + a)(1 + b) - 1, which keeps its digits when a and b are small.
+/// (1 + a)(1 + b) - 1 for a new factor and a running product, as in numeric/near_one.hpp.
 Complex compound(const Complex& a, const Complex& b) {
-  return {add_real_product(a, b, a.re + b.re),
-          xsimd::fma(a.re, b.im, xsimd::fma(a.im, b.re, a.im + b.im))};
+  return {add_real_product(a, b, a.re) + b.re,
+          xsimd::fma(a.re, b.im, xsimd::fma(a.im, b.re, a.im)) + b.im};
 }
 
 void sweep_up(const SweepTree& tree, double* exponent) {
@@ -158,7 +158,7 @@ void sweep_up(const SweepTree& tree, double* exponent) {
         if (v.heavy) {
           store(own + i, v.theta * eta);
         } else {
-          store(own - kBundle + i, compound(load(own - kBundle + i), v.theta * eta));
+          store(own - kBundle + i, compound(v.theta * eta, load(own - kBundle + i)));
         }
       }
     }

@@ -197,15 +197,15 @@ Polynomial<T> Ring<T>::continued(const Polynomial<T>& adjoint, Index end) {
 }
 
 template <class T>
-Polynomial<T> Ring<T>::normalised(const Polynomial<T>& x) {
-  const double mass = accurate_sum(x.window.size(), [&](Index j) {
+double Ring<T>::mass(const Polynomial<T>& x) {
+  const double sum = accurate_sum(x.window.size(), [&](Index j) {
     if constexpr (std::is_same_v<T, double>) {
       return x.data[j];
     } else {
       return x.data[j].value();
     }
   });
-  return scale(kUnit<T> / mass, x);
+  return sum / kUnit<T>;
 }
 
 template <class T>

@@ -93,8 +93,8 @@ class Ring {
   Polynomial<T> scale(double a, const Polynomial<T>& x) { return combine(a, x, 0, {}); }
   Polynomial<T> add(const Polynomial<T>& x, const Polynomial<T>& y);
   Polynomial<T> multiply(const Polynomial<T>& x, const Polynomial<T>& y);
-  /// x over the sum of its coefficients.
-  Polynomial<T> normalised(const Polynomial<T>& x);
+  /// The sum of the coefficients, free of the unit.
+  [[nodiscard]] static double mass(const Polynomial<T>& x);
 
   /// The transpose of multiplication by y: sum_j adjoint[i + j] y[j], for i in `degrees`.
   Polynomial<T> correlate(const Polynomial<T>& adjoint, const Polynomial<T>& y, Range degrees);

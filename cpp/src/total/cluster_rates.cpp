@@ -31,6 +31,17 @@ void run_steps(std::int32_t count, Job& job, const Step& step) {
   }
 }
 
+/// Like factors make like roundings, which would add up over a million vertices. Along a path they
+/// do so only while most events pass.
+template <class T>
+void restore_mass(Ring<T>& ring, Segment<T>& x, bool of_path) {
+  if (!of_path) {
+    x.stopped = ring.scale(1 / Ring<T>::mass(x.stopped), x.stopped);
+  } else if (const double passing = Ring<T>::mass(x.through); passing > 0.5) {
+    x.through = ring.scale((1 - Ring<T>::mass(x.stopped)) / passing, x.through);
+  }
+}
+
 template <class T>
 Index size_of(const Segment<T>& x) {
   return x.stopped.window.size() + x.through.window.size() + x.eta.window.size();
@@ -144,11 +155,12 @@ auto ClusterRates<T>::record(const Contraction::Task& task, Job& job) const
     const Contraction::Step& step = plan_.steps[id];
     const Segment<T>* left = operand(task, values.data(), plan_.left(id));
     const Segment<T>* right = operand(task, values.data(), plan_.right(id));
-    if (step.kind == Kind::join) return size_of(values.emplace_back(join(ring, *left, *right)));
-    if (step.kind == Kind::product) {
-      Segment<T>& product = values.emplace_back(multiply(ring, *left, *right));
-      if (id - step.first >= kLongProduct) product.stopped = ring.normalised(product.stopped);
-      return size_of(product);
+    if (step.kind >= Kind::product) {
+      const bool joins = step.kind == Kind::join;
+      Segment<T>& result =
+          values.emplace_back(joins ? join(ring, *left, *right) : multiply(ring, *left, *right));
+      if (id - step.first >= kLongProduct) restore_mass(ring, result, joins);
+      return size_of(result);
     }
     const auto own = vertices_.subspan(step.position, step.count);
     return size_of(values.emplace_back(

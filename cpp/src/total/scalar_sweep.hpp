@@ -7,6 +7,7 @@
 #include <span>
 
 #include "numeric/kernels.hpp"
+#include "numeric/near_one.hpp"
 #include "numeric/range.hpp"
 
 namespace mpmrf::detail {
@@ -35,7 +36,7 @@ struct NearOne {
   T excess;
 
   friend NearOne operator*(const NearOne& a, const NearOne& b) {
-    return {a.excess + b.excess + a.excess * b.excess};
+    return {excess_of_product(a.excess, b.excess)};
   }
   [[nodiscard]] NearOne thinned(const SweepVertex& v) const {
     return {v.theta == 0 ? T{} : excess * v.theta};

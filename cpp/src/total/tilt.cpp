@@ -16,17 +16,14 @@ namespace {
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 /// A pgf at e^s, the same less 1, and its derivative in s.
-struct Jet {
-  double value;
-  NearOne<double> near;
+struct Jet : WithExcess<double> {
   double slope;
 
   friend Jet operator*(const Jet& a, const Jet& b) {
-    return {a.value * b.value, a.near * b.near, a.value * b.slope + a.slope * b.value};
+    return {static_cast<const WithExcess&>(a) * b, a.value * b.slope + a.slope * b.value};
   }
   [[nodiscard]] Jet thinned(const SweepVertex& v) const {
-    if (v.theta == 0) return {1, {0}, 0};
-    return {v.lost + v.theta * value, near.thinned(v), v.theta * slope};
+    return {WithExcess::thinned(v.theta, v.lost), v.theta == 0 ? 0 : v.theta * slope};
   }
 };
 
@@ -37,7 +34,7 @@ class Powers {
     const Index size = longest(marks);
     const auto power = [s](Index j) {
       const double value = std::exp(s * as_real(j));
-      return Jet{value, {std::expm1(s * as_real(j))}, as_real(j) * value};
+      return Jet{{value, std::expm1(s * as_real(j))}, as_real(j) * value};
     };
     for (Index j = 0; j < std::min(size, kRun); ++j) low_.push_back(power(j));
     for (Index j = 0; j < size; j += kRun) high_.push_back(power(j));
@@ -58,14 +55,14 @@ class Powers {
       const Index count = std::min(kRun, std::ssize(mark) - start);
       for (Index i = 0; i < count; ++i) {
         values[i] += row[i] * base.value;
-        excesses[i] += row[i] * base.near.excess;
+        excesses[i] += row[i] * base.excess;
         slopes[i] += row[i] * base.slope;
       }
     }
     Jet sum{};
     for (Index i = 0; i < std::min(kRun, std::ssize(mark)); ++i) {
       sum.value += low_[i].value * values[i];
-      sum.near.excess += excesses[i] + low_[i].near.excess * values[i];
+      sum.excess += excesses[i] + low_[i].excess * values[i];
       sum.slope += low_[i].value * slopes[i] + low_[i].slope * values[i];
     }
     return sum;
@@ -94,7 +91,7 @@ Cumulant cumulant(const Process& process, double tilt) {
   CompensatedSum value;
   double slope = 0;
   sweep<Jet>(vertices, marks, [&](Index p, const Jet& eta, const Jet& /*factor*/) {
-    value += vertices[p].fresh * eta.near.excess;
+    value += vertices[p].fresh * eta.excess;
     slope += vertices[p].fresh * eta.slope;
   });
   if (!std::isfinite(value.value() + slope)) return overflow;

@@ -1,0 +1,39 @@
+// Products of many factors near 1, which like factors would otherwise all round the same way.
+#pragma once
+
+#include <cmath>
+#include <complex>
+
+namespace mpmrf::detail {
+
+/// (1 + a)(1 + b) - 1. The cross term goes in first, so that no constant is rounded again and
+/// again.
+template <class T>
+T excess_of_product(const T& a, const T& b) {
+  const T half = a * b * 0.5;
+  return (a + half) + (b + half);
+}
+
+/// A number and its excess over 1, each to full accuracy.
+template <class T>
+struct WithExcess {
+  T value;
+  T excess;
+
+  /// A value near 1 has lost digits, so that factor enters by its excess.
+  friend WithExcess operator*(const WithExcess& a, const WithExcess& b) {
+    const bool a_is_nearer = std::norm(a.excess) < std::norm(b.excess);
+    const T step = a_is_nearer ? a.excess : b.excess;
+    const T other = a_is_nearer ? b.value : a.value;
+    return {std::norm(step) < 0.25 ? other + other * step : a.value * b.value,
+            excess_of_product(a.excess, b.excess)};
+  }
+
+  /// lost + theta * this, where theta + lost = 1.
+  [[nodiscard]] WithExcess thinned(double theta, double lost) const {
+    if (theta == 0) return {1, 0};
+    return {lost + theta * value, theta * excess};
+  }
+};
+
+}  // namespace mpmrf::detail
