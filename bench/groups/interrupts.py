@@ -21,19 +21,29 @@ def _longest_gap(job: Job) -> float:
 def run() -> Iterator[Result]:
     """Signals are checked with each report of progress, so time the gaps between those."""
     pareto = Severity.from_distribution(stats.pareto(1.2, scale=10), 1)
+    limited = Severity.from_distribution(stats.pareto(1.2, scale=10), 1, limit=1e7)
+    uniform = Severity(np.full(1000, 1e-3))
+    few = MPMRF(Tree.series(10), 1, 0.7)
     series = MPMRF(Tree.series(2000), 1, 0.7)
     huge = np.arange(9 * 10**4).reshape(-1, 9) + 10**12
     jobs: dict[str, Job] = {
         "shares of star(1,000,000)": partial(
             MPMRF(Tree.star(10**6), 1, 0.5).total().tvar_contributions, 0.99
         ),
-        "Pareto tail at 400,000 steps": partial(
-            MPMRF(Tree.series(10), 1, 0.7).total(pareto).sf, 4e5
+        "shares of a million vertices with losses": partial(
+            MPMRF(Tree.random(10**6, 0), 1, 0.5).total(uniform).tvar_contributions, 0.99
         ),
+        "Pareto tail at 4,000,000 steps": partial(few.total(pareto).sf, 4e6),
+        "Pareto shares at 1 - 1e-5": partial(few.total(pareto).tvar_contributions, 1 - 1e-5),
+        "pgf of ten million steps": partial(few.total(limited).pgf, 1j),
+        "near a lattice, mean 1e9": partial(
+            MPMRF(Tree.series(10**6), 1000, 1 - 1e-9).total().sf, 1.1e9
+        ),
+        "a valley of star(100,000)": partial(MPMRF(Tree.star(10**5), 1, 0.5).total().logpmf, 55000),
         "allocations at 3,000 points": partial(series.total().expected_allocations, range(3000)),
         "joint pmf at means of 1e12": partial(MPMRF(Tree.series(9), 1e12, 0.7).logpmf, huge),
         "sampling": partial(series.rvs, 10**5, 0, dtype=np.int8),
         "fitting": partial(fit, series.rvs(500, 0)),
     }
-    for case, job in jobs.items():
-        yield Result(case, _longest_gap(job), None, 0.5, unit=" s", at_most=True)
+    for case in list(jobs):  # Each total keeps its memory until it is dropped.
+        yield Result(case, _longest_gap(jobs.pop(case)), None, 0.5, unit=" s", at_most=True)

@@ -150,6 +150,7 @@ Severity Severity::from_sample(std::span<const double> losses, double step, cons
   check(step, terms);
   Job job(options);
   check_entries(losses, "losses", job);
+  job.require_memory(static_cast<double>(losses.size_bytes()), "a copy of the losses");
   double largest = 0;
   double count = 0;  // Of the positive losses.
   double under = 0;

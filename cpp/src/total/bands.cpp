@@ -44,9 +44,16 @@ Bands::Bands(const Process& process, double deviation, Job& job)
 void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, bool costly,
                     Job& job) {
   if (grown_) make_room();
+  // With a million vertices it takes a while to learn that a band is past the limits. Once is
+  // enough.
+  Index too_wide = 0;
   const auto settled_by = [&](const Cumulant& centre, double margin) {
+    if (!std::isfinite(centre.value)) return demand.met_by(answer.estimate, margin);
     if (!costly && is_costly(centre, job)) return false;
-    consider(answer, centre, quantity, k, job);
+    if (too_wide > 0 && cumulants_.window(centre, job).size() > too_wide) return false;
+    if (!consider(answer, centre, quantity, k, job) && process_.counts()) {
+      too_wide = cumulants_.window(centre, job).size() / 100 * 99;
+    }
     return demand.met_by(answer.estimate, margin);
   };
   const double x = is_upper(quantity) ? as_real(k + 1) : std::max(as_real(k), 0.5);
@@ -96,10 +103,12 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
   if (!settled_by(near, 1)) settled_by(far, 1);
 }
 
-void Bands::consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job) {
-  if (!std::isfinite(centre.value)) return;
+/// Returns whether the band is within the limits.
+bool Bands::consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job) {
+  if (!std::isfinite(centre.value)) return false;
   Band& own = band(centre, job);
   if (own.usable()) answer.consider(own.estimate(quantity, k, job), &own);
+  return own.usable();
 }
 
 // A tilt that makes a rare, long loss common gives a window of dozens of them.

@@ -23,7 +23,7 @@ class Bands {
   }
 
  private:
-  void consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job);
+  bool consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job);
   bool is_costly(const Cumulant& centre, Job& job);
   Band& band(const Cumulant& centre, Job& job);
   void make_room();

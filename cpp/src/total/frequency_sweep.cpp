@@ -150,18 +150,19 @@ void FrequencySweep::differentiate(Fourier& grid, std::span<const Complex> weigh
                      "the sweep for every vertex's share");
   if (moments_.empty()) {
     Spectra moments;
-    for (Mark mark : tilted_.marks()) {
+    for (const Mark& mark : tilted_.marks()) {
       job.checkpoint("severities", 0);
-      for (Index j = 0; j < std::ssize(mark); ++j) mark[j] *= as_real(j);
-      moments.push_back(grid.forward(mark, 0, std::ssize(weights), job));
+      const auto weighted = [&](std::size_t j) { return mark[j] * static_cast<double>(j); };
+      moments.push_back(grid.forward(tabulated(mark.size(), "severities", job, weighted), 0,
+                                     std::ssize(weights), job));
     }
     moments_ = std::move(moments);
   }
-  const Spectra weight_spectrum{{weights.begin(), weights.end()}};
+  const std::array weight_spectrum{copied(weights, job)};
 
   std::vector<std::vector<double>> sums(as_size(groups), std::vector<double>(as_size(4 * d)));
   job.parallel_for(as_size(groups), "shares", [&](std::size_t group) {
-    std::vector<double> tape(as_size(2 * d * kBundle));
+    std::vector<double> tape = zeros<double>(as_size(2 * d * kBundle), job);
     std::vector<double> marks;
     std::vector<double> moments;
     std::vector<double> weight;

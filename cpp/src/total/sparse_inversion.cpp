@@ -15,7 +15,7 @@ namespace {
 constexpr Index kMostStored = Index{1} << 22;
 
 constexpr Index kLongestPeriod = Index{1} << 36;
-constexpr Index kMostSizes = Index{1} << 22;
+constexpr Index kMostSizes = Index{1} << 24;
 constexpr double kMostWork = 4e8;
 
 }  // namespace
