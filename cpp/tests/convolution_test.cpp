@@ -30,7 +30,7 @@ TEST_CASE("a convolution by blocks has the relative accuracy of the direct sums"
   const std::vector<Sequence> shapes{
       sequence(5000, [](double i) { return std::exp(-(i - 2000) * (i - 2000) / 3e4); }),
       sequence(3001, [](double i) { return std::pow(1 + i, -8); }),
-      sequence(4100, [](double i) { return i < 100 ? 1.0 : (i > 4000 ? 1e-40 : 1e-90); }),
+      sequence(4100, [](double i) { return (i < 100 ? 1.0 : 1e-90) + (i > 4000 ? 1e-40 : 0); }),
       sequence(2500, [](double i) { return std::fmod(i, 700) < 50 ? std::exp(-i / 20) : 0.0; }),
       sequence(1, [](double) { return 0.5; })};
   const Options options;

@@ -145,13 +145,16 @@ class Planner {
   static std::vector<BlockPair> halves(std::span<const BlockPair> pairs, Job& job) {
     std::vector<BlockPair> result;
     result.reserve(4 * pairs.size());
+    std::vector<BlockPair> merged;
     std::ptrdiff_t shared = 0;  // The last halves so far, whose sum the next pairs may have too.
     for (auto first = pairs.begin(); first != pairs.end();) {
       const auto last =
           std::ranges::upper_bound(first, pairs.end(), first->sum, {}, &BlockPair::sum);
       for (auto pair = first; pair != last; ++pair) result.push_back({2 * pair->sum, 2 * pair->a});
       const auto own = result.end() - (last - first);
-      std::inplace_merge(own - shared, own, result.end());
+      merged.resize(as_size(result.end() - (own - shared)));
+      std::merge(own - shared, own, own, result.end(), merged.begin());
+      std::ranges::copy(merged, own - shared);
       for (auto pair = first; pair != last; ++pair) {
         job.tick(kStage, pair - pairs.begin(), pairs.size());
         result.push_back({2 * pair->sum + 1, 2 * pair->a});

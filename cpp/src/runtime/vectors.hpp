@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <limits>
+#include <ranges>
 #include <string_view>
 #include <type_traits>
 #include <vector>
@@ -39,7 +40,7 @@ std::vector<T> zeros(std::size_t count, Job& job) {
 }
 
 /// A copy of `values`, with room for `capacity` of them.
-template <class Values, class T = typename Values::value_type>
+template <class Values, class T = std::ranges::range_value_t<Values>>
 std::vector<T> copied(const Values& values, Job& job, std::size_t capacity = 0) {
   std::vector<T> copy;
   copy.reserve(std::max(values.size(), capacity));

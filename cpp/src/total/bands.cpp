@@ -33,6 +33,16 @@ std::pair<const Cumulant&, const Cumulant&> ends(const Cumulants::Bracket& brack
   return {bracket.inner, bracket.outer};
 }
 
+/// The logarithm of a tail that is not worth a search.
+double hopeless_for(const Demand& demand) {
+  if (demand.absolute.is_zero()) return -std::numeric_limits<double>::infinity();
+  return -std::max(kUnderflowNats, 80 - std::numbers::ln2 * as_real(demand.absolute.exponent()));
+}
+
+bool bound_may_do(const Demand& demand) {
+  return demand.versus || demand.negligible > 0 || demand.absolute > 1e-300;
+}
+
 }  // namespace
 
 Bands::Bands(const Process& process, double deviation, Job& job)
@@ -44,28 +54,17 @@ Bands::Bands(const Process& process, double deviation, Job& job)
 void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, bool costly,
                     Job& job) {
   if (grown_) make_room();
-  // With a million vertices it takes a while to learn that a band is past the limits. Once is
-  // enough.
-  Index too_wide = 0;
+  Question question{answer, quantity, k, costly};
   const auto settled_by = [&](const Cumulant& centre, double margin) {
-    if (!std::isfinite(centre.value)) return demand.met_by(answer.estimate, margin);
-    if (!costly && is_costly(centre, job)) return false;
-    if (too_wide > 0 && cumulants_.window(centre, job).size() > too_wide) return false;
-    if (!consider(answer, centre, quantity, k, job) && process_.counts()) {
-      too_wide = cumulants_.window(centre, job).size() / 100 * 99;
-    }
-    return demand.met_by(answer.estimate, margin);
+    return consider(question, centre, job) && demand.met_by(answer.estimate, margin);
   };
   const double x = is_upper(quantity) ? as_real(k + 1) : std::max(as_real(k), 0.5);
   if (quantity != Quantity::pmf && is_upper(quantity) == (x < origin_.mean)) {
-    consider(answer, origin_, quantity, k, job);  // The tail holds the mean, so it needs no tilt.
+    consider(question, origin_, job);  // The tail holds the mean, so it needs no tilt.
     return;
   }
 
-  const double hopeless =
-      demand.absolute.is_zero()
-          ? -std::numeric_limits<double>::infinity()
-          : -std::max(kUnderflowNats, 80 - std::numbers::ln2 * as_real(demand.absolute.exponent()));
+  const double hopeless = hopeless_for(demand);
   if (!wide_.holds(x)) wide_ = cumulants_.bracket(x, kWide, hopeless, job);
   const Cumulant& rough = ends(wide_, x).first;
   const double bound = rough.chernoff(x);
@@ -73,8 +72,7 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
     answer = {{0.0, Extended::exp(hopeless + 60)}, nullptr};
     return;
   }
-  if (quantity != Quantity::stop_loss &&
-      (demand.versus || demand.negligible > 0 || demand.absolute > 1e-300)) {
+  if (quantity != Quantity::stop_loss && bound_may_do(demand)) {
     answer.consider({0.0, Extended::exp(bound)}, nullptr);
     if (demand.met_by(answer.estimate)) return;
   }
@@ -103,12 +101,18 @@ void Bands::improve(Answer& answer, Quantity quantity, Index k, const Demand& de
   if (!settled_by(near, 1)) settled_by(far, 1);
 }
 
-/// Returns whether the band is within the limits.
-bool Bands::consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job) {
-  if (!std::isfinite(centre.value)) return false;
-  Band& own = band(centre, job);
-  if (own.usable()) answer.consider(own.estimate(quantity, k, job), &own);
-  return own.usable();
+/// Returns false if it passes over the band.
+bool Bands::consider(Question& question, const Cumulant& centre, Job& job) {
+  auto& [answer, quantity, k, costly, too_wide] = question;
+  if (!std::isfinite(centre.value)) return true;
+  if (!costly && is_costly(centre, job)) return false;
+  if (too_wide > 0 && cumulants_.window(centre, job).size() > too_wide) return false;
+  if (Band& own = band(centre, job); own.usable()) {
+    answer.consider(own.estimate(quantity, k, job), &own);
+  } else if (process_.counts()) {
+    too_wide = cumulants_.window(centre, job).size() / 100 * 99;
+  }
+  return true;
 }
 
 // A tilt that makes a rare, long loss common gives a window of dozens of them.

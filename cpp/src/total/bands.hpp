@@ -23,7 +23,16 @@ class Bands {
   }
 
  private:
-  bool consider(Answer& answer, const Cumulant& centre, Quantity quantity, Index k, Job& job);
+  struct Question {
+    Answer& answer;
+    Quantity quantity;
+    Index k;
+    bool costly;
+    /// On a large tree it takes a while to learn that a band is past the limits. Once is enough.
+    Index too_wide = 0;
+  };
+
+  bool consider(Question& question, const Cumulant& centre, Job& job);
   bool is_costly(const Cumulant& centre, Job& job);
   Band& band(const Cumulant& centre, Job& job);
   void make_room();

@@ -20,10 +20,10 @@ class Builder {
  public:
   Builder(Extended floor, Job& job) : floor_((floor * kOne).value()), job_(job) {}
 
-  /// For clusters of the sizes `smallest + i`, at the rates `rates[i]`.
+  /// For clusters of the sizes `smallest + i`, at the rates `rates[i]`. The first is positive.
   Pmf octave(std::span<const double> rates, Index smallest) {
-    Index stride = 0;
-    for (Index i = 0; i < std::ssize(rates) && stride != 1; ++i) {
+    Index stride = smallest;
+    for (Index i = 1; i < std::ssize(rates) && stride != 1; ++i) {
       if (rates[i] > 0) stride = std::gcd(stride, smallest + i);
     }
     const int halvings = std::max(std::ilogb(accurate_sum(rates) / (kOne * kLowRate)) + 1, 0);
@@ -113,7 +113,7 @@ Pmf compound_poisson(const Polynomial<double>& rates, Index span, Extended floor
   if (totals.empty()) return {0, {kOne}};
 
   while (totals.size() > 1) {  // The shortest two first.
-    std::ranges::stable_sort(totals, std::greater(), [](const Pmf& x) { return x.values.size(); });
+    std::ranges::sort(totals, std::greater(), [](const Pmf& x) { return x.values.size(); });
     totals.end()[-2] = builder.product(totals.end()[-2], totals.back());
     totals.pop_back();
   }

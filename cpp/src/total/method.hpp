@@ -73,7 +73,7 @@ struct Functional {
 
   /// The same at point - j / span, from read(quantity, k), which gives an estimate for k >= 0.
   template <class Read>
-  Estimate shifted(Index j, Index span, const Read& read) const {
+  [[nodiscard]] Estimate shifted(Index j, Index span, const Read& read) const {
     const Index steps = (j + span - 1) / span;
     const Index k = point - steps;
     const double past = as_real(steps * span - j) / as_real(span);  // The point is k + past.

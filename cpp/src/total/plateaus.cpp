@@ -23,6 +23,7 @@ bool Plateaus::is_flat(const Raw& raw, Index k, Job& job) {
   return small_step(k) || small_step(k + 1);
 }
 
+// NOLINTBEGIN(misc-no-recursion): each neighbour has a higher lowest bit, so the depth is below 54.
 Extended Plateaus::level(Extended value, Index k, const Read& read, Job& job) {
   if (max_memory_ != job.max_memory() || known_.size() > kMostKnown) known_.clear();
   max_memory_ = job.max_memory();
@@ -48,5 +49,6 @@ std::optional<Extended> Plateaus::neighbour(Index k, Extended value, const Read&
   }
   return known_[k] = own;
 }
+// NOLINTEND(misc-no-recursion)
 
 }  // namespace mpmrf::detail

@@ -127,7 +127,7 @@ std::vector<Index> SparseSpectrum::search(Job& job) const {
 double SparseSpectrum::work() const {
   constexpr Index kSamples = 1 << 13;
   const Index runs = frequencies() / kRunLength;
-  std::mt19937_64 random;  // NOLINT(*-msc32-c, *-msc51-cpp): the same sample every time.
+  std::mt19937_64 random;  // NOLINT(*-random-generator-seed): the same sample every time.
   double sum = 0;
   for (Index i = 0; i < kSamples; ++i) {
     const Values values = at(kRunLength * static_cast<Index>(random() % as_size(runs)));

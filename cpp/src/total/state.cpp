@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "runtime/text.hpp"
 #include "severity/lattice.hpp"
 
 namespace mpmrf::detail {
 
-TotalState::TotalState(const Model& model, std::span<const Severity> severities)
-    : model_(model),
+TotalState::TotalState(Model model, std::span<const Severity> severities)
+    : model_(std::move(model)),
       severities_(severities.begin(), severities.end()),
       law_(new_law()),
       first_law_(law_.unguarded()) {}

@@ -15,7 +15,7 @@ namespace mpmrf::detail {
 
 class TotalState {
  public:
-  TotalState(const Model& model, std::span<const Severity> severities);
+  TotalState(Model model, std::span<const Severity> severities);
 
   [[nodiscard]] const Model& model() const { return model_; }
   /// For the constant members, which need no turn.
