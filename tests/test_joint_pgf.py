@@ -51,3 +51,15 @@ def test_extreme_points():
     assert star.pgf([[1, 0, 1e30], [1, 1e30, 0]]).tolist() == [math.exp(-1)] * 2
     assert MPMRF(Tree.series(3000), 1, 0.9).pgf(np.full(3000, 2.0)) == math.inf
     assert math.isnan(SMALL["a mean of 0"].pgf([1, np.nan, 1, 1]))
+
+
+@pytest.mark.parametrize("x", [1e4, 1e12, 1e20, 1e200, 3e15j])
+def test_a_huge_point_times_a_tiny_one_keeps_its_digits(x):
+    model = MPMRF(Tree.series(3), 1, 1)
+    assert model.pgf([1, x, 0.7 / x]) == pytest.approx(np.exp(-0.3), rel=1e-14)
+    assert model.eta([2, x, 0.7 / x], 0) == pytest.approx(1.4, rel=1e-14)
+
+
+def test_an_infinite_point_beside_one_near_1_gives_infinity():
+    model = MPMRF(Tree.series(2), 1, 0.5)
+    assert (model.pgf([[np.inf, 1], [1, np.inf], [np.inf, 0.9]]) == np.inf).all()

@@ -95,3 +95,15 @@ def test_sensitivities_beside_a_rare_huge_cluster():
     total = total_of(compound_poisson({1: singles, size: 1e-30}))
     slope = (size + singles - total.value_at_risk(level)) / (1 - level)
     assert_relative(total.tvar_sensitivities(level).lam[1:].sum(), slope, 1e-8)
+
+
+@pytest.mark.parametrize("size", [200, 2000, 20_001])
+@pytest.mark.parametrize("singles", [30.0, 300.0])
+def test_a_plateau_at_one_half_is_monotone(singles, size):
+    total, x = total_of(compound_poisson({1: singles, size: np.log(2)})), np.arange(size + 600)
+    cdf, sf = total.cdf(x), total.sf(x)
+    assert_relative(sf, mixture(upper, x, singles, size, np.log(2)), 1e-10)
+    assert np.diff(cdf).min() >= 0 >= np.diff(sf).max()
+    steps = x[1:][(np.diff(cdf) > 0) & (np.diff(sf) < 0) & (np.abs(cdf[1:] - 0.5) < 0.01)]
+    assert np.array_equal(total.ppf(cdf[steps]), steps)
+    assert np.array_equal(total.isf(sf[steps]), steps)

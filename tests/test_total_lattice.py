@@ -91,3 +91,10 @@ def test_nor_the_generating_functions(shape):
     model = mpmrf.MPMRF(shape(d), 1000, 1)
     truth = np.exp(1000 * np.expm1(d * np.log1p(t - 1)))
     assert_relative([model.pgf(np.full(d, t)), model.total().pgf(t)], [truth, truth], 3e-10)
+
+
+def test_nor_do_edges_that_nearly_always_pass_an_event():
+    d, alpha, t = 10**6, 1 - 1e-9, 1 + 2.0**-20
+    rates, _ = series_rates(d, alpha, 400.0)
+    truth = np.exp(np.sum(rates * np.expm1(np.arange(d + 1) * np.log1p(t - 1))))
+    assert_relative(mpmrf.MPMRF(mpmrf.Tree.series(d), 400, alpha).pgf(np.full(d, t)), truth, 3e-10)

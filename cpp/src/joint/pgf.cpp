@@ -22,13 +22,6 @@ using detail::Link;
 template <class Number>
 using Eta = detail::WithExcess<Number>;
 
-template <class Number>
-void absorb(Eta<Number>& eta, const Eta<Number>& child, const detail::Thinning& edge) {
-  eta = eta * child.thinned(edge.theta, edge.lost);
-  // Beside a huge factor, the excess of a tiny one has too few digits.
-  if (std::norm(eta.value - 1.0) > 0.25) eta.excess = eta.value - 1.0;
-}
-
 /// Fills `eta` and returns the logarithm of the pgf.
 template <class Number>
 Number sweep(std::span<const Link> links, std::span<const Number> t, std::span<Eta<Number>> eta) {
@@ -39,7 +32,7 @@ Number sweep(std::span<const Link> links, std::span<const Number> t, std::span<E
     const auto& [v, parent, edge] = links[i];
     // A weight of 0 cancels even an eta that has overflowed.
     if (edge.fresh > 0) exponent += edge.fresh * eta[v].excess;
-    if (edge.theta > 0) absorb(eta[parent], eta[v], edge);
+    if (edge.theta > 0) eta[parent] = eta[parent] * eta[v].thinned(edge.theta, edge.lost);
   }
   return exponent;
 }

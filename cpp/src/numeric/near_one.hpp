@@ -20,19 +20,24 @@ struct WithExcess {
   T value;
   T excess;
 
-  /// A value near 1 has lost digits, so that factor enters by its excess.
+  /// A value near 1 has lost digits, so that factor enters by its excess. Far from 1 it is the
+  /// excesses that would cancel.
   friend WithExcess operator*(const WithExcess& a, const WithExcess& b) {
     const bool a_is_nearer = std::norm(a.excess) < std::norm(b.excess);
     const T step = a_is_nearer ? a.excess : b.excess;
     const T other = a_is_nearer ? b.value : a.value;
-    return {std::norm(step) < 0.25 ? other + other * step : a.value * b.value,
-            excess_of_product(a.excess, b.excess)};
+    const double distance = std::norm(other - 1.0);
+    if (distance < 0.25) return {other + other * step, excess_of_product(a.excess, b.excess)};
+    const bool by_step = std::norm(step) < 0.25 && std::isfinite(distance);
+    const T value = by_step ? other + other * step : a.value * b.value;
+    return {value, value - 1.0};
   }
 
-  /// lost + theta * this, where theta + lost = 1.
+  /// lost + theta * this, where theta + lost = 1. A tiny `lost` is not added as it is, either.
   [[nodiscard]] WithExcess thinned(double theta, double lost) const {
     if (theta == 0) return {1, 0};
-    return {lost + theta * value, theta * excess};
+    const bool by_step = lost < 0.25 && std::isfinite(std::norm(excess));
+    return {by_step ? value - lost * excess : lost + theta * value, theta * excess};
   }
 };
 

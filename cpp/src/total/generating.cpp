@@ -80,6 +80,7 @@ Complex pgf(const Distribution& law, Complex t, Job& job) {
   if (t.imag() == 0 && t.real() >= 0) return pgf(law, t.real(), job);
   if (!std::isfinite(std::abs(t))) return {kNan, kNan};
   const double step = law.marks().step();
+  if (t.imag() == 0 && step == std::floor(step)) return pgf(law, t.real(), job);
   const Complex growth = std::log(t) * step;
   const auto power = [&](double j) { return j * step == 1 ? t - 1.0 : expm1_complex(growth * j); };
   // A point of the unit circle may be a rounding outside it.

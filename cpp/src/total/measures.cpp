@@ -46,9 +46,17 @@ Tails::Tails(Distribution& law, Index k, Quantity side, const Demand& demand, Jo
     return tail_for_complement(law, side_, k, job);
   };
   value_ = read();
-  if (value_ <= 0.5) return;
+  if (value_ < 0.5 - 1e-6) return;
+
+  // Near 1/2 noise may put both tails on either side of it. Each counts by how far it is below,
+  // which is monotone whichever was read first.
+  const Extended first = value_;
   side_ = other(side_);
-  value_ = read();
+  value_ = std::min(read(), Extended(0.5));
+  if (first >= 0.5) return;
+  const double lead = (value_ - first).value();
+  if (lead > 0) side_ = other(side_);
+  value_ = 0.5 - std::abs(lead);
 }
 
 // A complement is rounded towards its own tail. Comparing it with a level then gives the same
