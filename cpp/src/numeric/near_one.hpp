@@ -27,7 +27,10 @@ struct WithExcess {
     const T step = a_is_nearer ? a.excess : b.excess;
     const T other = a_is_nearer ? b.value : a.value;
     const double distance = std::norm(other - 1.0);
-    if (distance < 0.25) return {other + other * step, excess_of_product(a.excess, b.excess)};
+    if (distance < 0.25) {
+      const T excess = excess_of_product(a.excess, b.excess);
+      return {1.0 + excess, excess};
+    }
     const bool by_step = std::norm(step) < 0.25 && std::isfinite(distance);
     const T value = by_step ? other + other * step : a.value * b.value;
     return {value, value - 1.0};
@@ -36,8 +39,8 @@ struct WithExcess {
   /// lost + theta * this, where theta + lost = 1. A tiny `lost` is not added as it is, either.
   [[nodiscard]] WithExcess thinned(double theta, double lost) const {
     if (theta == 0) return {1, 0};
-    const bool by_step = lost < 0.25 && std::isfinite(std::norm(excess));
-    return {by_step ? value - lost * excess : lost + theta * value, theta * excess};
+    const bool by_step = lost < 0.25 && std::isfinite(std::norm(value));
+    return {by_step ? value - lost * (value - 1.0) : lost + theta * value, theta * excess};
   }
 };
 
