@@ -36,7 +36,10 @@ std::vector<T> filled(std::size_t count, const T& value, Job& job) {
 
 template <class T>
 std::vector<T> zeros(std::size_t count, Job& job) {
-  return filled(count, T{}, job);
+  std::vector<T> values;  // Not by `filled`, which copies a complex number several times slower.
+  values.reserve(count);
+  in_parts(count, "memory", job, [&](std::size_t, std::size_t last) { values.resize(last); });
+  return values;
 }
 
 /// A copy of `values`, with room for `capacity` of them.
