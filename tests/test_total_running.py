@@ -1,5 +1,6 @@
 """What a total promises about threads, query history, instruction sets and limits."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -129,6 +130,25 @@ def test_past_the_limits_the_answer_is_right_or_refused_under_a_cap_on_memory_an
             assert abs(excess - 2.6652142) < 1e-4, (d, lam, excess)
     """
     run_python(code, OPENBLAS_NUM_THREADS="1", MPMRF_NUM_THREADS="2")
+
+
+@pytest.mark.parametrize("severity", [None, mpmrf.Severity([0.5, 0.25, 0.25], 10)])
+@pytest.mark.parametrize(("lam", "alpha"), [(1e16, 0.5), (1e16, 1), (1e20, 0.5), (1e200, 0.5)])
+def test_with_a_mean_past_2_to_the_53_only_bounds_answer(lam, alpha, severity):
+    total = mpmrf.MPMRF(mpmrf.Tree.series(4), lam, alpha).total(severity)
+    far = total.mean() * np.array([0.95, 2])
+    assert total.cdf(far).tolist() == [0, 1]
+    assert total.sf(far).tolist() == [1, 0]
+    assert total.pmf(far).tolist() == [0, 0]
+    assert total.stop_loss(far[1]) == total.logcdf(far[1]) == 0
+    assert not total.expected_allocations(far).any()
+
+    near = total.mean() + total.step * np.round(total.std() / total.step) * np.array([-5, 0, 5])
+    deep = [total.logpmf, total.logsf, total.conditional_means]
+    plain = [total.pmf, total.cdf, total.sf, total.stop_loss, total.expected_allocations]
+    for query, x in [*itertools.product(plain + deep, near), *itertools.product(deep, far[1:])]:
+        with pytest.raises(mpmrf.LimitError):
+            query(x)
 
 
 def test_tails_do_not_rise_and_fall_on_the_plateaus_of_a_large_star():

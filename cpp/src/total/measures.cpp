@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "mpmrf/errors.hpp"
+#include "total/beyond.hpp"
 #include "total/points.hpp"
 
 namespace mpmrf::detail {
@@ -83,11 +84,13 @@ double probability(Distribution& law, Quantity quantity, bool log, double x, Job
   const Demand demand = log ? Demand::logarithm() : Demand();
   if (quantity == Quantity::pmf && log && x == 0) quantity = Quantity::cdf;  // It may be near 1.
   if (quantity == Quantity::pmf) {
-    if (!is_point(x)) return certainly(false);
+    if (!is_point(x) || is_beyond_all(law, x, log)) return certainly(false);
     return log ? law.read(quantity, point_at(x), demand, job).value.log()
                : law.pmf(point_at(x), job);
   }
-  if (x < 0 || std::isinf(x)) return certainly((x < 0) == is_upper(quantity));
+  if (x < 0 || std::isinf(x) || is_beyond_all(law, x, log && is_upper(quantity))) {
+    return certainly((x < 0) == is_upper(quantity));
+  }
   const Tails tails(law, point_at(x), quantity, demand, job);
   return log ? tails.log(quantity) : tails.probability(quantity);
 }
@@ -137,7 +140,7 @@ double tail_value_at_risk(Distribution& law, double level, Job& job) {
 
 double stop_loss(Distribution& law, double x, Job& job) {
   if (x == 0 || std::isinf(law.spread().mean)) return mean_of(law);
-  if (std::isinf(x)) return 0;
+  if (std::isinf(x) || is_beyond_all(law, x)) return 0;
   const double above = std::ceil(x);
   const Index k = point_at(above);
   const Reading reading = law.read(Quantity::stop_loss, k, {}, job);

@@ -17,7 +17,8 @@ inline bool is_point(double k) {
          (k < as_real(kLastPoint) ? k == as_real(static_cast<Index>(k)) : std::isfinite(k));
 }
 
-/// For k >= 0. No method reaches `kLastPoint`, but a bound there also holds beyond.
+/// For k >= 0. No method reaches `kLastPoint`, but a bound there also holds further from the mean:
+/// see `is_beyond_all`.
 inline Index point_at(double k) { return static_cast<Index>(std::min(k, as_real(kLastPoint))); }
 
 /// Calls visit(i) for each x[i] from the smallest up, so that what one point needs is still in

@@ -7,6 +7,7 @@
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
+#include "total/beyond.hpp"
 #include "total/measures.hpp"
 #include "total/points.hpp"
 
@@ -38,7 +39,7 @@ void allocate(Distribution& law, double x, bool conditional, std::span<const Ver
               std::span<double> out, Job& job) {
   const bool undefined = std::isnan(x) || (conditional && x != 0);
   std::ranges::fill(out, undefined ? kNan : 0);
-  if (!is_point(x) || x == 0 || out.empty()) return;
+  if (!is_point(x) || x == 0 || out.empty() || is_beyond_all(law, x, conditional)) return;
   const Index k = point_at(x);
   const Reading pmf = law.read(Quantity::pmf, k, conditional ? Demand::ratio() : Demand(), job);
   if (pmf.value.is_zero()) return;
