@@ -60,6 +60,21 @@ def test_a_huge_point_times_a_tiny_one_keeps_its_digits(x):
     assert model.eta([2, x, 0.7 / x], 0) == pytest.approx(1.4, rel=1e-14)
 
 
+@pytest.mark.parametrize("x", [1e200, -1e-200, 1e250j, 1e-300 + 1e-300j])
+@pytest.mark.parametrize("tree", [Tree.series(7), Tree.star(7)], ids=["series", "star"])
+def test_a_product_may_leave_the_range_of_doubles_and_return(tree, x):
+    t = [0.7, 1 / x, 1 / x, 1 / x, x, x, x]
+    assert MPMRF(tree, 1, 1).eta(t, 0) == pytest.approx(0.7, rel=1e-14)
+    assert MPMRF(tree, 1, 1).pgf(t) == pytest.approx(np.exp(-0.3), rel=1e-14)
+
+
+def test_thinning_applies_to_a_product_out_of_range():
+    model = MPMRF(Tree.series(4), 1, [1, 0.5, 1])
+    assert model.eta([1e-200, 1e-200, 1e200, 1e200], 0) == pytest.approx(0.5, rel=1e-14)
+    assert model.eta([3, 1, 1e-200, 1e-200], 0) == 1.5
+    assert model.eta([0, 1, 1e200, 1e200], 0) == 0
+
+
 def test_an_infinite_point_beside_one_near_1_gives_infinity():
     model = MPMRF(Tree.series(2), 1, 0.5)
     assert (model.pgf([[np.inf, 1], [1, np.inf], [np.inf, 0.9]]) == np.inf).all()

@@ -8,7 +8,7 @@
 
 #include "model/links.hpp"
 #include "mpmrf/model.hpp"
-#include "numeric/near_one.hpp"
+#include "numeric/scaled.hpp"
 #include "runtime/job.hpp"
 #include "runtime/vectors.hpp"
 #include "tree/checks.hpp"
@@ -18,20 +18,20 @@ namespace {
 
 using detail::Link;
 
-/// A large mean multiplies the excess.
+/// A large mean multiplies the excess, and a huge point may meet a tiny one far up the tree.
 template <class Number>
-using Eta = detail::WithExcess<Number>;
+using Eta = detail::Scaled<Number>;
 
 /// Fills `eta` and returns the logarithm of the pgf.
 template <class Number>
 Number sweep(std::span<const Link> links, std::span<const Number> t, std::span<Eta<Number>> eta) {
-  for (std::size_t v = 0; v < t.size(); ++v) eta[v] = {.value = t[v], .excess = t[v] - 1.0};
+  for (std::size_t v = 0; v < t.size(); ++v) eta[v] = Eta<Number>(detail::with_excess(t[v]));
   const auto missing = std::ranges::find_if(t, [](Number x) { return std::isnan(std::norm(x)); });
   Number exponent = missing == t.end() ? 0 : *missing;
   for (std::size_t i = links.size(); i-- > 0;) {
     const auto& [v, parent, edge] = links[i];
     // A weight of 0 cancels even an eta that has overflowed.
-    if (edge.fresh > 0) exponent += edge.fresh * eta[v].excess;
+    if (edge.fresh > 0) exponent += eta[v].excess_times(edge.fresh);
     if (edge.theta > 0) eta[parent] = eta[parent] * eta[v].thinned(edge.theta, edge.lost);
   }
   return exponent;
@@ -53,7 +53,7 @@ std::vector<Number> evaluate(const Model& model, std::span<const Number> t, Vert
     std::vector<Eta<Number>> eta(d);
     for (std::size_t row = task * step; row < std::min(rows, (task + 1) * step); ++row) {
       const auto exponent = sweep<Number>(links, t.subspan(row * d, d), eta);
-      values[row] = vertex == kNone ? std::exp(exponent) : eta[vertex].value;
+      values[row] = vertex == kNone ? std::exp(exponent) : eta[vertex].value();
     }
   });
   return values;

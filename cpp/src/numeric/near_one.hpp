@@ -44,4 +44,9 @@ struct WithExcess {
   }
 };
 
+template <class T>
+WithExcess<T> with_excess(const T& value) {
+  return {value, value - 1.0};
+}
+
 }  // namespace mpmrf::detail
