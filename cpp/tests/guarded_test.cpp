@@ -131,7 +131,7 @@ TEST_CASE("a forked child can use a total and a severity that another thread was
   const Options options{.threads = 1};  // ThreadSanitizer allows no new thread in such a child.
   const auto answers = [&](const Total& total, const Severity& severity) {
     return std::vector{total.tail_value_at_risk(0.99, options), total.sf(5000, options),
-                       total.pgf(0.5, options), severity.sf(std::vector{7.0}, options)[0]};
+                       total.pgf(0.5, options), severity.sf_with(std::vector{7.0}, options)[0]};
   };
   std::function<void()> hook;
   const Model model(Tree::series(2), 1.0, 0.5);

@@ -30,8 +30,8 @@ class Model {
   /// From the weighted adjacency matrix: symmetric, with a unit diagonal, in any order of the
   /// vertices. Parts that no positive entry connects are joined to vertex 0 with an `alpha` of 0.
   static Model from_adjacency(std::span<const double> matrix, std::vector<double> lam);
-  static Model from_adjacency(std::span<const double> matrix, std::vector<double> lam,
-                              const Options& options);
+  static Model from_adjacency_with(std::span<const double> matrix, std::vector<double> lam,
+                                   const Options& options);
 
   [[nodiscard]] const Tree& tree() const noexcept { return tree_; }
   [[nodiscard]] std::size_t size() const noexcept { return tree_.size(); }

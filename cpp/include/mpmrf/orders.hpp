@@ -24,8 +24,8 @@ enum class Order : std::uint8_t {
 /// on one of the two trees. `incomparable` if a mean differs, or if each model has some covariance
 /// above the other's. Otherwise `undetermined`.
 [[nodiscard]] Order supermodular_order(const Model& model, const Model& other);
-[[nodiscard]] Order supermodular_order(const Model& model, const Model& other,
-                                       const Options& options);
+[[nodiscard]] Order supermodular_order_with(const Model& model, const Model& other,
+                                            const Options& options);
 
 /// By the means and the stop-loss curves: E[(M - x)+] above the mean, and E[(x - M)+] below it.
 ///

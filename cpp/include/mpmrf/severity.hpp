@@ -62,8 +62,10 @@ class Severity {
   /// P(loss = x) and P(loss > x).
   [[nodiscard]] std::vector<double> pmf(std::span<const double> x) const;
   [[nodiscard]] std::vector<double> sf(std::span<const double> x) const;
-  [[nodiscard]] std::vector<double> pmf(std::span<const double> x, const Options& options) const;
-  [[nodiscard]] std::vector<double> sf(std::span<const double> x, const Options& options) const;
+  [[nodiscard]] std::vector<double> pmf_with(std::span<const double> x,
+                                             const Options& options) const;
+  [[nodiscard]] std::vector<double> sf_with(std::span<const double> x,
+                                            const Options& options) const;
 
   /// A finer step, if this one is far too coarse for the claims that it was made from.
   [[nodiscard]] std::optional<double> suggested_step() const noexcept { return suggested_step_; }

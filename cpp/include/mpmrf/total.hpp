@@ -113,7 +113,7 @@ class Total {
 
   /// log E[exp(rho M)] / rho for rho >= 0, and the mean at 0. Infinite only if it overflows.
   [[nodiscard]] double entropic(double rho) const;
-  [[nodiscard]] double entropic(double rho, const Options& options) const;
+  [[nodiscard]] double entropic_with(double rho, const Options& options) const;
 
   /// E[N_v; M = x] for every vertex, or row by row for several points and chosen vertices.
   [[nodiscard]] std::vector<double> expected_allocations(double x,

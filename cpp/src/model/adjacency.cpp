@@ -71,11 +71,11 @@ std::vector<WeightedEdge> spanning_edges(std::span<const double> matrix, std::si
 }  // namespace
 
 Model Model::from_adjacency(std::span<const double> matrix, std::vector<double> lam) {
-  return from_adjacency(matrix, std::move(lam), {});
+  return from_adjacency_with(matrix, std::move(lam), {});
 }
 
-Model Model::from_adjacency(std::span<const double> matrix, std::vector<double> lam,
-                            const Options& options) {
+Model Model::from_adjacency_with(std::span<const double> matrix, std::vector<double> lam,
+                                 const Options& options) {
   const std::size_t size = lam.size();
   detail::check_tree_size(size);
   if (matrix.size() != size * size) {

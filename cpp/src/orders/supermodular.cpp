@@ -102,10 +102,10 @@ struct Correlations {
 }  // namespace
 
 Order supermodular_order(const Model& model, const Model& other) {
-  return supermodular_order(model, other, {});
+  return supermodular_order_with(model, other, {});
 }
 
-Order supermodular_order(const Model& model, const Model& other, const Options& options) {
+Order supermodular_order_with(const Model& model, const Model& other, const Options& options) {
   if (model.size() != other.size()) {
     throw std::invalid_argument("the models have " + std::to_string(model.size()) + " and " +
                                 std::to_string(other.size()) +

@@ -181,9 +181,9 @@ double Severity::var() const noexcept {
   return std::isinf(square) ? square : std::max(square - mean * mean, 0.0) * step_ * step_;
 }
 
-std::vector<double> Severity::pmf(std::span<const double> x) const { return pmf(x, {}); }
+std::vector<double> Severity::pmf(std::span<const double> x) const { return pmf_with(x, {}); }
 
-std::vector<double> Severity::pmf(std::span<const double> x, const Options& options) const {
+std::vector<double> Severity::pmf_with(std::span<const double> x, const Options& options) const {
   Job job(options);
   std::vector<double> values = loss_->pmf(floors(x, step_, job), job);
   for (std::size_t i = 0; i < x.size(); ++i) {
@@ -194,9 +194,9 @@ std::vector<double> Severity::pmf(std::span<const double> x, const Options& opti
   return values;
 }
 
-std::vector<double> Severity::sf(std::span<const double> x) const { return sf(x, {}); }
+std::vector<double> Severity::sf(std::span<const double> x) const { return sf_with(x, {}); }
 
-std::vector<double> Severity::sf(std::span<const double> x, const Options& options) const {
+std::vector<double> Severity::sf_with(std::span<const double> x, const Options& options) const {
   Job job(options);
   std::vector<double> values = loss_->sf(floors(x, step_, job), job);
   for (std::size_t i = 0; i < x.size(); ++i) {

@@ -201,9 +201,9 @@ std::vector<double> Total::stop_loss(Points retentions, const Options& options) 
   });
 }
 
-double Total::entropic(double rho) const { return entropic(rho, {}); }
+double Total::entropic(double rho) const { return entropic_with(rho, {}); }
 
-double Total::entropic(double rho, const Options& options) const {
+double Total::entropic_with(double rho, const Options& options) const {
   if (!(rho >= 0)) {
     throw std::invalid_argument("rho is " + to_text(rho) + ", but must be at least 0");
   }

@@ -26,7 +26,7 @@ cdef extern from "mpmrf/model.hpp" namespace "mpmrf" nogil:
         void rvs_into(OutIntegers, uint64_t, uint64_t, const Options&) except +raise_error
 
     CppModel make_model "mpmrf::Model"(CppTree, vector[double], vector[double]) except +raise_error
-    CppModel cpp_from_adjacency "mpmrf::Model::from_adjacency"(
+    CppModel cpp_from_adjacency "mpmrf::Model::from_adjacency_with"(
         Doubles, vector[double], const Options&
     ) except +raise_error
 

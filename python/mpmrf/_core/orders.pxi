@@ -2,7 +2,7 @@ cdef extern from "mpmrf/orders.hpp" namespace "mpmrf" nogil:
     cdef enum class Order:
         equal
 
-    Order cpp_supermodular_order "mpmrf::supermodular_order"(
+    Order cpp_supermodular_order "mpmrf::supermodular_order_with"(
         const CppModel&, const CppModel&, const Options&
     ) except +raise_error
     Order cpp_convex_order "mpmrf::convex_order"(

@@ -15,8 +15,8 @@ cdef extern from "mpmrf/severity.hpp" namespace "mpmrf" nogil:
         double step()
         double mean()
         double var()
-        vector[double] pmf(Doubles, const Options&) except +raise_error
-        vector[double] sf(Doubles, const Options&) except +raise_error
+        vector[double] pmf_with(Doubles, const Options&) except +raise_error
+        vector[double] sf_with(Doubles, const Options&) except +raise_error
         optional[double] suggested_step()
 
     CppSeverity cpp_from_distribution "mpmrf::Severity::from_distribution"(
@@ -94,11 +94,11 @@ cdef class Severity:
     def pmf(self, const double[::1] x):
         options = current_options()
         with nogil:
-            values = self.cpp.pmf(as_doubles(x), options)
+            values = self.cpp.pmf_with(as_doubles(x), options)
         return take_doubles(move(values))
 
     def sf(self, const double[::1] x):
         options = current_options()
         with nogil:
-            values = self.cpp.sf(as_doubles(x), options)
+            values = self.cpp.sf_with(as_doubles(x), options)
         return take_doubles(move(values))

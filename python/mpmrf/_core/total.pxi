@@ -35,7 +35,7 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         vector[double] stop_loss(Doubles, const Options&) except +raise_error
         double value_at_risk(double, const Options&) except +raise_error
         double tail_value_at_risk(double, const Options&) except +raise_error
-        double entropic(double, const Options&) except +raise_error
+        double entropic_with(double, const Options&) except +raise_error
         vector[double] rvs(size_t, uint64_t, uint64_t, const Options&) except +raise_error
         vector[double] expected_allocations(Doubles, Vertices, const Options&) except +raise_error
         vector[double] conditional_means(Doubles, Vertices, const Options&) except +raise_error
@@ -186,7 +186,7 @@ cdef class Total:
     def entropic(self, double rho):
         options = current_options()
         with nogil:
-            value = self.cpp.entropic(rho, options)
+            value = self.cpp.entropic_with(rho, options)
         return value
 
     def rvs(self, size_t size, uint64_t seed, uint64_t start):
