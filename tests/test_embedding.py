@@ -52,6 +52,7 @@ LONG_CALLS = {
         big(Tree.series(9), 1e12).logpmf, np.arange(9 * 10**4).reshape(-1, 9) + 10**12
     ),
     "fit": lambda: partial(mpmrf.fit, table(500, 2000)),
+    "building a total": lambda: big(Tree.random(3 * 10**6, 0)).total,
     "long table": lambda: partial(mpmrf.fit, np.ones((10**7, 3))),
     "pgf": lambda: partial(big(Tree.series(3)).total(heavy(limit=10**7)).pgf, 1j),
     "entropic": lambda: partial(big(Tree.series(3)).total(heavy(limit=10**7)).entropic, 1e-7),

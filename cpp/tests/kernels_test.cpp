@@ -93,7 +93,9 @@ struct Sample {
       parents.push_back(static_cast<Vertex>(random.below(as_size(v))));
       kinds.push_back(v % 2);
     }
-    return {Model(Tree::from_parents(parents), 1.0, uniforms(kSize - 1, random)), kinds};
+    const Options options;
+    Job job(options);
+    return {Model(Tree::from_parents(parents), 1.0, uniforms(kSize - 1, random)), kinds, job};
   }
 
   static Complex lane(const std::vector<double>& bundles, Index bundle, Index i) {

@@ -54,12 +54,12 @@ struct Sensitivities {
 class Total {
  public:
   /// The number of events.
-  explicit Total(const Model& model);
+  explicit Total(const Model& model, const Options& options = {});
 
   /// Their loss, with one severity for all vertices or one for each. Points are then money, and N_v
   /// below stands for the loss at v. The severities' steps must be multiples of a common one.
-  Total(const Model& model, const Severity& severity);
-  Total(const Model& model, std::span<const Severity> severities);
+  Total(const Model& model, const Severity& severity, const Options& options = {});
+  Total(const Model& model, std::span<const Severity> severities, const Options& options = {});
 
   /// The total is a multiple of this: 1 for counts, else an amount that divides every loss.
   [[nodiscard]] double step() const noexcept;

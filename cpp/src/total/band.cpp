@@ -30,7 +30,8 @@ Precision peak_precision(std::span<const SweepVertex> vertices) {
 
 /// Counts go through the cluster rates, and losses through the frequencies.
 struct Band::Workings {
-  Workings(const Process& process, double tilt, Range window, Job& job) : tilted(process, tilt) {
+  Workings(const Process& process, double tilt, Range window, Job& job)
+      : tilted(process, tilt, job) {
     if (process.counts()) {
       precision = peak_precision(process.layout.vertices);
       rates = std::make_unique<ClusterRates<double>>(process.plan, tilted.vertices(),
@@ -94,7 +95,7 @@ Estimate Band::estimate(Quantity quantity, Index k, Job& job) {
 
 // A vertex's share is a mean of the weights, times its tilted rate and loss. A product by FFT also
 // cuts off what is small beside its peak, and with it what a large rate passes on to a small one.
-std::vector<double> Band::share_noise(double of_weights, double largest_weight) const {
+std::vector<double> Band::share_noise(double of_weights, double largest_weight, Job& job) const {
   const auto vertices = workings_->tilted.vertices();
   const bool cut = workings_->rates && workings_->rates->rates().window.end > kShortFactor;
   const double rounding = cut ? std::numeric_limits<double>::epsilon() * largest_weight : 0;
@@ -103,8 +104,8 @@ std::vector<double> Band::share_noise(double of_weights, double largest_weight) 
   for (const Mark& mark : workings_->tilted.marks()) losses.push_back(moments_of(mark).mean);
 
   const std::vector<double> events = workings_->tilted.events(process_.layout);
-  std::vector<double> upstream = events;
-  std::vector<double> noise(vertices.size());
+  std::vector<double> upstream = copied(events, job);
+  auto noise = zeros<double>(vertices.size(), job);
   for (std::size_t p = 0; p < noise.size(); ++p) {
     if (process_.layout.lam[p] == 0) continue;
     if (p > 0 && vertices[p].theta > 0) {
@@ -132,7 +133,8 @@ std::vector<Vertex> Band::differentiate(const Functional& functional, const Want
     }
   }
 
-  const std::vector<double> noise = share_noise((error / scale).value(), (largest / scale).value());
+  const std::vector<double> noise =
+      share_noise((error / scale).value(), (largest / scale).value(), job);
   const Extended tolerance = value > 0.0 ? std::max(Extended(1e-8), error * 4.0 / value) : 1e-8;
   const Extended least_share = scale / tolerance;
   const double negligible = (wanted.negligible / scale).value();

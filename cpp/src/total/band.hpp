@@ -39,7 +39,8 @@ class Band final : public Method {
  private:
   struct Workings;
 
-  [[nodiscard]] std::vector<double> share_noise(double of_weights, double largest_weight) const;
+  [[nodiscard]] std::vector<double> share_noise(double of_weights, double largest_weight,
+                                                Job& job) const;
 
   const Process& process_;
   Cumulant centre_;

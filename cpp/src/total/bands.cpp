@@ -122,8 +122,8 @@ bool Bands::is_costly(const Cumulant& centre, Job& job) {
   const Range window = cumulants_.window(centre, job);
   return costly_[centre.tilt] =
              window.size() > kManyFrequencies &&
-             FrequencySweep::frequencies(process_.layout, Tilted(process_, centre.tilt), window) >
-                 kManyFrequencies;
+             FrequencySweep::frequencies(process_.layout, Tilted(process_, centre.tilt, job),
+                                         window) > kManyFrequencies;
 }
 
 // Keeps the bands that the last point may have used.

@@ -13,8 +13,12 @@ constexpr Vertex kVerticesPerTask = 2048;
 // NOLINTBEGIN(misc-no-recursion): every few calls halve the range, so the depth is O(log d).
 class Planner {
  public:
-  Planner(const Layout& layout, Vertex twig_size, Contraction& plan)
-      : size_(layout.size), heavy_(layout.size.size()), twig_size_(twig_size), plan_(plan) {
+  Planner(const Layout& layout, Vertex twig_size, Contraction& plan, Job& job)
+      : size_(layout.size),
+        heavy_(layout.size.size()),
+        twig_size_(twig_size),
+        plan_(plan),
+        job_(job) {
     for (Vertex p = 0; p < std::ssize(heavy_); ++p) {
       heavy_[p] = p + 1;
       if (p > 0 && layout.vertices[p].heavy) heavy_[layout.parent[p]] = p;
@@ -71,6 +75,8 @@ class Planner {
   }
 
   bool twig(Vertex begin, Vertex end, bool open) {
+    if (end - begin > kVerticesPerTask)
+      job_.checkpoint("plan", as_real(begin) / as_real(std::ssize(size_)));
     if (end - begin > twig_size_) return false;
     plan_.steps.push_back({next_step(), begin, end - begin, open ? Kind::open_twig : Kind::twig});
     return true;
@@ -94,13 +100,14 @@ class Planner {
   std::vector<Vertex> heavy_;  // The heavy child's position; for a leaf, the end of its subtree.
   Vertex twig_size_;
   Contraction& plan_;
+  Job& job_;
 };
 // NOLINTEND(misc-no-recursion)
 
 }  // namespace
 
-Contraction::Contraction(const Layout& layout, Vertex twig_size) {
-  Planner planner(layout, twig_size, *this);
+Contraction::Contraction(const Layout& layout, Vertex twig_size, Job& job) {
+  Planner planner(layout, twig_size, *this, job);
   planner.piece(0, layout.size[0], false);
   planner.schedule(planner.next_step() - 1);
 }

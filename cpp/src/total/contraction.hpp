@@ -14,7 +14,7 @@ namespace mpmrf::detail {
 
 struct Contraction {
   /// Pieces of at most `twig_size` vertices are single steps.
-  Contraction(const Layout& layout, Vertex twig_size);
+  Contraction(const Layout& layout, Vertex twig_size, Job& job);
 
   enum class Kind : std::uint8_t {
     twig,         ///< Some small sibling subtrees.

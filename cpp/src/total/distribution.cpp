@@ -43,12 +43,12 @@ std::optional<Reading> reading_of(Horizon& own, const Answer& answer, Quantity q
 
 }  // namespace
 
-Distribution::Distribution(const Model& model, std::span<const Severity> severities)
+Distribution::Distribution(const Model& model, std::span<const Severity> severities, Job& job)
     : marks_(severities),
-      layout_(model, marks_.of_vertices()),
-      plan_(layout_, marks_.unit() ? kTwigSize : 0),
+      layout_(model, marks_.of_vertices(), job),
+      plan_(layout_, marks_.unit() ? kTwigSize : 0, job),
       span_(marks_.unit() ? cluster_span(layout_) : 1),
-      spread_(spread_of(layout_, marks_.moments())) {}
+      spread_(spread_of(layout_, marks_.moments(), job)) {}
 
 bool Distribution::has_horizons() const { return marks_.top() > kUncut; }
 
@@ -84,7 +84,7 @@ Horizon& Distribution::horizon(Index at, Job& job) {
   if (at < marks_.top()) {
     std::vector<Moments> moments(cut.size());
     std::ranges::transform(cut, moments.begin(), moments_of);
-    spread = spread_of(layout_, moments);
+    spread = spread_of(layout_, moments, job);
   }
   auto made = std::make_unique<Horizon>(Process{layout_, plan_, std::move(cut), span_}, spread);
   if (at < marks_.top()) {

@@ -38,7 +38,7 @@ struct Reading {
 /// Only the constant members are safe to use from several threads.
 class Distribution {
  public:
-  Distribution(const Model& model, std::span<const Severity> severities);
+  Distribution(const Model& model, std::span<const Severity> severities, Job& job);
 
   [[nodiscard]] const Layout& layout() const { return layout_; }
   [[nodiscard]] const Marks& marks() const { return marks_; }

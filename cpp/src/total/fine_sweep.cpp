@@ -26,7 +26,7 @@ auto FineSweep::setting_for(const Process& process, double tilt, const Functiona
 FineSweep::FineSweep(const Process& process, Setting setting, Job& job)
     : span_(process.span),
       setting_(setting),
-      tilted_(process, setting.tilt),
+      tilted_(process, setting.tilt, job),
       rates_(process.plan, tilted_.vertices(), tilted_.marks(),
              {.floor = deep_floor() * 0x1p-52, .products = Products::blocks, .top = setting.top},
              job) {}

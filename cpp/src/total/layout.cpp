@@ -5,16 +5,17 @@
 #include <ranges>
 
 #include "model/thinning.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 
-Layout::Layout(const Model& model, std::span<const std::int32_t> marks)
-    : vertices(model.size()),
-      lam(model.size()),
-      origin(model.size()),
-      position(model.size()),
-      parent(model.size()),
-      size(model.size()) {
+Layout::Layout(const Model& model, std::span<const std::int32_t> marks, Job& job)
+    : vertices(zeros<SweepVertex>(model.size(), job)),
+      lam(zeros<double>(model.size(), job)),
+      origin(zeros<Vertex>(model.size(), job)),
+      position(zeros<Vertex>(model.size(), job)),
+      parent(zeros<Vertex>(model.size(), job)),
+      size(zeros<Vertex>(model.size(), job)) {
   const RootedTree rooted = model.tree().rooted();
   const auto parents = rooted.parents();
   const auto means = model.lam();
@@ -25,8 +26,9 @@ Layout::Layout(const Model& model, std::span<const std::int32_t> marks)
     Vertex heavy_size = 0;
     Vertex next = 0;  // The position of the next light child.
   };
-  std::vector<Family> families(model.size());
-  for (const Vertex v : rooted.order().subspan(1) | std::views::reverse) {
+  std::vector<Family> families = filled(model.size(), Family(), job);
+  for (Index done = 0; const Vertex v : rooted.order().subspan(1) | std::views::reverse) {
+    job.tick("subtrees", done++, model.size());
     Family& family = families[parents[v]];
     family.size += families[v].size;
     if (families[v].size > family.heavy_size) {
@@ -35,7 +37,8 @@ Layout::Layout(const Model& model, std::span<const std::int32_t> marks)
     }
   }
 
-  for (const Vertex v : rooted.order()) {
+  for (Index done = 0; const Vertex v : rooted.order()) {
+    job.tick("layout", done++, model.size());
     const Vertex u = parents[v];
     const Vertex count = families[v].size;
     const bool heavy = u == kNone || families[u].heavy == v;

@@ -12,6 +12,7 @@
 #include "mpmrf/model.hpp"
 #include "numeric/kernels.hpp"
 #include "numeric/range.hpp"
+#include "runtime/job.hpp"
 #include "severity/loss.hpp"
 
 namespace mpmrf::detail {
@@ -20,7 +21,7 @@ namespace mpmrf::detail {
 /// positions, and so is a subtree less the part below any vertex of its heavy path.
 struct Layout {
   /// `marks` has the index of each vertex's mark, or is empty if they all have mark 0.
-  Layout(const Model& model, std::span<const std::int32_t> marks);
+  Layout(const Model& model, std::span<const std::int32_t> marks, Job& job);
 
   std::vector<SweepVertex> vertices;
   std::vector<double> lam;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "numeric/compensated.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -23,22 +24,24 @@ std::vector<double> means(const Layout& layout, std::span<const Moments> marks) 
 // Cov(N_u, N_v) is the mean of their common ancestor times the thetas from there to both. So the
 // sum over u of Cov(N_u, N_v) E[X_u] is lam_v below_v over v's descendants, and above_v over the
 // rest.
-std::vector<double> covariances(const Layout& layout, std::span<const Moments> marks) {
+std::vector<double> covariances(const Layout& layout, std::span<const Moments> marks, Job& job) {
   const auto& vertices = layout.vertices;
   const Index d = std::ssize(vertices);
-  std::vector<double> below(as_size(d));
-  std::vector<double> later(as_size(d));  // The part of the parent's `below` from later siblings.
+  auto below = zeros<double>(as_size(d), job);
+  auto later = zeros<double>(as_size(d), job);  // Of the parent's `below`, from later siblings.
   const auto passed = [&](Index p) {
     return product(vertices[p].theta, marks[vertices[p].mark].mean + below[p]);
   };
   for (Index p = d - 1; p > 0; --p) {
+    job.tick("variance", d - p, 2 * d);
     later[p] = below[layout.parent[p]];
     below[layout.parent[p]] += passed(p);
   }
 
-  std::vector<double> outside(as_size(d));  // What each vertex's next child has above it, so far.
-  std::vector<double> result(as_size(d));
+  auto outside = zeros<double>(as_size(d), job);  // What the next child has above it, so far.
+  auto result = zeros<double>(as_size(d), job);
   for (Index p = 0; p < d; ++p) {
+    job.tick("variance", d + p, 2 * d);
     const auto [mean, square] = marks[vertices[p].mark];
     const double lam = layout.lam[p];
     double above = 0;
@@ -53,8 +56,8 @@ std::vector<double> covariances(const Layout& layout, std::span<const Moments> m
   return result;
 }
 
-Spread spread_of(const Layout& layout, std::span<const Moments> marks) {
-  return {accurate_sum(means(layout, marks)), accurate_sum(covariances(layout, marks))};
+Spread spread_of(const Layout& layout, std::span<const Moments> marks, Job& job) {
+  return {accurate_sum(means(layout, marks)), accurate_sum(covariances(layout, marks, job))};
 }
 
 }  // namespace mpmrf::detail

@@ -9,14 +9,17 @@
 
 namespace mpmrf::detail {
 
-TotalState::TotalState(Model model, std::span<const Severity> severities)
+TotalState::TotalState(Model model, std::span<const Severity> severities, const Options& options)
     : model_(std::move(model)),
       severities_(severities.begin(), severities.end()),
-      law_(new_law()),
+      law_([&] {
+        Job job(options);
+        return new_law(job);
+      }()),
       first_law_(law_.unguarded()) {}
 
-std::unique_ptr<Distribution> TotalState::new_law() const {
-  return std::make_unique<Distribution>(model_, severities_);
+std::unique_ptr<Distribution> TotalState::new_law(Job& job) const {
+  return std::make_unique<Distribution>(model_, severities_, job);
 }
 
 double TotalState::steps(double x, double step) const {

@@ -15,7 +15,7 @@ namespace mpmrf::detail {
 
 class TotalState {
  public:
-  TotalState(Model model, std::span<const Severity> severities);
+  TotalState(Model model, std::span<const Severity> severities, const Options& options);
 
   [[nodiscard]] const Model& model() const { return model_; }
   /// For the constant members, which need no turn.
@@ -31,14 +31,14 @@ class TotalState {
     Job job(options);
     try {
       return law_.use(
-          job, [this] { return new_law(); }, [&](Distribution& law) { return query(law, job); });
+          job, [&] { return new_law(job); }, [&](Distribution& law) { return query(law, job); });
     } catch (const LimitError& error) {
       throw LimitError(error.what() + advice());
     }
   }
 
  private:
-  [[nodiscard]] std::unique_ptr<Distribution> new_law() const;
+  [[nodiscard]] std::unique_ptr<Distribution> new_law(Job& job) const;
   [[nodiscard]] std::string advice() const;
 
   Model model_;

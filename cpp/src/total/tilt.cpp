@@ -8,6 +8,7 @@
 
 #include "numeric/compensated.hpp"
 #include "numeric/flush.hpp"
+#include "runtime/vectors.hpp"
 #include "total/scalar_sweep.hpp"
 
 namespace mpmrf::detail {
@@ -170,11 +171,11 @@ Range Cumulants::window(const Cumulant& centre, Job& job) {
   return {point(edge(centre, -1, job)), point(edge(centre, 1, job) + 2)};
 }
 
-Tilted::Tilted(const Process& process, double tilt)
+Tilted::Tilted(const Process& process, double tilt, Job& job)
     : vertices_(process.layout.vertices), marks_(process.marks) {
   if (tilt == 0) return;
-  own_vertices_.assign(vertices_.begin(), vertices_.end());
-  norms_.resize(vertices_.size());
+  own_vertices_ = copied(vertices_, job);
+  norms_ = zeros<Norms>(vertices_.size(), job);
 
   const FlushSubnormals flush;
   const Powers powers(tilt / as_real(process.span), marks_);
@@ -186,6 +187,7 @@ Tilted::Tilted(const Process& process, double tilt)
     }
   }
   sweep<Jet>(vertices_, values, [&](Index p, const Jet& eta, const Jet& factor) {
+    job.tick("tilting", std::ssize(vertices_) - p, vertices_.size());
     SweepVertex& v = own_vertices_[p];
     if (v.theta > 0 && v.lost > 0) {
       v.theta *= eta.value / factor.value;

@@ -68,7 +68,7 @@ class Cumulants {
 /// The process with a tilt at which K is finite.
 class Tilted {
  public:
-  Tilted(const Process& process, double tilt);
+  Tilted(const Process& process, double tilt, Job& job);
 
   [[nodiscard]] std::span<const SweepVertex> vertices() const { return vertices_; }
   [[nodiscard]] std::span<const Mark> marks() const { return marks_; }

@@ -105,14 +105,14 @@ std::vector<Vertex> all_vertices(const TotalState& state) {
 
 }  // namespace
 
-Total::Total(const Model& model)
-    : state_(std::make_shared<TotalState>(model, std::span<const Severity>())) {}
+Total::Total(const Model& model, const Options& options)
+    : state_(std::make_shared<TotalState>(model, std::span<const Severity>(), options)) {}
 
-Total::Total(const Model& model, const Severity& severity)
-    : state_(std::make_shared<TotalState>(model, std::span(&severity, 1))) {}
+Total::Total(const Model& model, const Severity& severity, const Options& options)
+    : state_(std::make_shared<TotalState>(model, std::span(&severity, 1), options)) {}
 
-Total::Total(const Model& model, std::span<const Severity> severities)
-    : state_(std::make_shared<TotalState>(model, one_each(model, severities))) {}
+Total::Total(const Model& model, std::span<const Severity> severities, const Options& options)
+    : state_(std::make_shared<TotalState>(model, one_each(model, severities), options)) {}
 
 double Total::step() const noexcept { return state_->law().marks().step(); }
 
@@ -246,7 +246,9 @@ Sensitivities Total::tvar_sensitivities(double level, const Options& options) co
 std::vector<double> Total::cov_contributions() const {
   const Distribution& law = state_->law();
   const double step = law.marks().step();
-  return by_vertex(law, detail::covariances(law.layout(), law.marks().moments()), step * step);
+  const Options options;
+  Job job(options);
+  return by_vertex(law, detail::covariances(law.layout(), law.marks().moments(), job), step * step);
 }
 
 }  // namespace mpmrf

@@ -43,10 +43,12 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         Sensitivities tvar_sensitivities(double, const Options&) except +raise_error
         vector[double] cov_contributions() except +raise_error
 
-    CppTotal make_total "mpmrf::Total"(const CppModel&) except +raise_error
-    CppTotal make_loss_total "mpmrf::Total"(const CppModel&, const CppSeverity&) except +raise_error
+    CppTotal make_total "mpmrf::Total"(const CppModel&, const Options&) except +raise_error
+    CppTotal make_loss_total "mpmrf::Total"(
+        const CppModel&, const CppSeverity&, const Options&
+    ) except +raise_error
     CppTotal make_mixed_total "mpmrf::Total"(
-        const CppModel&, const vector[CppSeverity]&
+        const CppModel&, const vector[CppSeverity]&, const Options&
     ) except +raise_error
 
 
@@ -63,13 +65,14 @@ cdef class Total:
         self.severities = severities
         for severity in severities:
             copies.push_back((<Severity?>severity).cpp)
+        options = current_options()
         with nogil:
             if copies.empty():
-                self.cpp = make_total(model.cpp)
+                self.cpp = make_total(model.cpp, options)
             elif copies.size() == 1:
-                self.cpp = make_loss_total(model.cpp, copies[0])
+                self.cpp = make_loss_total(model.cpp, copies[0], options)
             else:
-                self.cpp = make_mixed_total(model.cpp, copies)
+                self.cpp = make_mixed_total(model.cpp, copies, options)
 
     def step(self):
         return self.cpp.step()
