@@ -71,6 +71,25 @@ def test_largest_mean_for_which_the_recursion_comes_first(mean):
     assert_logs(total.logpmf(k), contour.logpmf(k), 1e-10)
 
 
+@pytest.mark.parametrize(("lam", "wide"), [(1.49, True), (1.51, False)])
+def test_largest_mean_for_which_a_wide_bracket_of_tilts_will_do(lam, wide):
+    contour = Contour(series(20_000, 0.5, lam=lam), smooth=True)
+    total = total_of(contour.parameters)
+    assert (total.mean() < 100 * total.std()) == wide
+    gaps = total.std() * np.array([5.5, 11, 17, 24, 31])
+    low, high = (total.mean() - gaps).astype(int), (total.mean() + gaps).astype(int)
+    assert_relative(total.cdf(low), contour.cdf(low), 1e-8)
+    assert_relative(total.sf(high), contour.sf(high), 1e-8)
+
+
+def test_plateaus_either_side_of_the_switch_from_the_recursion_to_a_table():
+    """The recursion stops at 2e10 terms, which here is between the first and the last of these."""
+    size, rate = 40_000, 1e-20
+    total = total_of(compound_poisson({1: 200.0, size: rate}))
+    x = size // 2 + size * np.arange(7)
+    assert_logs(total.logsf(x), two_sizes(x, 200, size, rate, stats.poisson.logsf), 1e-8)
+
+
 @pytest.mark.parametrize(
     ("size", "multiples"),
     [(40, [100, 30_000, 32_000, 52_000, 53_000]), (4000, [3, 4, 490, 510])],
@@ -99,6 +118,15 @@ def test_long_limited_losses_to_1e_30(lattice, lam, n):
     assert sf[-int(lattice.limit)] < 1e-30  # So what lies beyond n is far smaller.
     total = total_of(Parameters.from_parents([], lam, []), severity_of(lattice))
     assert_relative(total.sf(k), sf[k], 1e-8)
+
+
+@pytest.mark.parametrize("size", [60_000, 200_000], ids=["within 3e11 terms", "past them"])
+def test_a_plateau_of_losses_with_too_many_vertices_for_a_table(size):
+    """Two of the rare losses pass the point, and nothing less does."""
+    pmf = np.zeros(size + 1)
+    pmf[[1, size]] = 1, 1e-14
+    total = total_of(Parameters.from_parents(np.zeros(1199, int), 200 / 1200, 0.0), Severity(pmf))
+    assert_relative(total.sf(size * 3 // 2), stats.poisson.sf(1, 200e-14), 1e-8)
 
 
 def test_a_large_mean_with_losses():
