@@ -33,6 +33,7 @@ def run() -> Iterator[Result]:
         "shares of a million vertices with losses": partial(
             MPMRF(Tree.random(10**6, 0), 1, 0.5).total(uniform).tvar_contributions, 0.99
         ),
+        "building a total of ten million vertices": MPMRF(Tree.random(10**7, 0), 1, 0.5).total,
         "Pareto tail at 4,000,000 steps": partial(few.total(pareto).sf, 4e6),
         "Pareto shares at 1 - 1e-5": partial(few.total(pareto).tvar_contributions, 1 - 1e-5),
         "pgf of ten million steps": partial(few.total(limited).pgf, 1j),
