@@ -7,7 +7,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import psutil
@@ -37,6 +37,15 @@ def table(periods, d):
     return big(Tree.series(d)).rvs(periods, 0)
 
 
+@cache
+def huge():
+    return big(Tree.random(4 * 10**6, 0))
+
+
+def shuffled(d):
+    return np.random.default_rng(0).permutation(d)
+
+
 LONG_CALLS = {
     "contributions": lambda: partial(
         big(Tree.series(10**6), alpha=0.99).total().tvar_contributions, [0.9, 1 - 1e-9, 1e-9]
@@ -52,7 +61,16 @@ LONG_CALLS = {
         big(Tree.series(9), 1e12).logpmf, np.arange(9 * 10**4).reshape(-1, 9) + 10**12
     ),
     "fit": lambda: partial(mpmrf.fit, table(500, 2000)),
-    "building a total": lambda: big(Tree.random(3 * 10**6, 0)).total,
+    "random tree": lambda: partial(Tree.random, 10**7, 0),
+    "series": lambda: partial(Tree.series, 3 * 10**7),
+    "tree of edges": lambda: partial(Tree, shuffled(5 * 10**6).repeat(2)[1:-1].reshape(-1, 2)),
+    "rooting": lambda: partial(huge().tree.rooted, 1),
+    "descendants": lambda: partial(Tree.random(10**7, 0).rooted().descendants, 0),
+    "subtree": lambda: partial(huge().tree.subtree, shuffled(4 * 10**6)),
+    "submodel": lambda: partial(huge().submodel, shuffled(4 * 10**6)),
+    "joint pgf at one point": lambda: partial(huge().pgf, np.full(4 * 10**6, 0.5)),
+    "block of covariances": lambda: partial(huge().cov, [0, 1]),
+    "building a total": lambda: huge().total,
     "long table": lambda: partial(mpmrf.fit, np.ones((10**7, 3))),
     "pgf": lambda: partial(big(Tree.series(3)).total(heavy(limit=10**7)).pgf, 1j),
     "entropic": lambda: partial(big(Tree.series(3)).total(heavy(limit=10**7)).entropic, 1e-7),

@@ -110,3 +110,11 @@ def test_repr_rebuilds_a_small_tree_and_stays_short_for_a_large_one():
         assert eval(repr(tree)) == tree
     assert repr(Tree.star(10**5)).startswith("<Tree of 100000 vertices: (0, 1), (0, 2), ")
     assert len(repr(Tree.star(10**5).rooted(3))) < 100
+
+
+@pytest.mark.parametrize("label", [int, lambda v: 3 * v, str], ids=["range", "array", "tuple"])
+def test_long_lists_of_labels_are_whole_and_in_order(label):
+    labels = tuple(map(label, range(2**17 + 5)))
+    tree = Tree(np.array([labels[:-1], labels[1:]]).T)
+    assert tree.vertices == labels
+    assert tree.path(labels[-1], labels[0]) == labels[::-1]

@@ -16,6 +16,11 @@ TEST_CASE("a function with one form can be bound without a cast") {
   CHECK(std::bind_front(&Total::entropic, Total(model))(1.0) ==
         doctest::Approx(2 * std::expm1(1.0)).epsilon(1e-14));
 
+  const Tree star = std::bind_front(&Tree::star)(3U);
+  CHECK(std::bind_front(&Tree::rooted, star)(2).parent(0) == 2);
+  CHECK(std::bind_front(&Tree::subtree, star)(std::vector{2, 0}).size() == 2);
+  CHECK(std::bind_front(&Model::submodel, model)(std::vector{0}).lam().front() == 2);
+
   const Severity severity({0.75, 0.25});
   CHECK(std::bind_front(&Severity::pmf, severity)(std::vector{0.0}) == std::vector{0.75});
   CHECK(std::bind_front(&Severity::sf, severity)(std::vector{0.0}) == std::vector{0.25});

@@ -1,6 +1,7 @@
 """The labels of a tree's vertices. The core knows a vertex only by its index."""
 
 from collections.abc import Hashable, Iterable
+from itertools import chain
 from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
@@ -12,6 +13,8 @@ from mpmrf._errors import VertexError
 # Any hashable value. As `Hashable`, callers would have to narrow every label that they get back.
 Label: TypeAlias = Any
 Source: TypeAlias = range | NDArray[np.integer[Any]] | tuple[Label, ...]
+
+_LABELS_PER_PART = 2**16
 
 
 def is_integer_array(values: object) -> TypeGuard[NDArray[np.integer[Any]]]:
@@ -39,6 +42,12 @@ def _listed(labels: object) -> Iterable[Label]:
     if isinstance(labels, np.ndarray) and labels.ndim != 1:
         raise ValueError(f"vertices has shape {labels.shape}; it must have one dimension")
     return labels
+
+
+def _as_objects(labels: range | NDArray[np.integer[Any]]) -> Iterable[int]:
+    """In parts, between which Python looks for Ctrl-C."""
+    parts = (labels[i : i + _LABELS_PER_PART] for i in range(0, len(labels), _LABELS_PER_PART))
+    return chain.from_iterable(p if isinstance(p, range) else p.tolist() for p in parts)
 
 
 def _unknown(label: Label) -> ValueError:
@@ -86,7 +95,7 @@ class Labels:
     def all(self) -> tuple[Label, ...]:
         if self._tuple is None:
             source = self.source
-            self._tuple = tuple(source.tolist() if isinstance(source, np.ndarray) else source)
+            self._tuple = source if isinstance(source, tuple) else tuple(_as_objects(source))
         return self._tuple
 
     def at(self, index: int) -> Label:
@@ -94,8 +103,10 @@ class Labels:
 
     def take(self, indices: Indices) -> tuple[Label, ...]:
         if isinstance(self.source, tuple):
-            return tuple(map(self.source.__getitem__, indices.tolist()))
-        return tuple((indices if isinstance(self.source, range) else self.source[indices]).tolist())
+            return tuple(map(self.source.__getitem__, _as_objects(indices)))
+        return tuple(
+            _as_objects(indices if isinstance(self.source, range) else self.source[indices])
+        )
 
     def index(self, label: Label) -> int:
         label = plain(label)

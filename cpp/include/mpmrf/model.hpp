@@ -22,10 +22,10 @@ class Model {
   ///
   /// A mean is finite and at least 0, and 0 <= alpha <= max_alpha(lam_u, lam_v). An `alpha` up to
   /// 1e-12, relative, above that bound counts as on it. Otherwise throws `VertexError`.
-  Model(Tree tree, std::vector<double> lam, std::vector<double> alpha);
-  Model(const Tree& tree, std::vector<double> lam, double alpha);
-  Model(const Tree& tree, double lam, std::vector<double> alpha);
-  Model(const Tree& tree, double lam, double alpha);
+  Model(Tree tree, std::vector<double> lam, std::vector<double> alpha, const Options& options = {});
+  Model(const Tree& tree, std::vector<double> lam, double alpha, const Options& options = {});
+  Model(const Tree& tree, double lam, std::vector<double> alpha, const Options& options = {});
+  Model(const Tree& tree, double lam, double alpha, const Options& options = {});
 
   /// From the weighted adjacency matrix: symmetric, with a unit diagonal, in any order of the
   /// vertices. Parts that no positive entry connects are joined to vertex 0 with an `alpha` of 0.
@@ -44,6 +44,7 @@ class Model {
 
   /// The law of a connected part (Corollary 1), in which `vertices[i]` becomes vertex i.
   [[nodiscard]] Model submodel(std::span<const Vertex> vertices) const;
+  [[nodiscard]] Model submodel_with(std::span<const Vertex> vertices, const Options& options) const;
 
   /// The weighted adjacency matrix; with a root, in the order of `tree().rooted(root).order()`
   /// (Algorithm 5).

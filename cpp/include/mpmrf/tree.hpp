@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "mpmrf/options.hpp"
 #include "mpmrf/vertex.hpp"
 
 namespace mpmrf {
@@ -22,7 +23,7 @@ struct Rooting;
 class Tree {
  public:
   /// O(d). Throws `VertexError` for a self-loop, a repeated edge, a cycle or unconnected parts.
-  Tree(std::size_t size, std::vector<Edge> edges);
+  Tree(std::size_t size, std::vector<Edge> edges, const Options& options = {});
 
   /// Edges are (parent, child), in the order of the children. The root's parent is `kNone`.
   static Tree from_parents(std::span<const Vertex> parents);
@@ -51,6 +52,16 @@ class Tree {
   /// The tree of those edges, in which `vertices[i]` becomes vertex i.
   [[nodiscard]] Tree subtree(std::span<const Vertex> vertices) const;
 
+  /// The same with options, which matter for millions of vertices.
+  static Tree from_parents_with(std::span<const Vertex> parents, const Options& options);
+  static Tree star_with(std::size_t size, const Options& options);
+  static Tree series_with(std::size_t size, const Options& options);
+  static Tree kary_with(std::size_t k, std::size_t radius, const Options& options);
+  static Tree random_with(std::size_t size, std::uint64_t seed, const Options& options);
+  [[nodiscard]] RootedTree rooted_with(Vertex root, const Options& options) const;
+  [[nodiscard]] std::vector<Vertex> path_with(Vertex u, Vertex v, const Options& options) const;
+  [[nodiscard]] Tree subtree_with(std::span<const Vertex> vertices, const Options& options) const;
+
  private:
   std::shared_ptr<const detail::TreeData> data_;
 };
@@ -76,6 +87,7 @@ class RootedTree {
   [[nodiscard]] std::span<const Vertex> children(Vertex v) const;
   /// Without `v` itself, generation by generation.
   [[nodiscard]] std::vector<Vertex> descendants(Vertex v) const;
+  [[nodiscard]] std::vector<Vertex> descendants_with(Vertex v, const Options& options) const;
   /// The vertices with no children, ascending.
   [[nodiscard]] std::vector<Vertex> leaves() const;
 

@@ -29,7 +29,7 @@ struct Skeleton {
   std::vector<Vertex> chosen;  ///< The node of each chosen vertex.
 };
 
-Skeleton skeleton(const Model& model, std::span<const Vertex> vertices) {
+Skeleton skeleton(const Model& model, std::span<const Vertex> vertices, detail::Job& job) {
   const RootedTree rooted = model.tree().rooted();
   const auto order = rooted.order();
   const auto parents = rooted.parents();
@@ -39,14 +39,16 @@ Skeleton skeleton(const Model& model, std::span<const Vertex> vertices) {
     branches[v] = 2;
   }
   for (std::size_t i = order.size(); i-- > 1;) {
+    job.tick("covariance", order.size() - i, order.size());
     if (branches[order[i]] > 0) ++branches[parents[order[i]]];
   }
 
-  const std::vector<double> alpha = detail::edge_correlations(model);
+  const std::vector<double> alpha = detail::edge_correlations(model, job);
   Skeleton kept{.parent = {kNone}, .alpha = {0}, .chosen = {}};
   std::vector<Vertex> node(model.size());        // The nearest node at or above each vertex,
   std::vector<double> product(model.size(), 1);  // and the product on the way to it.
-  for (const Vertex v : order.subspan(1)) {
+  for (std::size_t done = 0; const Vertex v : order.subspan(1)) {
+    job.tick("covariance", done++, order.size());
     if (branches[v] == 0) continue;
     node[v] = node[parents[v]];
     product[v] = product[parents[v]] * alpha[rooted.parent_edge(v)];
@@ -122,13 +124,14 @@ void fill(const Model& model, std::span<const Vertex> vertices, double (*scale)(
     throw std::invalid_argument("out has length " + std::to_string(out.size()) + "; it needs " +
                                 std::to_string(size * size) + ", one value per pair of vertices");
   }
-  const Skeleton tree = skeleton(model, vertices);
+  detail::Job job(options);
+  const Skeleton tree = skeleton(model, vertices, job);
   if (size == 0) return;
   std::vector<double> scales(size);
   std::ranges::transform(vertices, scales.begin(), [&](Vertex v) { return scale(model.lam()[v]); });
   const Rows rows(tree, scales);
   const std::size_t step = (kEntriesPerTask / size) + 1;
-  detail::Job(options).parallel_for((size + step - 1) / step, "covariance", [&](std::size_t task) {
+  job.parallel_for((size + step - 1) / step, "covariance", [&](std::size_t task) {
     const detail::FlushSubnormals flush;
     std::vector<double> scratch(size);
     for (std::size_t i = task * step; i < std::min(size, (task + 1) * step); ++i) {

@@ -24,11 +24,13 @@ using Eta = detail::Scaled<Number>;
 
 /// Fills `eta` and returns the logarithm of the pgf.
 template <class Number>
-Number sweep(std::span<const Link> links, std::span<const Number> t, std::span<Eta<Number>> eta) {
+Number sweep(std::span<const Link> links, std::span<const Number> t, std::span<Eta<Number>> eta,
+             detail::Job& job) {
   for (std::size_t v = 0; v < t.size(); ++v) eta[v] = Eta<Number>(detail::with_excess(t[v]));
   const auto missing = std::ranges::find_if(t, [](Number x) { return std::isnan(std::norm(x)); });
   Number exponent = missing == t.end() ? 0 : *missing;
   for (std::size_t i = links.size(); i-- > 0;) {
+    job.tick("joint pgf", links.size() - i, links.size());
     const auto& [v, parent, edge] = links[i];
     // A weight of 0 cancels even an eta that has overflowed.
     if (edge.fresh > 0) exponent += eta[v].excess_times(edge.fresh);
@@ -44,15 +46,15 @@ std::vector<Number> evaluate(const Model& model, std::span<const Number> t, Vert
   constexpr std::size_t kPointsPerTask = 1 << 17;
   const std::size_t d = model.size();
   const std::size_t rows = detail::count_rows(model, t.size(), "t");
-  const std::vector<Link> links = detail::links(model, root);
   const std::size_t step = (kPointsPerTask / d) + 1;
   detail::Job job(options);
   job.require_memory(static_cast<double>(rows * sizeof(Number)), "the joint pgf");
+  const std::vector<Link> links = detail::links(model, root, job);
   std::vector<Number> values = detail::zeros<Number>(rows, job);
   job.parallel_for((rows + step - 1) / step, "joint pgf", [&](std::size_t task) {
-    std::vector<Eta<Number>> eta(d);
+    auto eta = detail::zeros<Eta<Number>>(d, job);
     for (std::size_t row = task * step; row < std::min(rows, (task + 1) * step); ++row) {
-      const auto exponent = sweep<Number>(links, t.subspan(row * d, d), eta);
+      const auto exponent = sweep<Number>(links, t.subspan(row * d, d), eta, job);
       values[row] = vertex == kNone ? std::exp(exponent) : eta[vertex].value();
     }
   });

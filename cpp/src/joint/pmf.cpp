@@ -146,7 +146,7 @@ std::vector<double> joint_logpmf(const Model& model, std::span<const Count> x,
                      "the joint pmf");
   const double most_cells =
       std::min(kMostCells, static_cast<double>(job.max_memory()) / (2 * sizeof(Cell)));
-  const std::vector<Link> links = detail::links(model);
+  const std::vector<Link> links = detail::links(model, 0, job);
   std::vector<double> sums = detail::zeros<double>(rows, job);
   for (std::size_t first = 0; first < d; first += kTileEdges) {
     job.checkpoint("joint pmf", static_cast<double>(first) / static_cast<double>(d));

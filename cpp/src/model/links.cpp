@@ -6,16 +6,18 @@
 
 #include "mpmrf/errors.hpp"
 #include "runtime/text.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 
-std::vector<Link> links(const Model& model, Vertex root) {
-  const RootedTree rooted = model.tree().rooted(root);
+std::vector<Link> links(const Model& model, Vertex root, Job& job) {
+  const RootedTree rooted = model.tree().rooted_with(root, job.options());
   const auto lam = model.lam();
   std::vector<Link> all;
   all.reserve(model.size());
   all.push_back({.vertex = root, .parent = root, .thinning = root_thinning(lam[root])});
   for (const Vertex v : rooted.order().subspan(1)) {
+    job.tick("edges", all.size(), model.size());
     const Vertex parent = rooted.parent(v);
     const double alpha = model.alpha()[rooted.parent_edge(v)];
     all.push_back(
@@ -24,9 +26,10 @@ std::vector<Link> links(const Model& model, Vertex root) {
   return all;
 }
 
-std::vector<double> edge_correlations(const Model& model) {
-  std::vector<double> correlations(model.alpha().begin(), model.alpha().end());
+std::vector<double> edge_correlations(const Model& model, Job& job) {
+  std::vector<double> correlations = copied(model.alpha(), job);
   for (std::size_t e = 0; const auto [u, v] : model.tree().edges()) {
+    job.tick("edges", e, correlations.size());
     const auto [smaller, larger] = std::minmax(model.lam()[u], model.lam()[v]);
     double& alpha = correlations[e++];
     if (smaller == 0) {

@@ -7,6 +7,7 @@
 
 #include "model/thinning.hpp"
 #include "mpmrf/model.hpp"
+#include "runtime/job.hpp"
 
 namespace mpmrf::detail {
 
@@ -16,11 +17,11 @@ struct Link {
   Thinning thinning;
 };
 
-std::vector<Link> links(const Model& model, Vertex root = 0);
+std::vector<Link> links(const Model& model, Vertex root, Job& job);
 
 /// The correlation that each edge really has: 0 beside a constant, and the bound for an `alpha`
 /// that counts as on it.
-std::vector<double> edge_correlations(const Model& model);
+std::vector<double> edge_correlations(const Model& model, Job& job);
 
 /// How many rows of d values an array of this length holds. Throws if not a whole number.
 std::size_t count_rows(const Model& model, std::size_t length, std::string_view name);

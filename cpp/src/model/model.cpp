@@ -8,11 +8,15 @@
 
 #include "mpmrf/errors.hpp"
 #include "runtime/text.hpp"
+#include "runtime/vectors.hpp"
+#include "tree/subtree.hpp"
 
 namespace mpmrf {
 namespace {
 
 using detail::to_text;
+
+constexpr std::string_view kStage = "building the model";
 
 // A fit to real data lands on the bound, and is then rounded on its way through a file.
 constexpr double kBoundSlack = 1 + 1e-12;
@@ -47,7 +51,7 @@ double max_alpha(double lam_u, double lam_v) noexcept {
   return std::sqrt(std::min(lam_u, lam_v)) / std::sqrt(std::max(lam_u, lam_v));
 }
 
-Model::Model(Tree tree, std::vector<double> lam, std::vector<double> alpha)
+Model::Model(Tree tree, std::vector<double> lam, std::vector<double> alpha, const Options& options)
     : tree_(std::move(tree)) {
   check_length("lam", lam.size(), size(), "vertex");
   check_length("alpha", alpha.size(), size() - 1, "edge");
@@ -55,7 +59,9 @@ Model::Model(Tree tree, std::vector<double> lam, std::vector<double> alpha)
     check_mean(v++, mean);
     mean = std::abs(mean);  // No -0.
   }
+  detail::Job job(options);
   for (std::size_t e = 0; const Edge edge : tree_.edges()) {
+    job.tick(kStage, e, alpha.size());
     check_alpha(edge, alpha[e], lam[edge.u], lam[edge.v]);
     alpha[e] = std::abs(alpha[e]);
     ++e;
@@ -64,21 +70,27 @@ Model::Model(Tree tree, std::vector<double> lam, std::vector<double> alpha)
       std::make_shared<Parameters>(Parameters{.lam = std::move(lam), .alpha = std::move(alpha)});
 }
 
-Model::Model(const Tree& tree, std::vector<double> lam, double alpha)
-    : Model(tree, std::move(lam), std::vector(tree.size() - 1, alpha)) {}
+Model::Model(const Tree& tree, std::vector<double> lam, double alpha, const Options& options)
+    : Model(tree, std::move(lam), std::vector(tree.size() - 1, alpha), options) {}
 
-Model::Model(const Tree& tree, double lam, std::vector<double> alpha)
-    : Model(tree, std::vector(tree.size(), lam), std::move(alpha)) {}
+Model::Model(const Tree& tree, double lam, std::vector<double> alpha, const Options& options)
+    : Model(tree, std::vector(tree.size(), lam), std::move(alpha), options) {}
 
-Model::Model(const Tree& tree, double lam, double alpha)
-    : Model(tree, std::vector(tree.size(), lam), alpha) {}
+Model::Model(const Tree& tree, double lam, double alpha, const Options& options)
+    : Model(tree, std::vector(tree.size(), lam), alpha, options) {}
 
 Model Model::submodel(std::span<const Vertex> vertices) const {
-  std::vector<double> correlations;
-  for (const Vertex e : tree_.edges_among(vertices)) correlations.push_back(alpha()[e]);
-  std::vector<double> means(vertices.size());
-  std::ranges::transform(vertices, means.begin(), [&](Vertex v) { return lam()[v]; });
-  return {tree_.subtree(vertices), std::move(means), std::move(correlations)};
+  return submodel_with(vertices, {});
+}
+
+Model Model::submodel_with(std::span<const Vertex> vertices, const Options& options) const {
+  detail::Job job(options);
+  const auto pick = [&](std::span<const double> values, std::span<const Vertex> places) {
+    return detail::tabulated(places.size(), kStage, job,
+                             [&](std::size_t i) { return values[places[i]]; });
+  };
+  const detail::Subtree part = detail::subtree_of(tree_, vertices, job);
+  return {part.tree, pick(lam(), vertices), pick(alpha(), part.edges), options};
 }
 
 }  // namespace mpmrf

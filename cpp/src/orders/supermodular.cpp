@@ -13,6 +13,7 @@
 #include "mpmrf/orders.hpp"
 #include "orders/verdict.hpp"
 #include "runtime/job.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf {
 namespace {
@@ -24,7 +25,8 @@ constexpr std::string_view kStage = "comparing the trees";
 /// Products of alpha along paths, each in O(log d), by the skew-binary jumps of Myers (1983).
 class PathProducts {
  public:
-  PathProducts(const Tree& tree, std::span<const double> alpha, Job& job) : nodes_(tree.size()) {
+  PathProducts(const Tree& tree, std::span<const double> alpha, Job& job)
+      : nodes_(detail::zeros<Node>(tree.size(), job)) {
     const RootedTree rooted = tree.rooted();
     for (std::size_t i = 0; const Vertex v : rooted.order().subspan(1)) {
       job.tick(kStage, i++, tree.size());
@@ -41,7 +43,7 @@ class PathProducts {
 
   /// The correlation of the ends of each edge of another tree.
   [[nodiscard]] std::vector<double> across(const Tree& other, Job& job) const {
-    std::vector<double> products(other.size() - 1);
+    auto products = detail::zeros<double>(other.size() - 1, job);
     for (std::size_t e = 0; const auto [u, v] : other.edges()) {
       job.tick(kStage, e, products.size());
       products[e++] = between(u, v);
@@ -93,7 +95,7 @@ struct Correlations {
   bool fits_other_tree;  ///< Whether the other tree, with `carried` for alpha, gives the same law.
 
   Correlations(const Model& model, const Tree& other, Job& job)
-      : own(detail::edge_correlations(model)),
+      : own(detail::edge_correlations(model, job)),
         carried(PathProducts(model.tree(), own, job).across(other, job)),
         fits_other_tree(
             !exceeds(own, PathProducts(other, carried, job).across(model.tree(), job))) {}

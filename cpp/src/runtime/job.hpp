@@ -26,6 +26,7 @@ class Job {
       : options_(options), interval_(interval) {}
   explicit Job(const Options&& options) = delete;  // It would dangle.
 
+  [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] unsigned threads() const;
   [[nodiscard]] std::size_t max_memory() const;
 

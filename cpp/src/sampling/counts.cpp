@@ -136,7 +136,7 @@ template <class Count, class Use>
 void draw_batches(const Model& model, std::uint64_t seed, std::uint64_t start, std::size_t rows,
                   Job& job, const Use& use) {
   constexpr std::size_t kLinksPerCheckpoint = 64;
-  const std::vector<Link> all = links(model);
+  const std::vector<Link> all = links(model, 0, job);
   const std::size_t step = rows_per_batch(rows, model.size() * sizeof(Count), job);
   job.parallel_for((rows + step - 1) / step, "sampling", [&](std::size_t task) {
     const std::size_t first = task * step;

@@ -31,9 +31,13 @@ std::span<const Vertex> RootedTree::children(Vertex v) const {
   return {all + rooting_->first_child[v], all + rooting_->first_child[v + 1]};
 }
 
-std::vector<Vertex> RootedTree::descendants(Vertex v) const {
+std::vector<Vertex> RootedTree::descendants(Vertex v) const { return descendants_with(v, {}); }
+
+std::vector<Vertex> RootedTree::descendants_with(Vertex v, const Options& options) const {
+  detail::Job job(options);
   std::vector<Vertex> found(children(v).begin(), children(v).end());
   for (std::size_t i = 0; i < found.size(); ++i) {
+    job.tick("descendants", i, size());
     const auto next = children(found[i]);
     found.insert(found.end(), next.begin(), next.end());
   }

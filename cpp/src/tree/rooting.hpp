@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "mpmrf/vertex.hpp"
+#include "runtime/job.hpp"
 
 namespace mpmrf::detail {
 
@@ -20,9 +21,10 @@ struct Rooting {
 };
 
 /// For edges whose ends are in range. Empty if they do not form a tree.
-std::optional<Rooting> root_edges(std::size_t size, std::span<const Edge> edges, Vertex root);
+std::optional<Rooting> root_edges(std::size_t size, std::span<const Edge> edges, Vertex root,
+                                  Job& job);
 
 /// Throws the `VertexError` that explains why `root_edges` failed.
-[[noreturn]] void throw_not_a_tree(std::size_t size, std::span<const Edge> edges);
+[[noreturn]] void throw_not_a_tree(std::size_t size, std::span<const Edge> edges, Job& job);
 
 }  // namespace mpmrf::detail

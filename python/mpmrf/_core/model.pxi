@@ -11,7 +11,7 @@ cdef extern from "mpmrf/model.hpp" namespace "mpmrf" nogil:
         size_t size()
         Doubles lam()
         Doubles alpha()
-        CppModel submodel(Vertices) except +raise_error
+        CppModel submodel "submodel_with"(Vertices, const Options&) except +raise_error
         vector[double] adjacency(Vertex, const Options&) except +raise_error
         vector[double] logpmf(Doubles, const Options&) except +raise_error
         vector[double] integer_logpmf "logpmf"(Integers, const Options&) except +raise_error
@@ -25,7 +25,9 @@ cdef extern from "mpmrf/model.hpp" namespace "mpmrf" nogil:
         void corr_into(OutDoubles, Vertices, const Options&) except +raise_error
         void rvs_into(OutIntegers, uint64_t, uint64_t, const Options&) except +raise_error
 
-    CppModel make_model "mpmrf::Model"(CppTree, vector[double], vector[double]) except +raise_error
+    CppModel make_model "mpmrf::Model"(
+        CppTree, vector[double], vector[double], const Options&
+    ) except +raise_error
     CppModel cpp_from_adjacency "mpmrf::Model::from_adjacency_with"(
         Doubles, vector[double], const Options&
     ) except +raise_error
@@ -42,8 +44,9 @@ cdef class Model:
     def create(Tree tree not None, const double[::1] lam, const double[::1] alpha):
         cdef vector[double] means = copy_doubles(lam)
         cdef vector[double] correlations = copy_doubles(alpha)
+        options = current_options()
         with nogil:
-            model = make_model(tree.cpp, move(means), move(correlations))
+            model = make_model(tree.cpp, move(means), move(correlations), options)
         return wrap_model(model)
 
     @staticmethod
@@ -64,8 +67,9 @@ cdef class Model:
         return borrow_doubles(self, self.cpp.alpha())
 
     def submodel(self, const Vertex[::1] vertices):
+        options = current_options()
         with nogil:
-            model = self.cpp.submodel(as_vertices(vertices))
+            model = self.cpp.submodel(as_vertices(vertices), options)
         return wrap_model(model)
 
     def adjacency(self, Vertex root):

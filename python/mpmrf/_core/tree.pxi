@@ -16,22 +16,26 @@ cdef extern from "mpmrf/tree.hpp" namespace "mpmrf" nogil:
         Vertices order()
         Vertex parent(Vertex) except +raise_error
         Vertices children(Vertex) except +raise_error
-        vector[Vertex] descendants(Vertex) except +raise_error
+        vector[Vertex] descendants "descendants_with"(Vertex, const Options&) except +raise_error
         vector[Vertex] leaves() except +raise_error
 
     cdef cppclass CppTree "mpmrf::Tree":
         size_t size()
         Edges edges()
-        CppRootedTree rooted(Vertex) except +raise_error
-        vector[Vertex] path(Vertex, Vertex) except +raise_error
-        CppTree subtree(Vertices) except +raise_error
+        CppRootedTree rooted "rooted_with"(Vertex, const Options&) except +raise_error
+        vector[Vertex] path "path_with"(Vertex, Vertex, const Options&) except +raise_error
+        CppTree subtree "subtree_with"(Vertices, const Options&) except +raise_error
 
-    CppTree make_tree "mpmrf::Tree"(size_t, vector[Edge]) except +raise_error
-    CppTree cpp_from_parents "mpmrf::Tree::from_parents"(Vertices) except +raise_error
-    CppTree cpp_star "mpmrf::Tree::star"(size_t) except +raise_error
-    CppTree cpp_series "mpmrf::Tree::series"(size_t) except +raise_error
-    CppTree cpp_kary "mpmrf::Tree::kary"(size_t, size_t) except +raise_error
-    CppTree cpp_random "mpmrf::Tree::random"(size_t, uint64_t) except +raise_error
+    CppTree make_tree "mpmrf::Tree"(size_t, vector[Edge], const Options&) except +raise_error
+    CppTree cpp_from_parents "mpmrf::Tree::from_parents_with"(
+        Vertices, const Options&
+    ) except +raise_error
+    CppTree cpp_star "mpmrf::Tree::star_with"(size_t, const Options&) except +raise_error
+    CppTree cpp_series "mpmrf::Tree::series_with"(size_t, const Options&) except +raise_error
+    CppTree cpp_kary "mpmrf::Tree::kary_with"(size_t, size_t, const Options&) except +raise_error
+    CppTree cpp_random "mpmrf::Tree::random_with"(
+        size_t, uint64_t, const Options&
+    ) except +raise_error
 
 
 @cython.final
@@ -43,29 +47,45 @@ cdef class Tree:
         cdef const Edge* first = <const Edge*>&ends[0, 0]
         cdef vector[Edge] edges = vector[Edge]()
         edges.assign(first, first + ends.shape[0])
+        options = current_options()
         with nogil:
-            tree = make_tree(size, move(edges))
+            tree = make_tree(size, move(edges), options)
         return wrap_tree(tree)
 
     @staticmethod
     def from_parents(const Vertex[::1] parents):
-        return wrap_tree(cpp_from_parents(as_vertices(parents)))
+        options = current_options()
+        with nogil:
+            tree = cpp_from_parents(as_vertices(parents), options)
+        return wrap_tree(tree)
 
     @staticmethod
     def star(size_t size):
-        return wrap_tree(cpp_star(size))
+        options = current_options()
+        with nogil:
+            tree = cpp_star(size, options)
+        return wrap_tree(tree)
 
     @staticmethod
     def series(size_t size):
-        return wrap_tree(cpp_series(size))
+        options = current_options()
+        with nogil:
+            tree = cpp_series(size, options)
+        return wrap_tree(tree)
 
     @staticmethod
     def kary(size_t k, size_t radius):
-        return wrap_tree(cpp_kary(k, radius))
+        options = current_options()
+        with nogil:
+            tree = cpp_kary(k, radius, options)
+        return wrap_tree(tree)
 
     @staticmethod
     def random(size_t size, uint64_t seed):
-        return wrap_tree(cpp_random(size, seed))
+        options = current_options()
+        with nogil:
+            tree = cpp_random(size, seed, options)
+        return wrap_tree(tree)
 
     def __len__(self):
         return self.cpp.size()
@@ -77,15 +97,19 @@ cdef class Tree:
 
     def rooted(self, Vertex root):
         cdef RootedTree rooted = RootedTree.__new__(RootedTree)
+        options = current_options()
         with nogil:
-            rooted.cpp = self.cpp.rooted(root)
+            rooted.cpp = self.cpp.rooted(root, options)
         return rooted
 
     def path(self, Vertex u, Vertex v):
-        return take_vertices(self.cpp.path(u, v))
+        return take_vertices(self.cpp.path(u, v, current_options()))
 
     def subtree(self, const Vertex[::1] vertices):
-        return wrap_tree(self.cpp.subtree(as_vertices(vertices)))
+        options = current_options()
+        with nogil:
+            tree = self.cpp.subtree(as_vertices(vertices), options)
+        return wrap_tree(tree)
 
 
 cdef Tree wrap_tree(CppTree cpp):
@@ -108,7 +132,7 @@ cdef class RootedTree:
         return borrow_vertices(self, self.cpp.children(v))
 
     def descendants(self, Vertex v):
-        return take_vertices(self.cpp.descendants(v))
+        return take_vertices(self.cpp.descendants(v, current_options()))
 
     def leaves(self):
         return take_vertices(self.cpp.leaves())
