@@ -26,6 +26,7 @@ def run() -> Iterator[Result]:
     few = MPMRF(Tree.series(10), 1, 0.7)
     series = MPMRF(Tree.series(2000), 1, 0.7)
     huge = np.arange(9 * 10**4).reshape(-1, 9) + 10**12
+    vast = MPMRF(Tree.random(10**7, 0), 1, 0.5)
     jobs: dict[str, Job] = {
         "shares of star(1,000,000)": partial(
             MPMRF(Tree.star(10**6), 1, 0.5).total().tvar_contributions, 0.99
@@ -33,7 +34,14 @@ def run() -> Iterator[Result]:
         "shares of a million vertices with losses": partial(
             MPMRF(Tree.random(10**6, 0), 1, 0.5).total(uniform).tvar_contributions, 0.99
         ),
-        "building a total of ten million vertices": MPMRF(Tree.random(10**7, 0), 1, 0.5).total,
+        "shares of star(10,000,000)": partial(
+            MPMRF(Tree.star(10**7), 1, 0.5).total().tvar_contributions, 0.99
+        ),
+        "building a tree of ten million vertices": partial(Tree.random, 10**7, 0),
+        "its total": vast.total,
+        "its eta, from another root": partial(vast.eta, np.full(10**7, 0.9), 3, 7),
+        "a sample of it": partial(vast.rvs, 1, 0),
+        "a block of its covariances": partial(vast.cov, [0, 5]),
         "Pareto tail at 4,000,000 steps": partial(few.total(pareto).sf, 4e6),
         "Pareto shares at 1 - 1e-5": partial(few.total(pareto).tvar_contributions, 1 - 1e-5),
         "pgf of ten million steps": partial(few.total(limited).pgf, 1j),

@@ -63,10 +63,10 @@ Band::Band(const Process& process, const Cumulant& centre, Range window, Job& jo
     spectrum = workings_->sweep->take_spectrum();
   } else {
     const Polynomial<double>& rates = workings_->rates->rates();
-    std::vector<double> by_size;
-    for (Index j = 0; j < rates.window.end; j += process.span) {
-      by_size.push_back(rates[j] / kUnit<double>);
-    }
+    const Index sizes = (rates.window.end + process.span - 1) / process.span;
+    std::vector<double> by_size = tabulated(as_size(sizes), "spectrum", job, [&](std::size_t j) {
+      return rates[static_cast<Index>(j) * process.span] / kUnit<double>;
+    });
     inversion_ = SparseInversion::of_rates(by_size, window_, centre.tilt, job);
     if (inversion_) return;
     spectrum = spectrum_of_rates(std::move(by_size), window_, job);

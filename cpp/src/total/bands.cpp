@@ -123,7 +123,7 @@ bool Bands::is_costly(const Cumulant& centre, Job& job) {
   return costly_[centre.tilt] =
              window.size() > kManyFrequencies &&
              FrequencySweep::frequencies(process_.layout, Tilted(process_, centre.tilt, job),
-                                         window) > kManyFrequencies;
+                                         window, job) > kManyFrequencies;
 }
 
 // Keeps the bands that the last point may have used.

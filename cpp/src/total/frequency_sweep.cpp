@@ -47,14 +47,14 @@ std::vector<double> singles(std::span<const Usage> rates, std::span<const Mark> 
 
 // A cluster's characteristic function is no larger than that of its first event.
 double cutoff(std::span<const Usage> rates, std::span<const Mark> marks,
-              std::span<const double> singles) {
+              std::span<const double> singles, Job& job) {
   double rate = 0;
   double variation = 0;
   for (std::size_t i = 0; i < marks.size(); ++i) {
     rate += rates[i].clusters;
     variation += rates[i].clusters * total_variation(marks[i]);
   }
-  return std::min(cutoff_frequency(rate, variation / rate), cutoff_frequency(singles));
+  return std::min(cutoff_frequency(rate, variation / rate), cutoff_frequency(singles, job));
 }
 
 /// Drops the highest frequencies, as far as clusters at these rates make them negligible.
@@ -69,9 +69,10 @@ void narrow(Spectrum& spectrum, std::span<const double> rates, Job& job) {
 
 }  // namespace
 
-Index FrequencySweep::frequencies(const Layout& layout, const Tilted& tilted, Range window) {
+Index FrequencySweep::frequencies(const Layout& layout, const Tilted& tilted, Range window,
+                                  Job& job) {
   const std::vector<Usage> rates = usage(layout, tilted);
-  const double highest = cutoff(rates, tilted.marks(), singles(rates, tilted.marks()));
+  const double highest = cutoff(rates, tilted.marks(), singles(rates, tilted.marks()), job);
   return static_cast<Index>(highest / (2 * std::numbers::pi) * as_real(window.size())) + 1;
 }
 
@@ -81,7 +82,7 @@ FrequencySweep::FrequencySweep(const Layout& layout, const Tilted& tilted, Range
   const std::vector<Usage> rates = usage(layout, tilted);
   const auto marks = tilted.marks();
   const std::vector<double> alone = singles(rates, marks);
-  spectrum_ = Spectrum(window, cutoff(rates, marks, alone), 2 * std::ssize(marks), job);
+  spectrum_ = Spectrum(window, cutoff(rates, marks, alone, job), 2 * std::ssize(marks), job);
   if (!spectrum_.grid) return;
   job.checkpoint("severities", 0);
   if (marks.size() > 2) narrow(spectrum_, alone, job);

@@ -18,7 +18,7 @@ class FrequencySweep {
   FrequencySweep(const Layout& layout, const Tilted& tilted, Range window, Job& job);
 
   /// How many frequencies such a sweep would have, at most.
-  static Index frequencies(const Layout& layout, const Tilted& tilted, Range window);
+  static Index frequencies(const Layout& layout, const Tilted& tilted, Range window, Job& job);
 
   /// Once.
   Spectrum take_spectrum() { return std::move(spectrum_); }

@@ -33,7 +33,7 @@ std::unique_ptr<Inversion> SparseInversion::of_rates(std::span<const double> rat
                                                      double tilt, Job& job) {
   if (window.size() <= kMostStored || window.size() > kLongestPeriod ||
       window.end >= kLastPoint - kLongestPeriod || std::ssize(rates) > kMostSizes ||
-      Fourier::shape(window.size(), cutoff_frequency(rates)).frequencies <= kMostStored) {
+      Fourier::shape(window.size(), cutoff_frequency(rates, job)).frequencies <= kMostStored) {
     return nullptr;
   }
   auto spectrum = std::make_unique<SparseSpectrum>(copied(rates, job), window.size(), job);

@@ -54,7 +54,7 @@ Spectrum::Spectrum(Range points, double cutoff, Index arrays, Job& job) : window
 // it is (z - 1) times the transform of the tail sums, which in turn is the worse form far from 1.
 std::vector<Complex> Spectrum::deviation(std::span<const double> x, double weight,
                                          double tolerable_noise, Job& job) {
-  std::vector<double> tails(std::max<std::size_t>(x.size(), 2) - 1);
+  auto tails = zeros<double>(std::max<std::size_t>(x.size(), 2) - 1, job);
   CompensatedSum mass;
   for (Index j = std::ssize(x) - 1; j > 0; --j) tails[j - 1] = (mass += x[j]).value();
   const double direct_noise = mass.value() + 2 * norm(x.subspan(1));
@@ -98,11 +98,12 @@ double cutoff_frequency(double rate, double variation) {
 
 // Any part of the rates gives a bound. Those of size 1 alone may do; else the rates are clipped
 // lower and lower, since a spike has much variation.
-double cutoff_frequency(std::span<const double> rates) {
+double cutoff_frequency(std::span<const double> rates, Job& job) {
   if (rates.size() < 2) return std::numbers::pi;
   double cutoff = frequency_at(std::sqrt(kNegligibleNats / (2 * std::max(rates[1], 0.0))));
-  std::vector<double> part(rates.begin() + 1, rates.end());
+  std::vector<double> part = copied(rates.subspan(1), job);
   for (double clip = std::ranges::max(part);; clip /= 16) {
+    job.checkpoint("spectrum", 0);
     for (double& rate : part) rate = std::min(rate, clip);
     const double rate = std::accumulate(part.begin(), part.end(), 0.0);
     if (!(rate > kNegligibleNats) || std::isinf(clip)) return cutoff;
@@ -123,7 +124,7 @@ std::vector<Atom> take_atoms(std::span<double> rates, double lightest) {
 Spectrum spectrum_of_rates(std::vector<double> rates, Range window, Job& job) {
   constexpr double kTolerableNoise = 32;  // Low, for the valleys.
   rates.resize(std::max<std::size_t>(rates.size(), 2));
-  Spectrum spectrum(window, cutoff_frequency(rates), 0, job);
+  Spectrum spectrum(window, cutoff_frequency(rates, job), 0, job);
   if (!spectrum.grid) return spectrum;
   const std::vector<Atom> atoms = take_atoms(rates, 1);
   spectrum.exponent = spectrum.deviation(rates, 1, kTolerableNoise, job);

@@ -31,7 +31,7 @@ struct Spectrum {
 
 /// A frequency above which a compound Poisson law is negligible if it has clusters at no less than
 /// these rates, by size.
-double cutoff_frequency(std::span<const double> rates);
+double cutoff_frequency(std::span<const double> rates, Job& job);
 
 /// The same for clusters at `rate` whose pmf has this total variation. By Abel's summation their
 /// characteristic function is at most variation / (2 sin(frequency / 2)).
