@@ -67,9 +67,10 @@ Band::Band(const Process& process, const Cumulant& centre, Range window, Job& jo
     std::vector<double> by_size = tabulated(as_size(sizes), "spectrum", job, [&](std::size_t j) {
       return rates[static_cast<Index>(j) * process.span] / kUnit<double>;
     });
-    inversion_ = SparseInversion::of_rates(by_size, window_, centre.tilt, job);
+    const double cutoff = cutoff_frequency(by_size, job);
+    inversion_ = SparseInversion::of_rates(by_size, cutoff, window_, centre.tilt, job);
     if (inversion_) return;
-    spectrum = spectrum_of_rates(std::move(by_size), window_, job);
+    spectrum = spectrum_of_rates(std::move(by_size), cutoff, window_, job);
   }
   job.checkpoint("spectrum", 1);
   if (spectrum.grid)

@@ -29,11 +29,11 @@ struct SparseInversion::Part {
   std::vector<Complex> nodes;
 };
 
-std::unique_ptr<Inversion> SparseInversion::of_rates(std::span<const double> rates, Range window,
-                                                     double tilt, Job& job) {
+std::unique_ptr<Inversion> SparseInversion::of_rates(std::span<const double> rates, double cutoff,
+                                                     Range window, double tilt, Job& job) {
   if (window.size() <= kMostStored || window.size() > kLongestPeriod ||
       window.end >= kLastPoint - kLongestPeriod || std::ssize(rates) > kMostSizes ||
-      Fourier::shape(window.size(), cutoff_frequency(rates, job)).frequencies <= kMostStored) {
+      Fourier::shape(window.size(), cutoff).frequencies <= kMostStored) {
     return nullptr;
   }
   auto spectrum = std::make_unique<SparseSpectrum>(copied(rates, job), window.size(), job);

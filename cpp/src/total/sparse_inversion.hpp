@@ -14,10 +14,10 @@ namespace mpmrf::detail {
 
 class SparseInversion final : public Inversion {
  public:
-  /// For clusters at these rates, by size. Null if their spectrum is short enough to be stored, or
-  /// if a search would take too long.
-  static std::unique_ptr<Inversion> of_rates(std::span<const double> rates, Range window,
-                                             double tilt, Job& job);
+  /// For clusters at these rates, by size, whose `cutoff_frequency` is `cutoff`. Null if their
+  /// spectrum is short enough to be stored, or if a search would take too long.
+  static std::unique_ptr<Inversion> of_rates(std::span<const double> rates, double cutoff,
+                                             Range window, double tilt, Job& job);
 
   /// The window is one period from `first` on.
   SparseInversion(std::unique_ptr<const SparseSpectrum> spectrum, Index first, double tilt,

@@ -121,10 +121,10 @@ std::vector<Atom> take_atoms(std::span<double> rates, double lightest) {
   return atoms;
 }
 
-Spectrum spectrum_of_rates(std::vector<double> rates, Range window, Job& job) {
+Spectrum spectrum_of_rates(std::vector<double> rates, double cutoff, Range window, Job& job) {
   constexpr double kTolerableNoise = 32;  // Low, for the valleys.
   rates.resize(std::max<std::size_t>(rates.size(), 2));
-  Spectrum spectrum(window, cutoff_frequency(rates, job), 0, job);
+  Spectrum spectrum(window, cutoff, 0, job);
   if (!spectrum.grid) return spectrum;
   const std::vector<Atom> atoms = take_atoms(rates, 1);
   spectrum.exponent = spectrum.deviation(rates, 1, kTolerableNoise, job);

@@ -49,7 +49,7 @@ struct Atom {
 /// Takes the rates above `lightest` out of `rates`, heaviest first.
 std::vector<Atom> take_atoms(std::span<double> rates, double lightest);
 
-/// For clusters at these rates, by size.
-Spectrum spectrum_of_rates(std::vector<double> rates, Range window, Job& job);
+/// For clusters at these rates, by size, whose `cutoff_frequency` is `cutoff`.
+Spectrum spectrum_of_rates(std::vector<double> rates, double cutoff, Range window, Job& job);
 
 }  // namespace mpmrf::detail
