@@ -26,7 +26,8 @@ using Eta = detail::Scaled<Number>;
 template <class Number>
 Number sweep(std::span<const Link> links, std::span<const Number> t, std::span<Eta<Number>> eta,
              detail::Job& job) {
-  for (std::size_t v = 0; v < t.size(); ++v) eta[v] = Eta<Number>(detail::with_excess(t[v]));
+  for (std::size_t v = 0; v < t.size(); ++v)
+    eta[v] = Eta<Number>(detail::WithExcess<Number>::of(t[v]));
   const auto missing = std::ranges::find_if(t, [](Number x) { return std::isnan(std::norm(x)); });
   Number exponent = missing == t.end() ? 0 : *missing;
   for (std::size_t i = links.size(); i-- > 0;) {

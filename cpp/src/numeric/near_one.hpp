@@ -20,6 +20,8 @@ struct WithExcess {
   T value;
   T excess;
 
+  static WithExcess of(const T& x) { return {x, x - 1.0}; }
+
   /// A value near 1 has lost digits, so that factor enters by its excess. Far from 1 it is the
   /// excesses that would cancel.
   friend WithExcess operator*(const WithExcess& a, const WithExcess& b) {
@@ -32,8 +34,7 @@ struct WithExcess {
       return {1.0 + excess, excess};
     }
     const bool by_step = std::norm(step) < 0.25 && std::isfinite(distance);
-    const T value = by_step ? other + other * step : a.value * b.value;
-    return {value, value - 1.0};
+    return of(by_step ? other + other * step : a.value * b.value);
   }
 
   /// lost + theta * this, where theta + lost = 1. A tiny `lost` is not added as it is, either.
@@ -43,10 +44,5 @@ struct WithExcess {
     return {by_step ? value - lost * (value - 1.0) : lost + theta * value, theta * excess};
   }
 };
-
-template <class T>
-WithExcess<T> with_excess(const T& value) {
-  return {value, value - 1.0};
-}
 
 }  // namespace mpmrf::detail

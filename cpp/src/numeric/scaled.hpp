@@ -48,11 +48,11 @@ class Scaled {
     if (shift_ == 0 && lost > 0) return Scaled(x_.thinned(theta, lost));
     const Scaled kept = *this * of(theta);
     if (lost == 0 || kept.shift_ > 0) return kept;
-    return Scaled(with_excess(lost + kept.value()));
+    return Scaled(WithExcess<T>::of(lost + kept.value()));
   }
 
  private:
-  static Scaled of(double x) { return Scaled(with_excess(T(x))); }
+  static Scaled of(double x) { return Scaled(WithExcess<T>::of(T(x))); }
 
   static Scaled rescaled(T value, std::int64_t shift) {
     const double size = std::max(std::abs(std::real(value)), std::abs(std::imag(value)));
@@ -61,7 +61,7 @@ class Scaled {
       const std::int64_t exponent = shift + std::ilogb(size);
       result.shift_ = std::abs(exponent) > 256 ? exponent : 0;
     }
-    result.x_ = with_excess(shifted(value, shift - result.shift_));
+    result.x_ = WithExcess<T>::of(shifted(value, shift - result.shift_));
     return result;
   }
 

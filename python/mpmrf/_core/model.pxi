@@ -11,7 +11,7 @@ cdef extern from "mpmrf/model.hpp" namespace "mpmrf" nogil:
         size_t size()
         Doubles lam()
         Doubles alpha()
-        CppModel submodel "submodel_with"(Vertices, const Options&) except +raise_error
+        CppModel submodel_with(Vertices, const Options&) except +raise_error
         vector[double] adjacency(Vertex, const Options&) except +raise_error
         vector[double] logpmf(Doubles, const Options&) except +raise_error
         vector[double] integer_logpmf "logpmf"(Integers, const Options&) except +raise_error
@@ -69,7 +69,7 @@ cdef class Model:
     def submodel(self, const Vertex[::1] vertices):
         options = current_options()
         with nogil:
-            model = self.cpp.submodel(as_vertices(vertices), options)
+            model = self.cpp.submodel_with(as_vertices(vertices), options)
         return wrap_model(model)
 
     def adjacency(self, Vertex root):

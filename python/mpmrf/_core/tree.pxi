@@ -16,15 +16,15 @@ cdef extern from "mpmrf/tree.hpp" namespace "mpmrf" nogil:
         Vertices order()
         Vertex parent(Vertex) except +raise_error
         Vertices children(Vertex) except +raise_error
-        vector[Vertex] descendants "descendants_with"(Vertex, const Options&) except +raise_error
+        vector[Vertex] descendants_with(Vertex, const Options&) except +raise_error
         vector[Vertex] leaves() except +raise_error
 
     cdef cppclass CppTree "mpmrf::Tree":
         size_t size()
         Edges edges()
-        CppRootedTree rooted "rooted_with"(Vertex, const Options&) except +raise_error
-        vector[Vertex] path "path_with"(Vertex, Vertex, const Options&) except +raise_error
-        CppTree subtree "subtree_with"(Vertices, const Options&) except +raise_error
+        CppRootedTree rooted_with(Vertex, const Options&) except +raise_error
+        vector[Vertex] path_with(Vertex, Vertex, const Options&) except +raise_error
+        CppTree subtree_with(Vertices, const Options&) except +raise_error
 
     CppTree make_tree "mpmrf::Tree"(size_t, vector[Edge], const Options&) except +raise_error
     CppTree cpp_from_parents "mpmrf::Tree::from_parents_with"(
@@ -99,16 +99,16 @@ cdef class Tree:
         cdef RootedTree rooted = RootedTree.__new__(RootedTree)
         options = current_options()
         with nogil:
-            rooted.cpp = self.cpp.rooted(root, options)
+            rooted.cpp = self.cpp.rooted_with(root, options)
         return rooted
 
     def path(self, Vertex u, Vertex v):
-        return take_vertices(self.cpp.path(u, v, current_options()))
+        return take_vertices(self.cpp.path_with(u, v, current_options()))
 
     def subtree(self, const Vertex[::1] vertices):
         options = current_options()
         with nogil:
-            tree = self.cpp.subtree(as_vertices(vertices), options)
+            tree = self.cpp.subtree_with(as_vertices(vertices), options)
         return wrap_tree(tree)
 
 
@@ -132,7 +132,7 @@ cdef class RootedTree:
         return borrow_vertices(self, self.cpp.children(v))
 
     def descendants(self, Vertex v):
-        return take_vertices(self.cpp.descendants(v, current_options()))
+        return take_vertices(self.cpp.descendants_with(v, current_options()))
 
     def leaves(self):
         return take_vertices(self.cpp.leaves())
