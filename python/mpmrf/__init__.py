@@ -42,12 +42,12 @@ __all__ = [
 
 if TYPE_CHECKING:
     from mpmrf import plot as plot
-    from mpmrf._files.models import load
     from mpmrf._fitting.fit import fit
     from mpmrf._fitting.result import Fit
+    from mpmrf._loading import load
 else:
     # Files and fitting would double the library's own share of the time of an import.
-    _ON_FIRST_USE = {"Fit": "_fitting.result", "fit": "_fitting.fit", "load": "_files.models"}
+    _ON_FIRST_USE = {"Fit": "_fitting.result", "fit": "_fitting.fit", "load": "_loading"}
 
     def __getattr__(name: str) -> object:
         if name == "plot":  # It needs an extra, so neither `dir` nor `__all__` lists it.

@@ -225,11 +225,13 @@ class MPMRF:
         `mpmrf.load` gives an equal model from a model file. From a table it gives the same law,
         with the labels as text. If saving fails, an old file of that name is left whole.
         """
-        from pathlib import Path  # Too slow an import for those who never save.
+        # These imports are too slow for those who never save.
+        from pathlib import Path
 
-        from mpmrf._files.models import write_model  # That module imports this one.
+        from mpmrf._files.models import write_record
+        from mpmrf._files.records import ModelRecord
 
-        write_model(self, Path(path))
+        write_record(ModelRecord(self._tree, self.lam.tolist(), self.alpha.tolist()), Path(path))
 
     def __eq__(self, other: object) -> bool:
         """Equal models have equal trees and parameters; `supermodular_order` compares laws."""

@@ -11,12 +11,13 @@ from mpmrf._errors import note
 from mpmrf._files.count_table import CountTable, Layout, parse_counts
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
-from mpmrf._files.models import check_model_path, naming, read_model
+from mpmrf._files.models import check_model_path, naming
 from mpmrf._files.table import read_table
 from mpmrf._fitting.fit import fit_labelled
 from mpmrf._fitting.result import Fit
 from mpmrf._fitting.summary import summarise
 from mpmrf._labels import Labels
+from mpmrf._loading import read_model
 from mpmrf._text import printable
 from mpmrf._tree import Tree
 

@@ -13,8 +13,8 @@ from mpmrf._cli.report_terminal import print_report
 from mpmrf._errors import note
 from mpmrf._files.atomic import replacing
 from mpmrf._files.grid import Dialect
-from mpmrf._files.models import example_model, read_model
 from mpmrf._files.table import write_table
+from mpmrf._loading import example_model, read_model
 from mpmrf._model import MPMRF
 
 SUMMARY = "Report the total's VaR and TVaR, and each vertex's share."

@@ -6,29 +6,29 @@ from collections import Counter
 from typing import Any
 
 from mpmrf._files.labels import check_storable
-from mpmrf._model import MPMRF
+from mpmrf._files.records import ModelRecord
 from mpmrf._tree import Tree
 
 _FORMAT = "mpmrf"
 _VERSION = 1
 
 
-def model_json(model: MPMRF) -> bytes:
+def model_json(model: ModelRecord) -> bytes:
     check_storable(model.tree.vertices)
     fields = {
         "format": _FORMAT,
         "version": _VERSION,
         "vertices": model.tree.vertices,
-        "lam": model.lam.tolist(),
+        "lam": model.lam,
         "edges": model.tree.edges,
-        "alpha": model.alpha.tolist(),
+        "alpha": model.alpha,
     }
     lines = (f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in fields.items())
     # Only a lone surrogate needs the escape, and Python's is also JSON's.
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode("utf-8", "backslashreplace")
 
 
-def parse_json(text: str) -> MPMRF:
+def parse_json(text: str) -> ModelRecord:
     fields = _document(text)
     if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
         raise ValueError(f'this is not a model file: it lacks "format": "{_FORMAT}"')
@@ -46,7 +46,7 @@ def parse_json(text: str) -> MPMRF:
         if len(edge) != 2 or any(type(end) not in (str, int) for end in edge):
             raise ValueError(f'"edges"[{place}] is {_shown(edge)}; it must be a pair of labels')
     lam, alpha = (_list(fields, key, (float, int), "a number") for key in ("lam", "alpha"))
-    return MPMRF(Tree(edges, vertices), lam, alpha)
+    return ModelRecord(Tree(edges, vertices), lam, alpha)
 
 
 def _document(text: str) -> Any:

@@ -4,15 +4,13 @@ import math
 from collections.abc import Iterator
 from itertools import chain
 
-import numpy as np
-
 from mpmrf._errors import note
 from mpmrf._files import words
 from mpmrf._files.grid import Grid, Row, keyword, keywords
 from mpmrf._files.labels import LabelIndex, as_text, unguard
 from mpmrf._files.numbers import NumberReader
+from mpmrf._files.records import ModelRecord
 from mpmrf._files.table import Table
-from mpmrf._model import MPMRF
 from mpmrf._tree import Tree
 
 # A column's own name wins over the others.
@@ -25,22 +23,20 @@ _COLUMNS = {
 _SEARCHED_ROWS = 200
 
 
-def model_rows(model: MPMRF) -> Iterator[tuple[str | float | None, ...]]:
+def model_rows(model: ModelRecord) -> Iterator[tuple[str | float | None, ...]]:
     """The header, then the vertices in their order, rooted at the first."""
     labels = as_text(model.tree.vertices)
     rooted = model.tree._core.rooted(0)
     above: list[tuple[str | None, float | None]] = [(None, None)] * len(labels)
-    for (u, v), alpha in zip(model.tree._core.edges().tolist(), model.alpha.tolist(), strict=True):
+    for (u, v), alpha in zip(model.tree._core.edges().tolist(), model.alpha, strict=True):
         parent, child = (u, v) if rooted.parent(v) == u else (v, u)
         above[child] = labels[parent], alpha
     yield tuple(_COLUMNS)
-    for label, lam, (parent_label, correlation) in zip(
-        labels, model.lam.tolist(), above, strict=True
-    ):
+    for label, lam, (parent_label, correlation) in zip(labels, model.lam, above, strict=True):
         yield label, parent_label, lam, correlation
 
 
-def parse_model(grid: Grid) -> MPMRF:
+def parse_model(grid: Grid) -> ModelRecord:
     table = _find_table(grid)
     table.check_no_overflow()
     vertex, parent, lam, alpha = (_find_column(table, name) for name in _COLUMNS)
@@ -71,7 +67,7 @@ def parse_model(grid: Grid) -> MPMRF:
     # An edge with an alpha of 0 joins parts and leaves them independent.
     edges += [(roots[0], root) for root in roots[1:]]
     correlations += [0.0] * len(roots[1:])
-    return MPMRF(Tree(edges, labels), np.array(means), np.array(correlations))
+    return ModelRecord(Tree(edges, labels), means, correlations)
 
 
 def _find_table(grid: Grid) -> Table:

@@ -1,58 +1,29 @@
-"""Saving and loading a model, in the format that the file's extension names."""
+"""Reading and writing a model's record, in the format that the file's extension names."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from os import PathLike
 from pathlib import Path
+from typing import TypeVar
 
 from mpmrf._files.atomic import replacing
 from mpmrf._files.encoding import decode
 from mpmrf._files.grid import Dialect
 from mpmrf._files.model_file import model_json, parse_json
 from mpmrf._files.model_table import model_rows, parse_model
+from mpmrf._files.records import ModelRecord
 from mpmrf._files.table import read_table, write_table
-from mpmrf._model import MPMRF
 
-_EXAMPLE = Path(__file__).with_name("example.csv")
+EXAMPLE = Path(__file__).with_name("example.csv")
 
-
-def load(
-    path: str | PathLike[str],
-    *,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-) -> MPMRF:
-    """Read a model file (``.json``) or a model table (CSV, TSV or xlsx).
-
-    A table has the columns ``vertex``, ``parent``, ``lam`` and ``alpha``, and its labels are text.
-    How it was saved is detected; where that is ambiguous, the error names the keyword to pass.
-
-    Parameters
-    ----------
-    encoding
-        Of a text file with no byte-order mark, such as ``"cp1251"``.
-    delimiter
-        The character between cells.
-    decimal
-        ``"."`` or ``","``.
-    sheet
-        The name of a workbook's sheet.
-    """
-    return read_model(Path(path), Dialect(encoding, delimiter, decimal, sheet))
+_Built = TypeVar("_Built")
 
 
-def read_model(path: Path, dialect: Dialect) -> MPMRF:
+def read_record(path: Path, dialect: Dialect, build: Callable[[ModelRecord], _Built]) -> _Built:
+    """What `build` makes of the file's record. Its complaints count as the file's own."""
     with naming(path):
         if path.suffix.lower() == ".json":
-            return parse_json(decode(path.read_bytes(), dialect))
-        return read_table(path, dialect, parse_model)
-
-
-def example_model() -> MPMRF:
-    """The paper's numerical example: its tree of 50 vertices, with lam 1 and alpha 0.7."""
-    return load(_EXAMPLE)
+            return build(parse_json(decode(path.read_bytes(), dialect)))
+        return read_table(path, dialect, lambda grid: build(parse_model(grid)))
 
 
 def check_model_path(path: Path) -> None:
@@ -60,7 +31,7 @@ def check_model_path(path: Path) -> None:
         raise ValueError(f"{path}: the extension must be .json, .csv, .tsv or .xlsx")
 
 
-def write_model(model: MPMRF, path: Path) -> None:
+def write_record(model: ModelRecord, path: Path) -> None:
     check_model_path(path)
     if path.suffix.lower() == ".json":
         with replacing(path) as file:

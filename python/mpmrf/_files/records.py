@@ -1,0 +1,14 @@
+"""What the files hold, as plain data, so that reading and writing need no model."""
+
+from dataclasses import dataclass
+
+from mpmrf._tree import Tree
+
+
+@dataclass(frozen=True, eq=False)
+class ModelRecord:
+    """A model's parameters, in the tree's order. The model that is built from them checks them."""
+
+    tree: Tree
+    lam: list[float]
+    alpha: list[float]
