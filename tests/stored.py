@@ -1,0 +1,105 @@
+"""What users keep on disk: an object of each public type, and a model in each format.
+
+`python tests/stored.py FOLDER` writes them with the installed mpmrf, beside the answers that it
+gives. Run it once for a release, under the oldest NumPy, whose pickles every later one reads.
+"""
+
+import json
+import pickle
+import sys
+import warnings
+from enum import Enum
+from pathlib import Path
+
+import numpy as np
+
+import mpmrf
+from mpmrf import MPMRF, Severity, Tree
+
+FORMATS = ("json", "csv", "tsv", "xlsx")
+
+
+class Exponential:
+    """Stands in for a distribution of SciPy's, whose pickles are tied to its own release."""
+
+    def sf(self, x):
+        return np.exp(-np.maximum(x, 0) / 20)
+
+
+def model():
+    edges = [("Tampa, FL", "Zürich"), ("03401", "Tampa, FL"), ("Tampa, FL", "=Miami")]
+    return MPMRF(edges, [0.1 + 0.2, 1.2, 0.7, 2.0], [0.5, 0.0, 0.25])
+
+
+def objects():
+    severities = [
+        Severity([0.1, 0.5, 0.4], step=2),
+        Severity.from_sample([3.0, 7.5, 31.0], 2, deductible=1, limit=20, method="round"),
+        Severity.from_distribution(Exponential(), 2, limit=50),
+        Severity.from_distribution(Exponential(), 2, deductible=5, method="up"),
+    ]
+    total = model().total()
+    with warnings.catch_warnings(action="ignore", category=mpmrf.FitWarning):
+        fits = [mpmrf.fit(model().rvs(60, 1) * k, common_alpha=k > 1) for k in (1, 3)]
+    mixed = Tree([(7, "a"), ("a", (1, 2))])
+    return {
+        "Tree": [mixed, Tree.star(4), Tree(np.array([[30, 10], [10, 20]])), Tree([], ["a"])],
+        "RootedTree": [mixed.rooted("a")],
+        "MPMRF": [model()],
+        "Severity": severities,
+        "Total": [total, model().total(severities[0]), model().total(severities)],
+        "Clusters": [total.clusters],
+        "Sensitivities": [total.tvar_sensitivities(0.99)],
+        "Fit": fits,
+        "Order": list(mpmrf.Order),
+        **{
+            name: [getattr(mpmrf, name)("a message")]
+            for name in ("Cancelled", "FitWarning", "LimitError", "StepWarning")
+        },
+    }
+
+
+def answers(x):
+    """The object's content as a flat list of text and numbers."""
+    match x:
+        case Tree():
+            parts = [repr(x.vertices), repr(x.edges)]
+        case mpmrf.RootedTree():
+            parts = [x.tree, repr(x.order)]
+        case MPMRF():
+            parts = [x.tree, x.lam, x.alpha]
+        case Severity():
+            parts = [x.step, x.mean(), x.var(), x.sf([0, 2, 18, 60])]
+        case mpmrf.Total():
+            parts = [x.model, x.step, x.var(), x.sf(10), x.tvar_contributions(0.99)]
+        case mpmrf.Clusters():
+            parts = [x.rate, x.pmf([1, 2, 3])]
+        case mpmrf.Sensitivities():
+            parts = [x.lam, x.alpha]
+        case mpmrf.Fit():
+            parts = [x.model, x.loglik, x.independent_loglik, x.parameters, x.aic, x.bic]
+            parts += [x.lam_stderr, x.alpha_stderr, x.dispersion, x.periods, x.missing, *x.warnings]
+        case Enum():
+            parts = [x.name]
+        case Exception():
+            parts = x.args
+        case _:
+            return np.ravel(x).tolist()
+    return [answer for part in parts for answer in answers(part)]
+
+
+def write(folder):
+    folder.mkdir()
+    lines = []
+    for name, values in objects().items():
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(values))
+        lines.append(f'  "{name}": {json.dumps(list(map(answers, values)))}')
+    (folder / "answers.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    for extension in FORMATS:
+        model().save(folder / f"model.{extension}")
+
+
+if __name__ == "__main__":
+    import stored  # So that the pickles name this module, and not __main__.
+
+    stored.write(Path(sys.argv[1]))
