@@ -1,4 +1,11 @@
-find_package(Python REQUIRED COMPONENTS Interpreter Development.Module Development.SABIModule)
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
+
+# scikit-build-core leaves the component empty where there is no stable ABI, as in a free-threaded
+# Python. The module is then built for that one interpreter.
+set(stable_abi "")
+if(SKBUILD_SABI_COMPONENT)
+  set(stable_abi USE_SABI ${SKBUILD_SABI_VERSION})
+endif()
 
 file(GLOB cython_sources CONFIGURE_DEPENDS mpmrf/_core/*.pyx mpmrf/_core/*.px[di])
 set(generated ${CMAKE_CURRENT_BINARY_DIR}/_native.cpp)
@@ -9,7 +16,7 @@ add_custom_command(
   DEPENDS ${cython_sources}
   VERBATIM)
 
-python_add_library(_native MODULE ${generated} USE_SABI 3.11 WITH_SOABI)
+python_add_library(_native MODULE ${generated} ${stable_abi} WITH_SOABI)
 mpmrf_set_compile_options(_native)
 target_include_directories(_native PRIVATE mpmrf/_core ${PROJECT_SOURCE_DIR}/cpp/src)
 target_link_libraries(_native PRIVATE mpmrf::mpmrf)

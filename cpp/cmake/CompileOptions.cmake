@@ -14,6 +14,9 @@ function(mpmrf_set_compile_options target)
   if(MSVC)
     target_compile_options(${target} PRIVATE /W3 /fp:precise /utf-8 /permissive-)
     target_compile_definitions(${target} PRIVATE NOMINMAX _CRT_SECURE_NO_WARNINGS)
+    # From Visual Studio 17.10 on, locking a std::mutex crashes if the host program has already
+    # loaded an older msvcp140.dll. This lets whichever runtime is loaded set the mutex up.
+    target_compile_definitions(${target} PRIVATE _DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR)
   else()
     # A multiply-add is fused only where the source says so: error bounds and seeded samples must
     # not depend on the compiler.
