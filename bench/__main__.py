@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 
 from bench import groups, pages
-from bench.harness import Result, describe_machine
+from bench.harness import MissingPeer, Result, describe_machine
 
 
 def main() -> int:
-    """Return 1 if a target was missed."""
+    """Return 1 if a target was missed, or a group could not run."""
     known = [module.name for module in pkgutil.iter_modules(groups.__path__)]
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(known)}")
@@ -25,7 +25,12 @@ def main() -> int:
     print(machine)
     all_met = True
     for name in args.groups or known:
-        group = importlib.import_module(f"{groups.__name__}.{name}")
+        try:
+            group = importlib.import_module(f"{groups.__name__}.{name}")
+        except MissingPeer as error:
+            print(f"\n{name}: NOT RUN: {error}")
+            all_met = False
+            continue
         print(f"\n{name}: {group.__doc__}".rstrip())
         results: list[Result] = []
         for result in group.run():

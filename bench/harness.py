@@ -1,10 +1,13 @@
 """Timing, and the comparison of a measured figure with its target."""
 
+import importlib
 import platform
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
+from types import ModuleType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,12 +17,29 @@ import mpmrf
 
 Job = Callable[[], Any]
 
+AGGREGATE = "2.1.0"
+
+
+class MissingPeer(SystemExit):
+    """A package to compare with is not installed, or not in the release that the docs name."""
+
+
+def import_aggregate() -> ModuleType:
+    """Refuse any other release: on Python 3.11, pip picks an old one without a word."""
+    found = next((each.version for each in metadata.distributions(name="aggregate")), "none")
+    if found != AGGREGATE:
+        raise MissingPeer(
+            f"this comparison needs aggregate {AGGREGATE}, and found {found}; "
+            'run pip install ".[bench]" on Python 3.12 or later'
+        )
+    return importlib.import_module("aggregate")
+
 
 @dataclass(frozen=True)
 class Result:
     """A figure on the default threads, which the target judges, and the same on one thread."""
 
-    COLUMNS: ClassVar = ("case", "measured", "one thread", "target", "verdict", "times")
+    COLUMNS: ClassVar = ("case", "measured", "one thread", "times")
 
     case: str
     figure: float
@@ -38,23 +58,16 @@ class Result:
 
     def cells(self) -> list[str]:
         """Format one cell for each of the columns."""
-        side = "at most" if self.at_most else "at least"
-        verdict = "met" if self.met else "MISSED"
-        return [
-            self.case,
-            self._amount(self.figure),
-            "" if self.one_thread is None else self._amount(self.one_thread),
-            *(
-                ["", ""]
-                if self.target is None
-                else [f"{side} {self.target:,g}{self.unit}", verdict]
-            ),
-            self.times,
-        ]
+        one_thread = "" if self.one_thread is None else self._amount(self.one_thread)
+        return [self.case, self._amount(self.figure), one_thread, self.times]
 
     def __str__(self) -> str:
-        """Format one line for the terminal."""
-        case, figure, one_thread, target, verdict, times = self.cells()
+        """Format one line for the terminal, which alone shows the target."""
+        case, figure, one_thread, times = self.cells()
+        target = verdict = ""
+        if self.target is not None:
+            target = f"{'at most' if self.at_most else 'at least'} {self.target:,g}{self.unit}"
+            verdict = "met" if self.met else "MISSED"
         one_thread = one_thread and f"(one thread {one_thread})"
         return f"{case:38} {figure:>10} {one_thread:24} {target:17} {verdict:6} {times}".rstrip()
 

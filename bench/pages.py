@@ -5,8 +5,10 @@ from pathlib import Path
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """Format a Markdown table."""
-    lines = [columns, ["---"] * len(columns), *rows]
+    """Format a Markdown table, without the columns that are empty."""
+    filled = [column for column in zip(columns, *rows, strict=True) if any(column[1:])]
+    header, *body = zip(*filled, strict=True)
+    lines = [header, ["---"] * len(header), *body]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 

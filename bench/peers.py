@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from importlib.metadata import version
 
-import aggregate
 import gemact
 import numpy as np
 
+from bench.harness import import_aggregate
 from bench.trees import Floats
+
+aggregate = import_aggregate()
 
 
 def plain_fft(rate: float, sizes: Floats, n: int) -> Floats:

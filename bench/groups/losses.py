@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 
-import aggregate
 import numpy as np
 from scipy import stats
 
 import mpmrf
 from bench import jobs, trees, yardstick
-from bench.harness import Result, close, compare
+from bench.harness import AGGREGATE, Result, close, compare, import_aggregate
+
+aggregate = import_aggregate()
 
 LIMIT = 1000
 
@@ -33,7 +34,7 @@ def _fifty_lines() -> Result:
         np.testing.assert_allclose(answer[0], portfolio.tvar(jobs.LEVEL), rtol=1e-8)
 
     return compare(
-        "50 lines, against aggregate",
+        f"50 lines, against aggregate {AGGREGATE}",
         ours,
         lambda: portfolio.update(log2=14, bs=1),
         target=20,
