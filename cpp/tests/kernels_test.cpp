@@ -8,9 +8,9 @@
 #include <cstddef>
 #include <vector>
 
+#include "clusters/layout.hpp"
 #include "runtime/isa.hpp"
 #include "sampling/random.hpp"
-#include "total/layout.hpp"
 
 namespace mpmrf::detail {
 namespace {

@@ -1,11 +1,10 @@
-// The joint pgf (Theorem 4), with a point of its own at each vertex:
-//
-//     eta_v = t_v prod over children j of (1 - theta_j + theta_j eta_j),
-//     pgf   = exp(sum over v of w_v (eta_v - 1)).
+// The joint pgf (Theorem 4), exp(sum over v of w_v (eta_v - 1)), with a point t_v for each vertex.
 #include <algorithm>
 #include <cmath>
 #include <complex>
 
+#include "clusters/layout.hpp"
+#include "clusters/scalar_sweep.hpp"
 #include "model/links.hpp"
 #include "mpmrf/model.hpp"
 #include "numeric/scaled.hpp"
@@ -16,28 +15,24 @@
 namespace mpmrf {
 namespace {
 
-using detail::Link;
-
-/// A large mean multiplies the excess, and a huge point may meet a tiny one far up the tree.
+/// eta at a position, or the pgf if that is `kNone`. Each vertex is its own mark.
 template <class Number>
-using Eta = detail::Scaled<Number>;
-
-/// Fills `eta` and returns the logarithm of the pgf.
-template <class Number>
-Number sweep(std::span<const Link> links, std::span<const Number> t, std::span<Eta<Number>> eta,
-             detail::Job& job) {
-  for (std::size_t v = 0; v < t.size(); ++v)
-    eta[v] = Eta<Number>(detail::WithExcess<Number>::of(t[v]));
+Number at_point(const detail::Layout& layout, std::span<const Number> t, Vertex position,
+                detail::Job& job) {
+  // A large mean multiplies the excess, and a huge point may meet a tiny one far up the tree.
+  using Eta = detail::Scaled<Number>;
   const auto missing = std::ranges::find_if(t, [](Number x) { return std::isnan(std::norm(x)); });
   Number exponent = missing == t.end() ? 0 : *missing;
-  for (std::size_t i = links.size(); i-- > 0;) {
-    job.tick("joint pgf", links.size() - i, links.size());
-    const auto& [v, parent, edge] = links[i];
+  Number wanted = 0;
+  const auto mark = [&](Vertex v) { return Eta(detail::WithExcess<Number>::of(t[v])); };
+  detail::sweep(layout.vertices, mark, [&](detail::Index p, const Eta& eta, const Eta& /*factor*/) {
+    job.tick("joint pgf", std::ssize(t) - p, t.size());
     // A weight of 0 cancels even an eta that has overflowed.
-    if (edge.fresh > 0) exponent += eta[v].excess_times(edge.fresh);
-    if (edge.theta > 0) eta[parent] = eta[parent] * eta[v].thinned(edge.theta, edge.lost);
-  }
-  return exponent;
+    if (const double fresh = layout.vertices[p].fresh; fresh > 0)
+      exponent += eta.excess_times(fresh);
+    if (p == position) wanted = eta.value();
+  });
+  return position == kNone ? std::exp(exponent) : wanted;
 }
 
 /// eta at `vertex` for each row, or the pgf if `vertex` is `kNone`.
@@ -50,13 +45,13 @@ std::vector<Number> evaluate(const Model& model, std::span<const Number> t, Vert
   const std::size_t step = (kPointsPerTask / d) + 1;
   detail::Job job(options);
   job.require_memory(static_cast<double>(rows * sizeof(Number)), "the joint pgf");
-  const std::vector<Link> links = detail::links(model, root, job);
+  const auto own = [](std::size_t v) { return static_cast<Vertex>(v); };
+  const detail::Layout layout(model, detail::tabulated(d, "joint pgf", job, own), job, root);
+  const Vertex position = vertex == kNone ? kNone : layout.position[vertex];
   std::vector<Number> values = detail::zeros<Number>(rows, job);
   job.parallel_for((rows + step - 1) / step, "joint pgf", [&](std::size_t task) {
-    auto eta = detail::zeros<Eta<Number>>(d, job);
     for (std::size_t row = task * step; row < std::min(rows, (task + 1) * step); ++row) {
-      const auto exponent = sweep<Number>(links, t.subspan(row * d, d), eta, job);
-      values[row] = vertex == kNone ? std::exp(exponent) : eta[vertex].value();
+      values[row] = at_point(layout, t.subspan(row * d, d), position, job);
     }
   });
   return values;

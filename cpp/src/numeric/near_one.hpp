@@ -14,6 +14,19 @@ T excess_of_product(const T& a, const T& b) {
   return (a + half) + (b + half);
 }
 
+/// A number as its excess over 1 alone, which keeps its digits there.
+template <class T>
+struct NearOne {
+  T excess;
+
+  friend NearOne operator*(const NearOne& a, const NearOne& b) {
+    return {excess_of_product(a.excess, b.excess)};
+  }
+  [[nodiscard]] NearOne thinned(double theta, double /*lost*/) const {
+    return {theta == 0 ? T{} : excess * theta};
+  }
+};
+
 /// A number and its excess over 1, each to full accuracy.
 template <class T>
 struct WithExcess {

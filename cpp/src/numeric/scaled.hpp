@@ -45,6 +45,7 @@ class Scaled {
 
   /// As in `WithExcess`.
   [[nodiscard]] Scaled thinned(double theta, double lost) const {
+    if (theta == 0) return of(1);  // Even if this has overflowed.
     if (shift_ == 0 && lost > 0) return Scaled(x_.thinned(theta, lost));
     const Scaled kept = *this * of(theta);
     if (lost == 0 || kept.shift_ > 0) return kept;

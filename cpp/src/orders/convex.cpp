@@ -9,7 +9,7 @@
 #include "orders/verdict.hpp"
 #include "runtime/job.hpp"
 #include "runtime/vectors.hpp"
-#include "total/state.hpp"
+#include "total/total_state.hpp"
 
 namespace mpmrf {
 namespace {

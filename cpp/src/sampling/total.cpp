@@ -13,7 +13,7 @@
 #include "sampling/counts.hpp"
 #include "sampling/loss_sampler.hpp"
 #include "severity/lattice.hpp"
-#include "total/state.hpp"
+#include "total/total_state.hpp"
 
 namespace mpmrf {
 namespace detail {

@@ -5,10 +5,10 @@
 #include <optional>
 #include <stdexcept>
 
+#include "clusters/scalar_sweep.hpp"
 #include "mpmrf/errors.hpp"
-#include "numeric/transform.hpp"
+#include "numeric/near_one.hpp"
 #include "runtime/text.hpp"
-#include "total/scalar_sweep.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -30,7 +30,7 @@ Complex expm1_complex(Complex x) {
 /// log E[z^M] for M in the marks' steps, from power(j) = z^j - 1 with |z| = e^growth. None if it is
 /// infinite.
 template <class T, class Power>
-std::optional<T> log_pgf(const Distribution& law, double growth, const Power& power, Job& job) {
+std::optional<T> log_pgf(const LatticeTotal& law, double growth, const Power& power, Job& job) {
   const Layout& layout = law.layout();
   std::vector<bool> used(law.marks().size());
   for (std::size_t p = 0; p < layout.lam.size(); ++p) {
@@ -52,12 +52,22 @@ std::optional<T> log_pgf(const Distribution& law, double growth, const Power& po
       if (mark[j] > 0) marks[i].excess += power(as_real(j)) * mark[j];
     }
   }
-  return log_pgf<T>(layout.vertices, marks);
+  T sum{};
+  T lost_digits{};  // Kahan's summation.
+  const auto add = [&](Index p, const NearOne<T>& eta, const NearOne<T>& /*factor*/) {
+    if (layout.vertices[p].fresh == 0) return;
+    const T term = eta.excess * layout.vertices[p].fresh - lost_digits;
+    const T next = sum + term;
+    lost_digits = (next - sum) - term;
+    sum = next;
+  };
+  sweep(layout.vertices, [&](std::int32_t mark) { return marks[mark]; }, add);
+  return law.count().log_pgf(sum);
 }
 
 }  // namespace
 
-double pgf(const Distribution& law, double t, Job& job) {
+double pgf(const LatticeTotal& law, double t, Job& job) {
   if (std::isnan(t) || t == 1) return t;
   const double step = law.marks().step();
   if (t < 0 && step != std::floor(step)) {
@@ -75,7 +85,7 @@ double pgf(const Distribution& law, double t, Job& job) {
   return std::exp(exponent->value());
 }
 
-Complex pgf(const Distribution& law, Complex t, Job& job) {
+Complex pgf(const LatticeTotal& law, Complex t, Job& job) {
   constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
   if (t.imag() == 0 && t.real() >= 0) return pgf(law, t.real(), job);
   if (!std::isfinite(std::abs(t))) return {kNan, kNan};
@@ -89,7 +99,7 @@ Complex pgf(const Distribution& law, Complex t, Job& job) {
   return exponent ? std::exp(*exponent) : Complex(kNan, kNan);
 }
 
-double entropic(const Distribution& law, double rho, Job& job) {
+double entropic(const LatticeTotal& law, double rho, Job& job) {
   const double growth = rho * law.marks().step();
   const auto power = [&](double j) {
     return growth < 1e-200 ? Extended(rho) * law.marks().step() * j : expm1_extended(growth * j);

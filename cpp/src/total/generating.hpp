@@ -3,15 +3,15 @@
 
 #include <complex>
 
-#include "total/distribution.hpp"
+#include "total/lattice_total.hpp"
 
 namespace mpmrf::detail {
 
 /// E[t^M], with M in money.
-double pgf(const Distribution& law, double t, Job& job);
-std::complex<double> pgf(const Distribution& law, std::complex<double> t, Job& job);
+double pgf(const LatticeTotal& law, double t, Job& job);
+std::complex<double> pgf(const LatticeTotal& law, std::complex<double> t, Job& job);
 
 /// log E[exp(rho M)] / rho for rho > 0.
-double entropic(const Distribution& law, double rho, Job& job);
+double entropic(const LatticeTotal& law, double rho, Job& job);
 
 }  // namespace mpmrf::detail

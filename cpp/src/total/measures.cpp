@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "mpmrf/errors.hpp"
-#include "total/beyond.hpp"
 #include "total/points.hpp"
 
 namespace mpmrf::detail {
@@ -12,11 +11,11 @@ namespace {
 
 Quantity other(Quantity side) { return side == Quantity::cdf ? Quantity::sf : Quantity::cdf; }
 
-double mean_of(const Distribution& law) { return law.spread().mean / as_real(law.span()); }
+double mean_of(const LatticeTotal& law) { return law.spread().mean / as_real(law.span()); }
 
 /// The very value of the tail, so that its complement is monotone as well. Where that is past the
 /// limits, a rounding of 1 is accurate enough.
-Extended tail_for_complement(Distribution& law, Quantity side, Index k, Job& job) {
+Extended tail_for_complement(LatticeTotal& law, Quantity side, Index k, Job& job) {
   try {
     return law.tail(side, k, {.negligible = 0x1p-55}, job);
   } catch (const LimitError&) {
@@ -28,7 +27,7 @@ Extended tail_for_complement(Distribution& law, Quantity side, Index k, Job& job
 class Tails {
  public:
   /// For k >= 0. The demand is on `side`.
-  Tails(Distribution& law, Index k, Quantity side, const Demand& demand, Job& job);
+  Tails(LatticeTotal& law, Index k, Quantity side, const Demand& demand, Job& job);
 
   [[nodiscard]] double probability(Quantity side) const;
   [[nodiscard]] double log(Quantity side) const;
@@ -38,7 +37,7 @@ class Tails {
   Extended value_;
 };
 
-Tails::Tails(Distribution& law, Index k, Quantity side, const Demand& demand, Job& job)
+Tails::Tails(LatticeTotal& law, Index k, Quantity side, const Demand& demand, Job& job)
     : side_(as_real(k) < mean_of(law) ? Quantity::cdf : Quantity::sf) {
   const auto read = [&] {
     if (side_ == side) return law.tail(side_, k, demand, job);
@@ -76,7 +75,27 @@ double Tails::log(Quantity side) const {
 
 }  // namespace
 
-double probability(Distribution& law, Quantity quantity, bool log, double x, Job& job) {
+// Clusters are never negative, so the lower tail is at most the normal's. The upper one obeys
+// Bernstein's inequality, in which the largest cluster adds to the variance.
+bool is_beyond_all(const LatticeTotal& law, double x, bool tail) {
+  constexpr double kNats = 1200;  // Enough for a premium or a share to underflow as well.
+  constexpr double kRounding = 1e-12;
+  const double last = as_real(kLastPoint);
+  const double span = as_real(law.span());
+  const auto [mean, variance] = law.spread();
+  if (x <= last || mean < last * span) return false;
+
+  const double gap = std::abs(x * span - mean) - kRounding * mean;
+  if (x * span < mean) {
+    if (gap > 0 && gap > 2 * kNats * (variance / gap)) return false;
+  } else if (!tail && law.marks().top() < kLastPoint) {
+    const double largest = as_real(law.marks().top()) * as_real(std::ssize(law.layout().lam));
+    if (gap > 0 && gap > 2 * kNats * (variance / gap + largest / 3)) return true;
+  }
+  throw LimitError("the point and the total's mean are both beyond 2^53 steps");
+}
+
+double probability(LatticeTotal& law, Quantity quantity, bool log, double x, Job& job) {
   const auto certainly = [log](bool holds) {
     const double value = holds ? 1 : 0;
     return log ? std::log(value) : value;
@@ -85,8 +104,8 @@ double probability(Distribution& law, Quantity quantity, bool log, double x, Job
   if (quantity == Quantity::pmf && log && x == 0) quantity = Quantity::cdf;  // It may be near 1.
   if (quantity == Quantity::pmf) {
     if (!is_point(x) || is_beyond_all(law, x, log)) return certainly(false);
-    return log ? law.read(quantity, point_at(x), demand, job).value.log()
-               : law.pmf(point_at(x), job);
+    const Extended pmf = law.read(quantity, point_at(x), demand, job).value;
+    return log ? pmf.log() : pmf.value();
   }
   if (x < 0 || std::isinf(x) || is_beyond_all(law, x, log && is_upper(quantity))) {
     return certainly((x < 0) == is_upper(quantity));
@@ -95,7 +114,20 @@ double probability(Distribution& law, Quantity quantity, bool log, double x, Job
   return log ? tails.log(quantity) : tails.probability(quantity);
 }
 
-Index quantile(Distribution& law, Quantity side, double q, Job& job) {
+void pmf_in_place(LatticeTotal& law, std::span<double> x, Job& job) {
+  for (std::size_t i = 0, count = 1; i < x.size(); i += count) {
+    if (i % 64 == 63) job.checkpoint("points", static_cast<double>(i) / as_real(std::ssize(x)));
+    count = 1;
+    if (is_point(x[i]) && x[i] < as_real(kLastPoint) / 2) {
+      while (i + count < x.size() && x[i + count] == x[i + count - 1] + 1) ++count;
+      law.pmf_from(point_at(x[i]), x.subspan(i, count), job);
+    } else if (!std::isnan(x[i])) {
+      x[i] = probability(law, Quantity::pmf, false, x[i], job);
+    }
+  }
+}
+
+Index quantile(LatticeTotal& law, Quantity side, double q, Job& job) {
   const Quantity smaller = q < 0.5 ? side : other(side);
   const Demand demand{.versus = std::min(q, 1 - q)};
   // Rough values guide the search, but a close call is made on the value that the user would get.
@@ -125,20 +157,20 @@ Index quantile(Distribution& law, Quantity side, double q, Job& job) {
   return high;
 }
 
-Index value_at_risk(Distribution& law, double level, Job& job) {
+Index value_at_risk(LatticeTotal& law, double level, Job& job) {
   if (level != law.recent.level) {
     law.recent = {level, level == 0 ? 0 : quantile(law, Quantity::cdf, level, job)};
   }
   return law.recent.point;
 }
 
-double tail_value_at_risk(Distribution& law, double level, Job& job) {
+double tail_value_at_risk(LatticeTotal& law, double level, Job& job) {
   if (level == 0 || std::isinf(law.spread().mean)) return mean_of(law);
   const double var = as_real(value_at_risk(law, level, job));
   return var + stop_loss(law, var, job) / (1 - level);
 }
 
-double stop_loss(Distribution& law, double x, Job& job) {
+double stop_loss(LatticeTotal& law, double x, Job& job) {
   if (x == 0 || std::isinf(law.spread().mean)) return mean_of(law);
   if (std::isinf(x) || is_beyond_all(law, x)) return 0;
   const double above = std::ceil(x);

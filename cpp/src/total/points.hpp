@@ -4,11 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <span>
-#include <vector>
 
 #include "numeric/range.hpp"
-#include "runtime/job.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 
@@ -21,32 +19,38 @@ inline bool is_point(double k) {
 /// see `is_beyond_all`.
 inline Index point_at(double k) { return static_cast<Index>(std::min(k, as_real(kLastPoint))); }
 
-/// Calls visit(i) for each x[i] from the smallest up, so that what one point needs is still in
-/// memory for the next, with a checkpoint at every `stride` of them.
-template <class Visit>
-void in_order(std::span<const double> x, Job& job, std::size_t stride, const Visit& visit) {
-  const auto key = [&](std::size_t i) { return std::isnan(x[i]) ? 0 : x[i]; };
-  std::vector<std::size_t> order;
-  for (std::size_t i = 1; i < x.size() && order.empty(); ++i) {
-    if (key(i - 1) <= key(i)) continue;
-    order.resize(x.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::sort(order, {}, key);
-  }
-  for (std::size_t n = 0; n < x.size(); ++n) {
-    if ((n + 1) % stride == 0) {
-      job.checkpoint("points", static_cast<double>(n) / static_cast<double>(x.size()));
-    }
-    visit(order.empty() ? n : order[n]);
-  }
+/// The places of the points from the smallest up; none if they are in that order.
+inline std::vector<std::size_t> ascending(std::span<const double> x) {
+  const auto key = [](double at) { return std::isnan(at) ? 0 : at; };
+  std::vector<std::size_t> order(std::ranges::is_sorted(x, {}, key) ? 0 : x.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t i) { return key(x[i]); });
+  return order;
+}
+
+/// Calls replace(points), which turns each point into its value, with the points ascending, so that
+/// what one needs is still in memory for the next.
+template <class Replace>
+std::vector<double> in_order(std::span<const double> x, Job& job, const Replace& replace) {
+  const std::vector<std::size_t> order = ascending(x);
+  std::vector<double> values = copied(x, job);
+  for (std::size_t n = 0; n < order.size(); ++n) values[n] = x[order[n]];
+  replace(std::span(values));
+  if (order.empty()) return values;
+  const std::vector<double> sorted = copied(values, job);
+  for (std::size_t n = 0; n < order.size(); ++n) values[order[n]] = sorted[n];
+  return values;
 }
 
 /// f at each point, and NaN at NaN.
 template <class Function>
 std::vector<double> at_points(std::span<const double> x, Job& job, const Function& f) {
-  std::vector<double> values(x.size());
-  in_order(x, job, 64, [&](std::size_t i) { values[i] = std::isnan(x[i]) ? x[i] : f(x[i]); });
-  return values;
+  return in_order(x, job, [&](std::span<double> points) {
+    for (Index i = 0; double& at : points) {
+      if (++i % 64 == 0) job.checkpoint("points", as_real(i) / as_real(std::ssize(x)));
+      if (!std::isnan(at)) at = f(at);
+    }
+  });
 }
 
 }  // namespace mpmrf::detail

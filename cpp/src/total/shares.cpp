@@ -7,7 +7,6 @@
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
-#include "total/beyond.hpp"
 #include "total/measures.hpp"
 #include "total/points.hpp"
 
@@ -35,7 +34,7 @@ std::vector<double> shares_of(const Reading& reading, const Functional& function
 
 }  // namespace
 
-void allocate(Distribution& law, double x, bool conditional, std::span<const Vertex> positions,
+void allocate(LatticeTotal& law, double x, bool conditional, std::span<const Vertex> positions,
               std::span<double> out, Job& job) {
   const bool undefined = std::isnan(x) || (conditional && x != 0);
   std::ranges::fill(out, undefined ? kNan : 0);
@@ -51,7 +50,7 @@ void allocate(Distribution& law, double x, bool conditional, std::span<const Ver
 }
 
 // The worst 1 - level of the outcomes are those above the VaR, and a part `tie` of those at it.
-std::vector<double> tvar_contributions(Distribution& law, double level, Job& job) {
+std::vector<double> tvar_contributions(LatticeTotal& law, double level, Job& job) {
   const Layout& layout = law.layout();
   if (is_everything(level)) return means(layout, law.marks().moments());
   const Index var = value_at_risk(law, level, job);
@@ -81,7 +80,7 @@ std::vector<double> tvar_contributions(Distribution& law, double level, Job& job
 
 // The TVaR is the least of x + E[(M - x)+] / (1 - level), reached at the VaR, so only the premium
 // has to be differentiated. An edge with shared mass c has theta = c / lam_u and w = lam_v - c.
-Sensitivities tvar_sensitivities(Distribution& law, const Model& model, double level, Job& job) {
+Sensitivities tvar_sensitivities(LatticeTotal& law, const Model& model, double level, Job& job) {
   const Layout& layout = law.layout();
   const std::size_t d = layout.vertices.size();
   if (std::isinf(law.spread().mean)) return {std::vector(d, kNan), std::vector(d - 1, kNan)};

@@ -14,14 +14,14 @@
 #include "total/measures.hpp"
 #include "total/points.hpp"
 #include "total/shares.hpp"
-#include "total/state.hpp"
+#include "total/total_state.hpp"
 #include "tree/checks.hpp"
 
 namespace mpmrf {
 namespace {
 
-using detail::Distribution;
 using detail::Job;
+using detail::LatticeTotal;
 using detail::Quantity;
 using detail::to_text;
 using detail::TotalState;
@@ -46,7 +46,7 @@ std::span<const Severity> one_each(const Model& model, std::span<const Severity>
 }
 
 /// From positions and the marks' steps to vertices and money.
-std::vector<double> by_vertex(const Distribution& law, Points values, double unit) {
+std::vector<double> by_vertex(const LatticeTotal& law, Points values, double unit) {
   std::vector<double> result(values.size());
   for (std::size_t p = 0; p < values.size(); ++p) result[law.layout().origin[p]] = values[p] * unit;
   return result;
@@ -54,7 +54,7 @@ std::vector<double> by_vertex(const Distribution& law, Points values, double uni
 
 std::vector<double> probabilities(TotalState& state, Quantity quantity, bool log, Points x,
                                   const Options& options) {
-  return state.run(options, [&](Distribution& law, Job& job) {
+  return state.run(options, [&](LatticeTotal& law, Job& job) {
     return detail::at_points(x, job, [&](double at) {
       return detail::probability(law, quantity, log, state.steps(at, law.step()), job);
     });
@@ -68,7 +68,7 @@ std::vector<double> quantiles(TotalState& state, Quantity side, Points q, const 
                                   ", but a probability must be between 0 and 1");
     }
   }
-  return state.run(options, [&](Distribution& law, Job& job) {
+  return state.run(options, [&](LatticeTotal& law, Job& job) {
     return detail::at_points(q, job, [&](double p) {
       if (p == 0 || p == 1) return (p == 0) == (side == Quantity::cdf) ? 0 : kInfinity;
       return detail::in_money(detail::as_real(detail::quantile(law, side, p, job)), law.step());
@@ -86,13 +86,16 @@ std::vector<double> allocations(TotalState& state, bool conditional, Points x,
   Job(options).require_memory(
       8.0 * static_cast<double>(x.size()) * static_cast<double>(vertices.size()),
       "the table of allocations", "ask for fewer points or vertices");
-  return state.run(options, [&](Distribution& law, Job& job) {
+  return state.run(options, [&](LatticeTotal& law, Job& job) {
     std::vector<double> table = detail::zeros<double>(x.size() * vertices.size(), job);
-    detail::in_order(x, job, 1, [&](std::size_t i) {
+    const std::vector<std::size_t> order = detail::ascending(x);
+    for (std::size_t n = 0; n < x.size(); ++n) {
+      job.checkpoint("points", static_cast<double>(n) / static_cast<double>(x.size()));
+      const std::size_t i = order.empty() ? n : order[n];
       const auto row = std::span(table).subspan(i * vertices.size(), vertices.size());
       detail::allocate(law, state.steps(x[i], law.step()), conditional, positions, row, job);
       for (double& value : row) value *= law.marks().step();
-    });
+    }
     return table;
   });
 }
@@ -150,7 +153,12 @@ double Total::ppf(double q, const Options& options) const { return ppf({&q, 1}, 
 double Total::isf(double q, const Options& options) const { return isf({&q, 1}, options)[0]; }
 
 std::vector<double> Total::pmf(Points x, const Options& options) const {
-  return probabilities(*state_, Quantity::pmf, false, x, options);
+  return state_->run(options, [&](LatticeTotal& law, Job& job) {
+    return detail::in_order(x, job, [&](std::span<double> points) {
+      for (double& at : points) at = state_->steps(at, law.step());
+      detail::pmf_in_place(law, points, job);
+    });
+  });
 }
 std::vector<double> Total::cdf(Points x, const Options& options) const {
   return probabilities(*state_, Quantity::cdf, false, x, options);
@@ -176,14 +184,14 @@ std::vector<double> Total::isf(Points q, const Options& options) const {
 
 double Total::value_at_risk(double level, const Options& options) const {
   check_level(level);
-  return state_->run(options, [&](Distribution& law, Job& job) {
+  return state_->run(options, [&](LatticeTotal& law, Job& job) {
     return detail::in_money(detail::as_real(detail::value_at_risk(law, level, job)), law.step());
   });
 }
 
 double Total::tail_value_at_risk(double level, const Options& options) const {
   check_level(level);
-  return state_->run(options, [&](Distribution& law, Job& job) {
+  return state_->run(options, [&](LatticeTotal& law, Job& job) {
     return detail::tail_value_at_risk(law, level, job) * law.step();
   });
 }
@@ -193,7 +201,7 @@ double Total::stop_loss(double retention, const Options& options) const {
 }
 
 std::vector<double> Total::stop_loss(Points retentions, const Options& options) const {
-  return state_->run(options, [&](Distribution& law, Job& job) {
+  return state_->run(options, [&](LatticeTotal& law, Job& job) {
     return detail::at_points(retentions, job, [&](double x) {
       return x <= 0 ? mean() - x
                     : detail::stop_loss(law, state_->steps(x, law.step()), job) * law.step();
@@ -228,14 +236,14 @@ std::vector<double> Total::conditional_means(Points x, std::span<const Vertex> v
 
 std::vector<double> Total::tvar_contributions(double level, const Options& options) const {
   check_level(level);
-  return state_->run(options, [&](Distribution& law, Job& job) {
+  return state_->run(options, [&](LatticeTotal& law, Job& job) {
     return by_vertex(law, detail::tvar_contributions(law, level, job), law.marks().step());
   });
 }
 
 Sensitivities Total::tvar_sensitivities(double level, const Options& options) const {
   check_level(level);
-  return state_->run(options, [&](Distribution& law, Job& job) {
+  return state_->run(options, [&](LatticeTotal& law, Job& job) {
     Sensitivities result = detail::tvar_sensitivities(law, state_->model(), level, job);
     for (double& x : result.lam) x *= law.marks().step();
     for (double& x : result.alpha) x *= law.marks().step();
@@ -244,7 +252,7 @@ Sensitivities Total::tvar_sensitivities(double level, const Options& options) co
 }
 
 std::vector<double> Total::cov_contributions() const {
-  const Distribution& law = state_->law();
+  const LatticeTotal& law = state_->law();
   const double step = law.marks().step();
   const Options options;
   Job job(options);

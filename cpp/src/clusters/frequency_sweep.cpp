@@ -1,0 +1,187 @@
+#include "clusters/frequency_sweep.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "numeric/compensated.hpp"
+#include "numeric/flush.hpp"
+#include "runtime/vectors.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+/// The rates at the vertices that have one mark.
+struct Usage {
+  double events = 0;
+  double clusters = 0;
+  double singles = 0;  ///< Of clusters that are a single event.
+};
+
+std::vector<Usage> usage(const Layout& layout, std::span<const SweepVertex> vertices,
+                         std::size_t marks) {
+  std::vector<Usage> rates(marks);
+  const std::vector<double> events = event_rates(layout, vertices);
+  std::vector<double> singles(vertices.size());
+  for (Index p = 0; p < std::ssize(vertices); ++p) {
+    singles[p] = vertices[p].fresh;
+    if (p > 0) singles[layout.parent[p]] *= vertices[p].lost;
+  }
+  for (Index p = 0; p < std::ssize(vertices); ++p) {
+    Usage& own = rates[vertices[p].mark];
+    own = {own.events + events[p], own.clusters + vertices[p].fresh, own.singles + singles[p]};
+  }
+  return rates;
+}
+
+/// The rates of single events, by size.
+std::vector<double> singles(std::span<const Usage> rates, std::span<const Mark> marks) {
+  std::vector<double> sum(as_size(longest(marks)));
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    for (std::size_t j = 0; j < marks[i].size(); ++j) sum[j] += rates[i].singles * marks[i][j];
+  }
+  return sum;
+}
+
+// A cluster's characteristic function is no larger than that of its first event.
+double cutoff(std::span<const Usage> rates, std::span<const Mark> marks,
+              std::span<const double> singles, double depth, Job& job) {
+  double rate = 0;
+  double variation = 0;
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    rate += rates[i].clusters;
+    variation += rates[i].clusters * total_variation(marks[i]);
+  }
+  return std::min(cutoff_frequency(rate, variation / rate, depth),
+                  cutoff_frequency(singles, depth, job));
+}
+
+/// Drops the highest frequencies, as far as clusters at these rates make them negligible.
+void narrow(Spectrum& spectrum, std::span<const double> rates, Job& job) {
+  if (accurate_sum(rates) < spectrum.window.depth) return;
+  const std::vector<Complex> sums =
+      spectrum.grid->forward(rates, 0, std::ssize(spectrum.exponent), job);
+  std::size_t count = sums.size();
+  while (sums[count - 1].real() < sums[0].real() - spectrum.window.depth) --count;
+  spectrum.exponent.resize(count);
+}
+
+}  // namespace
+
+Index FrequencySweep::frequencies(const Layout& layout, std::span<const SweepVertex> vertices,
+                                  std::span<const Mark> marks, Window window, Job& job) {
+  const std::vector<Usage> rates = usage(layout, vertices, marks.size());
+  const double highest = cutoff(rates, marks, singles(rates, marks), window.depth, job);
+  return static_cast<Index>(highest / (2 * std::numbers::pi) * as_real(window.points.size())) + 1;
+}
+
+FrequencySweep::FrequencySweep(const Layout& layout, std::span<const SweepVertex> vertices,
+                               std::span<const Mark> marks, Window window, Job& job)
+    : vertices_(vertices), pmfs_(marks) {
+  constexpr double kTolerableNoise = 256;
+  const std::vector<Usage> rates = usage(layout, vertices, marks.size());
+  const std::vector<double> alone = singles(rates, marks);
+  spectrum =
+      Spectrum(window, cutoff(rates, marks, alone, window.depth, job), 2 * std::ssize(marks), job);
+  if (!spectrum.grid) return;
+  job.checkpoint("severities", 0);
+  if (marks.size() > 2) narrow(spectrum, alone, job);
+
+  std::vector<double> bound = zeros<double>(spectrum.exponent.size(), job);
+  for (std::size_t i = 0; i < marks.size(); ++i) {
+    job.checkpoint("severities", static_cast<double>(i) / static_cast<double>(marks.size()));
+    const auto& mark =
+        marks_.emplace_back(spectrum.deviation(marks[i], rates[i].events, kTolerableNoise, job));
+    for (std::size_t f = 0; f < bound.size(); ++f) {
+      job.tick("severities", f, bound.size());
+      const double modulus = std::sqrt(std::norm(mark[f] + 1.0));
+      bound[f] += rates[i].singles * mark[f].real() +
+                  (rates[i].clusters - rates[i].singles) * (modulus - 1);
+    }
+  }
+  for (Index f = 0; f < std::ssize(bound); ++f) {
+    job.tick("severities", f, bound.size());
+    spectrum.exponent[f] = -std::numeric_limits<double>::infinity();
+    if (bound[f] > -window.depth) active_.push_back(f);
+  }
+  sweep_up(job);
+}
+
+void FrequencySweep::gather(std::span<const std::vector<Complex>> spectra, Index bundle,
+                            std::vector<double>& lanes) const {
+  lanes.assign(spectra.size() * kBundle, 0);
+  const Index count = std::min(kLanes, std::ssize(active_) - bundle * kLanes);
+  for (Index i = 0; i < std::ssize(spectra); ++i) {
+    for (Index lane = 0; lane < count; ++lane) {
+      const Complex value = spectra[i][active_[bundle * kLanes + lane]];
+      lanes[i * kBundle + lane] = value.real();
+      lanes[i * kBundle + kLanes + lane] = value.imag();
+    }
+  }
+}
+
+void FrequencySweep::sweep_up(Job& job) {
+  constexpr Index kVerticesPerTask = 1 << 15;
+  const Index chunk = 1 + kVerticesPerTask / (std::ssize(vertices_) + 16);
+  job.parallel_for(as_size((bundles() + chunk - 1) / chunk), "spectrum", [&](std::size_t task) {
+    const FlushSubnormals flush;
+    std::vector<double> marks;
+    std::array<double, kBundle> lanes{};
+    const Index first = static_cast<Index>(task) * chunk;
+    for (Index bundle = first; bundle < std::min(first + chunk, bundles()); ++bundle) {
+      gather(marks_, bundle, marks);
+      kernels().sweep_up(tree(marks), lanes.data());
+      for (Index i = 0; i < std::min(kLanes, std::ssize(active_) - bundle * kLanes); ++i) {
+        spectrum.exponent[active_[bundle * kLanes + i]] = {lanes[i], lanes[kLanes + i]};
+      }
+    }
+  });
+}
+
+void FrequencySweep::differentiate(Fourier& grid, std::span<const Complex> weights,
+                                   const Wanted& wanted, Job& job) {
+  const Index d = std::ssize(vertices_);
+  // The split decides the order of the sums, so it cannot depend on the number of threads.
+  const Index groups = d > (1 << 16) ? 1 : std::clamp<Index>(bundles() * d >> 14, 1, 8);
+  job.require_memory(as_real(groups * d) * (2 * kBundle + 4) * sizeof(double),
+                     "the sweep for every vertex's share");
+  if (moments_.empty()) {
+    Spectra moments;
+    for (const Mark& mark : pmfs_) {
+      job.checkpoint("severities", 0);
+      const auto weighted = [&](std::size_t j) { return mark[j] * static_cast<double>(j); };
+      moments.push_back(grid.forward(tabulated(mark.size(), "severities", job, weighted), 0,
+                                     std::ssize(weights), job));
+    }
+    moments_ = std::move(moments);
+  }
+  const std::array weight_spectrum{copied(weights, job)};
+
+  std::vector<std::vector<double>> sums(as_size(groups), std::vector<double>(as_size(4 * d)));
+  job.parallel_for(as_size(groups), "shares", [&](std::size_t group) {
+    std::vector<double> tape = zeros<double>(as_size(2 * d * kBundle), job);
+    std::vector<double> marks;
+    std::vector<double> moments;
+    std::vector<double> weight;
+    for (auto bundle = static_cast<Index>(group); bundle < bundles(); bundle += groups) {
+      job.checkpoint("shares", as_real(bundle) / as_real(bundles()));
+      const FlushSubnormals flush;
+      gather(marks_, bundle, marks);
+      gather(moments_, bundle, moments);
+      gather(weight_spectrum, bundle, weight);
+      kernels().sweep_down(tree(marks), moments.data(), weight.data(), wanted.parameters,
+                           tape.data(), sums[group].data());
+    }
+  });
+  for (Vertex p = 0; p < d; ++p) {
+    std::array<double, 4> total{};
+    for (const auto& sum : sums) {
+      for (int i = 0; i < 4; ++i) total[i] += sum[4 * as_size(p) + i];
+    }
+    wanted.report(p, {total[0], total[1], total[2], total[3]});
+  }
+}
+
+}  // namespace mpmrf::detail

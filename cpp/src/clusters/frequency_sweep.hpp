@@ -1,0 +1,40 @@
+// The eta recursion at the roots of unity (Algorithm 3). With severities a cluster's polynomial is
+// too long to multiply out, but few frequencies matter.
+#pragma once
+
+#include "clusters/exponent.hpp"
+#include "clusters/layout.hpp"
+#include "clusters/marks.hpp"
+
+namespace mpmrf::detail {
+
+class FrequencySweep final : public ByFrequency {
+ public:
+  /// `vertices` and `marks` must outlive this.
+  FrequencySweep(const Layout& layout, std::span<const SweepVertex> vertices,
+                 std::span<const Mark> marks, Window window, Job& job);
+  static Index frequencies(const Layout& layout, std::span<const SweepVertex> vertices,
+                           std::span<const Mark> marks, Window window, Job& job);
+
+  void differentiate(Fourier& grid, std::span<const Complex> weights, const Wanted& wanted,
+                     Job& job) override;
+
+ private:
+  using Spectra = std::vector<std::vector<Complex>>;
+
+  [[nodiscard]] Index bundles() const { return (std::ssize(active_) + kLanes - 1) / kLanes; }
+  [[nodiscard]] SweepTree tree(const std::vector<double>& marks) const {
+    return {vertices_.data(), std::ssize(vertices_), marks.data()};
+  }
+  void gather(std::span<const std::vector<Complex>> spectra, Index bundle,
+              std::vector<double>& lanes) const;
+  void sweep_up(Job& job);
+
+  std::span<const SweepVertex> vertices_;
+  std::span<const Mark> pmfs_;
+  Spectra marks_;              // Each mark's transform less 1.
+  Spectra moments_;            // Those of t d/dt of each mark, once they are needed.
+  std::vector<Index> active_;  // The frequencies that no bound shows to be negligible.
+};
+
+}  // namespace mpmrf::detail

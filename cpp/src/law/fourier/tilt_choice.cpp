@@ -1,0 +1,143 @@
+#include "law/fourier/tilt_choice.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+#include <utility>
+
+namespace mpmrf::detail {
+namespace {
+
+/// The untilted band is tried first for tails above e^-12, and then one from a wide bracket, since
+/// few of these cover many points.
+constexpr double kCentralNats = 12;
+constexpr double kWide = 72;
+constexpr double kNarrow = 24;
+
+/// A band's noise grows with the mean, in standard deviations.
+constexpr double kQuietMean = 100;
+
+/// No tail below e^-800 is worth a search, unless such values are wanted.
+constexpr double kUnderflowNats = 800;
+
+constexpr Index kManyFrequencies = 1 << 19;
+constexpr Index kRun = 128;
+constexpr double kMostBytes = 1 << 28;
+
+/// The end that gives the lower bound on the tail from x, and the other.
+std::pair<const Cumulant&, const Cumulant&> ends(const Cumulants::Bracket& bracket, double x) {
+  if (bracket.outer.chernoff(x) < bracket.inner.chernoff(x)) return {bracket.outer, bracket.inner};
+  return {bracket.inner, bracket.outer};
+}
+
+/// The logarithm of a tail that is not worth a search.
+double hopeless_for(const Demand& demand) {
+  if (demand.absolute.is_zero()) return -std::numeric_limits<double>::infinity();
+  return -std::max(kUnderflowNats, 80 - std::numbers::ln2 * as_real(demand.absolute.exponent()));
+}
+
+}  // namespace
+
+TiltChoice::TiltChoice(const ClusterSum& sum, Job& job)
+    : sum_(sum),
+      cumulants_(sum),
+      origin_(cumulants_.at(0, job)),
+      quiet_(origin_.mean < kQuietMean * sum.deviation) {}
+
+void TiltChoice::improve(Answer& answer, Quantity quantity, Index k, const Demand& demand,
+                         bool costly, Job& job) {
+  if (grown_) make_room();
+  Question question{answer, quantity, k, costly};
+  const auto settled_by = [&](const Cumulant& centre, double margin) {
+    return consider(question, centre, job) && demand.met_by(answer.estimate, margin);
+  };
+  const double x = is_upper(quantity) ? as_real(k + 1) : std::max(as_real(k), 0.5);
+  if (quantity != Quantity::pmf && is_upper(quantity) == (x < origin_.mean)) {
+    consider(question, origin_, job);  // The tail holds the mean, so it needs no tilt.
+    return;
+  }
+
+  const double hopeless = hopeless_for(demand);
+  if (!wide_.holds(x)) wide_ = cumulants_.bracket(x, kWide, hopeless, job);
+  const Cumulant& rough = ends(wide_, x).first;
+  const double bound = rough.chernoff(x);
+  if (bound < hopeless) {
+    answer = {{0.0, Extended::exp(hopeless + 60)}, nullptr};
+    return;
+  }
+  if (quantity != Quantity::stop_loss &&
+      (demand.versus || demand.negligible > 0 || demand.absolute > 1e-300)) {
+    answer.consider({0.0, Extended::exp(bound)}, nullptr);
+    if (demand.met_by(answer.estimate)) return;
+  }
+  if (bound > -kCentralNats && settled_by(origin_, demand.derivatives ? 1 : kAmply)) return;
+  if (quiet_ && settled_by(rough, 4 * kAmply)) return;
+
+  if (!narrow_.holds(x)) {
+    narrow_ = cumulants_.bracket(x, kNarrow, -std::numeric_limits<double>::infinity(), job);
+  }
+  const auto [near, far] = ends(narrow_, x);
+  if (!settled_by(near, 1)) settled_by(far, 1);
+}
+
+Stretch TiltChoice::stretch_from(Index k, Job& job) {
+  if (grown_) make_room();
+  const double x = std::max(as_real(k), 0.5);
+  const double hopeless = hopeless_for({});
+  if (!wide_.holds(x)) wide_ = cumulants_.bracket(x, kWide, hopeless, job);
+  const Cumulant& rough = ends(wide_, x).first;
+  const auto [least, most] = std::minmax({rough.chernoff(x), rough.chernoff(x + kRun)});
+  const bool alike = wide_.holds(x + kRun) && &ends(wide_, x + kRun).first == &rough;
+  const bool central = least > -kCentralNats;
+  if (!alike || least < hopeless || !(central || (quiet_ && most <= -kCentralNats))) return {};
+  if (!central && (!std::isfinite(rough.value) || is_costly(rough, job))) return {};
+  TiltedFft& own = band(central ? origin_ : rough, job);
+  return own.usable() ? Stretch{&own, k + kRun, central ? kAmply : 4 * kAmply} : Stretch();
+}
+
+/// Returns false if it passes over the band.
+bool TiltChoice::consider(Question& question, const Cumulant& centre, Job& job) {
+  auto& [answer, quantity, k, costly, too_wide] = question;
+  if (!std::isfinite(centre.value)) return true;
+  if (!costly && is_costly(centre, job)) return false;
+  if (too_wide > 0 && cumulants_.window(centre, job).points.size() > too_wide) return false;
+  if (TiltedFft& own = band(centre, job); own.usable()) {
+    answer.consider(own.estimate(quantity, k, job), &own);
+  } else if (sum_.exponent.counts()) {
+    too_wide = cumulants_.window(centre, job).points.size() / 100 * 99;
+  }
+  return true;
+}
+
+// A tilt that makes a rare, long loss common gives a window of dozens of them.
+bool TiltChoice::is_costly(const Cumulant& centre, Job& job) {
+  if (sum_.exponent.counts() || centre.tilt == 0 || !std::isfinite(centre.value)) return false;
+  if (const auto found = costly_.find(centre.tilt); found != costly_.end()) return found->second;
+  const Window window = cumulants_.window(centre, job);
+  return costly_[centre.tilt] =
+             window.points.size() > kManyFrequencies &&
+             sum_.exponent.tilted(centre.tilt, job)->frequencies(window, job) > kManyFrequencies;
+}
+
+// Keeps the bands that the last point may have used.
+void TiltChoice::make_room() {
+  grown_ = false;
+  double bytes = 0;
+  for (const auto& [tilt, own] : bands_) bytes += own->bytes();
+  if (bytes < kMostBytes) return;
+  std::erase_if(bands_, [this](const auto& entry) {
+    return entry.first != 0 &&
+           (entry.first - wide_.inner.tilt) * (entry.first - wide_.outer.tilt) > 0;
+  });
+}
+
+TiltedFft& TiltChoice::band(const Cumulant& centre, Job& job) {
+  if (const auto found = bands_.find(centre.tilt); found != bands_.end()) return *found->second;
+  for (const auto& [tilt, other] : bands_) other->shed();
+  grown_ = true;
+  auto made = std::make_unique<TiltedFft>(sum_, centre, cumulants_.window(centre, job), job);
+  return *bands_.emplace(centre.tilt, std::move(made)).first->second;
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,43 @@
+// The total's law from sums of non-negative terms alone: the cluster rates, Panjer's recursion, and
+// each tail summed from its own end.
+#pragma once
+
+#include "law/method.hpp"
+#include "law/recursion/panjer.hpp"
+
+namespace mpmrf::detail {
+
+template <class T>
+class Recursion final : public Method {
+ public:
+  /// Clusters above `top` count as `top`, which changes nothing below it.
+  Recursion(const ClusterSum& sum, Index top, Job& job);
+
+  Estimate estimate(Quantity quantity, Index k, Job& job) override;
+  Doubts differentiate(const Functional& functional, const Wanted& wanted, Job& job) override;
+
+ private:
+  /// Upper tails are summed page by page, each as far as its own accuracy needs. How much further
+  /// the recursion happens to have gone then changes no bit.
+  struct Page {
+    Extended mass;
+    Extended moment;  ///< The sum of (i + 1) times its i-th probability.
+    Extended largest;
+    Extended beyond;  ///< A bound on what all later pages add to any stop-loss premium.
+    std::vector<Extended> sf;
+    std::vector<Extended> stop_loss;
+  };
+
+  Page& page(Index number, Job& job);
+  const Page& page_with_tails(Index number, Job& job);
+
+  Index span_;
+  bool capped_;
+  double mean_;
+  std::unique_ptr<BySize<T>> rates_;
+  Panjer<T> pmf_;
+  std::vector<Extended> cdf_;
+  std::vector<Page> pages_;
+};
+
+}  // namespace mpmrf::detail
