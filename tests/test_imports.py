@@ -81,3 +81,16 @@ def test_a_circle_is_found(tmp_path, name, text, expected):
     for file, source in (files | {"b.py": "", "folder/c.py": "", name: text}).items():
         (package / file).write_text(source)
     assert circle(package) == expected
+
+
+@pytest.mark.parametrize(
+    ("stage", "forbidden"),
+    [
+        ("clusters", r"(law|total)/"),
+        ("law", r"total/|tree/|model/|severity/|clusters/(?!exponent\.|spectrum\.)"),
+    ],
+)
+def test_a_stage_sees_only_the_interface_of_the_one_before(stage, forbidden):
+    files = list((Path(__file__).parent.parent / "cpp" / "src" / stage).rglob("*pp"))
+    assert files
+    assert [f.name for f in files if re.search(f'#include "({forbidden})', f.read_text())] == []
