@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "clusters/chain_rule.hpp"
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
@@ -79,13 +80,14 @@ std::vector<double> tvar_contributions(LatticeTotal& law, double level, Job& job
 }
 
 // The TVaR is the least of x + E[(M - x)+] / (1 - level), reached at the VaR, so only the premium
-// has to be differentiated. An edge with shared mass c has theta = c / lam_u and w = lam_v - c.
+// has to be differentiated.
 Sensitivities tvar_sensitivities(LatticeTotal& law, const Model& model, double level, Job& job) {
   const Layout& layout = law.layout();
   const std::size_t d = layout.vertices.size();
   if (std::isinf(law.spread().mean)) return {std::vector(d, kNan), std::vector(d - 1, kNan)};
   std::vector<double> of_theta(d);
   std::vector<double> of_fresh(d);
+  std::vector<double> of_mean(d);
   std::vector<double> known(law.marks().size());  // What one more event adds outside the sweep.
   std::ranges::transform(law.marks().moments(), known.begin(), &Moments::mean);
 
@@ -105,20 +107,8 @@ Sensitivities tvar_sensitivities(LatticeTotal& law, const Model& model, double l
     }
   }
 
-  Sensitivities result{std::vector<double>(d), std::vector<double>(d - 1)};
-  const RootedTree rooted = model.tree().rooted();
-  for (std::size_t p = 0; p < d; ++p) {
-    const Vertex v = layout.origin[p];
-    result.lam[v] += of_fresh[p] + known[layout.vertices[p].mark];
-    if (p == 0 || layout.lam[p] == 0 || layout.lam[layout.parent[p]] == 0) continue;
-    const double lam_u = layout.lam[layout.parent[p]];
-    const double lam_v = layout.lam[p];
-    const double theta = layout.vertices[p].theta;
-    const double of_shared = of_theta[p] / lam_u - of_fresh[p];
-    result.alpha[rooted.parent_edges()[v]] = of_shared * std::sqrt(lam_u) * std::sqrt(lam_v);
-    result.lam[v] += of_shared * theta * lam_u / (2 * lam_v);
-    result.lam[rooted.parents()[v]] += (of_shared / 2 - of_theta[p] / lam_u) * theta;
-  }
+  for (std::size_t p = 0; p < d; ++p) of_mean[p] = known[layout.vertices[p].mark];
+  Sensitivities result = in_parameters(model, layout, of_theta, of_fresh, of_mean);
   for (double& x : result.lam) x /= 1 - level;
   for (double& x : result.alpha) x /= 1 - level;
   return result;
