@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any, final
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from mpmrf import _networkx, _points, _sampling
 from mpmrf._adjacency import labelled_matrix
-from mpmrf._arrays import FloatOrArray, Floats, shaped
+from mpmrf._arrays import FloatOrArray, Floats, as_number, shaped
 from mpmrf._core import _native
 from mpmrf._edges import EdgesLike
 from mpmrf._errors import VertexError
@@ -44,6 +45,10 @@ class MPMRF:
     alpha
         The correlation of the two ends of each edge: a scalar, an array in edge order, or a mapping
         by pair, either way round. It lies between 0 and ``sqrt(smaller mean / larger mean)``.
+    mixing
+        Good and bad years: each period multiplies every `lam` by one gamma factor of mean 1, and
+        this is its coefficient of variation. The counts are then negative binomial, and `alpha` is
+        their correlation given the factor. 0 is the paper's model.
 
     Examples
     --------
@@ -58,14 +63,17 @@ class MPMRF:
     _core: _native.Model
     _tree: Tree
 
-    def __init__(self, tree: Tree | EdgesLike, lam: Parameter, alpha: Parameter) -> None:
+    def __init__(
+        self, tree: Tree | EdgesLike, lam: Parameter, alpha: Parameter, *, mixing: float = 0.0
+    ) -> None:
         self._tree = tree = tree if isinstance(tree, Tree) else Tree(tree)
         means = vertex_values(tree._labels, lam, "lam")
         correlations = edge_values(tree, alpha, "alpha")
         try:
-            self._core = _native.Model.create(tree._core, means, correlations)
+            unmixed = _native.Model.create(tree._core, means, correlations)
         except VertexError as error:
             raise tree._labels.explain(error) from None
+        self._core = unmixed.mixed(as_number(mixing, "mixing"))
 
     @classmethod
     def _wrap(cls, core: _native.Model, labels: Labels) -> MPMRF:
@@ -131,13 +139,29 @@ class MPMRF:
         """The correlation of the ends of each edge. Read-only."""
         return self._core.alpha()
 
+    @property
+    def mixing(self) -> float:
+        """The coefficient of variation of the factor that all the means of a period share."""
+        return self._core.mixing()
+
+    def scaled(self, factor: float) -> MPMRF:
+        """The model with every `lam` times `factor`: a longer period, or a busier climate.
+
+        `alpha` and `mixing` stay, so the longer period still has one draw of the shared factor.
+        """
+        labels = self._tree._labels
+        try:
+            return self._wrap(self._core.scaled(as_number(factor, "factor")), labels)
+        except VertexError as error:
+            raise labels.explain(error) from None
+
     def mean(self) -> Floats:
         """The mean of each vertex."""
         return self.lam.copy()
 
     def var(self) -> Floats:
-        """The variance of each vertex, which equals its mean."""
-        return self.lam.copy()
+        """The variance of each vertex, ``lam + (mixing * lam)**2``."""
+        return self._core.var().copy()
 
     def cov(self, vertices: Iterable[Label] | None = None) -> Floats:
         """The covariance matrix, or the block of some vertices, which never builds the whole."""
@@ -243,12 +267,14 @@ class MPMRF:
         return hash((self._tree, self._bits()))
 
     def _bits(self) -> bytes:
-        return self.lam.tobytes() + self.alpha.tobytes()
+        return self.lam.tobytes() + self.alpha.tobytes() + np.float64(self.mixing).tobytes()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return MPMRF, (self._tree, self.lam, self.alpha)
+        build = partial(MPMRF, mixing=self.mixing) if self.mixing else MPMRF
+        return build, (self._tree, self.lam, self.alpha)
 
     def __repr__(self) -> str:
         vertices = counted(len(self._tree), "vertex", "vertices")
         alpha = f", alpha {extent(self.alpha)}" if self.alpha.size else ""
-        return f"<MPMRF on {vertices}, lam {extent(self.lam)}{alpha}>"
+        mixing = f", mixing {self.mixing:.6g}" if self.mixing else ""
+        return f"<MPMRF on {vertices}, lam {extent(self.lam)}{alpha}{mixing}>"

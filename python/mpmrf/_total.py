@@ -43,6 +43,8 @@ class Sensitivities:
     """One for each vertex, in the order of ``tree.vertices``."""
     alpha: Floats
     """One for each edge, in the order of ``tree.edges``."""
+    mixing: float = 0.0
+    """In the coefficient of variation of the shared factor."""
 
 
 @final

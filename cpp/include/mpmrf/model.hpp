@@ -38,9 +38,19 @@ class Model {
   [[nodiscard]] std::span<const double> lam() const noexcept { return parameters_->lam; }
   [[nodiscard]] std::span<const double> alpha() const noexcept { return parameters_->alpha; }
 
-  /// Each vertex's mean and variance, which are both `lam()`.
+  /// Good and bad years: each period multiplies every `lam` by one gamma factor of mean 1, and this
+  /// is its coefficient of variation. `alpha` is the correlation given the factor. The constructors
+  /// give 0, which is the paper's model.
+  [[nodiscard]] double mixing() const noexcept { return mixing_; }
+
+  /// The same model with that `mixing`, from 0 to 1000; or with every `lam` times `factor`, which
+  /// is finite and at least 0. Otherwise they throw `std::invalid_argument`.
+  [[nodiscard]] Model mixed(double mixing) const;
+  [[nodiscard]] Model scaled(double factor) const;
+
+  /// Each vertex's mean, `lam`, and variance, lam + (mixing lam)^2.
   [[nodiscard]] std::span<const double> mean() const noexcept { return lam(); }
-  [[nodiscard]] std::span<const double> var() const noexcept { return lam(); }
+  [[nodiscard]] std::span<const double> var() const noexcept { return var_ ? *var_ : lam(); }
 
   /// The law of a connected part (Corollary 1), in which `vertices[i]` becomes vertex i.
   [[nodiscard]] Model submodel(std::span<const Vertex> vertices) const;
@@ -69,6 +79,7 @@ class Model {
                                                       const Options& options = {}) const;
 
   /// The pgf of one event at `vertex` and of its copies at the descendants, seen from `root`.
+  /// `mixing` has no effect on it.
   [[nodiscard]] std::vector<double> eta(std::span<const double> t, Vertex vertex, Vertex root = 0,
                                         const Options& options = {}) const;
   [[nodiscard]] std::vector<std::complex<double>> eta(std::span<const std::complex<double>> t,
@@ -104,6 +115,8 @@ class Model {
 
   Tree tree_;
   std::shared_ptr<const Parameters> parameters_;
+  double mixing_ = 0;
+  std::shared_ptr<const std::vector<double>> var_;  // Null without mixing.
 };
 
 /// The largest correlation of two neighbours with these means: sqrt(smaller / larger), where the

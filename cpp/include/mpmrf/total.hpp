@@ -39,10 +39,11 @@ class Clusters {
   std::shared_ptr<detail::TotalState> state_;
 };
 
-/// The derivatives of a risk measure in each vertex's `lam` and each edge's `alpha`.
+/// The derivatives of a risk measure in each vertex's `lam`, each edge's `alpha`, and `mixing`.
 struct Sensitivities {
   std::vector<double> lam;
   std::vector<double> alpha;
+  double mixing = 0;
 };
 
 /// The sum over all vertices. Construction is O(d); a query computes what it needs and keeps it.

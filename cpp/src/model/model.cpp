@@ -21,6 +21,9 @@ constexpr std::string_view kStage = "building the model";
 // A fit to real data lands on the bound, and is then rounded on its way through a file.
 constexpr double kBoundSlack = 1 + 1e-12;
 
+// Here all but one period in 10,000 are empty already.
+constexpr double kMaxMixing = 1000;
+
 void check_length(const std::string& name, std::size_t given, std::size_t needed,
                   const std::string& each) {
   if (given == needed) return;
@@ -79,6 +82,40 @@ Model::Model(const Tree& tree, double lam, std::vector<double> alpha, const Opti
 Model::Model(const Tree& tree, double lam, double alpha, const Options& options)
     : Model(tree, std::vector(tree.size(), lam), alpha, options) {}
 
+Model Model::mixed(double mixing) const {
+  if (!(mixing >= 0 && mixing <= kMaxMixing)) {
+    throw std::invalid_argument("mixing is " + to_text(mixing) +
+                                "; this coefficient of variation must be between 0 and " +
+                                to_text(kMaxMixing));
+  }
+  Model model = *this;
+  model.mixing_ = std::abs(mixing);
+  model.var_.reset();
+  if (mixing > 0) {
+    std::vector<double> variances = parameters_->lam;
+    for (double& value : variances) value += (mixing * value) * (mixing * value);
+    model.var_ = std::make_shared<const std::vector<double>>(std::move(variances));
+  }
+  return model;
+}
+
+Model Model::scaled(double factor) const {
+  if (!(factor >= 0 && std::isfinite(factor))) {
+    throw std::invalid_argument("factor is " + to_text(factor) +
+                                "; it must be finite and at least 0");
+  }
+  std::vector<double> means = parameters_->lam;
+  for (double& mean : means) mean *= factor;
+  std::vector<double> correlations = parameters_->alpha;
+  for (std::size_t e = 0; const Edge edge : tree_.edges()) {
+    // The bound does not move, but for rounding, which must not put an edge over it.
+    const double bound = max_alpha(means[edge.u], means[edge.v]);
+    if (correlations[e] > bound * kBoundSlack) correlations[e] = bound;
+    ++e;
+  }
+  return Model(tree_, std::move(means), std::move(correlations)).mixed(mixing_);
+}
+
 Model Model::submodel(std::span<const Vertex> vertices) const {
   return submodel_with(vertices, {});
 }
@@ -90,7 +127,7 @@ Model Model::submodel_with(std::span<const Vertex> vertices, const Options& opti
                              [&](std::size_t i) { return values[places[i]]; });
   };
   const detail::Subtree part = detail::subtree_of(tree_, vertices, job);
-  return {part.tree, pick(lam(), vertices), pick(alpha(), part.edges), options};
+  return Model(part.tree, pick(lam(), vertices), pick(alpha(), part.edges), options).mixed(mixing_);
 }
 
 }  // namespace mpmrf

@@ -11,6 +11,10 @@ cdef extern from "mpmrf/model.hpp" namespace "mpmrf" nogil:
         size_t size()
         Doubles lam()
         Doubles alpha()
+        Doubles var()
+        double mixing()
+        CppModel mixed(double) except +raise_error
+        CppModel scaled(double) except +raise_error
         CppModel submodel_with(Vertices, const Options&) except +raise_error
         vector[double] adjacency(Vertex, const Options&) except +raise_error
         vector[double] logpmf(Doubles, const Options&) except +raise_error
@@ -65,6 +69,22 @@ cdef class Model:
 
     def alpha(self):
         return borrow_doubles(self, self.cpp.alpha())
+
+    def var(self):
+        return borrow_doubles(self, self.cpp.var())
+
+    def mixing(self):
+        return self.cpp.mixing()
+
+    def mixed(self, double mixing):
+        with nogil:
+            model = self.cpp.mixed(mixing)
+        return wrap_model(model)
+
+    def scaled(self, double factor):
+        with nogil:
+            model = self.cpp.scaled(factor)
+        return wrap_model(model)
 
     def submodel(self, const Vertex[::1] vertices):
         options = current_options()

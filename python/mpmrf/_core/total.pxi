@@ -13,6 +13,7 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
     cdef cppclass Sensitivities:
         vector[double] lam
         vector[double] alpha
+        double mixing
 
     cdef cppclass CppTotal "mpmrf::Total":
         double step()
@@ -220,7 +221,7 @@ cdef class Total:
         options = current_options()
         with nogil:
             values = self.cpp.tvar_sensitivities(level, options)
-        return take_doubles(move(values.lam)), take_doubles(move(values.alpha))
+        return take_doubles(move(values.lam)), take_doubles(move(values.alpha)), values.mixing
 
     def cov_contributions(self):
         with nogil:
