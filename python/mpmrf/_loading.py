@@ -46,4 +46,4 @@ def example_model() -> MPMRF:
 
 
 def _build(record: ModelRecord) -> MPMRF:
-    return MPMRF(record.tree, record.lam, record.alpha)
+    return MPMRF(record.tree, record.lam, record.alpha)._with_evidence(record.evidence)

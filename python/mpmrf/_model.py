@@ -24,6 +24,7 @@ from mpmrf._tree import Tree
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+    from mpmrf._evidence import Evidence
     from mpmrf._parameters import Parameter
     from mpmrf._sampling import Seed, Size
     from mpmrf._severity import Severities
@@ -58,15 +59,17 @@ class MPMRF:
     """
 
     __module__ = "mpmrf"
-    __slots__ = ("_core", "_tree")
+    __slots__ = ("_core", "_evidence", "_tree")
 
     _core: _native.Model
+    _evidence: Evidence | None  # Of the fit that made it. It is no part of the law.
     _tree: Tree
 
     def __init__(
         self, tree: Tree | EdgesLike, lam: Parameter, alpha: Parameter, *, mixing: float = 0.0
     ) -> None:
         self._tree = tree = tree if isinstance(tree, Tree) else Tree(tree)
+        self._evidence = None
         means = vertex_values(tree._labels, lam, "lam")
         correlations = edge_values(tree, alpha, "alpha")
         try:
@@ -79,7 +82,13 @@ class MPMRF:
     def _wrap(cls, core: _native.Model, labels: Labels) -> MPMRF:
         self = cls.__new__(cls)
         self._core = core
+        self._evidence = None
         self._tree = Tree._wrap(core.tree(), labels)
+        return self
+
+    def _with_evidence(self, evidence: Evidence | None) -> MPMRF:
+        """For a model that nobody else holds yet."""
+        self._evidence = evidence
         return self
 
     @classmethod
@@ -247,7 +256,8 @@ class MPMRF:
         """Write a model file (``.json``) or a model table (``.csv``, ``.tsv`` or ``.xlsx``).
 
         `mpmrf.load` gives an equal model from a model file. From a table it gives the same law,
-        with the labels as text. If saving fails, an old file of that name is left whole.
+        with the labels as text. If saving fails, an old file of that name is left whole. A fitted
+        model keeps its fit's warnings and the observed totals, for ``mpmrf report``.
         """
         # These imports are too slow for those who never save.
         from pathlib import Path
@@ -255,7 +265,8 @@ class MPMRF:
         from mpmrf._files.models import write_record
         from mpmrf._files.records import ModelRecord
 
-        write_record(ModelRecord(self._tree, self.lam.tolist(), self.alpha.tolist()), Path(path))
+        lam, alpha = self.lam.tolist(), self.alpha.tolist()
+        write_record(ModelRecord(self._tree, lam, alpha, evidence=self._evidence), Path(path))
 
     def __eq__(self, other: object) -> bool:
         """Equal models have equal trees and parameters; `supermodular_order` compares laws."""
@@ -271,7 +282,8 @@ class MPMRF:
 
     def __reduce__(self) -> tuple[Any, ...]:
         build = partial(MPMRF, mixing=self.mixing) if self.mixing else MPMRF
-        return build, (self._tree, self.lam, self.alpha)
+        state = self._evidence and (None, {"_evidence": self._evidence})
+        return build, (self._tree, self.lam, self.alpha), state
 
     def __repr__(self) -> str:
         vertices = counted(len(self._tree), "vertex", "vertices")

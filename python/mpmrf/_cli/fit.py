@@ -2,7 +2,7 @@
 
 import warnings
 from argparse import ArgumentParser, Namespace
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 from mpmrf._cli import terminal
@@ -78,6 +78,9 @@ def run(arguments: Namespace) -> None:
     with terminal.progress():
         result = _fit(counts, tree, arguments)
     if arguments.output:
+        if evidence := result.model._evidence:
+            read = tuple(str(entry.message) for entry in notes)
+            result.model._with_evidence(replace(evidence, source=arguments.counts.name, notes=read))
         result.model.save(arguments.output)
 
     if arguments.json:

@@ -5,6 +5,7 @@ import reprlib
 from collections import Counter
 from typing import Any
 
+from mpmrf._files.evidence import KEY, evidence_document, parse_evidence
 from mpmrf._files.labels import check_storable
 from mpmrf._files.records import ModelRecord
 from mpmrf._tree import Tree
@@ -23,6 +24,8 @@ def model_json(model: ModelRecord) -> bytes:
         "edges": model.tree.edges,
         "alpha": model.alpha,
     }
+    if model.evidence:
+        fields[KEY] = evidence_document(model.evidence)
     lines = (f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in fields.items())
     # Only a lone surrogate needs the escape, and Python's is also JSON's.
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode("utf-8", "backslashreplace")
@@ -46,7 +49,7 @@ def parse_json(text: str) -> ModelRecord:
         if len(edge) != 2 or any(type(end) not in (str, int) for end in edge):
             raise ValueError(f'"edges"[{place}] is {_shown(edge)}; it must be a pair of labels')
     lam, alpha = (_list(fields, key, (float, int), "a number") for key in ("lam", "alpha"))
-    return ModelRecord(Tree(edges, vertices), lam, alpha)
+    return ModelRecord(Tree(edges, vertices), lam, alpha, evidence=parse_evidence(fields.get(KEY)))
 
 
 def _document(text: str) -> Any:

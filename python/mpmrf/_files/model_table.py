@@ -6,6 +6,7 @@ from itertools import chain
 
 from mpmrf._errors import note
 from mpmrf._files import words
+from mpmrf._files.evidence import KEY, evidence_cell, parse_evidence_cells
 from mpmrf._files.grid import Grid, Row, keyword, keywords
 from mpmrf._files.labels import LabelIndex, as_text, unguard
 from mpmrf._files.numbers import NumberReader
@@ -24,6 +25,13 @@ _SEARCHED_ROWS = 200
 
 
 def model_rows(model: ModelRecord) -> Iterator[tuple[str | float | None, ...]]:
+    """The evidence of a fit is one cell of a last column, so that sorting the rows keeps it."""
+    cells = [KEY, evidence_cell(model.evidence)] if model.evidence else []
+    for place, row in enumerate(_parameter_rows(model)):
+        yield (*row, cells[place] if place < len(cells) else None) if cells else row
+
+
+def _parameter_rows(model: ModelRecord) -> Iterator[tuple[str | float | None, ...]]:
     """The header, then the vertices in their order, rooted at the first."""
     labels = as_text(model.tree.vertices)
     rooted = model.tree._core.rooted(0)
@@ -67,7 +75,8 @@ def parse_model(grid: Grid) -> ModelRecord:
     # An edge with an alpha of 0 joins parts and leaves them independent.
     edges += [(roots[0], root) for root in roots[1:]]
     correlations += [0.0] * len(roots[1:])
-    return ModelRecord(Tree(edges, labels), means, correlations)
+    evidence = parse_evidence_cells(chain.from_iterable(map(table.column, table.named({KEY}))))
+    return ModelRecord(Tree(edges, labels), means, correlations, evidence=evidence)
 
 
 def _find_table(grid: Grid) -> Table:

@@ -1,7 +1,8 @@
 """What the files hold, as plain data, so that reading and writing need no model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from mpmrf._evidence import Evidence
 from mpmrf._tree import Tree
 
 
@@ -12,3 +13,4 @@ class ModelRecord:
     tree: Tree
     lam: list[float]
     alpha: list[float]
+    evidence: Evidence | None = field(default=None, kw_only=True)

@@ -13,6 +13,7 @@ from mpmrf._arrays import Floats, as_floats, as_plain
 from mpmrf._core import _native
 from mpmrf._edges import EdgesLike
 from mpmrf._errors import FitWarning, VertexError
+from mpmrf._evidence import Evidence
 from mpmrf._fitting.checks import check
 from mpmrf._fitting.result import Fit
 from mpmrf._labels import Labels
@@ -89,8 +90,13 @@ def fit_labelled(
     fitted_tree = Tree._wrap(core.tree(), labels) if tree is None else tree
     model = MPMRF(fitted_tree, core.lam(), core.alpha())
     findings = check(counts, model, figures["dispersion"], common_mean)
+    totals = counts.sum(axis=1)
+    complete = ~np.isnan(totals)
+    evidence = Evidence(
+        len(counts), totals=tuple(totals[complete].tolist()), warnings=findings.warnings
+    )
     return Fit(
-        model=model,
+        model=model._with_evidence(evidence),
         periods=len(counts),
         missing=int(np.isnan(counts).sum()),
         warnings=findings.warnings,
