@@ -142,7 +142,10 @@ def document(**changes):
 
 
 BAD_DOCUMENTS = {
-    "version 2.*upgrade": document(version=2),
+    "version 3.*upgrade": document(version=3),
+    '"mixing" is missing': document(version=2),
+    '"mixing" is True': document(version=2, mixing=True),
+    "mixing is -1": document(version=2, mixing=-1),
     '"version" is True': document(version=True),
     "not a model file": document(format="other"),
     "lacks": "[]",

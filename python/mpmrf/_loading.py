@@ -19,8 +19,9 @@ def load(
 ) -> MPMRF:
     """Read a model file (``.json``) or a model table (CSV, TSV or xlsx).
 
-    A table has the columns ``vertex``, ``parent``, ``lam`` and ``alpha``, and its labels are text.
-    How it was saved is detected; where that is ambiguous, the error names the keyword to pass.
+    A table has the columns ``vertex``, ``parent``, ``lam`` and ``alpha``, and perhaps ``mixing``.
+    Its labels are text. How it was saved is detected; where that is ambiguous, the error names the
+    keyword to pass.
 
     Parameters
     ----------
@@ -46,4 +47,5 @@ def example_model() -> MPMRF:
 
 
 def _build(record: ModelRecord) -> MPMRF:
-    return MPMRF(record.tree, record.lam, record.alpha)._with_evidence(record.evidence)
+    model = MPMRF(record.tree, record.lam, record.alpha, mixing=record.mixing)
+    return model._with_evidence(record.evidence)

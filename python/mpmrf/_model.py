@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from functools import partial
 from os import PathLike
@@ -76,7 +77,7 @@ class MPMRF:
             unmixed = _native.Model.create(tree._core, means, correlations)
         except VertexError as error:
             raise tree._labels.explain(error) from None
-        self._core = unmixed.mixed(as_number(mixing, "mixing"))
+        self._core = _mixed(unmixed, mixing)
 
     @classmethod
     def _wrap(cls, core: _native.Model, labels: Labels) -> MPMRF:
@@ -93,7 +94,12 @@ class MPMRF:
 
     @classmethod
     def from_adjacency(
-        cls, A: ArrayLike, lam: Parameter, *, vertices: Iterable[Label] | None = None
+        cls,
+        A: ArrayLike,
+        lam: Parameter,
+        *,
+        vertices: Iterable[Label] | None = None,
+        mixing: float = 0.0,
     ) -> MPMRF:
         """The model of a weighted adjacency matrix: symmetric, with a unit diagonal, in any order.
 
@@ -103,30 +109,51 @@ class MPMRF:
         labels, matrix = labelled_matrix(A, vertices)
         means = vertex_values(labels, lam, "lam")
         try:
-            return cls._wrap(_native.Model.from_adjacency(matrix.reshape(-1), means), labels)
+            unmixed = _native.Model.from_adjacency(matrix.reshape(-1), means)
         except VertexError as error:
             raise labels.explain(error) from None
+        return cls._wrap(_mixed(unmixed, mixing), labels)
 
     def adjacency(self, root: Label | None = None) -> Floats:
-        """The weighted adjacency matrix, in vertex order or in ``tree.rooted(root).order``."""
+        """The weighted adjacency matrix, in vertex order or in ``tree.rooted(root).order``.
+
+        It holds `alpha` alone, and warns if that leaves out a `mixing`.
+        """
+        if self.mixing:
+            message = f"the matrix leaves out the factor; give from_adjacency mixing={self.mixing}"
+            warnings.warn(message, UserWarning, stacklevel=2)
         values = self._core.adjacency(-1 if root is None else self._tree.index(root))
         return values.reshape(len(self._tree), -1)
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, lam: str | Parameter = "lam", alpha: str | Parameter = "alpha"
+        cls,
+        graph: Any,
+        lam: str | Parameter = "lam",
+        alpha: str | Parameter = "alpha",
+        *,
+        mixing: float | None = None,
     ) -> MPMRF:
-        """The model on a NetworkX tree. `lam` and `alpha` are attribute names, or values."""
+        """The model on a NetworkX tree. `lam` and `alpha` are attribute names, or values.
+
+        `mixing` is by default the graph's own attribute of that name, or else 0.
+        """
         tree = Tree.from_networkx(graph)
         return cls(
             tree,
             _networkx.node_attribute(graph, lam) if isinstance(lam, str) else lam,
             _networkx.edge_attribute(graph, alpha) if isinstance(alpha, str) else alpha,
+            mixing=_networkx.graph_mixing(graph) if mixing is None else mixing,
         )
 
     def to_networkx(self) -> Any:
-        """A ``networkx.Graph`` with ``"lam"`` on its nodes and ``"alpha"`` on its edges."""
+        """A ``networkx.Graph`` with ``"lam"`` on its nodes and ``"alpha"`` on its edges.
+
+        A `mixing` above 0 is the attribute ``graph.graph["mixing"]``.
+        """
         graph = self._tree.to_networkx()
+        if self.mixing:
+            graph.graph["mixing"] = self.mixing
         for vertex, lam in zip(self._tree.vertices, self.lam.tolist(), strict=True):
             graph.nodes[vertex]["lam"] = lam
         for edge, alpha in zip(self._tree.edges, self.alpha.tolist(), strict=True):
@@ -266,7 +293,8 @@ class MPMRF:
         from mpmrf._files.records import ModelRecord
 
         lam, alpha = self.lam.tolist(), self.alpha.tolist()
-        write_record(ModelRecord(self._tree, lam, alpha, evidence=self._evidence), Path(path))
+        record = ModelRecord(self._tree, lam, alpha, self.mixing, evidence=self._evidence)
+        write_record(record, Path(path))
 
     def __eq__(self, other: object) -> bool:
         """Equal models have equal trees and parameters; `supermodular_order` compares laws."""
@@ -290,3 +318,9 @@ class MPMRF:
         alpha = f", alpha {extent(self.alpha)}" if self.alpha.size else ""
         mixing = f", mixing {self.mixing:.6g}" if self.mixing else ""
         return f"<MPMRF on {vertices}, lam {extent(self.lam)}{alpha}{mixing}>"
+
+
+def _mixed(core: _native.Model, mixing: float) -> _native.Model:
+    if isinstance(mixing, bool | np.bool_):  # As `fit` takes it, which here would mean 1.
+        raise TypeError(f"mixing is {mixing}; a model needs its value, such as 0.4")
+    return core.mixed(as_number(mixing, "mixing"))

@@ -27,6 +27,10 @@ def edge_attribute(graph: Any, name: str) -> dict[tuple[Label, Label], Any]:
     return values
 
 
+def graph_mixing(graph: Any) -> Any:
+    return getattr(graph, "graph", {}).get("mixing", 0.0)
+
+
 def new_graph() -> Any:
     try:
         import networkx

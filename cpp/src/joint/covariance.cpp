@@ -1,4 +1,5 @@
 // Theorem 5: the correlation of two vertices is the product of alpha along the path between them.
+// A mixing factor adds mixing^2 lam_u lam_v to their covariance.
 #include "joint/covariance.hpp"
 
 #include <algorithm>
@@ -114,9 +115,25 @@ class Rows {
   std::vector<Level> levels_;
 };
 
-/// The correlation of vertices i and j, times `scale` of both their means.
-void fill(const Model& model, std::span<const Vertex> vertices, double (*scale)(double),
-          std::span<double> out, const Options& options) {
+/// A vertex's part in its entries: along the tree, and through the mixing factor.
+struct Loadings {
+  double tree;
+  double factor;
+};
+
+Loadings in_covariance(double lam, double mixing) { return {std::sqrt(lam), mixing * lam}; }
+
+Loadings in_correlation(double lam, double mixing) {
+  if (lam == 0) return {std::numeric_limits<double>::quiet_NaN(), 0};
+  const double ratio = mixing * std::sqrt(lam);
+  const double deviation = std::hypot(1.0, ratio);
+  return {1 / deviation, ratio / deviation};
+}
+
+/// The product of alpha from i to j times both `tree` loadings, plus both `factor` loadings'
+/// product. Rounding cannot take that sum above `most`.
+void fill(const Model& model, std::span<const Vertex> vertices, Loadings (*load)(double, double),
+          double most, std::span<double> out, const Options& options) {
   // Several large pages, so that threads seldom wait for the same one to be cleared.
   constexpr std::size_t kEntriesPerTask = 1 << 21;
   const std::size_t size = vertices.size();
@@ -128,14 +145,23 @@ void fill(const Model& model, std::span<const Vertex> vertices, double (*scale)(
   const Skeleton tree = skeleton(model, vertices, job);
   if (size == 0) return;
   std::vector<double> scales(size);
-  std::ranges::transform(vertices, scales.begin(), [&](Vertex v) { return scale(model.lam()[v]); });
+  std::vector<double> factors(size);
+  for (std::size_t i = 0; i < size; ++i) {
+    const Loadings loadings = load(model.lam()[vertices[i]], model.mixing());
+    scales[i] = loadings.tree;
+    factors[i] = loadings.factor;
+  }
   const Rows rows(tree, scales);
   const std::size_t step = (kEntriesPerTask / size) + 1;
   job.parallel_for((size + step - 1) / step, "covariance", [&](std::size_t task) {
     const detail::FlushSubnormals flush;
     std::vector<double> scratch(size);
     for (std::size_t i = task * step; i < std::min(size, (task + 1) * step); ++i) {
-      rows.write(i, scratch, out.subspan(i * size, size));
+      const std::span<double> row = out.subspan(i * size, size);
+      rows.write(i, scratch, row);
+      if (model.mixing() == 0) continue;
+      const double own = factors[i];
+      for (std::size_t j = 0; j < size; ++j) row[j] = std::min(row[j] + (own * factors[j]), most);
     }
   });
 }
@@ -163,17 +189,21 @@ void detail::require_covariance_memory(std::size_t vertices, const Options& opti
 
 void Model::cov_into(std::span<double> out, std::span<const Vertex> vertices,
                      const Options& options) const {
-  fill(*this, vertices, [](double mean) { return std::sqrt(mean); }, out, options);
+  fill(*this, vertices, in_covariance, std::numeric_limits<double>::infinity(), out, options);
   // The square of a square root can be a rounding off.
   for (std::size_t i = 0; i < vertices.size(); ++i) {
-    out[(i * vertices.size()) + i] = lam()[vertices[i]];
+    out[(i * vertices.size()) + i] = var()[vertices[i]];
   }
 }
 
 void Model::corr_into(std::span<double> out, std::span<const Vertex> vertices,
                       const Options& options) const {
-  constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
-  fill(*this, vertices, [](double mean) { return mean > 0 ? 1 : kUndefined; }, out, options);
+  fill(*this, vertices, in_correlation, 1, out, options);
+  if (mixing() == 0) return;
+  // The two parts can add up to a rounding off 1.
+  for (std::size_t i = 0; i < vertices.size(); ++i) {
+    if (lam()[vertices[i]] > 0) out[(i * vertices.size()) + i] = 1;
+  }
 }
 
 std::vector<double> Model::cov(std::span<const Vertex> vertices, const Options& options) const {

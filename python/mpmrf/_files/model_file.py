@@ -5,25 +5,30 @@ import reprlib
 from collections import Counter
 from typing import Any
 
+from mpmrf._errors import note
 from mpmrf._files.evidence import KEY, evidence_document, parse_evidence
 from mpmrf._files.labels import check_storable
 from mpmrf._files.records import ModelRecord
 from mpmrf._tree import Tree
 
 _FORMAT = "mpmrf"
-_VERSION = 1
+# A file gets the lowest version that holds it, and a reader refuses one that it does not know.
+_PLAIN, _MIXED = 1, 2
+_NEWEST = _MIXED
 
 
 def model_json(model: ModelRecord) -> bytes:
     check_storable(model.tree.vertices)
-    fields = {
+    fields: dict[str, object] = {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": _MIXED if model.mixing else _PLAIN,
         "vertices": model.tree.vertices,
         "lam": model.lam,
         "edges": model.tree.edges,
         "alpha": model.alpha,
     }
+    if model.mixing:
+        fields["mixing"] = model.mixing
     if model.evidence:
         fields[KEY] = evidence_document(model.evidence)
     lines = (f'  "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in fields.items())
@@ -36,12 +41,12 @@ def parse_json(text: str) -> ModelRecord:
     if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
         raise ValueError(f'this is not a model file: it lacks "format": "{_FORMAT}"')
     version = fields.get("version")
-    if type(version) not in (int, float) or version != _VERSION:
-        if type(version) is int and version > _VERSION:
+    if type(version) not in (int, float) or version not in (_PLAIN, _MIXED):
+        if type(version) is int and version > _NEWEST:
             raise ValueError(
-                f"the file has version {version}, and this mpmrf reads up to {_VERSION}; upgrade it"
+                f"the file has version {version}, and this mpmrf reads up to {_NEWEST}; upgrade it"
             )
-        raise ValueError(f'"version" is {_shown(version)}; it must be {_VERSION}')
+        raise ValueError(f'"version" is {_shown(version)}; it must be {_PLAIN} or {_MIXED}')
 
     vertices = _list(fields, "vertices", (str, int), "text or an integer")
     edges = _list(fields, "edges", (list,), "a pair of labels")
@@ -49,7 +54,19 @@ def parse_json(text: str) -> ModelRecord:
         if len(edge) != 2 or any(type(end) not in (str, int) for end in edge):
             raise ValueError(f'"edges"[{place}] is {_shown(edge)}; it must be a pair of labels')
     lam, alpha = (_list(fields, key, (float, int), "a number") for key in ("lam", "alpha"))
-    return ModelRecord(Tree(edges, vertices), lam, alpha, evidence=parse_evidence(fields.get(KEY)))
+    evidence = parse_evidence(fields.get(KEY))
+    return ModelRecord(Tree(edges, vertices), lam, alpha, _mixing(fields), evidence=evidence)
+
+
+def _mixing(fields: dict[str, Any]) -> float:
+    if fields["version"] == _PLAIN:
+        if fields.get("mixing"):
+            note(f'left out "mixing", which counts only in a file with "version": {_MIXED}')
+        return 0.0
+    mixing = fields.get("mixing")
+    if isinstance(mixing, bool) or not isinstance(mixing, float | int):
+        raise ValueError(f'"mixing" is {_shown(mixing)}; it must be a number')
+    return mixing
 
 
 def _document(text: str) -> Any:

@@ -14,12 +14,14 @@ from mpmrf._files.records import ModelRecord
 from mpmrf._files.table import Table
 from mpmrf._tree import Tree
 
+# A mixed model's name for alpha. A reader that would ignore the column of mixing stops at this one.
+_MIXED_ALPHA = "alpha_given_factor"
 # A column's own name wins over the others.
 _COLUMNS = {
     "vertex": keywords("vertex node"),
     "parent": keywords("parent"),
     "lam": keywords("lam lambda λ mean"),
-    "alpha": keywords("alpha \u03b1"),
+    "alpha": keywords(f"alpha \u03b1 {_MIXED_ALPHA}"),
 }
 _SEARCHED_ROWS = 200
 
@@ -39,16 +41,18 @@ def _parameter_rows(model: ModelRecord) -> Iterator[tuple[str | float | None, ..
     for (u, v), alpha in zip(model.tree._core.edges().tolist(), model.alpha, strict=True):
         parent, child = (u, v) if rooted.parent(v) == u else (v, u)
         above[child] = labels[parent], alpha
-    yield tuple(_COLUMNS)
+    yield ("vertex", "parent", "lam", _MIXED_ALPHA, "mixing") if model.mixing else tuple(_COLUMNS)
+    mixing = (model.mixing,) if model.mixing else ()
     for label, lam, (parent_label, correlation) in zip(labels, model.lam, above, strict=True):
-        yield label, parent_label, lam, correlation
+        yield label, parent_label, lam, correlation, *mixing
 
 
 def parse_model(grid: Grid) -> ModelRecord:
     table = _find_table(grid)
     table.check_no_overflow()
     vertex, parent, lam, alpha = (_find_column(table, name) for name in _COLUMNS)
-    reader = NumberReader(grid, chain(table.column(lam), table.column(alpha)))
+    mixing = _find_mixing(table, alpha)
+    reader = NumberReader(grid, chain(*map(table.column, [lam, alpha, *mixing])))
     rows = table.rows
     if _is_total(table, reader, vertex, parent, lam):
         note(f"left out row {rows[-1].number}, which holds totals")
@@ -76,7 +80,34 @@ def parse_model(grid: Grid) -> ModelRecord:
     edges += [(roots[0], root) for root in roots[1:]]
     correlations += [0.0] * len(roots[1:])
     evidence = parse_evidence_cells(chain.from_iterable(map(table.column, table.named({KEY}))))
-    return ModelRecord(Tree(edges, labels), means, correlations, evidence=evidence)
+    return ModelRecord(
+        Tree(edges, labels),
+        means,
+        correlations,
+        _mixing(table, reader, rows, mixing),
+        evidence=evidence,
+    )
+
+
+def _find_mixing(table: Table, alpha: int) -> list[int]:
+    columns = table.named({"mixing"})
+    if keyword(table.header[alpha]) == keyword(_MIXED_ALPHA) and not any(
+        any(table.column(place)) for place in columns
+    ):
+        raise ValueError(f"{table.title(alpha)} needs a column 'mixing' with a value; it has none")
+    return columns
+
+
+def _mixing(table: Table, reader: NumberReader, rows: list[Row], columns: list[int]) -> float:
+    """The one value, which may stand in any of the rows or in all."""
+    cells = [(row, place) for row in rows for place in columns if row.cells[place]]
+    mixing = table.number(reader, *cells[0]) if cells else 0.0
+    for row, place in cells[1:]:
+        if table.number(reader, row, place) != mixing:
+            raise table.fault(
+                row, place, f"it differs from row {cells[0][0].number}; a model has one mixing"
+            )
+    return mixing
 
 
 def _find_table(grid: Grid) -> Table:

@@ -13,4 +13,5 @@ class ModelRecord:
     tree: Tree
     lam: list[float]
     alpha: list[float]
+    mixing: float = 0.0
     evidence: Evidence | None = field(default=None, kw_only=True)
