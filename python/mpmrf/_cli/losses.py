@@ -10,7 +10,7 @@ import numpy as np
 
 from mpmrf._cli.arguments import dialect
 from mpmrf._cli.loss_sources import Named, Observed, Source, Terms, default_step
-from mpmrf._cli.report_data import Losses
+from mpmrf._cli.reporting.data import Losses
 from mpmrf._errors import StepWarning, note
 from mpmrf._files.labels import as_text
 from mpmrf._files.loss_table import parse_losses

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from mpmrf._cli import losses, terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
-from mpmrf._cli.report_data import Report, make_report
-from mpmrf._cli.report_export import report_document, report_rows
-from mpmrf._cli.report_terminal import print_report
+from mpmrf._cli.reporting.data import Report, make_report
+from mpmrf._cli.reporting.export import report_document, report_rows
+from mpmrf._cli.reporting.text import print_report
 from mpmrf._errors import note
 from mpmrf._files.atomic import replacing
 from mpmrf._files.grid import Dialect
@@ -78,7 +78,7 @@ def run(arguments: Namespace) -> None:
 
 def _page_renderer() -> Callable[[Report, int], str]:
     try:
-        from mpmrf._cli.report_page import report_page
+        from mpmrf._cli.reporting.page import report_page
     except ImportError as error:
         raise ValueError(f"--html: {error}") from None
     return report_page

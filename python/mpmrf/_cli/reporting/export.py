@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from mpmrf._cli.report_data import Report, Risk
+from mpmrf._cli.reporting.data import Report, Risk
 from mpmrf._total import Sensitivities
 
 

@@ -11,7 +11,7 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mpmrf._cli.report_data import Report
+from mpmrf._cli.reporting.data import Report
 from mpmrf._total import Total
 
 _STYLE = {

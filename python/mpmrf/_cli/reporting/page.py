@@ -8,31 +8,31 @@ from importlib.metadata import version
 from pathlib import Path
 from string import Template
 
-from mpmrf._cli import report_pictures
-from mpmrf._cli.report_data import Report
-from mpmrf._cli.report_tables import Table, drivers, measures, percent
+from mpmrf._cli.reporting import pictures
+from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.tables import Table, drivers, measures, percent
 from mpmrf._errors import LimitError
 from mpmrf._text import counted, exact, extent, printable
 
-_TEMPLATE = Path(__file__).with_name("report_page.html")
+_TEMPLATE = Path(__file__).with_name("page.html")
 
 
 def report_page(report: Report, top: int) -> str:
     tree = _picture(
         "The tree",
         "A thicker edge joins two vertices whose counts are more strongly correlated.",
-        lambda: report_pictures.tree(report, narrow=False),
-        lambda: report_pictures.tree(report, narrow=True),
+        lambda: pictures.tree(report, narrow=False),
+        lambda: pictures.tree(report, narrow=True),
     )
     distribution = _picture(
         "The distribution",
         "The probability of each total. Dependence keeps the mean.",
-        lambda: report_pictures.distribution(report),
+        lambda: pictures.distribution(report),
     )
     tail = _picture(
         "The tail",
         "The probability that the total exceeds each amount, on a log scale.",
-        lambda: report_pictures.tail(report),
+        lambda: pictures.tail(report),
     )
     return Template(_TEMPLATE.read_text("utf-8")).substitute(
         title=_text(report.title),

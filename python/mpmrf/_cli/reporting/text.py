@@ -4,8 +4,8 @@ from rich import box
 from rich.table import Table
 
 from mpmrf._cli import terminal
-from mpmrf._cli.report_data import Report
-from mpmrf._cli.report_tables import drivers, measures
+from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.tables import drivers, measures
 from mpmrf._text import counted, printable
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._arrays import Floats
-from mpmrf._cli.report_data import Report
+from mpmrf._cli.reporting.data import Report
 from mpmrf._text import counted, exact, figure, printable
 
 _ROUNDING = 1e-13  # A derivative below this part of the TVaR cannot be told from 0.
