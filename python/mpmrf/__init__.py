@@ -8,12 +8,12 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from mpmrf import distributed
-from mpmrf._errors import Cancelled, FitWarning, LimitError, StepWarning
+from mpmrf._errors import Cancelled, FitWarning, LimitError, StepWarning, TailWarning
 from mpmrf._model import MPMRF
 from mpmrf._options import options
 from mpmrf._orders import Order, convex_order, supermodular_order
 from mpmrf._runtime import runtime_info
-from mpmrf._severity import Severity
+from mpmrf._severity import ParetoTail, Severity
 from mpmrf._total import Clusters, Sensitivities, Total
 from mpmrf._tree import RootedTree, Tree
 
@@ -25,10 +25,12 @@ __all__ = [
     "FitWarning",
     "LimitError",
     "Order",
+    "ParetoTail",
     "RootedTree",
     "Sensitivities",
     "Severity",
     "StepWarning",
+    "TailWarning",
     "Total",
     "Tree",
     "convex_order",

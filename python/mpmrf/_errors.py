@@ -22,6 +22,12 @@ class StepWarning(UserWarning):
     __module__ = "mpmrf"
 
 
+class TailWarning(UserWarning):
+    """A distribution does not give its far tail, and results may depend on our guess at it."""
+
+    __module__ = "mpmrf"
+
+
 class FitWarning(UserWarning):
     """The model suits the counts badly, so that its results should not be trusted as they are."""
 

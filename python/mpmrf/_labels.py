@@ -36,6 +36,17 @@ def plain(label: Label) -> Label:
     return label
 
 
+def keyed(given: Any) -> tuple[list[Label], list[Any]] | None:
+    """The keys and values of a mapping, a pandas Series, or a labelled xarray of one axis."""
+    if hasattr(given, "dims") and hasattr(given, "to_series"):
+        if len(given.dims) != 1 or given.dims[0] not in given.coords:
+            return None
+        given = given.to_series()
+    if not hasattr(given, "items"):
+        return None
+    return [key for key, _ in given.items()], [value for _, value in given.items()]
+
+
 def _listed(labels: object) -> Iterable[Label]:
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise TypeError(f"vertices is {labels!r}; it must be a sequence of labels")

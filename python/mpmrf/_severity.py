@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, final, get_args
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, final, get_args
 
 import numpy as np
 
 from mpmrf._arrays import FloatOrArray, Floats, as_floats, as_number, as_numbers, at_points, copied
 from mpmrf._core import _native
-from mpmrf._errors import StepWarning
-from mpmrf._labels import Labels
+from mpmrf._errors import StepWarning, TailWarning
+from mpmrf._labels import Labels, keyed
 from mpmrf._survival import Survival
 
 if TYPE_CHECKING:
@@ -22,6 +22,18 @@ Method: TypeAlias = Literal["mean", "round", "down", "up"]
 _METHODS = get_args(Method)  # In the order of C++'s Discretisation.
 
 
+class ParetoTail(NamedTuple):
+    """A generalised Pareto law for the claims above `threshold`, which have that `probability`."""
+
+    threshold: float
+    shape: float
+    scale: float
+    probability: float
+
+
+ParetoTail.__module__ = "mpmrf"
+
+
 @final
 class Severity:
     """One event's loss, on the lattice ``0, step, 2 step, ...``. Immutable.
@@ -29,7 +41,8 @@ class Severity:
     Parameters
     ----------
     pmf
-        The probability of each lattice point. It must add up to 1, but for rounding.
+        The probability of each lattice point. It must add up to 1, but for rounding. The keys
+        of a mapping, or the index of a Series unless it is 0, 1, 2, ..., are amounts of money.
     step
         The distance between two points, in money.
 
@@ -45,13 +58,17 @@ class Severity:
     _core: _native.Severity
     _recipe: tuple[Any, ...]  # The arguments of `_restore`.
 
-    def __init__(self, pmf: ArrayLike, step: float = 1.0) -> None:
-        given = as_numbers(pmf, "pmf")
+    def __init__(self, pmf: ArrayLike | Mapping[Any, float], step: float = 1.0) -> None:
+        step = as_number(step, "step")
+        amounts, probabilities = _by_amount(pmf, step)
+        given = as_numbers(probabilities, "pmf")
         values = _flat(given, "pmf")
         # Single precision cannot add up to 1 as closely as the core requires.
         if given.dtype == np.float32 and abs(values.sum() - 1) <= 4 * np.finfo(np.float32).eps:
             values /= values.sum()
-        self._build("from_pmf", values, as_number(step, "step"))
+        self._build("from_pmf", values, step)
+        if amounts is not None:  # The probabilities and the step have now been checked.
+            self._build("from_sample", amounts, *_terms(step, 0, None, "round"), values)
 
     @classmethod
     def from_distribution(
@@ -91,15 +108,35 @@ class Severity:
         deductible: float = 0,
         limit: float | None = None,
         method: Method = "mean",
+        weights: ArrayLike | None = None,
+        tail_above: float | None = None,
     ) -> Severity:
-        """The empirical law of observed losses, with the options of `from_distribution`."""
+        """The empirical law of observed losses, with the options of `from_distribution`.
+
+        Parameters
+        ----------
+        weights
+            How much each loss counts, on any scale: its rate, say, or how often it was seen.
+        tail_above
+            The losses above this give way to a generalised Pareto tail, fitted to them by maximum
+            likelihood, so that a loss can exceed the largest seen. See `tail`.
+        """
         terms = _terms(step, deductible, limit, method)
-        return _restore("from_sample", _flat(losses, "losses"), *terms)._checked()
+        values = _flat(losses, "losses")
+        shares = None if weights is None else _weights(weights, losses, len(values))
+        threshold = None if tail_above is None else as_number(tail_above, "tail_above")
+        return _restore("from_sample", values, *terms, shares, threshold)._checked()
 
     @property
     def step(self) -> float:
         """The distance between two lattice points."""
         return self._core.step()
+
+    @property
+    def tail(self) -> ParetoTail | None:
+        """What `from_sample` fitted for ``tail_above``, to the claims before any terms."""
+        fitted = self._core.tail()
+        return None if fitted is None else ParetoTail(*fitted)
 
     def mean(self) -> float:
         """The mean on the lattice; infinite if the tail is too heavy to have one."""
@@ -128,6 +165,13 @@ class Severity:
                 f"the lattice distorts them; try a step of {finer:g}"
             )
             warnings.warn(message, StepWarning, stacklevel=3)
+        if known := self._core.guessed_above():
+            message = (
+                f"the distribution's survival function gives out beyond {known:.3g}, so its tail "
+                "is a guess from there, and the mean, the variance or a TVaR may be wrong; give "
+                "it an sf that is not 1 - cdf, or a pdf, or set a limit"
+            )
+            warnings.warn(message, TailWarning, stacklevel=3)
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -145,8 +189,8 @@ def in_vertex_order(labels: Labels, given: Any) -> Severity | tuple[Severity, ..
     if isinstance(given, Severity):
         return given
     advice = "make one with Severity(pmf), Severity.from_distribution or Severity.from_sample"
-    if hasattr(given, "items"):
-        keys, values = [key for key, _ in given.items()], [value for _, value in given.items()]
+    if labelled := keyed(given):
+        keys, values = labelled
         severities = tuple(values[place] for place in labels.permutation(keys, "severity"))
     elif isinstance(given, Iterable) and not isinstance(given, str | bytes | set | frozenset):
         severities = tuple(given)
@@ -176,6 +220,45 @@ def _flat(values: Any, name: str) -> Floats:
     if array.ndim != 1:
         raise ValueError(f"{name} has shape {array.shape}; it must have one dimension")
     return copied(array, np.float64)
+
+
+def _by_amount(pmf: Any, step: float) -> tuple[Floats | None, Any]:
+    """The amounts that label the probabilities, unless those go by position; and the latter."""
+    if hasattr(pmf, "columns") or (labelled := keyed(pmf)) is None:
+        return None, pmf
+    keys, values = labelled
+    if isinstance(pmf, Mapping):
+        pmf = values
+    elif keys == list(range(len(keys))):
+        return None, pmf
+    advice = "or pass a plain array, with the probabilities of 0, step, 2 step, ..."
+    try:
+        amounts = _flat(keys, "pmf")
+    except (TypeError, ValueError):
+        raise TypeError(f"pmf has labels such as {keys[0]!r}; use amounts, {advice}") from None
+    if 0 < step < math.inf:
+        with np.errstate(invalid="ignore"):
+            steps = amounts / step
+            on_lattice = (steps >= 0) & (abs(steps - steps.round()) <= 1e-9 + 1e-15 * steps)
+        if not on_lattice.all():
+            raise ValueError(
+                f"pmf is labelled with the amount {amounts[on_lattice.argmin()]:g}, which is not "
+                f"one of 0, {step:g}, {2 * step:g}, ...; give a step that divides all, {advice}"
+            )
+    return amounts, pmf
+
+
+def _weights(weights: Any, losses: Any, count: int) -> Floats:
+    """In the order of the losses: by label if both have labels, and else by position."""
+    values = _flat(weights, "weights")
+    if len(values) != count:
+        raise ValueError(f"there are {len(values)} weights for {count} losses")
+    if (own := keyed(weights)) and (wanted := keyed(losses)) and own[0] != wanted[0]:
+        places = {key: place for place, key in enumerate(own[0])}
+        if len(places) < count or places.keys() != set(wanted[0]):
+            raise ValueError("weights and losses have different labels; pass plain arrays")
+        return values[[places[key] for key in wanted[0]]]
+    return values
 
 
 def _terms(step: Any, deductible: Any, limit: Any, method: Any) -> tuple[float, float, float, int]:

@@ -1,6 +1,7 @@
 // The loss that one event causes, on a lattice of money.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -33,6 +34,30 @@ struct Terms {
   Discretisation method = Discretisation::mean;
 };
 
+/// Observed claims.
+struct Sample {
+  std::span<const double> losses;
+  /// One for each loss, on any scale; none if all count alike.
+  std::span<const double> weights = {};  // NOLINT(readability-redundant-member-init): for -Wextra.
+  /// The losses above this give way to a generalised Pareto tail, fitted by maximum likelihood.
+  std::optional<double> tail_above = std::nullopt;
+
+  [[nodiscard]] double weight(std::size_t i) const { return weights.empty() ? 1 : weights[i]; }
+};
+
+/// Above the threshold, P(X > x) is probability (1 + shape (x - threshold) / scale)^(-1 / shape).
+struct ParetoTail {
+  double threshold;
+  double shape;
+  double scale;
+  double probability;
+
+  /// The probability that a claim is in the tail and above x.
+  [[nodiscard]] double sf(double x) const noexcept;
+  /// No claim exceeds this. It is infinite unless the shape is negative.
+  [[nodiscard]] double end() const noexcept;
+};
+
 /// A law on 0, step, 2 step, ... Immutable, and cheap to copy. A bad argument throws
 /// `std::invalid_argument`, and a step too fine for the memory limit `LimitError`.
 class Severity {
@@ -53,6 +78,10 @@ class Severity {
   static Severity from_sample(std::span<const double> losses, double step, const Terms& terms = {},
                               const Options& options = {});
 
+  /// The same with weights, or with a fitted tail.
+  static Severity from_claims(const Sample& sample, double step, const Terms& terms = {},
+                              const Options& options = {});
+
   [[nodiscard]] double step() const noexcept { return step_; }
 
   /// Of the law on the lattice, with all of its tail. Either may be infinite.
@@ -70,6 +99,13 @@ class Severity {
   /// A finer step, if this one is far too coarse for the claims that it was made from.
   [[nodiscard]] std::optional<double> suggested_step() const noexcept { return suggested_step_; }
 
+  /// The tail that `from_claims` fitted, which is of the claims before any terms.
+  [[nodiscard]] std::optional<ParetoTail> tail() const noexcept { return tail_; }
+
+  /// The claim beyond which the survival function gave out, if the mean, the variance or a TVaR may
+  /// depend on how the tail was continued from there.
+  [[nodiscard]] std::optional<double> guessed_above() const noexcept { return guessed_above_; }
+
  private:
   friend class detail::Marks;
   Severity(std::shared_ptr<const detail::Loss> loss, double step, std::optional<double> suggested);
@@ -77,6 +113,8 @@ class Severity {
   std::shared_ptr<const detail::Loss> loss_;
   double step_;
   std::optional<double> suggested_step_;
+  std::optional<ParetoTail> tail_;
+  std::optional<double> guessed_above_;
 };
 
 }  // namespace mpmrf

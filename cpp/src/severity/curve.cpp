@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <stdexcept>
 #include <utility>
@@ -24,6 +25,38 @@ constexpr double kSound = 1e-9;
 constexpr std::size_t kPointsPerCall = 1 << 15;
 
 double octave(std::size_t i) { return std::ldexp(1, static_cast<int>(i)); }
+
+/// The curve goes as x^-index between octaves i - 1 and i.
+double index_at(std::span<const double> sf, std::size_t i) { return std::log2(sf[i - 1] / sf[i]); }
+
+/// Whether the mean, the variance or the TVaR at one in a million would change if the octaves after
+/// `sound` were not the `guess`, but went on with an index that drifts as it last did.
+bool matters(std::span<const double> sf, std::size_t sound, double limit,
+             const std::function<double(std::size_t)>& guess) {
+  constexpr double kRare = 1e-6;
+  constexpr double kTolerance = 1e-5;
+  const double index = index_at(sf, sound);
+  const double change = index - index_at(sf, sound - 1);
+  const double noise = sf[sound] > kNoise ? 1e-15 / sf[sound] : 1e-12;
+  const double drift = std::max(std::abs(change) - noise, 0.0);
+  const auto moment_changes = [&](int order, double ceiling) {
+    if (std::isinf(limit) && index + 100 * drift <= order + 1e-5) return false;  // It is infinite.
+    const auto term = [&](double value, std::size_t i) {
+      return std::ldexp(value, order * (static_cast<int>(i) - static_cast<int>(sound)));
+    };
+    double whole = 0;
+    double doubt = 0;
+    for (std::size_t i = 0; i <= sound; ++i) whole += term(std::min(sf[i], ceiling), i);
+    for (std::size_t n = 1; n < 200 && octave(sound + n - 1) < limit; ++n) {
+      const double past = as_real(static_cast<Index>(n));
+      const double drifted = sf[sound] * std::exp2(-past * (index + drift * (past + 1) / 2));
+      whole += term(drifted, sound + n);
+      doubt += term(std::abs(guess(sound + n) - drifted), sound + n);
+    }
+    return doubt > kTolerance * whole;
+  };
+  return moment_changes(1, kRare * sf[0]) || moment_changes(2, 1);
+}
 
 }  // namespace
 
@@ -91,13 +124,25 @@ void Curve::survey(double limit, Job& job) {
   const std::vector<double> sf = octaves(limit, job);
   std::size_t last = sf.size() - 1;
   if (octave(last) >= limit) return;
-  const auto index = [&](std::size_t i) { return std::log2(sf[i - 1] / sf[i]); };
+  const auto index = [&](std::size_t i) { return index_at(sf, i); };
   if (sf[last] == 0 && last > 3) {
     const bool noisy = sf[last - 1] > kNoise * kNoise;
     std::size_t sound = last - 2;
     while (noisy && sound > 2 && sf[sound] < kSound) --sound;
+    const bool faded = sf[last - 1] < kNoise * std::exp2(index(last - 2));
     const bool steady = std::abs(index(sound) - index(sound - 1)) < 0.01 * index(sound);
-    if (steady && sf[last - 1] < kNoise * std::exp2(index(sound))) {
+    const bool continued = steady && sf[last - 1] < kNoise * std::exp2(index(sound));
+    const auto guess = [&](std::size_t i) {
+      if (!continued) return i < last ? sf[i] : 0;
+      return sf[sound] * std::pow(octave(i - sound), -index(sound));
+    };
+    // What is cut off is judged from as far out as the octaves still have three digits.
+    std::size_t known = sound;
+    while (!continued && sf[known + 1] > 10 * kNoise && known + 2 < last) ++known;
+    if ((continued || (faded && sf[last - 1] < kSound)) && matters(sf, known, limit, guess)) {
+      guessed_above_ = deductible_ + octave(known) * step_;
+    }
+    if (continued) {
       last = sound;
       noisy_ = noisy;
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -28,6 +29,9 @@ class Curve {
 
   /// From here on the curve is below `kFaintest`. It may be infinite.
   [[nodiscard]] double end() const { return end_; }
+
+  /// As in `Severity`.
+  [[nodiscard]] std::optional<double> guessed_above() const { return guessed_above_; }
 
   /// The relative accuracy that integrals of the curve can be asked for.
   [[nodiscard]] double tolerance() const { return noisy_ ? 3e-7 : 1e-10; }
@@ -56,6 +60,7 @@ class Curve {
   double nudge_;
   double end_;
   bool noisy_ = false;
+  std::optional<double> guessed_above_;
 
   /// Beyond `from` the user's function is not called, and the curve is value (from / x)^index.
   struct {

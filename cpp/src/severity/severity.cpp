@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <limits>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -12,6 +14,8 @@
 #include "runtime/vectors.hpp"
 #include "severity/lattice.hpp"
 #include "severity/open_loss.hpp"
+#include "severity/pareto_tail.hpp"
+#include "severity/spliced_loss.hpp"
 
 namespace mpmrf {
 namespace {
@@ -40,6 +44,22 @@ void check_entries(std::span<const double> values, const std::string& name, Job&
     if (values[i] >= 0 && std::isfinite(values[i])) continue;
     require(false, name + "[" + std::to_string(i) + "]", values[i], "finite and at least 0");
   }
+}
+
+void check(const Sample& sample, Job& job) {
+  check_entries(sample.losses, "losses", job);
+  if (const auto threshold = sample.tail_above) {
+    require(*threshold >= 0 && std::isfinite(*threshold), "tail_above", *threshold,
+            "finite and at least 0");
+  }
+  if (sample.weights.empty()) return;
+  if (sample.weights.size() != sample.losses.size()) {
+    throw std::invalid_argument("there are " + std::to_string(sample.weights.size()) +
+                                " weights for " + std::to_string(sample.losses.size()) + " losses");
+  }
+  check_entries(sample.weights, "weights", job);
+  const double sum = detail::accurate_sum(sample.weights);
+  require(sum > 0 && std::isfinite(sum), "the sum of the weights", sum, "positive and finite");
 }
 
 /// Refuses a step of which ordinary losses take `steps`, if no total could be computed with it.
@@ -77,21 +97,68 @@ std::vector<double> normalised(std::vector<double> pmf, Job& job) {
   return pmf;
 }
 
-std::vector<double> discretise(std::span<const double> steps, double largest, Discretisation method,
-                               Job& job) {
+/// What a claim costs, in steps.
+struct Payment {
+  double steps;
+  double weight;
+
+  bool operator<(const Payment& other) const { return steps < other.steps; }
+};
+
+std::vector<double> discretise(std::span<const Payment> payments, double step,
+                               Discretisation method, Job& job) {
+  const double largest = std::ranges::max(payments, std::less()).steps;
+  require_room(largest, step, job);
   auto pmf = detail::zeros<double>(static_cast<std::size_t>(largest) + 2, job);
-  for (std::size_t i = 0; const double x : steps) {
-    job.tick(kStage, i++, steps.size());
+  for (std::size_t i = 0; const auto [x, weight] : payments) {
+    job.tick(kStage, i++, payments.size());
     const auto below = static_cast<std::size_t>(x);
     double up = x - std::floor(x);
     if (method == Discretisation::round) up = up > 0.5 + 1e-9 ? 1 : 0;
     if (method == Discretisation::down) up = 0;
     if (method == Discretisation::up) up = std::ceil(up);
-    pmf[below] += 1 - up;
-    pmf[below + 1] += up;
+    pmf[below] += weight * (1 - up);
+    pmf[below + 1] += weight * up;
   }
-  divide(pmf, static_cast<double>(steps.size()), job);
+  divide(pmf, detail::accurate_sum(pmf), job);
   return normalised(std::move(pmf), job);
+}
+
+/// `mean` is that of the law on the lattice. The payments are left in another order.
+std::optional<double> finer_step(double step, std::span<Payment> payments, double mean, Job& job) {
+  double all = 0;
+  double positive = 0;
+  double under = 0;
+  for (const auto [x, weight] : payments) {
+    all += weight;
+    positive += x > 0 ? weight : 0;
+    under += x > 0 && x < 1 ? weight : 0;
+  }
+  if (2 * under <= positive) return std::nullopt;
+
+  // The weighted median, by halving the range that holds it.
+  std::size_t comparisons = 0;
+  for (double above = 0; payments.size() > 1;) {
+    const std::size_t half = payments.size() / 2;
+    std::ranges::nth_element(payments, payments.begin() + static_cast<std::ptrdiff_t>(half),
+                             detail::watched_less(comparisons, job));
+    double upper = above;
+    for (const Payment& payment : payments.subspan(half)) upper += payment.weight;
+    if (2 * upper < positive) above = upper;
+    payments = 2 * upper < positive ? payments.first(half) : payments.subspan(half);
+  }
+  return finer_step(step, under / positive, mean * all / positive, payments[0].steps);
+}
+
+/// The loss of a claim, given that it is in the tail.
+Severity from_tail(ParetoTail tail, double step, Terms terms, const Options& options) {
+  tail.probability = 1;
+  const double room = tail.end() - terms.deductible;
+  terms.limit = std::min(terms.limit, std::max(room, 0.0) + step);
+  const auto survival = [tail](std::span<const double> x, std::span<double> sf) {
+    std::ranges::transform(x, sf.begin(), [&](double at) { return tail.sf(at); });
+  };
+  return Severity::from_distribution(survival, step, terms, options);
 }
 
 /// The lattice point at or below each amount, or 0 where there is none.
@@ -134,44 +201,59 @@ Severity Severity::from_distribution(Survival survival, double step, const Terms
     }
   }
 
+  Severity severity(loss, step, std::nullopt);
+  severity.guessed_above_ = claims.curve().guessed_above();
+
   // The lattice shows most steps to be fine enough, without another call of the user's function.
-  if (loss->moments().mean >= 2 && loss->capped(2, job).back() > 0.5) {
-    return {loss, step, std::nullopt};
-  }
+  if (loss->moments().mean >= 2 && loss->capped(2, job).back() > 0.5) return severity;
   const std::vector<double> sf = claims.curve()(std::vector{0.0, 1 - 1e-9}, job);
-  if (sf[0] == 0) return {loss, step, std::nullopt};
+  if (sf[0] == 0) return severity;
   const double under = terms.limit < step ? 1 : 1 - sf[1] / sf[0];
-  return {loss, step,
-          finer_step(step, under, loss->moments().mean / sf[0], claims.octave_of(0.5, job))};
+  severity.suggested_step_ =
+      finer_step(step, under, loss->moments().mean / sf[0], claims.octave_of(0.5, job));
+  return severity;
 }
 
 Severity Severity::from_sample(std::span<const double> losses, double step, const Terms& terms,
                                const Options& options) {
+  return from_claims({.losses = losses}, step, terms, options);
+}
+
+Severity Severity::from_claims(const Sample& sample, double step, const Terms& terms,
+                               const Options& options) {
   check(step, terms);
   Job job(options);
-  check_entries(losses, "losses", job);
-  job.require_memory(static_cast<double>(losses.size_bytes()), "a copy of the losses");
-  double largest = 0;
-  double count = 0;  // Of the positive losses.
-  double under = 0;
-  std::vector<double> steps = detail::tabulated(losses.size(), kStage, job, [&](std::size_t i) {
-    const double x =
-        detail::in_steps(std::clamp(losses[i] - terms.deductible, 0.0, terms.limit), step);
-    largest = std::max(largest, x);
-    count += x > 0 ? 1 : 0;
-    under += x > 0 && x < 1 ? 1 : 0;
-    return x;
-  });
-  require_room(largest, step, job);
-  const auto loss =
-      std::make_shared<detail::TabulatedLoss>(discretise(steps, largest, terms.method, job), job);
+  check(sample, job);
+  job.require_memory(2 * static_cast<double>(sample.losses.size_bytes()), "a copy of the losses");
+  std::vector<Payment> payments;
+  payments.reserve(sample.losses.size());
+  const auto pay_between = [&](double low, double high) {
+    for (std::size_t i = 0; const double claim : sample.losses) {
+      job.tick(kStage, i, sample.losses.size());
+      const double weight = sample.weight(i++);
+      if (weight == 0 || claim <= low || claim > high) continue;
+      const double paid = std::clamp(claim - terms.deductible, 0.0, terms.limit);
+      payments.push_back({detail::in_steps(paid, step), weight});
+    }
+  };
 
-  if (count == 0) return {loss, step, std::nullopt};
-  const auto middle = steps.end() - static_cast<std::ptrdiff_t>(std::ceil(count / 2));
-  std::size_t comparisons = 0;
-  std::ranges::nth_element(steps, middle, detail::watched_less(comparisons, job));
-  const double mean = loss->moments().mean * static_cast<double>(losses.size()) / count;
-  return {loss, step, finer_step(step, under / count, mean, *middle)};
+  constexpr double kInfinity = std::numeric_limits<double>::infinity();
+  pay_between(-kInfinity, sample.tail_above.value_or(kInfinity));
+  std::shared_ptr<const detail::Loss> loss;
+  if (!payments.empty()) {
+    loss =
+        std::make_shared<detail::TabulatedLoss>(discretise(payments, step, terms.method, job), job);
+  }
+  std::optional<ParetoTail> tail;
+  if (sample.tail_above) {
+    tail = detail::fit_pareto_tail(sample, job);
+    const auto large = from_tail(*tail, step, terms, options).loss_;
+    loss = loss ? std::make_shared<detail::SplicedLoss>(loss, large, tail->probability) : large;
+    pay_between(tail->threshold, kInfinity);
+  }
+  Severity severity(loss, step, finer_step(step, payments, loss->moments().mean, job));
+  severity.tail_ = tail;
+  return severity;
 }
 
 double Severity::mean() const noexcept { return loss_->moments().mean * step_; }

@@ -8,6 +8,18 @@ cdef extern from "mpmrf/severity.hpp" namespace "mpmrf" nogil:
     cdef cppclass Terms:
         pass
 
+    cdef cppclass Sample:
+        Sample()
+        Doubles losses
+        Doubles weights
+        optional[double] tail_above
+
+    cdef cppclass ParetoTail:
+        double threshold
+        double shape
+        double scale
+        double probability
+
     cdef cppclass Survival "mpmrf::Severity::Survival":
         pass
 
@@ -18,12 +30,14 @@ cdef extern from "mpmrf/severity.hpp" namespace "mpmrf" nogil:
         vector[double] pmf_with(Doubles, const Options&) except +raise_error
         vector[double] sf_with(Doubles, const Options&) except +raise_error
         optional[double] suggested_step()
+        optional[double] guessed_above()
+        optional[ParetoTail] tail()
 
     CppSeverity cpp_from_distribution "mpmrf::Severity::from_distribution"(
         Survival, double, const Terms&, const Options&
     ) except +raise_error
-    CppSeverity cpp_from_sample "mpmrf::Severity::from_sample"(
-        Doubles, double, const Terms&, const Options&
+    CppSeverity cpp_from_claims "mpmrf::Severity::from_claims"(
+        const Sample&, double, const Terms&, const Options&
     ) except +raise_error
 
 cdef extern from "bridge.hpp" namespace "mpmrf::python" nogil:
@@ -40,6 +54,16 @@ cdef int call_survival(void* function, const double* x, double* sf, size_t n) ex
     cdef const double[::1] values = (<object>function)(take_doubles(move(points)))
     memcpy(sf, &values[0], min(n, <size_t>values.shape[0]) * sizeof(double))
     return 0
+
+
+cdef Sample as_sample(const double[::1] losses, const double[::1] weights, tail_above) except *:
+    cdef Sample sample = Sample()
+    sample.losses = as_doubles(losses)
+    if weights is not None:
+        sample.weights = as_doubles(weights)
+    if tail_above is not None:
+        sample.tail_above = <double>tail_above
+    return sample
 
 
 @cython.final
@@ -69,14 +93,19 @@ cdef class Severity:
 
     @staticmethod
     def from_sample(
-        const double[::1] losses, double step, double deductible, double limit, int method
+        const double[::1] losses,
+        double step,
+        double deductible,
+        double limit,
+        int method,
+        const double[::1] weights=None,
+        tail_above=None,
     ):
         cdef Severity self = Severity.__new__(Severity)
+        sample = as_sample(losses, weights, tail_above)
         options = current_options()
         with nogil:
-            self.cpp = cpp_from_sample(
-                as_doubles(losses), step, make_terms(deductible, limit, method), options
-            )
+            self.cpp = cpp_from_claims(sample, step, make_terms(deductible, limit, method), options)
         return self
 
     def step(self):
@@ -90,6 +119,16 @@ cdef class Severity:
 
     def suggested_step(self):
         return self.cpp.suggested_step().value_or(0.0)
+
+    def guessed_above(self):
+        return self.cpp.guessed_above().value_or(0.0)
+
+    def tail(self):
+        fitted = self.cpp.tail()
+        if not fitted.has_value():
+            return None
+        tail = &fitted.value()
+        return tail.threshold, tail.shape, tail.scale, tail.probability
 
     def pmf(self, const double[::1] x):
         options = current_options()
