@@ -23,8 +23,9 @@ std::vector<double> means(const Layout& layout, std::span<const Moments> marks) 
 
 // Cov(N_u, N_v) is the mean of their common ancestor times the thetas from there to both. So the
 // sum over u of Cov(N_u, N_v) E[X_u] is lam_v below_v over v's descendants, and above_v over the
-// rest.
-std::vector<double> covariances(const Layout& layout, std::span<const Moments> marks, Job& job) {
+// rest. The factor adds b times the product of the two means.
+std::vector<double> covariances(const Layout& layout, std::span<const Moments> marks, double b,
+                                Job& job) {
   const auto& vertices = layout.vertices;
   const Index d = std::ssize(vertices);
   auto below = zeros<double>(as_size(d), job);
@@ -53,11 +54,15 @@ std::vector<double> covariances(const Layout& layout, std::span<const Moments> m
     outside[p] = above + product(lam, mean);
     result[p] = product(lam, square) + product(mean, above + product(lam, below[p]));
   }
+  if (b == 0) return result;
+  const std::vector<double> own = means(layout, marks);
+  const double all = accurate_sum(own);
+  for (Index p = 0; p < d; ++p) result[p] += product(b * own[p], all);
   return result;
 }
 
-Spread spread_of(const Layout& layout, std::span<const Moments> marks, Job& job) {
-  return {accurate_sum(means(layout, marks)), accurate_sum(covariances(layout, marks, job))};
+Spread spread_of(const Layout& layout, std::span<const Moments> marks, double b, Job& job) {
+  return {accurate_sum(means(layout, marks)), accurate_sum(covariances(layout, marks, b, job))};
 }
 
 }  // namespace mpmrf::detail

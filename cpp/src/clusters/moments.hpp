@@ -8,15 +8,17 @@
 
 namespace mpmrf::detail {
 
-/// By position: the mean of each vertex's part of the total, and its covariance with the total.
+/// By position: the mean of each vertex's part of the total, and its covariance with the total. `b`
+/// is the variance of the mixing factor.
 std::vector<double> means(const Layout& layout, std::span<const Moments> marks);
-std::vector<double> covariances(const Layout& layout, std::span<const Moments> marks, Job& job);
+std::vector<double> covariances(const Layout& layout, std::span<const Moments> marks, double b,
+                                Job& job);
 
 struct Spread {
   double mean;
   double variance;
 };
 
-Spread spread_of(const Layout& layout, std::span<const Moments> marks, Job& job);
+Spread spread_of(const Layout& layout, std::span<const Moments> marks, double b, Job& job);
 
 }  // namespace mpmrf::detail

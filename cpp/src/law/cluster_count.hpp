@@ -1,28 +1,37 @@
 // The law of the number of clusters. The total's pgf is G(L(t) - L(1)), and this is G.
 #pragma once
 
+#include <complex>
+
 namespace mpmrf::detail {
 
 /// Windows and spectra leave out what is below e^-50 of the whole.
 inline constexpr double kNegligibleNats = 50;
 
-/// The number is Poisson, so G is exp.
-// NOLINTBEGIN(*-to-static): each total has a law of its own.
+/// The number is Poisson given a gamma factor of mean 1 and variance b, so G(u) = (1 - b u)^(-1/b).
+/// With b = 0 that is exp. T is double or complex, and all three functions are infinite from the
+/// pole on, where Re(b u) >= 1.
 struct ClusterCount {
-  /// log G(u), and its derivative.
-  template <class T>
-  [[nodiscard]] T log_pgf(const T& u) const {
-    return u;
-  }
-  [[nodiscard]] double log_slope(double /*u*/) const { return 1; }
+  double b = 0;  ///< The square of the model's `mixing`.
 
-  /// G(u) is negligible where Re u is below minus this.
-  [[nodiscard]] double depth() const { return kNegligibleNats; }
+  /// log G(u).
+  template <class T>
+  [[nodiscard]] T log_pgf(T u) const;
+
+  /// G'(u) / G(u).
+  template <class T>
+  [[nodiscard]] T log_slope(T u) const;
+
+  /// The derivative of log G(u) in `mixing`.
+  template <class T>
+  [[nodiscard]] T log_pgf_by_mixing(T u) const;
+
+  /// G(u) is negligible where Re u is below minus this, which may be infinite.
+  [[nodiscard]] double depth() const;
 
   /// Whether G' = G. Then clusters of different sizes come independently, and given one cluster
   /// the others add up to a total with the same law.
-  [[nodiscard]] bool splits() const { return true; }
+  [[nodiscard]] bool splits() const { return b == 0; }
 };
-// NOLINTEND(*-to-static)
 
 }  // namespace mpmrf::detail

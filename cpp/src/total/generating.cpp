@@ -14,6 +14,7 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 constexpr Index kLongestSeries = 1 << 24;
 
 /// e^x - 1, where an x too large for any result to be finite is held at a size that is safe.
@@ -27,10 +28,10 @@ Complex expm1_complex(Complex x) {
           std::exp(x.real()) * std::sin(x.imag())};
 }
 
-/// log E[z^M] for M in the marks' steps, from power(j) = z^j - 1 with |z| = e^growth. None if it is
+/// L(z) - L(1) in the marks' steps, from power(j) = z^j - 1 with |z| = e^growth. None if it is
 /// infinite.
 template <class T, class Power>
-std::optional<T> log_pgf(const LatticeTotal& law, double growth, const Power& power, Job& job) {
+std::optional<T> exponent_at(const LatticeTotal& law, double growth, const Power& power, Job& job) {
   const Layout& layout = law.layout();
   std::vector<bool> used(law.marks().size());
   for (std::size_t p = 0; p < layout.lam.size(); ++p) {
@@ -62,7 +63,15 @@ std::optional<T> log_pgf(const LatticeTotal& law, double growth, const Power& po
     sum = next;
   };
   sweep(layout.vertices, [&](std::int32_t mark) { return marks[mark]; }, add);
-  return law.count().log_pgf(sum);
+  return sum;
+}
+
+/// Whether the series in z diverges at |z| = e^growth because the mixing factor has a pole.
+bool is_past_pole(const LatticeTotal& law, double growth, Job& job) {
+  if (law.count().splits() || growth <= 0) return false;
+  const auto power = [&](double j) { return expm1_extended(growth * j); };
+  const auto exponent = exponent_at<Extended>(law, growth, power, job);
+  return !exponent || *exponent * law.count().b >= 1.0;
 }
 
 }  // namespace
@@ -80,13 +89,12 @@ double pgf(const LatticeTotal& law, double t, Job& job) {
         j * step == 1 && std::isfinite(t) ? std::abs(t) - 1 : expm1_extended(growth * j);
     return t < 0 && std::fmod(j * step, 2) == 1 ? -(size + 2.0) : size;
   };
-  const auto exponent = log_pgf<Extended>(law, growth, power, job);
-  if (!exponent) return t > 0 ? kInfinity : std::numeric_limits<double>::quiet_NaN();
-  return std::exp(exponent->value());
+  const auto exponent = exponent_at<Extended>(law, growth, power, job);
+  if (!exponent || (t < 0 && is_past_pole(law, growth, job))) return t > 0 ? kInfinity : kNan;
+  return std::exp(law.count().log_pgf(exponent->value()));
 }
 
 Complex pgf(const LatticeTotal& law, Complex t, Job& job) {
-  constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
   if (t.imag() == 0 && t.real() >= 0) return pgf(law, t.real(), job);
   if (!std::isfinite(std::abs(t))) return {kNan, kNan};
   const double step = law.marks().step();
@@ -95,8 +103,9 @@ Complex pgf(const LatticeTotal& law, Complex t, Job& job) {
   const auto power = [&](double j) { return j * step == 1 ? t - 1.0 : expm1_complex(growth * j); };
   // A point of the unit circle may be a rounding outside it.
   const double modulus = std::abs(std::abs(t) - 1) < 1e-15 ? 0 : growth.real();
-  const auto exponent = log_pgf<Complex>(law, modulus, power, job);
-  return exponent ? std::exp(*exponent) : Complex(kNan, kNan);
+  const auto exponent = exponent_at<Complex>(law, modulus, power, job);
+  if (!exponent || is_past_pole(law, modulus, job)) return {kNan, kNan};
+  return std::exp(law.count().log_pgf(*exponent));
 }
 
 double entropic(const LatticeTotal& law, double rho, Job& job) {
@@ -104,9 +113,12 @@ double entropic(const LatticeTotal& law, double rho, Job& job) {
   const auto power = [&](double j) {
     return growth < 1e-200 ? Extended(rho) * law.marks().step() * j : expm1_extended(growth * j);
   };
-  const auto exponent = log_pgf<Extended>(law, std::max(growth, 1e-300), power, job);
+  const auto exponent = exponent_at<Extended>(law, std::max(growth, 1e-300), power, job);
   if (!exponent) return kInfinity;
-  return (*exponent / std::min(rho, std::numeric_limits<double>::max())).value();
+  const double u = exponent->value();
+  const double unmixed = (*exponent / std::min(rho, std::numeric_limits<double>::max())).value();
+  if (law.count().splits() || u == 0) return unmixed;
+  return std::isinf(u) ? u : unmixed * (law.count().log_pgf(u) / u);
 }
 
 }  // namespace mpmrf::detail

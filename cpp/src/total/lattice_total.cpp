@@ -48,8 +48,9 @@ LatticeTotal::LatticeTotal(const Model& model, std::span<const Severity> severit
     : marks_(severities),
       layout_(model, marks_.of_vertices(), job),
       plan_(layout_, marks_.unit() ? kTwigSize : 0, job),
+      count_{model.mixing() * model.mixing()},
       span_(marks_.unit() ? cluster_span(layout_) : 1),
-      spread_(spread_of(layout_, marks_.moments(), job)) {}
+      spread_(spread_of(layout_, marks_.moments(), count_.b, job)) {}
 
 bool LatticeTotal::has_horizons() const { return marks_.top() > kUncut; }
 
@@ -61,6 +62,7 @@ Index LatticeTotal::horizon_above(Index k, int bits) const {
 }
 
 Horizon& LatticeTotal::horizon(Index at, Job& job) {
+  if (!count_.splits()) throw LimitError("the law of a total with mixing is not available");
   if (const auto found = horizons_.find(at); found != horizons_.end()) return *found->second;
   if (at > kFarthestHorizon) {
     throw LimitError("the severities would need more than " + to_text(kFarthestHorizon) +
@@ -90,7 +92,7 @@ Horizon& LatticeTotal::horizon(Index at, Job& job) {
   if (at < marks_.top()) {
     std::vector<Moments> moments(cut.size());
     std::ranges::transform(cut, moments.begin(), moments_of);
-    spread = spread_of(layout_, moments, job);
+    spread = spread_of(layout_, moments, count_.b, job);
   }
   auto made = std::make_unique<Horizon>(tree_exponent(layout_, plan_, std::move(cut), span_),
                                         count_, spread.mean / as_real(span_),

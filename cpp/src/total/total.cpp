@@ -256,7 +256,9 @@ std::vector<double> Total::cov_contributions() const {
   const double step = law.marks().step();
   const Options options;
   Job job(options);
-  return by_vertex(law, detail::covariances(law.layout(), law.marks().moments(), job), step * step);
+  return by_vertex(law,
+                   detail::covariances(law.layout(), law.marks().moments(), law.count().b, job),
+                   step * step);
 }
 
 }  // namespace mpmrf

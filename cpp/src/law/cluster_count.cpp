@@ -1,0 +1,60 @@
+#include "law/cluster_count.hpp"
+
+#include <cmath>
+#include <limits>
+
+namespace mpmrf::detail {
+namespace {
+
+using Complex = std::complex<double>;
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+double log_1_plus(double x) { return std::log1p(x); }
+
+Complex log_1_plus(Complex x) {
+  if (!(std::norm(x) < 0.25)) return std::log(1.0 + x);
+  return {std::log1p(2 * x.real() + std::norm(x)) / 2, std::atan2(x.imag(), 1 + x.real())};
+}
+
+}  // namespace
+
+template <class T>
+T ClusterCount::log_pgf(T u) const {
+  if (splits()) return u;
+  const T x = b * u;
+  if (std::real(x) >= 1) return kInfinity;
+  return std::norm(x) < 1e-40 ? u : log_1_plus(-x) / -b;  // A tiny x may have lost digits.
+}
+
+template <class T>
+T ClusterCount::log_slope(T u) const {
+  if (splits()) return 1;
+  return std::real(b * u) >= 1 ? kInfinity : 1.0 / (1.0 - b * u);
+}
+
+// With y = b u / (1 - b u), the derivative in b is (y - log(1 + y)) / b^2.
+template <class T>
+T ClusterCount::log_pgf_by_mixing(T u) const {
+  if (splits()) return 0;
+  if (std::real(b * u) >= 1) return kInfinity;
+  const T ratio = u * log_slope(u);
+  const T y = b * ratio;
+  if (!(std::abs(y) < 0.25)) return (ratio - log_pgf(u)) * (2 / std::sqrt(b));
+  T series = 0;
+  for (int n = 28; n >= 2; --n) series = 1.0 / n - y * series;
+  return 2 * std::sqrt(b) * ratio * ratio * series;
+}
+
+double ClusterCount::depth() const {
+  return b < 1e-20 ? kNegligibleNats : std::expm1(b * kNegligibleNats) / b;
+}
+
+template double ClusterCount::log_pgf(double) const;
+template Complex ClusterCount::log_pgf(Complex) const;
+template double ClusterCount::log_slope(double) const;
+template Complex ClusterCount::log_slope(Complex) const;
+template double ClusterCount::log_pgf_by_mixing(double) const;
+template Complex ClusterCount::log_pgf_by_mixing(Complex) const;
+
+}  // namespace mpmrf::detail
