@@ -89,6 +89,11 @@ def test_observed_totals_go_by_label_and_skip_incomplete_periods(ax):
     np.testing.assert_allclose(y, 3 * stats.poisson.pmf(x, 6))
 
 
+def test_observed_totals_stand_at_their_ranks_on_the_exceedance_curve(ax):
+    dots = plot.exceedance(POISSON, observed=[4, 40, 7, 5], ax=ax).collections[0].get_offsets()
+    assert dots.tolist() == [[40, 0.25], [7, 0.5], [5, 0.75], [4, 1]]
+
+
 def test_several_totals_differ_in_colour_and_in_dashes(ax):
     plot.cdf({"a": POISSON, "b": POISSON}, ax=ax)
     plot.cdf({"c": POISSON.total()}, ax=ax)

@@ -36,8 +36,8 @@ class Page(HTMLParser):
 
 def test_the_page_leads_with_the_answer_and_needs_no_network(tmp_path):
     page = Page(tmp_path / "page.html", "--example")
-    story = ["135", "152.3", "109.9484", "The tree", "The distribution", "The tail"]
-    story += ["Largest contributions to the TVaR at 0.99", "23 - 30", "Inputs", "Version"]
+    story = ["135", "152.3", "109.9", "Sites and links", "The distribution", "The tail"]
+    story += ["Largest contributions to the TVaR at 99% (1 in 100)", "23 - 30", "Inputs", "Version"]
     places = [page.texts.index(text) for text in story]
     assert places == sorted(places)
     assert len(page.pictures()) == 4

@@ -37,6 +37,11 @@ def counted(number: int, one: str, many: str | None = None) -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
+def plural(noun: str) -> str:
+    """Of the name of a period, which may be "12 months" or a word in another language."""
+    return noun + "s" if re.search("[a-rt-z]$", noun) and noun.isascii() else noun
+
+
 def shortened(text: str, longest: int) -> str:
     """Without its middle if it is too long, as labels often differ only at the end."""
     if len(text) <= longest:

@@ -1,5 +1,7 @@
 """``mpmrf report``."""
 
+import math
+import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,7 +9,8 @@ from pathlib import Path
 
 from mpmrf._cli import losses, terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
-from mpmrf._cli.reporting.data import Report, make_report
+from mpmrf._cli.reporting import cautions
+from mpmrf._cli.reporting.data import Report, Request, make_report
 from mpmrf._cli.reporting.export import report_document, report_rows
 from mpmrf._cli.reporting.text import print_report
 from mpmrf._errors import note
@@ -17,9 +20,10 @@ from mpmrf._files.table import write_table
 from mpmrf._loading import example_model, read_model
 from mpmrf._model import MPMRF
 
-SUMMARY = "Report the total's VaR and TVaR, and each vertex's share."
+SUMMARY = "Report the total's VaR and TVaR, and each site's share."
 
 _LEVELS = (0.9, 0.99)
+_LONGEST_RETURN_PERIOD = 1e12  # Beyond it, a level rounds too coarsely to stand for one.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,6 +39,19 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="a level of VaR and TVaR; repeat it for more (default: 0.9 and 0.99)",
     )
     parser.add_argument(
+        "--return-period",
+        action="append",
+        metavar="T",
+        help="a level as 1 in T periods, such as 200; repeat it for more",
+    )
+    parser.add_argument(
+        "--exposure",
+        type=float,
+        default=1.0,
+        metavar="X",
+        help="the exposure of the period to report on, which multiplies every mean (default: 1)",
+    )
+    parser.add_argument(
         "--top", type=int, default=10, metavar="N", help="the rows in each list (default: 10)"
     )
     parser.add_argument("--json", action="store_true", help="print JSON, with every vertex")
@@ -42,12 +59,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--html", type=Path, metavar="FILE", help="write a page with pictures (needs Matplotlib)"
     )
+    group = parser.add_argument_group("names", "These change no figure.")
+    group.add_argument("--title", metavar="TEXT", help="the heading (default: the file's name)")
+    group.add_argument("--unit", metavar="TEXT", help="what amounts are in, such as USD")
+    group.add_argument("--period", metavar="NAME", help="what a period is called, such as year")
     losses.add_arguments(parser)
     add_dialect(parser)
 
 
 def run(arguments: Namespace) -> None:
-    levels = list(dict.fromkeys(map(_level, arguments.level))) if arguments.level else _LEVELS
+    request = _request(arguments)
     if arguments.top < 1:
         raise ValueError(f"--top is {arguments.top}; it must be at least 1")
     for output in arguments.csv, arguments.html:
@@ -55,25 +76,40 @@ def run(arguments: Namespace) -> None:
     if arguments.csv and arguments.html and arguments.csv.resolve() == arguments.html.resolve():
         raise ValueError(f"--csv and --html are both {arguments.html}; give each its own file")
     render = _page_renderer() if arguments.html else None
-    if arguments.example:
-        title, model = "The paper's example (lam 1, alpha 0.7)", example_model()
-    else:
-        title, model = arguments.model.name, _model(arguments)
+    model = example_model() if arguments.example else _model(arguments)
     with terminal.progress():
-        money = losses.from_arguments(arguments, model, max(levels))
-        report = make_report(title, model, levels, money)
+        money = losses.from_arguments(
+            arguments, model.scaled(request.exposure), max(request.levels)
+        )
+        report = make_report(request, model, money)
         if render:
             page = render(report, arguments.top)
             with replacing(arguments.html) as file:
                 file.write(page.encode())
-    if report.highest.sensitivities is None:
+    if report.sensitivities[report.highest] is None:
         note("the mean loss is infinite, so the TVaR has no shares; see --limit")
     if arguments.csv:
         write_table(arguments.csv, report_rows(report))
     if arguments.json:
         terminal.print_json(report_document(report))
+        for warning in cautions.warnings(report):
+            terminal.tell("warning", warning)
     else:
         print_report(report, arguments.top)
+
+
+def _request(arguments: Namespace) -> Request:
+    if not 0 < arguments.exposure < math.inf:
+        raise ValueError(f"--exposure is {arguments.exposure:g}; it must be a positive number")
+    levels = [*map(_level, arguments.level or ()), *map(_level_of, arguments.return_period or ())]
+    return Request(
+        source="The paper's example" if arguments.example else arguments.model.name,
+        levels=list(dict.fromkeys(levels)) or _LEVELS,
+        title=arguments.title,
+        unit=arguments.unit,
+        period=arguments.period,
+        exposure=arguments.exposure,
+    )
 
 
 def _page_renderer() -> Callable[[Report, int], str]:
@@ -102,3 +138,18 @@ def _level(text: str) -> float:
         advice = f"; for {level:g}%, write {level / 100:g}" if 1 < level < 100 else ""
         raise ValueError(f"--level is {text}; it must be at least 0 and below 1{advice}")
     return level
+
+
+def _level_of(return_period: str) -> float:
+    """Takes 200, 1,000 and "1 in 200"."""
+    text = re.sub(r"^1 ?(-?in-?|:|/) ?|(?<=\d),(?=\d{3}\b)", "", return_period.strip())
+    try:
+        periods = float(text)
+    except ValueError:
+        periods = math.nan
+    if not 1 < periods <= _LONGEST_RETURN_PERIOD:
+        raise ValueError(
+            f"--return-period is {return_period!r}; it must be a number of periods above 1 and at "
+            f"most {_LONGEST_RETURN_PERIOD:.0e}, such as 200"
+        )
+    return (periods - 1) / periods

@@ -1,14 +1,22 @@
 """The law of a total, as curves."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from mpmrf._arrays import Floats, as_number
+from mpmrf._arrays import Floats, as_floats, as_number
 from mpmrf._total import Total
 from mpmrf.plot._style import axes, curve, finish_totals
 from mpmrf.plot._totals import MOST_POINTS, Totals, binned, by_name, lattice, span
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 _MOST_DOTS = 60
+_MOST_OBSERVED = 300
 _TOWERING = 5  # A mass at 0 of this many times the highest other would flatten the curve.
 _MOST_CLUSTER_STEPS = 2**14
 _CLUSTERS_LEFT_OUT = 1e-6
@@ -46,10 +54,17 @@ def cluster_pmf(totals: Totals, *, ax: Axes | None = None) -> Axes:
     return finish_totals(ax, named.values(), "Probability", "A cluster's")
 
 
-def exceedance(totals: Totals, *, down_to: float = 1e-4, ax: Axes | None = None) -> Axes:
+def exceedance(
+    totals: Totals,
+    *,
+    down_to: float = 1e-4,
+    observed: ArrayLike | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """P(M > x) on a log scale, each curve as far as the probability `down_to`.
 
     Where events are so rare that this would show nothing, it goes on to a tenth of P(M > 0).
+    `observed` has the totals of some periods: the k-th largest of n is a dot at the height k / n.
     """
     named = by_name(totals)
     if not 0 < as_number(down_to, "down_to") < 1:
@@ -59,6 +74,10 @@ def exceedance(totals: Totals, *, down_to: float = 1e-4, ax: Axes | None = None)
     for name, total in named.items():
         x, stride = lattice(total, low, max(total.isf(down_to), low + total.step))
         curve(ax, x, total.sf(x), name, drawstyle=_steps(stride))
+    if observed is not None:
+        x, heights = ranked(observed)
+        ax.scatter(x, heights, 12, "none", edgecolors="0.3", linewidths=0.7, label="Observed")
+        down_to = min(down_to, 0.7 * heights[0])
     _log_scale(ax)
     ax.set_ylim(down_to, 1.3)
     return finish_totals(ax, named.values(), "Probability of exceeding")
@@ -84,6 +103,17 @@ def stop_loss(totals: Totals, *, upto: float | None = None, ax: Axes | None = No
         x, _ = lattice(total, *ends)
         curve(ax, x, total.stop_loss(x), name)
     return finish_totals(ax, named.values(), "Stop-loss premium", "Retention on the total")
+
+
+def ranked(observed: ArrayLike) -> tuple[Floats, Floats]:
+    """The values from the largest down, and their ranks over their number; thinned if many."""
+    values = np.sort(as_floats(observed, "observed"), axis=None)[::-1]
+    if not values.size or not np.all(np.isfinite(values) & (values >= 0)):
+        raise ValueError("observed must have at least one total, each finite and at least 0")
+    ranks = np.arange(1, values.size + 1)
+    if values.size > _MOST_OBSERVED:
+        ranks = np.unique(np.geomspace(1, values.size, _MOST_OBSERVED).round().astype(int))
+    return values[ranks - 1], ranks / values.size
 
 
 def _mass_at_zero(total: Total) -> str:

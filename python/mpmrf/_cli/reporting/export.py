@@ -2,46 +2,103 @@
 
 from collections.abc import Iterator
 
-from mpmrf._cli.reporting.data import Report, Risk
+from mpmrf._arrays import Floats
+from mpmrf._cli.reporting import cautions
+from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.measures import Measures
+from mpmrf._cli.reporting.observed import Comparison
+from mpmrf._cli.reporting.tables import interval_at
 from mpmrf._total import Sensitivities
 
 
 def report_document(report: Report) -> dict[str, object]:
+    request = report.request
     return {
+        "title": report.title,
+        "unit": request.unit,
+        "period": report.period,
+        "exposure": request.exposure,
+        "warnings": cautions.warnings(report),
+        "caveats": cautions.caveats(report),
         "vertices": len(report.labels),
         "losses": report.losses and report.losses.description,
         "step": report.total.step,
-        "mean": report.total.mean(),
-        "std": report.total.std(),
-        "independent_std": report.independent.std(),
-        "risk": [_risk_document(report, risk) for risk in report.risks],
+        "mixing": report.total.model.mixing,
+        "mean": report.model.mean,
+        "std": report.model.std,
+        "independent_std": report.independent.std,
+        "mean_contributions": _by_label(report, report.mean_contributions),
+        "risk": [_risk(report, place) for place in range(len(request.levels))],
+        "observed": report.comparison and _observed(report, report.comparison),
     }
 
 
-def _risk_document(report: Report, risk: Risk) -> dict[str, object]:
+def _by_label(report: Report, values: Floats) -> dict[str, float]:
+    return dict(zip(report.labels, values.tolist(), strict=True))
+
+
+def _capital(measures: Measures, place: int, prefix: str = "") -> dict[str, float]:
     return {
-        "level": risk.level,
-        "value_at_risk": risk.value_at_risk,
-        "tail_value_at_risk": risk.tail_value_at_risk,
-        "independent_value_at_risk": risk.independent_value_at_risk,
-        "independent_tail_value_at_risk": risk.independent_tail_value_at_risk,
-        "contributions": dict(zip(report.labels, risk.contributions.tolist(), strict=True)),
-        "sensitivities": risk.sensitivities and _derivatives(report, risk.sensitivities),
+        f"{prefix}value_at_risk": measures.value_at_risk[place],
+        f"{prefix}tail_value_at_risk": measures.tail_value_at_risk[place],
+    }
+
+
+def _risk(report: Report, place: int) -> dict[str, object]:
+    level, sensitivities = report.request.levels[place], report.sensitivities[place]
+    interval = interval_at(report, level)
+    return {
+        "level": level,
+        "return_period": float(f"{1 / (1 - level):.9g}"),
+        **_capital(report.model, place),
+        **_capital(report.independent, place, "independent_"),
+        **_capital(report.unmixed or report.model, place, "unmixed_"),
+        "value_at_risk_interval": interval and list(interval.value_at_risk),
+        "tail_value_at_risk_interval": interval and list(interval.tail_value_at_risk),
+        "contributions": _by_label(report, report.contributions[place]),
+        "sensitivities": sensitivities and _derivatives(report, sensitivities),
     }
 
 
 def _derivatives(report: Report, sensitivities: Sensitivities) -> dict[str, object]:
     edges = report.total.model.tree.edges
     return {
-        "lam": dict(zip(report.labels, sensitivities.lam.tolist(), strict=True)),
+        "lam": _by_label(report, sensitivities.lam),
         "alpha": [
             {"edge": [str(u), str(v)], "derivative": value}
             for (u, v), value in zip(edges, sensitivities.alpha.tolist(), strict=True)
+        ],
+        "mixing": sensitivities.mixing,
+    }
+
+
+def _observed(report: Report, comparison: Comparison) -> dict[str, object]:
+    return {
+        "periods": len(comparison.totals),
+        "mean": comparison.mean.observed,
+        "std": comparison.std.observed,
+        "largest": float(comparison.totals.max()),
+        "model_mean": comparison.mean.model,
+        "model_std": comparison.std.model,
+        "risk": [
+            {
+                "level": level,
+                "value_at_risk": var.observed,
+                "periods_above": int(above.observed),
+                "expected_above": above.model,
+            }
+            for level, var, above in zip(
+                report.request.levels, comparison.value_at_risk, comparison.above, strict=True
+            )
         ],
     }
 
 
 def report_rows(report: Report) -> Iterator[tuple[str | float, ...]]:
-    yield "vertex", "lam", *(f"tvar_contribution_{risk.level!r}" for risk in report.risks)
-    shares = (risk.contributions.tolist() for risk in report.risks)
-    yield from zip(report.labels, report.total.model.lam.tolist(), *shares, strict=True)
+    columns = {"lam": report.mean_counts}
+    for level, shares in zip(report.request.levels, report.contributions, strict=True):
+        columns[f"tvar_contribution_{level!r}"] = shares
+    if report.in_money:
+        columns["mean_loss"] = report.mean_contributions
+    yield "vertex", *columns
+    yield from zip(report.labels, *(values.tolist() for values in columns.values()), strict=True)

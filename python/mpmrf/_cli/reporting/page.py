@@ -1,128 +1,138 @@
-"""A report as one HTML file, with no script and nothing to fetch."""
+"""A report as one HTML file, with no script and nothing to fetch, for readers who ran nothing."""
 
 import math
-from base64 import b64encode
-from collections.abc import Callable, Iterable
-from html import escape
+from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 from string import Template
 
-from mpmrf._cli.reporting import pictures
+from mpmrf._arrays import Floats
+from mpmrf._cli.reporting import cautions, drivers, markup, pictures, tables
 from mpmrf._cli.reporting.data import Report
-from mpmrf._cli.reporting.tables import Table, drivers, measures, percent
-from mpmrf._errors import LimitError
-from mpmrf._text import counted, exact, extent, printable
+from mpmrf._cli.reporting.wording import Rounded, amount, for_a_page, odds, ratio
+from mpmrf._text import counted, plural
 
 _TEMPLATE = Path(__file__).with_name("page.html")
+_STYLE = Rounded()
 
 
 def report_page(report: Report, top: int) -> str:
-    tree = _picture(
-        "The tree",
-        "A thicker edge joins two vertices whose counts are more strongly correlated.",
-        lambda: pictures.tree(report, narrow=False),
-        lambda: pictures.tree(report, narrow=True),
-    )
-    distribution = _picture(
-        "The distribution",
-        "The probability of each total. Dependence keeps the mean.",
-        lambda: pictures.distribution(report),
-    )
-    tail = _picture(
-        "The tail",
-        "The probability that the total exceeds each amount, on a log scale.",
-        lambda: pictures.tail(report),
+    sections = (
+        _box("Treat these figures with caution", cautions.warnings(report), "warning"),
+        f"<section>{_answer(report)}</section>",
+        _box("What the data cannot tell", cautions.caveats(report), "caveat"),
+        markup.table(tables.measures(report, _STYLE)),
+        markup.table(tables.dependence(report, _STYLE)),
+        _network(report),
+        _curves(report),
+        markup.table(tables.beside_the_data(report, _STYLE)),
+        markup.table(tables.exceedances(report, _STYLE)),
+        markup.table(tables.uncertainty(report, _STYLE)),
+        markup.table(drivers.sites(report, _STYLE, top)),
+        markup.table(drivers.links(report, _STYLE, top)),
     )
     return Template(_TEMPLATE.read_text("utf-8")).substitute(
-        title=_text(report.title),
-        answer=_answer(report),
-        measures=_table(measures(report)),
-        tree=tree,
-        distribution=distribution,
-        tail=tail,
-        drivers="\n".join(
-            f"<section><h2>{_text(table.heading)}</h2>\n{_table(table)}</section>"
-            for table in drivers(report, top)
-        ),
+        title=markup.text(report.title),
+        subtitle=markup.text(_subtitle(report)),
+        sections="\n".join(filter(None, sections)),
         inputs="\n".join(
-            f"<dt>{name}</dt><dd>{_text(value)}</dd>" for name, value in _inputs(report)
+            f"<dt>{name}</dt><dd>{markup.text(value)}</dd>" for name, value in _inputs(report)
         ),
     )
 
 
-def _text(text: str) -> str:
-    return escape(printable(text))
+def _subtitle(report: Report) -> str:
+    what = "Losses" if report.in_money else "Events"
+    unit = f", in {report.request.unit}" if report.request.unit else ""
+    return f"{what} per {report.period} at {counted(len(report.labels), 'site')}{unit}"
+
+
+def _box(heading: str, messages: list[str], kind: str) -> str:
+    items = markup.bullets(map(for_a_page, messages))
+    return markup.section(heading, items, kind) if messages else ""
 
 
 def _answer(report: Report) -> str:
-    risk = report.highest
-    var, tvar = risk.value_at_risk, risk.tail_value_at_risk
-    cards = [
-        _card(f"VaR at {risk.level!r}", exact, var, risk.independent_value_at_risk),
-        _card(f"TVaR at {risk.level!r}", _rounded, tvar, risk.independent_tail_value_at_risk),
-    ]
-    chance = f"{100 * (1 - risk.level):.6g}%"
+    chance, periods = f"{100 * (1 - report.level):.6g}%", plural(report.period)
     meaning = (
         "The mean loss is infinite, so the TVaR is too, and it has no shares or sensitivities."
-        if math.isinf(tvar)
-        else f"The TVaR is the mean total over the worst {chance} of periods."
+        if math.isinf(report.model.tail_value_at_risk[report.highest])
+        else f"The TVaR is the mean total over the worst {chance} of {periods}."
     )
+    sentence = (
+        f"The total {'loss' if report.in_money else 'count'} of one {report.period} exceeds the "
+        f"VaR with a probability of at most {chance}. {meaning}"
+    )
+    cards = _card(report, "VaR", "value_at_risk") + _card(report, "TVaR", "tail_value_at_risk")
+    return f'<div class="pair cards">{cards}</div>\n<p>{markup.text(sentence)}</p>'
+
+
+def _card(report: Report, name: str, measure: str) -> str:
+    ours, independent = (
+        getattr(measures, measure)[report.highest]
+        for measures in (report.model, report.independent)
+    )
+    change = _STYLE.percent(ratio(ours - independent, independent), "+")
+    lines = [f"{amount(independent)} if independent" + (f"; dependence {change}" if change else "")]
+    if interval := tables.interval_at(report, report.level):
+        lines.insert(0, "90% interval: " + " to ".join(_STYLE.amounts(getattr(interval, measure))))
+    if name == "VaR" and report.comparison and report.comparison.like_total:
+        observed = report.comparison.value_at_risk[report.highest].observed
+        lines += [] if math.isnan(observed) else [f"{amount(observed)} in the observed record"]
+    heading = f"{name}, {odds(1 - report.level)} {plural(report.period)}"
+    unit = report.request.unit if math.isfinite(ours) else None
     return (
-        f'<div class="pair cards">{"".join(cards)}</div>\n'
-        f"<p>The total {'loss' if report.losses else 'count'} of a period exceeds the VaR with a "
-        f"probability of at most {chance}. {meaning}</p>"
+        f"<div>{markup.text(heading)}<strong>{markup.text(amount(ours))}"
+        + (f" <small>{markup.text(unit)}</small>" if unit else "")
+        + f"</strong>{'<br>'.join(map(markup.text, lines))}</div>"
     )
 
 
-def _card(name: str, show: Callable[[float], str], ours: float, independent: float) -> str:
-    change = percent(ours - independent, independent, "+")
-    beside = f"{show(independent)} if independent" + (f"; dependence {change}" if change else "")
-    return f"<div>{name}<strong>{show(ours)}</strong>{beside}</div>"
-
-
-def _rounded(value: float) -> str:
-    if math.isinf(value):
-        return "infinite"
-    return f"{value:.4g}" if value < 100 else f"{value:,.{1 if value < 1000 else 0}f}"
-
-
-def _table(table: Table) -> str:
-    head = "".join(f'<th scope="col">{_text(name)}</th>' for name in table.columns)
-    rows = "\n".join(
-        f'<tr><th scope="row">{_text(name)}</th>'
-        + "".join(f"<td>{_text(cell)}</td>" for cell in cells)
-        + "</tr>"
-        for name, *cells in table.rows
+def _curves(report: Report) -> str:
+    return markup.pair(
+        markup.picture(
+            "The distribution",
+            "How likely each total is. Dependence keeps the mean.",
+            lambda: pictures.distribution(report),
+        ),
+        markup.picture(
+            "The tail",
+            "The chance that the total exceeds each amount.",
+            lambda: pictures.tail(report),
+        ),
     )
-    return f'<div class="scroll"><table><thead><tr>{head}</tr></thead>\n{rows}</table></div>'
 
 
-def _picture(
-    heading: str, caption: str, draw: Callable[[], str], narrow: Callable[[], str] | None = None
-) -> str:
-    """A picture that is past a limit leaves its reason, so that the figures are not lost."""
-    try:
-        images = f'<img src="{_address(draw())}" alt="{heading}">'
-        if narrow:
-            media = "screen and (max-width: 36rem)"
-            images = f'<source media="{media}" srcset="{_address(narrow())}">{images}'
-        body = f'<picture>{images}</picture><p class="note">{caption}</p>'
-    except LimitError as error:
-        body = f"<p>This could not be drawn: {_text(str(error))}.</p>"
-    return f"<section><h2>{heading}</h2>\n{body}</section>"
+def _network(report: Report) -> str:
+    return markup.picture(
+        "Sites and links",
+        "A thicker link joins two sites whose counts of events are more strongly correlated.",
+        lambda: pictures.tree(report, narrow=False),
+        lambda: pictures.tree(report, narrow=True),
+    )
 
 
-def _address(svg: str) -> str:
-    return f"data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}"
-
-
-def _inputs(report: Report) -> Iterable[tuple[str, str]]:
-    model = report.total.model
-    yield "Model", f"{report.title}: {counted(len(model.tree), 'vertex', 'vertices')}"
-    yield "Mean counts", f"{extent(model.lam)} at a vertex; {model.lam.sum():,.6g} in all"
+def _inputs(report: Report) -> Iterator[tuple[str, str]]:
+    model, evidence = report.total.model, report.evidence
+    yield "Model", report.request.source
+    if evidence:
+        record = counted(evidence.periods, report.period, plural(report.period))
+        yield "Fitted to", ", ".join(filter(None, [evidence.source, record]))
+        if evidence.notes:
+            yield "How it was read", "; ".join(map(for_a_page, evidence.notes))
+    counts = report.mean_counts
+    yield "Mean counts", f"{_extent(counts)} at a site; {amount(counts.sum())} in all"
     if len(model.alpha):
-        yield "alpha", extent(model.alpha)
-    yield "Losses", report.losses.description if report.losses else "None: the figures count events"
-    yield "Levels", ", ".join(repr(risk.level) for risk in report.risks)
+        yield "Correlations", _extent(model.alpha)
+    if model.mixing:
+        spread = f"The rate of events has a standard deviation of {100 * model.mixing:.3g}%"
+        yield "Good and bad times", f"{spread} of its mean"
+    counting = "None: the figures count events"
+    yield "Losses", for_a_page(report.losses.description) if report.losses else counting
     yield "Version", f"mpmrf {version('mpmrf')}"
+
+
+def _extent(values: Floats) -> str:
+    return " to ".join(
+        dict.fromkeys(f"{float(f'{end:.3g}'):,g}" for end in (min(values), max(values)))
+    )

@@ -12,7 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.tables import total_name
+from mpmrf._cli.reporting.wording import odds
 from mpmrf._total import Total
+from mpmrf.plot._style import AS_TYPED, literal
 
 _STYLE = {
     "font.size": 9,
@@ -26,33 +29,50 @@ _LEVELS_NAMED = 4
 
 def tree(report: Report, narrow: bool) -> str:
     """Coloured by the mean counts if the TVaR has no shares."""
-    risk = report.highest
-    values, label = risk.contributions, f"Contribution to the TVaR at {risk.level!r}"
-    if risk.sensitivities is None:
-        values, label = report.total.model.lam, "Mean count"
+    values, label = report.contributions[report.highest], "Contribution to the TVaR"
+    if report.sensitivities[report.highest] is None:
+        values, label = report.mean_counts, "Mean count"
+
+    def draw(ax: Axes) -> None:
+        plot.tree(report.total, values, label=label, ax=ax)
+        ax.title.set_text(ax.get_title().replace("vertices", "sites", 1))
+        for key in legend.get_texts() if (legend := ax.get_legend()) else ():
+            key.set_text(key.get_text().replace("alpha", "correlation"))
+
     size = len(report.labels)
     inches = (3.6, 2.8 if size < 8 else 5.6) if narrow else (7.2, 2.4 if size < 8 else 4.0)
-    return _svg(inches, lambda ax: plot.tree(report.total, values, label=label, ax=ax))
+    return _svg(inches, draw)
 
 
 def distribution(report: Report) -> str:
-    return _svg(_CURVE_INCHES, lambda ax: plot.pmf(_both(report), ax=ax))
+    return _svg(_CURVE_INCHES, lambda ax: _name_total(plot.pmf(_both(report), ax=ax), report))
 
 
 def tail(report: Report) -> str:
+    comparison, levels = report.comparison, report.request.levels
+
     def draw(ax: Axes) -> None:
-        plot.exceedance(_both(report), down_to=min(0.01, 1 - report.highest.level) / 10, ax=ax)
-        for risk in sorted(report.risks, key=lambda risk: risk.level)[-_LEVELS_NAMED:]:
-            point = risk.value_at_risk, 1 - risk.level
+        observed = comparison.totals if comparison and comparison.like_total else None
+        down_to = min(0.01, 1 - report.level) / 10
+        plot.exceedance(_both(report), down_to=down_to, observed=observed, ax=ax)
+        points = sorted(zip(levels, report.model.value_at_risk, strict=True))[-_LEVELS_NAMED:]
+        for level, var in points:
+            point, name = (var, 1 - level), odds(1 - level)
             ax.plot(*point, "o", color="black", markersize=3.5)
-            name = f"VaR {risk.level!r}"
             ax.annotate(name, point, (4, 3), textcoords="offset points", size="small")
+        ax.yaxis.set_major_formatter(lambda chance, _: odds(chance) if chance < 0.99 else "1")
+        ax.yaxis.set_minor_formatter("")
+        _name_total(ax, report)
 
     return _svg(_CURVE_INCHES, draw)
 
 
 def _both(report: Report) -> dict[str, Total]:
-    return {"Model": report.total, "If independent": report.independent}
+    return {"Model": report.total, "If independent": report.independent.total}
+
+
+def _name_total(ax: Axes, report: Report) -> None:
+    ax.set_xlabel(literal(total_name(report), 50), **AS_TYPED)
 
 
 def _svg(inches: tuple[float, float], draw: Callable[[Axes], object]) -> str:

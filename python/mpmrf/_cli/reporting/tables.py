@@ -1,91 +1,109 @@
-"""A report's tables as text, for the terminal and for the page."""
+"""A report's tables on the total: its measures, its dependence, and how the data bear it out."""
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from mpmrf._arrays import Floats
 from mpmrf._cli.reporting.data import Report
-from mpmrf._text import counted, exact, figure, printable
-
-_ROUNDING = 1e-13  # A derivative below this part of the TVaR cannot be told from 0.
-
-
-class Table(NamedTuple):
-    """The first column names each row, and the others hold figures."""
-
-    heading: str
-    columns: tuple[str, ...]
-    rows: list[tuple[str, ...]]
+from mpmrf._cli.reporting.table import Table, measure_names, side_by_side
+from mpmrf._cli.reporting.wording import Full, ratio
+from mpmrf._evidence import Interval
+from mpmrf._text import counted, plural
 
 
-def percent(part: float, whole: float, sign: str = "") -> str:
-    if not 0 < whole < math.inf:
-        return ""
-    ratio = part / whole
-    return f"{100 * ratio:{sign}.2g}%" if 1e-6 <= abs(ratio) < 1e-3 else f"{ratio:{sign}z.1%}"
+def total_name(report: Report) -> str:
+    unit = f" ({report.request.unit})" if report.request.unit else ""
+    return f"Total {'loss' if report.in_money else 'count'}{unit}"
 
 
-def measures(report: Report) -> Table:
-    figures = [
-        ("Mean", figure, report.total.mean(), report.independent.mean()),
-        ("Standard deviation", figure, report.total.std(), report.independent.std()),
-    ]
-    for risk in report.risks:
-        var, tvar = f"VaR {risk.level!r}", f"TVaR {risk.level!r}"
-        figures.append((var, exact, risk.value_at_risk, risk.independent_value_at_risk))
-        figures.append((tvar, figure, risk.tail_value_at_risk, risk.independent_tail_value_at_risk))
+def measures(report: Report, style: Full) -> Table:
+    ours, theirs = report.model.column(), report.independent.column()
+    changes = (ratio(a - b, b) for a, b in zip(ours, theirs, strict=True))
     return Table(
-        "Total loss" if report.losses else "Total count",
-        ("Measure", "Model", "If independent", "Difference"),
-        [
-            (name, show(ours), show(independent), percent(ours - independent, independent, "+"))
-            for name, show, ours, independent in figures
-        ],
+        total_name(report),
+        {
+            "Measure": measure_names(style, report.request.levels),
+            **side_by_side(style, {"Model": ours, "If independent": theirs}),
+            "Difference": [style.percent(change, "+") for change in changes],
+        },
     )
 
 
-def drivers(report: Report, top: int) -> list[Table]:
-    """The vertices and edges that matter most to the highest TVaR; none if that is infinite."""
-    if (sensitivities := report.highest.sensitivities) is None:
-        return []
-    tables = _contributors(report, top), _sensitive_edges(report, sensitivities.alpha, top)
-    return [table for table in tables if table.rows]
-
-
-def _contributors(report: Report, top: int) -> Table:
-    risk, lam = report.highest, report.total.model.lam
-    shown = _largest(risk.contributions, top)
-    figures = [(printable(report.labels[v]), lam[v], risk.contributions[v]) for v in shown]
-    if others := len(lam) - len(shown):
-        rest = np.delete(lam, shown).sum(), np.delete(risk.contributions, shown).sum()
-        figures.append((f"({counted(others, 'other')})", *rest))
+def dependence(report: Report, style: Full) -> Table | None:
+    if report.unmixed is None:
+        return None
+    base, linked, whole = (m.capital() for m in (report.independent, report.unmixed, report.model))
+    steps = {
+        "If independent": base,
+        "Links add": _differences(linked, base),
+        f"Good and bad {plural(report.period)} add": _differences(whole, linked),
+        "Model": whole,
+    }
     return Table(
-        f"Largest contributions to the TVaR at {risk.level!r}",
-        ("Vertex", "Mean count", "Contribution", "Share"),
-        [
-            (name, figure(mean), figure(share), percent(share, risk.tail_value_at_risk))
-            for name, mean, share in figures
-        ],
+        "What dependence adds to the capital",
+        {"Measure": measure_names(style, report.request.levels)[2:], **side_by_side(style, steps)},
+        "Links let one event strike several sites. On top of that, events are more frequent at all "
+        f"sites in some {plural(report.period)} than in others.",
     )
 
 
-def _sensitive_edges(report: Report, slopes: Floats, top: int) -> Table:
-    model, noise = report.total.model, _ROUNDING * report.highest.tail_value_at_risk
-    shown = [e for e in _largest(np.abs(slopes), top) if abs(slopes[e]) > noise]
+def _differences(after: list[float], before: list[float]) -> list[float]:
+    return [type(a)(a - b) for a, b in zip(after, before, strict=True)]
+
+
+def beside_the_data(report: Report, style: Full) -> Table | None:
+    if (comparison := report.comparison) is None:
+        return None
+    names = ["Mean", "Standard deviation"]
+    names += [f"VaR {style.level(level)}" for level in report.request.levels]
+    pairs = zip(names, [comparison.mean, comparison.std, *comparison.value_at_risk], strict=True)
+    rows = {name: pair for name, pair in pairs if not math.isnan(pair.observed)}
+    model, observed = zip(*rows.values(), strict=True)
+    cells = side_by_side(style, {"Model": model, "Observed": [*observed, comparison.totals.max()]})
+    cells["Model"].append("")
+    record = counted(len(comparison.totals), report.period, plural(report.period))
     return Table(
-        f"Edges to which the TVaR at {report.highest.level!r} is most sensitive",
-        ("Edge", "alpha", "d TVaR / d alpha"),
-        [
-            (printable(f"{u} - {v}"), figure(model.alpha[e]), figure(slopes[e]))
-            for e, (u, v) in zip(shown, model.tree._edges_at(shown), strict=True)
-        ],
+        f"The model beside {record} of data" + (", in counts of events" if report.losses else ""),
+        {"Measure": [*rows, "Largest total"], **cells},
     )
 
 
-def _largest(values: Floats, count: int) -> list[int]:
-    """Where the largest values are. Those that differ only by rounding keep their order."""
-    with np.errstate(over="ignore"):
-        places: list[int] = np.argsort(-values.astype(np.float32), kind="stable")[:count].tolist()
-    return places
+def exceedances(report: Report, style: Full) -> Table | None:
+    if (comparison := report.comparison) is None:
+        return None
+    return Table(
+        f"How many {plural(report.period)} were above the VaR"
+        + (" of the count" if report.losses else ""),
+        {
+            "Level": list(map(style.level, report.request.levels)),
+            "Expected": style.amounts([pair.model for pair in comparison.above]),
+            "Observed": [f"{pair.observed:,.0f}" for pair in comparison.above],
+        },
+    )
+
+
+def interval_at(report: Report, level: float) -> Interval | None:
+    return next((i for i in _intervals(report) if math.isclose(1 - i.level, 1 - level)), None)
+
+
+def _intervals(report: Report) -> tuple[Interval, ...]:
+    """They are of the total as it was fitted."""
+    as_fitted = report.losses is None and report.request.exposure == 1
+    return report.evidence.intervals if report.evidence and as_fitted else ()
+
+
+def uncertainty(report: Report, style: Full) -> Table | None:
+    """At the report's levels; or, if the fit has none for the highest, at all that it has."""
+    shown = list(_intervals(report))
+    if interval_at(report, report.level):
+        shown = [found for level in report.request.levels if (found := interval_at(report, level))]
+    if not shown:
+        return None
+    lows, highs = zip(*(ends for interval in shown for ends in interval[1:]), strict=True)
+    return Table(
+        "How sure the capital is",
+        {
+            "90% interval": measure_names(style, [interval.level for interval in shown])[2:],
+            **side_by_side(style, {"From": lows, "To": highs}),
+        },
+        f"From fits to {plural(report.period)} drawn at random from those observed. It cannot "
+        "allow for events unlike any in the record.",
+    )

@@ -4,22 +4,42 @@ from rich import box
 from rich.table import Table
 
 from mpmrf._cli import terminal
+from mpmrf._cli.reporting import cautions, drivers, tables
 from mpmrf._cli.reporting.data import Report
-from mpmrf._cli.reporting.tables import drivers, measures
-from mpmrf._text import counted, printable
+from mpmrf._cli.reporting.wording import Full, odds
+from mpmrf._text import counted, plural, printable
 
 
 def print_report(report: Report, top: int) -> None:
-    console = terminal.console()
-    vertices = counted(len(report.labels), "vertex", "vertices")
-    console.print(f"{printable(report.title)}: {vertices}", style="bold", soft_wrap=True)
+    console, style = terminal.console(), Full()
+
+    def say(text: str, emphasis: str | None = None) -> None:
+        console.print(printable(text), style=emphasis, soft_wrap=True)
+
+    say(f"{report.title}: {counted(len(report.labels), 'site')}", "bold")
+    for warning in cautions.warnings(report):
+        say(f"Warning: {warning}", "bold")
+    for caveat in cautions.caveats(report):
+        say(f"Note: {caveat}")
     if report.losses:
-        console.print(f"Losses: {printable(report.losses.description)}", soft_wrap=True)
-    for heading, columns, rows in measures(report), *drivers(report, top):
+        say(f"Losses: {report.losses.description}")
+    levels = (f"{level!r} is {odds(1 - level)}" for level in report.request.levels)
+    say(f"Levels: {', '.join(levels)} {plural(report.period)}")
+    contents = (
+        tables.measures(report, style),
+        tables.dependence(report, style),
+        tables.beside_the_data(report, style),
+        tables.exceedances(report, style),
+        tables.uncertainty(report, style),
+        drivers.sites(report, style, top),
+        drivers.links(report, style, top),
+    )
+    for content in filter(None, contents):
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, header_style="none")
-        for place, name in enumerate(columns):
-            table.add_column(name, justify="right" if place else "left", overflow="fold")
-        for row in rows:
-            table.add_row(*row)
-        console.print(f"\n{heading}", style="bold")
+        for place, name in enumerate(content.columns):
+            table.add_column(printable(name), justify="right" if place else "left", overflow="fold")
+        for row in content.rows():
+            table.add_row(*map(printable, row))
+        console.print()
+        say(content.heading, "bold")
         console.print(table)

@@ -1,0 +1,64 @@
+"""What a reader must know before trusting a report's figures."""
+
+from collections.abc import Iterator
+
+from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.observed import Comparison, beyond_record
+from mpmrf._cli.reporting.wording import Point, amount, odds
+from mpmrf._evidence import Evidence
+from mpmrf._model import MPMRF
+from mpmrf._text import counted, plural
+from mpmrf._tree import Tree
+
+_UNLIKELY = 0.01
+
+
+def warnings(report: Report) -> list[str]:
+    """The signs that the figures are wrong."""
+    found = list(report.evidence.warnings) if report.evidence else []
+    if report.comparison:
+        found += _too_many_above(report, report.comparison)
+    return found
+
+
+def caveats(report: Report) -> list[str]:
+    """What the data cannot tell, however well the model suits them."""
+    return list(_limits_of(report, report.evidence)) if report.evidence else []
+
+
+def _too_many_above(report: Report, comparison: Comparison) -> Iterator[str]:
+    """At the highest level that has far more periods above its VaR than chance would bring."""
+    pairs = sorted(zip(report.request.levels, comparison.above, strict=True), reverse=True)
+    for level, (expected, observed) in pairs:
+        if MPMRF(Tree.series(1), expected, 0).total().sf(observed - 1) < _UNLIKELY:
+            largest = float(comparison.totals.max())
+            yield (
+                f"The observed total {'count ' if report.losses else ''}was above the model's VaR "
+                f"for {odds(1 - level)} in {observed:,.0f} of "
+                f"{counted(len(comparison.totals), report.period, plural(report.period))}, where "
+                f"the model expects {amount(expected)}. The largest was {amount(Point(largest))}."
+            )
+            return
+
+
+def _limits_of(report: Report, evidence: Evidence) -> Iterator[str]:
+    periods, exposure = plural(report.period), report.request.exposure
+    if evidence.periods and beyond_record(report.level, evidence.periods):
+        yield (
+            f"A return period of {odds(1 - report.level).removeprefix('1 in ')} {periods} is "
+            f"longer than the record of {counted(evidence.periods, report.period, periods)}, so "
+            "the figures for it rest on the model more than on experience."
+        )
+    if evidence.capped and evidence.largest_loss is not None:
+        yield (
+            "In this model, no loss at a site can exceed the largest seen, "
+            f"{amount(evidence.largest_loss, report.request.unit)}. A larger one may yet come."
+        )
+    if evidence.exposures:
+        low, high = min(evidence.exposures), max(evidence.exposures)
+        yield (
+            f"The figures are for an exposure of {exposure:,.6g} (set it with --exposure). That of "
+            f"the observed {periods} was {low:,.6g}{f' to {high:,.6g}' if high > low else ''}."
+        )
+    elif exposure != 1:
+        yield f"Events come {exposure:,.6g} times as often in these figures as in the fitted model."

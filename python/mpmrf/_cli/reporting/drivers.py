@@ -1,0 +1,70 @@
+"""A report's tables on the sites and the links that matter most to the highest TVaR."""
+
+import numpy as np
+
+from mpmrf._arrays import Floats
+from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.table import Table
+from mpmrf._cli.reporting.wording import Full, Rounded, amount, ratio
+from mpmrf._text import counted
+
+_ROUNDING = 1e-13  # A derivative below this part of the TVaR cannot be told from 0.
+
+
+def sites(report: Report, style: Full, top: int) -> Table | None:
+    place = report.highest
+    if report.sensitivities[place] is None:
+        return None
+    shown = largest(report.contributions[place], top)
+    others, names = len(report.labels) - len(shown), [report.labels[v] for v in shown]
+    # Rounded like their far larger sum, the listed sites would keep no digits.
+    rest_as_row = others > 0 and not isinstance(style, Rounded)
+
+    def rest(values: Floats) -> float:
+        return float(np.delete(values, shown).sum())
+
+    def listed(values: Floats) -> list[float]:
+        return [*values[shown].tolist(), *[rest(values)] * rest_as_row]
+
+    shares, tvar = report.contributions[place], report.model.tail_value_at_risk[place]
+    columns = {
+        "Site": names + [f"({counted(others, 'other')})"] * rest_as_row,
+        "Mean count": style.amounts(listed(report.mean_counts)),
+    }
+    if report.in_money:
+        columns["Mean loss"] = style.amounts(listed(report.mean_contributions))
+    columns["Contribution"] = style.amounts(listed(shares))
+    columns["Share"] = [style.percent(ratio(share, tvar)) for share in listed(shares)]
+    return Table(
+        f"Largest contributions to the TVaR at {style.level(report.level)}",
+        columns,
+        f"Not listed: {counted(others, 'site')}, with a mean of "
+        f"{amount(rest(report.mean_contributions))} and a contribution of {amount(rest(shares))} "
+        f"({style.percent(ratio(rest(shares), tvar)) or 'n/a'})."
+        if others
+        else "",
+    )
+
+
+def links(report: Report, style: Full, top: int) -> Table | None:
+    if (sensitivities := report.sensitivities[report.highest]) is None:
+        return None
+    model, slopes = report.total.model, sensitivities.alpha
+    noise = _ROUNDING * report.model.tail_value_at_risk[report.highest]
+    if not (shown := [e for e in largest(np.abs(slopes), top) if abs(slopes[e]) > noise]):
+        return None
+    return Table(
+        f"Links to which the TVaR at {style.level(report.level)} is most sensitive",
+        {
+            "Link": [f"{u} - {v}" for u, v in model.tree._edges_at(shown)],
+            "Correlation": style.amounts(model.alpha[shown].tolist()),
+            "TVaR per unit of correlation": style.amounts(slopes[shown].tolist()),
+        },
+    )
+
+
+def largest(values: Floats, count: int) -> list[int]:
+    """Where the largest values are. Those that differ only by rounding keep their order."""
+    with np.errstate(over="ignore"):
+        places: list[int] = np.argsort(-values.astype(np.float32), kind="stable")[:count].tolist()
+    return places
