@@ -34,6 +34,10 @@ class FitWarning(UserWarning):
     __module__ = "mpmrf"
 
 
+class ReadingWarning(UserWarning):
+    """A table was read as documented, but another reading is plausible and gives other numbers."""
+
+
 class VertexError(ValueError):
     """The core's complaint about some vertices, which `Labels.explain` puts in the user's terms."""
 
@@ -49,3 +53,8 @@ class VertexError(ValueError):
 def note(message: str) -> None:
     """Tell the user of something that was assumed or left out."""
     warnings.warn(message, UserWarning, stacklevel=2)
+
+
+def doubt(message: str) -> None:
+    """Tell the user of another reading of a table, and of the flag that chooses it."""
+    warnings.warn(message, ReadingWarning, stacklevel=2)

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,10 +9,11 @@ import numpy as np
 from mpmrf._arrays import Floats
 from mpmrf._errors import note
 from mpmrf._files import long_table, periods, totals, words
-from mpmrf._files.grid import Grid, Row, keyword
+from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.header import find_table
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.numbers import NumberReader, is_number
+from mpmrf._files.rows import Row, Rows
 from mpmrf._files.table import Table
 
 _LARGEST_COUNT = 1e9
@@ -57,7 +57,7 @@ def parse_counts(grid: Grid, layout: Layout) -> CountTable:
 
 def _blanked(table: Table, missing: Collection[str]) -> Table:
     rows = [Row(n, ["" if cell in missing else cell for cell in cells]) for n, cells in table.rows]
-    return replace(table, rows=rows)
+    return replace(table, rows=Rows.of(rows))
 
 
 def _transposed(table: Table) -> Table:
@@ -65,7 +65,7 @@ def _transposed(table: Table) -> Table:
     header, *rows = [Row(n, list(cells)) for n, cells in enumerate(columns, 1) if any(cells)]
     if not rows:
         raise ValueError("there are no counts beside the names of the vertices")
-    return Table(table.grid, header.cells, rows, transposed=True)
+    return Table(table.grid, header.cells, Rows.of(rows), transposed=True)
 
 
 def _parse_wide(table: Table, layout: Layout, pivoted: bool) -> CountTable:
@@ -120,7 +120,7 @@ def _period_columns(table: Table, used: list[int], keep: set[int]) -> list[int]:
     """Those that lead the table, such as a year and a month, or else a last one of numbers."""
     found: list[int] = []
     for place in used[:-1]:
-        name, cells = table.header[place], table.column(place)
+        name, cells = table.header[place], list(table.column(place))
         if not found:
             is_period = not name or keyword(name) in words.PERIOD or periods.is_text(cells)
         else:  # A vertex may be called Day, but no day is numbered 0.
@@ -132,7 +132,7 @@ def _period_columns(table: Table, used: list[int], keep: set[int]) -> list[int]:
         found.append(place)
     last = used[-1]
     if len(used) > 1 and not found and last not in keep:
-        cells = table.column(last)
+        cells = list(table.column(last))
         if _runs(cells, only_years=False) or all(map(periods.is_date, cells[:-1] or cells)):
             found.append(last)
     return found
@@ -148,7 +148,7 @@ def _check_not_transposed(table: Table, period_columns: list[int], used: list[in
     names = [table.header[c] for c in used[1:] if keyword(table.header[c]) not in words.TOTAL]
     if period_columns != used[:1] or len(names) < 3:
         return
-    first = table.column(used[0])
+    first = list(table.column(used[0]))
     if keyword(table.header[used[0]]) in words.PERIOD or periods.is_years(first):
         return
     if periods.is_years(names) or all(map(periods.is_date, names)):
@@ -160,7 +160,7 @@ def _check_not_transposed(table: Table, period_columns: list[int], used: list[in
 
 def _read_counts(table: Table, places: Sequence[int]) -> Floats:
     cells = [[row.cells[place] for place in places] for row in table.rows]
-    reader = NumberReader(table.grid, chain.from_iterable(cells))
+    reader = NumberReader(table.grid, table.rows.block(places))
     known = {"": np.nan}
     for row, its_cells in zip(table.rows, cells, strict=True):
         if not known.keys() >= set(its_cells):
@@ -181,7 +181,7 @@ def _count(table: Table, reader: NumberReader, row: Row, place: int) -> float:
     return value
 
 
-def _with_blank_lines(rows: list[Row], values: Floats) -> Floats:
+def _with_blank_lines(rows: Rows, values: Floats) -> Floats:
     """In a table of one column, an empty cell is an empty line."""
     offsets = np.array([row.number - rows[0].number for row in rows])
     spread = np.full((offsets[-1] + 1, 1), np.nan)

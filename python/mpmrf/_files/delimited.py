@@ -1,52 +1,50 @@
 """Reading and writing CSV and its kin."""
 
 import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from collections.abc import Iterable, Sequence
+from itertools import islice
 
-from mpmrf._files.encoding import decode
-from mpmrf._files.grid import PADDING, Dialect, Grid, Row
+from mpmrf._files.encoding import as_utf8
+from mpmrf._files.grid import PADDING, Dialect, Grid
 from mpmrf._files.labels import guard
+from mpmrf._files.numbers import is_number
+from mpmrf._files.rows import Rows
+from mpmrf._files.splitting import csv_rows, split
 
 # In order of preference: a comma may also be a decimal mark, or part of a name.
 _DELIMITERS = "\t;,|"
 _SAMPLED_ROWS = 200
-_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-_CODE_FENCE = re.compile(r"\A\s*```\w*(?=[\r\n])(.*[\r\n])```\s*\Z", re.DOTALL)
-_END = "\uffff"  # A row of its own after the text, unless an open quote swallows it.
+_SAMPLED_BYTES = 2**22
+_EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_CODE_FENCE = re.compile(rb"\s*```\w*(?=[\r\n])(.*[\r\n])```\s*\Z", re.DOTALL)
+_UNUSED = "\x1f"  # Splits a file of one column nowhere.
 
 
 def read_delimited(data: bytes, dialect: Dialect) -> Grid:
-    text = _CODE_FENCE.sub(r"\1", decode(data, dialect))
+    data = as_utf8(data, dialect)
+    if fenced := _CODE_FENCE.match(data):
+        data = fenced[1]
     delimiter = dialect.delimiter
-    if hint := _EXCEL_HINT.match(text):
-        text, delimiter = text[hint.end() :], delimiter or hint[1]
-    delimiter = delimiter or _likeliest_delimiter(text)
-    rows: list[Row] = []
-    try:
-        for number, cells in enumerate(_split(text, delimiter, _END), 1):
-            rows.append(Row(number, [cell.strip(PADDING) for cell in cells]))
-    except csv.Error:
-        raise ValueError(f"row {len(rows) + 1} has an endless cell; is a quote open?") from None
-    if (last := rows.pop()).cells != [_END]:
-        raise ValueError(f"row {last.number} opens a quote that is never closed")
-    return Grid.of(rows, dialect, delimiter)
+    if hint := _EXCEL_HINT.match(data):
+        data, delimiter = data[hint.end() :], delimiter or hint[1].decode()
+    delimiter = delimiter or _likeliest_delimiter(_first_lines(data), dialect)
+    rows = Rows.joined(split(data, delimiter or _UNUSED))
+    return Grid(rows, dialect, delimiter if rows.width > 1 else None)
 
 
-def _split(text: str, delimiter: str, *more: str) -> Iterator[list[str]]:
-    lines = chain(io.StringIO(text, newline=""), more)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+def _first_lines(data: bytes) -> str:
+    few = data[: _SAMPLED_BYTES // 64]
+    enough = few.count(b"\n") > 2 * _SAMPLED_ROWS
+    return (few if enough else data[:_SAMPLED_BYTES]).decode("utf-8", "replace")
 
 
-def _likeliest_delimiter(text: str) -> str:
+def _likeliest_delimiter(text: str, dialect: Dialect) -> str | None:
     """The one that gives the most rows the same number of cells, if that is more than one."""
-    start = text[: 2**22]
 
     def agreement(delimiter: str) -> int:
-        rows = (row for row in _split(start, delimiter) if "".join(row).strip(PADDING))
+        rows = (row for row in csv_rows(text, delimiter) if "".join(row).strip(PADDING))
         try:
             widths = Counter(map(len, islice(rows, _SAMPLED_ROWS)))
         except csv.Error:
@@ -55,7 +53,21 @@ def _likeliest_delimiter(text: str) -> str:
         return max(widths.values()) if widths and widths.total() >= alone / 2 else 0
 
     best = max(_DELIMITERS, key=agreement)
-    return best if agreement(best) else ","
+    if best != "," and agreement(best):
+        return best
+    return None if _is_one_column(text, dialect) else ","
+
+
+def _is_one_column(text: str, dialect: Dialect) -> bool:
+    """Whether the commas are inside numbers, as under a header that has none."""
+    lines = [line for line in text.splitlines()[:_SAMPLED_ROWS] if line.strip(PADDING)]
+    numeric = [is_number(line.strip(PADDING + '"')) for line in lines]
+    if True not in numeric:
+        return False
+    first = numeric.index(True)
+    if any("," in line for line, number in zip(lines, numeric, strict=True) if not number):
+        return False
+    return dialect.decimal == "," or first > 0
 
 
 def write_delimited(rows: Iterable[Sequence[str | float | None]], delimiter: str) -> bytes:

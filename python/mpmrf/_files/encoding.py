@@ -22,6 +22,12 @@ _LEAST_COHERENCE = 0.5
 _LEAST_LEAD = 0.15
 
 
+def as_utf8(data: bytes, dialect: Dialect) -> bytes:
+    if dialect.encoding is None and data.isascii() and not _unmarked_utf16(data):
+        return data
+    return decode(data, dialect).encode("utf-8", "surrogatepass")
+
+
 def decode(data: bytes, dialect: Dialect) -> str:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     stated = marked or dialect.encoding or _unmarked_utf16(data)

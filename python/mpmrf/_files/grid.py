@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+
+from mpmrf._files.rows import Rows
 
 # What is trimmed from the ends of a cell. Fixed-width exports pad with NUL.
 PADDING = "\0\u200b\ufeff" + "".join(filter(str.isspace, map(chr, range(0x3001))))
@@ -31,40 +31,13 @@ class Dialect:
         return f"--{name} {value!r}" if self.command_line else f"{name}={value!r}"
 
 
-class StoredNumber(str):
-    """A cell that a workbook holds as a number, so that its point is never a thousands mark."""
-
-    __slots__ = ()
-
-
-class Row(NamedTuple):
-    """`number` counts from 1, as a spreadsheet shows it."""
-
-    number: int
-    cells: list[str]
-
-    def filled(self) -> int:
-        return len(self.cells) - self.cells.count("")
-
-
 @dataclass(frozen=True)
 class Grid:
-    """Rows of trimmed cells, all of one length. No row is empty; a column may be."""
+    """A text file or a sheet. `delimiter` is None for a sheet, and for text of one column."""
 
-    rows: list[Row]
+    rows: Rows
     dialect: Dialect
     delimiter: str | None = None
-
-    @classmethod
-    def of(cls, rows: Iterable[Row], dialect: Dialect, delimiter: str | None = None) -> "Grid":
-        kept = [row for row in rows if any(row.cells)]
-        for row in kept:
-            while not row.cells[-1]:
-                row.cells.pop()
-        width = max((len(row.cells) for row in kept), default=0)
-        for row in kept:
-            row.cells.extend([""] * (width - len(row.cells)))
-        return cls(kept, dialect, delimiter)
 
 
 def keyword(cell: str) -> str:

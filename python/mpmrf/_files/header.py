@@ -2,8 +2,9 @@
 
 from mpmrf._errors import note
 from mpmrf._files import periods, words
-from mpmrf._files.grid import Grid, Row, keyword
+from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.numbers import is_number
+from mpmrf._files.rows import Rows
 from mpmrf._files.table import Table
 
 _SEARCHED_ROWS = 60
@@ -31,7 +32,7 @@ def find_table(grid: Grid, header_row: int | None) -> Table:
     return table
 
 
-def _header_place(rows: list[Row]) -> int:
+def _header_place(rows: Rows) -> int:
     """The first row with a cell over every column of numbers, unless it is part of a preamble."""
     rows = rows[:_SEARCHED_ROWS]
     used = [c for c in range(len(rows[0].cells)) if any(row.cells[c] for row in rows)]
@@ -69,7 +70,7 @@ def _looks_like_data(table: Table) -> bool:
         return False
 
     def fits(place: int) -> bool:
-        cell, column = table.header[place], table.column(place)
+        cell, column = table.header[place], list(table.column(place))
         if not is_number(cell):
             return periods.is_text(column) and _shape(cell) in map(_shape, column)
         leading_zero = len(cell) > 1 and cell.isdigit() and cell[0] == "0"

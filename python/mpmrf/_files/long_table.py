@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from mpmrf._errors import note
 from mpmrf._files import periods, words
-from mpmrf._files.grid import Row, keyword
+from mpmrf._files.grid import keyword
 from mpmrf._files.numbers import rough_value
+from mpmrf._files.rows import Row, Rows
 from mpmrf._files.table import Table
 from mpmrf._text import counted
 
@@ -53,14 +54,14 @@ def _by_names(table: Table, used: list[int]) -> Roles | None:
         return None
     roles = Roles(tuple(period), vertex[0], count[0])
     repeats = len(set(_periods(table, roles))) < len(table.rows)
-    return roles if repeats or periods.is_text(table.column(roles.vertex)) else None
+    return roles if repeats or periods.is_text(list(table.column(roles.vertex))) else None
 
 
 def _by_values(table: Table, used: list[int], certain: bool) -> Roles | None:
     """Three columns, of which two repeat their values, but never both together."""
     if len(used) != 3:
         return None
-    columns = {place: table.column(place) for place in used}
+    columns = {place: list(table.column(place)) for place in used}
     for period, vertex, count in permutations(used):
         when, where = columns[period], columns[vertex]
         if (
@@ -84,7 +85,9 @@ def _by_values(table: Table, used: list[int], certain: bool) -> Roles | None:
 def _is_period(table: Table, place: int) -> bool:
     if keyword(table.header[place]) in words.PERIOD:
         return True
-    distinct = [c for c in dict.fromkeys(table.column(place)) if keyword(c) not in words.TOTAL]
+    distinct = [
+        c for c in dict.fromkeys(list(table.column(place))) if keyword(c) not in words.TOTAL
+    ]
     return periods.is_years(distinct) or all(map(periods.is_date, distinct))
 
 
@@ -124,7 +127,7 @@ def pivot(table: Table, roles: Roles, absent: str | None) -> Table:
         )
         for period, rows in found.items()
     ]
-    return Table(table.grid, ["", *labels], rows)
+    return Table(table.grid, ["", *labels], Rows.of(rows))
 
 
 def _check_spelling(labels: list[str]) -> None:

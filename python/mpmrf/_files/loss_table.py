@@ -3,16 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._errors import note
 from mpmrf._files import periods, totals, words
-from mpmrf._files.grid import Grid, Row, keyword
+from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.numbers import NumberReader, is_number
+from mpmrf._files.rows import Row, Rows
 from mpmrf._files.table import Table
 
 _SEARCHED_ROWS = 60
@@ -62,7 +62,7 @@ def _vertex(table: Table, index: LabelIndex, row: Row, place: int) -> int:
 def _note_shared(table: Table, amounts: int, pooled: bool) -> None:
     """A column of names that the model lacks is more likely a mistake than a wish to pool."""
     for place, name in enumerate(table.header):
-        cells = table.column(place)
+        cells = list(table.column(place))
         if pooled or keyword(name) in words.PERIOD or all(map(periods.is_date, cells)):
             continue
         if periods.is_text(cells):
@@ -111,7 +111,7 @@ def _vertex_column(table: Table, index: LabelIndex, has_header: bool) -> int | N
     """The column that is named so, or else the one that holds the model's labels."""
 
     def share(place: int) -> float:
-        cells = table.column(place)
+        cells = list(table.column(place))
         known = {cell for cell in set(cells) if _find(index, cell) is not None}
         return sum(cell in known for cell in cells) / len(cells)
 
@@ -138,7 +138,7 @@ def _without_totals(table: Table, index: LabelIndex, vertex: int | None) -> Tabl
             rows.append(row)
     if not rows:
         raise ValueError("there are no losses, only totals")
-    return Table(table.grid, table.header, rows)
+    return Table(table.grid, table.header, Rows.of(rows))
 
 
 def _amount_column(table: Table, vertex: int | None, amount: str | None) -> int:
@@ -155,8 +155,8 @@ def _amount_column(table: Table, vertex: int | None, amount: str | None) -> int:
             if name
             and place != vertex
             and keyword(name) not in words.PERIOD
-            and not periods.is_text(table.column(place))
-            and not periods.is_years(table.column(place))
+            and not periods.is_text(list(table.column(place)))
+            and not periods.is_years(list(table.column(place)))
         ]
     )
     if not places:
@@ -172,7 +172,7 @@ def _amount_column(table: Table, vertex: int | None, amount: str | None) -> int:
 def _by_column(table: Table, vertices: dict[int, int]) -> dict[int | None, Floats]:
     if len(set(vertices.values())) < len(vertices):
         raise ValueError("two columns are named after one vertex; keep one")
-    reader = NumberReader(table.grid, chain.from_iterable(map(table.column, vertices)))
+    reader = NumberReader(table.grid, table.rows.block(list(vertices)))
     others = [name for place, name in enumerate(table.header) if name and place not in vertices]
     left_out = f", and left out the columns {others}" if others else ""
     note(f"read a column per vertex, in which a 0 or an empty cell is no event{left_out}")

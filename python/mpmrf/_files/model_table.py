@@ -7,10 +7,11 @@ from itertools import chain
 from mpmrf._errors import note
 from mpmrf._files import words
 from mpmrf._files.evidence import KEY, evidence_cell, parse_evidence_cells
-from mpmrf._files.grid import Grid, Row, keyword, keywords
+from mpmrf._files.grid import Grid, keyword, keywords
 from mpmrf._files.labels import LabelIndex, as_text, unguard
 from mpmrf._files.numbers import NumberReader
 from mpmrf._files.records import ModelRecord
+from mpmrf._files.rows import Row, Rows
 from mpmrf._files.table import Table
 from mpmrf._tree import Tree
 
@@ -52,7 +53,7 @@ def parse_model(grid: Grid) -> ModelRecord:
     table.check_no_overflow()
     vertex, parent, lam, alpha = (_find_column(table, name) for name in _COLUMNS)
     mixing = _find_mixing(table, alpha)
-    reader = NumberReader(grid, chain(*map(table.column, [lam, alpha, *mixing])))
+    reader = NumberReader(grid, table.rows.block([lam, alpha, *mixing]))
     rows = table.rows
     if _is_total(table, reader, vertex, parent, lam):
         note(f"left out row {rows[-1].number}, which holds totals")
@@ -98,7 +99,7 @@ def _find_mixing(table: Table, alpha: int) -> list[int]:
     return columns
 
 
-def _mixing(table: Table, reader: NumberReader, rows: list[Row], columns: list[int]) -> float:
+def _mixing(table: Table, reader: NumberReader, rows: Rows, columns: list[int]) -> float:
     """The one value, which may stand in any of the rows or in all."""
     cells = [(row, place) for row in rows for place in columns if row.cells[place]]
     mixing = table.number(reader, *cells[0]) if cells else 0.0
@@ -136,7 +137,7 @@ def _is_total(table: Table, reader: NumberReader, vertex: int, parent: int, lam:
     label = last.cells[vertex]
     if not others or last.cells[parent] or (label and keyword(label) not in words.TOTAL):
         return False
-    if label and label in table.column(parent):
+    if label and label in list(table.column(parent)):
         return False
     total = math.fsum(table.number(reader, row, lam) for row in others)
     if not last.cells[lam] or math.isclose(table.number(reader, last, lam), total, rel_tol=1e-2):
@@ -148,7 +149,7 @@ def _is_total(table: Table, reader: NumberReader, vertex: int, parent: int, lam:
     return False
 
 
-def _labels(table: Table, rows: list[Row], vertex: int) -> list[str]:
+def _labels(table: Table, rows: Rows, vertex: int) -> list[str]:
     first_rows: dict[str, int] = {}
     for row in rows:
         if not row.cells[vertex]:

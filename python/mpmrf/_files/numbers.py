@@ -1,89 +1,178 @@
-"""Numbers as people type them: with either decimal mark, grouped digits or a percent sign."""
+"""Numbers as people type them: with either decimal mark, grouped digits, a currency or a %."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
-from mpmrf._files.grid import Grid, StoredNumber
+import numpy as np
+
+from mpmrf._arrays import Floats
+from mpmrf._errors import doubt
+from mpmrf._files.column import Column, Shape, StoredNumber
+from mpmrf._files.grid import Grid
+
+_CODES = (
+    "AED ARS AUD BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES "
+    "KRW MAD MXN MYR NGN NOK NZD PEN PHP PKR PLN RMB RON RUB SAR SEK SGD THB TRY TWD UAH USD ZAR"
+).replace(" ", "|")
+CURRENCY = rf"{_CODES}|(?:US|AU?|CA?|HK|NZ|R|S)?\$|[€£¥₹₩₽₺₪]|kr\.?|Fr\.|zł|Kč|Ft|円"
+_SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD", "₹": "INR", "zł": "PLN", "Kč": "CZK", "Ft": "HUF"}
+_SHARED_SIGNS = {"$": r"[A-Z]{2}D|MXN|ARS|CLP|COP", "¥": "JPY|CNY|RMB", "kr": "[DIN][KSO]K|SEK"}
+_LONGEST = 400
+_EXACT_DIGITS = 15
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     groups = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands} '\u2019])(?:\d{{2,3}}(?P=mark))*\d{{3}}"
     digits = rf"{groups}(?:[{decimal}]\d*)?|(?:\d+[{decimal}]?\d*|[{decimal}]\d+)(?:[eE][-+]?\d+)?"
-    return re.compile(rf"(?P<sign>[-+]?)[$€£¥]? ?(?P<digits>{digits}) ?(?P<unit>[%$€£¥]?)")
+    return re.compile(
+        rf"(?P<sign>[-+(]?)(?P<before>{CURRENCY})? *(?P<inner>[-(]?)(?P<digits>{digits})"
+        rf"(?:(?<=[{decimal}])[-\u2013])?(?P<close>\)?) *(?P<after>%|{CURRENCY})?(?P<end>\)?)"
+    )
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
-_LONGEST = 400
+_ACCOUNTING_ZERO = re.compile(rf"({CURRENCY}) *[-\u2013]|[-\u2013] *({CURRENCY})")
+
+
+class Spelling(NamedTuple):
+    """A cell as `float` takes it, and what stood beside its digits."""
+
+    plain: str
+    unit: str = ""
+
+    @property
+    def value(self) -> float:
+        return float(self.plain) / (100 if self.unit == "%" else 1)
 
 
 class Readings(NamedTuple):
-    """A cell's value if the decimal mark is a point, and if it is a comma; None if it has none."""
+    """A cell if the decimal mark is a point, and if it is a comma; None if it is then no number."""
 
-    point: float | None
-    comma: float | None
+    point: Spelling | None
+    comma: Spelling | None
 
 
-def _value(text: str, decimal: str) -> float | None:
-    match = _PATTERNS[decimal].fullmatch(text)
-    if match is None:
+def _spelling(text: str, decimal: str) -> Spelling | None:
+    if (match := _PATTERNS[decimal].fullmatch(text)) is None:
+        return None
+    sign = match["sign"] + match["inner"] + match["close"] + match["end"]
+    if sign not in ("", "+", "-", "()") or (match["before"] and match["after"] == "%"):
         return None
     digits = match["digits"].replace(match["mark"] or " ", "").replace(",", ".")
-    return float(match["sign"] + digits) / (100 if match["unit"] == "%" else 1)
+    return Spelling("-" * (sign in ("-", "()")) + digits, match["after"] or match["before"] or "")
 
 
+@lru_cache(2**14, typed=True)
 def readings(cell: str) -> Readings:
     if len(cell) > _LONGEST:
         return Readings(None, None)
     if isinstance(cell, StoredNumber) or cell.isdecimal():
-        return Readings(float(cell), float(cell))
+        return Readings(Spelling(cell), Spelling(cell))
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
-    return Readings(_value(text, "."), _value(text, ","))
+    if zero := _ACCOUNTING_ZERO.fullmatch(text):
+        return Readings(*[Spelling("0", zero[1] or zero[2])] * 2)
+    return Readings(_spelling(text, "."), _spelling(text, ","))
 
 
 def rough_value(cell: str) -> float | None:
     """Good enough to tell what a column is for, but not to compute with."""
     point, comma = readings(cell)
-    return comma if point is None else point
+    return spelling.value if (spelling := point or comma) else None
 
 
 def is_number(cell: str) -> bool:
-    return rough_value(cell) is not None
+    return any(readings(cell))
+
+
+def currencies(units: list[str]) -> list[str]:
+    """The different currencies among these signs and codes. $ beside USD is not another."""
+    found = dict.fromkeys(_SIGNS.get(unit, unit).rstrip(".") for unit in units if unit.strip("%"))
+    for sign, codes in _SHARED_SIGNS.items():
+        if any(re.fullmatch(codes, unit) for unit in found):
+            found.pop(sign, None)
+    return list(found)
 
 
 class NumberReader:
-    """Reads the numbers of one table. Its clear cells decide what a cell like 1,234 means."""
+    """Reads the numbers among some cells. The clear ones decide what a cell like 1,234 means."""
 
-    def __init__(self, grid: Grid, cells: Iterable[str]) -> None:
-        self._dialect = grid.dialect
-        self._readings = {c: readings(c) for c in {c for c in cells if type(c) is str}}
-        only_point = any(p is not None and c is None for p, c in self._readings.values())
-        only_comma = any(p is None and c is not None for p, c in self._readings.values())
+    def __init__(self, grid: Grid, cells: Column) -> None:
+        self._grid, self._cells = grid, cells
+        texts = [shape.text for shape in cells.shapes]
+        both = [readings(text) for text in texts]
+        self.units = [spelling.unit for point, comma in both if (spelling := point or comma)]
+        only_point = any(point and not comma for point, comma in both)
+        only_comma = any(comma and not point for point, comma in both)
         self._decimal = grid.dialect.decimal
         if self._decimal is None and only_point != only_comma:
             self._decimal = "." if only_point else ","
-        # Where commas part the cells, and no number has one, a point is a decimal point.
-        if self._decimal is None and grid.delimiter == ",":
-            self._decimal = None if any("," in cell for cell in self._readings) else "."
+        if self._decimal is None and not any("," in text for text in texts):
+            self._decimal = self._presumed_mark()
+
+    def _presumed_mark(self) -> str | None:
+        """Where each point has three digits after it, and no number has a comma."""
+        cells = [cell for cell in self._cells.sample if is_number(cell)]
+        pointed = [cell for cell in cells if len(set(readings(cell))) > 1]
+        # No program writes 12.500 beside 830, unless the point groups thousands.
+        grouped = len(pointed) < len(cells) and any(re.search(r"0\D*$", c) for c in pointed)
+        in_text_column = self._grid.rows.width == 1 and not grouped
+        if self._grid.delimiter != "," and not in_text_column:
+            return None
+        if pointed and (grouped or in_text_column):
+            doubt(f"the point was read as a decimal mark, but {self._choice(pointed[0])}")
+        return "."
+
+    def _choice(self, cell: str) -> str:
+        point, comma = (spelling.value for spelling in readings(cell) if spelling)
+        option = self._grid.dialect.option
+        return (
+            f"{cell!r} could be {point:.15g} or {comma:.15g}; name the decimal mark, with "
+            f"{option('decimal', '.')} or {option('decimal', ',')}"
+        )
+
+    def _spelling(self, cell: str) -> Spelling | None:
+        point, comma = readings(cell)
+        if self._decimal is not None:
+            return point if self._decimal == "." else comma
+        return None if point and comma and point.value != comma.value else point or comma
 
     def read(self, cell: str) -> float:
         """Raises `ValueError` with the end of a sentence about the cell."""
-        if isinstance(cell, StoredNumber):
-            return float(cell)
-        point, comma = self._readings[cell]
-        if self._decimal is not None:
-            value = point if self._decimal == "." else comma
-        elif point is None or comma is None or point == comma:
-            value = comma if point is None else point
-        else:
-            raise ValueError(
-                f"{cell!r} could be {point:.15g} or {comma:.15g}; name the decimal mark, with "
-                f"{self._dialect.option('decimal', '.')} or {self._dialect.option('decimal', ',')}"
-            )
-        if value is not None:
-            return value
+        if spelling := self._spelling(cell):
+            return spelling.value
         if not cell:
             raise ValueError("the cell is empty; it must be a number")
-        mark = "" if point is comma is None else f" with the decimal mark {self._decimal!r}"
+        if all(readings(cell)):
+            raise ValueError(self._choice(cell))
+        mark = f" with the decimal mark {self._decimal!r}" if is_number(cell) else ""
         raise ValueError(f"{cell[:80]!r} is not a number{mark}")
+
+    def values(self) -> Floats:
+        """Of all the cells, with NaN where `read` would raise."""
+        values = np.full(len(self._cells), np.nan)
+        for shape in self._cells.shapes:
+            if spelling := self._spelling(shape.text):
+                values[shape.places] = self._values_of(shape, spelling)
+        return values
+
+    def _values_of(self, shape: Shape, spelling: Spelling) -> Floats:
+        plain = np.frombuffer(spelling.plain.encode(), np.uint8)
+        is_digit = (plain >= ord("0")) & (plain <= ord("9"))
+        count = shape.digits.shape[1]
+        if count != is_digit.sum() or not spelling.plain.isascii() or not count:
+            return np.array([self.read(cell) for cell in self._cells[shape.places]])
+        if count <= _EXACT_DIGITS and "e" not in spelling.plain.lower():
+            # The digits and the power of ten are both exact, so their ratio is rounded rightly.
+            values = np.zeros(len(shape.places))
+            for digit in (shape.digits - np.uint8(ord("0"))).T:
+                values *= 10
+                values += digit
+            power = 10 ** len(spelling.plain.partition(".")[2])
+            values /= -power if spelling.plain.startswith("-") else power
+        else:
+            texts = np.tile(plain, (len(shape.places), 1))
+            texts[:, is_digit] = shape.digits
+            values = np.array(list(map(float, texts.view(f"S{len(plain)}")[:, 0].tolist())))
+        return values / 100 if spelling.unit == "%" else values

@@ -1,16 +1,34 @@
-"""Tables in any of the formats that we read and write: a header, and the rows below it."""
+"""Tables in any of the formats that we read and write: a header, and the rows below it.
+
+A reader is a function from a `Grid` to its result, and is run by `read_table`. Long tables are read
+by the column::
+
+    def parse(grid):
+        table = Table.below(grid, 0)
+        sites, codes = table.column(0).distinct  # The texts, and which one each row has.
+        [losses] = table.numbers(1).T  # NaN where the cell is empty.
+        for i in np.flatnonzero(losses < 0)[:1]:
+            raise table.fault(table.rows[i], 1, "the loss is negative")
+
+``replace(table, rows=table.rows[mask])`` keeps some of the rows. `Column` says what else is fast.
+"""
 
 import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
+from mpmrf._arrays import Floats
 from mpmrf._errors import note
 from mpmrf._files.atomic import replacing
+from mpmrf._files.column import Column
 from mpmrf._files.delimited import read_delimited, write_delimited
-from mpmrf._files.grid import Dialect, Grid, Row, keyword
+from mpmrf._files.grid import Dialect, Grid, keyword
 from mpmrf._files.numbers import NumberReader
+from mpmrf._files.rows import Row, Rows
 from mpmrf._files.workbook import read_workbook, write_workbook
 
 _T = TypeVar("_T")
@@ -23,8 +41,9 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 class Table:
     grid: Grid
     header: list[str]
-    rows: list[Row]
+    rows: Rows
     transposed: bool = False  # Whether the rows are the file's columns.
+    _columns: dict[int, Column] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def below(cls, grid: Grid, place: int) -> "Table":
@@ -34,8 +53,19 @@ class Table:
             raise ValueError(f"there are no rows below the header in row {header.number}")
         return cls(grid, header.cells, rows)
 
-    def column(self, place: int) -> list[str]:
-        return [row.cells[place] for row in self.rows]
+    def column(self, place: int) -> Column:
+        if place not in self._columns:
+            self._columns[place] = self.rows.column(place)
+        return self._columns[place]
+
+    def numbers(self, *places: int) -> Floats:
+        """These columns side by side, with NaN for an empty cell. Any other must be a number."""
+        cells = self.column(places[0]) if len(places) == 1 else self.rows.block(places)
+        reader = NumberReader(self.grid, cells)
+        values = reader.values()
+        for cell in np.flatnonzero(np.isnan(values) & cells.filled)[:1].tolist():
+            self.number(reader, self.rows[cell // len(places)], places[cell % len(places)])
+        return values.reshape(len(self.rows), len(places))
 
     def named(self, names: Collection[str]) -> list[int]:
         """The columns whose header is one of these keywords."""
@@ -62,12 +92,11 @@ class Table:
         if self.grid.delimiter != "," or self.header[-1]:
             return
         width = max(place for place, cell in enumerate(self.header) if cell) + 1
-        for row in self.rows:
-            if any(row.cells[width:]):
-                raise ValueError(
-                    f"row {row.number} has more cells than the header; name every column, and "
-                    "quote any cell that holds a comma"
-                )
+        for number in self.rows.numbers[self.rows.sizes > width][:1]:
+            raise ValueError(
+                f"row {number} has more cells than the header; name every column, and "
+                "quote any cell that holds a comma"
+            )
 
 
 def read_table(path: Path, dialect: Dialect, parse: Callable[[Grid], _T]) -> _T:

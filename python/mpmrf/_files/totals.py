@@ -7,8 +7,9 @@ import numpy as np
 from mpmrf._arrays import Floats
 from mpmrf._errors import note
 from mpmrf._files import words
-from mpmrf._files.grid import Row, keyword
+from mpmrf._files.grid import keyword
 from mpmrf._files.numbers import is_number
+from mpmrf._files.rows import Row, Rows
 from mpmrf._files.table import Table
 
 # Among rare events, one line can be the sum of the others by chance.
@@ -33,7 +34,7 @@ def without_named_rows(table: Table) -> Table:
             rows.append(row)
     if not rows:
         raise ValueError("every row holds totals; to fit them anyway, pass --keep-rows")
-    return replace(table, rows=rows)
+    return replace(table, rows=Rows.of(rows))
 
 
 def without_sum_row(table: Table, values: Floats, period_columns: list[int]) -> Floats:

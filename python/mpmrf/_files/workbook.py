@@ -8,8 +8,10 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from typing import Any
 
-from mpmrf._files.grid import PADDING, Dialect, Grid, Row, StoredNumber
+from mpmrf._files.column import StoredNumber
+from mpmrf._files.grid import PADDING, Dialect, Grid
 from mpmrf._files.labels import guard, unguard
+from mpmrf._files.rows import Row, Rows
 
 _MOST_ROWS = 2**20
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
@@ -27,7 +29,7 @@ def read_workbook(data: bytes, dialect: Dialect) -> dict[str, Grid]:
         raise ValueError(f"this is not a whole .xlsx workbook ({error})") from None
     if dialect.sheet is not None and not sheets:
         raise ValueError(f"there is no sheet {dialect.sheet!r}; the sheets are {names}")
-    return {name: Grid.of(rows, dialect) for name, rows in sheets.items()}
+    return {name: Grid(Rows.of(rows), dialect) for name, rows in sheets.items()}
 
 
 def _sheets(data: bytes, chosen: str | None) -> tuple[list[str], dict[str, list[Row]]]:

@@ -1,0 +1,128 @@
+"""The rows of a file, as places in its bytes: memory is in proportion to the file."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import NamedTuple, overload
+
+import numpy as np
+
+from mpmrf._files.column import STORED, WIDEST, Column, Indices, Mask, StoredNumber
+
+_CELLS_AT_ONCE = 2**16
+
+
+class Row(NamedTuple):
+    """`number` counts from 1, as a spreadsheet shows it."""
+
+    number: int
+    cells: list[str]
+
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+
+class Piece(NamedTuple):
+    """Some rows, one after another: row i has the next ``sizes[i]`` spans of `data`."""
+
+    data: bytes
+    starts: Indices
+    ends: Indices
+    sizes: Indices
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[str]]) -> "Piece":
+        cells = [
+            STORED * (type(cell) is StoredNumber) + cell.encode("utf-8", "surrogatepass")
+            for row in rows
+            for cell in row or [""]
+        ]
+        bounds = np.cumsum([0, *map(len, cells)])
+        sizes = np.array([len(row) or 1 for row in rows], np.intp)
+        return cls(b"".join(cells), bounds[:-1], bounds[1:], sizes)
+
+
+@dataclass(frozen=True, eq=False)
+class Rows(Sequence[Row]):
+    """Rows of trimmed cells, all `width` long. No row is empty; a column may be.
+
+    An integer picks a `Row`. A slice, a mask or an array of places picks `Rows`, at little cost.
+    """
+
+    numbers: Indices  # Of each row, as in `Row`.
+    sizes: Indices  # Each row's cells, up to its last filled one.
+    width: int
+    _firsts: Indices  # The place of each row's first span.
+    _data: bytes
+    _starts: Indices  # The last span is empty, and stands for any cell that a row lacks.
+    _ends: Indices
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Rows":
+        made = cls.joined([Piece.of([row.cells for row in rows])])
+        numbers = np.array([row.number for row in rows], np.intp)
+        return replace(made, numbers=numbers[made.numbers - 1])
+
+    @classmethod
+    def joined(cls, pieces: Iterable[Piece]) -> "Rows":
+        """The rows are numbered from 1, and then the empty ones are dropped."""
+        data, starts, ends, firsts, sizes = [], [], [], [], []
+        offset = spans = 0
+        for piece in (*filter(lambda piece: len(piece.sizes), pieces), Piece.of([[""]])):
+            first = np.cumsum(piece.sizes) - piece.sizes
+            ordinals = np.arange(1, len(piece.ends) + 1) * (piece.ends > piece.starts)
+            sizes.append(np.maximum(np.maximum.reduceat(ordinals, first) - first, 0))
+            firsts.append(first + spans)
+            kind = "i4" if offset + len(piece.data) < 2**31 else "i8"
+            starts.append((piece.starts + offset).astype(kind))
+            ends.append((piece.ends + offset).astype(kind))
+            data.append(piece.data)
+            offset, spans = offset + len(piece.data), spans + len(piece.ends)
+        size = np.concatenate(sizes)
+        kept = np.flatnonzero(size)
+        return cls(
+            kept + 1,
+            size[kept],
+            int(size.max()),
+            np.concatenate(firsts)[kept],
+            b"".join([*data, bytes(WIDEST)]),
+            np.concatenate(starts),
+            np.concatenate(ends),
+        )
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    @overload
+    def __getitem__(self, which: int) -> Row: ...
+    @overload
+    def __getitem__(self, which: slice | Indices | Mask) -> "Rows": ...
+    def __getitem__(self, which: int | slice | Indices | Mask) -> "Row | Rows":
+        if not isinstance(which, slice | np.ndarray):
+            return next(iter(self[np.array([which])]))
+        numbers, sizes, firsts = self.numbers[which], self.sizes[which], self._firsts[which]
+        return replace(self, numbers=numbers, sizes=sizes, _firsts=firsts)
+
+    def __iter__(self) -> Iterator[Row]:
+        step = max(1, _CELLS_AT_ONCE // max(1, self.width))
+        for start in range(0, len(self), step):
+            part = self[start : start + step]
+            cells = iter(part.block(range(self.width)))
+            for number in part.numbers.tolist():
+                yield Row(number, list(islice(cells, self.width)))
+
+    def column(self, place: int) -> Column:
+        return self.block([place])
+
+    def block(self, places: Sequence[int]) -> Column:
+        """The cells of several columns, row after row."""
+        columns = np.array(places, np.intp)
+        spans = self._firsts[:, None] + columns
+        spans[columns >= self.sizes[:, None]] = -1
+        return Column(self._data, self._starts[spans.reshape(-1)], self._ends[spans.reshape(-1)])
+
+    def filled(self) -> Indices:
+        """How many cells of each row are not empty."""
+        empty = np.flatnonzero(self._starts == self._ends)
+        before, upto = np.searchsorted(empty, [self._firsts, self._firsts + self.sizes])
+        return np.asarray(self.sizes - (upto - before))
