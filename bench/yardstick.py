@@ -96,12 +96,15 @@ def tvar_contributions(
     return np.array(out)
 
 
-def sample(edges: Edges, lam: float, alpha: Floats, size: int, rng: np.random.Generator) -> Counts:
+def sample(
+    edges: Edges, lam: float, alpha: Floats, size: int, rng: np.random.Generator, mixing: float = 0
+) -> Counts:
     """Draw rows by thinning, one vertex at a time."""
     x = np.empty((len(edges) + 1, size), np.int64)
-    x[0] = rng.poisson(lam, size)
+    means = rng.gamma(mixing**-2, lam * mixing**2, size) if mixing else lam
+    x[0] = rng.poisson(means, size)
     for (u, v), a in zip(edges, alpha, strict=True):
-        x[v] = rng.binomial(x[u], a) + rng.poisson(lam * (1 - a), size)
+        x[v] = rng.binomial(x[u], a) + rng.poisson(means * (1 - a), size)
     return x.T
 
 

@@ -4,7 +4,7 @@ import itertools
 import math
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
 
 from mpmrf import MPMRF, Tree
 
@@ -35,6 +35,17 @@ def reordered(model, vertices):
     """The same law, with its vertices in another order, and so with another first one."""
     lam = dict(zip(model.tree.vertices, model.lam, strict=True))
     return MPMRF(Tree(model.tree.edges, vertices), lam, model.alpha)
+
+
+def mixed(model, mixing):
+    return MPMRF(model.tree, model.lam, model.alpha, mixing=mixing)
+
+
+def over_the_factor(function, mixing):
+    """The mean of a smooth function of the gamma factor, by Gauss-Laguerre quadrature."""
+    nodes, weights = special.roots_genlaguerre(60, mixing**-2 - 1)
+    values = [function(node * mixing**2) for node in nodes]
+    return np.tensordot(weights / weights.sum(), values, 1)
 
 
 def grid(d, n):

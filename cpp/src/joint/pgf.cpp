@@ -1,10 +1,12 @@
-// The joint pgf (Theorem 4), exp(sum over v of w_v (eta_v - 1)), with a point t_v for each vertex.
+// The joint pgf (Theorem 4), G(sum over v of w_v (eta_v - 1)), with a point t_v for each vertex.
+// Without mixing, G is exp.
 #include <algorithm>
 #include <cmath>
 #include <complex>
 
 #include "clusters/layout.hpp"
 #include "clusters/scalar_sweep.hpp"
+#include "law/cluster_count.hpp"
 #include "model/links.hpp"
 #include "mpmrf/model.hpp"
 #include "numeric/scaled.hpp"
@@ -17,8 +19,8 @@ namespace {
 
 /// eta at a position, or the pgf if that is `kNone`. Each vertex is its own mark.
 template <class Number>
-Number at_point(const detail::Layout& layout, std::span<const Number> t, Vertex position,
-                detail::Job& job) {
+Number at_point(const detail::Layout& layout, const detail::ClusterCount& count,
+                std::span<const Number> t, Vertex position, detail::Job& job) {
   // A large mean multiplies the excess, and a huge point may meet a tiny one far up the tree.
   using Eta = detail::Scaled<Number>;
   const auto missing = std::ranges::find_if(t, [](Number x) { return std::isnan(std::norm(x)); });
@@ -32,7 +34,7 @@ Number at_point(const detail::Layout& layout, std::span<const Number> t, Vertex 
       exponent += eta.excess_times(fresh);
     if (p == position) wanted = eta.value();
   });
-  return position == kNone ? std::exp(exponent) : wanted;
+  return position == kNone ? std::exp(count.log_pgf(exponent)) : wanted;
 }
 
 /// eta at `vertex` for each row, or the pgf if `vertex` is `kNone`.
@@ -48,10 +50,11 @@ std::vector<Number> evaluate(const Model& model, std::span<const Number> t, Vert
   const auto own = [](std::size_t v) { return static_cast<Vertex>(v); };
   const detail::Layout layout(model, detail::tabulated(d, "joint pgf", job, own), job, root);
   const Vertex position = vertex == kNone ? kNone : layout.position[vertex];
+  const detail::ClusterCount count{model.mixing() * model.mixing()};
   std::vector<Number> values = detail::zeros<Number>(rows, job);
   job.parallel_for((rows + step - 1) / step, "joint pgf", [&](std::size_t task) {
     for (std::size_t row = task * step; row < std::min(rows, (task + 1) * step); ++row) {
-      values[row] = at_point(layout, t.subspan(row * d, d), position, job);
+      values[row] = at_point(layout, count, t.subspan(row * d, d), position, job);
     }
   });
   return values;

@@ -8,6 +8,7 @@
 #include <tuple>
 #include <type_traits>
 
+#include "joint/factor_integral.hpp"
 #include "joint/transition.hpp"
 #include "model/links.hpp"
 #include "mpmrf/model.hpp"
@@ -54,9 +55,10 @@ std::uint64_t offset(Count count, std::uint32_t first) {
   }
 }
 
+bool is_count(double x) { return x >= 0 && std::isfinite(x) && x == std::floor(x); }
+
 double log_factor(const Link& link, double parent, double child) {
   if (std::isnan(child)) return child;
-  const auto is_count = [](double x) { return x >= 0 && std::isfinite(x) && x == std::floor(x); };
   if (!is_count(parent) || !is_count(child)) return -std::numeric_limits<double>::infinity();
   return detail::log_transition(link.thinning, parent, child);
 }
@@ -135,6 +137,28 @@ class Tile {
   std::vector<std::vector<Cell>> tables_;
 };
 
+/// Each row has its own likely factors, so the rows share no tables.
+template <class Count>
+void mixed_rows(std::span<const Link> links, double mixing, std::span<const Count> x,
+                std::span<double> out, Job& job) {
+  const std::size_t d = links.size();
+  const std::size_t step = (kTileEdges / d) + 1;
+  job.parallel_for((out.size() + step - 1) / step, "joint pmf", [&](std::size_t task) {
+    std::vector<double> counts(d);
+    for (std::size_t row = task * step; row < std::min(out.size(), (task + 1) * step); ++row) {
+      std::ranges::transform(x.subspan(row * d, d), counts.begin(),
+                             [](Count count) { return static_cast<double>(count); });
+      if (std::ranges::all_of(counts, is_count)) {
+        out[row] = detail::mixed_logpmf(links, mixing, counts, job);
+      } else if (std::ranges::any_of(counts, [](double count) { return std::isnan(count); })) {
+        out[row] = std::numeric_limits<double>::quiet_NaN();
+      } else {
+        out[row] = -std::numeric_limits<double>::infinity();
+      }
+    }
+  });
+}
+
 template <class Count>
 std::vector<double> joint_logpmf(const Model& model, std::span<const Count> x,
                                  const Options& options) {
@@ -148,6 +172,10 @@ std::vector<double> joint_logpmf(const Model& model, std::span<const Count> x,
       std::min(kMostCells, static_cast<double>(job.max_memory()) / (2 * sizeof(Cell)));
   const std::vector<Link> links = detail::links(model, 0, job);
   std::vector<double> sums = detail::zeros<double>(rows, job);
+  if (model.mixing() >= detail::kLeastMixing) {
+    mixed_rows(std::span(links), model.mixing(), x, sums, job);
+    return sums;
+  }
   for (std::size_t first = 0; first < d; first += kTileEdges) {
     job.checkpoint("joint pmf", static_cast<double>(first) / static_cast<double>(d));
     const auto edges = std::span(links).subspan(first, std::min(kTileEdges, d - first));

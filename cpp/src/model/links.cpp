@@ -49,11 +49,10 @@ std::size_t count_rows(const Model& model, std::size_t length, std::string_view 
 }
 
 void require_countable(const Model& model, std::string_view what) {
-  constexpr double kLargestMean = 1e15;
   const double largest = std::ranges::max(model.lam());
-  if (largest <= kLargestMean) return;
+  if (largest <= kLargestCountable) return;
   throw LimitError("the largest lam is " + to_text(largest) + "; " + std::string(what) +
-                   " needs means of at most " + to_text(kLargestMean));
+                   " needs means of at most " + to_text(kLargestCountable));
 }
 
 }  // namespace mpmrf::detail

@@ -26,7 +26,10 @@ std::vector<double> edge_correlations(const Model& model, Job& job);
 /// How many rows of d values an array of this length holds. Throws if not a whole number.
 std::size_t count_rows(const Model& model, std::size_t length, std::string_view name);
 
-/// Throws `LimitError` if a mean is so large that doubles could not tell its counts apart.
+/// Not far above this, doubles cannot tell counts apart.
+inline constexpr double kLargestCountable = 1e15;
+
+/// Throws `LimitError` if a mean is above that.
 void require_countable(const Model& model, std::string_view what);
 
 }  // namespace mpmrf::detail

@@ -1,7 +1,8 @@
 // Two facts let the edges stand for all pairs of vertices. Correlations on a tree satisfy
 // corr(u, w) >= corr(u, v) corr(v, w), so one model's are all below another's as soon as they are
 // on its own edges. And they fix the tree, up to edges with an alpha of 0 or 1, and so they fix the
-// law.
+// law. Two models with one `mixing` stand as they do given the factor: the order survives mixing,
+// and the factor adds the same to each covariance.
 #include <algorithm>
 #include <limits>
 #include <stdexcept>
@@ -114,6 +115,10 @@ Order supermodular_order_with(const Model& model, const Model& other, const Opti
                                 " vertices; the supermodular order needs the same vertices");
   }
   if (!std::ranges::equal(model.lam(), other.lam())) return Order::incomparable;
+  // The order needs equal margins, and the factor changes every margin but a constant's.
+  if (model.mixing() != other.mixing() && std::ranges::max(model.lam()) > 0) {
+    return Order::incomparable;
+  }
   Job job(options);
   const Correlations first(model, other.tree(), job);
   const Correlations second(other, model.tree(), job);

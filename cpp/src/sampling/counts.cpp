@@ -6,12 +6,16 @@
 #include <cstring>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 #include <vector>
 
 #include "model/links.hpp"
+#include "mpmrf/errors.hpp"
+#include "runtime/text.hpp"
 #include "runtime/vectors.hpp"
+#include "sampling/mixed_rows.hpp"
 #include "sampling/random.hpp"
 #include "sampling/transition_table.hpp"
 #include "sampling/variates.hpp"
@@ -20,7 +24,7 @@ namespace mpmrf {
 namespace detail {
 namespace {
 
-/// Draws whole columns of a batch of rows. `Count` is a byte if all means are small.
+/// Draws whole columns of a batch of rows. `Count` is narrow if all means are small.
 template <class Count>
 class Batch {
  public:
@@ -32,8 +36,10 @@ class Batch {
         stride_(rows | (rows < 256 ? 0 : 64)),  // Keeps the columns off each other's cache sets.
         counts_(std::make_unique_for_overwrite<Counts>(stride_ * model.size())),
         largest_(model.size()),
-        bytes_(rows + (2 * kRowsPerBlock)),
-        drawn_(rows) {}
+        bytes_(seed, first_row, rows),
+        drawn_(rows) {
+    if (model.mixing() > 0) mixed_.emplace(model.mixing(), seed, first_row, rows);
+  }
 
   [[nodiscard]] std::size_t rows() const { return rows_; }
   [[nodiscard]] std::size_t stride() const { return stride_; }
@@ -41,6 +47,10 @@ class Batch {
 
   void draw(const Link& link) {
     Count* child = &counts_[link.vertex * stride_];
+    if (mixed_) {
+      mixed_->draw(link, column(link.parent), child);
+      return;
+    }
     if (link.parent == link.vertex) std::fill_n(child, rows_, 0);
     if (std::max(lam_[link.parent], lam_[link.vertex]) > TransitionTable::kLargestMean) {
       thin_and_add(link, column(link.parent), child);
@@ -66,17 +76,15 @@ class Batch {
   }
 
   void invert(const Link& link, const Count* parent) {
-    constexpr std::size_t kDrawsToRepayGuide = 4;
     const auto most = static_cast<std::size_t>(largest_[link.parent]);
     table_.prepare(link.thinning, most);
-    const std::uint8_t* bytes = draw_bytes(link.vertex);
+    const std::uint8_t* bytes = bytes_.draw(link.vertex);
     const auto uniform = [&](std::size_t r) {
-      const std::uint64_t rest = RandomStream(seed_, first_row_ + r, link.vertex).bits() >> 8;
-      return to_uniform((std::uint64_t{bytes[r]} << 56) | rest);
+      return to_uniform(bytes[r], RandomStream(seed_, first_row_ + r, link.vertex).bits());
     };
     std::uint8_t* drawn = drawn_.data();
     const std::size_t rows = rows_;
-    if (rows < kDrawsToRepayGuide * (most + 1)) {
+    if (!TransitionTable::guide_repays(rows, most)) {
       for (std::size_t r = 0; r < rows; ++r) drawn[r] = table_.search(parent[r], uniform(r));
       return;
     }
@@ -87,18 +95,6 @@ class Batch {
     for (std::size_t r = next_open(0); r < rows; r = next_open(r + 1)) {
       drawn[r] = table_.search(parent[r], uniform(r), table_.at_least(parent[r], bytes[r]));
     }
-  }
-
-  const std::uint8_t* draw_bytes(Vertex v) {
-    const std::size_t skipped = first_row_ % kRowsPerBlock;
-    const std::size_t groups = (skipped + rows_ + kRowsPerBlock - 1) / kRowsPerBlock;
-    const std::uint64_t first_group = first_row_ / kRowsPerBlock;
-    const std::uint64_t seed = seed_;
-    std::uint8_t* bytes = bytes_.data();
-    for (std::size_t i = 0; i < groups; ++i) {
-      leading_bytes(seed, first_group + i, v, bytes + (i * kRowsPerBlock));
-    }
-    return bytes + skipped;
   }
 
   [[nodiscard]] std::size_t next_open(std::size_t r) const {
@@ -113,9 +109,10 @@ class Batch {
   std::size_t stride_;
   std::unique_ptr<Counts> counts_;
   std::vector<Count> largest_;
-  std::vector<std::uint8_t> bytes_;
+  LeadingBytes bytes_;
   std::vector<std::uint8_t> drawn_;
   TransitionTable table_;
+  std::optional<MixedRows<Count>> mixed_;
 };
 
 /// Enough rows to repay each edge's table, as far as memory allows, and a like share for each
@@ -151,16 +148,30 @@ void draw_batches(const Model& model, std::uint64_t seed, std::uint64_t start, s
   });
 }
 
+/// In the worst period that can be drawn. Throws `LimitError` if it is too large to count.
+double largest_mean(const Model& model) {
+  require_countable(model, "sampling");
+  const double lam = std::ranges::max(model.lam());
+  const double factor = largest_factor(model.mixing());
+  if (lam * factor <= kLargestCountable) return lam * factor;
+  throw LimitError("the largest lam is " + to_text(lam) + "; with a mixing of " +
+                   to_text(model.mixing()) + ", sampling needs means of at most " +
+                   to_text(kLargestCountable / factor));
+}
+
 /// Calls use(first, batch) for batches that cover the rows, from several threads.
 template <class Use>
 void draw_rows(const Model& model, std::uint64_t seed, std::uint64_t start, std::size_t rows,
                Job& job, const Use& use) {
-  require_countable(model, "sampling");
   if (rows > std::numeric_limits<std::uint64_t>::max() - start) {
     throw std::invalid_argument("the rows' numbers must stay below 2^64");
   }
-  if (std::ranges::max(model.lam()) <= TransitionTable::kLargestMean) {
+  constexpr double kLargestMeanForTwoBytes = 60'000;  // 22 standard deviations below 2^16.
+  const double largest = largest_mean(model);
+  if (largest <= TransitionTable::kLargestMean) {
     draw_batches<std::uint8_t>(model, seed, start, rows, job, use);
+  } else if (largest <= kLargestMeanForTwoBytes) {
+    draw_batches<std::uint16_t>(model, seed, start, rows, job, use);
   } else {
     draw_batches<std::int64_t>(model, seed, start, rows, job, use);
   }

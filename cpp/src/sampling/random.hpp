@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <vector>
 
 #include "mpmrf/vertex.hpp"
 
@@ -45,13 +46,46 @@ inline void leading_bytes(std::uint64_t seed, std::uint64_t group, Vertex vertex
   }
 }
 
+/// The leading bytes of a batch of rows, a vertex at a time.
+class LeadingBytes {
+ public:
+  LeadingBytes(std::uint64_t seed, std::uint64_t first_row, std::size_t rows)
+      : seed_(seed),
+        first_row_(first_row),
+        groups_(((first_row % kRowsPerBlock) + rows + kRowsPerBlock - 1) / kRowsPerBlock),
+        bytes_(groups_ * kRowsPerBlock) {}
+
+  /// They last until the next call.
+  const std::uint8_t* draw(Vertex vertex) {
+    const std::uint64_t seed = seed_;  // A store to a byte would make the compiler read them again.
+    const std::uint64_t first_group = first_row_ / kRowsPerBlock;
+    const std::size_t groups = groups_;
+    std::uint8_t* bytes = bytes_.data();
+    for (std::size_t i = 0; i < groups; ++i) {
+      leading_bytes(seed, first_group + i, vertex, bytes + (i * kRowsPerBlock));
+    }
+    return bytes + (first_row_ % kRowsPerBlock);
+  }
+
+ private:
+  std::uint64_t seed_;
+  std::uint64_t first_row_;
+  std::size_t groups_;
+  std::vector<std::uint8_t> bytes_;
+};
+
 /// The leading bits as a fraction, exactly, and strictly between 0 and 1.
 constexpr double to_uniform(std::uint64_t bits) {
   return static_cast<double>(static_cast<std::int64_t>((bits >> 11) | 1)) * 0x1p-53;
 }
 
+/// With a leading byte that was drawn before.
+constexpr double to_uniform(std::uint8_t byte, std::uint64_t bits) {
+  return to_uniform((std::uint64_t{byte} << 56) | (bits >> 8));
+}
+
 /// The random numbers of one vertex in one row, 2^33 - 2 of them. A draw that belongs to no vertex
-/// takes a negative one.
+/// takes a negative one: -1 for the mixing factor, and -2 - v for the losses at v.
 class RandomStream {
  public:
   RandomStream(std::uint64_t seed, std::uint64_t row, Vertex vertex)

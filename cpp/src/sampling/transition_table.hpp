@@ -22,6 +22,9 @@ class TransitionTable {
   /// For the parent's counts up to `most`. Keeps what it has if the edge is the same as before.
   void prepare(const Thinning& edge, std::size_t most);
 
+  /// Whether so many draws repay `guide`.
+  static bool guide_repays(std::size_t draws, std::size_t most) { return draws >= 4 * (most + 1); }
+
   /// At [256 parent + byte], the count for every u whose first eight bits are `byte`, or `kOpen`.
   /// Filled for the parent's counts up to `most`.
   const std::uint8_t* guide(std::size_t most);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include "joint/log_mass.hpp"
 #include "sampling/hat.hpp"
@@ -54,6 +55,24 @@ std::int64_t draw_rarer(double n, double p, double q, RandomStream& random) {
   return reject(binomial_hat(n, p, q), n, log_mass, random);
 }
 
+double draw_normal(RandomStream& random) {
+  const double radius = std::sqrt(-2 * std::log(random.uniform()));
+  return radius * std::cos(2 * std::numbers::pi * random.uniform());
+}
+
+/// Marsaglia and Tsang (2000), for a shape of at least 1. The test is written in w, so that it does
+/// not cancel at a large shape.
+double draw_gamma(double shape, RandomStream& random) {
+  const double d = shape - (1.0 / 3);
+  while (true) {
+    const double x = draw_normal(random);
+    const double w = x / (3 * std::sqrt(d));
+    if (w <= -1) continue;
+    const double log_chance = (x * x / 2) + (d * ((3 * (std::log1p(w) - w)) - (w * w * (3 + w))));
+    if (std::log(random.uniform()) <= log_chance) return d * (1 + w) * (1 + w) * (1 + w);
+  }
+}
+
 }  // namespace
 
 std::int64_t draw_poisson(double mean, RandomStream& random) {
@@ -68,6 +87,20 @@ std::int64_t draw_poisson(double mean, RandomStream& random) {
 std::int64_t draw_binomial(std::int64_t trials, double p, double q, RandomStream& random) {
   const auto n = static_cast<double>(trials);
   return p <= q ? draw_rarer(n, p, q, random) : trials - draw_rarer(n, q, p, random);
+}
+
+double draw_factor(double mixing, RandomStream& random) {
+  if (mixing < 0x1p-60) return 1;  // No draw would round to anything else.
+  const double variance = mixing * mixing;
+  if (variance <= 1) return variance * draw_gamma(1 / variance, random);
+  const double raised = draw_gamma(1 + (1 / variance), random);
+  return variance * raised * std::pow(random.uniform(), variance);
+}
+
+// Chernoff's bound for a gamma tail.
+double largest_factor(double mixing) {
+  constexpr double kNats = 100;
+  return 1 + (mixing * std::sqrt(2 * kNats)) + (mixing * mixing * kNats);
 }
 
 }  // namespace mpmrf::detail

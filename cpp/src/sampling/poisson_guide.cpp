@@ -1,0 +1,57 @@
+#include "sampling/poisson_guide.hpp"
+
+#include <cmath>
+
+#include "runtime/once.hpp"
+#include "sampling/variates.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+/// Walks up a Poisson cdf.
+class Quantiles {
+ public:
+  explicit Quantiles(double mean) : mean_(mean), mass_(std::exp(-mean)), cdf_(mass_) {}
+
+  /// For a u that is no less than the one before. Rounding may leave the cdf just short of 1.
+  std::int64_t at(double u) {
+    while (cdf_ < u && cdf_ + mass_ > cdf_) {
+      mass_ *= mean_ / static_cast<double>(++count_);
+      cdf_ += mass_;
+    }
+    return count_;
+  }
+
+ private:
+  double mean_;
+  double mass_;
+  double cdf_;
+  std::int64_t count_ = 0;
+};
+
+}  // namespace
+
+PoissonGuide::PoissonGuide() {
+  constexpr auto kRanges = static_cast<std::size_t>(kLargestMean * kRangesPerUnit);
+  counts_.assign((kRanges + 1) << 8, kOpen);
+  for (std::size_t range = 0; range < kRanges; ++range) {
+    Quantiles lowest(static_cast<double>(range) / kRangesPerUnit);
+    Quantiles highest(static_cast<double>(range + 1) / kRangesPerUnit);
+    for (std::size_t byte = 0; byte < 255; ++byte) {  // The last holds the whole tail.
+      const std::int64_t count = lowest.at(static_cast<double>(byte) / 256);
+      if (count != highest.at(static_cast<double>(byte + 1) / 256)) continue;
+      counts_[(range << 8) | byte] = static_cast<std::uint8_t>(count);
+    }
+  }
+}
+
+const PoissonGuide& PoissonGuide::shared() {
+  return once([] { return PoissonGuide(); });
+}
+
+std::int64_t PoissonGuide::settle(double mean, std::uint8_t byte, RandomStream& random) {
+  if (mean >= kLargestMean) return draw_poisson(mean, random);
+  return Quantiles(mean).at(to_uniform(byte, random.bits()));
+}
+
+}  // namespace mpmrf::detail
