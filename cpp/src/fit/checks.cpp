@@ -1,6 +1,7 @@
 // An excess must be both large and beyond chance: a long table shows the slightest excess for
 // certain, and a short one shows large ones by luck.
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <numbers>
@@ -8,6 +9,8 @@
 #include <utility>
 
 #include "fit/columns.hpp"
+#include "fit/mixing/posterior.hpp"
+#include "fit/scatter.hpp"
 #include "mpmrf/fit_checks.hpp"
 #include "mpmrf/total.hpp"
 #include "numeric/compensated.hpp"
@@ -16,7 +19,9 @@ namespace mpmrf {
 namespace {
 
 using detail::Columns;
+using detail::Exposures;
 using detail::Job;
+using detail::Scatter;
 
 constexpr std::string_view kStage = "checking the fit";
 constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
@@ -44,15 +49,9 @@ bool has_dispersion(const Columns::Margin& margin) {
   return margin.observed > 1 && margin.events > 1;
 }
 
-/// Of the number of pairs of events that share a period. Given the number of events, Poisson counts
-/// scatter them evenly, and these moments are exact. The usual chi-squared law would raise false
-/// alarms where events are rare.
-Score dispersion_score(double dispersion, const Columns::Margin& margin) {
-  const double periods = margin.observed;
-  const double events = margin.events;
-  const double deviation = std::sqrt(events * (events - 1) / (2 * periods) * (1 - 1 / periods));
-  const double excess = (dispersion - 1) * (periods - 1) * events / (2 * periods);
-  return {(excess - 0.5) / deviation, (1 + (2 * events - 6) / periods + 1e-9) / deviation};
+Score dispersion_score(const Scatter& scatter) {
+  const auto [excess, deviation, skewness] = scatter.pairs();
+  return {(excess - 0.5) / deviation, skewness};
 }
 
 /// The factor by which dependence inflates the variance of a sum of squares over all vertices. The
@@ -65,22 +64,26 @@ double redundancy(const Model& model, Job& job) {
          static_cast<double>(model.size());
 }
 
-void check_vertices(const Columns& columns, const Model& model, FitChecks& found, Job& job) {
+void check_vertices(const Columns& columns, std::span<const double> doubt, const Model& model,
+                    FitChecks& found, Job& job) {
   std::vector<Vertex> tested;
   for (Vertex v = 0; std::cmp_less(v, columns.size()); ++v) {
     if (has_dispersion(columns.margin(v))) tested.push_back(v);
   }
   if (tested.empty()) return;
   const auto tests = static_cast<double>(tested.size());
-  const std::vector<double> ratios = columns.dispersion(job);
   double weighted = 0;
   double events = 0;
   Score mean;
   for (const Vertex v : tested) {
-    const Score score = dispersion_score(ratios[v], columns.margin(v));
-    if (ratios[v] > kLargeRatio && score.beyond_chance(tests))
+    const Scatter scatter = Scatter::of_vertex(columns, v, doubt, job);
+    const double ratio = scatter.dispersion();
+    const Score score = dispersion_score(scatter);
+    if (ratio > kLargeRatio && score.beyond_chance(tests)) {
       found.overdispersed_vertices.push_back(v);
-    weighted += ratios[v] * columns.margin(v).events;
+      found.overdispersed_ratios.push_back(ratio);
+    }
+    weighted += ratio * columns.margin(v).events;
     events += columns.margin(v).events;
     mean = {mean.value + score.value / tests, mean.skewness + score.skewness / tests};
   }
@@ -91,60 +94,127 @@ void check_vertices(const Columns& columns, const Model& model, FitChecks& found
        mean.averaged_over(std::max(tests / redundancy(model, job), 1.0)).beyond_chance());
 }
 
-void check_pooled(const Columns& columns, const Model& model, FitChecks& found, Job& job) {
-  const Columns::Margin& all = columns.pooled();
-  if (!has_dispersion(all)) return;
-  found.dispersion = columns.pooled_dispersion(job);
+void check_pooled(const Columns& columns, std::span<const double> doubt, const Model& model,
+                  FitChecks& found, Job& job) {
+  if (!has_dispersion(columns.pooled())) return;
+  const Scatter scatter = Scatter::of_all(columns, doubt, job);
+  found.dispersion = scatter.dispersion();
   found.overdispersed =
-      found.dispersion > kLargeRatio && dispersion_score(found.dispersion, all)
-                                            .averaged_over(1 / redundancy(model, job))
-                                            .beyond_chance();
+      found.dispersion > kLargeRatio &&
+      dispersion_score(scatter).averaged_over(1 / redundancy(model, job)).beyond_chance();
 }
 
-/// The sample variance of the complete periods' totals.
-void observe_total(std::span<const double> counts, std::size_t vertices, FitChecks& found,
-                   Job& job) {
-  const auto for_each_total = [&](const auto& visit) {
-    for (std::size_t i = 0; i < counts.size();) {
-      double total = 0;
-      for (const std::size_t end = i + vertices; i < end; ++i) {
-        job.tick(kStage, i, counts.size());
-        total += counts[i];
-      }
-      if (!std::isnan(total)) visit(total);
+/// Given the mixing factor the counts are Poisson, so it is tested as one more exposure. Their raw
+/// variances would show little: a large factor allows almost any.
+void check_counts(const Columns& columns, const Model& model, bool common_mean, FitChecks& found,
+                  Job& job) {
+  const auto check = common_mean ? check_pooled : check_vertices;
+  found.dispersion = kNan;
+  if (model.mixing() == 0) return check(columns, {}, model, found, job);
+  const detail::Posterior posterior(columns, model, job);
+  check(columns.exposed(Exposures(posterior.means()), job), posterior.variances(), model, found,
+        job);
+}
+
+/// The periods with no missing count.
+struct Totals {
+  std::vector<double> events;
+  std::vector<double> exposures;
+};
+
+Totals complete_totals(std::span<const double> counts, const Columns& columns, Job& job) {
+  Totals totals;
+  for (std::size_t i = 0, period = 0; i < counts.size(); ++period) {
+    double total = 0;
+    for (const std::size_t end = i + columns.size(); i < end; ++i) {
+      job.tick(kStage, i, counts.size());
+      total += counts[i];
     }
-  };
-  detail::CompensatedSum sum;
-  for_each_total([&](double total) {
-    sum += total;
-    ++found.complete_periods;
-  });
-  const auto periods = static_cast<double>(found.complete_periods);
-  const double mean = sum.value() / periods;
-  detail::CompensatedSum squares;
-  for_each_total([&](double total) { squares += (total - mean) * (total - mean); });
-  found.observed_total_variance = periods > 1 ? squares.value() / (periods - 1) : kNan;
+    if (std::isnan(total)) continue;
+    totals.events.push_back(total);
+    totals.exposures.push_back(columns.exposures().mean(period));
+  }
+  return totals;
 }
 
-/// A compound Poisson law's cumulants are the moments of its clusters, times their rate.
-double fourth_cumulant(const Clusters& clusters, std::size_t largest, const Options& options) {
+double sum_of(std::span<const double> values) {
+  return detail::accurate_sum(std::ssize(values), [&](std::int64_t i) { return values[i]; });
+}
+
+double observed_variance(const Totals& totals) {
+  const std::int64_t periods = std::ssize(totals.events);
+  if (periods < 2) return kNan;
+  const double rate = sum_of(totals.events) / sum_of(totals.exposures);
+  detail::CompensatedSum squares;
+  for (std::int64_t t = 0; t < periods; ++t) {
+    const double residual = totals.events[t] - (rate * totals.exposures[t]);
+    squares += residual * residual;
+  }
+  return squares.value() / static_cast<double>(periods - 1);
+}
+
+/// What `observed_variance` is expected to be, if an exposure e gives a variance of e^power.
+double expected_variance(std::span<const double> exposures, int power) {
+  if (exposures.empty()) return 1;
+  if (std::ranges::min(exposures) == std::ranges::max(exposures))
+    return std::pow(exposures[0], power);
+  const double all = sum_of(exposures);
+  double squares = 0;
+  for (const double exposure : exposures) squares += (exposure / all) * (exposure / all);
+  double sum = 0;
+  for (const double exposure : exposures) {
+    sum += std::pow(exposure, power) * (1 - (2 * exposure / all) + squares);
+  }
+  return sum / static_cast<double>(exposures.size() - 1);
+}
+
+/// The standard deviation of the observed variance, over its mean. `unmixed` is the model's total
+/// given the factor, and `b` the factor's variance.
+double variance_error(const Total& unmixed, std::size_t largest, double b,
+                      std::span<const double> exposures, const Options& options) {
+  // A compound Poisson law's cumulants are the moments of its clusters, times their rate.
+  const Clusters clusters = unmixed.clusters();
   std::vector<double> sizes(largest);
   std::iota(sizes.begin(), sizes.end(), 1.0);
   const std::vector<double> pmf = clusters.pmf(sizes, options);
-  return clusters.rate() * detail::accurate_sum(std::ssize(pmf), [&](std::int64_t i) {
-           return pmf[i] * std::pow(sizes[i], 4);
-         });
+  const auto cumulant = [&](int order) {
+    return clusters.rate() * detail::accurate_sum(std::ssize(pmf), [&](std::int64_t i) {
+             return pmf[i] * std::pow(sizes[i], order);
+           });
+  };
+  const std::array per_unit = {cumulant(1), cumulant(2), cumulant(3), cumulant(4)};
+
+  const auto periods = static_cast<double>(exposures.size());
+  double variances = 0;
+  double spread = 0;
+  for (const double e : exposures) {
+    const auto [k1, k2, k3, k4] =
+        std::array{e * per_unit[0], e * per_unit[1], e * per_unit[2], e * per_unit[3]};
+    const double of_factor = b * k1 * k1;
+    const double second = k2 + of_factor;
+    const double fourth =
+        k4 + (b * ((4 * k1 * k3) + (3 * k2 * k2) + (6 * of_factor * (2 * k2 + of_factor))));
+    variances += second;
+    spread += fourth + (2 * second * second * periods / (periods - 1));
+  }
+  return std::sqrt(spread) / variances;
 }
 
-void check_total(const Model& model, FitChecks& found, const Options& options) {
-  const Total total(model);
-  const double variance = found.model_total_variance = total.var();
+void check_total(const Totals& totals, const Model& model, FitChecks& found,
+                 const Options& options) {
+  const Total unmixed(model.mixed(0));
+  const double b = model.mixing() * model.mixing();
+  const double mean = unmixed.mean();
+  const double linear = expected_variance(totals.exposures, 1);
+  const double variance =
+      (linear * unmixed.var()) + (expected_variance(totals.exposures, 2) * b * mean * mean);
+  found.complete_periods = totals.events.size();
+  found.observed_total_variance = observed_variance(totals);
+  found.model_total_variance = variance;
+  found.independent_total_variance = linear * mean;
   const double ratio = found.observed_total_variance / variance;
   if (!(variance > 0 && ratio > kLargeRatio)) return;
-  const auto periods = static_cast<double>(found.complete_periods);
-  const double kurtosis =
-      fourth_cumulant(total.clusters(), model.size(), options) / (variance * variance);
-  const double error = std::sqrt(kurtosis / periods + 2 / (periods - 1));
+  const double error = variance_error(unmixed, model.size(), b, totals.exposures, options);
   found.total_overdispersed = Score{(ratio - 1) / error, 2 * error}.beyond_chance();
 }
 
@@ -167,14 +237,13 @@ std::vector<Vertex> rising_vertices(const Columns& columns) {
 FitChecks check_fit(std::span<const double> counts, const Model& model,
                     const FitConstraints& constraints, const Options& options) {
   Job job(options);
-  const Columns columns(counts, model.size(), job);
+  const Columns columns(counts, model.size(), constraints.exposure, job);
   FitChecks found;
-  found.dispersion = kNan;
-  (constraints.common_mean ? check_pooled : check_vertices)(columns, model, found, job);
+  check_counts(columns, model, constraints.common_mean, found, job);
   found.rising_vertices = rising_vertices(columns);
-  observe_total(counts, model.size(), found, job);
+  const Totals totals = complete_totals(counts, columns, job);
   job.checkpoint(kStage, 1);
-  check_total(model, found, options);
+  check_total(totals, model, found, options);
   return found;
 }
 

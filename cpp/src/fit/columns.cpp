@@ -46,33 +46,62 @@ Columns::Count checked(double count, std::size_t row, std::size_t v) {
 
 void add(Columns::Margin& margin, Columns::Count count) {
   margin.observed += 1;
+  margin.exposure += 1;
   margin.events += count;
   margin.largest = std::max(margin.largest, count);
 }
 
-double variance_over_mean(double squares, const Columns::Margin& margin) {
-  const double scale = (margin.observed - 1) * margin.mean();
-  return scale > 0 ? squares / scale : std::numeric_limits<double>::quiet_NaN();
+void check_exposure(std::span<const double> exposure, std::size_t periods) {
+  if (exposure.size() != periods) {
+    throw std::invalid_argument("exposure has " + std::to_string(exposure.size()) +
+                                " values; it needs " + std::to_string(periods) +
+                                ", one per row of counts");
+  }
+  for (std::size_t row = 0; row < periods; ++row) {
+    if (exposure[row] >= 1e-30 && exposure[row] <= 1e30) continue;
+    throw std::invalid_argument("the exposure in row " + std::to_string(row) + " is " +
+                                to_text(exposure[row]) +
+                                "; it must be positive, from 1e-30 to 1e30. Leave out a period "
+                                "that has none");
+  }
 }
 
 }  // namespace
 
-Columns::Columns(std::span<const double> counts, std::size_t vertices, Job& job)
+Columns::Columns(std::span<const double> counts, std::size_t vertices,
+                 std::span<const double> exposure, Job& job)
     : periods_(count_periods(counts.size(), vertices)) {
   job.require_memory(static_cast<double>(counts.size()) * sizeof(Count), "the table of counts");
-  counts_ = zeros<Count>(counts.size(), job);
+  std::vector<Count> columns = zeros<Count>(counts.size(), job);
   margins_.resize(vertices);
   for (std::size_t row = 0; row < periods_; ++row) {
     for (std::size_t v = 0; v < vertices; ++v) {
       job.tick(kStage, (row * vertices) + v, counts.size());
       const Count count = checked(counts[(row * vertices) + v], row, v);
-      counts_[(v * periods_) + row] = count;
+      columns[(v * periods_) + row] = count;
       if (count == kMissing) continue;
       add(margins_[v], count);
       add(pooled_, count);
     }
   }
   if (pooled_.observed == 0) throw std::invalid_argument("every count is missing");
+  counts_ = std::make_shared<const std::vector<Count>>(std::move(columns));
+  if (exposure.empty()) return;
+  check_exposure(exposure, periods_);
+  *this = exposed(Exposures(exposure), job);
+}
+
+Columns Columns::exposed(Exposures exposures, Job& job) const {
+  Columns other = *this;
+  other.exposures_ = std::move(exposures);
+  other.pooled_.exposure = 0;
+  for (Vertex v = 0; Margin& margin : other.margins_) {
+    double sum = 0;
+    for_counts(v++, job, [&](std::size_t period, Count) { sum += other.exposures_.mean(period); });
+    margin.exposure = sum;
+    other.pooled_.exposure += sum;
+  }
+  return other;
 }
 
 std::vector<double> Columns::means() const {
@@ -86,40 +115,14 @@ std::vector<double> Columns::means() const {
   return means;
 }
 
-template <class Term>
-double Columns::sum_over(Vertex v, Job& job, const Term& term) const {
-  double sum = 0;
-  for (std::size_t i = v * periods_; const Count count : column(v)) {
-    job.tick(kStage, i++, counts_.size());
-    if (count != kMissing) sum += term(count);
-  }
-  return sum;
-}
-
-double Columns::squares_about(double mean, Vertex v, Job& job) const {
-  return sum_over(v, job, [mean](Count count) { return (count - mean) * (count - mean); });
-}
-
-std::vector<double> Columns::dispersion(Job& job) const {
-  std::vector<double> ratios;
-  ratios.reserve(size());
-  for (Vertex v = 0; const Margin& margin : margins_) {
-    ratios.push_back(variance_over_mean(squares_about(margin.mean(), v++, job), margin));
-  }
-  return ratios;
-}
-
-double Columns::pooled_dispersion(Job& job) const {
-  double squares = 0;
-  for (Vertex v = 0; std::cmp_less(v, size()); ++v)
-    squares += squares_about(pooled_.mean(), v, job);
-  return variance_over_mean(squares, pooled_);
-}
-
 double Columns::independent_loglik(std::span<const double> lam, Job& job) const {
   double sum = 0;
   for (Vertex v = 0; const double mean : lam) {
-    sum += sum_over(v++, job, [mean](Count count) { return log_poisson(count, mean); });
+    double own = 0;
+    for_counts(v++, job, [&](std::size_t period, Count count) {
+      own += log_poisson(count, mean * exposures_.mean(period));
+    });
+    sum += own;
   }
   return sum;
 }

@@ -3,9 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "fit/exposures.hpp"
 #include "mpmrf/vertex.hpp"
 #include "runtime/job.hpp"
 
@@ -19,39 +21,48 @@ class Columns {
   /// One column, or all of them, without the missing values.
   struct Margin {
     double observed = 0;
+    double exposure = 0;  ///< Of the observed counts.
     double events = 0;
     Count largest = 0;
 
-    [[nodiscard]] double mean() const { return events / observed; }
+    [[nodiscard]] double mean() const { return events / exposure; }
   };
 
-  /// `counts` is as for `fit`.
-  Columns(std::span<const double> counts, std::size_t vertices, Job& job);
+  /// `counts` and `exposure` are as for `fit`.
+  Columns(std::span<const double> counts, std::size_t vertices, std::span<const double> exposure,
+          Job& job);
+
+  /// The same counts, which are not copied, with other exposures.
+  [[nodiscard]] Columns exposed(Exposures exposures, Job& job) const;
 
   [[nodiscard]] std::size_t size() const { return margins_.size(); }
   [[nodiscard]] std::size_t periods() const { return periods_; }
   [[nodiscard]] std::span<const Count> column(Vertex v) const {
-    return std::span(counts_).subspan(static_cast<std::size_t>(v) * periods_, periods_);
+    return std::span(*counts_).subspan(static_cast<std::size_t>(v) * periods_, periods_);
   }
+  [[nodiscard]] const Exposures& exposures() const { return exposures_; }
   [[nodiscard]] const Margin& margin(Vertex v) const { return margins_[v]; }
   [[nodiscard]] const Margin& pooled() const { return pooled_; }
 
   /// Throws `VertexError` for a vertex that was never observed.
   [[nodiscard]] std::vector<double> means() const;
-  /// Variance over mean, of each vertex and of all counts; NaN with no events or a single count.
-  [[nodiscard]] std::vector<double> dispersion(Job& job) const;
-  [[nodiscard]] double pooled_dispersion(Job& job) const;
   /// Of independent Poisson counts with these means.
   [[nodiscard]] double independent_loglik(std::span<const double> lam, Job& job) const;
 
- private:
-  /// The sum of term(count) over the counts that a vertex has.
-  template <class Term>
-  double sum_over(Vertex v, Job& job, const Term& term) const;
-  double squares_about(double mean, Vertex v, Job& job) const;
+  /// Calls visit(period, count) for the counts that a vertex has.
+  template <class Visit>
+  void for_counts(Vertex v, Job& job, const Visit& visit) const {
+    const std::span<const Count> counts = column(v);
+    for (std::size_t t = 0; t < periods_; ++t) {
+      job.tick("reading the counts", (v * periods_) + t, counts_->size());
+      if (counts[t] != kMissing) visit(t, counts[t]);
+    }
+  }
 
+ private:
   std::size_t periods_;
-  std::vector<Count> counts_;
+  std::shared_ptr<const std::vector<Count>> counts_;
+  Exposures exposures_;
   std::vector<Margin> margins_;
   Margin pooled_;
 };

@@ -63,7 +63,7 @@ class Likelihood {
     Quadratic result;
     auto& [diagonal, edges, border] = result.information;
     for (Vertex v = 0; std::cmp_less(v, tree_.size()); ++v) {
-      const double expected = columns_.margin(v).observed * point[v];
+      const double expected = columns_.margin(v).exposure * point[v];
       result.gradient.push_back(columns_.margin(v).events - expected);
       diagonal.push_back(expected > 0 ? expected : 1);  // A mean of 0 stays there.
     }

@@ -54,7 +54,7 @@ Estimates estimate_common_mean(const Columns& columns, const Tree& tree, bool co
                             alphas[e] = profile(tables[e], lam, job);
                           }
                         });
-    Slope sum{.first = all.events - (all.observed * lam), .second = -all.observed * lam};
+    Slope sum{.first = all.events - (all.exposure * lam), .second = -all.exposure * lam};
     for (const Profiled& alpha : alphas) {
       sum.first += alpha.slope.first;
       sum.second += alpha.slope.second;
@@ -65,7 +65,7 @@ Estimates estimate_common_mean(const Columns& columns, const Tree& tree, bool co
   double lam = 0;
   if (all.events > 0) {
     // At a peak, lam is the number of clusters over their exposure. The first lies between 1 / d of
-    // the events and all of them, and the second between 1 and the number of counts.
+    // the events and all of them, and the second between one count's and that of all.
     const double low = -std::log(2 * static_cast<double>(columns.size()));
     const double high = std::log(2 * all.observed);
     const auto slope = [&](double log_factor) {

@@ -46,7 +46,7 @@ Estimates estimate_freely(const Columns& columns, const Tree& tree, Job& job) {
       fit.alpha[e] = alpha;
       gains[e] = gain;
       if (!interior) continue;
-      const double shared = table.periods * alpha * std::sqrt(fit.lam[u] * fit.lam[v]);
+      const double shared = table.exposure * alpha * std::sqrt(fit.lam[u] * fit.lam[v]);
       fit.alpha_stderr[e] =
           standard_error(alpha, log_alpha_variance(pair.derivatives(alpha), columns.margin(u),
                                                    columns.margin(v), shared));

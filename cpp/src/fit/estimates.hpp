@@ -11,15 +11,24 @@
 
 namespace mpmrf::detail {
 
+inline constexpr double kUnavailable = std::numeric_limits<double>::quiet_NaN();
+
 struct Estimates {
   std::vector<double> lam;
   std::vector<double> alpha;
   std::vector<double> lam_stderr;
   std::vector<double> alpha_stderr;
   double gain = 0;  ///< Of all the edges together.
+  double mixing = 0;
+  double mixing_stderr = kUnavailable;
 };
 
-inline constexpr double kUnavailable = std::numeric_limits<double>::quiet_NaN();
+/// Estimates with their tree.
+struct Candidate {
+  Tree tree;
+  Estimates estimates;
+  double loglik;
+};
 
 /// From the variance of the estimate's logarithm.
 inline double standard_error(double estimate, double log_variance) {

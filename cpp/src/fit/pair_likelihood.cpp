@@ -36,10 +36,8 @@ PairLikelihood::PairLikelihood(const PairTable& table, double lam_u, double lam_
       ratio_(lam_u == lam_v ? 1 : std::min(lam_u, lam_v) / std::max(lam_u, lam_v)),
       bound_(max_alpha(lam_u, lam_v)) {
   if (!u_is_smaller_) std::swap(small_, large_);
-  double sharable = 0;
-  for (const Cell& cell : table.cells) sharable += cell.periods * cell.low;
-  small_.excess -= sharable;
-  large_.excess -= sharable;
+  small_.excess -= table.sharable;
+  large_.excess -= table.sharable;
 }
 
 double PairLikelihood::z(double share) const {
@@ -56,7 +54,7 @@ double PairLikelihood::gain(double alpha, double barrier) const {
 }
 
 double PairLikelihood::gain_at(double share, double barrier) const {
-  const double common = table_.periods * share * small_.mean;
+  const double common = table_.exposure * share * small_.mean;
   if (share < 1) {
     return common + log_unshared(small_.events + barrier, share) +
            log_unshared(large_.events + barrier, share * ratio_) +
@@ -75,7 +73,7 @@ Slope PairLikelihood::slope_at(double share, const SharedEvents& shared) const {
   const double of_z = both + small + large;
   const double only_small = small_.excess + shared.shortfall;
   const double only_large = large_.excess + shared.shortfall;
-  return {.first = (table_.periods * small_.mean) + (shared.mean * both) - (only_small * small) -
+  return {.first = (table_.exposure * small_.mean) + (shared.mean * both) - (only_small * small) -
                    (only_large * large),
           .second = (shared.variance * of_z * of_z) - (shared.mean * both * both) -
                     (only_small * small * small) - (only_large * large * large)};
@@ -83,8 +81,10 @@ Slope PairLikelihood::slope_at(double share, const SharedEvents& shared) const {
 
 double PairLikelihood::slope_at_zero() const {
   double products = 0;
-  for (const Cell& cell : table_.cells) products += cell.periods * cell.low * cell.high;
-  const double rise = (table_.periods * small_.mean) + (products / large_.mean);
+  for (const Cell& cell : table_.cells) {
+    products += cell.periods * cell.low * cell.high * cell.z_factor;
+  }
+  const double rise = (table_.exposure * small_.mean) + (products / large_.mean);
   const double slope = rise - small_.events - (large_.events * ratio_);
   return std::abs(slope) <= kRounding * rise ? 0 : slope;
 }
@@ -94,15 +94,15 @@ double PairLikelihood::slope_at_bound() const {
   const double gap = large_.mean - small_.mean;
   double fall = large_.excess == 0 ? 0 : large_.excess * small_.mean / gap;
   for (const Cell& cell : table_.cells) {
-    fall += cell.periods * cell.low * gap / (cell.high - cell.low + 1);
+    fall += cell.periods * cell.low * gap / ((cell.high - cell.low + 1) * cell.z_factor);
   }
-  const double rise = (table_.periods * small_.mean) + small_.events;
+  const double rise = (table_.exposure * small_.mean) + small_.events;
   return std::abs(rise - fall) <= kRounding * rise ? 0 : rise - fall;
 }
 
 PairOptimum PairLikelihood::maximise() const {
   PairOptimum best;
-  if (small_.mean == 0 || table_.periods == 0) return best;
+  if (small_.mean == 0 || table_.exposure == 0) return best;
   const auto consider = [&](double share) {
     const double gain = gain_at(share);
     if (gain > best.gain) best = {.alpha = share * bound_, .gain = gain, .interior = share < 1};
@@ -127,10 +127,9 @@ PairOptimum PairLikelihood::maximise() const {
   Lanes zs;
   std::ranges::transform(kScan, zs.begin(), [&](double share) { return z(share); });
   const Lanes means = mean_shared_events(table_.cells, zs, job_);
-  const double sharable = small_.events - small_.excess;
   for (std::size_t i = 0; i < kScan.size(); ++i) {
     advance(kScan[i],
-            slope_at(kScan[i], {.mean = means[i], .shortfall = sharable - means[i]}).first);
+            slope_at(kScan[i], {.mean = means[i], .shortfall = table_.sharable - means[i]}).first);
   }
   advance(1, slope_at_bound());
   if (left_slope >= 0) consider(1);
@@ -152,10 +151,10 @@ GainDerivatives PairLikelihood::derivatives(double alpha, double barrier) const 
 
   const double share = alpha / bound_;
   const SharedEvents shared = share < 1 ? shared_events(table_.cells, z(share), job_)
-                                        : SharedEvents{.mean = small_.events - small_.excess};
+                                        : SharedEvents{.mean = table_.sharable};
   // Each term of the gain is a function of one linear form: log c, log(c / a b), log(c / a) or
   // log(c / b). The last three also move log z, through which the variance enters.
-  const double common = table_.periods * share * small_.mean;
+  const double common = table_.exposure * share * small_.mean;
   add({0.5, 0.5, 1}, common, common);
   Direction of_z = {-0.5, -0.5, 1};
   add(of_z, shared.mean, 0);

@@ -1,7 +1,8 @@
 // What one edge adds to the log-likelihood of independent counts.
 //
 // On a tree, the joint pmf is the product of the margins and, for each edge, of its pair's pmf over
-// that pair's margins. Over n periods with X and Y events, the logarithm of that ratio is the gain
+// that pair's margins. Over an exposure of n with X and Y events, the logarithm of that ratio
+// is the gain
 //
 //     n c + X log(1 - c / a) + Y log(1 - c / b) + log_weight(z),
 //

@@ -19,15 +19,17 @@ struct Cell {
   double low;
   double high;
   double periods;
+  double z_factor = 1;  ///< What multiplies z in them: 1 over their exposure.
 };
 
 /// Over the periods in which both vertices were observed.
 struct PairTable {
-  double periods = 0;
+  double exposure = 0;
   double events_u = 0;
   double events_v = 0;
-  /// Those with low > 0, as no other period can hold a shared event. They are sorted, so that no
-  /// rounding depends on the order of the periods.
+  double sharable = 0;  ///< The sum of the lower counts.
+  /// Those with low > 0, as no other period can hold a shared event. With equal exposures they are
+  /// merged and sorted, so that no rounding depends on the order of the periods.
   std::vector<Cell> cells;
 };
 
@@ -41,7 +43,7 @@ class Tabulator {
 
  private:
   void count_densely(Vertex u, Vertex v, Columns::Count largest);
-  void count_by_sorting(Vertex u, Vertex v);
+  void list(Vertex u, Vertex v);
 
   const Columns& columns_;
   Job& job_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
+#include <vector>
 
 #include "joint/log_mass.hpp"
 
@@ -30,7 +32,7 @@ double log_factorial(double k) { return -log_poisson(k, 1) - 1; }
 double log_weight_at(const Cell& cell, double k, double z) {
   return (log_factorial(cell.low) - log_factorial(cell.low - k)) +
          (log_factorial(cell.high) - log_factorial(cell.high - k)) +
-         ((k * std::log(z)) - log_factorial(k));
+         ((k * std::log(z * cell.z_factor)) - log_factorial(k));
 }
 
 /// The moments of k - origin, under weights scaled so that the origin's is 1.
@@ -60,7 +62,8 @@ Moments sum_from_zero(const Cell& cell, double z) {
 /// The weights are log-concave in k, so each side ends once they are negligible: O(sqrt(low)).
 Moments sum_from_mode(const Cell& cell, double z) {
   // They rise until (x - k) (y - k) z = k + 1. This is the smaller root, in its stable form.
-  const auto [x, y, periods] = cell;
+  const double x = cell.low;
+  const double y = cell.high;
   const double w = 1 / z;
   const double discriminant = ((y - x) * (y - x)) + (w * ((2 * (x + y)) + w + 4));
   const double root = 2 * ((x * y) - w) / (x + y + w + std::sqrt(discriminant));
@@ -85,9 +88,26 @@ void for_each_cell(std::span<const Cell> cells, double z, Job& job, const Visit&
   constexpr std::size_t kCellsPerCheckpoint = 128;
   for (std::size_t seen = 0; const Cell& cell : cells) {
     if (++seen % kCellsPerCheckpoint == 0) job.checkpoint("fitting", 0);
-    const bool from_zero = cell.low <= kShortSum && cell.low * cell.high * z <= kSteepestStart;
-    visit(cell, from_zero ? sum_from_zero(cell, z) : sum_from_mode(cell, z));
+    const double own = z * cell.z_factor;
+    const bool from_zero = cell.low <= kShortSum && cell.low * cell.high * own <= kSteepestStart;
+    visit(cell, from_zero ? sum_from_zero(cell, own) : sum_from_mode(cell, own));
   }
+}
+
+/// Visits the cells whose weights add up to less than 10^241 in a few terms, and returns the
+/// others.
+template <class Visit>
+std::vector<Cell> for_short_cells(std::span<const Cell> cells, const Lanes& z, const Visit& visit) {
+  const double limit = 1e15 / std::ranges::max(z);
+  std::vector<Cell> others;
+  for (const Cell& cell : cells) {
+    if (cell.low <= kShortSum && cell.high * cell.z_factor <= limit) {
+      visit(cell);
+    } else {
+      others.push_back(cell);
+    }
+  }
+  return others;
 }
 
 }  // namespace
@@ -120,27 +140,48 @@ double log_last_weight(std::span<const Cell> cells, double z) {
 }
 
 Lanes mean_shared_events(std::span<const Cell> cells, const Lanes& z, Job& job) {
-  const auto first_long =
-      std::ranges::partition_point(cells, [](const Cell& cell) { return cell.low <= kShortSum; });
   Lanes means{};
-  for (const Cell& cell : std::span(cells.begin(), first_long)) {
+  const std::vector<Cell> others = for_short_cells(cells, z, [&](const Cell& cell) {
     // Horner's rule for the total weight and for z times its derivative, a lane per z.
     Lanes total;
     Lanes moment{};
     total.fill(1);
     for (auto k = static_cast<int>(cell.low); k > 0; --k) {
-      const double step = short_step(cell, k);
+      const double step = short_step(cell, k) * cell.z_factor;
       for (std::size_t i = 0; i < z.size(); ++i) {
         moment[i] = step * z[i] * (total[i] + moment[i]);
         total[i] = 1 + (step * z[i] * total[i]);
       }
     }
     for (std::size_t i = 0; i < z.size(); ++i) means[i] += cell.periods * moment[i] / total[i];
-  }
-  for (std::size_t i = 0; i < z.size(); ++i) {
-    means[i] += shared_events({first_long, cells.end()}, z[i], job).mean;
-  }
+  });
+  for (std::size_t i = 0; i < z.size(); ++i) means[i] += shared_events(others, z[i], job).mean;
   return means;
+}
+
+Lanes log_weights(std::span<const Cell> cells, const Lanes& z, Job& job) {
+  // The weights are multiplied, and a logarithm is taken only before they could overflow.
+  constexpr double kLargestProduct = 1e60;
+  const auto largest = static_cast<std::size_t>(std::ranges::max_element(z) - z.begin());
+  Lanes logs{};
+  Lanes product;
+  product.fill(1);
+  const auto take_logs = [&] {
+    for (std::size_t i = 0; i < z.size(); ++i) logs[i] += std::log(std::exchange(product[i], 1));
+  };
+  const std::vector<Cell> others = for_short_cells(cells, z, [&](const Cell& cell) {
+    Lanes total;
+    total.fill(1);
+    for (auto k = static_cast<int>(cell.low); k > 0; --k) {
+      const double step = short_step(cell, k) * cell.z_factor;
+      for (std::size_t i = 0; i < z.size(); ++i) total[i] = 1 + (step * z[i] * total[i]);
+    }
+    for (std::size_t i = 0; i < z.size(); ++i) product[i] *= total[i];
+    if (product[largest] > kLargestProduct) take_logs();
+  });
+  take_logs();
+  for (std::size_t i = 0; i < z.size(); ++i) logs[i] += log_weight(others, z[i], job);
+  return logs;
 }
 
 }  // namespace mpmrf::detail

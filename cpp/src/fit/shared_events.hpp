@@ -4,6 +4,8 @@
 // and Y. Given the counts x and y, K = k has a chance proportional to the weight
 //
 //     C(x, k) C(y, k) k! z^k,    where z = c / ((a - c) (b - c)).
+//
+// An exposure multiplies a, b and c, and so divides z.
 #pragma once
 
 #include <array>
@@ -32,7 +34,10 @@ double log_last_weight(std::span<const Cell> cells, double z);
 
 using Lanes = std::array<double, 8>;
 
-/// `SharedEvents::mean` at several z at once. No z times a count may exceed 10^15.
+/// `SharedEvents::mean` at several z at once.
 Lanes mean_shared_events(std::span<const Cell> cells, const Lanes& z, Job& job);
+
+/// `log_weight` at several z at once, for cells of one period each.
+Lanes log_weights(std::span<const Cell> cells, const Lanes& z, Job& job);
 
 }  // namespace mpmrf::detail

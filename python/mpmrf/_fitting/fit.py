@@ -15,12 +15,15 @@ from mpmrf._edges import EdgesLike
 from mpmrf._errors import FitWarning, VertexError
 from mpmrf._evidence import Evidence
 from mpmrf._fitting.checks import check
+from mpmrf._fitting.options import Mixing, by_period, checked_mixing, exposure_values
 from mpmrf._fitting.result import Fit
 from mpmrf._labels import Labels
 from mpmrf._model import MPMRF
 from mpmrf._tree import Tree
 
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+
     from numpy.typing import ArrayLike
 
 
@@ -30,6 +33,8 @@ def fit(
     *,
     common_mean: bool = False,
     common_alpha: bool = False,
+    mixing: Mixing = False,
+    exposure: ArrayLike | Mapping[Any, float] | None = None,
 ) -> Fit:
     """Fit a model to counts by maximum likelihood.
 
@@ -46,6 +51,12 @@ def fit(
     common_alpha
         One alpha for all edges. With `common_mean` too, one row on ``Tree.series(d)`` is the fit of
         a Poisson INAR(1) time series.
+    mixing
+        True estimates the model's factor for good and bad years. ``"auto"`` keeps it only if it
+        lowers the AIC.
+    exposure
+        A known, positive multiplier of the means for each period, such as the number of policies.
+        `lam` is then per unit of it. A Series or a mapping is matched to a DataFrame's index.
 
     Warns
     -----
@@ -61,15 +72,23 @@ def fit(
     given = tree if tree is None or isinstance(tree, Tree) else Tree(tree)
     labels = Labels.checked(list(counts.columns)) if hasattr(counts, "columns") else None
     values = _array(counts) if labels is None else _frame(counts, labels)
-    result = fit_labelled(values, labels, given, common_mean, common_alpha)
+    exposure = by_period(exposure, counts)
+    result = fit_labelled(values, labels, given, common_mean, common_alpha, mixing, exposure)
     for message in result.warnings:
         warnings.warn(message, FitWarning, stacklevel=2)
     return result
 
 
 def fit_labelled(
-    counts: Floats, labels: Labels | None, tree: Tree | None, common_mean: bool, common_alpha: bool
+    counts: Floats,
+    labels: Labels | None,
+    tree: Tree | None,
+    common_mean: bool,
+    common_alpha: bool,
+    mixing: Mixing = False,
+    exposure: Any = None,
 ) -> Fit:
+    mixing, exposures = checked_mixing(mixing), exposure_values(exposure, len(counts))
     if tree is not None:
         if labels is not None:
             counts = counts[:, tree._labels.permutation(labels.all(), "counts")]
@@ -84,16 +103,21 @@ def fit_labelled(
             None if tree is None else tree._core,
             common_mean,
             common_alpha,
+            mixing,
+            exposures,
         )
     except VertexError as error:
         raise labels.explain(error) from None
     fitted_tree = Tree._wrap(core.tree(), labels) if tree is None else tree
-    model = MPMRF(fitted_tree, core.lam(), core.alpha())
-    findings = check(counts, model, figures["dispersion"], common_mean)
+    model = MPMRF(fitted_tree, core.lam(), core.alpha(), mixing=core.mixing())
+    findings = check(counts, exposures, model, common_mean, mixing)
     totals = counts.sum(axis=1)
     complete = ~np.isnan(totals)
     evidence = Evidence(
-        len(counts), totals=tuple(totals[complete].tolist()), warnings=findings.warnings
+        len(counts),
+        totals=tuple(totals[complete].tolist()),
+        exposures=() if exposure is None else tuple(exposures[complete].tolist()),
+        warnings=findings.warnings,
     )
     return Fit(
         model=model._with_evidence(evidence),
@@ -104,6 +128,8 @@ def fit_labelled(
         _tree_given=tree is not None,
         _common_mean=bool(common_mean),
         _common_alpha=bool(common_alpha),
+        _mixing=mixing,
+        _exposed=exposure is not None,
         **figures,
     )
 

@@ -23,6 +23,7 @@ def summarise(fit: Fit, with_warnings: bool = True) -> str:
     sections = [
         _heading(fit),
         _comparison(fit),
+        _factor(fit),
         _means(fit),
         _alphas(fit),
         *(textwrap.fill(printable(remark), 88) for remark in remarks),
@@ -52,7 +53,9 @@ def _heading(fit: Fit) -> str:
 def _comparison(fit: Fit) -> str:
     means = 1 if fit._common_mean else len(fit.model.tree)
     findings, kind = fit._findings, "Composite log-likelihood" if fit.missing else "Log-likelihood"
-    variances = findings.model_variance, fit.model.lam.sum(), findings.observed_variance
+    independent = findings.independent_variance or fit.model.lam.sum()
+    variances = findings.model_variance, independent, findings.observed_variance
+    ratio = "Variance / mean" + (", given the factor" if fit.model.mixing else " of a count")
     return _table(
         [
             ("", "Model", "Independence", "Observed"),
@@ -60,9 +63,17 @@ def _comparison(fit: Fit) -> str:
             ("Parameters", f"{fit.parameters:,}", f"{means:,}", ""),
             ("AIC", f"{fit.aic:.4f}", f"{2 * (means - fit.independent_loglik):.4f}", ""),
             ("Variance of the total", *map(figure, variances)),
-            ("Variance / mean of a count", figure(1), figure(1), figure(findings.dispersion)),
+            (ratio, figure(1), figure(1), figure(findings.dispersion)),
         ]
     )
+
+
+def _factor(fit: Fit) -> str:
+    if not fit.model.mixing:
+        return ""
+    figures = fit.model.mixing, fit.mixing_stderr, fit.loglik - fit.unmixed_loglik
+    header = "Shared factor", "mixing", "Std. error", "Gain in log-likelihood"
+    return _table([header, ("(all)", *map(figure, figures))])
 
 
 def _means(fit: Fit) -> str:
@@ -98,6 +109,15 @@ def _alpha_error(fit: Fit, edge: int) -> str:
 
 
 def _remarks(fit: Fit) -> Iterator[str]:
+    if fit._mixing == "auto" and not fit.model.mixing:
+        yield "The model has no mixing, as a shared factor would not lower the AIC."
+    elif fit._mixing and not fit.model.mixing:
+        yield "The likeliest mixing is 0: the counts show no sign of a shared factor."
+    if fit._exposed:
+        yield (
+            "Each lam is per unit of exposure, so scale the model to the exposure of the period "
+            "ahead. The variances are for the periods observed, about what their exposures predict."
+        )
     if fit.missing:
         yield (
             f"Missing values: {fit.missing:,} of {fit.periods * len(fit.model.tree):,} cells. Each "
