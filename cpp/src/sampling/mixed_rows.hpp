@@ -89,7 +89,7 @@ class MixedRows {
   }
 
   void look_up_fresh(double rate, const std::uint8_t* bytes) {
-    const PoissonGuide& guide = PoissonGuide::shared();
+    const PoissonGuide guide = PoissonGuide::shared();
     std::uint8_t* fresh = fresh_.data();
     for (std::size_t r = 0; const double factor : factors_) {
       fresh[r] = guide.look_up(rate * factor, bytes[r]);
@@ -100,11 +100,13 @@ class MixedRows {
   /// Writes the counts that the bytes have settled, and lists the other rows.
   std::span<const std::uint32_t> add_settled(Count* child) {
     const std::size_t rows = factors_.size();
+    const std::uint8_t* inherited = inherited_.data();
+    const std::uint8_t* fresh = fresh_.data();
+    for (std::size_t r = 0; r < rows; ++r) child[r] = static_cast<Count>(inherited[r] + fresh[r]);
     std::size_t size = 0;
-    for (std::size_t r = 0; r < rows; ++r) child[r] = static_cast<Count>(inherited_[r] + fresh_[r]);
     for (std::uint32_t r = 0; r < rows; ++r) {
       open_[size] = r;
-      size += std::max(inherited_[r], fresh_[r]) == kOpen ? 1 : 0;
+      size += (std::max(inherited[r], fresh[r]) + 1U) >> 8;  // With no branch: 1 for `kOpen`.
     }
     return std::span(open_).first(size);
   }

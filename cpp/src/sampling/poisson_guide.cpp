@@ -31,22 +31,23 @@ class Quantiles {
 
 }  // namespace
 
-PoissonGuide::PoissonGuide() {
+std::vector<std::uint8_t> PoissonGuide::tabulate() {
   constexpr auto kRanges = static_cast<std::size_t>(kLargestMean * kRangesPerUnit);
-  counts_.assign((kRanges + 1) << 8, kOpen);
+  std::vector<std::uint8_t> counts((kRanges + 1) << 8, kOpen);
   for (std::size_t range = 0; range < kRanges; ++range) {
     Quantiles lowest(static_cast<double>(range) / kRangesPerUnit);
     Quantiles highest(static_cast<double>(range + 1) / kRangesPerUnit);
     for (std::size_t byte = 0; byte < 255; ++byte) {  // The last holds the whole tail.
       const std::int64_t count = lowest.at(static_cast<double>(byte) / 256);
       if (count != highest.at(static_cast<double>(byte + 1) / 256)) continue;
-      counts_[(range << 8) | byte] = static_cast<std::uint8_t>(count);
+      counts[(range << 8) | byte] = static_cast<std::uint8_t>(count);
     }
   }
+  return counts;
 }
 
-const PoissonGuide& PoissonGuide::shared() {
-  return once([] { return PoissonGuide(); });
+PoissonGuide PoissonGuide::shared() {
+  return PoissonGuide(once([] { return tabulate(); }).data());
 }
 
 std::int64_t PoissonGuide::settle(double mean, std::uint8_t byte, RandomStream& random) {

@@ -16,8 +16,8 @@ class PoissonGuide {
  public:
   static constexpr std::uint8_t kOpen = 255;
 
-  /// The one guide, of half a megabyte, which is made when first needed.
-  static const PoissonGuide& shared();
+  /// A view of the one table, of half a megabyte, which is made when first needed.
+  static PoissonGuide shared();
 
   /// The count, or `kOpen`.
   [[nodiscard]] std::uint8_t look_up(double mean, std::uint8_t byte) const {
@@ -32,9 +32,11 @@ class PoissonGuide {
   static constexpr double kLargestMean = 64;
   static constexpr double kRangesPerUnit = 32;
 
-  PoissonGuide();
+  explicit PoissonGuide(const std::uint8_t* counts) : counts_(counts) {}
 
-  std::vector<std::uint8_t> counts_;
+  static std::vector<std::uint8_t> tabulate();
+
+  const std::uint8_t* counts_;
 };
 
 }  // namespace mpmrf::detail
