@@ -46,7 +46,7 @@ def test_with_no_alpha_the_counts_are_negative_multinomial(alpha, mixing):
 
 @pytest.mark.parametrize("mixing", MIXINGS)
 @pytest.mark.parametrize("alpha", [1e-6, 0.5, 1 - 2.0**-30])
-@pytest.mark.parametrize(("u", "v"), [(1, 1), (3, 9), (64, 70), (65, 65), (300, 200)])
+@pytest.mark.parametrize(("u", "v"), [(1, 1), (3, 9), (60, 70), (256, 256), (300, 257)])
 def test_a_pair_splits_into_three_negative_multinomial_counts(u, v, alpha, mixing):
     lam = [32 * alpha, 32 * (1 - alpha), 32 * (1 - alpha)]
     terms = [negative_multinomial([k, u - k, v - k], lam, mixing) for k in range(min(u, v) + 1)]

@@ -194,3 +194,8 @@ def test_matplotlib_is_needed_only_for_pictures(tmp_path):
 def test_no_vertex_of_a_small_tree_hides_another(ax, tree):
     dots = plot.tree(MPMRF(tree, 1, 0.5), ax=ax).collections[1]
     assert pdist(dots.get_offsets()).min() > 0.8 * np.sqrt(dots.get_sizes()[0])
+
+
+def test_the_key_of_a_tree_shows_a_mixing_factor(ax):
+    plot.tree(MPMRF(Tree.series(3), 1, 0.5, mixing=0.44), [1, 2, 3], ax=ax)
+    assert {"alpha 0.5", "mixing 0.44"} <= shown_texts(ax)

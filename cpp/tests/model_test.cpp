@@ -1,6 +1,7 @@
 // The model as a C++ program sees it. The Python tests hold the mathematics to its references.
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <complex>
 #include <cstdint>
@@ -22,6 +23,24 @@ TEST_CASE("bad parameters name their vertex or edge") {
   CHECK_THROWS_WITH_AS(Model(Tree::series(2), 1.0, 1.5),
                        "alpha of edge (0, 1) is 1.5; it must be between 0 and 1", VertexError);
   CHECK_THROWS_AS(Model(Tree::series(3), {1, 1}, 0.0), std::invalid_argument);
+}
+
+TEST_CASE("a mixing factor of 1 makes a count geometric") {
+  const Model model = chain().mixed(1).scaled(2).submodel(std::vector{0});
+  CHECK(model.var()[0] == 6);
+  CHECK(model.pmf(std::vector{5.0})[0] == Approx(32.0 / 729).epsilon(1e-13).scale(0));
+  CHECK(model.pgf(std::vector{0.5})[0] == Approx(0.5).epsilon(1e-15));
+  const std::vector<std::int64_t> sample = model.rvs(90'000, 1);
+  CHECK(std::abs(std::ranges::count(sample, 0) - 30'000) < 4 * 142);
+}
+
+TEST_CASE("a mixing factor adds to every covariance, and can be taken off again") {
+  const Model model = chain().mixed(0.5);
+  CHECK(model.cov()[2] == Approx(0.25 + 1).epsilon(1e-15));
+  CHECK(model.mixed(0).cov() == chain().cov());
+  CHECK(supermodular_order(model, chain()) == Order::incomparable);
+  CHECK_THROWS_AS(static_cast<void>(model.mixed(-1)), std::invalid_argument);
+  CHECK_THROWS_AS(static_cast<void>(model.scaled(std::nan(""))), std::invalid_argument);
 }
 
 TEST_CASE("no event at all has the chance exp(-cluster rate), by the pmf and by the pgf") {

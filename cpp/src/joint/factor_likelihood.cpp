@@ -11,8 +11,9 @@ namespace {
 
 constexpr std::string_view kStage = "joint pmf";
 
-// With these, no product overflows up to 100 times `top`. Only low degrees are needed beyond that.
-constexpr double kMostDegree = 64;
+// No product overflows: the integral needs z / top only where its power of that degree is below
+// 1e120.
+constexpr double kMostDegree = 256;
 constexpr double kLargestCoefficient = 1e130;
 constexpr double kLargestProduct = 1e40;
 

@@ -91,7 +91,7 @@ def tree(
 
     segments = np.column_stack([places[part.parents[1:]], places[1:]])
     thickest = np.clip(0.7 * radius, 1.2, 4)
-    _draw_edges(ax, segments, total.model.alpha[part.edges], thickest)
+    _draw_edges(ax, segments, total.model.alpha[part.edges], thickest, total.model.mixing)
     colours = _draw_vertices(ax, places, values, radius, label)
     if short and radius >= 5:
         for place, name, colour in zip(places, names, colours, strict=True):
@@ -156,7 +156,9 @@ def _radius(places: Complexes, most: float) -> float:
     return float(np.clip(0.48 * np.quantile(np.partition(gaps, 1)[:, 1], 0.2), 1.1, most))
 
 
-def _draw_edges(ax: Axes, segments: Complexes, alpha: Floats, thickest: float) -> None:
+def _draw_edges(
+    ax: Axes, segments: Complexes, alpha: Floats, thickest: float, mixing: float
+) -> None:
     def widths(alpha: Floats) -> Floats:
         return thickest * (0.08 + 0.92 * alpha)
 
@@ -172,6 +174,9 @@ def _draw_edges(ax: Axes, segments: Complexes, alpha: Floats, thickest: float) -
         ends = np.unique([alpha.min(), alpha.max()])
         keys = [Line2D([], [], color=_EDGE_COLOUR, linewidth=width) for width in widths(ends)]
         names = [f"alpha {value:.2g}" for value in ends]
+        if mixing:
+            keys.append(Line2D([], [], linestyle="none"))
+            names.append(f"mixing {mixing:.2g}")
         ax.legend(keys, names, loc="lower right", frameon=False, fontsize=8, borderaxespad=0.3)
 
 
