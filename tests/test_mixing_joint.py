@@ -44,6 +44,16 @@ def test_with_no_alpha_the_counts_are_negative_multinomial(alpha, mixing):
     assert_allclose(model.logpmf(rows), expected, rtol=1e-12)
 
 
+@pytest.mark.parametrize("count", [0, 3])
+def test_rounding_does_not_add_up_over_a_million_vertices(count):
+    d, lam = 10**6, 0.1
+    # The total is negative binomial, and is spread over the vertices by a multinomial law.
+    spread = special.gammaln(d * count + 1) - d * (special.gammaln(count + 1) + count * np.log(d))
+    expected = negative_multinomial([d * count], [d * lam], 1e-3) + spread
+    model = MPMRF(Tree.series(d), lam, 1e-30, mixing=1e-3)
+    assert model.logpmf(np.full(d, count)) == pytest.approx(expected, rel=1e-13)
+
+
 @pytest.mark.parametrize("mixing", MIXINGS)
 @pytest.mark.parametrize("alpha", [1e-6, 0.5, 1 - 2.0**-30])
 @pytest.mark.parametrize(("u", "v"), [(1, 1), (3, 9), (60, 70), (256, 256), (300, 257)])

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 #include <numbers>
 #include <numeric>
@@ -15,6 +16,7 @@
 #include "joint/log_mass.hpp"
 #include "law/cluster_count.hpp"
 #include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
 
 namespace mpmrf::detail {
@@ -82,8 +84,8 @@ double mixed_logpmf(std::span<const Link> links, double mixing, std::span<const 
   require_countable(counts);
   const double a = 1 / (mixing * mixing);
   const double events = std::accumulate(counts.begin(), counts.end(), 0.0);
-  double rate = 0;
-  for (const Link& link : links) rate += link.thinning.fresh;
+  const double rate =
+      accurate_sum(std::ssize(links), [&](std::int64_t i) { return links[i].thinning.fresh; });
   if (events == 0) return ClusterCount{mixing * mixing}.log_pgf(0 - rate);
 
   // The peak would be here if every event were a cluster of its own.

@@ -108,7 +108,7 @@ double FactorLikelihood::log_factor(const Link& link, double z) const {
 
 template <std::size_t Size>
 std::array<double, Size> FactorLikelihood::log_rest(const std::array<double, Size>& z) const {
-  std::array<double, Size> sums{};
+  std::array<CompensatedSum, Size> sums{};
   std::array<double, Size> products{};
   std::array<double, Size> y{};
   products.fill(1);
@@ -132,16 +132,18 @@ std::array<double, Size> FactorLikelihood::log_rest(const std::array<double, Siz
     if (i % kEdgesPerCheckpoint == 0) job_.checkpoint(kStage, 0);
     for (std::size_t n = 0; n < Size; ++n) sums[n] += log_factor(*wide_[i], z[n]);
   }
-  return sums;
+  std::array<double, Size> logarithms{};
+  std::ranges::transform(sums, logarithms.begin(), &CompensatedSum::value);
+  return logarithms;
 }
 
 FactorLikelihood::Anchor FactorLikelihood::at(double z) const {
-  double log_pmf = 0;
+  CompensatedSum log_pmf;
   for (std::size_t i = 1; const Link& link : links_) {
     if (i++ % kEdgesPerCheckpoint == 0) job_.checkpoint(kStage, 0);
     log_pmf += log_factor(link, z);
   }
-  return {.z = z, .log_pmf = log_pmf, .log_rest = log_rest(std::array{z}).front()};
+  return {.z = z, .log_pmf = log_pmf.value(), .log_rest = log_rest(std::array{z}).front()};
 }
 
 FactorLikelihood::Block FactorLikelihood::log_ratios(const Anchor& anchor,
@@ -151,7 +153,7 @@ FactorLikelihood::Block FactorLikelihood::log_ratios(const Anchor& anchor,
   Block ratios = log_rest(z);
   for (std::size_t n = 0; n < z.size(); ++n) {
     ratios[n] = (ratios[n] - anchor.log_rest) +
-                ((power_ * shifts[n]) - (rate_ * anchor.z * std::expm1(shifts[n])));
+                ((power_ * shifts[n]) - (rate_.value() * anchor.z * std::expm1(shifts[n])));
   }
   return ratios;
 }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/links.hpp"
+#include "numeric/compensated.hpp"
 #include "runtime/job.hpp"
 
 namespace mpmrf::detail {
@@ -56,11 +57,12 @@ class FactorLikelihood {
   double top_;
   Job& job_;
   bool possible_ = true;
-  double power_ = 0;  // All edges but the wide ones give z^power exp(-z rate), times
-  double rate_ = 0;   // polynomials in z / top that start with 1.
-  std::vector<double> coefficients_;
-  std::vector<std::size_t> ends_;  // Of each polynomial's coefficients.
-  std::vector<const Link*> wide_;  // Whose polynomials are too long or too steep to store.
+  // All edges but the wide ones give z^power exp(-z rate) times polynomials in z / top.
+  double power_ = 0;
+  CompensatedSum rate_;
+  std::vector<double> coefficients_;  // Each polynomial's first is 1.
+  std::vector<std::size_t> ends_;     // Of each polynomial's coefficients.
+  std::vector<const Link*> wide_;     // Whose polynomials are too long or too steep to store.
 };
 
 }  // namespace mpmrf::detail

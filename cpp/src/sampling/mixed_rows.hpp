@@ -48,7 +48,7 @@ class MixedRows {
       std::int64_t count = inherited_[r];
       if (parent[r] > kMostTabled) {
         count = draw_binomial(parent[r], theta, lost, random);
-      } else if (const std::uint64_t bits = random.bits(); count == kOpen) {
+      } else if (const std::uint64_t bits = random.bits(); inherited_[r] == kOpen) {
         // The bits are spent either way, or the size of the batch would change the next ones.
         const std::uint8_t byte = inherited_bytes[r];
         count = table_.search(parent[r], to_uniform(byte, bits),
