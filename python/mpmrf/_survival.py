@@ -1,14 +1,23 @@
-"""A SciPy distribution, old or new style, as the survival function that the core calls."""
+"""A SciPy distribution, old or new style, as the survival function that the core calls.
+
+Where SciPy has no formula for a tail, its own is slow, or is 1 - cdf and so loses its digits. We
+then add up the density instead.
+"""
+
+from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from mpmrf._arrays import Floats, as_floats
 
-# Without a formula of its own, SciPy adds up a discrete law's pmf from the start for every point.
-_LONGEST_SUM = 1e7
+if TYPE_CHECKING:
+    from mpmrf._density import Function
+
+_OCTAVES = 2.0 ** np.r_[-8:64, 64:1000:16]
+_DIP = 1e-7  # Up to this far below 0, a probability is a numerical integral's error.
 
 
 class Survival:
@@ -17,36 +26,210 @@ class Survival:
     end: float
 
     def __init__(self, dist: Any) -> None:
-        self._dist = dist
-        self._name = "sf" if hasattr(dist, "sf") else "ccdf"
-        if not callable(getattr(dist, self._name, None)):
+        if not callable(getattr(dist, "sf", getattr(dist, "ccdf", None))):
             raise TypeError(
                 f"dist is a {type(dist).__name__}; it must be a distribution, with sf or ccdf"
             )
         if getattr(dist, "numargs", 0):
             raise TypeError(f"dist lacks its parameters; call it, as {dist.name}({dist.shapes})")
-        ends = np.asarray(dist.support() if hasattr(dist, "support") else (), np.float64)
-        start, self.end = ends.tolist() if ends.shape == (2,) else (-math.inf, math.inf)
-
-        # Between its atoms, the sf of a law on the integers may be interpolated, or NaN.
-        family = getattr(dist, "dist", dist)
-        kinds = {kind.__name__: kind for kind in type(family).__mro__}
-        self._atom: float | None = None
-        self._summed = False
-        if kinds.keys() & {"rv_discrete", "DiscreteDistribution"} and not hasattr(family, "xk"):
-            self._atom = start if math.isfinite(start) else float(dist.median())
-            self._summed = "rv_discrete" in kinds and all(
-                getattr(type(family), name, None) is getattr(kinds["rv_discrete"], name, None)
-                for name in ("_sf", "_cdf")
-            )
+        self._dist = dist
+        self._start, self.end = _support(dist)
+        self._function: Function | None = None
 
     def __call__(self, x: Floats) -> Floats:
-        if self._atom is not None:
-            x = self._atom + np.floor(x - self._atom)
-            if self._summed and min(x.max(), self.end) - self._atom > _LONGEST_SUM:
-                raise ValueError("SciPy has no formula for this distribution's tail; give a limit")
         with np.errstate(all="ignore"):  # The core looks far into the tail.
-            sf = as_floats(getattr(self._dist, self._name)(x), "the survival function")
+            if self._function is None:
+                self._function = _function(self._dist, self._start, self.end)
+            sf = as_floats(self._function(x), "the survival function")
         if sf.shape != x.shape:
             raise ValueError("dist must be one distribution, not an array of them")
+        return np.where(sf > -_DIP, np.maximum(sf, 0), sf) if sf.min(initial=0) < 0 else sf
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_dist": self._dist}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Survival.__init__(self, state["_dist"])
+
+
+class _Law(NamedTuple):
+    """One distribution. Its `formula` is the best that `sf` rests on."""
+
+    sf: Function
+    density: Function | None
+    formula: Literal["sf", "cdf", "density"]
+    start: float
+    end: float
+
+
+def _support(dist: Any) -> tuple[float, float]:
+    """The ends of one distribution, as far as it tells."""
+    ends = np.asarray(dist.support() if hasattr(dist, "support") else (), np.float64)
+    start, end = ends.tolist() if ends.shape == (2,) else (-math.inf, math.inf)
+    return start, end
+
+
+def _function(dist: Any, start: float, end: float) -> Function:
+    family = getattr(dist, "dist", dist)
+    kinds = {kind.__name__: kind for kind in type(family).__mro__}
+    sf: Function = dist.sf if hasattr(dist, "sf") else dist.ccdf
+    if math.isnan(start) or hasattr(family, "xk"):  # Bad parameters, or a list of atoms.
         return sf
+    if "Mixture" in kinds and hasattr(dist, "components"):
+        parts = [Survival(part) for part in dist.components]
+        return lambda x: np.tensordot(dist.weights, [part(x) for part in parts], 1)
+
+    base = kinds.get("rv_continuous", kinds.get("rv_discrete"))
+    formula = _new_formula(dist) if base is None else _old_formula(family, base)
+    if kinds.keys() & {"rv_discrete", "DiscreteDistribution"}:
+        if np.ndim(dist.support()[0]) > 0:
+            return lambda x: sf(dist.median() + np.floor(x - dist.median()))
+        return _discrete(_Law(sf, dist.pmf, formula, start, end), dist)
+    if base is not None and not _overrides(family, base, "sf") and _is_plain(dist, family):
+        return _by_standard_form(dist, family, base, formula)
+    single = not hasattr(dist, "support") or np.ndim(dist.support()[0]) == 0
+    return _continuous(
+        _Law(sf, getattr(dist, "pdf", None) if single else None, formula, start, end)
+    )
+
+
+def _overrides(family: Any, base: type, *names: str) -> bool:
+    methods = ((getattr(family, name), getattr(base, name)) for name in names)
+    return any(getattr(own, "__func__", None) is not general for own, general in methods)
+
+
+def _is_plain(dist: Any, family: Any) -> bool:
+    return dist is family or type(dist).sf.__qualname__ == "rv_frozen.sf"
+
+
+def _old_formula(family: Any, base: type) -> Literal["sf", "cdf", "density"]:
+    # Some laws' own sf is one numerical integral for each point.
+    calls = getattr(getattr(family._sf, "__code__", None), "co_names", ())
+    integrates = any("integrate" in name or name == "quad" for name in calls)
+    if _overrides(family, base, "sf", "_sf"):
+        return "cdf" if integrates else "sf"
+    return "cdf" if _overrides(family, base, "_cdf") else "density"
+
+
+def _new_formula(dist: Any) -> Literal["sf", "cdf", "density"]:
+    def has(name: str) -> bool:
+        try:
+            getattr(dist, name)(np.ones(1), method="formula")
+        except NotImplementedError:
+            return False
+        return True
+
+    if not type(dist).__module__.startswith("scipy.") or hasattr(dist, "sf") or has("ccdf"):
+        return "sf"
+    return "cdf" if has("cdf") else "density"
+
+
+def _by_standard_form(dist: Any, family: Any, base: type, formula: Any) -> Function:
+    """Of an old-style continuous law, any of whose parameters may be arrays."""
+    shapes, loc, scale = family._parse_args(*getattr(dist, "args", ()), **getattr(dist, "kwds", {}))
+    loc, scale = np.asarray(loc), np.where(np.greater(scale, 0), scale, np.nan)
+    shapes = np.broadcast_arrays(*shapes)
+
+    def standard(*values: Any) -> Function:
+        arrays = [np.atleast_1d(value) for value in values]
+        if not np.all(family._argcheck(*arrays)):
+            return lambda z: np.full(z.shape, np.nan)
+        start, end = (np.asarray(each, np.float64).item() for each in family._get_support(*values))
+
+        def sf(z: Floats) -> Any:
+            # SciPy's checks take several times as long as most formulas.
+            if formula != "sf" or np.isnan(z).any():
+                return family.sf(z, *values)
+            result, inside = (z <= start).astype(np.float64), (z > start) & (z < end)
+            if (points := z[inside]).size:
+                result[inside] = family._sf(points, *(a.repeat(len(points)) for a in arrays))
+            return result
+
+        def pdf(z: Floats) -> Any:
+            try:
+                return family.pdf(z, *values)
+            except (TypeError, ValueError):  # SciPy's own sf needs a density only of numbers.
+                return np.array([_or_zero(family._pdf, at, *values) for at in z])
+
+        density = pdf if _overrides(family, base, "_pdf", "_logpdf") else None
+        return _continuous(_Law(sf, density, formula, start, end))
+
+    if all(shape.ndim == 0 for shape in shapes):
+        function = standard(*(shape[()] for shape in shapes))
+        return lambda x: function((x - loc) / scale)
+    if formula == "sf":
+        return dist.sf  # type: ignore[no-any-return]
+
+    distinct, which = np.unique(np.reshape(shapes, (len(shapes), -1)), axis=1, return_inverse=True)
+    functions = [standard(*values) for values in distinct.T]
+
+    def each_by_its_own(x: Floats) -> Floats:
+        z, owner = np.broadcast_arrays((x - loc) / scale, which.reshape(shapes[0].shape))
+        order = np.argsort(owner, axis=None, kind="stable")
+        groups = np.split(z.reshape(-1)[order], np.bincount(owner.flat).cumsum())
+        result = np.empty(z.shape)
+        result.flat[order] = np.concatenate([f(g) for f, g in zip(functions, groups, strict=False)])
+        return result
+
+    return each_by_its_own
+
+
+def _or_zero(function: Any, *arguments: Any) -> Any:
+    try:
+        return function(*arguments)
+    except (OverflowError, ZeroDivisionError):
+        return 0.0
+
+
+def _gives_out(law: _Law, density: Function) -> bool:
+    """Whether `sf` stops falling, or reaches 0, where the density shows that the tail goes on."""
+    origin = law.start if math.isfinite(law.start) else 0
+    sf = np.asarray(law.sf(origin + _OCTAVES))
+    stuck = ~(sf[1:] > 0) | ((sf[1:] >= sf[:-1]) & (sf[:-1] < 1e-9))
+    if sf.shape != _OCTAVES.shape or not stuck.any() or sf[stuck.argmax()] < 1e-30:
+        return False
+    offset = _OCTAVES[1:][stuck][:1]
+    return bool(offset * density(origin + offset) > 1e-250)
+
+
+def _continuous(law: _Law) -> Function:
+    if law.density is None or (law.formula != "density" and law.end < math.inf):
+        return law.sf
+    try:
+        if law.formula == "sf" and not _gives_out(law, law.density):
+            return law.sf
+        from mpmrf._density import IntegratedDensity
+
+        table = IntegratedDensity(law.density, law.start, law.end)
+        if abs(table.mass - 1) > 1e-10:
+            table = IntegratedDensity(law.density, law.start, law.end, per_octave=128)
+    except NotImplementedError:  # It has no density after all.
+        return law.sf
+    if law.formula == "density":
+        return _normalised(table, table.mass, "density")
+    if abs(table.mass - 1) <= 1e-10:
+        points = table.quantiles([0.9, 0.5, 0.1, 1e-3])
+        if np.allclose(table(points), law.sf(points), rtol=0, atol=1e-6):
+            return table
+    return law.sf
+
+
+def _discrete(law: _Law, dist: Any) -> Function:
+    """Between its atoms, the sf of a law on the integers may be interpolated, or NaN."""
+    atom = law.start if math.isfinite(law.start) else float(dist.median())
+    sf = law.sf
+    if law.formula == "density" and law.density is not None and math.isfinite(law.start):
+        from mpmrf._density import SummedPmf
+
+        table = SummedPmf(law.density, law.start, law.end)
+        sf = _normalised(table, table.mass, "pmf")
+    return lambda x: sf(atom + np.floor(x - atom))
+
+
+def _normalised(table: Function, mass: float, name: str) -> Function:
+    if not abs(mass - 1) <= 1e-7:
+        raise ValueError(
+            f"dist has no formula for its tail, and its {name} adds up to {mass:.9g}, not to 1; "
+            "if that is right and has a pole or a very narrow peak, give dist a formula for its sf"
+        )
+    return lambda x: table(x) / mass

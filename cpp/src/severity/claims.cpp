@@ -36,7 +36,7 @@ Claims::Claims(Severity::Survival survival, double step, const Terms& terms, Job
       limit_(in_steps(terms.limit, step)),
       above_(std::move(survival), step, terms.deductible, side_of(terms.method)) {
   const double points = points_below(limit_, method_);
-  if (points > as_real(kTabulatedSteps)) above_.survey(limit_, job);
+  above_.survey(limit_, points > as_real(kTabulatedSteps), job);
   limited_ = points <= above_.end() && points < as_real(kLastPoint);
   top_ = static_cast<Index>(std::min({points, std::ceil(above_.end()), as_real(kLastPoint)}));
 }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <limits>
 #include <stdexcept>
 #include <utility>
@@ -29,10 +28,10 @@ double octave(std::size_t i) { return std::ldexp(1, static_cast<int>(i)); }
 /// The curve goes as x^-index between octaves i - 1 and i.
 double index_at(std::span<const double> sf, std::size_t i) { return std::log2(sf[i - 1] / sf[i]); }
 
-/// Whether the mean, the variance or the TVaR at one in a million would change if the octaves after
-/// `sound` were not the `guess`, but went on with an index that drifts as it last did.
-bool matters(std::span<const double> sf, std::size_t sound, double limit,
-             const std::function<double(std::size_t)>& guess) {
+/// Whether the mean, the variance or the TVaR at one in a million would change if, after the octave
+/// `sound`, the index drifted on as it last did. That is compared with a power law if the curve is
+/// `continued`, and else with the octaves as they are, which are right but for noise.
+bool matters(std::span<const double> sf, std::size_t sound, bool continued, double limit) {
   constexpr double kRare = 1e-6;
   constexpr double kTolerance = 1e-5;
   const double index = index_at(sf, sound);
@@ -50,8 +49,10 @@ bool matters(std::span<const double> sf, std::size_t sound, double limit,
     for (std::size_t n = 1; n < 200 && octave(sound + n - 1) < limit; ++n) {
       const double past = as_real(static_cast<Index>(n));
       const double drifted = sf[sound] * std::exp2(-past * (index + drift * (past + 1) / 2));
+      const double given = sf[std::min(sound + n, sf.size() - 1)];
+      const double guess = continued ? sf[sound] * std::exp2(-past * index) : given;
       whole += term(drifted, sound + n);
-      doubt += term(std::abs(guess(sound + n) - drifted), sound + n);
+      doubt += term(std::min(std::abs(guess - drifted), continued ? 1 : kNoise), sound + n);
     }
     return doubt > kTolerance * whole;
   };
@@ -96,7 +97,8 @@ std::vector<double> Curve::operator()(std::span<const double> x, Job& job) const
   return sf;
 }
 
-/// The curve at 1, 2, 4, ..., as far as it lasts. Where its formula breaks down, the last is 0.
+/// The curve at 1, 2, 4, ..., as far as it lasts, or is sound past the limit. Where its formula
+/// breaks down, the last is 0.
 std::vector<double> Curve::octaves(double limit, Job& job) const {
   constexpr std::size_t kBatch = 32;
   std::vector<double> sf;
@@ -111,7 +113,8 @@ std::vector<double> Curve::octaves(double limit, Job& job) const {
       } else {
         sf.push_back(value >= 0 && value <= 1 ? value : (*this)(at, job));
       }
-      if (sf.back() < kFaintest || at >= limit || at * std::max(step_, 1.0) > 1 / kFaintest) {
+      const bool enough = at >= limit && sf.back() >= kSound;
+      if (sf.back() < kFaintest || enough || at * std::max(step_, 1.0) > 1 / kFaintest) {
         return sf;
       }
     }
@@ -120,26 +123,23 @@ std::vector<double> Curve::octaves(double limit, Job& job) const {
 
 // A power law whose formula overflows, or is 1 - cdf, drops to 0 while it still has much of its
 // mean. It is continued from where it was sound.
-void Curve::survey(double limit, Job& job) {
+void Curve::survey(double limit, bool find_end, Job& job) {
+  if (!find_end && (*this)(limit, job) >= kSound) return;
   const std::vector<double> sf = octaves(limit, job);
   std::size_t last = sf.size() - 1;
-  if (octave(last) >= limit) return;
   const auto index = [&](std::size_t i) { return index_at(sf, i); };
+  bool continued = false;
   if (sf[last] == 0 && last > 3) {
     const bool noisy = sf[last - 1] > kNoise * kNoise;
     std::size_t sound = last - 2;
     while (noisy && sound > 2 && sf[sound] < kSound) --sound;
-    const bool faded = sf[last - 1] < kNoise * std::exp2(index(last - 2));
+    const bool faded = sf[last - 1] < std::min(kNoise * std::exp2(index(last - 2)), kSound);
     const bool steady = std::abs(index(sound) - index(sound - 1)) < 0.01 * index(sound);
-    const bool continued = steady && sf[last - 1] < kNoise * std::exp2(index(sound));
-    const auto guess = [&](std::size_t i) {
-      if (!continued) return i < last ? sf[i] : 0;
-      return sf[sound] * std::pow(octave(i - sound), -index(sound));
-    };
+    continued = steady && sf[last - 1] < kNoise * std::exp2(index(sound)) && octave(sound) < limit;
     // What is cut off is judged from as far out as the octaves still have three digits.
     std::size_t known = sound;
-    while (!continued && sf[known + 1] > 10 * kNoise && known + 2 < last) ++known;
-    if ((continued || (faded && sf[last - 1] < kSound)) && matters(sf, known, limit, guess)) {
+    while (!continued && sf[known + 1] > 10 * kNoise && known + 1 < last) ++known;
+    if ((continued || faded) && matters(sf, known, continued, limit)) {
       guessed_above_ = deductible_ + octave(known) * step_;
     }
     if (continued) {
@@ -147,6 +147,7 @@ void Curve::survey(double limit, Job& job) {
       noisy_ = noisy;
     }
   }
+  if (!continued && (!find_end || octave(last) >= limit)) return;
   const double power = sf[last] > 0 && last > 0 ? std::max(index(last), 1e-9) : 1;
   power_ = {octave(last), sf[last], power};
   end_ = power_.from * std::pow(std::max(sf[last] / kFaintest, 1.0), 1 / power);
@@ -216,6 +217,17 @@ Curve::Growth Curve::growth(double rate, Job& job) const {
   const double hazard = -std::log(kFall) / (far - middle);
   const double rise = (middle - near) / (far - middle) - 1;
   if (rise < -0.01) return Growth::diverges;
+
+  // A hazard that falls only a little may level off, as a gamma law's does, or not. The steps of
+  // its inverse then shrink by 0.41, or for a Weibull law by 0.65.
+  const std::vector x{point_above(kFall, job), near, middle, far};
+  const std::vector<double> sf = (*this)(x, job);
+  const auto scale = [&](int i) { return (x[i + 1] - x[i]) / std::log(sf[i] / sf[i + 1]); };
+  if (scale(1) > scale(0) * (1 + 1e-8)) {
+    const double shrinkage = (scale(2) - scale(1)) / (scale(1) - scale(0));
+    if (std::abs(shrinkage - 0.655) < 0.015) return Growth::diverges;
+    if (std::abs(shrinkage - 0.655) < 0.13) return Growth::unknown;
+  }
   if (rise < 0.005 && rate >= hazard * (1 + 4 * std::max(rise, 0.0) - 1e-9)) {
     return Growth::diverges;
   }

@@ -21,8 +21,9 @@ class Curve {
   /// atom that is on a lattice point but for rounding counts as on it.
   Curve(Severity::Survival survival, double step, double deductible, int side);
 
-  /// Finds where and how the curve ends, if it does before `limit`. All but `operator()` need this.
-  void survey(double limit, Job& job);
+  /// Continues the curve if its formula gives out before `limit`. With `find_end`, also finds where
+  /// it ends, if it does before that; `integrals` and `growth` need this.
+  void survey(double limit, bool find_end, Job& job);
 
   [[nodiscard]] std::vector<double> operator()(std::span<const double> x, Job& job) const;
   [[nodiscard]] double operator()(double x, Job& job) const { return (*this)({&x, 1}, job)[0]; }
