@@ -5,11 +5,12 @@ from typing import Any
 
 from mpmrf._arrays import Floats, as_floats, as_plain
 from mpmrf._core import _native
-from mpmrf._labels import Label, Labels
+from mpmrf._labels import Label, Labels, as_pandas
 
 
 def labelled_matrix(given: Any, vertices: Iterable[Label] | None) -> tuple[Labels, Floats]:
     """From an array, a SciPy sparse matrix, or a DataFrame, whose columns are matched by label."""
+    given = as_pandas(given)
     if hasattr(given, "toarray"):
         size = 8.0 * given.shape[0] * given.shape[-1]
         _native.require_memory(size, "the adjacency matrix", "pass its edges to MPMRF instead")

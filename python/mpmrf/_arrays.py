@@ -2,7 +2,7 @@
 
 import operator
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -42,10 +42,37 @@ def as_number(value: Any, name: str) -> float:
         return np.inf if value > 0 else -np.inf
 
 
+def unmasked(values: Any) -> Any:
+    """The same with NaN for each masked value, wherever `np.asarray` would drop the masks."""
+    if type(values) is np.ndarray or "numpy.ma" not in sys.modules:
+        return values
+    if hasattr(values, "__dask_graph__"):
+        values = values.compute()
+    if isinstance(values, np.ma.MaskedArray):
+        mask, data = np.ma.getmaskarray(values), np.ma.getdata(values)
+        gaps = mask.any() and data.dtype.kind in "biufcO"
+        return np.where(mask, np.nan, data)[()] if gaps else data
+    if isinstance(values, list | tuple) and _may_hold_masks(values):
+        return [unmasked(each) for each in values]
+    return values
+
+
+def _may_hold_masks(values: Sequence[Any]) -> bool:
+    """By whole levels of nesting, which is far quicker than a call for each row."""
+    for _ in range(64):  # NumPy's most dimensions.
+        kinds = set(map(type, values))
+        if any(hasattr(kind, "filled") or hasattr(kind, "__dask_graph__") for kind in kinds):
+            return True
+        if not kinds & {list, tuple}:
+            break
+        values = [cell for row in values if type(row) in (list, tuple) for cell in row]
+    return False
+
+
 def as_numbers(values: Any, name: str, kinds: str = "biuf") -> NDArray[Any]:
     """An array whose dtype is of one of NumPy's `kinds`. A masked value is NaN."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(unmasked(values))
     except ValueError:
         raise ValueError(f"{name} is ragged; its rows must have one length") from None
     if array.dtype.kind == "O":
@@ -56,8 +83,6 @@ def as_numbers(values: Any, name: str, kinds: str = "biuf") -> NDArray[Any]:
         raise TypeError(
             f"{name} is {given}; it must be {'numbers' if 'c' in kinds else 'real numbers'}"
         )
-    if type(values) is not np.ndarray and hasattr(values, "filled"):
-        return np.where(np.ma.getmaskarray(values), np.nan, array)
     return array
 
 

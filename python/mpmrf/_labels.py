@@ -21,27 +21,67 @@ def is_integer_array(values: object) -> TypeGuard[NDArray[np.integer[Any]]]:
     return isinstance(values, np.ndarray) and values.dtype.kind in "iu"
 
 
+def is_missing(label: Label) -> bool:
+    """Whether it is None, or unequal to itself, as NaN, NaT and pandas' NA are."""
+    try:
+        return label is None or bool(label != label)
+    except TypeError:
+        return True
+
+
+def label_array(given: Any) -> NDArray[Any]:
+    """An array of labels, from any kind of array."""
+    if hasattr(given, "__dask_graph__"):
+        given = given.compute()
+    if hasattr(given, "filled") and np.ma.is_masked(given):
+        raise ValueError("a label is masked; a missing value cannot name a vertex")
+    return np.asarray(given)
+
+
+def as_objects(labels: NDArray[Any]) -> Any:
+    """As nested lists of Python's values. It has no times in nanoseconds, so those stay NumPy's."""
+    values = labels.tolist()
+    if labels.dtype.kind in "mM" and any(type(each) is int for each in labels.astype(object).flat):
+        return list(labels)
+    return values
+
+
+def as_pandas(given: Any) -> Any:
+    """An Arrow table, or an xarray with labels on its last axis, in pandas' form; else as it is."""
+    if hasattr(given, "column_names") and hasattr(given, "to_pandas"):
+        return given.to_pandas()
+    if hasattr(given, "data_vars"):
+        return given.to_pandas() if len(given.sizes) < 2 else given
+    if is_labelled_xarray(given) and given.ndim <= 2:
+        return given.to_pandas()
+    return given
+
+
+def is_labelled_xarray(given: Any) -> bool:
+    dims = getattr(given, "dims", None)
+    return isinstance(dims, tuple) and bool(dims) and dims[-1] in getattr(given, "indexes", ())
+
+
 def plain(label: Label) -> Label:
     """The label, with NumPy's integers and strings as Python's own."""
     if type(label) is str or type(label) is int:
         return label
-    if isinstance(label, np.integer | np.str_):
+    if isinstance(label, np.timedelta64):  # NumPy counts it as an integer.
+        label = label if type(label.item()) is int else label.item()
+    elif isinstance(label, np.integer | np.str_):
         return label.item()
     try:
         hash(label)
     except TypeError:
         raise TypeError(f"the label {label!r} is not hashable") from None
-    if label is None or (isinstance(label, float | np.floating) and np.isnan(label)):
+    if is_missing(label):
         raise ValueError(f"a label is {label}; a missing value cannot name a vertex")
     return label
 
 
 def keyed(given: Any) -> tuple[list[Label], list[Any]] | None:
     """The keys and values of a mapping, a pandas Series, or a labelled xarray of one axis."""
-    if hasattr(given, "dims") and hasattr(given, "to_series"):
-        if len(given.dims) != 1 or given.dims[0] not in given.coords:
-            return None
-        given = given.to_series()
+    given = as_pandas(given)
     if not hasattr(given, "items"):
         return None
     return [key for key, _ in given.items()], [value for _, value in given.items()]
@@ -50,6 +90,10 @@ def keyed(given: Any) -> tuple[list[Label], list[Any]] | None:
 def _listed(labels: object) -> Iterable[Label]:
     if isinstance(labels, str | bytes) or not isinstance(labels, Iterable):
         raise TypeError(f"vertices is {labels!r}; it must be a sequence of labels")
+    if hasattr(labels, "to_pylist"):  # Arrow's own scalars equal nothing else.
+        return list(labels.to_pylist())
+    if hasattr(labels, "filled") or hasattr(labels, "__dask_graph__"):
+        labels = label_array(labels)
     if isinstance(labels, np.ndarray) and labels.ndim != 1:
         raise ValueError(f"vertices has shape {labels.shape}; it must have one dimension")
     return labels

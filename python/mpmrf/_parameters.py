@@ -9,7 +9,7 @@ import numpy as np
 
 from mpmrf._arrays import Floats, as_floats, as_number
 from mpmrf._edges import as_pair
-from mpmrf._labels import Labels
+from mpmrf._labels import Labels, keyed
 from mpmrf._tree import Tree
 
 if TYPE_CHECKING:
@@ -20,20 +20,22 @@ if TYPE_CHECKING:
 
 def vertex_values(labels: Labels, given: Any, name: str) -> Floats:
     """From a scalar, an array in vertex order, or a mapping or pandas Series by label."""
-    if not hasattr(given, "items"):
+    if (labelled := keyed(given)) is None:
         return _in_order(given, name, len(labels), "vertex")
-    places = labels.permutation([label for label, _ in given.items()], name)
-    values = [_number(value, name, "vertex", label) for label, value in given.items()]
+    places = labels.permutation(labelled[0], name)
+    values = [_number(value, name, "vertex", key) for key, value in zip(*labelled, strict=True)]
     return np.array(values, np.float64)[places]
 
 
 def edge_values(tree: Tree, given: Any, name: str) -> Floats:
     """From a scalar, an array in edge order, or a mapping by pair, either way round."""
-    if not hasattr(given, "items"):
+    labelled = keyed(given)
+    numbered = labelled and not hasattr(given, "items") and labelled[0] == [*range(len(tree) - 1)]
+    if labelled is None or numbered:
         return _in_order(given, name, len(tree) - 1, "edge")
     places = {pair: e for e, (u, v) in enumerate(tree.edges) for pair in ((u, v), (v, u))}
     values: dict[int, float] = {}
-    for key, item in given.items():
+    for key, item in zip(*labelled, strict=True):
         if not isinstance(key, tuple | frozenset):
             raise TypeError(
                 f"{name} has the key {key!r}; its keys must be pairs of labels "

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmrf._arrays import VALUES_PER_PART, Complexes, Counts, Floats, as_numbers, as_plain, shaped
-from mpmrf._labels import Labels
+from mpmrf._labels import Labels, as_pandas, is_labelled_xarray
 
 
 def at_counts(
@@ -36,6 +36,10 @@ def at_numbers(
 
 
 def in_vertex_order(labels: Labels, given: Any, name: str, kinds: str) -> NDArray[Any]:
+    if is_labelled_xarray(given):
+        order = labels.permutation(given.indexes[given.dims[-1]], name)
+        return as_numbers(given, name, kinds)[..., order]
+    given = given if hasattr(given, "data_vars") else as_pandas(given)
     if hasattr(given, "columns"):
         order = labels.permutation(given.columns, name)
         return as_numbers(_without_missing(given, given.dtypes), name, kinds)[:, order]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, final
 
 import numpy as np
@@ -10,9 +10,9 @@ import numpy as np
 from mpmrf import _networkx
 from mpmrf._arrays import Indices, as_numbers, whole_number
 from mpmrf._core import _native
-from mpmrf._edges import EdgesLike, index_edges
+from mpmrf._edges import EdgesLike, index_edges, parent_edges
 from mpmrf._errors import VertexError
-from mpmrf._labels import Label, Labels, Source
+from mpmrf._labels import Label, Labels, Source, keyed
 from mpmrf._sampling import as_seed
 
 if TYPE_CHECKING:
@@ -65,8 +65,13 @@ class Tree:
         return self
 
     @classmethod
-    def from_parents(cls, parents: ArrayLike) -> Tree:
-        """The tree on ``0..d-1`` with an edge ``(parents[v], v)`` for each v; -1 marks the root."""
+    def from_parents(cls, parents: ArrayLike | Mapping[Any, Any]) -> Tree:
+        """The tree on ``0..d-1`` with an edge ``(parents[v], v)`` for each v; -1 marks the root.
+
+        A mapping or a Series gives each label's parent, and the root's may also be missing.
+        """
+        if not hasattr(parents, "columns") and (labelled := keyed(parents)):
+            return cls(*parent_edges(*labelled))
         array = as_numbers(parents, "parents", "iuf")
         if array.ndim != 1:
             raise ValueError(f"parents has shape {array.shape}; it must have one dimension")

@@ -26,7 +26,7 @@ def rvs(
     model: MPMRF,
     size: Size = None,
     rng: Seed = None,
-    chunks: int | str | tuple[Any, ...] = "auto",
+    chunks: int | str | tuple[Any, ...] | dict[int, Any] = "auto",
     *,
     start: int = 0,
     dtype: DTypeLike = np.int64,
@@ -43,7 +43,8 @@ def rvs(
         As in `MPMRF.rvs`.
     chunks
         The chunks of the axes of `size`, as Dask takes them: a number of rows, a size such as
-        ``"64 MiB"``, or a tuple with an entry for each axis. A further entry splits the vertices.
+        ``"64 MiB"``, a tuple with an entry for each axis, or a dict by axis. A further entry splits
+        the vertices.
 
     Examples
     --------
@@ -68,6 +69,8 @@ def rvs(
     seed = _sampling.as_seed(rng, random_state)
 
     shape = (*lengths, len(model.tree))
+    if isinstance(chunks, dict):
+        chunks = _in_axis_order(chunks, shape)
     by_axis = tuple(chunks) if isinstance(chunks, tuple | list) else (chunks,) * len(lengths)
     if len(by_axis) not in (len(lengths), len(shape)):
         raise ValueError(f"chunks has {len(by_axis)} entries, but the shape is {shape}")
@@ -87,6 +90,14 @@ def rvs(
         meta=np.empty((0,) * len(shape), nothing.dtype),
     )
     return sample.rechunk({len(lengths): by_axis[-1]}) if len(by_axis) == len(shape) else sample
+
+
+def _in_axis_order(chunks: dict[int, Any], shape: tuple[int, ...]) -> tuple[Any, ...]:
+    """An axis that is not named stays whole."""
+    entries: list[Any] = [-1] * len(shape)
+    for axis, entry in chunks.items():
+        entries[whole_number(axis, "an axis of chunks", -len(shape), len(shape) - 1)] = entry
+    return tuple(entries)
 
 
 def _draw_block(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mpmrf._arrays import Floats, as_floats, as_plain
+from mpmrf._arrays import Floats, as_floats, as_plain, unmasked
 from mpmrf._core import _native
 from mpmrf._edges import EdgesLike
 from mpmrf._errors import FitWarning, VertexError
@@ -17,7 +17,7 @@ from mpmrf._evidence import Evidence
 from mpmrf._fitting.checks import check
 from mpmrf._fitting.options import Mixing, by_period, checked_mixing, exposure_values
 from mpmrf._fitting.result import Fit
-from mpmrf._labels import Labels
+from mpmrf._labels import Labels, as_pandas
 from mpmrf._model import MPMRF
 from mpmrf._tree import Tree
 
@@ -70,6 +70,7 @@ def fit(
     array([1., 1.])
     """
     given = tree if tree is None or isinstance(tree, Tree) else Tree(tree)
+    counts = unmasked(as_pandas(counts))
     labels = Labels.checked(list(counts.columns)) if hasattr(counts, "columns") else None
     values = _array(counts) if labels is None else _frame(counts, labels)
     exposure = by_period(exposure, counts)
