@@ -52,7 +52,8 @@ class IntegratedDensity:
         part = chebyshev.chebval(t, self._series[:, panel], tensor=False)
         ratio = np.maximum((x - self._origin) / (edges[-1] - self._origin), 1) if self._rest else 1
         within = self._above[panel + 1] + np.maximum(part, 0)
-        return np.where(x >= edges[-1], self._rest * ratio**-self._index, within)
+        sf: Floats = np.where(x >= edges[-1], self._rest * ratio**-self._index, within)
+        return sf
 
     def quantiles(self, tails: list[float]) -> Floats:
         """For each probability, a point with at least that much above it."""
