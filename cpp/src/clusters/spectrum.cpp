@@ -40,12 +40,13 @@ void add_atoms(std::span<const Atom> atoms, Index f, Spectrum& spectrum) {
 
 Spectrum::Spectrum(Window within, double cutoff, Index arrays, Job& job) : window(within) {
   if (window.points.size() > kLongestPeriod || window.points.end >= kLastPoint) return;
-  const Fourier::Shape shape = Fourier::shape(window.points.size(), cutoff);
+  const Fourier::Shape shape =
+      Fourier::shape(window.points.size(), std::min(cutoff, window.highest));
   if (shape.frequencies > kMostFrequencies) return;
   job.require_memory(16 * as_real(shape.frequencies) * as_real(arrays + 4) +
                          (shape.block == shape.period ? 48 : 128) * as_real(shape.block),
                      "the FFT for the total's distribution");
-  grid = std::make_unique<Fourier>(shape, job);
+  grid = std::make_shared<Fourier>(shape, job);
   exponent = zeros<Complex>(as_size(shape.frequencies), job);
   noise = zeros<double>(as_size(shape.frequencies), job);
 }

@@ -1,6 +1,8 @@
 // L(z) - L(1) at the roots of unity z where the total's characteristic function is not negligible.
 #pragma once
 
+#include <numbers>
+
 #include "numeric/fourier.hpp"
 
 namespace mpmrf::detail {
@@ -8,6 +10,7 @@ namespace mpmrf::detail {
 struct Window {
   Range points;      ///< The total's law is negligible outside these,
   double depth = 0;  ///< and so is a frequency at which Re(L(z) - L(1)) is below minus this.
+  double highest = std::numbers::pi;  ///< No frequency above this is wanted.
 };
 
 struct Spectrum {
@@ -22,7 +25,7 @@ struct Spectrum {
                                  Job& job);
 
   Window window;
-  std::unique_ptr<Fourier> grid;
+  std::shared_ptr<Fourier> grid;
   std::vector<Complex> exponent;  ///< With a real part of -infinity where surely negligible.
   std::vector<double> noise;      ///< The exponent's absolute error, in units of epsilon.
 };

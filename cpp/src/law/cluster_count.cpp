@@ -22,6 +22,7 @@ Complex log_1_plus(Complex x) {
 template <class T>
 T ClusterCount::log_pgf(T u) const {
   if (splits()) return u;
+  u *= scale;
   const T x = b * u;
   if (std::real(x) >= 1) return kInfinity;
   return std::norm(x) < 1e-40 ? u : log_1_plus(-x) / -b;  // A tiny x may have lost digits.
@@ -30,14 +31,15 @@ T ClusterCount::log_pgf(T u) const {
 template <class T>
 T ClusterCount::log_slope(T u) const {
   if (splits()) return 1;
-  return std::real(b * u) >= 1 ? kInfinity : 1.0 / (1.0 - b * u);
+  const T x = b * (u * scale);
+  return std::real(x) >= 1 ? kInfinity : scale / (1.0 - x);
 }
 
 // With y = b u / (1 - b u), the derivative in b is (y - log(1 + y)) / b^2.
 template <class T>
 T ClusterCount::log_pgf_by_mixing(T u) const {
   if (splits()) return 0;
-  if (std::real(b * u) >= 1) return kInfinity;
+  if (std::real(b * (u * scale)) >= 1) return kInfinity;
   const T ratio = u * log_slope(u);
   const T y = b * ratio;
   if (!(std::abs(y) < 0.25)) return (ratio - log_pgf(u)) * (2 / std::sqrt(b));
@@ -47,7 +49,7 @@ T ClusterCount::log_pgf_by_mixing(T u) const {
 }
 
 double ClusterCount::depth() const {
-  return b < 1e-20 ? kNegligibleNats : std::expm1(b * kNegligibleNats) / b;
+  return (b < 1e-20 ? kNegligibleNats : std::expm1(b * kNegligibleNats) / b) / scale;
 }
 
 template double ClusterCount::log_pgf(double) const;

@@ -12,7 +12,8 @@ inline constexpr double kNegligibleNats = 50;
 /// With b = 0 that is exp. T is double or complex, and all three functions are infinite from the
 /// pole on, where Re(b u) >= 1.
 struct ClusterCount {
-  double b = 0;  ///< The square of the model's `mixing`.
+  double b = 0;      ///< The square of the model's `mixing`.
+  double scale = 1;  ///< The factor's mean, by which u is multiplied. It is 1 in a model.
 
   /// log G(u).
   template <class T>
@@ -28,6 +29,12 @@ struct ClusterCount {
 
   /// G(u) is negligible where Re u is below minus this, which may be infinite.
   [[nodiscard]] double depth() const;
+
+  /// G(u + v) / G(u) as a function of v: the law under a tilt that adds u to the exponent.
+  [[nodiscard]] ClusterCount tilted(double u) const { return {b, log_slope(u)}; }
+
+  /// G' / G'(0): the law of the number of others, given one cluster. Its shape is 1 more.
+  [[nodiscard]] ClusterCount given_one() const { return {b / (1 + b), scale * (1 + b)}; }
 
   /// Whether G' = G. Then clusters of different sizes come independently, and given one cluster
   /// the others add up to a total with the same law.

@@ -28,7 +28,7 @@ bool in_valley(const Answer& answer, Quantity quantity, Index k, double mean, co
 
 std::vector<Extended> Method::shifts(const Functional& functional, Index span, Index count,
                                      Job& job) {
-  const auto read = [&](Quantity quantity, Index k) { return estimate(quantity, k, job); };
+  const auto read = [&](Quantity quantity, Index k) { return given_one(quantity, k, job); };
   std::vector<Extended> values(as_size(count));
   for (Index j = 0; j < count; ++j) {
     if (j % 4096 == 4095) job.checkpoint("shares", 0);

@@ -135,6 +135,12 @@ class Method {
   /// At a point k >= 0. The result depends on nothing that was asked before.
   virtual Estimate estimate(Quantity quantity, Index k, Job& job) = 0;
 
+  /// The same for the rest of the total, given one cluster. A derivative of G(L) has G' in it, so
+  /// this is the law that shares are made of.
+  virtual Estimate given_one(Quantity quantity, Index k, Job& job) {
+    return estimate(quantity, k, job);
+  }
+
   /// Returns the wanted positions whose partials are missing, or may have a large relative error.
   /// A method that cannot differentiate returns nothing.
   virtual Doubts differentiate(const Functional& /*of*/, const Wanted& /*wanted*/, Job& /*job*/) {
@@ -143,8 +149,7 @@ class Method {
 
   [[nodiscard]] virtual double tilt() const { return 0; }
 
- protected:
-  /// F(point - j / span) for 0 <= j < count.
+  /// F(point - j / span), given one cluster, for 0 <= j < count.
   std::vector<Extended> shifts(const Functional& functional, Index span, Index count, Job& job);
 };
 

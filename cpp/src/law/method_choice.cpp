@@ -4,7 +4,6 @@
 #include <bit>
 #include <cmath>
 
-#include "law/recursion/recursion.hpp"
 #include "mpmrf/errors.hpp"
 
 namespace mpmrf::detail {
@@ -22,6 +21,15 @@ constexpr double kLastExact = 3e9;
 constexpr Index kFirstPoints = Index{1} << 21;
 constexpr Index kLastPoints = Index{1} << 23;
 
+/// A mixed total is so much wider that the bands are faster beyond these points.
+constexpr Index kFirstMixedPoints = Index{1} << 12;
+
+/// A complement comes first only if it is this much better than the tolerance.
+constexpr double kComplementMargin = 1.0 / 8;
+
+/// Below this part of the tail's decay length, an upper tail takes many frequencies.
+constexpr double kNearZero = 1.0 / 64;
+
 /// Past these the bands are faster by far.
 constexpr Index kFirstDegree = 1 << 14;
 constexpr double kFirstMean = 1 << 18;
@@ -31,8 +39,8 @@ constexpr double kFirstMean = 1 << 18;
 MethodChoice::MethodChoice(const ClusterSum& sum) : sum_(sum) {
   whole_.cost = sum.exponent.cost(kLastPoint);
   if (whole_.cost.degree > kFirstDegree || sum_.mean > kFirstMean) return;
-  const Budget budget{false, sum_.exponent.counts() ? kFirstForCounts : kFirstForLosses,
-                      kFirstPoints};
+  const Budget budget{Way::fast, sum_.exponent.counts() ? kFirstForCounts : kFirstForLosses,
+                      sum_.count.splits() ? kFirstPoints : kFirstMixedPoints};
   for (const bool upper : {false, true}) {
     Index& count = first_points_[upper ? 1 : 0];
     for (Index bit = kFirstPoints; bit > 0; bit /= 2) {
@@ -49,6 +57,7 @@ TiltChoice& MethodChoice::tilts(Job& job) {
 Guess MethodChoice::guess(Quantity side, double p, Job& job) {
   double point = sum_.mean;
   double stride = sum_.deviation;
+  if (!sum_.count.splits() && is_upper(side) && p < 0.05) point += 2 * stride;
   if (first_points_[1] == 0 && sum_.mean > 0 && p < 1e-4) {
     // Chernoff's bound is near enough for the search to stay within a band or two.
     const Cumulant centre = tilts(job).saddle(is_upper(side) ? 1 : -1, std::log(p), job);
@@ -68,18 +77,31 @@ Answer MethodChoice::answer(Quantity quantity, Index k, const Demand& demand, Jo
     const bool certain = quantity == Quantity::cdf || (quantity == Quantity::pmf && k == 0);
     return {{certain ? 1.0 : 0.0, 0.0}, nullptr};
   }
+  const bool mixed_tail = !sum_.count.splits() && is_upper(quantity);
   Answer best;
   const auto met = [&] { return demand.met_by(best.estimate); };
   const auto first_recursion = [&] {
-    Method& first = recursion(kLastPoint, false, job);
+    Method& first = recursion(kLastPoint, Way::fast, job);
     best = {first.estimate(quantity, k, job), &first};
-    return met() || recur(best, quantity, k, kLastPoint, {true, kFirstExact, kFirstPoints}, job);
+    return met() ||
+           recur(best, quantity, k, kLastPoint, {Way::exact, kFirstExact, kFirstPoints}, job);
   };
-  const auto long_recursion = [&](bool exact, double terms) {
-    return settled_at_length(best, quantity, k, demand, {exact, terms, kLastPoints}, job);
+  const auto long_recursion = [&](Way way, double terms) {
+    return settled_at_length(best, quantity, k, demand, {way, terms, kLastPoints}, job);
+  };
+  const auto first_complement = [&] {
+    Method& first = recursion(kLastPoint, Way::complement, job);
+    best = {first.estimate(quantity, k, job), &first};
+    return demand.met_by(best.estimate, kComplementMargin);
   };
   const auto tilted_fft = [&](bool costly) {
     tilts(job).improve(best, quantity, k, demand, costly, job);
+    return met();
+  };
+  const auto rough_complement = [&] {
+    Answer lower;
+    tilts(job).improve(lower, Quantity::cdf, k, {.versus = 1 - *demand.versus}, false, job);
+    best.consider({1.0 - lower.estimate.value, lower.estimate.error + 0x1p-52}, nullptr);
     return met();
   };
   const auto whole_pmf = [&] {
@@ -88,16 +110,26 @@ Answer MethodChoice::answer(Quantity quantity, Index k, const Demand& demand, Jo
   };
   const bool counts = sum_.exponent.counts();
   const bool relative = quantity != Quantity::pmf || demand.absolute.is_zero();
+  const bool near_zero = as_real(k) < kNearZero * sum_.count.b * sum_.mean;
 
-  // The methods in order, each after the condition on which it applies. All after the second are
+  // The methods in order, each after the condition on which it applies. All after the FFT are
   // for a valley, or a tail that one rare cluster makes: no tilt puts mass there.
+  if (mixed_tail && k < first_points_[0] && first_complement()) return best;
   if (k < first_points_[is_upper(quantity) ? 1 : 0] && first_recursion()) return best;
+  if (mixed_tail && demand.versus && as_real(k) < sum_.mean && rough_complement()) return best;
+  if (mixed_tail && near_zero && long_recursion(Way::complement, kShort)) return best;
   if (tilted_fft(false)) return best;
-  if (long_recursion(false, kShort) || long_recursion(true, kLastExact)) return best;
-  if (!demand.thorough || in_valley(best, quantity, k, sum_.mean, demand, job)) return best;
+  if (long_recursion(Way::fast, kShort) || long_recursion(Way::exact, kLastExact)) return best;
+  if (mixed_tail && long_recursion(Way::complement, kShort)) return best;
+  if (!demand.thorough) return best;
+  if (!sum_.count.splits() && counts && whole_.cost.degree <= kFirstDegree) {
+    if (!long_recursion(Way::fast, kLast)) best.method = nullptr;  // No valley is let off.
+    return best;
+  }
+  if (in_valley(best, quantity, k, sum_.mean, demand, job)) return best;
   if (sum_.count.splits() && whole_pmf()) return best;
   if (!counts && tilted_fft(true)) return best;
-  if (relative && long_recursion(false, kLast)) return best;
+  if (relative && long_recursion(Way::fast, kLast)) return best;
 
   if (!relative && counts && best.method != nullptr && as_real(k) > sum_.mean + 1 &&
       !Demand().met_by(best.method->estimate(Quantity::sf, k, job))) {
@@ -109,7 +141,7 @@ Answer MethodChoice::answer(Quantity quantity, Index k, const Demand& demand, Jo
 Index MethodChoice::pmf_from(Index k, std::span<double> out, Job& job) {
   if (sum_.mean == 0) return 0;
   const auto [method, end, margin] =
-      k < first_points_[0] ? Stretch{&recursion(kLastPoint, false, job), first_points_[0]}
+      k < first_points_[0] ? Stretch{&recursion(kLastPoint, Way::fast, job), first_points_[0]}
                            : tilts(job).stretch_from(k, job);
   Index count = 0;
   for (; count < std::min(end - k, std::ssize(out)); ++count) {
@@ -140,7 +172,9 @@ void MethodChoice::differentiate(Method& method, const Functional& functional, c
   Wanted rest = wanted;
   rest.positions = *doubtful;
   const auto ask = [&](Quantity quantity, Index k, const Demand& demand) {
-    return answer(quantity, k, demand, job).accepted(quantity, demand);
+    Answer found = answer(quantity, k, demand, job);
+    if (found.method != nullptr) found.estimate = found.method->given_one(quantity, k, job);
+    return found.accepted(quantity, demand);
   };
   if (const auto setting =
           FineSweep::setting_for(sum_.exponent, method.tilt(), functional, rest, job)) {
@@ -155,6 +189,21 @@ void MethodChoice::differentiate(Method& method, const Functional& functional, c
   }
 }
 
+// The recursion has no such derivative without cancellation, so it always comes from a band.
+double MethodChoice::premium_by_mixing(Index k, Job& job) {
+  if (sum_.count.splits() || k == 0 || sum_.mean == 0) return 0;
+  const Demand demand{.tolerance = 1e-7, .derivatives = true};
+  Answer best;
+  tilts(job).improve(best, Quantity::stop_loss, k, demand, true, job);
+  if (!demand.met_by(best.estimate)) {
+    throw LimitError(
+        "the sensitivity to mixing cannot be computed at this level, within the limits on work and "
+        "memory");
+  }
+  return best.method == nullptr ? 0
+                                : dynamic_cast<TiltedFft&>(*best.method).premium_by_mixing(k, job);
+}
+
 MethodChoice::Recursions& MethodChoice::recursions(Index top) {
   if (top == kLastPoint) return whole_;
   if (!capped_.contains(top)) capped_[top].cost = sum_.exponent.cost(top);
@@ -164,32 +213,34 @@ MethodChoice::Recursions& MethodChoice::recursions(Index top) {
 bool MethodChoice::affordable(const RatesCost& cost, bool upper, Index k,
                               const Budget& budget) const {
   const double degree = as_real(cost.degree) / as_real(sum_.exponent.span());
+  const double tail = 8 * degree + 12 * sum_.deviation + kNegligibleNats * sum_.count.b * sum_.mean;
   const double points =
-      upper ? std::max(as_real(k), sum_.mean) + 8 * degree + 12 * sum_.deviation : as_real(k);
-  return sum_.count.splits() && points <= as_real(budget.points) &&
-         cost.terms + points * std::min(points / 2, degree) <= budget.terms;
+      upper && budget.way != Way::complement ? std::max(as_real(k), sum_.mean) + tail : as_real(k);
+  const double sums = sum_.count.splits() ? 1 : 2;
+  return points <= as_real(budget.points) &&
+         cost.terms + sums * points * std::min(points / 2, degree) <= budget.terms;
 }
 
 /// Returns whether the recursion is within the budget.
 bool MethodChoice::recur(Answer& answer, Quantity quantity, Index k, Index top,
                          const Budget& budget, Job& job) {
   if (!affordable(recursions(top).cost, is_upper(quantity), k, budget)) return false;
-  Method& method = recursion(top, budget.exact, job);
+  Method& method = recursion(top, budget.way, job);
   answer.consider(method.estimate(quantity, k, job), &method);
   return true;
 }
 
-Method& MethodChoice::recursion(Index top, bool exact, Job& job) {
+Method& MethodChoice::recursion(Index top, Way way, Job& job) {
   Recursions& own = recursions(top);
-  std::unique_ptr<Method>& method = exact ? own.exact : own.fast;
-  if (method) return *method;
-  job.require_memory(own.cost.coefficients * (exact ? 16 : 8), "the total's clusters");
-  if (exact) {
-    method = std::make_unique<Recursion<Extended>>(sum_, top, job);
-  } else {
-    method = std::make_unique<Recursion<double>>(sum_, top, job);
-  }
-  return *method;
+  const auto made = [&]<class T>(std::unique_ptr<Recursion<T>>& method) -> Recursion<T>& {
+    if (method) return *method;
+    job.require_memory(own.cost.coefficients * sizeof(T), "the total's clusters");
+    return *(method = std::make_unique<Recursion<T>>(sum_, top, job));
+  };
+  if (way == Way::exact) return made(own.exact);
+  if (way == Way::fast) return made(own.fast);
+  if (!own.complement) own.complement = std::make_unique<Complement>(sum_, made(own.fast));
+  return *own.complement;
 }
 
 double MethodChoice::cluster_rate(Index size, Job& job) {

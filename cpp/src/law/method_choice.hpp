@@ -3,6 +3,7 @@
 #pragma once
 
 #include "law/fourier/tilt_choice.hpp"
+#include "law/recursion/complement.hpp"
 #include "law/valleys/fine_sweep.hpp"
 #include "law/valleys/floor_choice.hpp"
 
@@ -23,6 +24,9 @@ class MethodChoice {
   /// Reports the partials of a functional, for which `method` gave the last answer.
   void differentiate(Method& method, const Functional& functional, const Wanted& wanted, Job& job);
 
+  /// The derivative in `mixing` of the stop-loss premium at k.
+  double premium_by_mixing(Index k, Job& job);
+
   /// Where to start the search for the point at which a tail is `p` <= 1/2.
   Guess guess(Quantity side, double p, Job& job);
 
@@ -33,12 +37,15 @@ class MethodChoice {
   /// The recursions whose clusters are capped at one top, and what they would cost.
   struct Recursions {
     RatesCost cost;
-    std::unique_ptr<Method> fast;
-    std::unique_ptr<Method> exact;
+    std::unique_ptr<Recursion<double>> fast;
+    std::unique_ptr<Recursion<Extended>> exact;
+    std::unique_ptr<Complement> complement;
   };
 
+  enum class Way : std::uint8_t { fast, exact, complement };
+
   struct Budget {
-    bool exact;
+    Way way;
     double terms;
     Index points;
   };
@@ -47,7 +54,7 @@ class MethodChoice {
                                 const Budget& budget) const;
   bool settled_at_length(Answer& answer, Quantity quantity, Index k, const Demand& demand,
                          const Budget& budget, Job& job);
-  Method& recursion(Index top, bool exact, Job& job);
+  Method& recursion(Index top, Way way, Job& job);
   TiltChoice& tilts(Job& job);
   Recursions& recursions(Index top);
   bool recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget, Job& job);

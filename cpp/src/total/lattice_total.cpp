@@ -62,7 +62,6 @@ Index LatticeTotal::horizon_above(Index k, int bits) const {
 }
 
 Horizon& LatticeTotal::horizon(Index at, Job& job) {
-  if (!count_.splits()) throw LimitError("the law of a total with mixing is not available");
   if (const auto found = horizons_.find(at); found != horizons_.end()) return *found->second;
   if (at > kFarthestHorizon) {
     throw LimitError("the severities would need more than " + to_text(kFarthestHorizon) +
@@ -143,7 +142,7 @@ Guess LatticeTotal::guess(Quantity side, double p, Job& job) {
     const double count = above.clusters;
     const double nearly = p > 1e-7 || is_upper(side) ? count - 6 * std::sqrt(count) : 0;
     const double least = as_real(k) * std::clamp(nearly, 1.0, as_real(kFarthestHorizon));
-    if (-std::expm1(-count) > (is_upper(side) ? p : 1 - p)) {
+    if (-std::expm1(count_.log_pgf(-count)) > (is_upper(side) ? p : 1 - p)) {
       below = std::max(below,
                        2 * static_cast<Index>(std::bit_floor(static_cast<std::uint64_t>(least))));
     }

@@ -75,8 +75,8 @@ double Tails::log(Quantity side) const {
 
 }  // namespace
 
-// Clusters are never negative, so the lower tail is at most the normal's. The upper one obeys
-// Bernstein's inequality, in which the largest cluster adds to the variance.
+// Clusters are never negative, so the lower tail is at most the normal's. Without mixing the
+// upper one obeys Bernstein's inequality, in which the largest cluster adds to the variance.
 bool is_beyond_all(const LatticeTotal& law, double x, bool tail) {
   constexpr double kNats = 1200;  // Enough for a premium or a share to underflow as well.
   constexpr double kRounding = 1e-12;
@@ -88,7 +88,7 @@ bool is_beyond_all(const LatticeTotal& law, double x, bool tail) {
   const double gap = std::abs(x * span - mean) - kRounding * mean;
   if (x * span < mean) {
     if (gap > 0 && gap > 2 * kNats * (variance / gap)) return false;
-  } else if (!tail && law.marks().top() < kLastPoint) {
+  } else if (!tail && law.count().splits() && law.marks().top() < kLastPoint) {
     const double largest = as_real(law.marks().top()) * as_real(std::ssize(law.layout().lam));
     if (gap > 0 && gap > 2 * kNats * (variance / gap + largest / 3)) return true;
   }

@@ -84,10 +84,11 @@ std::vector<double> tvar_contributions(LatticeTotal& law, double level, Job& job
 Sensitivities tvar_sensitivities(LatticeTotal& law, const Model& model, double level, Job& job) {
   const Layout& layout = law.layout();
   const std::size_t d = layout.vertices.size();
-  if (std::isinf(law.spread().mean)) return {std::vector(d, kNan), std::vector(d - 1, kNan)};
+  if (std::isinf(law.spread().mean)) return {std::vector(d, kNan), std::vector(d - 1, kNan), kNan};
   std::vector<double> of_theta(d);
   std::vector<double> of_fresh(d);
   std::vector<double> of_mean(d);
+  double of_mixing = 0;
   std::vector<double> known(law.marks().size());  // What one more event adds outside the sweep.
   std::ranges::transform(law.marks().moments(), known.begin(), &Moments::mean);
 
@@ -95,7 +96,7 @@ Sensitivities tvar_sensitivities(LatticeTotal& law, const Model& model, double l
     const Index var = value_at_risk(law, level, job);
     const Reading premium = law.read(Quantity::stop_loss, var, {.derivatives = true}, job);
     if (premium.method != nullptr) {
-      const Extended base = premium.method->estimate(Quantity::stop_loss, var, job).value;
+      const Extended base = premium.method->given_one(Quantity::stop_loss, var, job).value;
       const double span = as_real(law.span());
       const auto report = [&](Vertex p, const Partials& x) {
         of_theta[p] = ((x.theta - x.lost) * span).value();
@@ -104,11 +105,13 @@ Sensitivities tvar_sensitivities(LatticeTotal& law, const Model& model, double l
       premium.horizon->law.differentiate(*premium.method, {.point = var, .stop_loss = 1},
                                          {.parameters = true, .report = report}, job);
       known = premium.horizon->excess;
+      of_mixing = premium.horizon->law.premium_by_mixing(var, job) * span;
     }
   }
 
   for (std::size_t p = 0; p < d; ++p) of_mean[p] = known[layout.vertices[p].mark];
   Sensitivities result = in_parameters(model, layout, of_theta, of_fresh, of_mean);
+  result.mixing = of_mixing / (1 - level);
   for (double& x : result.lam) x /= 1 - level;
   for (double& x : result.alpha) x /= 1 - level;
   return result;

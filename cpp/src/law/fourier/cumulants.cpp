@@ -15,7 +15,8 @@ const Cumulant& Cumulants::at(double tilt, Job& job) {
   job.checkpoint("tilting", 0);
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const auto [u, slope] = sum_.exponent.at(tilt);
-  const Cumulant own{tilt, sum_.count.log_pgf(u), sum_.count.log_slope(u) * slope};
+  const ClusterCount& count = sum_.count;
+  const Cumulant own{tilt, count.log_pgf(u), count.log_slope(u) * slope * (1 + kLead * count.b), u};
   const Cumulant overflow{tilt, kInfinity, std::copysign(kInfinity, tilt)};
   return known_[tilt] = std::isfinite(own.value + own.mean) ? own : overflow;
 }
@@ -78,7 +79,7 @@ Window Cumulants::window(const Cumulant& centre, Job& job) {
   const auto point = [](double x) {
     return static_cast<Index>(std::clamp(x, 0.0, as_real(kLastPoint)));
   };
-  return {{point(edge(centre, -1, job)), point(edge(centre, 1, job) + 2)}, sum_.count.depth()};
+  return {{point(edge(centre, -1, job)), point(edge(centre, 1, job) + 2)}, kNegligibleNats};
 }
 
 }  // namespace mpmrf::detail

@@ -8,10 +8,16 @@
 
 namespace mpmrf::detail {
 
+/// In decay lengths: see `Cumulant::mean`. It costs at most as many nats of accuracy.
+inline constexpr double kLead = 4;
+
 struct Cumulant {
   double tilt;   ///< s.
   double value;  ///< K(s) = log E[e^{s M}]; infinite if it overflows.
-  double mean;   ///< K'(s), the tilted mean.
+  /// The point that the tilt is for. That is K'(s), the tilted mean; but with mixing it is a few of
+  /// the tail's decay lengths further out, or a small shape would ask for a huge window.
+  double mean;
+  double exponent = 0;  ///< L(e^s) - L(1).
 
   /// The logarithm of Chernoff's bound on the tail from x, on the side of the tilt.
   [[nodiscard]] double chernoff(double x) const { return multiply_add(-tilt, x, value); }
@@ -46,7 +52,7 @@ class Cumulants {
   /// A tilt on one side, 1 or -1, near that at which Chernoff's bound on the tail is e^depth.
   Cumulant saddle(double side, double depth, Job& job);
 
-  /// Where the tilted law is not negligible.
+  /// Where the tilted law is not negligible, with the depth for a total without mixing.
   Window window(const Cumulant& centre, Job& job);
 
  private:

@@ -1,6 +1,7 @@
 #include "law/fourier/dense_inversion.hpp"
 
 #include <cmath>
+#include <numbers>
 #include <utility>
 
 #include "numeric/compensated.hpp"
@@ -16,17 +17,29 @@ DenseInversion::DenseInversion(Spectrum spectrum, const ClusterCount& count, dou
   for (Index f = 0; f < std::ssize(spectrum_); ++f) {
     job.tick("spectrum", f, std::ssize(spectrum_));
     Complex& value = spectrum_[f];
-    if (value.real() < -spectrum.window.depth) {
+    if (value.real() < -spectrum.window.depth || std::isinf(value.real())) {
       value = 0;
       continue;
     }
-    value = count.log_pgf(value);
+    double noise = spectrum.noise[f];
+    if (!count.splits()) {
+      value.real(std::min(value.real(), 0.0));  // Noise must not carry it past the pole.
+      noise *= std::sqrt(std::norm(count.log_slope(value)));
+      value = count.log_pgf(value);
+    }
     const double modulus = std::exp(value.real());
     add_error(errors, grid_->root_minus_one(f),
-              roundings(value, spectrum.noise[f]) * modulus * grid_->inverse_weight(f));
+              roundings(value, noise) * modulus * grid_->inverse_weight(f));
     value = std::polar(modulus, value.imag());
   }
   set_noise(errors);
+  if (spectrum.window.highest >= std::numbers::pi) return;
+  filter_.emplace(spectrum.window.highest).measure(spectrum_, grid_->period(), job);
+  const double spacing = 2 * std::numbers::pi / as_real(grid_->period());
+  for (Index f = 0; f < std::ssize(spectrum_); ++f) {
+    job.tick("spectrum", f, std::ssize(spectrum_));
+    spectrum_[f] *= filter_->gain(spacing * as_real(f));
+  }
 }
 
 std::vector<double> DenseInversion::probabilities(Index first, Job& job) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "law/fourier/inversion.hpp"
+#include "law/fourier/low_pass.hpp"
 
 namespace mpmrf::detail {
 
@@ -12,7 +13,11 @@ class DenseInversion final : public Inversion {
   [[nodiscard]] Fourier& grid() { return *grid_; }
   [[nodiscard]] std::size_t frequencies() const { return spectrum_.size(); }
   [[nodiscard]] double bytes() const override {
-    return 16 * as_real(grid_->frequencies()) + Inversion::bytes();
+    return (filter_ ? 40 : 16) * as_real(grid_->frequencies()) + Inversion::bytes();
+  }
+
+  [[nodiscard]] double bias(Quantity quantity, Index k) const override {
+    return filter_ ? filter_->bias(quantity, k, noise(Quantity::pmf)) : 0;
   }
 
   /// Adds `weight` times each frequency's term of the quantity at k, whose real parts add up to it.
@@ -23,8 +28,9 @@ class DenseInversion final : public Inversion {
   std::vector<double> probabilities(Index first, Job& job) override;
   [[nodiscard]] double at_edge(Quantity quantity, Index k, Job& job) const override;
 
-  std::unique_ptr<Fourier> grid_;
+  std::shared_ptr<Fourier> grid_;
   std::vector<Complex> spectrum_;
+  std::optional<LowPass> filter_;
 };
 
 }  // namespace mpmrf::detail

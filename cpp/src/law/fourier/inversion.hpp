@@ -28,6 +28,9 @@ class Inversion {
   /// A cautious estimate of the absolute error, at any point.
   [[nodiscard]] double noise(Quantity quantity) const { return noise_[static_cast<int>(quantity)]; }
 
+  /// The same for what has been left out on purpose, at one point.
+  [[nodiscard]] virtual double bias(Quantity /*quantity*/, Index /*k*/) const { return 0; }
+
  protected:
   /// Sums over the frequencies of the squared errors in the pmf, a tail and the premium.
   using Squares = std::array<double, 3>;

@@ -15,6 +15,9 @@ constexpr double kCentralNats = 12;
 constexpr double kWide = 72;
 constexpr double kNarrow = 24;
 
+/// With mixing the central band is noisier, and each other one costs as much again.
+constexpr double kMixedMargin = 8 * kAmply;
+
 /// A band's noise grows with the mean, in standard deviations.
 constexpr double kQuietMean = 100;
 
@@ -43,18 +46,26 @@ TiltChoice::TiltChoice(const ClusterSum& sum, Job& job)
     : sum_(sum),
       cumulants_(sum),
       origin_(cumulants_.at(0, job)),
-      quiet_(origin_.mean < kQuietMean * sum.deviation) {}
+      quiet_(sum.count.splits() && origin_.mean < kQuietMean * sum.deviation) {}
+
+double TiltChoice::central_margin() const { return sum_.count.splits() ? kAmply : kMixedMargin; }
+
+/// The first point that a band serves at its lowest cost.
+Index TiltChoice::least_point(const Cumulant& centre) const {
+  return sum_.count.splits() ? 0
+                             : static_cast<Index>(std::min(centre.mean / 3, as_real(kLastPoint)));
+}
 
 void TiltChoice::improve(Answer& answer, Quantity quantity, Index k, const Demand& demand,
                          bool costly, Job& job) {
   if (grown_) make_room();
-  Question question{answer, quantity, k, costly};
+  Question question{answer, quantity, k, demand, costly};
   const auto settled_by = [&](const Cumulant& centre, double margin) {
-    return consider(question, centre, job) && demand.met_by(answer.estimate, margin);
+    return consider(question, centre, margin, job) && demand.met_by(answer.estimate, margin);
   };
   const double x = is_upper(quantity) ? as_real(k + 1) : std::max(as_real(k), 0.5);
   if (quantity != Quantity::pmf && is_upper(quantity) == (x < origin_.mean)) {
-    consider(question, origin_, job);  // The tail holds the mean, so it needs no tilt.
+    consider(question, origin_, 1, job);  // The tail holds the mean, so it needs no tilt.
     return;
   }
 
@@ -71,14 +82,19 @@ void TiltChoice::improve(Answer& answer, Quantity quantity, Index k, const Deman
     answer.consider({0.0, Extended::exp(bound)}, nullptr);
     if (demand.met_by(answer.estimate)) return;
   }
-  if (bound > -kCentralNats && settled_by(origin_, demand.derivatives ? 1 : kAmply)) return;
+  const bool central = bound > -kCentralNats && k >= least_point(origin_);
+  if (central && settled_by(origin_, demand.derivatives ? 1 : central_margin())) return;
   if (quiet_ && settled_by(rough, 4 * kAmply)) return;
 
   if (!narrow_.holds(x)) {
-    narrow_ = cumulants_.bracket(x, kNarrow, -std::numeric_limits<double>::infinity(), job);
+    // A gamma law of a small shape is skewed, so the ends of a bracket are further apart.
+    const double width =
+        sum_.count.splits() ? kNarrow : std::min(kNarrow, 2 * kLead + 2 / sum_.count.b);
+    narrow_ = cumulants_.bracket(x, width, -std::numeric_limits<double>::infinity(), job);
   }
   const auto [near, far] = ends(narrow_, x);
-  if (!settled_by(near, 1)) settled_by(far, 1);
+  const bool in_order = k >= least_point(near);
+  if (!settled_by(in_order ? near : far, 1)) settled_by(in_order ? far : near, 1);
 }
 
 Stretch TiltChoice::stretch_from(Index k, Job& job) {
@@ -89,22 +105,28 @@ Stretch TiltChoice::stretch_from(Index k, Job& job) {
   const Cumulant& rough = ends(wide_, x).first;
   const auto [least, most] = std::minmax({rough.chernoff(x), rough.chernoff(x + kRun)});
   const bool alike = wide_.holds(x + kRun) && &ends(wide_, x + kRun).first == &rough;
-  const bool central = least > -kCentralNats;
+  const bool central = least > -kCentralNats && k >= least_point(origin_);
   if (!alike || least < hopeless || !(central || (quiet_ && most <= -kCentralNats))) return {};
   if (!central && (!std::isfinite(rough.value) || is_costly(rough, job))) return {};
-  TiltedFft& own = band(central ? origin_ : rough, job);
-  return own.usable() ? Stretch{&own, k + kRun, central ? kAmply : 4 * kAmply} : Stretch();
+  TiltedFft& own = band(central ? origin_ : rough, least_point(origin_), job);
+  return own.usable() ? Stretch{&own, k + kRun, central ? central_margin() : 4 * kAmply}
+                      : Stretch();
 }
 
 /// Returns false if it passes over the band.
-bool TiltChoice::consider(Question& question, const Cumulant& centre, Job& job) {
-  auto& [answer, quantity, k, costly, too_wide] = question;
+bool TiltChoice::consider(Question& question, const Cumulant& centre, double margin, Job& job) {
+  auto& [answer, quantity, k, demand, costly, too_wide] = question;
   if (!std::isfinite(centre.value)) return true;
   if (!costly && is_costly(centre, job)) return false;
   if (too_wide > 0 && cumulants_.window(centre, job).points.size() > too_wide) return false;
-  if (TiltedFft& own = band(centre, job); own.usable()) {
+  for (Index least = least_point(centre);; least /= 4) {
+    if (k < least) continue;
+    TiltedFft& own = band(centre, least, job);
+    if (!own.usable()) break;
     answer.consider(own.estimate(quantity, k, job), &own);
-  } else if (sum_.exponent.counts()) {
+    if (demand.met_by(answer.estimate, margin) || !own.is_too_smooth(quantity, k)) return true;
+  }
+  if (sum_.exponent.counts() && sum_.count.splits()) {
     too_wide = cumulants_.window(centre, job).points.size() / 100 * 99;
   }
   return true;
@@ -124,20 +146,21 @@ bool TiltChoice::is_costly(const Cumulant& centre, Job& job) {
 void TiltChoice::make_room() {
   grown_ = false;
   double bytes = 0;
-  for (const auto& [tilt, own] : bands_) bytes += own->bytes();
+  for (const auto& [key, own] : bands_) bytes += own->bytes();
   if (bytes < kMostBytes) return;
   std::erase_if(bands_, [this](const auto& entry) {
-    return entry.first != 0 &&
-           (entry.first - wide_.inner.tilt) * (entry.first - wide_.outer.tilt) > 0;
+    const double tilt = entry.first.first;
+    return tilt != 0 && (tilt - wide_.inner.tilt) * (tilt - wide_.outer.tilt) > 0;
   });
 }
 
-TiltedFft& TiltChoice::band(const Cumulant& centre, Job& job) {
-  if (const auto found = bands_.find(centre.tilt); found != bands_.end()) return *found->second;
-  for (const auto& [tilt, other] : bands_) other->shed();
+TiltedFft& TiltChoice::band(const Cumulant& centre, Index least, Job& job) {
+  const std::pair own(centre.tilt, least);
+  if (const auto found = bands_.find(own); found != bands_.end()) return *found->second;
+  for (const auto& [key, other] : bands_) other->shed();
   grown_ = true;
-  auto made = std::make_unique<TiltedFft>(sum_, centre, cumulants_.window(centre, job), job);
-  return *bands_.emplace(centre.tilt, std::move(made)).first->second;
+  auto made = std::make_unique<TiltedFft>(sum_, centre, cumulants_.window(centre, job), least, job);
+  return *bands_.emplace(own, std::move(made)).first->second;
 }
 
 }  // namespace mpmrf::detail

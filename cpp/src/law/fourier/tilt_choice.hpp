@@ -26,14 +26,17 @@ class TiltChoice {
     Answer& answer;
     Quantity quantity;
     Index k;
+    const Demand& demand;
     bool costly;
     /// On a large tree it takes a while to learn that a band is past the limits. Once is enough.
     Index too_wide = 0;
   };
 
-  bool consider(Question& question, const Cumulant& centre, Job& job);
+  bool consider(Question& question, const Cumulant& centre, double margin, Job& job);
+  [[nodiscard]] Index least_point(const Cumulant& centre) const;
+  [[nodiscard]] double central_margin() const;
   bool is_costly(const Cumulant& centre, Job& job);
-  TiltedFft& band(const Cumulant& centre, Job& job);
+  TiltedFft& band(const Cumulant& centre, Index least, Job& job);
   void make_room();
 
   const ClusterSum& sum_;
@@ -42,7 +45,8 @@ class TiltChoice {
   bool quiet_;  // Whether a band's noise is low enough for it to serve a wide bracket.
   Cumulants::Bracket wide_{};  // Arrays of points mostly stay within the last brackets.
   Cumulants::Bracket narrow_{};
-  std::map<double, std::unique_ptr<TiltedFft>> bands_;
+  std::map<std::pair<double, Index>, std::unique_ptr<TiltedFft>>
+      bands_;  // By tilt and least point.
   std::map<double, bool> costly_;
   bool grown_ = false;
 };

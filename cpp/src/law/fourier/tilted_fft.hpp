@@ -3,25 +3,35 @@
 #pragma once
 
 #include "law/fourier/cumulants.hpp"
-#include "law/fourier/inversion.hpp"
+#include "law/fourier/dense_inversion.hpp"
 
 namespace mpmrf::detail {
 
 class TiltedFft final : public Method {
  public:
-  TiltedFft(const ClusterSum& sum, const Cumulant& centre, Window window, Job& job);
+  /// With mixing it serves only the points from `least` on, and takes fewer frequencies for that.
+  TiltedFft(const ClusterSum& sum, const Cumulant& centre, Window window, Index least, Job& job);
 
   /// False if the FFT would be past all limits.
   [[nodiscard]] bool usable() const { return inversion_ != nullptr; }
-  [[nodiscard]] double bytes() const { return usable() ? inversion_->bytes() : 0; }
+  [[nodiscard]] double bytes() const;
+
+  /// Whether more frequencies would make the error at k smaller.
+  [[nodiscard]] bool is_too_smooth(Quantity quantity, Index k) const {
+    return bias(*inversion_, quantity, k) > inversion_->noise(quantity);
+  }
 
   /// Frees what only `differentiate` needs, and can compute again.
   void shed() { workings_.reset(); }
 
   /// A tail must be on the side of the tilt. Noise can make a value negative.
   Estimate estimate(Quantity quantity, Index k, Job& job) override;
+  Estimate given_one(Quantity quantity, Index k, Job& job) override;
   Doubts differentiate(const Functional& functional, const Wanted& wanted, Job& job) override;
   [[nodiscard]] double tilt() const override { return centre_.tilt; }
+
+  /// The derivative in `mixing` > 0 of the stop-loss premium at k.
+  double premium_by_mixing(Index k, Job& job);
 
  private:
   /// The tilted L, by size for counts and by frequency for losses.
@@ -33,12 +43,21 @@ class TiltedFft final : public Method {
   };
 
   [[nodiscard]] Workings work_out(Job& job) const;
+  Spectrum spectrum_in(Window window, Job& job);
+  Inversion& inversion_given_one(Job& job);
+  Estimate untilted(Inversion& inversion, Quantity quantity, Index k, Job& job);
+  [[nodiscard]] double bias(const Inversion& inversion, Quantity quantity, Index k) const;
+  Extended error_of_weights(const Functional& functional, Job& job);
 
   const ClusterSum& sum_;
   Cumulant centre_;
+  ClusterCount count_;  // Under the tilt.
   Window window_;
+  Index least_;
   std::optional<Workings> workings_;
   std::unique_ptr<Inversion> inversion_;
+  Spectrum spectrum_;  // Only with mixing, for the next.
+  std::unique_ptr<Inversion> given_one_;
 
   // The factor e^{K - s k} that undoes the tilt, from one exponential for each 32 points.
   std::array<Extended, 32> decay_;

@@ -22,70 +22,79 @@ template <class T>
 Recursion<T>::Recursion(const ClusterSum& sum, Index top, Job& job)
     : span_(sum.exponent.span()),
       capped_(top < kLastPoint),
+      count_(sum.count),
       mean_(sum.mean),
       rates_(rates_of<T>(sum.exponent, top, job)),
-      pmf_(rates_->rates(), span_),
-      cdf_{pmf_[0]} {}
+      pmf_(rates_->rates(), span_, count_) {}
 
 template <class T>
-Estimate Recursion<T>::estimate(Quantity quantity, Index k, Job& job) {
+Estimate Recursion<T>::of(Law law, Quantity quantity, Index k, Job& job) {
   const bool reached = pmf_.extend(k, job);
-  if (quantity == Quantity::pmf) return {pmf_[k], pmf_.error(k)};
-  if (quantity == Quantity::cdf) {
-    while (std::ssize(cdf_) <= k) cdf_.push_back(cdf_.back() + pmf_[std::ssize(cdf_)]);
-    return {cdf_[k], pmf_.error(k)};
+  Estimate result;
+  if (quantity == Quantity::pmf) {
+    result = {pmf_.at(law, k), pmf_.error(k)};
+  } else if (quantity == Quantity::cdf) {
+    std::vector<Extended>& cdf = cdfs_[law];
+    if (cdf.empty()) cdf.push_back(pmf_.at(law, 0));
+    while (std::ssize(cdf) <= k) cdf.push_back(cdf.back() + pmf_.at(law, std::ssize(cdf)));
+    result = {cdf[k], pmf_.error(k)};
+  } else {
+    if (reached) {
+      const Page& own = page_with_tails(law, k / kPage, job);
+      result.value = (quantity == Quantity::sf ? own.sf : own.stop_loss)[k % kPage];
+    }
+    if constexpr (std::is_same_v<T, double>) result.error = deep_floor() * 0x1p40;
   }
-  Estimate tail;
-  if (reached) {
-    const Page& own = page_with_tails(k / kPage, job);
-    tail.value = (quantity == Quantity::sf ? own.sf : own.stop_loss)[k % kPage];
-  }
-  if constexpr (std::is_same_v<T, double>) tail.error = deep_floor() * 0x1p40;
+  if (!count_.splits()) result.error += result.value * pmf_.drift(k);
   if (quantity == Quantity::stop_loss && capped_) {
-    tail.value += mean_ - pmf_.mean();
-    tail.error += 16 * std::numeric_limits<double>::epsilon() * mean_;
+    const double factor = law == Law::total ? 1 : count_.given_one().scale;
+    result.value += (mean_ - pmf_.mean()) * factor;
+    result.error += 16 * std::numeric_limits<double>::epsilon() * mean_ * factor;
   }
-  return tail;
+  return result;
 }
 
 template <class T>
-auto Recursion<T>::page(Index number, Job& job) -> Page& {
-  while (std::ssize(pages_) <= number) {
-    const Index start = std::ssize(pages_) * kPage;
+auto Recursion<T>::page(Law law, Index number, Job& job) -> Page& {
+  std::vector<Page>& pages = pages_[law];
+  while (std::ssize(pages) <= number) {
+    const Index start = std::ssize(pages) * kPage;
     const Index end = start + kPage;
     pmf_.extend(end - 1, job);
     Page next;
     for (Index k = end - 1; k >= start; --k) {
-      next.mass += pmf_[k];
+      next.mass += pmf_.at(law, k);
       next.moment += next.mass;
       // Within a factor of 2, which `beyond` allows for.
-      if (pmf_[k].exponent() > next.largest.exponent()) next.largest = pmf_[k];
+      if (pmf_.at(law, k).exponent() > next.largest.exponent()) next.largest = pmf_.at(law, k);
     }
-    // Past the mean, p_k is at most mean / k times the largest of the `degree` before it.
+    // Past the mean, p_k falls short of the largest of the `degree` before it by a part of at least
+    // (1 - mean / k) / inertia.
     Extended recent = next.largest;
-    for (Index i = std::max<Index>(end - pmf_.degree(), 0) / kPage; i < std::ssize(pages_); ++i) {
-      if (pages_[i].largest.exponent() > recent.exponent()) recent = pages_[i].largest;
+    for (Index i = std::max<Index>(end - pmf_.degree(), 0) / kPage; i < std::ssize(pages); ++i) {
+      if (pages[i].largest.exponent() > recent.exponent()) recent = pages[i].largest;
     }
-    const double run = as_real(pmf_.degree()) / (1 - pmf_.mean() / as_real(end));
+    const double run = as_real(pmf_.degree()) * pmf_.inertia() / (1 - pmf_.mean() / as_real(end));
     next.beyond = as_real(end) > pmf_.mean() ? recent * (2 * run * (as_real(end) + run)) : 1.0;
-    pages_.push_back(std::move(next));
+    pages.push_back(std::move(next));
   }
-  return pages_[number];
+  return pages[number];
 }
 
 template <class T>
-auto Recursion<T>::page_with_tails(Index number, Job& job) -> const Page& {
-  if (!page(number, job).sf.empty()) return pages_[number];
+auto Recursion<T>::page_with_tails(Law law, Index number, Job& job) -> const Page& {
+  std::vector<Page>& pages = pages_[law];
+  if (!page(law, number, job).sf.empty()) return pages[number];
   const Extended negligible = std::is_same_v<T, double> ? deep_floor() : Extended();
   Index last = number;
-  for (Extended mass; pages_[last].beyond > mass * 0x1p-56 + negligible;) {
-    mass += page(++last, job).mass;
+  for (Extended mass; pages[last].beyond > mass * 0x1p-56 + negligible;) {
+    mass += page(law, ++last, job).mass;
   }
   Extended later;
   Extended premium;
   for (; last > number; --last) {
-    premium += pages_[last].moment + later * as_real(kPage);
-    later += pages_[last].mass;
+    premium += pages[last].moment + later * as_real(kPage);
+    later += pages[last].mass;
   }
 
   std::vector<Extended> sf(kPage);
@@ -94,17 +103,18 @@ auto Recursion<T>::page_with_tails(Index number, Job& job) -> const Page& {
   for (Index i = kPage - 1; i >= 0; --i) {
     sf[i] = later + within;
     stop_loss[i] = i == kPage - 1 ? premium : stop_loss[i + 1] + sf[i];
-    within += pmf_[number * kPage + i];
+    within += pmf_.at(law, number * kPage + i);
   }
-  pages_[number].sf = std::move(sf);
-  pages_[number].stop_loss = std::move(stop_loss);
-  return pages_[number];
+  pages[number].sf = std::move(sf);
+  pages[number].stop_loss = std::move(stop_loss);
+  return pages[number];
 }
 
 template <class T>
-Doubts Recursion<T>::differentiate(const Functional& functional, const Wanted& wanted, Job& job) {
+Doubts Recursion<T>::differentiate_by(Method& method, const Functional& functional,
+                                      const Wanted& wanted, Job& job) {
   if (capped_ && functional.stop_loss != 0) return std::nullopt;
-  rates_->differentiate(shifts(functional, span_, rates_->extent(wanted), job), wanted, job);
+  rates_->differentiate(method.shifts(functional, span_, rates_->extent(wanted), job), wanted, job);
   return std::vector<Vertex>();
 }
 

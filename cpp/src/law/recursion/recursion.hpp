@@ -13,8 +13,20 @@ class Recursion final : public Method {
   /// Clusters above `top` count as `top`, which changes nothing below it.
   Recursion(const ClusterSum& sum, Index top, Job& job);
 
-  Estimate estimate(Quantity quantity, Index k, Job& job) override;
-  Doubts differentiate(const Functional& functional, const Wanted& wanted, Job& job) override;
+  Estimate of(Law law, Quantity quantity, Index k, Job& job);
+  Estimate estimate(Quantity quantity, Index k, Job& job) override {
+    return of(Law::total, quantity, k, job);
+  }
+  Estimate given_one(Quantity quantity, Index k, Job& job) override {
+    return of(count_.splits() ? Law::total : Law::given_one, quantity, k, job);
+  }
+
+  /// With the weights from `method`.
+  Doubts differentiate_by(Method& method, const Functional& functional, const Wanted& wanted,
+                          Job& job);
+  Doubts differentiate(const Functional& functional, const Wanted& wanted, Job& job) override {
+    return differentiate_by(*this, functional, wanted, job);
+  }
 
  private:
   /// Upper tails are summed page by page, each as far as its own accuracy needs. How much further
@@ -28,16 +40,17 @@ class Recursion final : public Method {
     std::vector<Extended> stop_loss;
   };
 
-  Page& page(Index number, Job& job);
-  const Page& page_with_tails(Index number, Job& job);
+  Page& page(Law law, Index number, Job& job);
+  const Page& page_with_tails(Law law, Index number, Job& job);
 
   Index span_;
   bool capped_;
+  ClusterCount count_;
   double mean_;
   std::unique_ptr<BySize<T>> rates_;
   Panjer<T> pmf_;
-  std::vector<Extended> cdf_;
-  std::vector<Page> pages_;
+  ByLaw<std::vector<Extended>> cdfs_;
+  ByLaw<std::vector<Page>> pages_;
 };
 
 }  // namespace mpmrf::detail

@@ -33,7 +33,7 @@ FineSweep::FineSweep(const Exponent& exponent, Setting setting, Job& job)
 
 bool FineSweep::differentiate(Method& first, const Ask& ask, const Functional& functional,
                               const Wanted& wanted, Job& job) {
-  const auto known = [&](Quantity quantity, Index k) { return first.estimate(quantity, k, job); };
+  const auto known = [&](Quantity quantity, Index k) { return first.given_one(quantity, k, job); };
   const Estimate whole = functional.shifted(0, span_, known);
   const Index count = rates_->extent(wanted);
   const auto tilt_at = [&](Index j) {

@@ -16,7 +16,7 @@ class FineSweep {
     friend bool operator==(Setting, Setting) = default;
   };
 
-  /// Gives a quantity at a point as well as it is demanded, or nothing.
+  /// Gives a quantity at a point, given one cluster, as well as it is demanded, or nothing.
   using Ask = std::function<std::optional<Extended>(Quantity, Index, const Demand&)>;
 
   /// For the vertices that a method with this tilt has left in doubt. Nothing if it is too long.
