@@ -8,7 +8,7 @@ from scipy import integrate, special
 
 import mpmrf
 from joint_laws import SMALL, grid, joint_pmf, mixed, over_the_factor, random_model
-from mpmrf import MPMRF, Order, Tree
+from mpmrf import MPMRF, Order, Severity, Tree
 
 MIXINGS = [1e-6, 1e-3, 0.1, 0.44, 1, 5]
 MODEL = SMALL["unequal means"]
@@ -143,3 +143,20 @@ def test_the_supermodular_order_needs_one_factor():
     assert mpmrf.supermodular_order(weak, mixed(strong, 0.6)) is Order.INCOMPARABLE
     assert mpmrf.supermodular_order(weak, mixed(weak, 0)) is Order.INCOMPARABLE
     assert mpmrf.supermodular_order(weak.scaled(0), mixed(weak.scaled(0), 2)) is Order.EQUAL
+
+
+@pytest.mark.parametrize("severity", [None, Severity([0.1, 0.6, 0.3], 1000)])
+def test_the_convex_order_of_mixed_totals(severity):
+    def order(*pairs):
+        models = (MPMRF(Tree.kary(2, 3), 1, alpha, mixing=mixing) for alpha, mixing in pairs)
+        return mpmrf.convex_order(*(model.total(severity) for model in models))
+
+    assert order((0.5, 0), (0.5, 0.4)) is Order.LESS
+    assert order((0.5, 0.6), (0.5, 0.4)) is Order.GREATER
+    assert order((0.2, 0.4), (0.5, 0.4)) is Order.LESS
+    assert order((0.5, 0.4), (0.5, 0.4)) is Order.EQUAL
+    # With alpha 1 the count is 15 N, and its pgf has a pole at (1 + 1 / mixing^2)^(1 / 15). With
+    # alpha 0 and a mixing of 0.3 the pole is at 1.74. The curves cross only below 1e-100.
+    assert order((0, 0.3), (1, 0.1)) is Order.LESS
+    assert order((0, 0.3), (1, 0.001)) is Order.INCOMPARABLE
+    assert order((1, 0), (0, 0.3)) is Order.INCOMPARABLE

@@ -84,6 +84,18 @@ std::vector<double> premiums(const Total& total, std::span<const double> points,
   });
 }
 
+/// Whether E[exp(rho M)] is infinite at some rho where the other's is not. A mixing factor makes
+/// the tail geometric, and it then ends above any lighter one, however far out that may be.
+bool outlasts(const Total& total, const Total& other, const Options& options) {
+  double finite = 0x1p-100 / total.step();
+  double infinite = 0x1p12 / total.step();
+  while (infinite > finite * (1 + 1e-7)) {
+    const double rho = std::sqrt(finite) * std::sqrt(infinite);
+    (std::isinf(total.entropic_with(rho, options)) ? infinite : finite) = rho;
+  }
+  return std::isfinite(other.entropic_with(infinite * (1 + 1e-7), options));
+}
+
 }  // namespace
 
 Order convex_order(const Total& total, const Total& other, const Options& options) {
@@ -106,7 +118,13 @@ Order convex_order(const Total& total, const Total& other, const Options& option
   const auto at_most = [&](double a, double b) { return a - b <= (known.tolerance * a) + slack; };
   const Order order = detail::verdict(!std::ranges::equal(these, those, at_most),
                                       !std::ranges::equal(those, these, at_most));
-  return known.decisive || order == Order::incomparable ? order : Order::undetermined;
+  if (order == Order::incomparable) return order;
+  if (!known.decisive) return Order::undetermined;
+  if (order == Order::equal) return order;
+  const Total& smaller = order == Order::less ? total : other;
+  const Total& larger = order == Order::less ? other : total;
+  const bool crosses = smaller.state_->model().mixing() > 0 && outlasts(smaller, larger, options);
+  return crosses ? Order::incomparable : order;
 }
 
 }  // namespace mpmrf
