@@ -196,3 +196,20 @@ def test_a_law_with_only_a_pmf(style, limit):
 def test_a_repaired_law_pickles():
     severity = Severity.from_distribution(stats.fisk(8, scale=100), 1)
     assert pickle.loads(pickle.dumps(severity)).sf(2e4) == severity.sf(2e4)
+
+
+@pytest.mark.parametrize("mass", [0.1, 1e-6, 1e-11])
+def test_no_atom_or_gap_hides_in_a_smooth_tail(mass):
+    """A Lomax law whose losses above 2,000 are 500 larger, and an atom between two points."""
+
+    class Law:
+        def sf(self, x):
+            shifted = np.minimum(x, np.maximum(x - 500, 2000))
+            return (1 - mass) * (1 + shifted / 100) ** -2 + mass * (x < 3333.25)
+
+    k = np.arange(6000.0)
+    start = 100 + np.where(k < 2500, k, k - 500)
+    smooth = np.where((k >= 2000) & (k < 2500), 21.0**-2, 1e4 / (start * (start + 1)))
+    severity = Severity.from_distribution(Law(), 1, limit=6000)
+    assert_relative(severity.sf(k), (1 - mass) * smooth + mass * (3333.25 - k).clip(0, 1), 1e-10)
+    assert not severity.pmf(k[2001:2500]).any()

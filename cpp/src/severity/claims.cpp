@@ -8,6 +8,7 @@
 #include "mpmrf/errors.hpp"
 #include "severity/lattice.hpp"
 #include "severity/quadrature.hpp"
+#include "severity/smooth_cells.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -46,7 +47,9 @@ std::vector<double> Claims::sf(std::span<const double> k, Job& job) const {
   constexpr double kInwards = 8 * std::numeric_limits<double>::epsilon();
   std::vector<double> middles(k.begin(), k.end());
   for (double& at : middles) at += offset_;
-  std::vector<double> values = above_(middles, job);
+  const bool by_means = method_ == Discretisation::mean &&
+                        std::ranges::all_of(k, [](double at) { return at < as_real(kLastPoint); });
+  std::vector<double> values = by_means ? middles : above_(middles, job);
   std::vector<double> means;
   if (method_ == Discretisation::mean) {
     std::vector<Interval> cells;
@@ -65,6 +68,22 @@ std::vector<double> Claims::sf(std::span<const double> k, Job& job) const {
   for (std::size_t i = 0; i < k.size(); ++i) {
     if (!means.empty() && k[i] < as_real(kLastPoint)) values[i] = means[i];
     if (k[i] >= as_real(top_) && top_ < kLastPoint) values[i] = 0;
+  }
+  return values;
+}
+
+std::vector<double> Claims::sf(Range k, Job& job) const {
+  std::vector<double> values(as_size(k.size()));
+  std::vector<double> rough;
+  Range smooth{k.begin, k.begin};
+  if (method_ == Discretisation::mean) {
+    smooth.end = static_cast<Index>(std::clamp(limit_, as_real(k.begin), as_real(k.end)));
+    const auto curve = [&](std::span<const double> x) { return above_(x, job); };
+    rough = fill_smooth_cells(curve, smooth, values);
+  }
+  for (Index at = smooth.end; at < k.end; ++at) rough.push_back(as_real(at));
+  for (std::size_t i = 0; const double value : sf(rough, job)) {
+    values[static_cast<Index>(rough[i++]) - k.begin] = value;
   }
   return values;
 }

@@ -24,6 +24,9 @@ class Claims {
   /// P(Y > k) for whole k >= 0.
   [[nodiscard]] std::vector<double> sf(std::span<const double> k, Job& job) const;
 
+  /// The same for a run of points below the top, which is far quicker.
+  [[nodiscard]] std::vector<double> sf(Range k, Job& job) const;
+
   /// The smallest power of two that a positive min(L, limit) exceeds with at most this probability.
   [[nodiscard]] double octave_of(double probability, Job& job) const;
 

@@ -100,13 +100,15 @@ std::vector<double> Curve::operator()(std::span<const double> x, Job& job) const
 /// The curve at 1, 2, 4, ..., as far as it lasts, or is sound past the limit. Where its formula
 /// breaks down, the last is 0.
 std::vector<double> Curve::octaves(double limit, Job& job) const {
-  constexpr std::size_t kBatch = 32;
   std::vector<double> sf;
-  for (;;) {
-    std::vector<double> x(kBatch);
-    for (std::size_t i = 0; i < kBatch; ++i) x[i] = octave(sf.size() + i);
+  for (std::size_t batch = std::isinf(limit) ? 128 : 32;; batch *= 3) {
+    std::vector<double> x{octave(sf.size())};
+    while (x.size() < batch && x.back() * std::max(step_, 1.0) <= 1 / kFaintest) {
+      x.push_back(2 * x.back());
+    }
+    const std::size_t first = sf.size();
     for (const double value : unchecked(x, job)) {
-      const double at = octave(sf.size());
+      const double at = x[sf.size() - first];
       const double before = sf.empty() ? 1 : sf.back();
       if (before < kSound && !(value > 0 && (value < before || before > kNoise))) {
         sf.push_back(0);
@@ -148,21 +150,30 @@ void Curve::survey(double limit, bool find_end, Job& job) {
     }
   }
   if (!continued && (!find_end || octave(last) >= limit)) return;
+  octaves_.assign(sf.begin(), sf.begin() + static_cast<std::ptrdiff_t>(last) + 1);
   const double power = sf[last] > 0 && last > 0 ? std::max(index(last), 1e-9) : 1;
   power_ = {octave(last), sf[last], power};
   end_ = power_.from * std::pow(std::max(sf[last] / kFaintest, 1.0), 1 / power);
+}
+
+// No octave adds more than its first value times its length.
+double Curve::reach(int order, double negligible) const {
+  if (octaves_.empty() || (power_.value > 0 && power_.index < order + 0.1)) return kInfinity;
+  double x = power_.from;
+  const auto bound = [&](double sf) { return sf * x * (order == 2 ? 3 * x : 1); };
+  double sum = 16 * bound(power_.value);
+  if (sum > negligible) return kInfinity;
+  for (std::size_t i = octaves_.size() - 1; i > 0; --i) {
+    x /= 2;
+    if (sum += bound(octaves_[i - 1]); sum > negligible) return 2 * x;
+  }
+  return x;
 }
 
 // They are taken in log x, where a power law is smoothest.
 Curve::Integrals Curve::integrals(double from, double to, const Moments& negligible,
                                   Job& job) const {
   const double last = std::isinf(to) ? power_.from : std::min(to, end_);
-  const double length = std::log(last / from);
-  std::vector<Interval> pieces(static_cast<std::size_t>(std::max(std::ceil(length), 0.0)));
-  for (Index i = 0; i < std::ssize(pieces); ++i) {
-    pieces[i] = {as_real(i), std::min(as_real(i + 1), length)};
-  }
-
   double rough_until = 0;
   const auto moment = [&](int order, double floor) {
     const auto weighted = [order](double sf, double x) {
@@ -170,6 +181,12 @@ Curve::Integrals Curve::integrals(double from, double to, const Moments& negligi
     };
     const bool endless = std::isinf(to) && power_.value > 0;
     if (endless && power_.index <= order + 1e-5) return kInfinity;
+    if (std::isinf(floor)) return 0.0;
+    const double length = std::log(std::min(last, reach(order, floor / 16)) / from);
+    std::vector<Interval> pieces(static_cast<std::size_t>(std::max(std::ceil(length), 0.0)));
+    for (Index i = 0; i < std::ssize(pieces); ++i) {
+      pieces[i] = {as_real(i), std::min(as_real(i + 1), length)};
+    }
     const auto integrand = [&](std::span<const double> logs) {
       std::vector<double> x(logs.size());
       std::ranges::transform(logs, x.begin(), [&](double u) { return from * std::exp(u); });
@@ -183,7 +200,8 @@ Curve::Integrals Curve::integrals(double from, double to, const Moments& negligi
       if (result.abandoned || x * (part.to - part.from) < 1) rough_until = std::max(rough_until, x);
     }
     const double start = std::max(from, power_.from);
-    const double rest = endless ? weighted((*this)(start, job), start) / (power_.index - order) : 0;
+    const double there = power_.value * std::pow(power_.from / start, power_.index);
+    const double rest = endless ? weighted(there, start) / (power_.index - order) : 0;
     return accurate_sum(result.sums) + rest;
   };
   const Moments values{moment(1, negligible.mean), moment(2, negligible.square)};

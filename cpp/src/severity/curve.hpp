@@ -53,6 +53,8 @@ class Curve {
  private:
   [[nodiscard]] std::vector<double> unchecked(std::span<const double> x, Job& job) const;
   [[nodiscard]] std::vector<double> octaves(double limit, Job& job) const;
+  /// Beyond this, the curve adds no more than `negligible` to the moment of that order.
+  [[nodiscard]] double reach(int order, double negligible) const;
   [[nodiscard]] double point_above(double probability, Job& job) const;
 
   Severity::Survival survival_;
@@ -61,6 +63,7 @@ class Curve {
   double nudge_;
   double end_;
   bool noisy_ = false;
+  std::vector<double> octaves_;  // The curve at 1, 2, 4, ..., `power_.from`, if that was found.
   std::optional<double> guessed_above_;
 
   /// Beyond `from` the user's function is not called, and the curve is value (from / x)^index.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
 #include <stdexcept>
 #include <utility>
 
@@ -29,11 +28,13 @@ OpenLoss::OpenLoss(Claims claims, Job& job) : claims_(std::move(claims)) {
     const Moments head = in_turn(job, [&](Table& table) {
       extend(table, count, job);
       smooth_ = std::ssize(table);
-      return moments_of(pmf_from_survival(table, job));
+      const auto weighted = [&](Index k) { return as_real(2 * k + 1) * table[k]; };
+      return Moments{accurate_sum(table), accurate_sum(smooth_, weighted)};
     });
     const auto [tail, rough_until] =
         claims_.tail_sums(smooth_, {kNegligible * head.mean, kNegligible * head.square}, job);
     moments_ = {head.mean + tail.mean, head.square + tail.square};
+    beyond_smooth_ = tail.mean;
     if (rough_until == 0 || count == kLongestHead) return;
     count = static_cast<Index>(
         std::min(std::max(rough_until + 8, 2 * as_real(count)), as_real(kLongestHead)));
@@ -45,9 +46,8 @@ void OpenLoss::extend(Table& table, Index count, Job& job) const {
   job.require_memory(32 * as_real(count), "the severity");
   while (std::ssize(table) < count) {
     job.checkpoint(kStage, as_real(std::ssize(table)) / as_real(count));
-    std::vector<double> k(as_size(std::min(kBatch, top() - std::ssize(table))));
-    std::iota(k.begin(), k.end(), as_real(std::ssize(table)));
-    std::vector<double> batch = claims_.sf(k, job);
+    const Index first = std::ssize(table);
+    std::vector<double> batch = claims_.sf(Range{first, std::min(first + kBatch, top())}, job);
     double last = table.empty() ? 1 : table.back();
     for (double& value : batch) {
       if (value > last + 1e-9) {
@@ -87,14 +87,25 @@ Mark OpenLoss::capped(Index horizon, Job& job) const {
   });
 }
 
+double OpenLoss::beyond(Index horizon, Job& job) const {
+  const double least = claims_.curve()(as_real(horizon + 1), job);
+  const Moments negligible{1e-12 * least, std::numeric_limits<double>::infinity()};
+  return claims_.tail_sums(horizon, negligible, job).values.mean;
+}
+
 double OpenLoss::excess(Index horizon, Job& job) const {
   return in_turn(job, [&](Table& table) {
     if (std::ssize(table) < smooth_) extend(table, smooth_, job);  // After a fork.
-    const Index smooth = std::max(horizon, smooth_);
-    CompensatedSum sum;
-    for (Index k = horizon; k < smooth; ++k) sum += table[k];
-    sum += claims_.tail_sums(smooth, {0, std::numeric_limits<double>::infinity()}, job).values.mean;
-    return sum.value();
+    const auto between = [&](Index from, Index to) {
+      return accurate_sum(std::span(table).subspan(as_size(from), as_size(to - from)));
+    };
+    if (horizon <= smooth_) return between(horizon, smooth_) + beyond_smooth_;
+    if (horizon < top() && beyond_smooth_ > 1e-4 * moments_.mean) {
+      extend(table, horizon, job);
+      const double rest = beyond_smooth_ - between(smooth_, horizon);
+      if (rest >= beyond_smooth_ / 16) return rest;  // Or it would lose digits.
+    }
+    return beyond(horizon, job);
   });
 }
 

@@ -34,10 +34,13 @@ class OpenLoss final : public Loss {
   }
 
   void extend(Table& table, Index count, Job& job) const;
+  /// `excess`, by an integral.
+  [[nodiscard]] double beyond(Index horizon, Job& job) const;
 
   Claims claims_;
   Moments moments_{};
-  Index smooth_ = 0;  // From here on, sums can be taken as integrals.
+  Index smooth_ = 0;          // From here on, sums can be taken as integrals.
+  double beyond_smooth_ = 0;  // The excess over that point.
   mutable Guarded<Table> table_;
 };
 

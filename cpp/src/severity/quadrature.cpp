@@ -1,7 +1,8 @@
-// Lobatto's rule with 4 nodes against its Kronrod extension with 7, and bisection where they
+// Lobatto's rule with 4 nodes against its Kronrod extension with 7, and smaller parts where they
 // differ. Both have nodes at the ends, where a survival function may fall steeply.
 #include "severity/quadrature.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -20,18 +21,29 @@ constexpr std::array<double, kNodes> kCoarse{1, 0, 5, 0, 5, 0, 1};            //
 constexpr int kDifficult = 10;
 // A function with rounding noise never converges, and neither does one that underflows.
 constexpr int kDeepest = 60;
-constexpr std::size_t kMostParts = 1 << 16;
+constexpr std::size_t kMostParts = 1 << 15;
 constexpr double kUnderflow = 1e-305;
 
 struct Part {
   Interval interval;
   std::size_t owner;
+  int depth = 0;  ///< The bisections that led to it.
 };
+
+/// A bisection divides the error by about 2^7. Several at once save calls of the function.
+void split(const Part& part, double error_over_allowed, std::vector<Part>& parts) {
+  const int levels = std::clamp(std::ilogb(std::min(error_over_allowed, 1e9)) / 7 + 1, 1, 3);
+  const auto [from, to] = part.interval;
+  const auto at = [&](int i) { return std::lerp(from, to, std::ldexp(i, -levels)); };
+  for (int i = 0; i < 1 << levels; ++i) {
+    parts.push_back({{at(i), at(i + 1)}, part.owner, part.depth + levels});
+  }
+}
 
 std::vector<double> nodes(std::span<const Part> parts) {
   std::vector<double> x;
   x.reserve(kNodes * parts.size());
-  for (const auto& [interval, owner] : parts) {
+  for (const auto& [interval, owner, depth] : parts) {
     for (const double at : kAt) {
       x.push_back(interval.from + (interval.to - interval.from) * (1 + at) / 2);
     }
@@ -49,7 +61,7 @@ Quadrature integrate(const ArrayFunction& f, std::span<const Interval> intervals
   parts.reserve(intervals.size());
   for (std::size_t i = 0; i < intervals.size(); ++i) parts.push_back({intervals[i], i});
 
-  for (int depth = 0; !parts.empty(); ++depth) {
+  while (!parts.empty()) {
     const std::vector<double> y = f(nodes(parts));
     std::vector<double> fine(parts.size());
     std::vector<double> coarse(parts.size());
@@ -65,21 +77,24 @@ Quadrature integrate(const ArrayFunction& f, std::span<const Interval> intervals
       whole[parts[i].owner] += fine[i];
     }
 
-    result.abandoned = parts.size() > kMostParts;
-    const bool last = depth == kDeepest || result.abandoned;
-    std::vector<Part> halves;
+    const auto excess = [&](std::size_t i) {
+      return std::abs(fine[i] - coarse[i]) /
+             (tolerance * whole[parts[i].owner] + floor + kUnderflow);
+    };
+    std::size_t failures = 0;
+    for (std::size_t i = 0; i < parts.size(); ++i) failures += excess(i) > 1 ? 1 : 0;
+    result.abandoned = failures > kMostParts;
+    std::vector<Part> smaller;
     for (std::size_t i = 0; i < parts.size(); ++i) {
-      const auto [from, to] = parts[i].interval;
-      const std::size_t owner = parts[i].owner;
-      if (!last && std::abs(fine[i] - coarse[i]) > tolerance * whole[owner] + floor + kUnderflow) {
-        halves.push_back({{from, (from + to) / 2}, owner});
-        halves.push_back({{(from + to) / 2, to}, owner});
+      const Part& part = parts[i];
+      if (excess(i) > 1 && part.depth < kDeepest && !result.abandoned) {
+        split(part, excess(i), smaller);
       } else {
-        sums[owner] += fine[i];
-        if (depth >= kDifficult || last) result.difficult.push_back({from, to});
+        sums[part.owner] += fine[i];
+        if (part.depth >= kDifficult || result.abandoned) result.difficult.push_back(part.interval);
       }
     }
-    parts = std::move(halves);
+    parts = std::move(smaller);
   }
   return result;
 }
