@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
+import mpmrf
 from counts import mixed_loglik, simulate_exposed
 from mpmrf import Tree, fit
 
@@ -256,3 +257,42 @@ def test_the_result_is_summarised_and_pickled():
     assert "(all) {:.4f} {:.4f} {:.4f}".format(*figures) in " ".join(summary.split())
     assert "per unit of exposure" in summary
     assert pickle.loads(pickle.dumps(result)).summary() == summary
+
+
+@pytest.mark.parametrize("common", [{}, {"common_mean": True}, {"common_alpha": True}])
+@pytest.mark.parametrize("mixing", [False, True])
+def test_missing_values_give_a_composite_likelihood(mixing, common):
+    exposure = np.linspace(0.5, 2, 400)
+    counts = sample(400, 0.6 * mixing, exposure=exposure, lam=np.full(4, 1.5), alpha=0.5)
+    whole = fit(counts, mixing=mixing, exposure=exposure, **common).model
+    counts[np.random.default_rng(1).random(counts.shape) < 0.1] = np.nan
+    counts[0] = np.nan
+    result = fit(counts, mixing=mixing, exposure=exposure, **common)
+    model = result.model
+    assert model.tree == Tree(EDGES)
+    assert result.loglik == pytest.approx(loglik_of(result, counts, exposure), rel=1e-12)
+    assert (abs(model.lam - whole.lam) < 1.5 * result.lam_stderr).all()
+    assert (abs(model.alpha - whole.alpha) < 1.5 * result.alpha_stderr).all()
+    assert not mixing or abs(model.mixing - whole.mixing) < 1.5 * result.mixing_stderr
+
+
+def test_the_likelihood_is_that_of_the_joint_pmf():
+    exposure = np.linspace(0.5, 2, 40)
+    counts = sample(40, 1.5, exposure=exposure, lam=LAM * 300)
+    result = fit(counts, mixing=True, exposure=exposure)
+    rows = (result.model.scaled(e).logpmf(row) for e, row in zip(exposure, counts, strict=True))
+    assert result.loglik == pytest.approx(sum(rows), rel=1e-10)
+
+
+def test_the_number_of_threads_changes_nothing():
+    counts = sample(400, 0.5, lam=np.ones(40), alpha=0.4, edges=Tree.series(40).edges)
+    results = []
+    for threads in 1, 3:
+        with mpmrf.options(threads=threads):
+            results.append(pickle.dumps(fit(counts, mixing=True)))
+    assert results[0] == results[1]
+
+
+def test_errors_that_need_too_much_memory_are_refused():
+    with mpmrf.options(max_memory=10**6), pytest.raises(mpmrf.LimitError, match="fit with mixing"):
+        fit(np.ones((3, 500)), Tree.series(500), mixing=True)

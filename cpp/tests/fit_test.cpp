@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "fit/bordered_tree_matrix.hpp"
+#include "fit/mixing/gauss_rule.hpp"
 #include "fit/peak.hpp"
 #include "fit/shared_events.hpp"
 #include "mpmrf/errors.hpp"
@@ -26,6 +27,44 @@ TEST_CASE("a fit to counts of 0 and 1 solves its likelihood equation") {
   CHECK(c > 0.25);
   CHECK(10 * c == doctest::Approx(4 * c / (c + ((0.5 - c) * (0.5 - c)))).epsilon(1e-11));
   CHECK(result.independent_loglik == doctest::Approx(10 * (std::log(0.5) - 1)));
+}
+
+TEST_CASE("a mixed fit of one vertex solves the negative binomial's likelihood equations") {
+  const std::vector<double> counts = {0, 9, 1, 0, 22, 3, 0, 5};
+  const FitConstraints constraints{.mixing = Mixing::estimated, .exposure = {1, 2, 1, 3, 2, 1, 1, 2}};
+  const Fit result = fit(counts, 1, constraints);
+  const double shape = std::pow(result.model.mixing(), -2);
+  double by_mean = 0;
+  double by_shape = 0;
+  for (std::size_t t = 0; t < counts.size(); ++t) {
+    const double mean = result.model.lam()[0] * constraints.exposure[t];
+    by_mean += (counts[t] - mean) / (shape + mean);
+    by_shape += ((mean - counts[t]) / (shape + mean)) - std::log1p(mean / shape);
+    for (int k = 0; k < counts[t]; ++k) by_shape += 1 / (shape + k);
+  }
+  CHECK(std::abs(by_mean) < 1e-4);
+  CHECK(std::abs(by_shape) < 1e-6);
+  CHECK(result.parameters == 2);
+  CHECK_FALSE(check_fit(counts, result.model, constraints).overdispersed);
+  CHECK(check_fit(counts, result.model.mixed(0), constraints).overdispersed);
+  CHECK_THROWS_AS((void)fit(counts, 2, constraints), std::invalid_argument);
+}
+
+TEST_CASE("a Gauss rule of n nodes keeps 2 n moments") {
+  std::vector<Node> law;
+  for (int k = 0; k < 20; ++k) law.push_back({.at = k / 4.0, .weight = (k + 1) / 210.0});
+  const auto moment = [](const std::vector<Node>& nodes, std::size_t order) {
+    double sum = 0;
+    for (const auto [at, weight] : nodes) sum += weight * std::pow(at, order);
+    return sum;
+  };
+  for (const std::size_t size : {2U, 5U, 12U}) {
+    const std::vector<Node> rule = gauss_rule(law, size);
+    REQUIRE(rule.size() == size);
+    for (std::size_t order = 0; order < 2 * size; ++order) {
+      CHECK(moment(rule, order) == doctest::Approx(moment(law, order)).epsilon(1e-11));
+    }
+  }
 }
 
 TEST_CASE("the checks find a vertex that varies too much, and one that holds the years") {

@@ -40,6 +40,9 @@ struct FitChecks {
   std::vector<double> overdispersed_ratios;
   /// What `model_total_variance` would be for independent Poisson counts.
   double independent_total_variance = 0;
+  /// Whether missing values may have raised the mixing by more than its standard error. Dependence
+  /// that runs through a missing count is credited to the factor.
+  bool mixing_inflated = false;
 };
 
 /// For the `model` that `fit` gave for these `counts` and `constraints`. Throws as `fit` does.

@@ -43,6 +43,7 @@ class Columns {
   [[nodiscard]] const Exposures& exposures() const { return exposures_; }
   [[nodiscard]] const Margin& margin(Vertex v) const { return margins_[v]; }
   [[nodiscard]] const Margin& pooled() const { return pooled_; }
+  [[nodiscard]] bool is_complete() const { return pooled_.observed == static_cast<double>(counts_->size()); }
 
   /// Throws `VertexError` for a vertex that was never observed.
   [[nodiscard]] std::vector<double> means() const;

@@ -46,6 +46,7 @@ cdef extern from "mpmrf/fit_checks.hpp" namespace "mpmrf" nogil:
         vector[Vertex] rising_vertices
         vector[double] overdispersed_ratios
         double independent_total_variance
+        cpp_bool mixing_inflated
 
     FitChecks cpp_check_fit "mpmrf::check_fit"(
         Doubles, const CppModel&, const FitConstraints&, const Options&
@@ -110,4 +111,5 @@ def check_fit(
         "rising_vertices": take_vertices(move(found.rising_vertices)),
         "overdispersed_ratios": take_doubles(move(found.overdispersed_ratios)),
         "independent_total_variance": found.independent_total_variance,
+        "mixing_inflated": found.mixing_inflated,
     }

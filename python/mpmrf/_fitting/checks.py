@@ -61,6 +61,12 @@ def _warnings(found: dict[str, Any], model: MPMRF, common_mean: bool, advice: st
             f"The counts are overdispersed: their variance is {_excess(found, labels, common_mean)}"
             f". A Poisson count's variance equals its mean, {_CONSEQUENCE}.{advice}"
         )
+    if found["mixing_inflated"]:
+        yield (
+            "The mixing may be too high by more than its standard error, as dependence that runs "
+            "through a missing count is credited to the shared factor. Compare with a fit to the "
+            "complete rows, or without the columns that have most gaps."
+        )
     if found["total_overdispersed"]:
         yield (
             "The total varies more than the model allows: its variance is "

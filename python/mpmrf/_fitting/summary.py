@@ -105,7 +105,12 @@ def _alphas(fit: Fit) -> str:
 
 def _alpha_error(fit: Fit, edge: int) -> str:
     error = fit.alpha_stderr[edge]
-    return "n/a (bound)" if math.isnan(error) else figure(error)
+    on_bound = math.isnan(error) and not _lacks_errors(fit)
+    return "n/a (bound)" if on_bound else figure(error)
+
+
+def _lacks_errors(fit: Fit) -> bool:
+    return fit.model.mixing > 0 and math.isnan(fit.mixing_stderr)
 
 
 def _remarks(fit: Fit) -> Iterator[str]:
@@ -126,7 +131,12 @@ def _remarks(fit: Fit) -> Iterator[str]:
             "observed variance of the total is from "
             f"{counted(fit._findings.complete_periods, 'complete row')}."
         )
-    if np.isnan(fit.alpha_stderr).any() or np.isnan(fit.lam_stderr).any():
+    if _lacks_errors(fit):
+        yield (
+            "The standard errors are unavailable (n/a): the likelihood does not fall away from "
+            "these estimates in every direction, as can happen with few or missing counts."
+        )
+    elif np.isnan(fit.alpha_stderr).any() or np.isnan(fit.lam_stderr).any():
         yield (
             "A standard error is unavailable (n/a) at a bound: a mean of 0, or an alpha of 0 or of "
             "the most that its two means allow."

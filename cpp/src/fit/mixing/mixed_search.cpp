@@ -160,8 +160,7 @@ class MixedSearch {
   [[nodiscard]] Point climb(Point point) const {
     constexpr int kMostRounds = 200;
     // With missing values the steps solve equations that are not quite those of the peak.
-    const auto cells = static_cast<double>(columns_.size() * columns_.periods());
-    const double slack = columns_.pooled().observed < cells ? 0.01 : rounding_;
+    const double slack = columns_.is_complete() ? rounding_ : 0.01;
     const Tree tree = point.model().tree();
     double reach = 4;
     for (int round = 1; round <= kMostRounds; ++round) {

@@ -13,7 +13,7 @@
 
 namespace mpmrf::detail {
 
-/// As without mixing, an edge with a missing end is left out of that period.
+/// An edge with a missing end is left out of that period: see gaps.hpp.
 class Posterior {
  public:
   /// How well a few cases must stand for a period's law.
