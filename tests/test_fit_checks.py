@@ -136,5 +136,8 @@ def test_gaps_that_inflate_the_mixing_are_pointed_out():
     at_a_leaf[:150, 7] = at_the_centre[:150, 0] = np.nan
     result = fit(at_a_leaf, star, mixing=True)
     assert result.warnings == ()
-    assert abs(result.model.mixing - fit(counts, star, mixing=True).model.mixing) < result.mixing_stderr
+    assert (
+        abs(result.model.mixing - fit(counts, star, mixing=True).model.mixing)
+        < result.mixing_stderr
+    )
     assert "mixing may be too high" in messages(at_the_centre, star, mixing=True)

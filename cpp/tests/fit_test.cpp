@@ -31,7 +31,8 @@ TEST_CASE("a fit to counts of 0 and 1 solves its likelihood equation") {
 
 TEST_CASE("a mixed fit of one vertex solves the negative binomial's likelihood equations") {
   const std::vector<double> counts = {0, 9, 1, 0, 22, 3, 0, 5};
-  const FitConstraints constraints{.mixing = Mixing::estimated, .exposure = {1, 2, 1, 3, 2, 1, 1, 2}};
+  const FitConstraints constraints{.mixing = Mixing::estimated,
+                                   .exposure = {1, 2, 1, 3, 2, 1, 1, 2}};
   const Fit result = fit(counts, 1, constraints);
   const double shape = std::pow(result.model.mixing(), -2);
   double by_mean = 0;

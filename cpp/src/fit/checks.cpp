@@ -114,7 +114,8 @@ void check_counts(const Columns& columns, const Model& model, bool common_mean, 
   if (model.mixing() == 0) return check(columns, {}, model, found, job);
   const detail::Posterior posterior(columns, model, job);
   // The peak moves by that slope over the curvature, whose root is 1 over the standard error.
-  found.mixing_inflated = detail::slope_from_gaps(columns, model, job) > std::sqrt(-posterior.slope().second);
+  found.mixing_inflated =
+      detail::slope_from_gaps(columns, model, job) > std::sqrt(-posterior.slope().second);
   check(columns.exposed(Exposures(posterior.means()), job), posterior.variances(), model, found,
         job);
 }

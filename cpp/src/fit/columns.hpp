@@ -43,7 +43,9 @@ class Columns {
   [[nodiscard]] const Exposures& exposures() const { return exposures_; }
   [[nodiscard]] const Margin& margin(Vertex v) const { return margins_[v]; }
   [[nodiscard]] const Margin& pooled() const { return pooled_; }
-  [[nodiscard]] bool is_complete() const { return pooled_.observed == static_cast<double>(counts_->size()); }
+  [[nodiscard]] bool is_complete() const {
+    return pooled_.observed == static_cast<double>(counts_->size());
+  }
 
   /// Throws `VertexError` for a vertex that was never observed.
   [[nodiscard]] std::vector<double> means() const;

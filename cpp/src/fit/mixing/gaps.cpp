@@ -68,7 +68,8 @@ double slope_from_gaps(const Columns& columns, const Model& model, Job& job) {
   std::vector<double> deviations(model.size());
   double slope = 0;
   for (std::size_t t = 0; t < columns.periods(); ++t) {
-    job.checkpoint("checking the fit", static_cast<double>(t) / static_cast<double>(columns.periods()));
+    job.checkpoint("checking the fit",
+                   static_cast<double>(t) / static_cast<double>(columns.periods()));
     for (Vertex v = 0; std::cmp_less(v, model.size()); ++v) {
       deviations[v] = columns.column(v)[t] == Columns::kMissing ? 0 : std::sqrt(model.lam()[v]);
     }
