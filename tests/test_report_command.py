@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+from scipy import stats
 
 from command_line import refusal, run, run_json
 from mpmrf import MPMRF, Tree
@@ -43,6 +44,18 @@ def test_the_terminal_report_shows_the_tail_and_who_drives_it():
     assert re.search(r"TVaR 0.9 +109.9484 +62.7591", out)
     assert re.search(r"\n +30 +1.0000 +2.7455 +2.5%", out)
     assert re.search(r"47 others\) +47.0000", out)
+
+
+def test_the_factor_and_the_links_each_add_to_the_capital(tmp_path):
+    """With alpha 1 the total is twice one count, which is negative binomial."""
+    MPMRF(Tree.series(2), 5, 1, mixing=0.5).save(path := tmp_path / "model.json")
+    laws = (1, stats.poisson(10)), (2, stats.poisson(5)), (2, stats.nbinom(4, 4 / 9))
+    apart, linked, whole = (int(times * law.ppf(0.99)) for times, law in laws)
+    [risk] = run_json("report", path, "--level", 0.99)["risk"]
+    found = [risk[f"{prefix}value_at_risk"] for prefix in ("independent_", "unmixed_", "")]
+    assert found == [apart, linked, whole]
+    row = f"VaR 0.99 +{apart} +{linked - apart} +{whole - linked} +{whole}"
+    assert re.search(row, run("report", path).out)
 
 
 def test_labels_stay_text_in_the_terminal(path):

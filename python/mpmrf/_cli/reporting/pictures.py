@@ -37,7 +37,8 @@ def tree(report: Report, narrow: bool) -> str:
         plot.tree(report.total, values, label=label, ax=ax)
         ax.title.set_text(ax.get_title().replace("vertices", "sites", 1))
         for key in legend.get_texts() if (legend := ax.get_legend()) else ():
-            key.set_text(key.get_text().replace("alpha", "correlation"))
+            words = key.get_text().replace("alpha", "correlation")
+            key.set_text(words.replace("mixing", "shared factor"))
 
     size = len(report.labels)
     inches = (3.6, 2.8 if size < 8 else 5.6) if narrow else (7.2, 2.4 if size < 8 else 4.0)
