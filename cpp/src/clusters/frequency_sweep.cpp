@@ -89,30 +89,44 @@ FrequencySweep::FrequencySweep(const Layout& layout, std::span<const SweepVertex
   job.checkpoint("severities", 0);
   if (marks.size() > 2) narrow(spectrum, alone, job);
 
-  std::vector<double> bound = zeros<double>(spectrum.exponent.size(), job);
-  for (std::size_t i = 0; i < marks.size(); ++i) {
-    job.checkpoint("severities", static_cast<double>(i) / static_cast<double>(marks.size()));
-    const auto& mark =
-        marks_.emplace_back(spectrum.deviation(marks[i], rates[i].events, kTolerableNoise, job));
-    for (std::size_t f = 0; f < bound.size(); ++f) {
-      job.tick("severities", f, bound.size());
-      const double modulus = std::sqrt(std::norm(mark[f] + 1.0));
-      bound[f] += rates[i].singles * mark[f].real() +
-                  (rates[i].clusters - rates[i].singles) * (modulus - 1);
+  double deepest = 0;  // The most that the bound can fall.
+  for (const Usage& own : rates) deepest += own.clusters + own.singles;
+  const bool prunable = deepest > window.depth;
+  const std::size_t count = spectrum.exponent.size();
+  groups_ = Fourier::shareable(std::ssize(spectrum.exponent)) ? groups_of(marks) : 1;
+  std::vector bounds(groups_, zeros<double>(count, job));
+  std::vector noises = bounds;
+  marks_.resize(marks.size());
+  in_groups(marks, groups_, job, [&](std::size_t group, std::size_t i) {
+    const Usage own = rates[i];
+    marks_[i] = spectrum.deviation(marks[i], own.events, kTolerableNoise, noises[group], job);
+    if (!prunable) return;
+    in_parts(count, "severities", job, [&](std::size_t first, std::size_t last) {
+      for (std::size_t f = first; f < last; ++f) {
+        const double modulus = std::sqrt(std::norm(marks_[i][f] + 1.0));
+        bounds[group][f] +=
+            own.singles * marks_[i][f].real() + (own.clusters - own.singles) * (modulus - 1);
+      }
+    });
+  });
+  for (std::size_t f = 0; f < count; ++f) {
+    job.tick("severities", f, count);
+    double bound = 0;
+    for (std::size_t group = 0; group < bounds.size(); ++group) {
+      bound += bounds[group][f];
+      spectrum.noise[f] += noises[group][f];
     }
-  }
-  for (Index f = 0; f < std::ssize(bound); ++f) {
-    job.tick("severities", f, bound.size());
     spectrum.exponent[f] = -std::numeric_limits<double>::infinity();
-    if (bound[f] > -window.depth) active_.push_back(f);
+    if (bound > -window.depth) active_.push_back(static_cast<Index>(f));
   }
   sweep_up(job);
 }
 
 void FrequencySweep::gather(std::span<const std::vector<Complex>> spectra, Index bundle,
                             std::vector<double>& lanes) const {
-  lanes.assign(spectra.size() * kBundle, 0);
   const Index count = std::min(kLanes, std::ssize(active_) - bundle * kLanes);
+  if (count < kLanes) lanes.clear();  // The last lanes stay 0.
+  lanes.resize(spectra.size() * kBundle);
   for (Index i = 0; i < std::ssize(spectra); ++i) {
     for (Index lane = 0; lane < count; ++lane) {
       const Complex value = spectra[i][active_[bundle * kLanes + lane]];
@@ -148,13 +162,15 @@ void FrequencySweep::differentiate(Fourier& grid, std::span<const Complex> weigh
   job.require_memory(as_real(groups * d) * (2 * kBundle + 4) * sizeof(double),
                      "the sweep for every vertex's share");
   if (moments_.empty()) {
-    Spectra moments;
-    for (const Mark& mark : pmfs_) {
-      job.checkpoint("severities", 0);
-      const auto weighted = [&](std::size_t j) { return mark[j] * static_cast<double>(j); };
-      moments.push_back(grid.forward(tabulated(mark.size(), "severities", job, weighted), 0,
-                                     std::ssize(weights), job));
-    }
+    Spectra moments(pmfs_.size());
+    const std::vector<double> sizes =
+        tabulated(as_size(longest(pmfs_)), "severities", job,
+                  [](std::size_t j) { return static_cast<double>(j); });
+    in_groups(pmfs_, groups_, job, [&](std::size_t /*group*/, std::size_t i) {
+      const auto weighted = [&](std::size_t j) { return pmfs_[i][j] * sizes[j]; };
+      moments[i] = grid.forward(tabulated(pmfs_[i].size(), "severities", job, weighted), 0,
+                                std::ssize(weights), job);
+    });
     moments_ = std::move(moments);
   }
   const std::array weight_spectrum{copied(weights, job)};

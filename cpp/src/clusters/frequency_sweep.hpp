@@ -32,6 +32,7 @@ class FrequencySweep final : public ByFrequency {
 
   std::span<const SweepVertex> vertices_;
   std::span<const Mark> pmfs_;
+  std::size_t groups_ = 1;     // In which the marks are transformed.
   Spectra marks_;              // Each mark's transform less 1.
   Spectra moments_;            // Those of t d/dt of each mark, once they are needed.
   std::vector<Index> active_;  // The frequencies that no bound shows to be negligible.

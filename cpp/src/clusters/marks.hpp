@@ -13,12 +13,32 @@
 
 namespace mpmrf::detail {
 
+/// From so many marks on, passes over them cost more than all else.
+inline constexpr std::size_t kManyMarks = 16;
+
 inline Index longest(std::span<const Mark> marks) {
   return std::ssize(*std::ranges::max_element(marks, {}, [](const Mark& m) { return m.size(); }));
 }
 
 inline bool are_counts(std::span<const Mark> marks) {
   return marks.size() == 1 && marks[0].size() == 2 && marks[0][0] == 0;
+}
+
+/// Long passes over many marks run on the threads. The split decides the order of sums, so it
+/// cannot depend on their number.
+inline std::size_t groups_of(std::span<const Mark> marks) {
+  return marks.size() >= kManyMarks && longest(marks) > 1024 ? 8 : 1;
+}
+
+/// Calls task(group, mark) for every mark, in order within a group.
+template <class Task>
+void in_groups(std::span<const Mark> marks, std::size_t groups, Job& job, const Task& task) {
+  job.parallel_for(groups, "severities", [&](std::size_t group) {
+    for (std::size_t i = group; i < marks.size(); i += groups) {
+      job.checkpoint("severities", static_cast<double>(i) / static_cast<double>(marks.size()));
+      task(group, i);
+    }
+  });
 }
 
 class Marks {

@@ -54,42 +54,53 @@ Spectrum::Spectrum(Window within, double cutoff, Index arrays, Job& job) : windo
 // The transform less the mass cancels near z = 1, just where a large total needs its digits. There
 // it is (z - 1) times the transform of the tail sums, which in turn is the worse form far from 1.
 std::vector<Complex> Spectrum::deviation(std::span<const double> x, double weight,
-                                         double tolerable_noise, Job& job) {
-  auto tails = zeros<double>(std::max<std::size_t>(x.size(), 2) - 1, job);
-  CompensatedSum mass;
-  for (Index j = std::ssize(x) - 1; j > 0; --j) tails[j - 1] = (mass += x[j]).value();
-  const double direct_noise = mass.value() + 2 * norm(x.subspan(1));
-  const double tails_noise = 2 * norm(tails);
+                                         double tolerable_noise, std::span<double> errors,
+                                         Job& job) const {
+  const double mass = accurate_sum(x.subspan(1));
+  const double direct_noise = mass + 2 * norm(x.subspan(1));
   const Index count = std::ssize(exponent);
-  const bool by_tails = weight * direct_noise > tolerable_noise;
-  const bool direct =
-      !by_tails || std::abs(grid->root_minus_one(count - 1)) * tails_noise > 8 * direct_noise;
+  if (weight * direct_noise <= tolerable_noise) {
+    std::vector<Complex> result = grid->forward(x.subspan(1), 1, count, job);
+    result[0] = 0;
+    in_parts(result.size(), "spectrum", job, [&](std::size_t first, std::size_t last) {
+      for (std::size_t f = std::max<std::size_t>(first, 1); f < last; ++f) {
+        result[f] -= mass;
+        errors[f] += weight * direct_noise;
+      }
+    });
+    return result;
+  }
+
+  auto tails = zeros<double>(std::max<std::size_t>(x.size(), 2) - 1, job);
+  CompensatedSum tail;
+  for (Index j = std::ssize(x) - 1; j > 0; --j) tails[j - 1] = (tail += x[j]).value();
+  const double tails_noise = 2 * norm(tails);
+  const bool direct = std::abs(grid->root_minus_one(count - 1)) * tails_noise > 8 * direct_noise;
 
   std::vector<Complex> result =
       direct ? grid->forward(x.subspan(1), 1, count, job) : grid->forward(tails, 0, count, job);
   const std::vector<Complex> other =
-      direct && by_tails ? grid->forward(tails, 0, count, job) : std::vector<Complex>();
+      direct ? grid->forward(tails, 0, count, job) : std::vector<Complex>();
   result[0] = 0;
   for (Index f = 1; f < count; ++f) {
     job.tick("spectrum", f, count);
-    const Complex step = by_tails ? grid->root_minus_one(f) : Complex();
+    const Complex step = grid->root_minus_one(f);
     const double near_noise = (std::abs(step.real()) + std::abs(step.imag())) * tails_noise;
-    if (!direct || (by_tails && near_noise < direct_noise)) {
+    if (!direct || near_noise < direct_noise) {
       result[f] = times(step, direct ? other[f] : result[f]);
-      noise[f] += weight * (near_noise + std::abs(result[f].real()) + std::abs(result[f].imag()));
+      errors[f] += weight * (near_noise + std::abs(result[f].real()) + std::abs(result[f].imag()));
     } else {
-      result[f] -= mass.value();
-      noise[f] += weight * direct_noise;
+      result[f] -= tail.value();
+      errors[f] += weight * direct_noise;
     }
   }
   return result;
 }
 
 double total_variation(std::span<const double> x) {
-  double sum = 0;
-  double last = 0;
-  for (const double value : x) sum += std::abs(value - std::exchange(last, value));
-  return sum + std::abs(last);
+  if (x.empty()) return 0;
+  const auto change = [&](Index j) { return std::abs(x[j + 1] - x[j]); };
+  return std::abs(x.front()) + accurate_sum(std::ssize(x) - 1, change) + std::abs(x.back());
 }
 
 double cutoff_frequency(double rate, double variation, double depth) {
@@ -127,7 +138,7 @@ Spectrum spectrum_of_rates(std::vector<double> rates, double cutoff, Window wind
   Spectrum spectrum(window, cutoff, 0, job);
   if (!spectrum.grid) return spectrum;
   const std::vector<Atom> atoms = take_atoms(rates, 1);
-  spectrum.exponent = spectrum.deviation(rates, 1, kTolerableNoise, job);
+  spectrum.exponent = spectrum.deviation(rates, 1, kTolerableNoise, spectrum.noise, job);
 
   const Index count = spectrum.grid->frequencies();
   const Index chunk = std::max<Index>(64, (Index{1} << 20) / (std::ssize(atoms) + 16));

@@ -20,9 +20,10 @@ struct Spectrum {
   Spectrum(Window within, double cutoff, Index arrays, Job& job);
 
   /// The sum over j of x_j (z^j - 1) at each frequency of `exponent`. `weight` times its rounding
-  /// error goes into `noise`, and it takes a second transform if that would be more than tolerable.
+  /// error goes into `errors`, and it takes a second transform if that would be more than
+  /// tolerable.
   std::vector<Complex> deviation(std::span<const double> x, double weight, double tolerable_noise,
-                                 Job& job);
+                                 std::span<double> errors, Job& job) const;
 
   Window window;
   std::shared_ptr<Fourier> grid;

@@ -30,6 +30,17 @@ class TreeExponent final : public Exponent {
     return all;
   }
 
+  [[nodiscard]] Index largest_of_many() const override {
+    return marks_.size() >= kManyMarks ? longest(marks_) - 1 : 0;
+  }
+  [[nodiscard]] std::vector<double> mean_shares() const override {
+    std::vector<Moments> losses(marks_.size());
+    std::ranges::transform(marks_, losses.begin(), moments_of);
+    std::vector<double> means = event_rates(layout_, vertices_);
+    for (std::size_t p = 0; p < means.size(); ++p) means[p] *= losses[vertices_[p].mark].mean;
+    return means;
+  }
+
   [[nodiscard]] std::pair<double, double> at(double tilt) const override {
     const double s = tilt / as_real(span_);
     if (s * as_real(longest(marks_) - 1) > 700) return {std::numeric_limits<double>::infinity(), 0};
@@ -75,8 +86,9 @@ class TreeExponent final : public Exponent {
   // Weighting each cluster by e^{s size} gives the same branching process with other parameters.
   std::unique_ptr<Exponent> tilted(double tilt, Job& job) const override {
     job.require_memory(400 * as_real(std::ssize(vertices_)), "the total's distribution");
-    auto result = std::make_unique<TreeExponent>(layout_, plan_, marks_, span_);
-    if (tilt == 0) return result;
+    if (tilt == 0) return tree_exponent(layout_, plan_, marks_, span_);
+    auto result =
+        std::make_unique<TreeExponent>(layout_, plan_, std::vector<Mark>(marks_.size()), span_);
     result->vertices_ = result->tilted_ = copied(vertices_, job);
     result->norms_ = zeros<Norms>(vertices_.size(), job);
 
@@ -92,12 +104,17 @@ class TreeExponent final : public Exponent {
       v.fresh *= eta.value;
       result->norms_[p] = {eta.value, factor.value};
     });
-    for (std::size_t i = 0; Mark& mark : result->marks_) {
-      const double pgf = pgfs[i++].value;  // If it has underflowed, so has all that it is part of.
-      for (Index j = 0; pgf > 0 && j < std::ssize(mark); ++j) {
-        if (mark[j] > 0) mark[j] *= powers[j] / pgf;
+    const std::vector<double> factors =
+        tabulated(as_size(longest(marks_)), "tilting", job,
+                  [&](std::size_t j) { return powers[static_cast<Index>(j)]; });
+    in_groups(marks_, groups_of(marks_), job, [&](std::size_t /*group*/, std::size_t i) {
+      Mark& mark = result->marks_[i] = marks_[i];
+      const double pgf = pgfs[i].value;  // If it has underflowed, so has all that it is part of.
+      for (std::size_t j = 0; pgf > 0 && j < mark.size(); ++j) {
+        const double factor = factors[j] / pgf;
+        mark[j] *= mark[j] > 0 ? factor : 0;
       }
-    }
+    });
     return result;
   }
 
@@ -112,8 +129,7 @@ class TreeExponent final : public Exponent {
   // off what is small beside its peak, and with it what a large rate passes on to a small one.
   std::vector<double> share_noise(double of_weights, double rounding, double floor,
                                   Job& job) const override {
-    std::vector<Moments> losses(marks_.size());
-    std::ranges::transform(marks_, losses.begin(), moments_of);
+    const std::vector<double> means = mean_shares();
     const std::vector<double> events = event_rates(layout_, vertices_);
     std::vector<double> upstream = copied(events, job);
     auto noise = zeros<double>(events.size(), job);
@@ -121,7 +137,7 @@ class TreeExponent final : public Exponent {
       if (layout_.lam[p] == 0) continue;
       const SweepVertex& v = vertices_[p];
       if (v.theta > 0) upstream[p] = std::max(events[p], upstream[layout_.parent[p]]);
-      noise[p] = of_weights * events[p] * losses[v.mark].mean + rounding * upstream[p] + floor;
+      noise[p] = of_weights * means[p] + rounding * upstream[p] + floor;
     }
     return noise;
   }

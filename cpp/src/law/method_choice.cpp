@@ -34,10 +34,16 @@ constexpr double kNearZero = 1.0 / 64;
 constexpr Index kFirstDegree = 1 << 14;
 constexpr double kFirstMean = 1 << 18;
 
+/// For shorter losses the bands are quick enough.
+constexpr Index kLongLoss = 1 << 10;
+
 }  // namespace
 
 MethodChoice::MethodChoice(const ClusterSum& sum) : sum_(sum) {
   whole_.cost = sum.exponent.cost(kLastPoint);
+  if (const Index largest = sum.exponent.largest_of_many(); largest >= kLongLoss) {
+    damped_points_ = sum.count.splits() ? largest : 0;
+  }
   if (whole_.cost.degree > kFirstDegree || sum_.mean > kFirstMean) return;
   const Budget budget{Way::fast, sum_.exponent.counts() ? kFirstForCounts : kFirstForLosses,
                       sum_.count.splits() ? kFirstPoints : kFirstMixedPoints};
@@ -52,6 +58,18 @@ MethodChoice::MethodChoice(const ClusterSum& sum) : sum_(sum) {
 TiltChoice& MethodChoice::tilts(Job& job) {
   if (!tilts_) tilts_ = std::make_unique<TiltChoice>(sum_, job);
   return *tilts_;
+}
+
+std::optional<Answer> MethodChoice::by_damping(Quantity quantity, Index k, const Demand& demand,
+                                               Job& job) {
+  constexpr double kTolerance = 2e-9;  // Even where a heavy tail allows more.
+  const bool sensitivities = quantity == Quantity::stop_loss && demand.derivatives;
+  const bool search = quantity == Quantity::cdf && demand.versus && as_real(2 * k) > sum_.mean;
+  if (k >= damped_points_ || !(is_upper(quantity) || search) || sensitivities) return std::nullopt;
+  if (!damped_) damped_ = std::make_unique<DampedFft>(sum_, damped_points_, job);
+  const Answer answer{damped_->estimate(quantity, k, job), damped_.get()};
+  const double margin = std::min(1.0, kTolerance / demand.tolerance);
+  return demand.met_by(answer.estimate, margin) ? std::optional(answer) : std::nullopt;
 }
 
 Guess MethodChoice::guess(Quantity side, double p, Job& job) {
@@ -118,6 +136,7 @@ Answer MethodChoice::answer(Quantity quantity, Index k, const Demand& demand, Jo
   if (k < first_points_[is_upper(quantity) ? 1 : 0] && first_recursion()) return best;
   if (mixed_tail && demand.versus && as_real(k) < sum_.mean && rough_complement()) return best;
   if (mixed_tail && near_zero && long_recursion(Way::complement, kShort)) return best;
+  if (const auto damped = by_damping(quantity, k, demand, job)) return *damped;
   if (tilted_fft(false)) return best;
   if (long_recursion(Way::fast, kShort) || long_recursion(Way::exact, kLastExact)) return best;
   if (mixed_tail && long_recursion(Way::complement, kShort)) return best;

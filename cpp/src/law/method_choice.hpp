@@ -2,6 +2,7 @@
 // enough there, by rules that depend on the point alone.
 #pragma once
 
+#include "law/fourier/damped_fft.hpp"
 #include "law/fourier/tilt_choice.hpp"
 #include "law/recursion/complement.hpp"
 #include "law/valleys/fine_sweep.hpp"
@@ -55,6 +56,7 @@ class MethodChoice {
   bool settled_at_length(Answer& answer, Quantity quantity, Index k, const Demand& demand,
                          const Budget& budget, Job& job);
   Method& recursion(Index top, Way way, Job& job);
+  std::optional<Answer> by_damping(Quantity quantity, Index k, const Demand& demand, Job& job);
   TiltChoice& tilts(Job& job);
   Recursions& recursions(Index top);
   bool recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget, Job& job);
@@ -63,6 +65,8 @@ class MethodChoice {
   Recursions whole_;
   std::array<Index, 2> first_points_{};  // Where the recursion comes first; then for upper tails.
   std::map<Index, Recursions> capped_;
+  Index damped_points_ = 0;  // Below this, damping comes before the bands.
+  std::unique_ptr<DampedFft> damped_;
   std::unique_ptr<TiltChoice> tilts_;
   std::unique_ptr<FloorChoice> floors_;
   std::unique_ptr<FineSweep> fine_;

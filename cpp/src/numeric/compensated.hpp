@@ -107,7 +107,7 @@ double accurate_sum(std::int64_t count, const Term& term) {
 
 /// The root of the sum of squares.
 inline double norm(std::span<const double> x) {
-  return std::sqrt(std::inner_product(x.begin(), x.end(), x.begin(), 0.0));
+  return std::sqrt(accurate_sum(std::ssize(x), [&](std::int64_t i) { return x[i] * x[i]; }));
 }
 
 inline double accurate_sum(std::span<const double> terms) {

@@ -94,6 +94,8 @@ Fourier::Fourier(Shape shape, Job& job)
 
 Fourier::~Fourier() = default;
 
+bool Fourier::shareable(Index count) { return count > kFewFrequencies; }
+
 Index Fourier::turn(Index f, Index j) const {
   // The quotient may be one off and the products may wrap, but the small difference is exact.
   using Word = std::uint64_t;
@@ -179,10 +181,12 @@ std::vector<Complex> Fourier::forward_directly(std::span<const double> x, Index 
 std::vector<Complex> Fourier::forward_whole(std::span<const double> x, Index first, Index count,
                                             Job& job) const {
   std::vector<double> packed = zeros<double>(as_size(period()), job);
-  for (Index j = 0, at = first % period(); j < std::ssize(x); ++j) {
-    job.tick(kStage, j, x.size());
-    packed[at] += x[j];
-    if (++at == period()) at = 0;
+  for (auto at = as_size(first % period()); !x.empty(); at = 0) {
+    const std::size_t length = std::min(x.size(), packed.size() - at);
+    in_parts(length, kStage, job, [&](std::size_t from, std::size_t to) {
+      for (std::size_t j = from; j < to; ++j) packed[at + j] += x[j];
+    });
+    x = x.subspan(length);
   }
   plans_->whole->forward(packed, job);
   return tabulated(as_size(count), kStage, job, [&](std::size_t f) -> Complex {
@@ -193,7 +197,7 @@ std::vector<Complex> Fourier::forward_whole(std::span<const double> x, Index fir
 
 std::vector<Complex> Fourier::forward(std::span<const double> x, Index first, Index count,
                                       Job& job) {
-  if (count <= kFewFrequencies && first + std::ssize(x) <= kShortSequence) {
+  if (!shareable(count) && first + std::ssize(x) <= kShortSequence) {
     return forward_directly(x, first, count);
   }
   if (plans_->whole) return forward_whole(x, first, count, job);

@@ -41,6 +41,9 @@ class Fourier {
   [[nodiscard]] Index frequencies() const { return shape_.frequencies; }
   [[nodiscard]] Index block() const { return shape_.block; }
 
+  /// Whether `forward` keeps no tables for so many frequencies.
+  [[nodiscard]] static bool shareable(Index count);
+
   /// 2 / period, or half that for a frequency that is its own conjugate.
   [[nodiscard]] double inverse_weight(Index f) const {
     return (f == 0 || 2 * f == period() ? 1 : 2) / as_real(period());
@@ -53,7 +56,8 @@ class Fourier {
   [[nodiscard]] Complex root(Index r) const;
   [[nodiscard]] Complex root_minus_one(Index r) const;
 
-  /// The first `count` frequencies of the sequence that is `x` from `first` on.
+  /// The first `count` frequencies of the sequence that is `x` from `first` on. Several threads may
+  /// call it at once if the grid is `shareable`.
   [[nodiscard]] std::vector<Complex> forward(std::span<const double> x, Index first, Index count,
                                              Job& job);
 

@@ -32,9 +32,14 @@ Moments moments_of(const Mark& mark) {
 }
 
 Mark pmf_from_survival(std::span<const double> sf, Job& job) {
-  return without_last_zeros(tabulated(sf.size() + 1, kStage, job, [&](std::size_t k) {
-    return (k > 0 ? sf[k - 1] : 1) - (k < sf.size() ? sf[k] : 0);
-  }));
+  if (sf.empty()) return {1};
+  Mark pmf = zeros<double>(sf.size() + 1, job);
+  in_parts(sf.size() - 1, kStage, job, [&](std::size_t first, std::size_t last) {
+    for (std::size_t k = first; k < last; ++k) pmf[k + 1] = sf[k] - sf[k + 1];
+  });
+  pmf.front() = 1 - sf.front();
+  pmf.back() = sf.back();
+  return without_last_zeros(std::move(pmf));
 }
 
 TabulatedLoss::TabulatedLoss(std::vector<double> pmf, Job& job)

@@ -127,10 +127,24 @@ const std::vector<LatticeTotal::Large>& LatticeTotal::large_losses(Job& job) {
     const std::vector<double> sf = marks_.sf(mark, powers, job);
     for (std::size_t i = 0; i < large.size(); ++i) {
       large[i].events += std::max(by_mark[mark].events, 1.0) * sf[i];
+      large[i].losses += by_mark[mark].events * sf[i];
       large[i].clusters += by_mark[mark].clusters * sf[i];
     }
   }
   return large_ = std::move(large);
+}
+
+// Roughly, the total passes a power of two when one loss bridges the gap from its mean.
+bool LatticeTotal::is_likely_exceeded(Index point, double p) const {
+  const auto rate_above = [&](double size) {
+    const double octave = std::log2(std::max(size, 1.0));
+    const auto i = static_cast<std::size_t>(octave);
+    const double past = octave - std::floor(octave);
+    return std::pow(large_[i].losses, 1 - past) * std::pow(large_[i + 1].losses, past);
+  };
+  double mean = large_[0].losses;
+  for (Index k = 1; k < point; k *= 2) mean += as_real(k) * rate_above(1.5 * as_real(k));
+  return mean >= as_real(point) || rate_above(as_real(point) - mean) > p;
 }
 
 // With horizons, a point costs more the further out it is, so the search comes from below: from
@@ -148,7 +162,10 @@ Guess LatticeTotal::guess(Quantity side, double p, Job& job) {
     }
     k *= 2;
   }
-  return {below - 1, below};
+  if (marks_.size() < kManyMarks || !is_upper(side)) return {below - 1, below};
+  // Each horizon on the way would cost a transform of every mark.
+  while (below < kFarthestHorizon / 2 && is_likely_exceeded(below, p)) below *= 2;
+  return {below - 1, std::max<Index>(below / 2 - 1, 1)};
 }
 
 std::optional<Reading> LatticeTotal::read_with_rare_losses_cut(Quantity quantity, Index k,

@@ -77,10 +77,12 @@ class LatticeTotal {
   struct Large {
     double events = 0;
     double clusters = 0;
+    double losses = 0;  ///< As `events`, at their true rates.
   };
 
   [[nodiscard]] bool has_horizons() const;
   const std::vector<Large>& large_losses(Job& job);
+  [[nodiscard]] bool is_likely_exceeded(Index point, double p) const;
   std::optional<Reading> read_with_rare_losses_cut(Quantity quantity, Index k, const Demand& demand,
                                                    Job& job);
   std::optional<Reading> read_below(Index at, Quantity quantity, Index k, Demand demand, Job& job);
