@@ -3,6 +3,8 @@
 import contextlib
 import io
 import json
+import re
+import shlex
 from typing import NamedTuple
 
 from mpmrf._cli import main
@@ -37,3 +39,10 @@ def refusal(*arguments):
     [message] = [line for line in err.splitlines() if not line.startswith("mpmrf: note: ")]
     assert message.startswith("mpmrf: error: ")
     return message
+
+
+def advised(message, flag):
+    """The arguments that a message offers with this flag, as a shell would split them."""
+    match = re.search(rf"{flag}(?:[ =](?:'[^']*'|[\w-]+))?", message)
+    assert match, message
+    return shlex.split(match[0])

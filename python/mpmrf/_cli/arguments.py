@@ -1,6 +1,7 @@
 """Arguments that several commands share."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace, _ArgumentGroup
+from dataclasses import fields
 from pathlib import Path
 
 from mpmrf._files.grid import Dialect
@@ -14,11 +15,23 @@ def add_dialect(parser: ArgumentParser) -> None:
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
 
 
+def add_table(group: _ArgumentGroup) -> None:
+    """The flags that overrule the survey of a table of data."""
+    group.add_argument("--header-row", type=int, metavar="N", help="from 1; 0 for no header")
+    for flag, metavar, text in [
+        ("--drop", "COLUMN", "leave this column out"),
+        ("--keep-row", "N", "read this row, or rows such as 12-30, whatever they look like"),
+        ("--drop-row", "N", "leave this row out, or rows such as 12-30"),
+        ("--zero", "TEXT", "a cell that means 0, as in --zero=-"),
+    ]:
+        group.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
+
+
 def dialect(arguments: Namespace) -> Dialect:
-    delimiter = "\t" if arguments.delimiter in ("tab", r"\t") else arguments.delimiter
-    return Dialect(
-        arguments.encoding, delimiter, arguments.decimal, arguments.sheet, command_line=True
-    )
+    given = {f.name: getattr(arguments, f.name) for f in fields(Dialect) if f.name in arguments}
+    if arguments.delimiter in ("tab", r"\t"):
+        given["delimiter"] = "\t"
+    return Dialect(**given, command_line=True)
 
 
 def check_output(output: Path | None, *inputs: Path | None) -> None:

@@ -2,30 +2,38 @@
 
 import warnings
 from argparse import ArgumentParser, Namespace
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 
 from mpmrf._cli import terminal
-from mpmrf._cli.arguments import add_dialect, check_output, dialect
-from mpmrf._errors import note
-from mpmrf._files.count_table import CountTable, Layout, parse_counts
+from mpmrf._cli.arguments import add_dialect, add_table, check_output, dialect
+from mpmrf._errors import ReadingWarning, note
+from mpmrf._files.counts import CountTable, Layout
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
-from mpmrf._files.models import check_model_path, naming
-from mpmrf._files.table import read_table
+from mpmrf._files.models import check_model_path
 from mpmrf._fitting.fit import fit_labelled
+from mpmrf._fitting.options import Mixing
 from mpmrf._fitting.result import Fit
 from mpmrf._fitting.summary import summarise
+from mpmrf._fitting.tables import matched, read_counts, with_reading
 from mpmrf._labels import Labels
 from mpmrf._loading import read_model
 from mpmrf._text import printable
 from mpmrf._tree import Tree
 
+MIXING: dict[str, Mixing] = {"yes": True, "no": False, "auto": "auto"}
 SUMMARY = "Fit a model, and its tree, to a table of counts."
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("counts", type=Path, metavar="COUNTS", help="a .csv, .tsv or .xlsx table")
+    parser.add_argument(
+        "counts",
+        nargs="?",
+        type=Path,
+        metavar="COUNTS",
+        help="a table: text, .xlsx, .xls, .ods or Parquet",
+    )
     parser.add_argument(
         "-o", "--output", type=Path, metavar="MODEL", help="save as .json, .csv, .tsv or .xlsx"
     )
@@ -39,6 +47,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     group.add_argument("--common-mean", action="store_true", help="one mean for all vertices")
     group.add_argument("--common-alpha", action="store_true", help="one alpha for all edges")
+    group.add_argument(
+        "--mixing",
+        nargs="?",
+        const="yes",
+        metavar="yes|no|auto",
+        help="also fit a factor for good and bad periods; auto keeps it if it lowers the AIC",
+    )
+    group.add_argument(
+        "--exposure", metavar="COLUMN", help="fit counts per unit of this column, such as policies"
+    )
 
     group = parser.add_argument_group("the table", "These overrule what is detected.")
     group.add_argument(
@@ -46,70 +64,73 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=["wide", "long", "transposed"],
         help="a column per vertex, a row per period and vertex, or a row per vertex",
     )
-    group.add_argument("--header-row", type=int, metavar="N", help="from 1; 0 for no header")
+    group.add_argument("--count", metavar="COLUMN", help="a long table's column of counts")
+    add_table(group)
     for flag, metavar, text in [
         ("--keep", "COLUMN", "fit this column, though it looks like periods or totals"),
-        ("--drop", "COLUMN", "leave this column out"),
         ("--missing", "TEXT", "a cell, such as NA, that marks a missing value"),
     ]:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
     group.add_argument("--keep-rows", action="store_true", help="fit rows that look like totals")
-    group.add_argument(
-        "--absent", choices=["zero", "missing"], help="what a row that a long table lacks means"
-    )
+    for flag, text in [
+        ("--blank", "what an empty cell means"),
+        ("--absent", "what a row that a long table lacks means"),
+        ("--gaps", "what a period that has no row means"),
+    ]:
+        group.add_argument(flag, choices=["zero", "missing"], help=text)
     add_dialect(parser)
 
 
 def run(arguments: Namespace) -> None:
+    if arguments.counts is None and arguments.mixing not in (None, *MIXING):
+        arguments.counts, arguments.mixing = Path(arguments.mixing), "yes"  # It took the file.
+    if arguments.counts is None:
+        raise ValueError("name the table to fit, as in: mpmrf fit counts.csv")
+    if arguments.mixing not in (None, *MIXING):
+        raise ValueError(f"--mixing is {arguments.mixing!r}; it must be yes, no or auto")
     if arguments.output:
         check_model_path(arguments.output)
         check_output(arguments.output, arguments.counts)
-    tree = _tree_of(arguments.tree) if arguments.tree else None
+    tree = read_model(arguments.tree, Dialect()).tree if arguments.tree else None
     layout = Layout(**{field.name: getattr(arguments, field.name) for field in fields(Layout)})
-    notes: list[warnings.WarningMessage] = []
+    said: list[warnings.WarningMessage] = []
     try:
-        with naming(arguments.counts), warnings.catch_warnings(record=True) as notes:
-            counts = read_table(
-                arguments.counts, dialect(arguments), lambda grid: parse_counts(grid, layout)
-            )
-    finally:
-        for entry in notes:
-            terminal.tell("note", entry.message)
+        with warnings.catch_warnings(record=True) as said:
+            counts, reading = read_counts(arguments.counts, dialect(arguments), layout)
+    finally:  # The doubts come last, among the fit's warnings.
+        notes = [str(entry.message) for entry in said if entry.category is not ReadingWarning]
+        for message in notes:
+            terminal.tell("note", message)
     with terminal.progress():
-        result = _fit(counts, tree, arguments)
+        result = with_reading(_fit(counts, tree, arguments), reading)
     if arguments.output:
-        if evidence := result.model._evidence:
-            read = tuple(str(entry.message) for entry in notes)
-            result.model._with_evidence(replace(evidence, source=arguments.counts.name, notes=read))
         result.model.save(arguments.output)
 
     if arguments.json:
-        terminal.print_json(_document(result) | {"notes": [str(entry.message) for entry in notes]})
+        terminal.print_json(_document(result) | {"notes": notes, "reading": [reading.document()]})
     else:
-        print(summarise(result, with_warnings=False), flush=True)
+        print(summarise(result, with_warnings=False))
+        print("", *terminal.account(reading), sep="\n", flush=True)
         if arguments.output:
             print(f"\nSaved the model as {printable(arguments.output)}.", flush=True)
     for message in result.warnings:
         terminal.tell("warning", message)
 
 
-def _tree_of(path: Path) -> Tree:
-    """With its labels as text, like the table's."""
-    tree = read_model(path, Dialect()).tree
-    return Tree._wrap(tree._core, Labels(tuple(as_text(tree.vertices))))
-
-
 def _fit(counts: CountTable, tree: Tree | None, arguments: Namespace) -> Fit:
-    labels, values = counts
+    labels, values = counts.labels, counts.values
+    mixing = MIXING[arguments.mixing or "no"]
     if arguments.series:
+        if mixing or arguments.exposure:
+            raise ValueError("--series takes neither --mixing nor --exposure")
         if len(labels) > 1:
             raise ValueError(f"--series fits one column, and there are {len(labels)}; see --drop")
         return fit_labelled(values.T, None, Tree.series(len(values)), True, True)
     if len(labels) == 1:
         note("one column is one vertex; to fit it as a time series, pass --series")
-    return fit_labelled(
-        values, Labels(tuple(labels)), tree, arguments.common_mean, arguments.common_alpha
-    )
+    common = arguments.common_mean, arguments.common_alpha
+    names = Labels(tuple(labels)) if tree is None else matched(tree, labels)
+    return fit_labelled(values, names, tree, *common, mixing, counts.exposure)
 
 
 def _document(fit: Fit) -> dict[str, object]:
@@ -124,6 +145,8 @@ def _document(fit: Fit) -> dict[str, object]:
         "loglik": fit.loglik,
         "independent_loglik": fit.independent_loglik,
         "parameters": fit.parameters,
+        "mixing": model.mixing,
+        "mixing_stderr": fit.mixing_stderr,
         "aic": fit.aic,
         "bic": fit.bic,
         "model_total_variance": fit._findings.model_variance,

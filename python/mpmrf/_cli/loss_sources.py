@@ -9,6 +9,7 @@ import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._files.labels import LabelIndex
+from mpmrf._files.loss_table import Sample
 from mpmrf._model import MPMRF
 from mpmrf._severity import Severity
 
@@ -35,11 +36,11 @@ class Terms(NamedTuple):
 
 
 class Observed:
-    def __init__(self, losses: Floats) -> None:
-        self.losses = losses
+    def __init__(self, sample: Sample) -> None:
+        self.losses, self._weights = sample
 
     def severity(self, step: float, terms: Terms) -> Severity:
-        return Severity.from_sample(self.losses, step, **terms._asdict())
+        return Severity.from_sample(self.losses, step, weights=self._weights, **terms._asdict())
 
     def sf(self, x: float) -> float:
         return float(np.mean(self.losses > x))
@@ -101,7 +102,7 @@ def _family(name: str) -> Any:
     return family
 
 
-def default_step(rates: Mapping[Source, float], terms: Terms, model: MPMRF, level: float) -> float:
+def default_step(rates: Mapping[tuple[Source, Terms], float], model: MPMRF, level: float) -> float:
     """A round step, fine beside the VaR and beside each source's mean loss.
 
     `rates` gives each source's mean number of events. The VaR is needed only roughly: it is taken
@@ -111,7 +112,7 @@ def default_step(rates: Mapping[Source, float], terms: Terms, model: MPMRF, leve
     middles = (np.arange(100) + 0.5) / 100
     rare = np.array([(1 - level) / max(events, 1)])
     typical, expected, large = math.inf, 0.0, 0.0
-    for source, rate in rates.items():
+    for (source, terms), rate in rates.items():
         paying = source.sf(terms.deductible)
         if paying > 0 and rate > 0:
             paid = terms.paid(source.isf(paying * middles))

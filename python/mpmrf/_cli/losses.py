@@ -3,18 +3,21 @@
 import math
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from mpmrf._cli.arguments import dialect
+from mpmrf._arrays import Floats
+from mpmrf._cli.arguments import add_table, dialect
 from mpmrf._cli.loss_sources import Named, Observed, Source, Terms, default_step
 from mpmrf._cli.reporting.data import Losses
 from mpmrf._errors import StepWarning, note
 from mpmrf._files.labels import as_text
+from mpmrf._files.loss_columns import Choices
 from mpmrf._files.loss_table import parse_losses
 from mpmrf._files.models import naming
+from mpmrf._files.reading import Reading
 from mpmrf._files.table import read_table
 from mpmrf._model import MPMRF
 from mpmrf._severity import Severity
@@ -32,6 +35,15 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="observed losses: a vertex and an amount per row",
     )
     group.add_argument("--amount", metavar="COLUMN", help="that file's column of amounts")
+    group.add_argument("--weight", metavar="COLUMN", help="its column of rates or weights")
+    group.add_argument(
+        "--apply",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="apply its column of deductibles, limits or shares to the amounts",
+    )
+    add_table(group)
     group.add_argument(
         "--pool", action="store_true", help="give every vertex all of that file's losses"
     )
@@ -44,34 +56,62 @@ def add_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--deductible", type=float, metavar="X", help="taken off each loss")
     group.add_argument("--limit", type=float, metavar="X", help="the most that a loss then costs")
     group.add_argument(
+        "--no-site-terms",
+        action="store_true",
+        help="leave out the model table's columns of deductibles and limits",
+    )
+    group.add_argument(
         "--step", type=float, metavar="X", help="the lattice's step (default: chosen, and stated)"
     )
 
 
-def from_arguments(arguments: Namespace, model: MPMRF, level: float) -> Losses | None:
-    """None for a report of counts. `level` is the highest that the lattice must reach."""
+def from_arguments(
+    arguments: Namespace, model: MPMRF, level: float, read: Sequence[Reading]
+) -> Losses | None:
+    """None for a report of counts. `read` tells of the model's table, if it came from one."""
     _check_flags(arguments)
     if arguments.losses is None and arguments.severity is None:
         return None
-    terms = Terms(arguments.deductible or 0.0, arguments.limit)
-    sources = _sources(arguments, model)
-    rates: dict[Source, float] = {}
-    for source, lam in zip(sources, model.lam.tolist(), strict=True):
+    offered = {} if arguments.no_site_terms or not read else read[0].on_offer
+    terms = _terms(arguments, offered, len(model.tree))
+    pairs = list(zip(_sources(arguments, model), terms, strict=True))
+    rates: dict[tuple[Source, Terms], float] = {}
+    for (source, term), lam in zip(pairs, model.lam.tolist(), strict=True):
         if source is not None:
-            rates[source] = rates.get(source, 0.0) + lam
-    step = arguments.step or default_step(rates, terms, model, level)
+            rates[source, term] = rates.get((source, term), 0.0) + lam
+    step = arguments.step or default_step(rates, model, level)
 
     with warnings.catch_warnings(action="default", category=StepWarning):
-        severities = {source: source.severity(step, terms) for source in rates}
+        severities = {(source, term): source.severity(step, term) for source, term in rates}
     nothing = Severity([1.0], step)
     return Losses(
-        [nothing if source is None else severities[source] for source in sources],
-        _describe(arguments, list(rates), step),
+        [nothing if source is None else severities[source, term] for source, term in pairs],
+        _describe(arguments, list(dict.fromkeys(source for source, _ in rates)), offered, step),
     )
 
 
+def _terms(
+    arguments: Namespace, offered: Mapping[str, Callable[[], Floats]], sites: int
+) -> list[Terms]:
+    """Each site's: from its row of the model table, or else from the flags."""
+    columns = []
+    for name, neutral in ("deductible", 0.0), ("limit", None):
+        flag = getattr(arguments, name)
+        try:
+            values = offered[name]() if name in offered else np.full(sites, np.nan)
+        except ValueError as error:
+            raise ValueError(f"{arguments.model}: {error} (see --no-site-terms)") from None
+        if flag is not None and not np.isnan(values).any():
+            raise ValueError(
+                f"{arguments.model} gives every site a {name}, and so does --{name}; leave out the "
+                "flag, or pass --no-site-terms"
+            )
+        columns.append([flag or neutral if math.isnan(x) else x for x in values.tolist()])
+    return list(map(Terms._make, zip(*columns, strict=True)))
+
+
 def _check_flags(arguments: Namespace) -> None:
-    for name in "amount", "pool":
+    for name in "amount", "pool", "weight", "apply":
         if getattr(arguments, name) and arguments.losses is None:
             raise ValueError(f"--{name} needs --losses")
     if arguments.pool and arguments.severity:
@@ -90,17 +130,16 @@ def _sources(arguments: Namespace, model: MPMRF) -> Sequence[Source | None]:
     named = None if arguments.severity is None else Named(arguments.severity)
     if arguments.losses is None:
         return [named] * len(model.tree)
-    labels, settled = as_text(model.tree.vertices), dialect(arguments)
+    labels = as_text(model.tree.vertices)
+    choices = Choices(arguments.amount, arguments.pool, arguments.weight, arguments.apply)
     with naming(arguments.losses):
         observed = read_table(
-            arguments.losses,
-            settled,
-            lambda grid: parse_losses(grid, labels, arguments.amount, arguments.pool),
+            arguments.losses, dialect(arguments), lambda grid: parse_losses(grid, labels, choices)
         )
         if not observed:
             raise ValueError("there are no losses")
-    if arguments.pool or None in observed:
-        return [Observed(np.concatenate(list(observed.values())))] * len(labels)
+    if None in observed:
+        return [Observed(observed[None])] * len(labels)
 
     lacking = [label for v, label in enumerate(labels) if v not in observed and model.lam[v] > 0]
     if lacking and named is None:
@@ -109,7 +148,9 @@ def _sources(arguments: Namespace, model: MPMRF) -> Sequence[Source | None]:
             f"{arguments.losses} has no loss for vertex {lacking[0]!r}{more}; pass --severity for "
             "such vertices, or --pool to give every vertex all the losses"
         )
-    if few := [v for v, losses in observed.items() if v is not None and len(losses) < _FEW_LOSSES]:
+    if few := [
+        v for v, (losses, _) in observed.items() if v is not None and len(losses) < _FEW_LOSSES
+    ]:
         note(
             f"fewer than {_FEW_LOSSES} losses were observed at "
             f"{counted(len(few), 'vertex', 'vertices')}, such as {labels[few[0]]!r}; see --pool"
@@ -117,11 +158,17 @@ def _sources(arguments: Namespace, model: MPMRF) -> Sequence[Source | None]:
     return [Observed(observed[v]) if v in observed else named for v in range(len(labels))]
 
 
-def _describe(arguments: Namespace, sources: list[Source], step: float) -> str:
+def _describe(
+    arguments: Namespace, sources: list[Source], offered: Collection[str], step: float
+) -> str:
     origins = [source.name for source in sources if isinstance(source, Named)]
     if observed := sum(len(source.losses) for source in sources if isinstance(source, Observed)):
         origins.insert(0, f"{observed:,} observed in {arguments.losses.name}")
     parts = [", otherwise ".join(origins)]
-    parts += [f"{k} {exact(v)}" for k in ("deductible", "limit") if (v := getattr(arguments, k))]
+    for name in "deductible", "limit":
+        values = ["by site"] * (name in offered) + [
+            exact(x) for x in [getattr(arguments, name)] if x
+        ]
+        parts += [f"{name} {', otherwise '.join(values)}"] if values else []
     parts.append(f"step {exact(step)}" + ("" if arguments.step else " (set it with --step)"))
     return "; ".join(parts)

@@ -5,6 +5,7 @@ import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from mpmrf._cli import losses, terminal
@@ -16,6 +17,7 @@ from mpmrf._cli.reporting.text import print_report
 from mpmrf._errors import note
 from mpmrf._files.atomic import replacing
 from mpmrf._files.grid import Dialect
+from mpmrf._files.reading import readings
 from mpmrf._files.table import write_table
 from mpmrf._loading import example_model, read_model
 from mpmrf._model import MPMRF
@@ -76,12 +78,13 @@ def run(arguments: Namespace) -> None:
     if arguments.csv and arguments.html and arguments.csv.resolve() == arguments.html.resolve():
         raise ValueError(f"--csv and --html are both {arguments.html}; give each its own file")
     render = _page_renderer() if arguments.html else None
-    model = example_model() if arguments.example else _model(arguments)
-    with terminal.progress():
+    example = example_model() if arguments.example else None
+    with readings() as read, terminal.progress():
+        model = example or _model(arguments)
         money = losses.from_arguments(
-            arguments, model.scaled(request.exposure), max(request.levels)
+            arguments, model.scaled(request.exposure), max(request.levels), read
         )
-        report = make_report(request, model, money)
+        report = make_report(replace(request, readings=read), model, money)
         if render:
             page = render(report, arguments.top)
             with replacing(arguments.html) as file:
@@ -92,7 +95,7 @@ def run(arguments: Namespace) -> None:
         write_table(arguments.csv, report_rows(report))
     if arguments.json:
         terminal.print_json(report_document(report))
-        for warning in cautions.warnings(report):
+        for warning in cautions.warnings(report, of_reading=False):  # Those have been told.
             terminal.tell("warning", warning)
     else:
         print_report(report, arguments.top)

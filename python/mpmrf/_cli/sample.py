@@ -6,6 +6,7 @@ from pathlib import Path
 from mpmrf._arrays import whole_number
 from mpmrf._cli import terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
+from mpmrf._files.reading import readings
 from mpmrf._files.samples import check_sample_path, write_sample
 from mpmrf._loading import read_model
 from mpmrf._sampling import as_seed, parts
@@ -31,7 +32,10 @@ def run(arguments: Namespace) -> None:
     rows, seed = whole_number(arguments.rows, "-n", 0), as_seed(arguments.seed)
     check_sample_path(arguments.output)
     check_output(arguments.output, arguments.model)
-    model = read_model(arguments.model, dialect(arguments))
+    with readings() as found:
+        model = read_model(arguments.model, dialect(arguments))
+    for reading in found:  # The sample itself may go to standard output.
+        terminal.tell("note", ". ".join(reading.lines()))
     if arguments.seed is None:
         terminal.tell("note", f"to draw these rows again, pass --seed {seed}")
     with terminal.progress():

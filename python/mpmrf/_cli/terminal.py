@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import Progress
 
+from mpmrf._files.reading import Reading
 from mpmrf._options import options
 from mpmrf._text import printable
 
@@ -29,6 +30,12 @@ def tell(kind: str, message: object) -> None:
 
 def show_warning(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
     tell("note" if category is UserWarning else "warning", message)
+
+
+def account(reading: Reading) -> list[str]:
+    """How a file was read, as lines to print."""
+    first, *rest = map(printable, reading.lines())
+    return [first, *(f"  {line}" for line in rest)]
 
 
 def print_json(document: object) -> None:

@@ -10,7 +10,7 @@ passes of NumPy, and then works on the few answers:
 `Table.numbers` is built on the last. For evidence of what a column holds, use `sample`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, overload
 
@@ -28,7 +28,10 @@ _ODD = 0x9E3779B97F4A7C15
 
 
 class StoredNumber(str):
-    """A cell that its file holds as a number, so that its point is never a thousands mark."""
+    """A cell that its file holds as a number, so that its point is never a thousands mark.
+
+    The currency of its format may follow a space.
+    """
 
     __slots__ = ()
 
@@ -90,6 +93,17 @@ class Column(Sequence[str]):
     def filled(self) -> Mask:
         return self._ends > self._starts
 
+    def emptied(self, which: Mask) -> "Column":
+        return Column(self._data, self._starts, np.where(which, self._starts, self._ends))
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        """Which cells pass a test. It is called once for each different text."""
+        texts, codes = self.distinct
+        return np.array([bool(test(text)) for text in texts], bool)[codes]
+
+    def among(self, texts: Collection[str]) -> Mask:
+        return self.where(texts.__contains__)
+
     @cached_property
     def sample(self) -> list[str]:
         """All the cells of a short column; of a long one, some from each part, in order."""
@@ -147,7 +161,7 @@ class Column(Sequence[str]):
 
 def _first_equal_rows(words: NDArray[np.uint64], attempt: int = 0) -> Indices:
     """A hash table in which the first row wins each slot. Rows that differ from it try again."""
-    count, bits = len(words), len(words).bit_length() + 1
+    count, bits = len(words), max(1, len(words).bit_length())
     hashes = np.zeros(count, np.uint64)
     for word in words.T:
         hashes ^= hashes >> np.uint64(32)
@@ -155,8 +169,8 @@ def _first_equal_rows(words: NDArray[np.uint64], attempt: int = 0) -> Indices:
         hashes *= np.uint64(pow(_ODD, attempt + 1, 2**64))
     hashes >>= np.uint64(64 - bits)
     slots = hashes.view(np.int64)
-    table = np.empty(2**bits, np.intp)
-    table[slots[::-1]] = np.arange(count - 1, -1, -1)
+    table = np.full(2**bits, count)
+    np.minimum.at(table, slots, np.arange(count))
     leaders = table[slots]
     differs = np.zeros(count, bool)
     for word in words.T:

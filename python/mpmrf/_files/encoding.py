@@ -17,6 +17,19 @@ _MARKS = {
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gbk"]
 _FIELD = re.compile(rb'[^,;\t\r\n"]+')
 _WESTERN_SIGNS = "\xa0€£°§«»\u2013\u2014\u2018\u2019“”„…"
+_LATIN_PAGES = ["cp1250", "cp1257", "cp1254", "cp1252"]
+# Central European and Baltic letters, read as Western ones, stand where no Western word has those.
+_NOT_WESTERN = re.compile(
+    r"""è(?![b-df-hj-np-tv-xz]+[ei]|[gq]u|s\b|(?<=ffè)\b|(?<=\bè)\b)  # For č.
+    | ì\w | ù\w | à\w | [aeou]ò | \bò | \bí[aeiou]  # For ě, ů, ą, ň, ņ and ķ.
+    | ø[aeiouáéí] | [áéí]ø | iæ\b  # For ř and ć.
+    | (?<!\b[jpv])õ(?!e) | (?<![ors])û(?![tn]|ch) | (?<=[rs])û(?![lrt])  # For ő, ű and ū.
+    | (?<![ao])î(?![lmnt]) | â(?![bcglmnpt]) | ç[^\Waouãõâéû]  # For ī, ā and ē.
+    | (?<![aeiou])ï | (?<![aeiou])ë(?![rs]|\b)  # For ļ and ė.
+    | ñ(?![aeiouáéíó]) | ê(?![clmnpqrstv]|\b) | ã(?![eos]|\b)  # For ń, ę and ă.
+    | [šž].*[àâãæçèêëìîïñòøùû] | [àâãæçèêëìîïñòøùû].*[šž]""",
+    re.VERBOSE | re.IGNORECASE,
+)
 # How well a reading must match some language's letters, and beat the next one, to be taken.
 _LEAST_COHERENCE = 0.5
 _LEAST_LEAD = 0.15
@@ -54,20 +67,35 @@ def _code_page(data: bytes, line: int, dialect: Dialect) -> str:
     """No file names its code page, so a guess is always shown, and a weak one is refused."""
     fields = list(dict.fromkeys(f for f in _FIELD.findall(data) if not f.isascii()))[:1000]
     sample = b" ".join(fields)
-    if _is_western(sample.decode("cp1252", "replace")):
+    text = sample.decode("cp1252", "replace")
+    odd = [field for field in fields if _NOT_WESTERN.search(field.decode("cp1252", "replace"))]
+    if _is_latin(text) and not odd:
         pages, certain = ["cp1252"], True
     else:
         pages, certain = _likely_pages(sample)
-    telling = max(fields, key=lambda field: sum(byte > 127 for byte in field[:40]))
-    readings = [f"{telling.decode(page, 'replace')[:40]!r} in {page}" for page in pages[:3]]
-    advice = f"name the encoding, as in {dialect.option('encoding', (pages or ['cp1252'])[0])}"
+        if 2 * len(re.findall("[A-Za-z]", text)) > sum(byte > 127 for byte in sample) * 3:
+            # A few names cannot tell the Latin code pages apart, unless they are Turkish.
+            certain = certain and pages[0] == "cp1254" and _is_turkish(sample)
+            pages = pages if certain else [page for page in _LATIN_PAGES if _decodes(data, page)]
+    telling = max(odd or fields, key=lambda field: sum(byte > 127 for byte in field[:40]))
+    readings = {page: repr(telling.decode(page, "replace")[:40]) for page in pages[:4]}
     if certain and _decodes(data, pages[0]):
-        note(f"line {line} is not UTF-8, and was read as {readings[0]}. If that is wrong, {advice}")
+        note(
+            f"line {line} is not UTF-8, and was read as {readings[pages[0]]} in {pages[0]}. If "
+            f"that is wrong, name another encoding than {dialect.option('encoding', pages[0])}"
+        )
         return pages[0]
-    shown = f" (it could be {', or '.join(readings)})" if readings else ""
+    choices = [f"{dialect.option('encoding', page)} for {text}" for page, text in readings.items()]
     raise ValueError(
-        f"line {line} is not UTF-8, and its encoding is unclear{shown}; "
-        f"save the file as UTF-8, or {advice}"
+        f"line {line} is not UTF-8, and its encoding is unclear; save the file as UTF-8, or name "
+        f"the encoding, such as {', or '.join(choices) or dialect.option('encoding', 'cp1252')}"
+    )
+
+
+def _is_turkish(sample: bytes) -> bool:
+    return (
+        re.fullmatch(r"[\0-\x7fâçğîöşûüÇĞİÖŞÜ\u0131]*", sample.decode("cp1254", "replace"))
+        is not None
     )
 
 
@@ -79,7 +107,7 @@ def _decodes(data: bytes, page: str) -> bool:
     return True
 
 
-def _is_western(text: str) -> bool:
+def _is_latin(text: str) -> bool:
     """Whether what is not ASCII looks like the odd accent in Latin words."""
     # The last letters are far more often Turkish ones, misread, than Icelandic.
     if re.search(r"[^\0-\x7f]{3}|[a-zß-ÿ][À-ÞŒŠŽŸ]|£[^\W\d]|[ÂÃ][^\0-\x7f]|[ýþðÝÞ]", text):

@@ -2,12 +2,18 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from mpmrf._files.column import Indices, Mask
+from mpmrf._files.reading import Reading
 from mpmrf._files.rows import Rows
 
 # What is trimmed from the ends of a cell. Fixed-width exports pad with NUL.
 PADDING = "\0\u200b\ufeff" + "".join(filter(str.isspace, map(chr, range(0x3001))))
+_BARE_OPTIONS = ("layout", "absent", "blank", "gaps", "keep_row", "drop_row")
 
 
 @dataclass(frozen=True)
@@ -19,6 +25,11 @@ class Dialect:
     decimal: str | None = None
     sheet: str | None = None
     command_line: bool = False
+    header_row: int | None = None
+    keep_row: Collection[int | str] = ()  # Rows that are data, whatever they look like.
+    drop_row: Collection[int | str] = ()  # Each a number, or a range such as "12-30".
+    drop: Collection[str] = ()  # Columns.
+    zero: Collection[str] = ()  # Cells, such as "-", that mean 0.
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -26,9 +37,24 @@ class Dialect:
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise ValueError(f"delimiter is {self.delimiter!r}; it must be one character, like ';'")
 
-    def option(self, name: str, value: str) -> str:
+    def option(self, name: str, value: object) -> str:
         """How the user would pass an option, for a message."""
-        return f"--{name} {value!r}" if self.command_line else f"{name}={value!r}"
+        if not self.command_line:
+            return f"{name}={value!r}"
+        flag = "--" + name.replace("_", "-")
+        if name in ("missing", "zero"):  # The value may begin like a flag.
+            return f"{flag}={value!r}"
+        return f"{flag} {value}" if name in _BARE_OPTIONS else f"{flag} {value!r}"
+
+
+def rows_among(numbers: Indices, chosen: Collection[int | str]) -> Mask:
+    """Which of these rows an option such as --drop-row names."""
+    among = np.zeros(len(numbers), bool)
+    for item in chosen:
+        if not (match := re.fullmatch(r"(\d{1,15})(?:-(\d{1,15}))?", str(item))):
+            raise ValueError(f"{item!r} is neither a row's number nor a range such as 12-30")
+        among |= (int(match[1]) <= numbers) & (numbers <= int(match[2] or match[1]))
+    return among
 
 
 @dataclass(frozen=True)
@@ -38,6 +64,8 @@ class Grid:
     rows: Rows
     dialect: Dialect
     delimiter: str | None = None
+    headed: bool = False  # Whether the format itself says that the first row is the header.
+    reading: Reading = field(default_factory=Reading)
 
 
 def keyword(cell: str) -> str:

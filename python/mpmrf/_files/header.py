@@ -1,42 +1,86 @@
 """Finding the header of a table whose columns can have any names, even numbers."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import accumulate
+
+import numpy as np
+
 from mpmrf._errors import note
 from mpmrf._files import periods, words
 from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.numbers import is_number
-from mpmrf._files.rows import Rows
+from mpmrf._files.reading import listed
+from mpmrf._files.rows import Row
 from mpmrf._files.table import Table
 
 _SEARCHED_ROWS = 60
-_ADVICE = "give the header's row with --header-row, which is 0 for none"
 
 
-def find_table(grid: Grid, header_row: int | None) -> Table:
+def find_table(grid: Grid, header_row: int | None = None) -> Table:
     """With a `header_row` of 0 the columns are named 1, 2, ..."""
-    if header_row == 0:
-        used = [any(cells) for cells in zip(*(row.cells for row in grid.rows), strict=True)]
-        return Table(
-            grid, [str(c) if used[c - 1] else "" for c in range(1, len(used) + 1)], grid.rows
-        )
-    if header_row is not None:
-        numbers = [row.number for row in grid.rows]
-        if header_row not in numbers:
-            raise ValueError(f"--header-row is {header_row}, but there is nothing in that row")
-        return Table.below(grid, numbers.index(header_row))
-    place = _header_place(grid.rows)
-    table = Table.below(grid, place)
+    if (table := settled_table(grid, header_row)) is not None:
+        return table
+    place = _header_place(list(grid.rows[:_SEARCHED_ROWS]))
+    table, number = Table.below(grid, place), grid.rows.numbers[place]
     if _looks_like_data(table):
-        raise ValueError(f"row {grid.rows[place].number} could be a header or data; {_ADVICE}")
+        raise ValueError(
+            f"row {number} could be a header or data; pass "
+            f"{table.option('header_row', int(number))} if it is the header, or "
+            f"{table.option('header_row', 0)} if there is none"
+        )
+    names = [name for name in table.header if name]
+    if place > 0 and len(set(names)) < len(names) and (above := grid.rows[place - 1]).filled() > 1:
+        named = [c for c, name in enumerate(table.header) if name]
+        table = replace(table, header=joined_names(above.cells, table.header, named, False))
     if place > 0:
-        note(f"left out what is above the header in row {grid.rows[place].number} (--header-row)")
+        note(f"left out what is above the header in row {number} (--header-row)")
+        leave_title(grid, place)
     return table
 
 
-def _header_place(rows: Rows) -> int:
+def settled_table(grid: Grid, header_row: int | None = None) -> Table | None:
+    """The table, if the user or the format has said where its header is."""
+    header_row = grid.dialect.header_row if header_row is None else header_row
+    if header_row == 0:
+        used = [grid.rows.column(c).filled.any() for c in range(grid.rows.width)]
+        return Table(
+            grid, [str(c) if filled else "" for c, filled in enumerate(used, 1)], grid.rows
+        )
+    if header_row is None:
+        return Table.below(grid, 0) if grid.headed else None
+    for place in np.flatnonzero(grid.rows.numbers == header_row).tolist():
+        leave_title(grid, place)
+        return Table.below(grid, place)
+    raise ValueError(f"{grid.dialect.option('header_row', header_row)}: that row holds nothing")
+
+
+def leave_title(grid: Grid, header: int) -> None:
+    """Names the rows above the one at this place. A title often gives the unit."""
+    if header > 0:
+        texts = [repr(cell[:60]) for row in grid.rows[:header] for cell in row.cells if cell]
+        grid.reading.left_out.append(f"what is above the header ({listed(texts, most=3)})")
+
+
+def joined_names(upper: list[str], lower: list[str], figures: list[int], named: bool) -> list[str]:
+    """One header from two rows: the row that tells the `figures` apart, or else both together."""
+
+    def is_enough(row: list[str]) -> bool:
+        return len({row[place] for place in figures} - {""}) == len(figures)
+
+    if is_enough(upper) and (named or not is_enough(lower) or lower.count("") > upper.count("")):
+        return [above or below for above, below in zip(upper, lower, strict=True)]
+    if is_enough(names := [below or above for above, below in zip(upper, lower, strict=True)]):
+        return names
+    groups: Iterable[str] = accumulate(upper, lambda group, name: name or group)
+    return [" ".join(dict.fromkeys(filter(None, pair))) for pair in zip(groups, lower, strict=True)]
+
+
+def _header_place(rows: list[Row]) -> int:
     """The first row with a cell over every column of numbers, unless it is part of a preamble."""
-    rows = rows[:_SEARCHED_ROWS]
     used = [c for c in range(len(rows[0].cells)) if any(row.cells[c] for row in rows)]
-    body = rows[len(rows) // 2 :]
+    numeric = [row for row in rows if any(is_number(row.cells[c]) for c in used[1:])]
+    body = numeric[len(numeric) // 2 :]
     # pandas and R leave the cell above the row names empty.
     needed = [c for c in used[1:] if any(is_number(row.cells[c]) for row in body)] or used[:1]
     complete = [i for i, row in enumerate(rows) if all(row.cells[c] for c in needed)] or [0]
@@ -53,6 +97,8 @@ def _header_place(rows: Rows) -> int:
         if any(map(is_number, row.cells)):
             if (allowed := allowed - 1) < 0:
                 break
+        elif i > max((j for j, r in enumerate(rows) if any(map(is_number, r.cells))), default=i):
+            break  # A footnote.
         elif len(used) == 1:
             place = place if keyword(rows[place].cells[used[0]]) in words.COUNT else i
         elif row.number > above.number + 1 or (i == place + 1 and row.filled() > above.filled()):
@@ -70,7 +116,7 @@ def _looks_like_data(table: Table) -> bool:
         return False
 
     def fits(place: int) -> bool:
-        cell, column = table.header[place], list(table.column(place))
+        cell, column = table.header[place], table.column(place).sample
         if not is_number(cell):
             return periods.is_text(column) and _shape(cell) in map(_shape, column)
         leading_zero = len(cell) > 1 and cell.isdigit() and cell[0] == "0"

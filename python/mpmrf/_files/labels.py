@@ -10,6 +10,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from mpmrf._files.grid import PADDING, keyword
 from mpmrf._labels import Label
@@ -47,6 +48,10 @@ def as_text(labels: Sequence[Label]) -> list[str]:
     return texts
 
 
+def _folded(label: str) -> str:
+    return unicodedata.normalize("NFC", label).casefold()
+
+
 class LabelIndex:
     """Finds the label that a cell refers to, however its accents are composed."""
 
@@ -58,6 +63,22 @@ class LabelIndex:
     def find(self, label: str) -> int | None:
         place = self._places.get(label)
         return self._places.get(unicodedata.normalize("NFC", label)) if place is None else place
+
+    def find_all(self, cells: Sequence[str]) -> list[int | None]:
+        """For different cells. Another letter case passes if it is the label's only spelling."""
+        found = [self.find(unguard(cell)) if cell else None for cell in cells]
+        if None not in found:
+            return found
+        taken = set(found)
+        loose = [self._by_folded.get(_folded(cell)) if cell else None for cell in cells]
+        return [w if v is None and w not in taken else v for v, w in zip(found, loose, strict=True)]
+
+    @cached_property
+    def _by_folded(self) -> dict[str, int | None]:
+        places: dict[str, int | None] = {}
+        for v, key in enumerate(map(_folded, self._labels)):
+            places[key] = None if key in places else v
+        return places
 
     def suggestion(self, label: str) -> str:
         """The end of a message about a label that was not found."""

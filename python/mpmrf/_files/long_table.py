@@ -1,156 +1,257 @@
 """A long table of counts, with a row per period and vertex."""
 
 import unicodedata
-from collections.abc import Collection
-from itertools import permutations
 from typing import NamedTuple
 
+import numpy as np
+
+from mpmrf._arrays import Floats
 from mpmrf._errors import note
-from mpmrf._files import periods, words
+from mpmrf._files import kinds, periods, totals, words
+from mpmrf._files.column import Indices
+from mpmrf._files.counts import (
+    CountTable,
+    Layout,
+    as_events,
+    check_counts,
+    exposure_question,
+    read_exposure,
+    read_figures,
+)
 from mpmrf._files.grid import keyword
+from mpmrf._files.kinds import Kind
+from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import rough_value
-from mpmrf._files.rows import Row, Rows
+from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
 from mpmrf._text import counted
 
 _MOST_CELLS = 10**8
+_LEAST_MONEY = 100
 
 
 class Roles(NamedTuple):
     """The places of the columns. Several may give the period, such as a year and a month."""
 
-    period: tuple[int, ...]
+    period: list[int]
     vertex: int
     value: int
 
 
-def find_roles(table: Table, layout: str | None, drop: Collection[str]) -> Roles | None:
+def find_roles(table: Table, layout: Layout) -> Roles | None:
     """None if the table is not long."""
-    if layout not in (None, "long"):
+    certain = layout.layout == "long" or layout.count is not None
+    apart = table.places(table.grid.dialect.drop, "drop")
+    apart += table.places([layout.exposure] if layout.exposure else [], "exposure")
+    used = [c for c, name in enumerate(table.header) if name and c not in apart]
+    held = {c: kinds.kind_of(table.header[c], table.column(c).sample) for c in used}
+    used = [c for c in used if held[c] != Kind.EMPTY]
+    period = [c for c in used if held[c] == Kind.PERIODS]
+    named = [c for c in used if c not in period and _names_vertex(table.header[c])]
+    free = [c for c in used if c not in named and c not in period]
+    labels = [c for c in free if held[c] == Kind.NAMES or _is_mostly_text(table, c)]
+    figures = [c for c in free if held[c] == Kind.FIGURES and c not in labels]
+    figures = table.places([layout.count], "count") if layout.count else figures
+    counts = [c for c in figures if layout.count or kinds.names_count(table.header[c])]
+
+    repeats = bool(period) and _repeats(table, *period)
+    texts = [c for c in named + labels if held[c] == Kind.NAMES]
+    sites = [c for c in named + labels if _repeats(table, c)]
+    if repeats and not sites and len(used) == 3 and len(figures) == 2:
+        sites = [c for c in figures if c not in counts and _could_number_sites(table, period, c)]
+        if sites and not certain:
+            raise ValueError(
+                f"{table.title(sites[0])} could name the vertices of a long table; if so pass "
+                f"{table.option('layout', 'long')}, and if not, {table.option('layout', 'wide')}"
+            )
+        figures = [c for c in figures if c not in sites[:1]]
+    if named and len(counts) == 1 and (repeats or (named[0] in texts and len(figures) == 1)):
+        sites = sites or named
+    elif not repeats and not certain:
         return None
-    used = [
-        place
-        for place, name in enumerate(table.header)
-        if name and name not in drop and any(row.cells[place] for row in table.rows)
-    ]
-    roles = _by_names(table, used) or _by_values(table, used, certain=layout == "long")
-    if roles is None and layout == "long":
+    if period and sites and (certain or counts or len(figures) <= 1 or sites[0] in named):
+        unique = [c for c in sites if not _repeats(table, *period, c)]
+        if not unique and not counts:
+            raise ValueError(
+                f"this seems to be a list of events, not a table of counts: "
+                f"{table.title(sites[0])} repeats within a period; {as_events(table)}"
+            )
+        return Roles(period, (unique or sites)[0], _count_column(table, counts, figures))
+    if certain and len(used) == 3:
+        return Roles([used[0]], used[1], used[2])
+    if certain:
         raise ValueError(
-            "a long table needs three columns: period, vertex and count; --drop any others"
+            "a long table needs three columns: period, vertex and count; drop any others"
         )
-    if roles is not None:
-        for place in used:
-            if place not in (*roles.period, roles.vertex, roles.value):
-                note(f"left out {table.title(place)} of the long table")
-    return roles
+    return None
 
 
-def _by_names(table: Table, used: list[int]) -> Roles | None:
-    period, vertex, count = (
-        [place for place in table.named(names) if place in used]
-        for names in (words.PERIOD, words.VERTEX, words.COUNT)
+def _is_mostly_text(table: Table, place: int) -> bool:
+    """Here NA is a name, unless it stands among counts."""
+    cells = table.column(place).sample
+    return periods.is_text(cells) and not all(
+        kinds.is_figure(c) or kinds.is_marker(c) for c in cells if c
     )
-    if not period or len(vertex) != 1 or len(count) != 1:
-        return None
-    roles = Roles(tuple(period), vertex[0], count[0])
-    repeats = len(set(_periods(table, roles))) < len(table.rows)
-    return roles if repeats or periods.is_text(list(table.column(roles.vertex))) else None
 
 
-def _by_values(table: Table, used: list[int], certain: bool) -> Roles | None:
-    """Three columns, of which two repeat their values, but never both together."""
-    if len(used) != 3:
-        return None
-    columns = {place: list(table.column(place)) for place in used}
-    for period, vertex, count in permutations(used):
-        when, where = columns[period], columns[vertex]
+def _names_vertex(header: str) -> bool:
+    """Such as "Site" or "Site ID"."""
+    return keyword(header) in words.VERTEX or (
+        words.mentions(header, words.VERTEX) and words.of(header) <= words.VERTEX | words.IDENTIFIER
+    )
+
+
+def _codes(table: Table, *places: int) -> tuple[Indices, Indices]:
+    """The first row of each different combination of cells, and the combination of each row."""
+    firsts, codes = table.column(places[0]).groups
+    for place in places[1:]:
+        firsts, codes = _codes_of(codes * len(table.rows) + table.column(place).groups.codes)
+    return firsts, codes
+
+
+def _codes_of(keys: Indices) -> tuple[Indices, Indices]:
+    _, firsts, codes = np.unique(keys, return_index=True, return_inverse=True)
+    return np.sort(firsts), np.argsort(np.argsort(firsts))[codes]
+
+
+def _repeats(table: Table, *places: int) -> bool:
+    return len(_codes(table, *places)[0]) < len(table.rows)
+
+
+def _could_number_sites(table: Table, period: list[int], place: int) -> bool:
+    return len(table.rows) >= 6 and _repeats(table, place) and not _repeats(table, *period, place)
+
+
+def _count_column(table: Table, counts: list[int], figures: list[int]) -> int:
+    places = counts or [c for c in figures if not kinds.names_exposure(table.header[c])]
+    if not places:
+        raise ValueError(f"no column holds counts; {as_events(table)}")
+    choices = " or ".join(table.option("count", table.name(place)) for place in places[:4])
+    if len(places) > 1:
+        raise ValueError(
+            f"each row has a period and a site, and several columns could hold its count; pass "
+            f"{choices}; {as_events(table)}"
+        )
+    if not counts and kinds.names_money(table.header[places[0]]):
+        values = [rough_value(cell) or 0.0 for cell in table.column(places[0]).sample]
+        if max(values) > _LEAST_MONEY or any(value % 1 for value in values):
+            raise ValueError(
+                f"{table.title(places[0])} seems to hold amounts, not counts; {as_events(table)}; "
+                f"if it does hold counts, pass {choices}"
+            )
+    return places[0]
+
+
+def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
+    values = read_figures(table, [roles.value], layout)
+    check_counts(table, [roles.value], values)
+    for place in *roles.period, roles.vertex:
+        for i in np.flatnonzero(~table.column(place).filled)[:1].tolist():
+            raise table.fault(table.rows[i], place, "the cell is empty; each row needs one")
+    firsts, when = _codes(table, *roles.period)
+    names = [" ".join(row.cells[c] for c in roles.period) for row in table.rows[firsts]]
+    labels, where = _sites(table, roles.vertex)
+    if len(labels) * len(names) > _MOST_CELLS:
+        raise ValueError(f"{len(names):,} periods of {len(labels):,} vertices are too many to fit")
+
+    rows = np.full((len(names), len(labels)), -1)
+    pairs = _codes_of(when * len(labels) + where)[0]
+    rows[when[pairs], where[pairs]] = pairs
+    for i in np.flatnonzero(rows[when, where] != np.arange(len(when)))[:1].tolist():
+        first, second = table.rows.numbers[[rows[when[i], where[i]], i]]
+        raise ValueError(
+            f"rows {first} and {second} both count {labels[where[i]]!r} in {names[when[i]]}; a "
+            f"table of counts has one row for each period and vertex, and {as_events(table)}"
+        )
+    if (gaps := int((rows < 0).sum())) and layout.absent is None:
+        _check_spelling(table, labels)
+        _question_gaps(table, gaps, values)
+    filler = 0.0 if layout.absent == "zero" else np.nan
+    counts = CountTable(
+        labels,
+        np.where(rows < 0, filler, values[rows, 0]),
+        names,
+        table.rows.numbers[firsts],
+        _exposure(table, roles, layout, firsts[when], rows.max(axis=0)[where], firsts),
+    )
+    table.reading.used["periods"] = listed([table.title(place) for place in roles.period])
+    table.reading.used["sites"] = table.title(roles.vertex)
+    table.reading.used["counts"] = table.title(roles.value)
+    found = totals.summary_columns(labels, counts.values)
+    found = {v: holds for v, holds in found.items() if labels[v] not in layout.keep}
+    for v, holds in found.items():
+        table.reading.leave(repr(labels[v]), holds, table.option("keep", labels[v]))
+    dropped = [v for v, label in enumerate(labels) if label in table.grid.dialect.drop]
+    table.reading.left_out += [repr(labels[v]) for v in dropped]
+    return counts.without({*found, *dropped})
+
+
+def _sites(table: Table, place: int) -> tuple[list[str], Indices]:
+    """Spellings that differ only in how an accent is composed are one site."""
+    texts, codes = table.column(place).distinct
+    known: dict[str, tuple[int, str]] = {}
+    places = [
+        known.setdefault(unicodedata.normalize("NFC", text), (len(known), unguard(text)))[0]
+        for text in texts
+    ]
+    return [label for _, label in known.values()], np.array(places)[codes]
+
+
+def _exposure(
+    table: Table,
+    roles: Roles,
+    layout: Layout,
+    of_period: Indices,
+    of_site: Indices,
+    firsts: Indices,
+) -> Floats | None:
+    """Gives the other columns their roles. Each row is compared with one of its period or site."""
+    exposure = None
+    for place, name in enumerate(table.header):
         if (
-            periods.is_text(columns[count])
-            or _is_period(table, vertex)
-            or not _is_period(table, period)
+            place in (*roles.period, roles.vertex, roles.value)
+            or not table.column(place).filled.any()
         ):
             continue
-        if max(len(set(when)), len(set(where))) == len(when):
-            continue
-        if periods.is_text(where):
-            return Roles((period,), vertex, count)
-        if len(set(zip(when, where, strict=True))) == len(when) >= 6 and not certain:
-            raise ValueError(
-                f"{table.title(vertex)} could name the vertices of a long table; if so pass "
-                "--layout long, and if not, --layout wide"
-            )
-    return Roles((used[0],), used[1], used[2]) if certain else None
+        codes = table.column(place).groups.codes
+        if table.name(place) == layout.exposure:
+            exposure = read_exposure(table, place)
+            for i in np.flatnonzero(exposure != exposure[of_period])[:1].tolist():
+                raise table.fault(
+                    table.rows[i],
+                    place,
+                    "it differs within its period, and a fit takes one "
+                    "exposure for each period; give every site that period's total exposure",
+                )
+        elif table.name(place) in table.grid.dialect.drop:
+            table.reading.leave(table.title(place))
+        elif (
+            kinds.names_exposure(name)
+            and not periods.is_text(table.column(place).sample)
+            and (codes != codes[of_site]).any()
+        ):
+            raise ValueError(exposure_question(table, place))
+        else:
+            table.reading.leave(table.title(place), "no part of the counts")
+    return None if exposure is None else exposure[firsts]
 
 
-def _is_period(table: Table, place: int) -> bool:
-    if keyword(table.header[place]) in words.PERIOD:
-        return True
-    distinct = [
-        c for c in dict.fromkeys(list(table.column(place))) if keyword(c) not in words.TOTAL
-    ]
-    return periods.is_years(distinct) or all(map(periods.is_date, distinct))
-
-
-def _periods(table: Table, roles: Roles) -> list[str]:
-    return [" ".join(row.cells[place] for place in roles.period) for row in table.rows]
-
-
-def pivot(table: Table, roles: Roles, absent: str | None) -> Table:
-    """The same counts with a first column of periods, then a column per vertex."""
-    spellings: dict[str, str] = {}
-    found: dict[str, dict[str, Row]] = {}
-    for period, row in zip(_periods(table, roles), table.rows, strict=True):
-        empty = [place for place in (*roles.period, roles.vertex) if not row.cells[place]]
-        if empty and any(keyword(cell) in words.TOTAL for cell in row.cells):
-            note(f"left out row {row.number}, which holds totals")
-            continue
-        if empty:
-            raise table.fault(row, empty[0], "the cell is empty; each row needs one")
-        label = row.cells[roles.vertex]
-        label = spellings.setdefault(unicodedata.normalize("NFC", label), label)
-        if (first := found.setdefault(period, {}).setdefault(label, row)) is not row:
-            raise ValueError(
-                f"rows {first.number} and {row.number} both count {label!r} in {period}"
-            )
-    labels = list(spellings.values())
-    if len(labels) * len(found) > _MOST_CELLS:
-        raise ValueError(f"{len(found):,} periods of {len(labels):,} vertices are too many to fit")
-
-    gaps = len(labels) * len(found) - sum(map(len, found.values()))
-    if gaps and absent is None:
-        _check_spelling(labels)
-    filler = _filler(table, roles, gaps, absent)
-    rows = [
-        Row(
-            min(row.number for row in rows.values()),
-            [period, *(rows[v].cells[roles.value] if v in rows else filler for v in labels)],
-        )
-        for period, rows in found.items()
-    ]
-    return Table(table.grid, ["", *labels], Rows.of(rows))
-
-
-def _check_spelling(labels: list[str]) -> None:
+def _check_spelling(table: Table, labels: list[str]) -> None:
     """A slip of the keyboard would split a vertex in two."""
     firsts: dict[str, str] = {}
     for label in labels:
-        plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        plain = " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
         if (first := firsts.setdefault(plain, label)) != label:
             raise ValueError(
                 f"{first!r} and {label!r} may be one vertex; spell them alike, or if they are two, "
-                "pass --absent missing or --absent zero"
+                f"pass {table.option('absent', 'missing')} or {table.option('absent', 'zero')}"
             )
 
 
-def _filler(table: Table, roles: Roles, gaps: int, absent: str | None) -> str:
-    """The cell for a period and vertex that have no row. Many exports leave out the zeros."""
-    if gaps and absent is None:
-        problem = f"there is no row for {counted(gaps, 'pair')} of a period and a vertex"
-        if 0 not in map(rough_value, set(table.column(roles.value))):
-            raise ValueError(
-                f"{problem}, and no count is 0; pass --absent zero or --absent missing"
-            )
-        note(f"{problem}; these are missing values (if they are zeros, --absent zero)")
-    if absent == "zero":
-        note("a period with no row at all is not in the fit; list it, if it had no events")
-    return "0" if absent == "zero" else ""
+def _question_gaps(table: Table, gaps: int, values: Floats) -> None:
+    """Many exports leave out the zeros."""
+    problem = f"there is no row for {counted(gaps, 'pair')} of a period and a vertex"
+    zero, missing = (table.option("absent", meaning) for meaning in ("zero", "missing"))
+    if not (values == 0).any():
+        raise ValueError(f"{problem}, and no count is 0; pass {zero} or {missing}")
+    note(f"{problem}; these are missing values (if they are zeros, {zero})")

@@ -1,71 +1,91 @@
 """Tables of observed losses: a vertex and an amount per row, or a column of amounts per vertex."""
 
-import math
-from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._errors import note
-from mpmrf._files import periods, totals, words
+from mpmrf._files import kinds, periods, words
+from mpmrf._files.column import Column, Indices
 from mpmrf._files.grid import Grid, keyword
+from mpmrf._files.header import leave_title, settled_table
+from mpmrf._files.kinds import Kind, is_units
 from mpmrf._files.labels import LabelIndex, unguard
-from mpmrf._files.numbers import NumberReader, is_number
-from mpmrf._files.rows import Row, Rows
+from mpmrf._files.loss_columns import Choices, LossColumns
+from mpmrf._files.numbers import is_number
+from mpmrf._files.reading import listed
+from mpmrf._files.rows import Row
+from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
 
 _SEARCHED_ROWS = 60
 
 
-def parse_losses(
-    grid: Grid, labels: Sequence[str], amount: str | None, pooled: bool
-) -> dict[int | None, Floats]:
-    """The losses by the vertex's place in `labels`, or under None if the table names no vertices.
+class Sample(NamedTuple):
+    losses: Floats
+    weights: Floats | None = None
 
-    `amount` is the header of the column of amounts, if the user has named it. Losses that are to be
-    `pooled` may come from vertices that the model lacks.
+    def at(self, which: Indices) -> "Sample":
+        return Sample(self.losses[which], None if self.weights is None else self.weights[which])
+
+
+def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[int | None, Sample]:
+    """The losses by the vertex's place in `labels`, or under None if they serve for every vertex.
+
+    Losses that are to be pooled may come from vertices that the model lacks.
     """
     index = LabelIndex(labels)
-    table = _find_table(grid, index, amount)
-    table.check_no_overflow()
+    table = _find_table(grid, index, choices.amount)
     has_header = len(table.rows) < len(grid.rows)
     vertex = _vertex_column(table, index, has_header)
-    table = _without_totals(table, index, vertex)
-    by_column = {
-        c: v for c, name in enumerate(table.header) if (v := _find(index, name)) is not None
-    }
-    if vertex is None and amount is None and by_column and has_header:
-        return _by_column(table, by_column)
+    places = None if vertex is None else _vertices(table.column(vertex), index)
+    numbers = table.rows.numbers
+    table = survey(table, Expected("a loss", None if places is None else places >= 0))
+    by_column = {c: v for c, v in enumerate(index.find_all(table.header)) if v is not None}
+    if vertex is None and choices.amount is None and by_column and has_header:
+        return _by_column(table, by_column, choices)
 
-    place = _amount_column(table, vertex, amount)
-    vertex = None if pooled else vertex
-    if vertex is None:
-        _note_shared(table, place, pooled)
-    elif amount is None and sum(map(bool, table.header)) > 2:
-        note(f"read the losses from {table.title(place)} (--amount names another)")
-    reader = NumberReader(grid, table.column(place))
-    losses: dict[int | None, list[float]] = defaultdict(list)
-    for row in table.rows:
-        v = None if vertex is None else _vertex(table, index, row, vertex)
-        losses[v].append(_loss(table, reader, row, place))
-    return {v: np.array(amounts) for v, amounts in losses.items()}
+    columns = LossColumns(table, [] if vertex is None else [vertex], choices)
+    place = columns.amount()
+    losses = _losses(table, place)[:, 0]
+    for i in np.flatnonzero(np.isnan(losses))[:1].tolist():
+        raise table.fault(table.rows[i], place, "the cell is empty; it must be a number")
+    table.reading.used["amounts"] = f"{len(losses):,} in {table.title(place)}"
+    if choices.pool or vertex is None or places is None:
+        _check_shared(table, place, choices.pool)
+        table.reading.used["sites"] = "all share these losses"
+        return {None: Sample(*columns.settle(losses, [place]))}
+
+    places = places[np.searchsorted(numbers, table.rows.numbers)]
+    for i in np.flatnonzero(places < 0)[:1].tolist():
+        name = unguard(table.rows[i].cells[vertex])
+        fault = f"the model has no vertex {name!r}{index.suggestion(name)}"
+        raise table.fault(table.rows[i], vertex, fault)
+    sizes = np.bincount(places)
+    found = np.flatnonzero(sizes).tolist()
+    table.reading.used["sites"] = f"{len(found):,} in {table.title(vertex)}"
+    sample = Sample(*columns.settle(losses, [place]))
+    order = np.argsort(places.astype(np.min_scalar_type(len(sizes))), kind="stable")
+    parts = np.split(order, np.cumsum(sizes))
+    return {v: sample.at(parts[v]) for v in found}
 
 
-def _vertex(table: Table, index: LabelIndex, row: Row, place: int) -> int:
-    name = unguard(row.cells[place])
-    if (v := index.find(name)) is None:
-        raise table.fault(row, place, f"the model has no vertex {name!r}{index.suggestion(name)}")
-    return v
+def _vertices(column: Column, index: LabelIndex) -> Indices:
+    """The place of each cell's vertex, or -1."""
+    texts, codes = column.distinct
+    return np.array([-1 if v is None else v for v in index.find_all(texts)])[codes]
 
 
-def _note_shared(table: Table, amounts: int, pooled: bool) -> None:
+def _check_shared(table: Table, amounts: int, pooled: bool) -> None:
     """A column of names that the model lacks is more likely a mistake than a wish to pool."""
-    for place, name in enumerate(table.header):
-        cells = list(table.column(place))
-        if pooled or keyword(name) in words.PERIOD or all(map(periods.is_date, cells)):
+    dropped = table.places(table.grid.dialect.drop, "drop")
+    for place, name in enumerate([] if pooled else table.header):
+        cells = table.column(place).sample
+        if place in dropped or kinds.holds_currencies(cells):
             continue
-        if periods.is_text(cells):
+        if kinds.kind_of(name, cells) == Kind.NAMES:
             raise ValueError(
                 f"no column names the model's vertices, not even {table.title(place)}; to give "
                 "every vertex all the losses, pass --pool"
@@ -74,19 +94,21 @@ def _note_shared(table: Table, amounts: int, pooled: bool) -> None:
 
 
 def _find(index: LabelIndex, cell: str) -> int | None:
-    return index.find(unguard(cell)) if cell else None
+    return index.find_all([cell])[0]
 
 
 def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
     """The header is the last full row of words above the losses. A narrow table needs none."""
-    rows = grid.rows[:_SEARCHED_ROWS]
+    if (settled := settled_table(grid)) is not None:
+        return settled
+    rows = list(grid.rows[:_SEARCHED_ROWS])
     used = [c for c in range(len(rows[0].cells)) if any(row.cells[c] for row in rows)]
     header = None
     for place, row in enumerate(rows):
         others = [cell for cell in row.cells if cell and _find(index, cell) is None]
         vertices, numbers = row.filled() - len(others), any(map(is_number, others))
         named = amount in row.cells or any(keyword(cell) in words.AMOUNT for cell in others)
-        if 2 * row.filled() <= len(used):
+        if 2 * row.filled() <= len(used) or (header is None and _is_detail(rows, place)):
             continue
         if header is None and vertices == len(used) == 2 and any(map(is_number, row.cells)):
             raise ValueError(
@@ -94,12 +116,14 @@ def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
                 "vertex,amount, with a loss in each row"
             )
         if not numbers and (named or (vertices > 1 and header is None)):
-            return Table.below(grid, place)
+            header = place
+            break
         if vertices or (numbers and (header is not None or len(used) == 1)):
             break
-        if not numbers:
+        if not numbers and (header is None or not is_units(others)):
             header = place
     if header is not None:
+        leave_title(grid, header)
         return Table.below(grid, header)
     if len(used) > 2:
         raise ValueError("no header was found; name the columns of the vertex and the amount")
@@ -107,84 +131,75 @@ def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
     return Table(grid, names, grid.rows)
 
 
+def _is_detail(rows: list[Row], place: int) -> bool:
+    """Whether the row is such as "Threshold,50000", above a header of words."""
+    return any(map(is_number, rows[place].cells)) and any(
+        not any(map(is_number, row.cells)) and any(keyword(c) in words.AMOUNT for c in row.cells)
+        for row in rows[place + 1 : place + 6]
+        if row.filled() > 1
+    )
+
+
 def _vertex_column(table: Table, index: LabelIndex, has_header: bool) -> int | None:
     """The column that is named so, or else the one that holds the model's labels."""
 
     def share(place: int) -> float:
-        cells = list(table.column(place))
-        known = {cell for cell in set(cells) if _find(index, cell) is not None}
+        cells = table.column(place).sample
+        distinct = list(set(cells))
+        known = {
+            c for c, v in zip(distinct, index.find_all(distinct), strict=True) if v is not None
+        }
         return sum(cell in known for cell in cells) / len(cells)
+
+    def is_free(place: int) -> bool:
+        name = table.header[place]
+        if not name or (has_header and _find(index, name) is not None):
+            return not name and periods.is_text(table.column(place).sample)
+        measured = words.mentions(name, words.AMOUNT | words.EVENT) or kinds.names_count(name)
+        timed = kinds.names_period(name)
+        return periods.is_text(table.column(place).sample) or not (measured or timed)
 
     if named := table.named({"vertex"}):
         return named[0]
-    free = [c for c, name in enumerate(table.header) if keyword(name) not in words.AMOUNT]
-    named = table.named(words.VERTEX)
-    places = named or [
-        c
-        for c in free
-        if table.header[c] and (not has_header or _find(index, table.header[c]) is None)
-    ]
-    best = max(places, key=share, default=None)
-    return best if best is not None and (named or share(best) > 0.5) else None
+    dropped = table.places(table.grid.dialect.drop, "drop")
+    named = [place for place in table.named(words.VERTEX) if place not in dropped]
+    free = [place for place in range(len(table.header)) if place not in dropped and is_free(place)]
+    for places in named, free:
+        if places and share(best := max(places, key=share)) > 0.5:
+            return best
+    return max(named, key=share, default=None)
 
 
-def _without_totals(table: Table, index: LabelIndex, vertex: int | None) -> Table:
-    rows = []
-    for row in table.rows:
-        is_loss = vertex is not None and _find(index, row.cells[vertex]) is not None
-        if not is_loss and totals.is_named_total(row):
-            note(f"left out row {row.number}, which holds totals")
-        else:
-            rows.append(row)
-    if not rows:
-        raise ValueError("there are no losses, only totals")
-    return Table(table.grid, table.header, Rows.of(rows))
-
-
-def _amount_column(table: Table, vertex: int | None, amount: str | None) -> int:
-    if amount is not None:
-        if amount not in table.header:
-            raise ValueError(f"--amount {amount!r}: the columns are {table.header}")
-        return table.header.index(amount)
-    places = (
-        table.named({"amount"})
-        or table.named(words.AMOUNT)
-        or [
-            place
-            for place, name in enumerate(table.header)
-            if name
-            and place != vertex
-            and keyword(name) not in words.PERIOD
-            and not periods.is_text(list(table.column(place)))
-            and not periods.is_years(list(table.column(place)))
-        ]
-    )
-    if not places:
-        raise ValueError("no column holds amounts")
-    if len(places) > 1:
-        names = [table.header[place] for place in places]
-        raise ValueError(
-            f"any of the columns {names} could hold the losses; name one with --amount"
-        )
-    return places[0]
-
-
-def _by_column(table: Table, vertices: dict[int, int]) -> dict[int | None, Floats]:
+def _by_column(
+    table: Table, vertices: dict[int, int], choices: Choices
+) -> dict[int | None, Sample]:
     if len(set(vertices.values())) < len(vertices):
         raise ValueError("two columns are named after one vertex; keep one")
-    reader = NumberReader(table.grid, table.rows.block(list(vertices)))
-    others = [name for place, name in enumerate(table.header) if name and place not in vertices]
-    left_out = f", and left out the columns {others}" if others else ""
-    note(f"read a column per vertex, in which a 0 or an empty cell is no event{left_out}")
-    losses = {
-        v: np.array([_loss(table, reader, row, place) for row in table.rows if row.cells[place]])
-        for place, v in vertices.items()
+    places = list(vertices)
+    losses = np.nan_to_num(_losses(table, *places))
+    names = listed([repr(table.header[place]) for place in places])
+    table.reading.used["amounts"] = f"{(losses > 0).sum():,}; a 0 or an empty cell is no event"
+    table.reading.used["sites"] = f"{len(places):,} ({names}), a column each"
+    note("read a column per vertex, in which a 0 or an empty cell is no event")
+    columns = LossColumns(table, places, choices)
+    columns.check_not_yearly()
+    paid, weights = columns.settle(losses, places)
+    samples = {
+        v: Sample(paid[:, c], weights).at(np.flatnonzero(losses[:, c]))
+        for c, v in enumerate(vertices.values())
+        if losses[:, c].any()
     }
-    return {v: amounts[amounts > 0] for v, amounts in losses.items() if amounts.any()}
+    if not choices.pool or not samples:
+        return dict(samples.items())
+    pooled = np.concatenate([sample.losses for sample in samples.values()])
+    shares = [sample.weights for sample in samples.values() if sample.weights is not None]
+    return {None: Sample(pooled, np.concatenate(shares) if shares else None)}
 
 
-def _loss(table: Table, reader: NumberReader, row: Row, place: int) -> float:
-    loss = table.number(reader, row, place)
-    if not 0 <= loss < math.inf:
-        raise table.fault(row, place, f"{row.cells[place]!r}: a loss must be finite and at least 0")
-    return loss
+def _losses(table: Table, *places: int) -> Floats:
+    losses = table.amounts(*places)
+    for i, c in np.argwhere((losses < 0) | np.isinf(losses))[:1].tolist():
+        row = table.rows[i]
+        rule = "a loss must be finite and at least 0"
+        raise table.fault(row, places[c], f"{row.cells[places[c]]!r}: {rule}")
+    return losses

@@ -1,18 +1,26 @@
 """The model table: a row per vertex, with its parent, its mean and the alpha between the two."""
 
-import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain
 
-from mpmrf._errors import note
+import numpy as np
+
+from mpmrf._arrays import Floats
 from mpmrf._files import words
+from mpmrf._files.column import Mask
 from mpmrf._files.evidence import KEY, evidence_cell, parse_evidence_cells
 from mpmrf._files.grid import Grid, keyword, keywords
+from mpmrf._files.header import leave_title
+from mpmrf._files.kinds import is_marker
 from mpmrf._files.labels import LabelIndex, as_text, unguard
-from mpmrf._files.numbers import NumberReader
+from mpmrf._files.numbers import NumberReader, rough_value
+from mpmrf._files.reading import listed
 from mpmrf._files.records import ModelRecord
-from mpmrf._files.rows import Row, Rows
+from mpmrf._files.rows import Row
+from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
+from mpmrf._files.terms import read_term
 from mpmrf._tree import Tree
 
 # A mixed model's name for alpha. A reader that would ignore the column of mixing stops at this one.
@@ -50,27 +58,28 @@ def _parameter_rows(model: ModelRecord) -> Iterator[tuple[str | float | None, ..
 
 def parse_model(grid: Grid) -> ModelRecord:
     table = _find_table(grid)
-    table.check_no_overflow()
     vertex, parent, lam, alpha = (_find_column(table, name) for name in _COLUMNS)
+    table = survey(
+        table, Expected("a vertex", _in_the_tree(table, vertex, parent, lam), proof=True)
+    )
     mixing = _find_mixing(table, alpha)
-    reader = NumberReader(grid, table.rows.block([lam, alpha, *mixing]))
-    rows = table.rows
-    if _is_total(table, reader, vertex, parent, lam):
-        note(f"left out row {rows[-1].number}, which holds totals")
-        rows = rows[:-1]
+    reader = NumberReader(grid, table.cells(lam, alpha, *mixing))
+    rows = list(table.rows)
 
     labels = _labels(table, rows, vertex)
     index = LabelIndex(labels)
     roots, edges, correlations = [], [], []
     for v, row in enumerate(rows):
-        if row.cells[parent]:
+        if _has_no_parent(row, parent, alpha, index):
+            roots.append(labels[v])
+        elif row.cells[parent]:
             name = unguard(row.cells[parent])
             if (u := index.find(name)) is None:
                 advice = index.suggestion(name) or "; a root's parent is left empty"
                 raise table.fault(row, parent, f"unknown vertex {name!r}: it has no row{advice}")
             edges.append((labels[u], labels[v]))
             correlations.append(table.number(reader, row, alpha))
-        elif row.cells[alpha] and table.number(reader, row, alpha) != 0:
+        elif table.number(reader, row, alpha) != 0:
             raise table.fault(
                 row, alpha, f"{labels[v]!r} has an alpha but no parent; give both, or neither"
             )
@@ -81,6 +90,9 @@ def parse_model(grid: Grid) -> ModelRecord:
     edges += [(roots[0], root) for root in roots[1:]]
     correlations += [0.0] * len(roots[1:])
     evidence = parse_evidence_cells(chain.from_iterable(map(table.column, table.named({KEY}))))
+    _describe(table, len(labels), [vertex, parent, lam, alpha, *mixing, *table.named({KEY})])
+    if reader.doubt:
+        table.reading.doubt(reader.doubt)
     return ModelRecord(
         Tree(edges, labels),
         means,
@@ -99,7 +111,7 @@ def _find_mixing(table: Table, alpha: int) -> list[int]:
     return columns
 
 
-def _mixing(table: Table, reader: NumberReader, rows: Rows, columns: list[int]) -> float:
+def _mixing(table: Table, reader: NumberReader, rows: list[Row], columns: list[int]) -> float:
     """The one value, which may stand in any of the rows or in all."""
     cells = [(row, place) for row in rows for place in columns if row.cells[place]]
     mixing = table.number(reader, *cells[0]) if cells else 0.0
@@ -119,6 +131,7 @@ def _find_table(grid: Grid) -> Table:
     gaps = [missing(row) for row in grid.rows[:_SEARCHED_ROWS]]
     fewest = min(gaps, key=len)
     if not fewest:
+        leave_title(grid, gaps.index(fewest))
         return Table.below(grid, gaps.index(fewest))
     found = "no header was found" if len(fewest) == len(_COLUMNS) else f"{fewest[0]!r} is missing"
     raise ValueError(f"a model table needs the columns vertex, parent, lam and alpha; {found}")
@@ -131,25 +144,48 @@ def _find_column(table: Table, name: str) -> int:
     return first
 
 
-def _is_total(table: Table, reader: NumberReader, vertex: int, parent: int, lam: int) -> bool:
-    """Whether the last row is no part of the tree, and is named or adds up like a total."""
-    *others, last = table.rows
-    label = last.cells[vertex]
-    if not others or last.cells[parent] or (label and keyword(label) not in words.TOTAL):
-        return False
-    if label and label in list(table.column(parent)):
-        return False
-    total = math.fsum(table.number(reader, row, lam) for row in others)
-    if not last.cells[lam] or math.isclose(table.number(reader, last, lam), total, rel_tol=1e-2):
-        return True
-    if label:
-        note(
-            f"row {last.number}, {label!r}, is not the sum of the others, so it counts as a vertex"
-        )
-    return False
+def _in_the_tree(table: Table, vertex: int, parent: int, lam: int) -> Mask:
+    """The rows with a mean that are first, have a parent or are one: none of them is a total."""
+    parents = table.column(parent)
+    linked = parents.where(lambda cell: cell and not is_marker(cell))
+    linked |= table.column(vertex).among(set(parents.distinct.texts) - {""})
+    linked[0] = True
+    return linked & ~np.isnan(NumberReader(table.grid, table.column(lam)).values())
 
 
-def _labels(table: Table, rows: Rows, vertex: int) -> list[str]:
+def _has_no_parent(row: Row, parent: int, alpha: int, index: LabelIndex) -> bool:
+    """R writes NA for both the parent and the alpha, though NA may also be a vertex."""
+    name, correlation = row.cells[parent], row.cells[alpha]
+    if name and not is_marker(name):
+        return False
+    unknown = not name or index.find(unguard(name)) is None
+    return is_marker(correlation) or (
+        unknown and (not correlation or rough_value(correlation) == 0)
+    )
+
+
+def _describe(table: Table, sites: int, used: list[int]) -> None:
+    reading = table.reading
+    reading.used["sites"] = f"{sites:,} in {table.title(used[0])}"
+    reading.used["means"] = table.title(used[2])
+    table.leave_others(used)
+    for term, names in words.TERMS.items():
+        places = [c for c, name in enumerate(table.header) if words.mentions(name, names)]
+        if places := [c for c in places if table.column(c).filled.any()]:
+            reading.on_offer[term] = partial(_read_terms, table, places, term)
+
+
+def _read_terms(table: Table, places: list[int], term: str) -> Floats:
+    place, *others = places
+    if others or words.mentions(table.header[place], {"aggregate", "agg", "annual", "franchise"}):
+        titles = listed([table.title(c) for c in places])
+        raise ValueError(f"{titles}: only one column can give the {term} of each loss")
+    table.reading.left_out.remove(table.title(place))
+    table.reading.used[term] = table.title(place)
+    return read_term(table, place, term)
+
+
+def _labels(table: Table, rows: list[Row], vertex: int) -> list[str]:
     first_rows: dict[str, int] = {}
     for row in rows:
         if not row.cells[vertex]:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._arrays import Floats
-from mpmrf._errors import doubt
 from mpmrf._files.column import Column, Shape, StoredNumber
 from mpmrf._files.grid import Grid
 
@@ -17,8 +16,11 @@ _CODES = (
     "KRW MAD MXN MYR NGN NOK NZD PEN PHP PKR PLN RMB RON RUB SAR SEK SGD THB TRY TWD UAH USD ZAR"
 ).replace(" ", "|")
 CURRENCY = rf"{_CODES}|(?:US|AU?|CA?|HK|NZ|R|S)?\$|[€£¥₹₩₽₺₪]|kr\.?|Fr\.|zł|Kč|Ft|円"
+CURRENCY_SIGN = re.compile(rf"(?<![A-Za-z_])(?:{CURRENCY})(?![A-Za-z])")
 _SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD", "₹": "INR", "zł": "PLN", "Kč": "CZK", "Ft": "HUF"}
 _SHARED_SIGNS = {"$": r"[A-Z]{2}D|MXN|ARS|CLP|COP", "¥": "JPY|CNY|RMB", "kr": "[DIN][KSO]K|SEK"}
+NEVER_CALCULATED = " (never calculated)"
+_SPREADSHEET_ERROR = re.compile(r"#[A-ZÄÉÜ/0]+[!?]|#N/A|#NV|###+|Err:\d+")
 _LONGEST = 400
 _EXACT_DIGITS = 15
 
@@ -69,7 +71,7 @@ def readings(cell: str) -> Readings:
     if len(cell) > _LONGEST:
         return Readings(None, None)
     if isinstance(cell, StoredNumber) or cell.isdecimal():
-        return Readings(Spelling(cell), Spelling(cell))
+        return Readings(*[Spelling(*cell.split(" "))] * 2)
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     if zero := _ACCOUNTING_ZERO.fullmatch(text):
         return Readings(*[Spelling("0", zero[1] or zero[2])] * 2)
@@ -86,6 +88,15 @@ def is_number(cell: str) -> bool:
     return any(readings(cell))
 
 
+def is_dash(cell: str) -> bool:
+    return 0 < len(cell) < 4 and not cell.strip("-\u2013\u2014\u2212")
+
+
+def is_broken(cell: str) -> bool:
+    """Whether a spreadsheet failed to give the cell its number."""
+    return cell.endswith(NEVER_CALCULATED) or _SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
 def currencies(units: list[str]) -> list[str]:
     """The different currencies among these signs and codes. $ beside USD is not another."""
     found = dict.fromkeys(_SIGNS.get(unit, unit).rstrip(".") for unit in units if unit.strip("%"))
@@ -100,6 +111,7 @@ class NumberReader:
 
     def __init__(self, grid: Grid, cells: Column) -> None:
         self._grid, self._cells = grid, cells
+        self.doubt: str | None = None
         texts = [shape.text for shape in cells.shapes]
         both = [readings(text) for text in texts]
         self.units = [spelling.unit for point, comma in both if (spelling := point or comma)]
@@ -121,7 +133,7 @@ class NumberReader:
         if self._grid.delimiter != "," and not in_text_column:
             return None
         if pointed and (grouped or in_text_column):
-            doubt(f"the point was read as a decimal mark, but {self._choice(pointed[0])}")
+            self.doubt = f"the point was read as a decimal mark, but {self._choice(pointed[0])}"
         return "."
 
     def _choice(self, cell: str) -> str:
@@ -134,6 +146,8 @@ class NumberReader:
 
     def _spelling(self, cell: str) -> Spelling | None:
         point, comma = readings(cell)
+        if not (point or comma):
+            return Spelling("0") if cell in self._grid.dialect.zero else None
         if self._decimal is not None:
             return point if self._decimal == "." else comma
         return None if point and comma and point.value != comma.value else point or comma
@@ -146,6 +160,13 @@ class NumberReader:
             raise ValueError("the cell is empty; it must be a number")
         if all(readings(cell)):
             raise ValueError(self._choice(cell))
+        if cell.endswith(NEVER_CALCULATED):
+            raise ValueError(
+                f"{cell[-100:]}; open the workbook in a spreadsheet, calculate it, and save it"
+            )
+        if is_dash(cell):
+            zero = self._grid.dialect.option("zero", cell)
+            raise ValueError(f"{cell!r} is not a number; if it means 0, pass {zero}")
         mark = f" with the decimal mark {self._decimal!r}" if is_number(cell) else ""
         raise ValueError(f"{cell[:80]!r} is not a number{mark}")
 

@@ -10,6 +10,20 @@ from mpmrf._files.numbers import is_number, rough_value
 _LONG_RUN = 8
 _DATE = re.compile(r"(1[5-9]|2[01])\d\d([-/.]| ?[QWM])\d|\d\d?[-/.]\d\d?[-/.]\d\d")
 
+_MONTHS = """jan ene, feb fev fév, mar mär mrz, apr avr abr, may mai mag mei, jun juin giu,
+    jul juil lug, aug aou aoû ago, sep set, oct okt ott out, nov, dec dez déc dic"""
+MONTHS = {name: n for n, names in enumerate(_MONTHS.split(","), 1) for name in names.split()}
+_MONTH = rf"(?:{'|'.join(MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember|uar|ruar|z|i)?\.?"
+_YEAR = r"(?:1[5-9]|2[01])\d\d"
+_PERIOD = re.compile(
+    rf"""(?:(?:[ACFPUR]W?Y|Y|X|year|yr|jahr)[ _.]?)?{_YEAR}(?!\d).{{0,16}}
+    | [ACFPUR]W?Y[ _']?\d\d
+    | (?:[QHMWT]|KW|week|wk|month|quarter|year|period|day)[ _.]?\d{{1,3}}(?:[-/ ']+\d{{2,4}})?
+    | \d[QH][-/ ']?\d{{2,4}} | \d\d?[-/.]{_YEAR} | \d\d?[-/.]\d\d?[-/.]\d\d.*
+    | (?:\d\d?[-. ]*)?{_MONTH}(?:[-/ ',]*\d{{1,4}}){{0,2}}""",
+    re.VERBOSE | re.IGNORECASE,
+)
+
 
 def _values(cells: Sequence[str]) -> list[float]:
     """Of the filled cells; none, unless all of them are numbers."""
@@ -64,3 +78,10 @@ def is_cycle(cells: Sequence[str]) -> bool:
 def is_date(cell: str) -> bool:
     """Such as 2024-01, 2024 Q1, 31.1.2024 or 1/31/24."""
     return _DATE.match(cell) is not None
+
+
+def is_period(cell: str) -> bool:
+    """A date, or such as 2024, AY2024, 2024/25, Q1 2024, Jan-24 or March."""
+    if cell.isdecimal():
+        return len(cell) in (4, 5, 6, 8) and _is_calendar(int(cell))
+    return _PERIOD.fullmatch(cell) is not None

@@ -4,7 +4,7 @@ A reader is a function from a `Grid` to its result, and is run by `read_table`. 
 by the column::
 
     def parse(grid):
-        table = Table.below(grid, 0)
+        table = survey(find_table(grid))  # Without titles, units, totals and footnotes.
         sites, codes = table.column(0).distinct  # The texts, and which one each row has.
         [losses] = table.numbers(1).T  # NaN where the cell is empty.
         for i in np.flatnonzero(losses < 0)[:1]:
@@ -15,7 +15,7 @@ by the column::
 
 import warnings
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
 
@@ -26,15 +26,16 @@ from mpmrf._errors import note
 from mpmrf._files.atomic import replacing
 from mpmrf._files.column import Column
 from mpmrf._files.delimited import read_delimited, write_delimited
-from mpmrf._files.grid import Dialect, Grid, keyword
-from mpmrf._files.numbers import NumberReader
+from mpmrf._files.grid import Dialect, Grid, keyword, rows_among
+from mpmrf._files.labels import LabelIndex, unguard
+from mpmrf._files.numbers import NumberReader, currencies
+from mpmrf._files.parquet import is_parquet, read_parquet
+from mpmrf._files.reading import Reading, listed, publish
 from mpmrf._files.rows import Row, Rows
-from mpmrf._files.workbook import read_workbook, write_workbook
+from mpmrf._files.workbook import is_workbook, read_workbook
+from mpmrf._files.xlsx import write_workbook
 
 _T = TypeVar("_T")
-
-_ZIP = b"PK\x03\x04"
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,9 @@ class Table:
     header: list[str]
     rows: Rows
     transposed: bool = False  # Whether the rows are the file's columns.
-    _columns: dict[int, Column] = field(default_factory=dict, init=False, repr=False)
+    parted: bool = False  # Whether a header or a heading stood among the rows.
+    totalled: bool = False  # Whether a row of totals was left out.
+    _columns: dict[tuple[int, ...], Column] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def below(cls, grid: Grid, place: int) -> "Table":
@@ -54,18 +57,62 @@ class Table:
         return cls(grid, header.cells, rows)
 
     def column(self, place: int) -> Column:
-        if place not in self._columns:
-            self._columns[place] = self.rows.column(place)
-        return self._columns[place]
+        return self.cells(place)
 
-    def numbers(self, *places: int) -> Floats:
-        """These columns side by side, with NaN for an empty cell. Any other must be a number."""
-        cells = self.column(places[0]) if len(places) == 1 else self.rows.block(places)
+    def cells(self, *places: int) -> Column:
+        """Of several columns, row after row. What is learnt of them is kept."""
+        if places not in self._columns:
+            self._columns[places] = self.rows.block(places)
+        return self._columns[places]
+
+    def numbers(self, *places: int, missing: Collection[str] = ()) -> Floats:
+        """These columns side by side, with NaN for a cell that is empty or among the `missing`."""
+        cells = self.cells(*places)
+        if missing:
+            cells = cells.emptied(cells.among(missing))
         reader = NumberReader(self.grid, cells)
         values = reader.values()
         for cell in np.flatnonzero(np.isnan(values) & cells.filled)[:1].tolist():
             self.number(reader, self.rows[cell // len(places)], places[cell % len(places)])
+        if reader.doubt:
+            self.reading.doubt(reader.doubt)
         return values.reshape(len(self.rows), len(places))
+
+    def amounts(self, *places: int) -> Floats:
+        """Like `numbers`, for money: it must all be in one currency."""
+        values = self.numbers(*places)
+        cells = self.cells(*places)
+        if len(found := currencies(NumberReader(self.grid, cells).units)) > 1:
+            raise ValueError(f"the amounts are in {listed(found)}; convert them to one currency")
+        return values
+
+    @property
+    def reading(self) -> Reading:
+        return self.grid.reading
+
+    def option(self, name: str, value: object) -> str:
+        return self.grid.dialect.option(name, value)
+
+    def name(self, place: int) -> str:
+        """What an option calls this column: its header, or else its number."""
+        return unguard(self.header[place]) or str(place + 1)
+
+    def places(self, names: Collection[str], option: str) -> list[int]:
+        """Of the columns that the user has named."""
+        if not names:
+            return []
+        index = LabelIndex([self.name(place) for place in range(len(self.header))])
+        for name in names:
+            if index.find(name) is None:
+                advice = index.suggestion(name) or f"; they are {listed(self.header, most=12)}"
+                raise ValueError(f"{self.option(option, name)}: there is no such column{advice}")
+        return [place for name in names if (place := index.find(name)) is not None]
+
+    def leave_others(self, used: Collection[int]) -> None:
+        """Names every other column that holds anything."""
+        for place in sorted(set(range(len(self.header))) - set(used)):
+            if self.column(place).filled.any():
+                self.reading.leave(self.title(place))
 
     def named(self, names: Collection[str]) -> list[int]:
         """The columns whose header is one of these keywords."""
@@ -89,7 +136,7 @@ class Table:
 
     def check_no_overflow(self) -> None:
         """A comma too many shifts the cells after it, so that each may hold a wrong number."""
-        if self.grid.delimiter != "," or self.header[-1]:
+        if self.grid.delimiter != "," or self.header[-1] or self.transposed:
             return
         width = max(place for place, cell in enumerate(self.header) if cell) + 1
         for number in self.rows.numbers[self.rows.sizes > width][:1]:
@@ -100,21 +147,33 @@ class Table:
 
 
 def read_table(path: Path, dialect: Dialect, parse: Callable[[Grid], _T]) -> _T:
-    """What `parse` makes of a text file, or of the one sheet of a workbook that it accepts."""
-    data = path.read_bytes()
-    if data.startswith(_OLD_EXCEL):
-        raise ValueError("this is an .xls or a password-protected workbook; save it as plain .xlsx")
-    grids = (
-        read_workbook(data, dialect)
-        if data.startswith(_ZIP)
-        else {"": read_delimited(data, dialect)}
-    )
-    grids = {name: grid for name, grid in grids.items() if grid.rows}
+    """What `parse` makes of a file, or of the one sheet of a workbook that it accepts."""
+    grids = {name: grid for name, grid in _grids(path.read_bytes(), dialect).items() if grid.rows}
     if not grids:
         raise ValueError("the file is empty")
-    if len(grids) == 1:
-        return parse(*grids.values())
-    return parse(grids[_only_fitting_sheet(grids, parse)])
+    sheet = next(iter(grids)) if len(grids) == 1 else _only_fitting_sheet(grids, parse)
+    reading = Reading(path.name, sheet or None)
+    reading.left_out += [f"sheet {name!r}" for name in grids if name != sheet]
+    result = parse(_as_settled(grids[sheet], reading))
+    publish(reading)
+    return result
+
+
+def _grids(data: bytes, dialect: Dialect) -> dict[str, Grid]:
+    if is_workbook(data):
+        return read_workbook(data, dialect)
+    return {"": (read_parquet if is_parquet(data) else read_delimited)(data, dialect)}
+
+
+def _as_settled(grid: Grid, reading: Reading) -> Grid:
+    """Without the rows that the user drops."""
+    if not grid.dialect.drop_row:
+        return replace(grid, reading=reading)
+    rows = grid.rows[~rows_among(grid.rows.numbers, grid.dialect.drop_row)]
+    if not rows:
+        raise ValueError("every row is dropped")
+    reading.left_out += [f"row {item}" for item in grid.dialect.drop_row]
+    return replace(grid, rows=rows, reading=reading)
 
 
 def _only_fitting_sheet(grids: dict[str, Grid], parse: Callable[[Grid], object]) -> str:
@@ -133,7 +192,7 @@ def _only_fitting_sheet(grids: dict[str, Grid], parse: Callable[[Grid], object])
 def _fault(grid: Grid, parse: Callable[[Grid], object]) -> ValueError | None:
     try:
         with warnings.catch_warnings(action="ignore"):
-            parse(grid)
+            parse(_as_settled(grid, Reading()))
     except ValueError as error:
         return error
     return None

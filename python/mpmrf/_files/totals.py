@@ -1,86 +1,85 @@
-"""Rows and columns of totals in a table of counts, known by their names or by their sums."""
+"""Columns that sum up others in a table of counts, known by their names or by their sums."""
 
-from dataclasses import replace
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 
 from mpmrf._arrays import Floats
-from mpmrf._errors import note
 from mpmrf._files import words
 from mpmrf._files.grid import keyword
-from mpmrf._files.numbers import is_number
-from mpmrf._files.rows import Row, Rows
-from mpmrf._files.table import Table
+from mpmrf._files.sums import LEAST_EVENTS
 
-# Among rare events, one line can be the sum of the others by chance.
-_LEAST_EVENTS = 10
+_LEAST_ROWS = 4
+_LEAST_EVENTS_OF_A_PART = 3
 
 
-def is_named_total(row: Row) -> bool:
-    """Whether it begins with a word such as "Total", or "2024 Total" for a subtotal."""
-    filled = [cell for cell in row.cells if cell] or [""]
-    parts = [] if filled[0].isdecimal() else [filled[0], *filled[0].split()]
-    return keyword(filled[-1]) in words.TOTAL or any(
-        keyword(part) in words.TOTAL or keyword(part) in words.AVERAGE for part in parts
-    )
+def summary_columns(names: list[str], values: Floats) -> dict[int, str]:
+    """The place of each, and what it holds."""
+    counts = np.nan_to_num(values)
+    plain = [c for c, name in enumerate(names) if keyword(name) in words.TOTAL]
+    named = [c for c, name in enumerate(names) if words.mentions(name, words.TOTAL)]
+    stated = [c for c, name in enumerate(names) if words.mentions(name, words.STATISTIC)]
+    others = sorted(set(range(len(names))) - set(named) - set(stated))
+    if not others:
+        others, named, stated = sorted(set(range(len(names))) - set(plain)), plain, []
+    if not others:
+        return {}
+    most = counts[:, others].max(axis=1)
+    found = {c: "totals" for c in plain if not (values[:, c] < most).any()}
+    found |= {c: "a statistic" for c in stated if _is_statistic(values[:, c], values[:, others])}
+
+    # Equal columns have equal prints, and a run's print is the sum of its columns'.
+    weights = np.random.default_rng(0).random(len(values))
+    for least_parts, candidates in (2, others), (1, named):
+        parts = [c for c in others if c not in found]
+        prints = np.concatenate([[0], np.cumsum(weights @ counts[:, parts])])
+        for c in candidates:
+            own = float(weights @ counts[:, c])
+            for run in _runs_beside(parts, c, prints, own):
+                if _is_sum(values[:, c], values[:, run], least_parts, len(run) + 1 >= len(parts)):
+                    found[c] = "totals"
+    parts = [c for c in range(len(names)) if c not in found]
+    for c in parts[-1], parts[0]:
+        rest = [other for other in parts if other != c and other not in found]
+        if _is_sum(values[:, c], values[:, rest], 1 if c in named else 2, True):
+            found[c] = "totals"
+    return found
 
 
-def without_named_rows(table: Table) -> Table:
-    rows = []
-    for row in table.rows:
-        if is_named_total(row):
-            _note_row(table, row)
-        else:
-            rows.append(row)
-    if not rows:
-        raise ValueError("every row holds totals; to fit them anyway, pass --keep-rows")
-    return replace(table, rows=Rows.of(rows))
+def _runs_beside(parts: list[int], place: int, prints: Floats, own: float) -> list[list[int]]:
+    """The runs of `parts` that end or begin at `place`, and have about the print `own`."""
+    end, start = bisect_left(parts, place), bisect_right(parts, place)
+    slack = 1e-9 * prints[-1]
+    first = int(np.searchsorted(prints, prints[end] - own - slack))
+    last = int(np.searchsorted(prints, prints[start] + own - slack))
+    spans = (first, end), (start, min(last, len(parts)))
+    return [parts[a:b] for a, b in spans if a < b and abs(prints[b] - prints[a] - own) <= slack]
 
 
-def without_sum_row(table: Table, values: Floats, period_columns: list[int]) -> Floats:
-    """Without a last row that is the sum of the others, unless that may be chance."""
-    *others, last = table.rows
-    if len(others) < 2 or not _is_sum(values[-1], values[:-1]):
-        return values
-    events = np.nansum(values[-1])
-    label, above = (row.cells[c] for row in (last, others[-1]) for c in period_columns[:1] or [0])
-    if not period_columns:
-        certain = events >= _LEAST_EVENTS and len(others) >= 3
-    elif label and is_number(label) == is_number(above) and _digits(label) == _digits(above):
-        certain = events >= 10 * _LEAST_EVENTS and len(others) >= 5  # It is named like a period.
-    else:
-        certain = True
-    if not certain:
-        return values
-    _note_row(table, last)
-    return values[:-1]
-
-
-def _digits(cell: str) -> int:
-    return sum(map(str.isdigit, cell))
-
-
-def _note_row(table: Table, row: Row) -> None:
-    note(f"left out {table.row_title(row)}, which holds totals (to fit it, --keep-rows)")
-
-
-def sum_columns(names: list[str], values: Floats) -> list[int]:
-    """Those named as totals and never below another, or else a first or last that is the sum."""
-    named = [c for c, name in enumerate(names) if keyword(name) in words.TOTAL]
-    if others := [c for c in range(len(names)) if c not in named]:
-        most = np.nan_to_num(values[:, others]).max(axis=1)
-        named = [c for c in named if not (values[:, c] < most).any()]
-    if named or len(names) < 3 or len(values) < 4:
-        return named if others else []
-    for c in len(names) - 1, 0:
-        rest = np.delete(values, c, axis=1)
-        if np.nansum(values[:, c]) >= _LEAST_EVENTS and _is_sum(values[:, c], rest.T):
-            return [c]
-    return []
-
-
-def _is_sum(line: Floats, others: Floats) -> bool:
-    """Whether `line` adds up the rows of `others`, and is not just a copy of one of them."""
+def _is_sum(line: Floats, parts: Floats, least_parts: int, of_all: bool) -> bool:
+    """A column with no telling name must hold too many events to be a sum by chance."""
     known = ~np.isnan(line)
-    parts = np.nan_to_num(others)[:, known]
-    return bool((parts.sum(axis=0) == line[known]).all() and parts.any(axis=1).sum() > 1)
+    parts = np.nan_to_num(parts)[known]
+    if not known.any() or (parts.sum(axis=1) != line[known]).any():
+        return False
+    if least_parts == 1:
+        return True
+    sizable = (parts.sum(axis=0) >= (1 if of_all else _LEAST_EVENTS_OF_A_PART)).sum()
+    rows = _LEAST_ROWS if of_all else 2 * _LEAST_ROWS
+    return bool(sizable >= least_parts and parts.sum() >= LEAST_EVENTS and len(line) >= rows)
+
+
+def _is_statistic(line: Floats, others: Floats) -> bool:
+    known = ~np.isnan(line)
+    if (line[known] % 1).any():
+        return True
+    sites = np.ma.masked_invalid(others)
+    found = sites.max(axis=1), sites.min(axis=1), sites.mean(axis=1), sites.sum(axis=1).cumsum()
+    fits = [bool((np.abs(each.filled(0) - line)[known] <= 0.5).all()) for each in found]
+    return others.shape[1] > 1 and any(fits)
+
+
+def covers_two(line: Floats, others: Floats) -> bool:
+    """Whether a column is never below two of the `others`, as their total would be."""
+    covered = (~(line[:, None] < others)).all(axis=0) & np.nan_to_num(others).any(axis=0)
+    return bool(covered.sum() > 1)

@@ -1,103 +1,115 @@
-"""Reading and writing Excel workbooks."""
+"""Reading workbooks: .xlsx, .xls and .ods."""
 
-import datetime
 import io
-import re
 import warnings
-from collections.abc import Iterable, Sequence
-from contextlib import closing
+import zipfile
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
+from xml.etree import ElementTree
 
-from mpmrf._files.column import StoredNumber
-from mpmrf._files.grid import PADDING, Dialect, Grid
-from mpmrf._files.labels import guard, unguard
-from mpmrf._files.rows import Row, Rows
+from mpmrf._files.grid import Dialect, Grid
+from mpmrf._files.numbers import NEVER_CALCULATED
+from mpmrf._files.sheet import Cells, Sheet, cell_text
+from mpmrf._files.xlsx import xlsx_sheets
 
-_MOST_ROWS = 2**20
-_UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
-_LONGEST_TEXT = 32767
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLD_EXCEL))
 
 
 def read_workbook(data: bytes, dialect: Dialect) -> dict[str, Grid]:
     """The chosen sheet, or else every visible one, by name."""
+    if data.startswith(_OLD_EXCEL):
+        sheets = _xls_sheets(data)
+        fault = "this workbook is damaged or has a password; save it as plain .xlsx"
+    elif b"opendocument.spreadsheet" in data[:200]:
+        sheets, fault = _ods_sheets(data), "this is not a whole .ods workbook"
+    else:
+        sheets, fault = xlsx_sheets(data), "this is not a whole .xlsx workbook"
+    names, grids = [], {}
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles, which we do not use.
-            names, sheets = _sheets(data, dialect.sheet)
+            for name, visible, read in sheets:
+                names.append(name)
+                if visible if dialect.sheet is None else name == dialect.sheet:
+                    grids[name] = Grid(read().spread(), dialect)
     except (ImportError, MemoryError):
         raise
     except Exception as error:  # A damaged archive can fail in any layer, with any exception.
-        raise ValueError(f"this is not a whole .xlsx workbook ({error})") from None
-    if dialect.sheet is not None and not sheets:
+        raise ValueError(f"{fault} ({error})") from None
+    if dialect.sheet is not None and not grids:
         raise ValueError(f"there is no sheet {dialect.sheet!r}; the sheets are {names}")
-    return {name: Grid(Rows.of(rows), dialect) for name, rows in sheets.items()}
+    return grids
 
 
-def _sheets(data: bytes, chosen: str | None) -> tuple[list[str], dict[str, list[Row]]]:
-    from openpyxl import load_workbook
+def _xls_sheets(data: bytes) -> Iterator[Sheet]:
+    """With xlrd, because calamine gives an error such as #REF! as an empty cell."""
+    import xlrd
 
-    with (
-        closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as values,
-        closing(load_workbook(io.BytesIO(data), read_only=True)) as formulas,
-    ):
-        return values.sheetnames, {
-            sheet.title: _rows(sheet, formulas[sheet.title])
-            for sheet in values.worksheets
-            if (sheet.sheet_state == "visible" if chosen is None else sheet.title == chosen)
-        }
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
 
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return cell_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return cell_text(bool(cell.value))
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name == "None":
+            return f"a formula{NEVER_CALCULATED}"  # As xlwt, which signs so, saves one.
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return cell_text(cell.value, style and style.format_str)
 
-def _rows(sheet: Any, formulas: Any) -> list[Row]:
-    sheet.reset_dimensions()  # Some programs write a size that is too small.
-    rows, blanks = [], set()
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        rows.append(Row(number, [_text(cell) for cell in cells]))
-        blanks |= {(c.row, c.column) for c in cells if _is_blank_number(c)}
-    if blanks:  # A formula that was never calculated must not pass for a missing value.
-        formulas.reset_dimensions()
-        for cells in formulas.iter_rows():
-            for cell in cells:
-                if cell.data_type == "f" and (cell.row, cell.column) in blanks:
-                    rows[cell.row - 1].cells[cell.column - 1] = f"{cell.value} (never calculated)"
-    return rows
+    def cells(sheet: Any) -> Cells:
+        merged = [((r, c), (below - 1, after - 1)) for r, below, c, after in sheet.merged_cells]
+        return Cells([list(map(text, row)) for row in sheet.get_rows()], merged)
+
+    for sheet in book.sheets():
+        yield Sheet(sheet.name, not sheet.visibility, partial(cells, sheet))
 
 
-def _is_blank_number(cell: Any) -> bool:
-    return cell.value is None and cell.data_type == "n" and hasattr(cell, "row")
+def _ods_sheets(data: bytes) -> Iterator[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        content = ElementTree.fromstring(archive.read("content.xml"))
+    tables = {table.get(f"{_TABLE}name"): table for table in content.iter(f"{_TABLE}table")}
+
+    def cells(name: str) -> Cells:
+        values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        return _completed([list(map(cell_text, row)) for row in values], tables[name])
+
+    for sheet in book.sheets_metadata:
+        visible = sheet.visible == SheetVisibleEnum.Visible
+        yield Sheet(sheet.name, visible, partial(cells, sheet.name))
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ").removesuffix(" 00:00:00")
-    if type(value) not in (int, float):
-        return str(value).strip(PADDING)
-    text = repr(value).removesuffix(".0")
-    # A code such as 03401 is often the number 3401 in the format 00000.
-    padded = text.isdigit() and not cell.number_format.strip("0")
-    return StoredNumber(text.zfill(len(cell.number_format)) if padded else text)
+def _completed(rows: list[list[str]], table: ElementTree.Element) -> Cells:
+    """With what calamine does not report: merged cells, and formulas that have no value."""
 
+    def number(element: ElementTree.Element, name: str) -> int:
+        return int(element.get(f"{_TABLE}number-{name}", 1))
 
-def write_workbook(rows: Iterable[Sequence[str | float | None]]) -> bytes:
-    """Text is never a formula, and a float keeps every bit."""
-    from openpyxl import Workbook
-
-    book = Workbook()
-    sheet = book.worksheets[0]
-    for number, row in enumerate(rows, 1):
-        if number > _MOST_ROWS:
-            raise ValueError(f"a workbook holds at most {_MOST_ROWS:,} rows; use .csv")
-        for column, value in enumerate(row, 1):
-            if isinstance(value, str):
-                sheet.cell(number, column, _storable(value)).data_type = "s"
-            elif value is not None:  # Given the float itself, openpyxl would write 16 digits.
-                sheet.cell(number, column, repr(value)).data_type = "n"
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
-
-
-def _storable(text: str) -> str:
-    if _UNSTORABLE.search(text) or len(text) > _LONGEST_TEXT - 2:
-        raise ValueError(f"a workbook cannot hold the label {text[:80]!r}; use .csv or .json")
-    return text if text and unguard(text.strip(PADDING)) == text else guard(text)
+    merged, r = [], 0
+    for row in table.iter(f"{_TABLE}table-row"):
+        c = 0
+        for cell in row:
+            last = r + number(cell, "rows-spanned") - 1, c + number(cell, "columns-spanned") - 1
+            if last != (r, c):
+                merged.append(((r, c), last))
+            if formula := cell.get(f"{_TABLE}formula"):
+                rows += [[] for _ in range(r + 1 - len(rows))]
+                rows[r] += [""] * (c + 1 - len(rows[r]))
+                if not len(cell) and cell.get(f"{_OFFICE}value") is None:
+                    rows[r][c] = rows[r][c] or formula + NEVER_CALCULATED
+                rows[r][c] = rows[r][c] or cell_text("".join(cell.itertext()))
+            c += number(cell, "columns-repeated")
+        r += number(row, "rows-repeated")
+    return Cells(rows, merged)

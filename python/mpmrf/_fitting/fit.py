@@ -5,18 +5,22 @@ from __future__ import annotations
 import numbers
 import warnings
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from os import PathLike
+from pathlib import Path
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
 from mpmrf._arrays import Floats, as_floats, as_plain, unmasked
 from mpmrf._core import _native
 from mpmrf._edges import EdgesLike
-from mpmrf._errors import FitWarning, VertexError
+from mpmrf._errors import FitWarning, ReadingWarning, VertexError
 from mpmrf._evidence import Evidence
 from mpmrf._fitting.checks import check
 from mpmrf._fitting.options import Mixing, by_period, checked_mixing, exposure_values
 from mpmrf._fitting.result import Fit
+from mpmrf._fitting.tables import TableOptions, matched, read_counts, settled, with_reading
 from mpmrf._labels import Labels, as_pandas
 from mpmrf._model import MPMRF
 from mpmrf._tree import Tree
@@ -28,13 +32,14 @@ if TYPE_CHECKING:
 
 
 def fit(
-    counts: ArrayLike,
+    counts: ArrayLike | str | PathLike[str],
     tree: Tree | EdgesLike | None = None,
     *,
     common_mean: bool = False,
     common_alpha: bool = False,
     mixing: Mixing = False,
-    exposure: ArrayLike | Mapping[Any, float] | None = None,
+    exposure: ArrayLike | Mapping[Any, float] | str | None = None,
+    **table: Unpack[TableOptions],
 ) -> Fit:
     """Fit a model to counts by maximum likelihood.
 
@@ -43,7 +48,8 @@ def fit(
     counts
         An array or a DataFrame of shape ``(periods, d)``, with independent periods. A DataFrame's
         columns are the labels, and are matched to `tree` by label. NaN, None and masked values are
-        missing: each vertex and each pair then uses the periods that it has.
+        missing: each vertex and each pair then uses the periods that it has. Or the path of a
+        table, which is read as ``mpmrf fit`` reads it.
     tree
         A `Tree`, or its edges. By default the likeliest tree is found.
     common_mean
@@ -57,6 +63,10 @@ def fit(
     exposure
         A known, positive multiplier of the means for each period, such as the number of policies.
         `lam` is then per unit of it. A Series or a mapping is matched to a DataFrame's index.
+        Beside a path, it may be the name of a column.
+    **table
+        Beside a path, the flags of ``mpmrf fit`` that settle how it is read, such as ``sheet`` or
+        ``layout``. Where a table is ambiguous, the error names the one to pass.
 
     Warns
     -----
@@ -71,13 +81,38 @@ def fit(
     """
     given = tree if tree is None or isinstance(tree, Tree) else Tree(tree)
     counts = unmasked(as_pandas(counts))
-    labels = Labels.checked(list(counts.columns)) if hasattr(counts, "columns") else None
-    values = _array(counts) if labels is None else _frame(counts, labels)
-    exposure = by_period(exposure, counts)
-    result = fit_labelled(values, labels, given, common_mean, common_alpha, mixing, exposure)
+    for name in table:
+        if name not in TableOptions.__annotations__ or not isinstance(counts, str | PathLike):
+            known = ", unless counts is a path" * (name in TableOptions.__annotations__)
+            raise TypeError(f"fit() takes no argument {name!r}{known}")
+    options = common_mean, common_alpha, mixing
+    if isinstance(counts, str | PathLike):
+        result = _fit_file(Path(counts), given, options, exposure, table)
+    else:
+        labels = Labels.checked(list(counts.columns)) if hasattr(counts, "columns") else None
+        values = _array(counts) if labels is None else _frame(counts, labels)
+        result = fit_labelled(values, labels, given, *options, by_period(exposure, counts))
     for message in result.warnings:
         warnings.warn(message, FitWarning, stacklevel=2)
     return result
+
+
+def _fit_file(
+    path: Path,
+    tree: Tree | None,
+    options: tuple[bool, bool, Mixing],
+    exposure: Any,
+    table: TableOptions,
+) -> Fit:
+    column = exposure if isinstance(exposure, str) else None
+    with warnings.catch_warnings(action="ignore", category=ReadingWarning):  # The fit has them.
+        counts, reading = read_counts(path, *settled(table, column))
+    if hasattr(exposure, "items"):
+        rows = SimpleNamespace(columns=counts.labels, index=counts.periods)
+        exposure = by_period({str(period): value for period, value in exposure.items()}, rows)
+    labels = Labels(tuple(counts.labels)) if tree is None else matched(tree, counts.labels)
+    exposure = counts.exposure if column else exposure
+    return with_reading(fit_labelled(counts.values, labels, tree, *options, exposure), reading)
 
 
 def fit_labelled(

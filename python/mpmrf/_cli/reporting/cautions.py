@@ -13,9 +13,11 @@ from mpmrf._tree import Tree
 _UNLIKELY = 0.01
 
 
-def warnings(report: Report) -> list[str]:
+def warnings(report: Report, of_reading: bool = True) -> list[str]:
     """The signs that the figures are wrong."""
     found = list(report.evidence.warnings) if report.evidence else []
+    for reading in report.request.readings if of_reading else ():
+        found += [f"In {reading.file}, {warning}." for warning in reading.warnings]
     if report.comparison:
         found += _too_many_above(report, report.comparison)
     return found

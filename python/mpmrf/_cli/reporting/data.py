@@ -11,6 +11,7 @@ from mpmrf._cli.reporting.measures import Measures, measure
 from mpmrf._cli.reporting.observed import Comparison, compare
 from mpmrf._evidence import Evidence
 from mpmrf._files.labels import as_text
+from mpmrf._files.reading import Reading
 from mpmrf._model import MPMRF
 from mpmrf._severity import Severity
 from mpmrf._total import Sensitivities, Total
@@ -34,6 +35,7 @@ class Request:
     unit: str | None = None
     period: str | None = None
     exposure: float = 1.0
+    readings: Sequence[Reading] = ()  # Of the tables that the model and the losses came from.
 
 
 @dataclass(frozen=True)

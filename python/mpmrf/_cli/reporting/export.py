@@ -22,6 +22,7 @@ def report_document(report: Report) -> dict[str, object]:
         "caveats": cautions.caveats(report),
         "vertices": len(report.labels),
         "losses": report.losses and report.losses.description,
+        "reading": [reading.document() for reading in request.readings],
         "step": report.total.step,
         "mixing": report.total.model.mixing,
         "mean": report.model.mean,

@@ -120,6 +120,8 @@ def _inputs(report: Report) -> Iterator[tuple[str, str]]:
         yield "Fitted to", ", ".join(filter(None, [evidence.source, record]))
         if evidence.notes:
             yield "How it was read", "; ".join(map(for_a_page, evidence.notes))
+    for reading in report.request.readings:
+        yield "How it was read", ". ".join(reading.lines())
     counts = report.mean_counts
     yield "Mean counts", f"{_extent(counts)} at a site; {amount(counts.sum())} in all"
     if len(model.alpha):

@@ -21,6 +21,9 @@ def print_report(report: Report, top: int) -> None:
         say(f"Warning: {warning}", "bold")
     for caveat in cautions.caveats(report):
         say(f"Note: {caveat}")
+    for reading in report.request.readings:
+        for line in terminal.account(reading):
+            say(line)
     if report.losses:
         say(f"Losses: {report.losses.description}")
     levels = (f"{level!r} is {odds(1 - level)}" for level in report.request.levels)

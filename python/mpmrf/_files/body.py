@@ -1,0 +1,72 @@
+"""What the rows of a table usually look like: the measure by which a single row is odd."""
+
+from collections import Counter
+from functools import cached_property
+
+import numpy as np
+
+from mpmrf._files import periods
+from mpmrf._files.column import Mask
+from mpmrf._files.kinds import Kind, is_figure, is_marker, kind_of
+from mpmrf._files.rows import Row
+from mpmrf._files.table import Table
+
+_SAMPLED_CELLS = 20_000
+_LEAST_SAMPLED_ROWS = 24
+
+
+class Body:
+    """`figures` are the columns of numbers, and `labels` those that say what a row is about."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, rows = table, table.rows
+        count = min(len(rows), max(_LEAST_SAMPLED_ROWS, min(500, _SAMPLED_CELLS // rows.width)))
+        sample = list(rows[np.linspace(0, len(rows) - 1, count).astype(np.intp)])
+        if rows.width > 1:  # A row of one cell is more often a remark than not.
+            full = [row for row in sample if row.filled() > 1]
+            sample = full if len(full) > 1 else sample
+        columns = list(zip(*(row.cells for row in sample), strict=True))
+        self._kinds = list(map(kind_of, table.header, columns))
+        used = [c for c, kind in enumerate(self._kinds) if kind != Kind.EMPTY]
+        self.figures = [c for c in used if self._kinds[c] == Kind.FIGURES]
+        if not self.figures:
+            self.figures = [c for c in used if any(map(is_figure, columns[c]))][-1:]
+        self.labels = [c for c in used if c not in self.figures and c < max(self.figures or [0])]
+        self.texts = [c for c in used if c not in self.figures]
+        self.usual = [c for c in self.texts if 2 * columns[c].count("") < len(sample)]
+        self.usual_filled = float(np.median([row.filled() for row in sample]))
+        self.is_dated = bool(self.labels) and self._kinds[self.labels[0]] == Kind.PERIODS
+
+    def is_coded(self, place: int) -> bool:
+        """Whether the column holds periods or identifiers, among which a word is foreign."""
+        return self._kinds[place] in (Kind.PERIODS, Kind.IDENTIFIERS, Kind.FIGURES)
+
+    @cached_property
+    def has_figures(self) -> Mask:
+        cells = self._table.cells(*self.figures)
+        found = np.zeros(len(cells), bool)
+        for shape in cells.shapes:
+            found[shape.places] = is_figure(shape.text)
+        return np.asarray(found.reshape(len(self._table.rows), -1).any(axis=1))
+
+    def has_figure(self, row: Row) -> bool:
+        return any(is_figure(row.cells[place]) for place in self.figures)
+
+    def has_marker(self, row: Row) -> bool:
+        return any(is_marker(row.cells[place]) for place in self.figures)
+
+    def fits(self, row: Row) -> bool:
+        """Whether its labels are like those of the rows that hold numbers."""
+        for place in self.labels:
+            if not (cell := row.cells[place]):
+                continue
+            if self._kinds[place] == Kind.PERIODS and periods.is_period(cell):
+                return True
+            if cell in self._repeated[place] or (self.is_coded(place) and cell.isdecimal()):
+                return True
+        return False
+
+    @cached_property
+    def _repeated(self) -> dict[int, set[str]]:
+        samples = {c: self._table.column(c)[self.has_figures].sample for c in self.labels}
+        return {c: {k for k, n in Counter(cells).items() if n > 1} for c, cells in samples.items()}

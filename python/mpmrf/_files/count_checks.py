@@ -1,0 +1,150 @@
+"""What a table of counts leaves open once it is read: its blanks, and its odd or absent periods."""
+
+import re
+
+import numpy as np
+
+from mpmrf._arrays import Floats
+from mpmrf._files import periods
+from mpmrf._files.counts import CountTable, Layout, as_events
+from mpmrf._files.grid import keyword, rows_among
+from mpmrf._files.table import Table
+from mpmrf._files.timeline import timeline
+from mpmrf._text import counted
+
+_SMALL_COUNT = 3  # Beside such a count, a 0 is to be expected.
+_LONG_RUN = 6
+_SHOWN = 5
+_UNEQUAL = re.compile(
+    r"prior|before|earlier|\bpre\b|\bytd\b|to date|\bpart|budget|plan\b|forecast|[<>≤≥]", re.I
+)
+
+
+def without_strange_periods(table: Table, counts: CountTable) -> CountTable:
+    """Among years or dates, a row such as "Unknown" or "Policies" is no period."""
+    dated = np.array([periods.is_period(name) or name[:1].isdigit() for name in counts.periods])
+    if 3 * dated.sum() < 2 * len(dated) or dated.sum() < 3:
+        return counts
+    kept = dated | rows_among(counts.rows, table.grid.dialect.keep_row)
+    kept |= [not name or bool(re.search(r"\d\d", name)) for name in counts.periods]
+    years = [re.fullmatch(r"(\d{4}) ?(?:-|\u2013|to) ?(\d{4})", name) for name in counts.periods]
+    spans = [int(match[2]) - int(match[1]) if match else 0 for match in years]
+    usual = np.median(spans)
+    for i, (name, number) in enumerate(zip(counts.periods, counts.rows.tolist(), strict=True)):
+        where = f"{'column' if table.transposed else 'row'} {number}"
+        if not kept[i]:
+            table.reading.left_out.append(f"{where} ({name[:40]!r})")
+            table.reading.doubt(
+                f"left out {where}, as {name[:40]!r} is not a period like the others; if it is "
+                f"one, pass {table.option('keep_row', number)}"
+            )
+        elif _UNEQUAL.search(name) or spans[i] != usual:
+            table.reading.doubt(
+                f"{where}, {name[:40]!r}, counts as one whole period; if it is not one, "
+                + _leave_it(table, number)
+            )
+    return counts.at(kept)
+
+
+def _leave_it(table: Table, number: int) -> str:
+    plain = not table.transposed and "counts" not in table.reading.used
+    return f"pass {table.option('drop_row', number)}" if plain else "delete it"
+
+
+def check_blanks(table: Table, counts: CountTable, layout: Layout) -> None:
+    """An empty cell is missing, but a pivot table shows a 0 so."""
+    unknown = np.isnan(counts.values)
+    if layout.blank or layout.missing or not unknown.any() or (counts.values == 0).any():
+        return
+    zero, missing = (table.option("blank", meaning) for meaning in ("zero", "missing"))
+    sums = np.nansum(counts.values, axis=0)
+    as_missing = (sums / np.maximum((~unknown).sum(axis=0), 1)).sum()
+    problem = (
+        f"{counted(int(unknown.sum()), 'cell is', 'cells are')} empty and none is 0, as in a pivot "
+        f"table. A period has {sums.sum() / len(unknown):.4g} events on average if they are zeros "
+        f"({zero}), and {as_missing:.4g} if they are missing ({missing})"
+    )
+    totalled = table.totalled or any("(totals)" in each for each in table.reading.left_out)
+    pivoted = totalled or "rowlabels" in map(keyword, table.header)
+    if pivoted and np.nanmin(counts.values, initial=np.inf) <= _SMALL_COUNT:
+        raise ValueError(f"{problem}; pass one of the two")
+    table.reading.doubt(f"{problem}; they were read as missing")
+
+
+def check_shape(table: Table, counts: CountTable, layout: Layout) -> None:
+    """Running totals and development triangles hold each event many times."""
+    values = counts.values
+    ages = all(re.fullmatch(r"[^\d]{0,12}\d{1,3}[^\d]{0,8}", label) for label in counts.labels)
+    if layout.layout is None and ages and _is_triangle(values):
+        raise ValueError(
+            "this seems to be a development triangle, whose columns are ages and not sites; give "
+            "each site's ultimate counts, or if they are sites, pass "
+            + table.option("layout", "wide")
+        )
+    steps = np.diff(values, axis=0)
+    if (
+        len(values) >= _LONG_RUN
+        and (steps >= 0).all()
+        and (steps > 0).any(axis=1).sum() >= _LONG_RUN - 1
+    ):
+        table.reading.doubt(
+            "no count ever falls from one period to the next; if they are running totals, give "
+            "each period's own count instead"
+        )
+
+
+def _is_triangle(values: Floats) -> bool:
+    known = ~np.isnan(values)
+    lengths = known.sum(axis=1)
+    leading = (known == (np.arange(values.shape[1]) < lengths[:, None])).all()
+    return bool(leading and (np.diff(lengths) <= 0).all() and len(set(lengths.tolist())) > 2)
+
+
+def with_gaps_settled(table: Table, counts: CountTable, layout: Layout) -> CountTable:
+    """A period with no events often has no row."""
+    named = [i for i, name in enumerate(counts.periods) if name]
+    firsts: dict[str, int] = {}
+    for i in named:
+        if (first := firsts.setdefault(counts.periods[i], i)) != i:
+            _question_repeat(table, counts, first, i)
+            break
+    line = timeline(counts.periods)
+    if line is None or not line.absent:
+        return counts
+    shown = [*map(line.name, line.absent[:_SHOWN]), *["..."] * (len(line.absent) > _SHOWN)]
+    absent = f"{counted(len(line.absent), 'period')} ({', '.join(shown)})"
+    if layout.gaps is None:
+        zero, missing = (table.option("gaps", meaning) for meaning in ("zero", "missing"))
+        table.reading.doubt(
+            f"there is no row for {absent}. If there were no events then, the means are too high: "
+            f"pass {zero}; if nothing was observed, {missing}"
+        )
+    if layout.gaps is None or (layout.gaps == "missing" and not layout.series):
+        return counts
+    if counts.exposure is not None:
+        raise ValueError(f"there is no exposure for {absent}; give each a row")
+    table.reading.used["gaps"] = f"{absent} with no row, read as {layout.gaps}"
+    added = np.full(
+        (len(line.absent), len(counts.labels)), 0.0 if layout.gaps == "zero" else np.nan
+    )
+    whole = CountTable(
+        counts.labels,
+        np.concatenate([counts.values, added]),
+        [*counts.periods, *map(line.name, line.absent)],
+        np.concatenate([counts.rows, np.zeros(len(added), int)]),
+    )
+    return whole.at(np.argsort([*line.places, *line.absent], kind="stable"))
+
+
+def _question_repeat(table: Table, counts: CountTable, first: int, second: int) -> None:
+    lines = "columns" if table.transposed else "rows"
+    numbers = counts.rows.tolist()
+    problem = f"{lines} {numbers[first]} and {numbers[second]} are both {counts.periods[first]!r}"
+    if table.parted and not table.transposed:
+        rest = table.option("drop_row", f"{numbers[second]}-{table.grid.rows.numbers[-1]}")
+        raise ValueError(f"{problem}, as if there were two tables; to read the first, pass {rest}")
+    table.reading.doubt(
+        f"{problem}, and count as two periods; if one is a copy, "
+        f"{_leave_it(table, numbers[second])}; if they are parts of one period, add them up; "
+        + as_events(table)
+    )

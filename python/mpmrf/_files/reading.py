@@ -1,0 +1,71 @@
+"""The account of how a file was read: what each part became, and what was left out."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+from mpmrf._arrays import Floats
+from mpmrf._errors import doubt, note
+
+_LISTED = 6
+
+
+@dataclass
+class Reading:
+    file: str = ""
+    sheet: str | None = None
+    used: dict[str, str] = field(default_factory=dict)  # By role, such as "sites".
+    left_out: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    # Columns that only some commands need, by role. A call reads one, and marks it as used.
+    on_offer: dict[str, Callable[[], Floats]] = field(default_factory=dict)
+
+    def leave(self, what: str, holds: str = "", overrule: str = "") -> None:
+        """What is left out for what it `holds` also gets a note, with the option to `overrule`."""
+        self.left_out.append(f"{what} ({holds})" if holds else what)
+        if holds:
+            advice = f" (to read it, {overrule})" if overrule else ""
+            note(f"left out {what}, which holds {holds}{advice}")
+
+    def doubt(self, message: str) -> None:
+        """Another reading is plausible, and gives other numbers."""
+        if message not in self.warnings:
+            self.warnings.append(message)
+            doubt(message)
+
+    def lines(self) -> list[str]:
+        sheet = "" if self.sheet is None else f", sheet {self.sheet!r}"
+        return [
+            f"Read {self.file}{sheet}",
+            *(f"{role.capitalize()}: {text}" for role, text in self.used.items()),
+            f"Left out: {listed(self.left_out, '; ', 2 * _LISTED) or 'nothing'}",
+        ]
+
+    def document(self) -> dict[str, object]:
+        rest = {"left_out": self.left_out, "warnings": self.warnings}
+        return {"file": self.file, "sheet": self.sheet, **self.used, **rest}
+
+
+def listed(items: Sequence[str], between: str = ", ", most: int = _LISTED) -> str:
+    more = f" and {len(items) - most + 1:,} more" if len(items) > most else ""
+    return between.join(items[: most - bool(more)]) + more
+
+
+_collectors: ContextVar[tuple[list[Reading], ...]] = ContextVar("collectors", default=())
+
+
+@contextmanager
+def readings() -> Iterator[list[Reading]]:
+    """Collects the account of every table that is read inside the block."""
+    found: list[Reading] = []
+    token = _collectors.set((*_collectors.get(), found))
+    try:
+        yield found
+    finally:
+        _collectors.reset(token)
+
+
+def publish(reading: Reading) -> None:
+    for found in _collectors.get():
+        found.append(reading)

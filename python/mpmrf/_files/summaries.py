@@ -1,0 +1,153 @@
+"""Rows that sum up other rows: known by their names, their gaps and their arithmetic."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mpmrf._files import periods, words
+from mpmrf._files.body import Body
+from mpmrf._files.column import Mask
+from mpmrf._files.grid import keyword
+from mpmrf._files.rows import Row
+from mpmrf._files.sums import LAST_ROWS, LEAST_EVENTS, Sums
+from mpmrf._files.table import Table
+
+_MOST_NAMES = 20_000  # A column with more is searched only in the rows that lack a cell.
+_NAMES = words.TOTAL | words.STATISTIC
+_MOST_NOTES = 8
+
+
+class _Name(NamedTuple):
+    """A cell such as "Total" or "Max", and its column."""
+
+    place: int
+    text: str
+
+
+def without_summaries(table: Table, body: Body, known: Mask, what: str, proof: bool) -> Table:
+    """A row is `what` unless it is a summary. With `proof`, only arithmetic can show that."""
+    if not body.figures or known.all():
+        return table
+    count = len(table.rows)
+    places = np.flatnonzero(_odd_rows(table, body) & ~known)
+    rows = dict(zip(places.tolist(), table.rows[places], strict=True))
+    names = {i: name for i, row in rows.items() if (name := _summary_name(row))}
+    nameless = {i for i, row in rows.items() if i not in names and _lacks_label(row, body)}
+    # The rows below this one all have such names.
+    closing = next((i for i in range(count - 1, 0, -1) if i not in names), 0)
+    sums = Sums(table, body, np.array(sorted([*names, *nameless]), np.intp))
+
+    left = {i: "totals" for i in nameless if sums.adds_up(i, least_parts=2)}
+    if 2 * len(left) < len(nameless):  # Then the label is often lacking, and a sum may be chance.
+        left = {i: "totals" for i in left if i == closing and sums.is_grand_total(i)}
+    if nameless == {closing} and not left and count > 2:
+        _question(table, rows[closing], f"has no label, and counts as {what}")
+    for i in {0, closing} - nameless - set(names):
+        if not known[i] and _is_unnamed_total(table, body, sums, i, what):
+            left[i] = "totals"
+
+    named: dict[_Name, list[int]] = defaultdict(list)
+    for i, name in names.items():
+        named[name].append(i)
+    for name, those in named.items():
+        its_rows, closes = [rows[i] for i in those], those[0] > closing
+        proven = all(sums.adds_up(i, least_parts=1) or sums.is_statistic(i) for i in those)
+        is_sum = words.mentions(name.text, words.TOTAL)
+        if _is_summary(name, its_rows, body, closes, proven, proof):
+            left |= dict.fromkeys(those, "totals" if is_sum else f"the statistic {name.text!r}")
+        elif [name.place] == body.labels[:1] and words.mentions(name.text, words.SUM):
+            _question(table, its_rows[0], f"is not the sum of others, so it counts as {what}")
+    return _without(table, left)
+
+
+def _is_summary(
+    name: _Name, rows: list[Row], body: Body, closes: bool, proven: bool, proof: bool
+) -> bool:
+    """Of all the rows with this name. "Total" may also be a kind of claim, and "Media" a line."""
+    plain = keyword(name.text) in _NAMES
+    leads = name.place in body.labels or name.place in body.figures
+    if proven and (leads or closes):
+        return True
+    if plain and leads and not any(map(body.has_figure, rows)):
+        return True
+    gapped = all(any(not row.cells[place] for place in body.usual) for row in rows)
+    placed = gapped or (leads and closes and len(rows) == 1)
+    return not proof and (body.is_coded(name.place) or (plain and placed))
+
+
+def _odd_rows(table: Table, body: Body) -> Mask:
+    """Those that may be summaries. Any other is taken for data without a look."""
+    odd = np.zeros(len(table.rows), bool)
+    odd[-LAST_ROWS:] = odd[0] = True
+    for place in body.texts:
+        column = table.column(place)
+        if place in body.usual and place in body.labels:
+            odd |= ~column.filled
+        repeats = len(set(column.sample)) < 0.9 * len(column.sample)
+        if len(column) <= _MOST_NAMES or (repeats and len(column.groups.firsts) <= _MOST_NAMES):
+            odd |= column.where(_is_summary_name)
+    return odd
+
+
+def _is_summary_name(cell: str) -> bool:
+    return len(cell) < 80 and not cell.isdecimal() and words.mentions(cell, _NAMES)
+
+
+def _summary_name(row: Row) -> _Name | None:
+    return next((_Name(*item) for item in enumerate(row.cells) if _is_summary_name(item[1])), None)
+
+
+def _lacks_label(row: Row, body: Body) -> bool:
+    usual = [place for place in body.labels if place in body.usual]
+    return bool(usual) and not any(row.cells[place] for place in usual)
+
+
+def _is_unnamed_total(table: Table, body: Body, sums: Sums, i: int, what: str) -> bool:
+    """Whether a first or last row is the sum of all the others, and by no chance."""
+    others = int(sums.data.sum()) - 1
+    if others < 2 or not sums.is_grand_total(i):
+        return False
+    row, events = table.rows[i], float(np.nansum(sums.values[i, sums.counted]))
+    if body.labels:
+        cell, beside = (table.column(body.labels[0])[j] for j in (i, i - 1 if i else 1))
+        if body.is_coded(body.labels[0]) and _digits(cell) != _digits(beside):
+            return i > 0 or not any(map(str.isdigit, cell))
+        certain = events >= 10 * LEAST_EVENTS and others >= 5 and not periods.is_period(cell)
+        certain = certain and cell not in table.column(body.labels[0])[sums.data].sample[:-1]
+    else:
+        several = len(body.figures) > 1
+        certain = events >= LEAST_EVENTS and others >= (3 if several else 5)
+    if events >= LEAST_EVENTS and others >= 3 and not (certain and i):
+        _question(table, row, f"is the sum of the others, but counts as {what}")
+    return certain and i > 0
+
+
+def _digits(cell: str) -> int:
+    return sum(map(str.isdigit, cell))
+
+
+def _question(table: Table, row: Row, why: str) -> None:
+    label = next(cell for cell in row.cells if cell)
+    drop = "delete it" if table.transposed else f"pass {table.option('drop_row', row.number)}"
+    advice = f"; if it is a summary, {drop if table.grid.dialect.command_line else 'delete it'}"
+    table.reading.doubt(f"{table.row_title(row)}, {label[:40]!r}, {why}{advice}")
+
+
+def _without(table: Table, left: dict[int, str]) -> Table:
+    if not left:
+        return table
+    if len(left) == len(table.rows):
+        keep = table.option("keep_row", f"1-{table.rows.numbers[-1]}")
+        raise ValueError(f"every row holds totals; to read them anyway, pass {keep}")
+    places = sorted(left)
+    for i in places[:_MOST_NOTES]:
+        row = table.rows[i]
+        table.reading.leave(table.row_title(row), left[i], table.option("keep_row", row.number))
+    if more := places[_MOST_NOTES:]:
+        first, last = table.rows.numbers[[more[0], more[-1]]]
+        table.reading.leave(f"each of {len(more):,} more rows from {first} to {last}", "totals")
+    kept = np.ones(len(table.rows), bool)
+    kept[places] = False
+    return replace(table, rows=table.rows[kept], totalled="totals" in left.values())

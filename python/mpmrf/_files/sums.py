@@ -1,0 +1,66 @@
+"""The arithmetic that shows a row to be a total, a subtotal or a statistic of other rows."""
+
+import numpy as np
+
+from mpmrf._arrays import Floats
+from mpmrf._files import periods
+from mpmrf._files.body import Body
+from mpmrf._files.column import Indices
+from mpmrf._files.numbers import NumberReader
+from mpmrf._files.table import Table
+
+LAST_ROWS = 12  # As many summaries as may stand together.
+LEAST_EVENTS = 10  # Among fewer, one line can be the sum of others by chance.
+_ROUNDING = 1e-2
+
+
+class Sums:
+    """The arithmetic of the figures. The rows at `apart` are not among those that are added."""
+
+    def __init__(self, table: Table, body: Body, apart: Indices) -> None:
+        values = NumberReader(table.grid, table.cells(*body.figures)).values()
+        self.values = values.reshape(len(table.rows), -1)
+        self.values[np.isinf(self.values)] = np.nan
+        self.data = np.ones(len(table.rows), bool)
+        self.data[apart] = False
+        parts = np.nan_to_num(self.values) * self.data[:, None]
+        self._before = np.concatenate([parts[:1] * 0, np.cumsum(parts, axis=0)])
+        self._parts = np.concatenate([[0], np.cumsum(parts.any(axis=1))])
+        self._bounds = np.concatenate([[0], apart, [len(table.rows)]])
+        # A first column of running numbers is added up by no one.
+        numbered = not body.labels and periods.is_sequence(
+            table.column(body.figures[0]).sample[:-1]
+        )
+        self.counted = slice(int(numbered and len(body.figures) > 1), None)
+
+    def _matches(self, i: int, expected: Floats) -> bool:
+        """In at least half of the row's figures: some may be averages, or ratios."""
+        telling = ~np.isnan(self.values[i]) & ((self.values[i] != 0) | (expected != 0))
+        close = np.abs(self.values[i] - expected) <= _ROUNDING * np.abs(expected)
+        return bool(0 < telling.sum() <= 2 * (close & telling).sum())
+
+    def adds_up(self, i: int, least_parts: int) -> bool:
+        """Whether the row is the sum of those from it to an end, or to a row that is set apart."""
+        k = int(np.searchsorted(self._bounds, i))
+        near = self._bounds[max(0, k - LAST_ROWS) : k + LAST_ROWS].tolist()
+        return any(
+            abs(self._parts[j] - self._parts[i]) >= least_parts
+            and self._matches(i, (self._before[i] - self._before[j]) * np.sign(i - j))
+            for j in sorted({0, *near, len(self.data)}, key=lambda j: (j > i, abs(i - j)))
+        )
+
+    def is_grand_total(self, i: int) -> bool:
+        """Whether each figure of the row is the sum of all the others, to the last digit."""
+        own = self.values[i, self.counted]
+        rest = self._before[-1, self.counted] - np.nan_to_num(own) * self.data[i]
+        filled = ~np.isnan(own)
+        exact = np.allclose(own[filled], rest[filled], rtol=1e-7, atol=0.0)
+        return bool(exact and own[filled].any() and self._parts[-1] - self.data[i] > 1)
+
+    def is_statistic(self, i: int) -> bool:
+        """Whether a row near the end is the mean, the largest or the least of the others."""
+        if i < len(self.data) - LAST_ROWS or self.data.sum() < 2:
+            return False
+        others = np.ma.masked_invalid(self.values[self.data])
+        found = others.mean(axis=0), others.max(axis=0), others.min(axis=0)
+        return not self.data[i:].any() and any(self._matches(i, f.filled(0)) for f in found)

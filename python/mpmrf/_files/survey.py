@@ -1,0 +1,145 @@
+"""The stage that every table passes through: each row below the header gets a role on evidence.
+
+A row is data if it looks like the body of the table. Units, a second header, headings, footnotes
+and summaries are left out, and named in the table's `reading`. The reader of each kind of table
+then gives the columns their roles, on the evidence of `kinds`.
+"""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mpmrf._files import periods, words
+from mpmrf._files.body import Body
+from mpmrf._files.column import Mask
+from mpmrf._files.grid import keyword, rows_among
+from mpmrf._files.header import joined_names
+from mpmrf._files.kinds import is_figure, is_marker, is_units
+from mpmrf._files.rows import Row
+from mpmrf._files.summaries import without_summaries
+from mpmrf._files.table import Table
+
+_PROSE = re.compile(r"[*#†(]|\[\d|\d\) |.*\D:( |$)|(\S+ +){3}|(source|notes?|quelle)\b", re.I)
+
+
+class Expected(NamedTuple):
+    """What a reader knows of its table beforehand."""
+
+    row: str = "data"  # What a row is, for a message.
+    known: Mask | None = None  # Rows that are certainly data.
+    missing: Collection[str] = ()  # Cells that stand for a missing number.
+    named: bool = True  # Whether the header was found by its names, and not by its place.
+    summaries: bool = True  # Whether to look for them.
+    proof: bool = False  # Whether only arithmetic, and no name, makes a row a summary.
+
+
+def survey(table: Table, expected: Expected | None = None) -> Table:
+    """The table with only its rows of data."""
+    expected = expected or Expected()
+    known = rows_among(table.rows.numbers, table.grid.dialect.keep_row)
+    if expected.known is not None:
+        known |= expected.known
+    body = Body(table)
+    left = _text_rows(table, body, known, expected)
+    if left.any():
+        table, known = _without(table, left, body, expected), known[~left]
+        body = Body(table)
+    table.check_no_overflow()
+    if expected.summaries:
+        table = without_summaries(table, body, known, expected.row, expected.proof)
+    return table
+
+
+def _text_rows(table: Table, body: Body, known: Mask, expected: Expected) -> Mask:
+    """Those that hold neither numbers nor the labels of data, or are footnotes with a number."""
+    left = np.zeros(len(table.rows), bool)
+    if not body.figures:
+        return left
+    numbers, bare = table.rows.numbers, ~body.has_figures
+    last = max(np.flatnonzero(~bare)[-1:].tolist(), default=0)
+    while last > 1 and not known[last] and _is_footnote(table.rows[last], body):
+        left[last], last = True, last - 1
+    gap = np.diff(numbers[last:]) > 1
+    apart = last + 1 + int(gap.argmax()) if gap.any() else len(numbers)
+    places = np.flatnonzero(bare & ~known & ~left)
+    for i, row in zip(places.tolist(), table.rows[places], strict=True):
+        cells = [cell for cell in row.cells if cell]
+        if _repeats_header(row, table):
+            left[i] = True
+        elif body.fits(row) or all(is_marker(c) or c in expected.missing for c in cells):
+            continue
+        elif (bare[: i + 1].all() and i < 3 and is_units(cells)) or _PROSE.match(cells[0]):
+            left[i] = True
+        else:  # A bare word may be a site whose numbers were forgotten, or a slip among numbers.
+            texts = sum(bool(row.cells[place]) for place in body.figures)
+            heads = len(cells) == 1 and i > 0 and row.number > numbers[i - 1] + 1
+            left[i] = (
+                i >= apart or heads or body.is_dated or (texts > 1 and not body.has_marker(row))
+            )
+    if len(table.rows) > 1 and _numbers_the_columns(table.rows[0]):
+        left[0] = True
+    return left
+
+
+def _is_footnote(row: Row, body: Body) -> bool:
+    """Prose, perhaps with a number after it: "Extracted on: March 31, 2023"."""
+    first = next(cell for cell in row.cells if cell)
+    if is_figure(first) or periods.is_period(first) or body.fits(row):
+        return False
+    sparse = row.filled() < body.usual_filled
+    return _PROSE.match(first) is not None and (sparse or not body.has_figure(row))
+
+
+def _repeats_header(row: Row, table: Table) -> bool:
+    pairs = [(keyword(a), keyword(b)) for a, b in zip(row.cells, table.header, strict=True) if a]
+    return len(pairs) >= min(2, len(table.header)) and all(a == b for a, b in pairs)
+
+
+def _numbers_the_columns(row: Row) -> bool:
+    """As in an exhibit: (1), (2), (3) = (1) + (2)."""
+    cells = [cell for cell in row.cells if cell]
+    return len(cells) > 1 and all(re.match(rf"[(\[]{n}[)\]]", c) for n, c in enumerate(cells, 1))
+
+
+def _without(table: Table, left: Mask, body: Body, expected: Expected) -> Table:
+    data = np.flatnonzero(~left)
+    if not data.size:
+        raise ValueError("no row below the header holds numbers")
+    header, parted = table.header, table.parted
+    places = np.flatnonzero(left)
+    for i, row in zip(places.tolist(), table.rows[places], strict=True):
+        title, cells = table.row_title(row), [cell for cell in row.cells if cell]
+        wide = 2 * sum(bool(row.cells[place]) for place in body.figures) >= len(body.figures)
+        if _repeats_header(row, table):
+            table.reading.leave(title, "the header again")
+            parted |= i > data[0]
+        elif i < data[0] and (is_units(cells) or _numbers_the_columns(row)):
+            table.reading.leave(title, f"units, such as {cells[-1][:40]!r}")
+        elif i < data[0] and wide and len(cells) > 1:
+            header = joined_names(header, row.cells, body.figures, expected.named)
+            table.reading.leave(title, "more of the header")
+        else:
+            if data[0] < i < data[-1]:
+                _question_heading(table, row, wide and len(cells) > 1)
+                parted = True
+            table.reading.leave(title, f"the remark {cells[0][:40]!r}")
+    return replace(table, header=header, rows=table.rows[data], parted=parted)
+
+
+def _question_heading(table: Table, row: Row, is_header: bool) -> None:
+    """What follows a heading may be more of the same, or another table."""
+    first = next(cell for cell in row.cells if cell)
+    where = f"{table.row_title(row)}, {first[:40]!r},"
+    if table.transposed:
+        return
+    rest = table.option("drop_row", f"{row.number}-{table.rows.numbers[-1]}")
+    if is_header or words.mentions(first, words.SUM | {"summary"}):
+        raise ValueError(
+            f"{where} seems to begin another table; pass {rest} to read only what is above it, "
+            f"or {table.option('drop_row', row.number)} if the same table goes on below"
+        )
+    if not any("read as a heading" in warning for warning in table.reading.warnings):
+        table.reading.doubt(f"{where} was read as a heading; if another table follows, pass {rest}")

@@ -1,0 +1,97 @@
+"""Putting the periods of a table in order, to see which are absent."""
+
+import datetime
+import math
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import pairwise
+from typing import NamedTuple
+
+from mpmrf._files.periods import MONTHS
+
+_MOST_STEPS = 10**6
+
+
+class Timeline(NamedTuple):
+    """Each period's place in time, and the places between them that have no period."""
+
+    places: list[int]
+    absent: list[int]
+    name: Callable[[int], str]
+
+
+def timeline(labels: Sequence[str]) -> Timeline | None:
+    """None unless the labels are all numbers, years, parts of years or dates."""
+    fields = [_fields(label) for label in labels]
+    if len(fields) < 3 or len(set(map(len, fields))) > 1 or not fields[0]:
+        return None
+    if len(fields[0]) == 1:
+        return _regular([field[0] for field in fields], str)
+    if len(fields[0]) == 2:
+        return _parts_of_years(fields)
+    found = []
+    for order in (0, 1, 2), (2, 1, 0), (2, 0, 1):
+        with suppress(ValueError, OverflowError):
+            found.append(_dates([_date(*(field[k] for k in order)) for field in fields]))
+    return min(filter(None, found), key=lambda line: len(line.absent), default=None)
+
+
+def _fields(label: str) -> list[int]:
+    if code := re.fullmatch(r"((?:19|20)\d\d)(\d\d?)(\d\d)?", label):
+        return [int(part) for part in code.groups() if part]
+    fields, month = [], None
+    for part in re.findall(r"\d{1,9}|[^\W\d_]+", label.lower()):
+        if part.isdecimal():
+            fields.append(int(part))
+        else:
+            month = month or MONTHS.get(part[:4]) or MONTHS.get(part[:3])
+    if month is None or not 0 < len(fields) < 3:
+        return fields
+    year = fields.pop(0 if fields[0] > 31 else -1)
+    return [year + 2000 * (year < 100), month, *fields]
+
+
+def _regular(
+    places: list[int], name: Callable[[int], str], expected: Callable[[int], bool] = lambda _: True
+) -> Timeline | None:
+    ordered = sorted(set(places))
+    step = math.gcd(*(after - before for before, after in pairwise(ordered))) or 1
+    if ordered[-1] - ordered[0] > step * _MOST_STEPS:
+        return None
+    absent = sorted(set(range(ordered[0], ordered[-1], step)) - set(ordered))
+    return Timeline(places, list(filter(expected, absent)), name)
+
+
+def _parts_of_years(fields: list[list[int]]) -> Timeline | None:
+    if max(field[0] for field in fields) < max(field[1] for field in fields) and any(
+        second != first + 1 for first, second in fields
+    ):
+        fields = [field[::-1] for field in fields]
+    if all(second % 100 == (first + 1) % 100 for first, second in fields):  # Such as 2019/20.
+        return _regular([field[0] for field in fields], str)
+    seen = {part for _, part in fields}
+    if min(seen) < 1 or max(seen) > 53:
+        return None
+    # A part that no year has is out of season, or past the year's end. So, mostly, is week 53.
+    if len(fields) < 2 * len(seen):
+        seen = set(range(1, max(seen) + 1))
+    places = [54 * year + part for year, part in fields]
+    return _regular(
+        places, lambda place: f"{place // 54}-{place % 54:02}", lambda p: p % 54 in seen - {53}
+    )
+
+
+def _date(year: int, month: int, day: int) -> datetime.date:
+    return datetime.date(year + 2000 * (year < 100), month, day)
+
+
+def _dates(dates: list[datetime.date]) -> Timeline | None:
+    if len({min(date.day, 28) for date in dates}) == 1:
+        months = [12 * date.year + date.month - 1 for date in dates]
+        return _regular(months, lambda place: f"{place // 12}-{place % 12 + 1:02}")
+    days = [date.toordinal() for date in dates]
+    weekdays = {day % 7 for day in days}
+    return _regular(
+        days, lambda day: str(datetime.date.fromordinal(day)), lambda d: d % 7 in weekdays
+    )

@@ -1,0 +1,76 @@
+"""Fitting the table of counts in a file, for Python and the command line alike."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, Literal, TypedDict
+
+from mpmrf._files.count_table import parse_counts
+from mpmrf._files.counts import CountTable, Layout
+from mpmrf._files.grid import Dialect
+from mpmrf._files.labels import as_text
+from mpmrf._files.models import naming
+from mpmrf._files.reading import Reading, readings
+from mpmrf._files.table import read_table
+from mpmrf._fitting.result import Fit
+from mpmrf._labels import Labels
+from mpmrf._tree import Tree
+
+_REPEATABLE = ("keep", "drop", "keep_row", "drop_row", "missing", "zero")
+
+
+class TableOptions(TypedDict, total=False):
+    """The flags of ``mpmrf fit`` that say how to read its table."""
+
+    encoding: str
+    delimiter: str
+    decimal: str
+    sheet: str
+    header_row: int
+    layout: Literal["wide", "long", "transposed"]
+    count: str
+    keep: str | Collection[str]
+    drop: str | Collection[str]
+    keep_row: int | str | Collection[int | str]
+    drop_row: int | str | Collection[int | str]
+    keep_rows: bool
+    missing: str | Collection[str]
+    zero: str | Collection[str]
+    blank: Literal["zero", "missing"]
+    absent: Literal["zero", "missing"]
+    gaps: Literal["zero", "missing"]
+
+
+def settled(options: Mapping[str, Any], exposure: str | None) -> tuple[Dialect, Layout]:
+    given: dict[str, Any] = {
+        name: [value] if name in _REPEATABLE and isinstance(value, str | int) else value
+        for name, value in options.items()
+    }
+    layout = {field.name: given.pop(field.name) for field in fields(Layout) if field.name in given}
+    return Dialect(**given), Layout(exposure=exposure, **layout)
+
+
+def read_counts(path: Path, dialect: Dialect, layout: Layout) -> tuple[CountTable, Reading]:
+    with naming(path), readings() as found:
+        return read_table(path, dialect, lambda grid: parse_counts(grid, layout)), found[0]
+
+
+def matched(tree: Tree, labels: list[str]) -> Labels:
+    """A table's labels are text, and a tree's may be integers."""
+    known = dict(zip(as_text(tree.vertices), tree.vertices, strict=True))
+    return Labels(tuple(known.get(label, label) for label in labels))
+
+
+def with_reading(fit: Fit, reading: Reading) -> Fit:
+    """The fit and its model keep the doubts about their table, and how it was read."""
+    warnings = (*map(_sentence, reading.warnings), *fit.warnings)
+    if evidence := fit.model._evidence:
+        notes = tuple(reading.lines()[1:])
+        fit.model._with_evidence(
+            replace(evidence, source=reading.file, notes=notes, warnings=warnings)
+        )
+    return replace(fit, warnings=warnings)
+
+
+def _sentence(message: str) -> str:
+    return f"{message[0].upper()}{message[1:]}."

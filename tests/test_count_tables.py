@@ -1,0 +1,345 @@
+"""Tables of counts as actuaries keep them. Each holds the same eight years at three sites."""
+
+import numpy as np
+import pytest
+
+import mpmrf
+from command_line import advised, refusal, run, run_json
+
+YEARS = range(2015, 2023)
+SITES = ["Miami", "Tampa", "Mobile"]
+COUNTS = [(2, 1, 0), (0, 0, 1), (3, 2, 1), (1, 1, 0), (0, 0, 0), (4, 3, 2), (1, 0, 1), (2, 2, 0)]
+MEANS = {"Miami": 13 / 8, "Tampa": 9 / 8, "Mobile": 5 / 8}
+POLICIES = [120, 118, 125, 131, 129, 135, 140, 138]
+HEADER = "year,Miami,Tampa,Mobile\n"
+
+
+def wide(row="{y},{a},{b},{c}", header=HEADER, years=YEARS):
+    rows = (
+        row.format(y=y, z=y + 1, i=y - 2014, a=a, b=b, c=c, ab=a + b, n=a + b + c, p=p, **more)
+        for y, (a, b, c), p in zip(YEARS, COUNTS, POLICIES, strict=True)
+        for more in [{"mean": round((a + b + c) / 3, 2), "max": max(a, b, c), "x": 1500 * a}]
+        if y in years
+    )
+    return header + "".join(f"{row}\n" for row in rows)
+
+
+def long(row, header, after=""):
+    text = header + "\n"
+    for y, counts, p in zip(YEARS, COUNTS, POLICIES, strict=True):
+        for v, (site, n) in enumerate(zip(SITES, counts, strict=True)):
+            text += row.format(y=y, s=site, n=n, x=1500 * n, p=p, q=p + v, v=100 * v + 50) + "\n"
+        text += after.format(y=y, n=sum(counts))
+    return text
+
+
+def across(first, year, last="", footer=""):
+    text = ",".join([first, *(year.format(y=y, yy=y % 100) for y in YEARS)]) + last + "\n"
+    for site, counts in zip(SITES, zip(*COUNTS, strict=True), strict=True):
+        state = ["Alabama" if site == "Mobile" else "Florida"] * ("," in first)
+        text += ",".join(map(str, [*state, site, *counts, *[sum(counts)] * bool(last)])) + "\n"
+    return text + footer
+
+
+def blanks(text, blank=""):
+    return "\n".join(
+        ",".join(blank if cell == "0" else cell for cell in line.split(","))
+        for line in text.split("\n")
+    )
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(text):
+        (tmp_path / "counts.csv").write_text(text, "utf-8")
+        return tmp_path / "counts.csv"
+
+    return write
+
+
+def assert_right(result):
+    assert (result["periods"], result["missing"]) == (8, 0)
+    assert result["lam"] == pytest.approx(MEANS, rel=1e-12)
+    assert result["loglik"] == pytest.approx(mpmrf.fit(COUNTS).loglik, rel=1e-9)
+
+
+# Each table, and something that the account must name as left out.
+CLEAR = {
+    "footnotes": (wide() + "\nSource: claims system\n* 2022 provisional\n", "row 12"),
+    "a footnote with a comma": (wide() + "Extracted: March 31, 2023\n", "row 10"),
+    "a long footnote": (wide() + "Note: excludes nil, open, void, and late claims\n", "row 10"),
+    "a signature": (wide("{a},{b},{c}", "Miami,Tampa,Mobile\n") + "\nChecked\n", "row 11"),
+    "statistics": (wide() + "Total,13,9,5\nMax,4,3,2\nMin,0,0,0\n", "'Min'"),
+    "more statistics": (wide() + "\nStd dev,1.4,1.1,0.7\nYears with a count,6,5,4\n", "row 12"),
+    "a total on top": (wide(header=HEADER + "All years,13,9,5\n"), "row 2"),
+    "subtotals with no label": (
+        wide(years=YEARS[:4]) + ",6,4,2\n" + wide(header="", years=YEARS[4:]) + ",7,5,3\n,13,9,5\n",
+        "row 6",
+    ),
+    "regional totals": (
+        wide("{y},{a},{b},{ab},{c},{c},{n}", "AY,Miami,Tampa,FL Total,Mobile,AL Total,All sites\n"),
+        "'AL Total'",
+    ),
+    "a region before its sites": (
+        wide("{y},{ab},{a},{b},{c}", "Accident year,Florida,Miami,Tampa,Mobile\n"),
+        "'Florida'",
+    ),
+    "columns of statistics": (
+        wide("{y},{a},{b},{c},{mean},{max}", "year,Miami,Tampa,Mobile,Average,Max\n"),
+        "'Average'",
+    ),
+    "units": (wide(header=HEADER + ",claims,claims,claims\n"), "row 2"),
+    "numbered columns": (wide(header=HEADER + "(1),(2),(3),(4)\n"), "row 2"),
+    "two headers": (wide(header="State,Florida,Florida,Alabama\n" + HEADER), "row 2"),
+    "codes below the names": (wide(header=HEADER + ",MIA,TPA,MOB\n"), "row 2"),
+    "a header on each page": (wide(years=YEARS[:4]) + wide(years=YEARS[4:]), "row 6"),
+    "an exhibit": (
+        "Exhibit 3\nReported claims,,,\nAs of 12/31/2022\n\n"
+        + wide("{y}/{z},{a},{b},{c}", "Policy year,Miami,Tampa,Mobile\n")
+        + "Total,13,9,5\n\nNotes:\n(1) From the claims register\n",
+        "Exhibit 3",
+    ),
+    "years in the middle": (wide("{a},{b},{y},{c}", "Miami,Tampa,UW year,Mobile\n"), None),
+    "a serial number": (wide("{i},FY{y},{a},{b},{c}", "No.,FY,Miami,Tampa,Mobile\n"), None),
+    "a remark that says all": (
+        wide("{y},{a},{b},{c},all", "year,Miami,Tampa,Mobile,Perils\n"),
+        "'Perils'",
+    ),
+    "long with amounts": (long("{y},{s},{n},{x}", "AY,LOB,Claim Count,Paid"), "'Paid'"),
+    "long with two labels": (
+        long("{y},US,{s},{x},{n}", "Loss year,Country,City,Incurred,No. of claims"),
+        "'Country'",
+    ),
+    "long with subtotals": (long("{y},{s},{n}", "year,site,n", "{y},Total,{n}\n"), "totals"),
+    "long with yearly totals": (long("{y},{s},{n}", "year,site,n", "{y} Total,,{n}\n"), "row 5"),
+    "long with a size for each site": (long("{y},{s},{n},{v}", "year,site,claims,TIV"), "'TIV'"),
+}
+
+
+@pytest.mark.parametrize("name", CLEAR)
+def test_a_clear_table_is_read_with_no_doubt(write, name):
+    text, left_out = CLEAR[name]
+    result = run_json("fit", write(text))
+    assert_right(result)
+    [reading] = result["reading"]
+    assert result["warnings"] == reading["warnings"] == []
+    assert left_out is None or left_out in " ".join(reading["left_out"])
+
+
+PIVOT = wide("{y},{a},{b},{c},{n}", "Row Labels,Miami,Tampa,Mobile,Grand Total\n")
+
+# Each table, and the flags that its messages must offer, one after another.
+ASKED = {
+    "dashes": (blanks(wide(), "-"), ["--zero"]),
+    "nil": (blanks(wide(), "nil"), ["--zero"]),
+    "a pivot table": (blanks(PIVOT) + "Grand Total,13,9,5,27\n", ["--blank zero"]),
+    "policies": (wide("{y},{p},{a},{b},{c}", "year,Policies,Miami,Tampa,Mobile\n"), ["--drop"]),
+    "premiums": (
+        wide("{y},{a},{b},{c},{p}00.5", "year,Miami,Tampa,Mobile,Earned premium\n"),
+        ["--drop"],
+    ),
+    "amounts": (wide("{y},{a},{b},{c},{x}", "year,Miami,Tampa,Mobile,Paid\n"), ["--drop"]),
+    "a total of columns apart": (
+        wide("{y},{a},{c},{b},{ab}", "year,Miami,Mobile,Tampa,Florida total\n"),
+        ["--drop"],
+    ),
+    "long with exposures": (long("{y},{s},{n},{q}", "year,site,claims,policies"), ["--drop"]),
+    "long with two counts": (
+        long("{y},{s},{n},1", "AY,Site,Reported count,Open count"),
+        ["--count"],
+    ),
+    "years across": (across("Site", "AY{y}"), ["--layout transposed"]),
+    "short years across": (across("Branch", "FY{yy}", ",Total"), ["--layout transposed"]),
+    "years across two labels": (
+        across("State,City", "{y}", ",Total", "Total,,3,1,6,2,0,9,2,4,27\n\nSource: register\n"),
+        ["--layout transposed"],
+    ),
+    "a second table": (
+        wide() + "\nPaid amounts\n" + wide("{y},{x},{x},{x}"),
+        ["--drop-row"],
+    ),
+    "another table below": (
+        wide() + "\nyear,Cars,Vans,Bikes\n" + wide("{y},{p},{p},{p}", ""),
+        ["--drop-row"],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ASKED)
+def test_the_advice_on_an_unclear_table_leads_to_the_right_result(write, name):
+    text, flags = ASKED[name]
+    arguments = ["fit", write(text)]
+    for flag in flags:
+        arguments += advised(refusal(*arguments), flag)
+    assert_right(run_json(*arguments))
+
+
+# Each table, the periods of its documented reading, and the flag that its warning must offer.
+WARNED = {
+    "blanks and no 0": (blanks(wide()), 8, "--blank zero"),
+    "a quiet year absent": (wide(years=set(YEARS) - {2019}), 7, "--gaps zero"),
+    "a quiet year absent from a long table": (
+        "".join(x for x in long("{y},{s},{n}", "year,site,n").splitlines(True) if "2019" not in x),
+        7,
+        "--gaps zero",
+    ),
+    "a year twice": (wide() + "2022,2,2,0\n", 9, "--drop-row"),
+    "a part of a year": (wide() + "2023 YTD,1,0,0\n", 9, "--drop-row"),
+    "many years in one row": (wide(header=HEADER + "2014 & prior,9,9,9\n"), 9, "--drop-row"),
+    "a row with no label": (wide() + ",2,1,1\n", 9, "--drop-row"),
+    "exposures in any language": (
+        wide("{y},{a},{b},{c},{p}", "rok,Miami,Tampa,Mobile,Smlouvy\n"),
+        8,
+        "--drop",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", WARNED)
+def test_a_documented_reading_is_kept_with_a_warning_that_gives_the_other(write, name):
+    text, periods, flag = WARNED[name]
+    result = run_json("fit", write(text))
+    [warning] = result["reading"][0]["warnings"]
+    assert result["periods"] == periods
+    assert warning[1:] in result["warnings"][0]
+    settled = run_json("fit", write(text), *advised(warning, flag))
+    assert_right(settled)
+    assert settled["warnings"] == []
+
+
+def test_a_row_that_is_no_period_is_left_out_with_a_warning(write):
+    result = run_json("fit", write(wide() + "Policies,300,200,100\n"))
+    assert_right(result)
+    keep = advised(result["warnings"][0], "--keep-row")
+    assert run_json("fit", write(wide() + "Policies,300,200,100\n"), *keep)["periods"] == 9
+
+
+@pytest.mark.parametrize(
+    ("periods", "absent"),
+    [
+        ("2023-11 2023-12 2024-02 2024-03", "2024-01"),
+        ("202311 202312 202402 202403", "2024-01"),
+        ("Nov-23 Dec-23 Feb-24 Mar-24", "2024-01"),
+        ("30/11/2023 31/12/2023 29/02/2024 31/03/2024", "2024-01"),
+        ("2023Q3 2023Q4 2024Q2 2024Q3", "2024-01"),
+        ("2024-01-01 2024-01-08 2024-01-22 2024-01-29", "2024-01-15"),
+        ("2018/19 2019/20 2021/22 2022/23", "2020"),
+        ("2022 2021 2019 2018", "2020"),
+        ("2023-11 2023-12 2024-01 2024-02", None),
+        ("2020-52 2020-53 2021-01 2021-02", None),
+        ("2023-08 2023-09 2024-08 2024-09", None),
+        ("2024-01-04 2024-01-05 2024-01-08 2024-01-09", None),
+        ("1990 1995 2000 2005", None),
+    ],
+)
+def test_a_gap_is_noticed_in_any_calendar(write, periods, absent):
+    rows = (f"{p},{a},{b}\n" for p, (a, b, _) in zip(periods.split(), COUNTS, strict=False))
+    path = write("period,a,b\n" + "".join(rows))
+    warnings = run_json("fit", path)["reading"][0]["warnings"]
+    assert [f"1 period ({absent})" in each for each in warnings] == [True] * bool(absent)
+    assert run_json("fit", path, "--gaps", "zero")["lam"]["a"] == 6 / (4 + bool(absent))
+
+
+def test_a_gap_in_a_series_keeps_its_place(write):
+    path = write(wide("{y},{a}", "year,count\n", set(YEARS) - {2018}))
+    series = np.array([[2, 0, 3, np.nan, 0, 4, 1, 2]])
+    expected = mpmrf.fit(series, mpmrf.Tree.series(8), common_mean=True, common_alpha=True)
+    assert run_json("fit", path, "--series", "--gaps", "missing")["loglik"] == expected.loglik
+
+
+@pytest.mark.parametrize(
+    "names", ["Vehicles,Premium,Media", "Total loss,Theft,Max", "All risks,Paid leave,State"]
+)
+def test_a_site_may_be_named_like_something_else(write, names):
+    result = run_json("fit", write(wide("{y},{c},{b},{a}", f"year,{names}\n")))
+    assert result["lam"] == dict(zip(names.split(","), [5 / 8, 9 / 8, 13 / 8], strict=True))
+    text = long("{y},{s},{n}", "year,line,count")
+    for site, name in zip(SITES[::-1], names.split(","), strict=True):
+        text = text.replace(site, name)
+    assert run_json("fit", write(text))["lam"] == result["lam"]
+
+
+def test_sites_under_two_headers_get_both_names(write):
+    for groups in ",North,North,South\n", ",North,,South\n":
+        result = run_json("fit", write(wide(header=groups + "year,Wind,Hail,Wind\n")))
+        names = "North Wind", "North Hail", "South Wind"
+        assert result["lam"] == dict(zip(names, MEANS.values(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (long("{y},{s},1{x}", "year,site,amount", "{y},Miami,900\n"), "list of events"),
+        (long("{y},{s},1{x}", "year,site,loss"), "--events"),
+        (wide("{i}0{a},{y}-03-0{i},{x}", "Claim No,Date,Reserve\n"), "list of events"),
+        (wide("{y}-03-0{i},{a}.5,{b}.25", "date,Miami,Tampa\n"), "--events"),
+        ("AY,12,24,36\n2020,5,7,8\n2021,4,6,\n2022,6,,\n", "development triangle"),
+        (wide().replace("2016,0", "2016,<5"), "put the number alone"),
+        (wide("{y},{a},{b},#REF!"), "'#REF!' is not a number"),
+    ],
+)
+def test_what_is_no_table_of_counts_is_refused_for_that(write, text, message):
+    assert message in refusal("fit", write(text))
+
+
+def test_running_totals_get_a_warning(write):
+    rows = (f"{y},{a},{b}\n" for y, (a, b, _) in zip(YEARS, np.cumsum(COUNTS, 0), strict=True))
+    assert "running totals" in run("fit", write("year,a,b\n" + "".join(rows))).err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        wide("{p},{y},{a},{b},{c}", "Policies,year,Miami,Tampa,Mobile\n") + "1036,Total,13,9,5\n",
+        long("{y},{s},{n},{p}", "year,site,claims,Policies"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:left out")
+def test_counts_are_fitted_per_unit_of_exposure(write, text):
+    expected = mpmrf.fit(COUNTS, exposure=POLICIES)
+    result = run_json("fit", write(text), *advised(refusal("fit", write(text)), "--exposure"))
+    assert list(result["lam"].values()) == pytest.approx([13 / 1036, 9 / 1036, 5 / 1036])
+    assert result["loglik"] == mpmrf.fit(write(text), exposure="Policies").loglik == expected.loglik
+    by_year = dict(zip(YEARS[::-1], POLICIES[::-1], strict=True))
+    assert mpmrf.fit(write(wide()), exposure=by_year).loglik == expected.loglik
+
+
+def test_an_exposure_that_differs_by_site_is_refused(write):
+    path = write(long("{y},{s},{n},{q}", "year,site,claims,policies"))
+    assert "row 3, column 'policies'" in refusal("fit", path, "--exposure", "policies")
+
+
+def test_the_flag_for_mixing(write):
+    path, expected = write(wide()), mpmrf.fit(COUNTS, mixing=True)
+    for result in run_json("fit", path, "--mixing"), run_json("fit", "--mixing", path):
+        assert (result["mixing"], result["loglik"]) == (expected.model.mixing, expected.loglik)
+    auto = mpmrf.fit(COUNTS, mixing="auto")
+    assert run_json("fit", path, "--mixing", "auto")["parameters"] == auto.parameters
+
+
+def test_python_reads_a_path_and_names_its_own_keywords(write):
+    path = write(across("Site", "AY{y}"))
+    with pytest.raises(ValueError, match=r"counts\.csv: .*layout='transposed'"):
+        mpmrf.fit(path)
+    with pytest.warns(UserWarning, match="holds periods"):
+        assert mpmrf.fit(str(path), layout="transposed", drop="Tampa").model.lam[1] == 5 / 8
+    with pytest.raises(TypeError, match="unless counts is a path"):
+        mpmrf.fit(COUNTS, layout="wide")
+    numbered = write(wide("{a},{b},{c}", "0,1,2\n"))
+    assert mpmrf.fit(numbered, [(2, 0), (0, 1)]).model.tree.edges == ((2, 0), (0, 1))
+    with pytest.warns(mpmrf.FitWarning, match="blank='zero'"):
+        mpmrf.fit(write(blanks(wide("{a},{b},{c}", "a,b,c\n"))))
+
+
+def test_the_account_reaches_the_terminal_and_the_page(write, tmp_path):
+    model, page = tmp_path / "model.json", tmp_path / "page.html"
+    out = run("fit", write(wide(years=set(YEARS) - {2019}) + "Total,13,9,5\n"), "-o", model).out
+    assert (
+        "Read counts.csv\n"
+        "  Periods: 7, 2015 to 2022, in column 'year'\n"
+        "  Sites: 3 ('Miami', 'Tampa', 'Mobile')\n"
+        "  Left out: row 9 (totals)\n"
+    ) in out
+    assert run("report", model, "--html", page).status == 0
+    assert "Left out: row 9 (totals)" in page.read_text("utf-8")
+    assert "no row for 1 period (2019)" in page.read_text("utf-8")

@@ -1,0 +1,245 @@
+"""Tables of losses and models as actuaries keep them, with the mean total of each."""
+
+import numpy as np
+import pytest
+
+import mpmrf
+from command_line import advised, refusal, run, run_json
+
+MODEL = "vertex,parent,lam,alpha\nMiami,,2,\nTampa,Miami,1,0.5\n"
+CLAIMS = [("Miami", 12500.5), ("Miami", 830), ("Miami", 4100), ("Tampa", 2200), ("Tampa", 15000)]
+MEAN = 2 * (12500.5 + 830 + 4100) / 3 + (2200 + 15000) / 2
+POOLED = 3 * 34630.5 / 5
+
+
+def listing(row="{s},{x}", header="site,amount", claims=CLAIMS):
+    rows = (
+        row.format(i=i, s=s, S=s.upper(), x=x, paid=0.4 * x, rest=0.6 * x, gross=x + 100 * i)
+        for i, (s, x) in enumerate(claims, 1)
+    )
+    return "\n".join([header, *rows, ""])
+
+
+@pytest.fixture
+def report(tmp_path):
+    def report(losses=None, *flags, model=MODEL):
+        (tmp_path / "model.csv").write_text(model, "utf-8")
+        arguments = ["report", tmp_path / "model.csv", "--level", 0.9, *flags]
+        if losses is None:
+            return arguments
+        (tmp_path / "losses.csv").write_text(losses, "utf-8")
+        return [*arguments, "--losses", tmp_path / "losses.csv"]
+
+    return report
+
+
+BY_COLUMN = "date,Miami,Tampa\n2021-01-03,12500.5,\n2021-02-03,830,2200\n2021-05-03,4100,15000\n"
+SUBTOTALS = (
+    listing(claims=CLAIMS[:3]) + "Miami Total,17430.5\n" + listing(claims=CLAIMS[3:])[12:]
+) + "Tampa Total,17200\nGrand Total,34630.5\n"
+RATES = "event,site,{},loss\n1,Miami,0.99,1000\n2,Miami,0.01,1e6\n1,Tampa,0.5,10\n2,Tampa,0.5,30\n"
+
+CLEAR = {
+    "titles and footnotes": (
+        "Large losses\nThreshold,500\n\n" + listing() + "Total,34630.5\n\nSource: claims system\n",
+        MEAN,
+    ),
+    "statistics": (listing() + "Average,6926.1\nLargest,15000\nCount,5\n", MEAN),
+    "subtotals": (SUBTOTALS, MEAN),
+    "a sum with no label": (listing() + ",34630.5\n", MEAN),
+    "sums with no label": (BY_COLUMN + ",17430.5,17200\n", MEAN),
+    "a sum below one column": (listing("{x}", "loss") + "34630.5\n", POOLED),
+    "a footnote below one column": (listing("{x}", "loss") + "\nSource: register\n", POOLED),
+    "units": (listing(header="site,amount\n,USD"), MEAN),
+    "capitals": (listing("{S},{x}"), MEAN),
+    "a currency's code": (listing("{s},USD {x}"), MEAN),
+    "one currency": (listing("{s},{x},EUR", "site,amount,currency"), MEAN),
+    "converted amounts": (listing("{s},{x},{s}", "site,Loss (EUR),Original currency"), MEAN),
+    "an accounting zero": (listing('{s}," $ {x:,.2f} "') + "Tampa, $ -  \n", MEAN - 8600 / 3),
+    "decimal commas in one column": ("Betrag\n12,50\n830,25\n1200,75\n", 2043.5),
+    "a loss beside other numbers": (
+        listing(
+            "10{i},0{i}/03/2021,2021,{s},25{i}000,{x}",
+            "Claim No,Date of Loss,Loss Year,Location,Sum Insured,Gross Loss",
+        ),
+        MEAN,
+    ),
+    "a state beside the site": (listing("FL,{s},{x}", "State,Miasto,amount"), MEAN),
+    "a severity in words": (listing("{s},high,{x}", "site,Severity,Incurred"), MEAN),
+    "limits that no loss reaches": (listing("{s},{x},0,1e6", "site,loss,deductible,limit"), MEAN),
+    "rates": (RATES.format("rate"), 2 * 10990 + 20),
+    "probabilities": (RATES.format("Annual probability"), 2 * 10990 + 20),
+    "rates beside a column per site": ("Rate,Miami,Tampa\n0.3,10,0\n0.1,50,7\n", 2 * 20 + 7),
+}
+
+
+@pytest.mark.parametrize("name", CLEAR)
+def test_a_clear_table_is_read_with_no_doubt(report, name):
+    text, mean = CLEAR[name]
+    result = run_json(*report(text))
+    assert result["mean"] == pytest.approx(mean, rel=1e-9)
+    assert result["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "mean"),
+    [
+        (SUBTOTALS, POOLED),
+        (BY_COLUMN + "Total,17430.5,17200\n", POOLED),
+        ("site,amount,type\nE,30000,Total\nE,1000,Partial\nW,2000,Partial\nW,25000,Total\n", 43500),
+        ("site,type,amount\nE,Total,30000\nE,Partial,1000\nW,Partial,2000\nW,Total,25000\n", 43500),
+        ("site,amount\nMedia,300\nAll Saints,100\nMax,200\nCyber,200\n", 600),
+    ],
+)
+def test_pooling_drops_the_totals_and_no_claim(report, text, mean):
+    assert run_json(*report(text, "--pool"))["mean"] == pytest.approx(mean, rel=1e-9)
+
+
+ASKED = {
+    "a bordereau": (
+        listing("10{i},{s},{paid},{rest},{x}", "Claim No,Location,Paid,Outstanding,Total Incurred"),
+        "--amount 'Total Incurred'",
+    ),
+    "insured values": (
+        listing("{s},25{i}000,{x}", "Location,Value,Gross Loss"),
+        "--amount 'Gross Loss'",
+    ),
+    "a deductible for each loss": (
+        listing("{s},{gross},{i}00", "site,loss,Deductible"),
+        "--apply",
+    ),
+    "losses net of their deductibles": (listing("{s},{x},{i}00", "site,loss,Excess"), "--drop"),
+    "a share of each loss": (
+        listing("{s},{x},50%", "site,loss,Our share", [(s, 2 * x) for s, x in CLAIMS]),
+        "--apply",
+    ),
+    "a tally": (
+        "site,amount,count\nMiami,5000,2\nMiami,7430.5,1\nTampa,8600,4\n",
+        "--weight",
+    ),
+    "a premium rate": (listing("{s},{x},0.0{i},1e6", "site,loss,Rate,Sum insured"), "--drop"),
+    "a summary below": (
+        listing() + "\nSummary by site\nMiami,17430.5\nTampa,17200\n",
+        "--drop-row",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ASKED)
+def test_the_advice_on_an_unclear_table_leads_to_the_right_result(report, name):
+    text, flag = ASKED[name]
+    flags = advised(refusal(*report(text)), flag)
+    assert run_json(*report(text, *flags))["mean"] == pytest.approx(MEAN, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "mean", "warning"),
+    [
+        (listing("{s},{x},{gross}", "site,loss,Ultimate"), MEAN, "--amount 'Ultimate'"),
+        (listing("7,{s},{x}", "Claim ID,site,amount"), MEAN, "one row for each claim"),
+        ("site,amount\nMiami,12.500\nTampa,830\n", 855, "--decimal ','"),
+        ("loss\n1.234\n2.766\n", 6, "--decimal ','"),
+        ("loss\n100\n200\n300\n600\n", 900, "--drop-row 5"),
+    ],
+)
+def test_a_documented_reading_is_kept_with_a_warning(report, text, mean, warning):
+    result = run_json(*report(text))
+    assert result["mean"] == pytest.approx(mean, rel=1e-9)
+    assert [warning in each for each in result["warnings"]] == [True]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("site,amount\nMiami,$12500.50\nMiami,€830\nTampa,¥2200\n", "$, EUR, ¥"),
+        ("site,amount,ccy\nMiami,10,USD\nTampa,20,GBP\n", "USD, GBP"),
+        ("site,amount,FX rate\nMiami,10,1\nTampa,20,1.27\n", "several currencies"),
+        ("Betrag\n12.500\n830\n1.200\n", "12.5 or 12500"),
+        (listing(header="site,Sum insured"), "no column seems to hold amounts"),
+        (listing("{s},{x},{i}0", "site,loss,Return period"), "a chance of exceeding"),
+        (listing("{s},{x},0.{i}5", "site,loss,Probability") + "Miami,1,1\n", "chance of exceeding"),
+        (listing() + "Tampa,(300)\n", "at least 0"),
+        (listing() + "Tampa,-\n", "--zero='-'"),
+        (listing() + "Orlando,\n", "row 7"),
+    ],
+)
+def test_what_would_change_the_answer_is_refused(report, text, message):
+    assert message in refusal(*report(text))
+
+
+def test_the_account_reaches_the_terminal_the_json_and_the_page(report, tmp_path):
+    arguments = report(listing("{s},{x},open", "site,<b>loss,status") + "Total,34630.5\n")
+    lines = "Amounts: 5 in column '<b>loss'", "Left out: row 7 (totals); column 'status'"
+    assert all(line in run(*arguments, "--html", tmp_path / "page.html").out for line in lines)
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert "Amounts: 5 in column" in page
+    assert "<b>loss" not in page
+    model, losses = run_json(*arguments)["reading"]
+    assert (model["file"], model["sites"]) == ("model.csv", "2 in column 'vertex'")
+    assert losses["left_out"] == ["row 7 (totals)", "column 'status'"]
+    sampled = run("sample", tmp_path / "model.csv", "-n", 1, "-o", tmp_path / "sample.csv")
+    assert "Read model.csv. Sites: 2" in sampled.err
+
+
+def test_a_long_table_is_read_like_a_short_one(report):
+    rng = np.random.default_rng(0)
+    sites, losses = rng.integers(2, size=30_000), rng.lognormal(5, 1, 30_000).round(2)
+    rows = [
+        f"C{i},{('Miami', 'Tampa')[v]},{x}\n"
+        for i, (v, x) in enumerate(zip(sites, losses, strict=True))
+    ]
+    rows.insert(10_000, f"Subtotal,,{losses[:10_000].sum():.2f}\n")
+    text = "claim,site,amount\n" + "".join(rows) + f",,{losses.sum():.2f}\nSource: register\n"
+    mean = 2 * losses[sites == 0].mean() + losses[sites == 1].mean()
+    assert run_json(*report(text))["mean"] == pytest.approx(mean, rel=1e-9)
+    assert run_json(*report(text, "--pool"))["mean"] == pytest.approx(3 * losses.mean(), rel=1e-9)
+
+
+@pytest.mark.filterwarnings("ignore:left out")
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"","vertex","parent","lam","alpha"\n"1","Miami",NA,2,NA\n"2","Tampa","Miami",1,0.5\n',
+        MODEL.replace(",,2,", ",-,2,-"),
+        MODEL + "\nSource: 2022 review, page 4\n",
+        MODEL.replace("alpha\n", "alpha\n,,per year,\n"),
+        MODEL + "Florida total,,3,\nAverage,,1.5,\n",
+        MODEL + "Total,,,\n",
+    ],
+)
+def test_a_model_table_passes_the_same_stage(tmp_path, text):
+    (tmp_path / "model.csv").write_text(text)
+    assert mpmrf.load(tmp_path / "model.csv") == mpmrf.MPMRF([("Miami", "Tampa")], [2, 1], 0.5)
+
+
+def test_a_site_whose_mean_was_forgotten_is_no_footnote(report):
+    assert "row 4, column 'lam'" in refusal(*report(model=MODEL + "Mobile,,,\n"))
+
+
+TERMS = (
+    "vertex,parent,lam,alpha,Deductible,Policy limit\nMiami,,2,,500,5000\nTampa,Miami,1,0.5,,1000\n"
+)
+
+
+@pytest.mark.parametrize("step", [[], ["--step", 10]])
+def test_each_site_has_its_own_deductible_and_limit(report, step):
+    def layer(deductible, limit):
+        return 1000 * (np.exp(-deductible / 1000) - np.exp(-(deductible + limit) / 1000))
+
+    def mean(losses, *flags):
+        return run_json(*report(losses, *flags, *step, model=TERMS))["mean"]
+
+    named = "--severity", "expon:scale=1000"
+    assert mean(None, *named) == pytest.approx(2 * layer(500, 5000) + layer(0, 1000))
+    expected = 2 * layer(500, 5000) + layer(200, 1000)
+    assert mean(None, *named, "--deductible", 200) == pytest.approx(expected)
+    assert mean(None, *named, "--no-site-terms") == pytest.approx(3000)
+    assert mean(listing()) == pytest.approx(2 * (5000 + 330 + 3600) / 3 + 1000)
+
+
+def test_terms_that_cannot_be_applied_are_refused_only_for_money(report):
+    named = "--severity", "expon"
+    assert "--no-site-terms" in refusal(*report(None, *named, "--limit", 5, model=TERMS))
+    for model in TERMS.replace("500,", "2%,"), TERMS.replace("Policy", "Aggregate"):
+        assert "--no-site-terms" in refusal(*report(None, *named, model=model))
+        assert run_json(*report(model=model))["mean"] == 3
