@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from string import ascii_lowercase
 
 from mpmrf._errors import note
 from mpmrf._files.grid import Dialect
@@ -17,7 +18,13 @@ _MARKS = {
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gbk"]
 _FIELD = re.compile(rb'[^,;\t\r\n"]+')
 _WESTERN_SIGNS = "\xa0€£°§«»\u2013\u2014\u2018\u2019“”„…"
-_LATIN_PAGES = ["cp1250", "cp1257", "cp1254", "cp1252"]
+# A few names hardly tell the Latin code pages apart, so a guess must spell one language.
+_ALPHABETS = {
+    "cp1250": ["áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "ąćęłńóśźż", "čćđšž", "ăâîşţ"],
+    "cp1257": ["āčēģīķļņšūž", "ąčęėįšųūž", "äöõüšž"],
+    "cp1254": ["âçğîöşûü\u0131"],
+    "cp1252": ["áðéíóúýþæö"],
+}
 # Central European and Baltic letters, read as Western ones, stand where no Western word has those.
 _NOT_WESTERN = re.compile(
     r"""è(?![b-df-hj-np-tv-xz]+[ei]|[gq]u|s\b|(?<=ffè)\b|(?<=\bè)\b)  # For č.
@@ -73,10 +80,11 @@ def _code_page(data: bytes, line: int, dialect: Dialect) -> str:
         pages, certain = ["cp1252"], True
     else:
         pages, certain = _likely_pages(sample)
-        if 2 * len(re.findall("[A-Za-z]", text)) > sum(byte > 127 for byte in sample) * 3:
-            # A few names cannot tell the Latin code pages apart, unless they are Turkish.
-            certain = certain and pages[0] == "cp1254" and _is_turkish(sample)
-            pages = pages if certain else [page for page in _LATIN_PAGES if _decodes(data, page)]
+        if certain and pages[0] in _ALPHABETS:
+            letters = {c for c in sample.decode(pages[0], "replace").lower() if c.isalpha()}
+            certain = any(letters <= {*ascii_lowercase, *each} for each in _ALPHABETS[pages[0]])
+        if not certain and len(re.findall("[A-Za-z]", text)) > sum(byte > 127 for byte in sample):
+            pages = [page for page in _ALPHABETS if _decodes(data, page)]
     telling = max(odd or fields, key=lambda field: sum(byte > 127 for byte in field[:40]))
     readings = {page: repr(telling.decode(page, "replace")[:40]) for page in pages[:4]}
     if certain and _decodes(data, pages[0]):
@@ -89,13 +97,6 @@ def _code_page(data: bytes, line: int, dialect: Dialect) -> str:
     raise ValueError(
         f"line {line} is not UTF-8, and its encoding is unclear; save the file as UTF-8, or name "
         f"the encoding, such as {', or '.join(choices) or dialect.option('encoding', 'cp1252')}"
-    )
-
-
-def _is_turkish(sample: bytes) -> bool:
-    return (
-        re.fullmatch(r"[\0-\x7fâçğîöşûüÇĞİÖŞÜ\u0131]*", sample.decode("cp1254", "replace"))
-        is not None
     )
 
 

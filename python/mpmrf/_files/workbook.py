@@ -61,7 +61,11 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
             return cell_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return cell_text(bool(cell.value))
-        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name == "None":
+        if (
+            cell.ctype == xlrd.XL_CELL_TEXT
+            and not cell.value
+            and book.user_name.strip() in ("None", "")
+        ):
             return f"a formula{NEVER_CALCULATED}"  # As xlwt, which signs so, saves one.
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         return cell_text(cell.value, style and style.format_str)
