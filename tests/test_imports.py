@@ -87,7 +87,7 @@ def test_a_circle_is_found(tmp_path, name, text, expected):
     ("stage", "forbidden"),
     [
         ("clusters", r"(law|total)/"),
-        ("law", r"total/|tree/|model/|severity/|clusters/(?!exponent\.|spectrum\.)"),
+        ("law", r"total/|tree/|model/|severity/|clusters/(?!exponent\.|spectrum\.|contour\.)"),
     ],
 )
 def test_a_stage_sees_only_the_interface_of_the_one_before(stage, forbidden):

@@ -190,7 +190,7 @@ class TestFromDistribution:
             ([1, 2], TypeError, "sf or ccdf"),
             (stats.lognorm, TypeError, "lacks its parameters"),
             (stats.lognorm(-1), ValueError, "survival function is nan"),
-            (stats.expon(scale=[[10], [20]]), ValueError, "one distribution"),
+            (stats.expon(scale=[[10], [20]]), ValueError, r"shape \(2, 1\)"),
         ],
     )
     def test_what_is_not_one_distribution_is_refused(self, dist, error, message):

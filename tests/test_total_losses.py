@@ -173,7 +173,7 @@ class TestWaysToGiveSeverities:
             ({"a": one}, ValueError, "'b'"),
             ({"a": one, "b": one, "c": one}, ValueError, "'c'"),
             ([one, [0, 1]], TypeError, "vertex 'a'"),
-            (stats.expon(), TypeError, "from_distribution"),
+            (1.5, TypeError, "from_distribution"),
         ],
     )
     def test_anything_else_is_refused(self, severities, error, message):

@@ -26,5 +26,13 @@ TEST_CASE("a function with one form can be bound without a cast") {
   CHECK(std::bind_front(&Severity::sf, severity)(std::vector{0.0}) == std::vector{0.25});
 }
 
+TEST_CASE("the sensitivities still bind as a pair") {
+  const Total total(Model(Tree::star(3), 1.0, 0.5));
+  auto [lam, alpha] = total.tvar_sensitivities(0);
+  const auto& [same_lam, same_alpha] = total.tvar_sensitivities(0);
+  CHECK(lam == std::vector{1.0, 1.0, 1.0});
+  CHECK(same_alpha == alpha);
+}
+
 }  // namespace
 }  // namespace mpmrf

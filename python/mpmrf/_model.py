@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from mpmrf._evidence import Evidence
     from mpmrf._parameters import Parameter
     from mpmrf._sampling import Seed, Size
-    from mpmrf._severity import Severities
+    from mpmrf._severities import Severities
 
 
 @final
@@ -271,13 +271,14 @@ class MPMRF:
         except VertexError as error:
             raise labels.explain(error) from None
 
-    def total(self, severity: Severities | None = None) -> Total:
+    def total(self, severity: Severities | None = None, *, rtol: float = 1e-4) -> Total:
         """The sum over all vertices. Keep it: it remembers what its queries have computed.
 
-        It counts events, unless each has a loss: `severity` is one `Severity` for all vertices, a
-        sequence in vertex order, or a mapping by label.
+        It counts events, unless each has a loss: `severity` is a `Severity` or a SciPy
+        distribution, for all vertices or with arrays for parameters; or a sequence of them in
+        vertex order, or a mapping by label. `rtol` is the relative error where there is no step.
         """
-        return Total(self, severity)
+        return Total(self, severity, rtol=rtol)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a model file (``.json``) or a model table (``.csv``, ``.tsv`` or ``.xlsx``).

@@ -4,19 +4,32 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, final, get_args
 
 import numpy as np
 
-from mpmrf._arrays import FloatOrArray, Floats, as_floats, as_number, as_numbers, at_points, copied
+from mpmrf._arrays import (
+    FloatOrArray,
+    Floats,
+    as_floats,
+    as_number,
+    as_numbers,
+    at_points,
+    copied,
+    shaped,
+)
 from mpmrf._core import _native
 from mpmrf._errors import StepWarning, TailWarning
-from mpmrf._labels import Labels, keyed
+from mpmrf._labels import keyed
+from mpmrf._laws import SOURCES, in_order_of, on_lattice, shape_of
 from mpmrf._survival import Survival
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+    from mpmrf._parameters import Parameter
 
 Method: TypeAlias = Literal["mean", "round", "down", "up"]
 _METHODS = get_args(Method)  # In the order of C++'s Discretisation.
@@ -36,7 +49,10 @@ ParetoTail.__module__ = "mpmrf"
 
 @final
 class Severity:
-    """One event's loss, on the lattice ``0, step, 2 step, ...``. Immutable.
+    """One event's loss, on the lattice ``0, step, 2 step, ...`` or with no step. Immutable.
+
+    One that was made from arrays holds a severity for each vertex, and its results have the
+    vertices on their last axis.
 
     Parameters
     ----------
@@ -53,10 +69,11 @@ class Severity:
     """
 
     __module__ = "mpmrf"
-    __slots__ = ("_core", "_recipe")
+    __slots__ = ("_core", "_recipe", "_shape")
 
     _core: _native.Severity
     _recipe: tuple[Any, ...]  # The arguments of `_restore`.
+    _shape: tuple[int, ...]
 
     def __init__(self, pmf: ArrayLike | Mapping[Any, float], step: float = 1.0) -> None:
         step = as_number(step, "step")
@@ -74,39 +91,44 @@ class Severity:
     def from_distribution(
         cls,
         dist: Any,
-        step: float,
+        step: float | None = None,
         *,
-        deductible: float = 0,
-        limit: float | None = None,
+        deductible: Parameter = 0,
+        limit: Parameter | None = None,
         method: Method = "mean",
     ) -> Severity:
         """The loss ``min(max(X - deductible, 0), limit)`` of a SciPy distribution X.
 
-        Without a limit the whole tail counts, however heavy. A step far too coarse for X raises a
-        `StepWarning`, and one too fine for memory a `LimitError`.
+        With no step it is taken as it is. Without a limit the whole tail counts, however heavy. A
+        step far too coarse for X raises a `StepWarning`, and one too fine for memory a
+        `LimitError`.
 
         Parameters
         ----------
         dist
             Anything whose ``sf`` or ``ccdf`` takes an array, such as ``scipy.stats.lognorm(1)``.
+            Its parameters may be arrays, with a value for each vertex.
+        deductible, limit
+            One for all, an array in vertex order, or a mapping or pandas Series by label.
         method
             Where a loss between two lattice points goes: to both, so as to keep the ``"mean"``; to
             the nearer (``"round"``); ``"down"``; or ``"up"``.
         """
+        terms = _terms(step, deductible, limit, method)
+        if _vertex_shape(shape_of(dist), *terms[1:3]) or terms[0] is None:
+            return _restore("distributions", dist, *terms)._checked()
         survival = Survival(dist)
-        step, deductible, limit, index = _terms(step, deductible, limit, method)
-        if (room := survival.end - deductible) > 0:
-            limit = min(limit, room + step)
-        return _restore("from_distribution", survival, step, deductible, limit, index)._checked()
+        most = on_lattice(survival, terms[0], *terms[1:3])
+        return _restore("from_distribution", survival, *terms[:2], most, terms[3])._checked()
 
     @classmethod
     def from_sample(
         cls,
         losses: ArrayLike,
-        step: float,
+        step: float | None = None,
         *,
-        deductible: float = 0,
-        limit: float | None = None,
+        deductible: Parameter = 0,
+        limit: Parameter | None = None,
         method: Method = "mean",
         weights: ArrayLike | None = None,
         tail_above: float | None = None,
@@ -125,12 +147,13 @@ class Severity:
         values = _flat(losses, "losses")
         shares = None if weights is None else _weights(weights, losses, len(values))
         threshold = None if tail_above is None else as_number(tail_above, "tail_above")
-        return _restore("from_sample", values, *terms, shares, threshold)._checked()
+        source = "samples" if _vertex_shape((), *terms[1:3]) else "from_sample"
+        return _restore(source, values, *terms, shares, threshold)._checked()
 
     @property
-    def step(self) -> float:
-        """The distance between two lattice points."""
-        return self._core.step()
+    def step(self) -> Any:
+        """The distance between two lattice points, or None."""
+        return self._core.step() or None
 
     @property
     def tail(self) -> ParetoTail | None:
@@ -138,34 +161,44 @@ class Severity:
         fitted = self._core.tail()
         return None if fitted is None else ParetoTail(*fitted)
 
-    def mean(self) -> float:
-        """The mean on the lattice; infinite if the tail is too heavy to have one."""
-        return self._core.mean()
+    def mean(self) -> FloatOrArray:
+        """The mean, on the lattice if there is one; infinite if the tail is too heavy."""
+        return shaped(self._core.moments(False), self._shape)
 
-    def var(self) -> float:
-        """The variance on the lattice, which may be infinite."""
-        return self._core.var()
+    def var(self) -> FloatOrArray:
+        """The variance, which may be infinite."""
+        return shaped(self._core.moments(True), self._shape)
 
     def pmf(self, x: ArrayLike) -> FloatOrArray:
-        """P(loss = x)."""
-        return at_points(self._core.pmf, x, "x")
+        """P(loss = x). It needs a step."""
+        return self._at(self._core.pmf, x)
 
     def sf(self, x: ArrayLike) -> FloatOrArray:
         """P(loss > x)."""
-        return at_points(self._core.sf, x, "x")
+        return self._at(self._core.sf, x)
+
+    def _at(self, function: Callable[[int, Floats], Floats], x: ArrayLike) -> FloatOrArray:
+        values = [at_points(partial(function, i), x, "x") for i in range(len(self._core))]
+        return np.stack(values, axis=-1) if self._shape else values[0]
 
     def _build(self, source: str, *arguments: Any) -> None:
-        self._core = getattr(_native.Severity, source)(*arguments)
         self._recipe = (source, *arguments)
+        self._shape = ()
+        if source in ("distributions", "samples"):
+            law, step, *rest = arguments
+            self._shape = _vertex_shape(shape_of(law), *rest[:2])
+            arguments = in_order_of(None, law, step, *rest)
+        self._core = SOURCES[source](*arguments)
 
     def _checked(self) -> Severity:
-        if finer := self._core.suggested_step():
+        each = range(len(self._core) if self.step else 0)
+        if finer := min(filter(None, map(self._core.suggested_step, each)), default=0):
             message = (
                 f"a step of {self.step:g} is too coarse: most losses are smaller than one step, so "
                 f"the lattice distorts them; try a step of {finer:g}"
             )
             warnings.warn(message, StepWarning, stacklevel=3)
-        if known := self._core.guessed_above():
+        if known := min(filter(None, map(self._core.guessed_above, each)), default=0):
             message = (
                 f"the distribution's survival function gives out beyond {known:.3g}, so its tail "
                 "is a guess from there, and the mean, the variance or a TVaR may be wrong; give "
@@ -178,35 +211,10 @@ class Severity:
         return _restore, self._recipe
 
     def __repr__(self) -> str:
-        return f"<Severity with step {self.step:g} and mean {self.mean():.6g}>"
-
-
-Severities: TypeAlias = Severity | Iterable[Severity] | Mapping[Any, Severity]
-
-
-def in_vertex_order(labels: Labels, given: Any) -> Severity | tuple[Severity, ...]:
-    """From one for all, a sequence in vertex order, or a mapping or pandas Series by label."""
-    if isinstance(given, Severity):
-        return given
-    advice = "make one with Severity(pmf), Severity.from_distribution or Severity.from_sample"
-    if labelled := keyed(given):
-        keys, values = labelled
-        severities = tuple(values[place] for place in labels.permutation(keys, "severity"))
-    elif isinstance(given, Iterable) and not isinstance(given, str | bytes | set | frozenset):
-        severities = tuple(given)
-    else:
-        raise TypeError(f"severity is a {type(given).__name__}, not a Severity; {advice}")
-    for v, severity in enumerate(severities[: len(labels)]):
-        if not isinstance(severity, Severity):
-            kind = type(severity).__name__
-            raise TypeError(
-                f"the severity of vertex {labels.at(v)!r} is a {kind}, not a Severity; {advice}"
-            )
-    if len(severities) != len(labels):
-        raise ValueError(
-            f"severity has {len(severities)} values; it needs {len(labels)}, one per vertex"
-        )
-    return severities
+        step = f"step {self.step:g}" if self.step else "no step"
+        if self._shape:
+            return f"<Severity for each of {self._shape[0]:,} vertices, with {step}>"
+        return f"<Severity with {step} and mean {self.mean():.6g}>"
 
 
 def _restore(source: str, *arguments: Any) -> Severity:
@@ -261,14 +269,33 @@ def _weights(weights: Any, losses: Any, count: int) -> Floats:
     return values
 
 
-def _terms(step: Any, deductible: Any, limit: Any, method: Any) -> tuple[float, float, float, int]:
+def _term(value: Any, name: str) -> Any:
+    """A number, an array in vertex order, or a dictionary by label."""
+    if labelled := keyed(value):
+        return dict(zip(labelled[0], _flat(labelled[1], name).tolist(), strict=True))
+    return _flat(value, name) if np.ndim(value) else as_number(value, name)
+
+
+def _vertex_shape(laws: tuple[int, ...], deductible: Any, limit: Any) -> tuple[int, ...]:
+    """That of the severities which a law or an array of them makes with these terms."""
+    shapes = {"dist": laws}
+    for name, term in ("deductible", deductible), ("limit", limit):
+        shapes[name] = (len(term),) if isinstance(term, dict) else np.shape(term)
+    arrays = {name: shape for name, shape in shapes.items() if shape}
+    if len(set(arrays.values())) > 1 or len(laws) > 1 or (0,) in arrays.values():
+        found = " and ".join(f"{name} has shape {shape}" for name, shape in arrays.items())
+        raise ValueError(f"{found}; each must be one value, or one for each vertex")
+    return next(iter(arrays.values()), ())
+
+
+def _terms(step: Any, deductible: Any, limit: Any, method: Any) -> tuple[Any, Any, Any, int]:
     if not isinstance(method, str) or method not in _METHODS:
         raise ValueError(
             f"method is {method!r}; it must be one of {', '.join(map(repr, _METHODS))}"
         )
     return (
-        as_number(step, "step"),
-        as_number(deductible, "deductible"),
-        math.inf if limit is None else as_number(limit, "limit"),
+        None if step is None else as_number(step, "step"),
+        _term(deductible, "deductible"),
+        math.inf if limit is None else _term(limit, "limit"),
         _METHODS.index(method),
     )

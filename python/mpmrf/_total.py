@@ -21,8 +21,8 @@ from mpmrf._arrays import (
     shaped,
 )
 from mpmrf._core import _native
-from mpmrf._labels import Label
-from mpmrf._severity import Severities, Severity, in_vertex_order
+from mpmrf._labels import Label, Labels
+from mpmrf._severities import Severities, core_of, in_vertex_order
 from mpmrf._text import counted
 
 if TYPE_CHECKING:
@@ -59,17 +59,25 @@ class Total:
     """
 
     __module__ = "mpmrf"
-    __slots__ = ("_core", "_model", "_severity")
+    __slots__ = ("_core", "_labels", "_model", "_recipe", "_severity")
 
-    def __init__(self, model: MPMRF, severity: Severities | None = None) -> None:
+    def __init__(
+        self, model: MPMRF, severity: Severities | None = None, *, rtol: float = 1e-4
+    ) -> None:
         if not isinstance(getattr(model, "_core", None), _native.Model):
             raise TypeError(f"model must be an MPMRF, not {type(model).__name__}")
-        self._model = model
-        self._severity = own = (
-            None if severity is None else in_vertex_order(model.tree._labels, severity)
-        )
-        severities = (own,) if isinstance(own, Severity) else own or ()
-        self._core = _native.Total(model._core, [each._core for each in severities])
+        self._model, self._labels = model, model.tree._labels
+        self._severity = None if severity is None else in_vertex_order(self._labels, severity)
+        rtol = as_number(rtol, "rtol")
+        self._core = _native.Total.create(model._core, core_of(self._severity), rtol)
+        self._recipe: tuple[Any, ...] = _restore, (model, self._severity, rtol)
+
+    def _view(self, core: _native.Total, labels: Labels, recipe: tuple[Any, ...]) -> Total:
+        """Another total of the same model and severities. `recipe` is how it pickles."""
+        other = Total.__new__(Total)
+        other._model, other._severity = self._model, self._severity
+        other._core, other._labels, other._recipe = core, labels, recipe
+        return other
 
     @property
     def model(self) -> MPMRF:
@@ -77,9 +85,12 @@ class Total:
         return self._model
 
     @property
-    def step(self) -> float:
-        """The total is a multiple of this: 1 for counts, else an amount that divides every loss."""
-        return self._core.step()
+    def step(self) -> Any:
+        """The total is a multiple of this: 1 for counts, else an amount that divides every loss.
+
+        None if a severity has no step. The total then has no pmf, and no allocations at a point.
+        """
+        return self._core.step() or None
 
     @property
     def clusters(self) -> Clusters:
@@ -176,7 +187,7 @@ class Total:
 
     def tvar_contributions(self, level: ArrayLike) -> Floats:
         """Euler's share of the TVaR for every vertex. The shares add up to the TVaR."""
-        shape = (len(self._model.tree),)
+        shape = (len(self._labels),)
         shares: Floats = at_each(self._core.tvar_contributions, level, "level", shape)
         return shares
 
@@ -188,6 +199,10 @@ class Total:
         """
         return Sensitivities(*self._core.tvar_sensitivities(as_number(level, "level")))
 
+    def mean_contributions(self) -> Floats:
+        """E[N_v] for every vertex. They add up to the mean."""
+        return self._core.mean_contributions()
+
     def cov_contributions(self) -> Floats:
         """Cov(N_v, M) for every vertex. They add up to the variance."""
         return self._core.cov_contributions()
@@ -198,15 +213,19 @@ class Total:
         x: ArrayLike,
         vertices: Iterable[Label] | None,
     ) -> Floats:
-        points, indices = as_floats(x, "x"), self._model.tree._labels.indices(vertices)
+        points, indices = as_floats(x, "x"), self._labels.indices(vertices)
         return function(points.reshape(-1), indices).reshape(*points.shape, len(indices))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Total, (self._model, self._severity)
+        return self._recipe
 
     def __repr__(self) -> str:
-        vertices = counted(len(self._model.tree), "vertex", "vertices")
+        vertices = counted(len(self._labels), "vertex", "vertices")
         return f"<Total of {vertices}, mean {self.mean():.6g}, std {self.std():.6g}>"
+
+
+def _restore(model: MPMRF, severity: Severities | None, rtol: float) -> Total:
+    return Total(model, severity, rtol=rtol)
 
 
 @final

@@ -1,4 +1,4 @@
-// The loss that one event causes, on a lattice of money.
+// The loss that one event causes, as it is or on a lattice of money.
 #pragma once
 
 #include <cstddef>
@@ -17,6 +17,7 @@ namespace mpmrf {
 namespace detail {
 class Loss;
 class Marks;
+class SteplessLoss;
 }  // namespace detail
 
 /// Where a loss between two lattice points goes.
@@ -32,6 +33,12 @@ struct Terms {
   double deductible = 0;
   double limit = std::numeric_limits<double>::infinity();
   Discretisation method = Discretisation::mean;
+};
+
+/// No claim lies outside these. Knowing them saves the search for a kink in the survival function.
+struct Support {
+  double low = 0;
+  double high = std::numeric_limits<double>::infinity();
 };
 
 /// Observed claims.
@@ -58,12 +65,17 @@ struct ParetoTail {
   [[nodiscard]] double end() const noexcept;
 };
 
-/// A law on 0, step, 2 step, ... Immutable, and cheap to copy. A bad argument throws
-/// `std::invalid_argument`, and a step too fine for the memory limit `LimitError`.
+/// A law on 0, step, 2 step, ..., or one with no step. Immutable, and cheap to copy. A bad argument
+/// throws `std::invalid_argument`, and a step too fine for the memory limit `LimitError`.
 class Severity {
  public:
   /// Writes P(X > x[i]) to sf[i]. It may throw.
   using Survival = std::function<void(std::span<const double> x, std::span<double> sf)>;
+
+  /// The same for many laws at once: the points come in rows of equal length, and row i is for the
+  /// law `laws[i]`.
+  using Survivals = std::function<void(std::span<const std::size_t> laws, std::span<const double> x,
+                                       std::span<double> sf)>;
 
   /// `pmf` must add up to 1 within 1e-9.
   explicit Severity(std::vector<double> pmf, double step = 1);
@@ -82,13 +94,25 @@ class Severity {
   static Severity from_claims(const Sample& sample, double step, const Terms& terms = {},
                               const Options& options = {});
 
+  /// The losses as they are, on no lattice: of a distribution, of as many as there are `terms`, or
+  /// of observed claims. No function is kept. `supports` is empty, or has one for each.
+  static Severity stepless(const Survival& survival, const Terms& terms = {},
+                           const Options& options = {});
+  static std::vector<Severity> stepless_each(const Survivals& survivals,
+                                             std::span<const Terms> terms,
+                                             std::span<const Support> supports = {},
+                                             const Options& options = {});
+  static Severity stepless_sample(const Sample& sample, const Terms& terms = {},
+                                  const Options& options = {});
+
+  /// 0 if there is none.
   [[nodiscard]] double step() const noexcept { return step_; }
 
   /// Of the law on the lattice, with all of its tail. Either may be infinite.
   [[nodiscard]] double mean() const noexcept;
   [[nodiscard]] double var() const noexcept;
 
-  /// P(loss = x) and P(loss > x).
+  /// P(loss = x), which needs a step, and P(loss > x).
   [[nodiscard]] std::vector<double> pmf(std::span<const double> x) const;
   [[nodiscard]] std::vector<double> sf(std::span<const double> x) const;
   [[nodiscard]] std::vector<double> pmf_with(std::span<const double> x,
@@ -108,9 +132,12 @@ class Severity {
 
  private:
   friend class detail::Marks;
+  friend class detail::SteplessLoss;
+  explicit Severity(std::shared_ptr<const detail::SteplessLoss> loss);
   Severity(std::shared_ptr<const detail::Loss> loss, double step, std::optional<double> suggested);
 
-  std::shared_ptr<const detail::Loss> loss_;
+  std::shared_ptr<const detail::Loss> loss_;  // One of the two is null.
+  std::shared_ptr<const detail::SteplessLoss> stepless_;
   double step_;
   std::optional<double> suggested_step_;
   std::optional<ParetoTail> tail_;

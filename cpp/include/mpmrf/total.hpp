@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "mpmrf/model.hpp"
@@ -44,7 +46,30 @@ struct Sensitivities {
   std::vector<double> lam;
   std::vector<double> alpha;
   double mixing = 0;
+
+  /// For `auto [lam, alpha] = ...`, which binds these two alone.
+  template <std::size_t I>
+  [[nodiscard]] std::vector<double>& get() & {
+    return I == 0 ? lam : alpha;
+  }
+  template <std::size_t I>
+  [[nodiscard]] const std::vector<double>& get() const& {
+    return I == 0 ? lam : alpha;
+  }
+  template <std::size_t I>
+  [[nodiscard]] std::vector<double>&& get() && {
+    return std::move(get<I>());
+  }
 };
+
+/// The site that each vertex belongs to, among so many.
+struct Grouping {
+  std::vector<Vertex> site_of_vertex;
+  std::size_t sites = 0;
+};
+
+/// The relative error of a total with no step, unless another is asked for.
+inline constexpr double kDefaultRtol = 1e-4;
 
 /// The sum over all vertices. Construction is O(d); a query computes what it needs and keeps it.
 ///
@@ -58,11 +83,22 @@ class Total {
   explicit Total(const Model& model, const Options& options = {});
 
   /// Their loss, with one severity for all vertices or one for each. Points are then money, and N_v
-  /// below stands for the loss at v. The severities' steps must be multiples of a common one.
+  /// below stands for the loss at v. If the severities all have steps, those must be multiples
+  /// of a common one. If not, the total has no step, and no pmf or allocations at a point.
   Total(const Model& model, const Severity& severity, const Options& options = {});
   Total(const Model& model, std::span<const Severity> severities, const Options& options = {});
 
-  /// The total is a multiple of this: 1 for counts, else an amount that divides every loss.
+  /// The same with no severity, one or one for each, and with a choice of the relative error that
+  /// applies where there is no lattice: between 1e-7 and 0.1.
+  static Total within(const Model& model, std::span<const Severity> severities, double rtol,
+                      const Options& options = {});
+
+  /// The same total, with the vertices of each site added up wherever there is a value for each.
+  /// Sensitivities stay by vertex and by edge.
+  [[nodiscard]] Total grouped(Grouping grouping) const;
+
+  /// The total is a multiple of this: 1 for counts, else an amount that divides every loss. 0 if it
+  /// has no step.
   [[nodiscard]] double step() const noexcept;
 
   /// Exact moments and generating function, O(d). The pgf also sums over each severity's points.
@@ -112,7 +148,7 @@ class Total {
   [[nodiscard]] std::vector<double> stop_loss(std::span<const double> retentions,
                                               const Options& options = {}) const;
 
-  /// log E[exp(rho M)] / rho for rho >= 0, and the mean at 0. Infinite only if it overflows.
+  /// log E[exp(rho M)] / rho for rho >= 0, and the mean at 0. It may be infinite.
   [[nodiscard]] double entropic(double rho) const;
   [[nodiscard]] double entropic_with(double rho, const Options& options) const;
 
@@ -138,6 +174,9 @@ class Total {
   /// TVaR is infinite.
   [[nodiscard]] Sensitivities tvar_sensitivities(double level, const Options& options = {}) const;
 
+  /// E[N_v] for every vertex.
+  [[nodiscard]] std::vector<double> mean_contributions(const Options& options = {}) const;
+
   /// Cov(N_v, M) for every vertex. They add up to the variance.
   [[nodiscard]] std::vector<double> cov_contributions() const;
 
@@ -146,9 +185,28 @@ class Total {
   [[nodiscard]] std::vector<double> rvs(std::size_t size, std::uint64_t seed,
                                         std::uint64_t start = 0, const Options& options = {}) const;
 
+  /// Exact samples of every N_v, row by row. With no step, their sums are those of `rvs`.
+  [[nodiscard]] std::vector<double> rvs_by_vertex(std::size_t size, std::uint64_t seed,
+                                                  std::uint64_t start = 0,
+                                                  const Options& options = {}) const;
+
  private:
   friend Order convex_order(const Total& total, const Total& other, const Options& options);
+  Total(std::shared_ptr<detail::TotalState> state, std::shared_ptr<const Grouping> grouping);
+
+  [[nodiscard]] std::size_t sites() const noexcept;
+  [[nodiscard]] std::vector<double> by_site(std::vector<double> values) const;
+  [[nodiscard]] std::vector<double> allocations(bool conditional, std::span<const double> x,
+                                                std::span<const Vertex> vertices,
+                                                const Options& options) const;
+
   std::shared_ptr<detail::TotalState> state_;
+  std::shared_ptr<const Grouping> grouping_;  // Null if each vertex is a site.
 };
 
 }  // namespace mpmrf
+
+template <>
+struct std::tuple_size<mpmrf::Sensitivities> : std::integral_constant<std::size_t, 2> {};
+template <std::size_t I>
+struct std::tuple_element<I, mpmrf::Sensitivities> : std::type_identity<std::vector<double>> {};

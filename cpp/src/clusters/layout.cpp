@@ -5,6 +5,7 @@
 #include <ranges>
 
 #include "model/thinning.hpp"
+#include "numeric/compensated.hpp"
 #include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
@@ -66,10 +67,31 @@ Layout::Layout(const Model& model, std::span<const std::int32_t> marks, Job& job
   }
 }
 
+double Layout::cluster_rate() const {
+  CompensatedSum rate;
+  for (const SweepVertex& v : vertices) rate += v.fresh;
+  return rate.value();
+}
+
+std::vector<double> Layout::by_vertex(std::span<const double> values, double unit) const {
+  std::vector<double> result(values.size());
+  for (std::size_t p = 0; p < values.size(); ++p) result[origin[p]] = values[p] * unit;
+  return result;
+}
+
 std::vector<double> event_rates(const Layout& layout, std::span<const SweepVertex> vertices) {
   std::vector<double> rates(vertices.size());
   for (std::size_t p = 0; p < rates.size(); ++p) {
     rates[p] = vertices[p].fresh + (p == 0 ? 0 : vertices[p].theta * rates[layout.parent[p]]);
+  }
+  return rates;
+}
+
+std::vector<double> single_rates(const Layout& layout, std::span<const SweepVertex> vertices) {
+  std::vector<double> rates(vertices.size());
+  for (std::size_t p = 0; p < rates.size(); ++p) {
+    rates[p] = vertices[p].fresh;
+    if (p > 0) rates[layout.parent[p]] *= vertices[p].lost;
   }
   return rates;
 }

@@ -29,10 +29,20 @@ struct Layout {
   std::vector<Vertex> position;  ///< Its inverse.
   std::vector<Vertex> parent;    ///< A position; `kNone` at the root.
   std::vector<Vertex> size;      ///< Of the subtree.
+
+  /// The rate of all clusters.
+  [[nodiscard]] double cluster_rate() const;
+
+  /// From positions to the model's vertices, and times `unit`.
+  [[nodiscard]] std::vector<double> by_vertex(std::span<const double> values,
+                                              double unit = 1) const;
 };
 
 /// The rate of events at each position, if these are the parameters.
 std::vector<double> event_rates(const Layout& layout, std::span<const SweepVertex> vertices);
+
+/// The same for the clusters that have only one event.
+std::vector<double> single_rates(const Layout& layout, std::span<const SweepVertex> vertices);
 
 /// The largest number that divides the size of every cluster. It exceeds 1 only where edges with
 /// `alpha` 1 tie all vertices into blocks.

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "numeric/kernels.hpp"
+#include "numeric/near_one.hpp"
 #include "numeric/range.hpp"
 
 namespace mpmrf::detail {
@@ -28,6 +29,22 @@ void sweep(std::span<const SweepVertex> vertices, const MarkOf& mark, const Visi
       products[v.level - 1] = products[v.level - 1] * factor;
     }
   }
+}
+
+/// L(t) - L(1), the sum of w_v (eta_v - 1), from the marks' pgfs.
+template <class T>
+T exponent_of(std::span<const SweepVertex> vertices, std::span<const NearOne<T>> marks) {
+  T sum{};
+  T lost_digits{};  // Kahan's summation.
+  const auto add = [&](Index p, const NearOne<T>& eta, const NearOne<T>& /*factor*/) {
+    if (vertices[p].fresh == 0) return;
+    const T term = eta.excess * vertices[p].fresh - lost_digits;
+    const T next = sum + term;
+    lost_digits = (next - sum) - term;
+    sum = next;
+  };
+  sweep(vertices, [&](std::int32_t mark) { return marks[mark]; }, add);
+  return sum;
 }
 
 }  // namespace mpmrf::detail

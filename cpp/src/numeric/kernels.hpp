@@ -50,6 +50,12 @@ struct SweepTree {
   const SweepVertex* vertices;
   std::ptrdiff_t size;
   const double* marks;  ///< A bundle per mark: its transform minus 1.
+
+  /// If `vertices` are only a block of the tree: a bundle per level, which a sweep up takes from
+  /// the next block and leaves for the one before, and the same for a sweep down. That one reuses
+  /// its tape if there are no `products`, and gives its derivatives with eta - 1 in place of eta.
+  double* products = nullptr;
+  double* adjoints = nullptr;
 };
 
 struct Kernels {

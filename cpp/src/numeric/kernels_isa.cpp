@@ -1,16 +1,10 @@
 // Compiled once per instruction set. All but the table has internal linkage, and nothing here calls
 // the standard library, so the linker cannot hand this code to another instruction set's caller.
 // NOLINTBEGIN(*-avoid-c-arrays)
-#include <xsimd/xsimd.hpp>
-
-#include "numeric/kernels.hpp"
+#include "numeric/bundles_isa.hpp"
 
 namespace mpmrf::detail {
 namespace {
-
-using Batch = xsimd::batch<double>;
-using std::ptrdiff_t;
-constexpr auto kWidth = static_cast<ptrdiff_t>(Batch::size);
 
 ptrdiff_t smaller(ptrdiff_t a, ptrdiff_t b) { return a < b ? a : b; }
 ptrdiff_t larger(ptrdiff_t a, ptrdiff_t b) { return a < b ? b : a; }
@@ -100,49 +94,10 @@ void multiply(double* out, const double* a, ptrdiff_t rows, const double* b) {
   }
 }
 
-struct Complex {
-  Batch re;
-  Batch im;
-};
-
-Complex load(const double* at) {
-  return {Batch::load_unaligned(at), Batch::load_unaligned(at + kLanes)};
-}
-void store(double* at, const Complex& z) {
-  z.re.store_unaligned(at);
-  z.im.store_unaligned(at + kLanes);
-}
-Complex constant(double re) { return {Batch(re), Batch(0.0)}; }
-Complex operator+(const Complex& a, const Complex& b) { return {a.re + b.re, a.im + b.im}; }
-Complex operator*(double a, const Complex& z) { return {z.re * a, z.im * a}; }
-Complex operator*(const Complex& a, const Complex& b) {
-  return {xsimd::fms(a.re, b.re, a.im * b.im), xsimd::fma(a.re, b.im, a.im * b.re)};
-}
-Complex scale_add(double a, const Complex& z, const Complex& sum) {
-  return {xsimd::fma(Batch(a), z.re, sum.re), xsimd::fma(Batch(a), z.im, sum.im)};
-}
-Batch add_real_product(const Complex& a, const Complex& b, const Batch& sum) {
-  return xsimd::fnma(a.im, b.im, xsimd::fma(a.re, b.re, sum));
-}
-
-double total(const Batch& x) {
-  double lanes[kWidth];
-  x.store_unaligned(lanes);
-  for (ptrdiff_t half = kWidth / 2; half > 0; half /= 2) {
-    for (ptrdiff_t i = 0; i < half; ++i) lanes[i] += lanes[i + half];
-  }
-  return lanes[0];
-}
-
-/// (1 + a)(1 + b) - 1 for a new factor and a running product, as in numeric/near_one.hpp.
-Complex compound(const Complex& a, const Complex& b) {
-  return {add_real_product(a, b, a.re) + b.re,
-          xsimd::fma(a.re, b.im, xsimd::fma(a.im, b.re, a.im)) + b.im};
-}
-
 void sweep_up(const SweepTree& tree, double* exponent) {
   constexpr ptrdiff_t kRun = 256;  // vertices per partial sum, so that rounding cannot pile up
-  alignas(64) double products[kLevels * kBundle];
+  alignas(64) double local[kLevels * kBundle];
+  double* const products = tree.products != nullptr ? tree.products : local;
   for (ptrdiff_t i = 0; i < kBundle; ++i) exponent[i] = 0;
   for (ptrdiff_t end = tree.size; end > 0; end -= kRun) {
     Complex sum[kLanes / kWidth];
@@ -169,45 +124,53 @@ void sweep_up(const SweepTree& tree, double* exponent) {
 }
 
 /// Leaves on the tape, for each vertex, the product of its children's factors and the product of
-/// its later siblings' factors. A factor can be 0, so the sweep down cannot get them by division.
-void record(const SweepTree& tree, double* tape) {
-  alignas(64) double products[kLevels * kBundle];
+/// its later siblings' factors, less 1 if `Near`. A factor can be 0, so the sweep down cannot get
+/// them by division.
+template <bool Near>
+void record(const SweepTree& tree, double* products, double* tape) {
+  const Complex one = constant(Near ? 0 : 1);
   for (ptrdiff_t p = tree.size - 1; p >= 0; --p) {
     const SweepVertex v = tree.vertices[p];
     const double* mark = tree.marks + v.mark * kBundle;
     double* own = products + v.level * kBundle;
     double* parent = v.heavy ? own : own - kBundle;
     for (ptrdiff_t i = 0; i < kLanes; i += kWidth) {
-      const Complex children = v.leaf ? constant(1) : load(own + i);
-      const Complex siblings = v.heavy ? constant(1) : load(parent + i);
-      const Complex eta = children + children * load(mark + i);
+      const Complex children = v.leaf ? one : load(own + i);
+      const Complex siblings = v.heavy ? one : load(parent + i);
       store(tape + 2 * p * kBundle + i, children);
       store(tape + (2 * p + 1) * kBundle + i, siblings);
-      store(parent + i, siblings * scale_add(v.theta, eta, constant(v.lost)));
+      if constexpr (Near) {
+        store(parent + i, compound(v.theta * compound(load(mark + i), children), siblings));
+      } else {
+        const Complex eta = children + children * load(mark + i);
+        store(parent + i, siblings * scale_add(v.theta, eta, constant(v.lost)));
+      }
     }
   }
 }
 
-void sweep_down(const SweepTree& tree, const double* moments, const double* weight, bool parameters,
-                double* tape, double* out) {
-  record(tree, tape);
-  alignas(64) double adjoints[kLevels * kBundle];  // of each open vertex's remaining factors
-  for (ptrdiff_t i = 0; i < kBundle; ++i) adjoints[i] = 0;
+/// `adjoints` are those of each open vertex's remaining factors.
+template <bool Near>
+void descend(const SweepTree& tree, const double* moments, const double* weight, bool parameters,
+             const double* tape, double* adjoints, double* out) {
+  const auto whole = [](const Complex& z) { return Near ? z + constant(1) : z; };
   for (ptrdiff_t p = 0; p < tree.size; ++p) {
     const SweepVertex v = tree.vertices[p];
     double* own = adjoints + v.level * kBundle;
     double* parent = v.heavy ? own : own - kBundle;
     Batch sums[4] = {Batch(0.0), Batch(0.0), Batch(0.0), Batch(0.0)};
     for (ptrdiff_t i = 0; i < kLanes; i += kWidth) {
-      const Complex mark = load(tree.marks + v.mark * kBundle + i) + constant(1);
+      const Complex excess = load(tree.marks + v.mark * kBundle + i);
+      const Complex mark = excess + constant(1);
       const Complex children = load(tape + 2 * p * kBundle + i);
-      const Complex eta = mark * children;
+      const Complex eta = Near ? compound(excess, children) : mark * children;
       const Complex above = load(parent + i);
-      const Complex of_factor = above * load(tape + (2 * p + 1) * kBundle + i);
+      const Complex of_factor = above * whole(load(tape + (2 * p + 1) * kBundle + i));
       const Complex of_eta = scale_add(v.theta, of_factor, v.fresh * load(weight + i));
-      store(parent + i, above * scale_add(v.theta, eta, constant(v.lost)));
+      store(parent + i, above * scale_add(v.theta, eta, constant(Near ? 1 : v.lost)));
       store(own + i, of_eta * mark);
-      sums[0] = add_real_product(of_eta * children, load(moments + v.mark * kBundle + i), sums[0]);
+      sums[0] =
+          add_real_product(of_eta * whole(children), load(moments + v.mark * kBundle + i), sums[0]);
       sums[1] = add_real_product(of_factor, eta, sums[1]);
       sums[2] += of_factor.re;
       sums[3] = add_real_product(load(weight + i), eta, sums[3]);
@@ -216,11 +179,22 @@ void sweep_down(const SweepTree& tree, const double* moments, const double* weig
   }
 }
 
+void sweep_down(const SweepTree& tree, const double* moments, const double* weight, bool parameters,
+                double* tape, double* out) {
+  if (tree.adjoints != nullptr) {
+    if (tree.products != nullptr) record<true>(tree, tree.products, tape);
+    descend<true>(tree, moments, weight, parameters, tape, tree.adjoints, out);
+    return;
+  }
+  alignas(64) double stack[kLevels * kBundle];
+  record<false>(tree, stack, tape);
+  for (ptrdiff_t i = 0; i < kBundle; ++i) stack[i] = 0;
+  descend<false>(tree, moments, weight, parameters, tape, stack, out);
+}
+
 }  // namespace
 
-#define MPMRF_JOIN(a, b) a##b
-#define MPMRF_TABLE(isa) MPMRF_JOIN(kernels_, isa)
-extern const Kernels MPMRF_TABLE(MPMRF_ISA) = {slide, multiply, sweep_up, sweep_down};
+extern const Kernels MPMRF_TABLE(kernels_, MPMRF_ISA) = {slide, multiply, sweep_up, sweep_down};
 
 }  // namespace mpmrf::detail
 // NOLINTEND(*-avoid-c-arrays)

@@ -14,6 +14,13 @@ T excess_of_product(const T& a, const T& b) {
   return (a + half) + (b + half);
 }
 
+/// e^x - 1.
+inline std::complex<double> expm1_complex(std::complex<double> x) {
+  const double half = std::sin(x.imag() / 2);
+  return {std::expm1(x.real()) * std::cos(x.imag()) - 2 * half * half,
+          std::exp(x.real()) * std::sin(x.imag())};
+}
+
 /// A number as its excess over 1 alone, which keeps its digits there.
 template <class T>
 struct NearOne {

@@ -5,6 +5,7 @@
 #include <limits>
 #include <vector>
 
+#include "clusters/marks.hpp"
 #include "mpmrf/orders.hpp"
 #include "orders/verdict.hpp"
 #include "runtime/job.hpp"
@@ -26,7 +27,7 @@ struct Resolution {
 };
 
 Resolution resolution(const detail::TotalState& total) {
-  const detail::Marks& marks = total.law().marks();
+  const detail::Marks marks(total.gross().severities);
   if (marks.unit()) {
     return {.tail = 1e-100, .mean_tolerance = 1e-12, .tolerance = 2e-8, .decisive = true};
   }
@@ -100,6 +101,11 @@ bool outlasts(const Total& total, const Total& other, const Options& options) {
 
 Order convex_order(const Total& total, const Total& other, const Options& options) {
   if (total.state_ == other.state_) return Order::equal;
+  if (total.step() == 0 || other.step() == 0) {  // With no lattice, only the means can decide.
+    const double rtol = std::max(total.state_->gross().rtol, other.state_->gross().rtol);
+    const auto [least, most] = std::minmax({total.mean(), other.mean()});
+    return most > least * (1 + 2 * rtol) ? Order::incomparable : Order::undetermined;
+  }
   const Resolution known =
       std::ranges::max(resolution(*total.state_), resolution(*other.state_), {}, &Resolution::tail);
   const double mean = std::min(total.mean(), other.mean());

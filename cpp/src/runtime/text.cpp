@@ -3,6 +3,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <stdexcept>
 
 namespace mpmrf::detail {
 
@@ -14,6 +15,10 @@ std::string to_text(double value) {
   const bool plain = std::abs(value) >= 1e-4 && std::abs(value) < 1e9;
   return {first, plain ? std::to_chars(first, last, value, std::chars_format::fixed).ptr
                        : std::to_chars(first, last, value).ptr};
+}
+
+void require(bool holds, const std::string& name, double value, const char* rule) {
+  if (!holds) throw std::invalid_argument(name + " is " + to_text(value) + ", but must be " + rule);
 }
 
 std::string bytes_to_text(double bytes) {

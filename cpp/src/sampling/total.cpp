@@ -1,4 +1,5 @@
-// Samples of the total: the counts of `Model::rvs`, and a loss for each of their events.
+// Samples of the total. On a lattice they are the counts of `Model::rvs`, with a loss for each of
+// their events; else they are drawn occurrence by occurrence.
 #include "mpmrf/total.hpp"
 
 #include <algorithm>
@@ -8,10 +9,12 @@
 #include <tuple>
 #include <utility>
 
+#include "clusters/marks.hpp"
 #include "runtime/text.hpp"
 #include "runtime/vectors.hpp"
 #include "sampling/counts.hpp"
 #include "sampling/loss_sampler.hpp"
+#include "sampling/occurrences.hpp"
 #include "severity/lattice.hpp"
 #include "total/total_state.hpp"
 
@@ -32,18 +35,61 @@ void add_counts(const Model& model, std::uint64_t seed, std::uint64_t start,
   });
 }
 
+std::vector<LossSampler> samplers_of(const Marks& marks, Job& job) {
+  // The size of the tables is part of what a seed means, so no option may change it.
+  const std::size_t points = std::clamp<std::size_t>((1 << 22) / marks.size(), 64, 1 << 16);
+  std::vector<LossSampler> samplers;
+  for (std::size_t mark = 0; mark < marks.size(); ++mark) {
+    job.checkpoint("severities", static_cast<double>(mark) / static_cast<double>(marks.size()));
+    samplers.emplace_back(marks.loss(mark), points, job);
+  }
+  return samplers;
+}
+
+/// With a column for each vertex or site, or with one for all.
+std::vector<double> by_occurrence(const TotalState& state, const Grouping* grouping,
+                                  std::size_t columns, std::size_t rows, std::uint64_t seed,
+                                  std::uint64_t start, Job& job) {
+  job.require_memory(8 * static_cast<double>(rows) * static_cast<double>(columns), "the sample",
+                     "draw it in parts, with `start`");
+  std::vector<double> out = zeros<double>(rows * columns, job);
+  const Gross& gross = state.gross();
+  const auto sample = [&](const Layout& layout, const auto& draw, bool on_all_threads) {
+    std::vector<Vertex> column = layout.origin;
+    for (Vertex& v : column) v = grouping != nullptr ? grouping->site_of_vertex[v] : v;
+    OccurrenceSampler{layout, gross.model.mixing(), Treaty(), draw, on_all_threads}.add(
+        column, columns, seed, start, out, job);
+  };
+  if (gross.stepless) {
+    const auto losses = gross.stepless->losses();
+    sample(
+        gross.stepless->layout(),
+        [&](std::int32_t mark, RandomStream& random) {
+          return losses[mark]->isf(random.uniform());
+        },
+        true);
+    return out;
+  }
+  const Marks marks(gross.severities);
+  const std::vector<LossSampler> samplers = samplers_of(marks, job);
+  const auto draw = [&](std::int32_t mark, RandomStream& random) {
+    LossSum sum{.random = random};
+    samplers[mark].add(1, sum);
+    if (sum.beyond > 0) samplers[mark].finish({&sum, 1}, job);
+    random = sum.random;
+    return in_money(std::round(sum.steps * marks.scale(mark)), marks.step());
+  };
+  sample(
+      Layout(gross.model, marks.of_vertices(), job), draw,
+      std::ranges::all_of(samplers, [](const LossSampler& x) { return x.chance_beyond() == 0; }));
+  return out;
+}
+
 /// Adds up each row's losses, in the marks' common steps.
 class Losses {
  public:
   Losses(const Model& model, const Marks& marks, Job& job)
-      : model_(model), marks_(marks), job_(job) {
-    // The size of the tables is part of what a seed means, so no option may change it.
-    const std::size_t points = std::clamp<std::size_t>((1 << 22) / marks.size(), 64, 1 << 16);
-    for (std::size_t mark = 0; mark < marks.size(); ++mark) {
-      job.checkpoint("severities", static_cast<double>(mark) / static_cast<double>(marks.size()));
-      samplers_.emplace_back(marks.loss(mark), points, job);
-    }
-  }
+      : model_(model), marks_(marks), job_(job), samplers_(samplers_of(marks, job)) {}
 
   /// So many rows leave about 2^18 sums unfinished.
   [[nodiscard]] std::size_t rows_at_once() const {
@@ -127,14 +173,17 @@ class Losses {
 std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64_t start,
                                const Options& options) const {
   detail::Job job(options);
+  const detail::Gross& gross = state_->gross();
+  if (!gross.has_step) return detail::by_occurrence(*state_, nullptr, 1, size, seed, start, job);
   job.require_memory(static_cast<double>(size) * sizeof(double), "the sample",
                      "draw it in parts, with `start`");
   std::vector<double> totals = detail::zeros<double>(size, job);
-  if (!state_->in_money()) {
+  if (!gross.in_money) {
     detail::add_counts(state_->model(), seed, start, totals, job);
     return totals;
   }
-  detail::Losses losses(state_->model(), state_->law().marks(), job);
+  const detail::Marks marks(gross.severities);
+  detail::Losses losses(state_->model(), marks, job);
   const std::size_t rows = losses.rows_at_once();
   for (std::size_t first = 0; first < size; first += rows) {
     losses.add(seed, start + first, std::span(totals).subspan(first, std::min(rows, size - first)));
@@ -144,6 +193,12 @@ std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64
     totals[i] = detail::in_money(totals[i], step());
   }
   return totals;
+}
+
+std::vector<double> Total::rvs_by_vertex(std::size_t size, std::uint64_t seed, std::uint64_t start,
+                                         const Options& options) const {
+  detail::Job job(options);
+  return detail::by_occurrence(*state_, grouping_.get(), sites(), size, seed, start, job);
 }
 
 }  // namespace mpmrf

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace mpmrf::detail {
 
@@ -26,6 +27,22 @@ inline double in_money(double steps, double step) {
     if (digits / shift == step && steps * digits < 0x1p53) return steps * digits / shift;
   }
   return steps * step;
+}
+
+/// The largest amount that divides both a > 0 and b >= 0, but for rounding; 0 if that is below
+/// `finest`. By the continued fraction of their ratio.
+inline double common_measure(double a, double b, double finest) {
+  const double ratio = b / a;
+  double before = 0;
+  double parts = 1;
+  for (double rest = ratio; a / parts >= finest;) {
+    if (std::abs(ratio * parts - std::round(ratio * parts)) <= 1e-14 * ratio * parts)
+      return a / parts;
+    rest = 1 / (rest - std::floor(rest));
+    before = std::exchange(parts, std::floor(rest + 1e-9) * parts + before);
+    rest = std::max(rest, std::floor(rest + 1e-9));
+  }
+  return 0;
 }
 
 /// The largest of ..., 0.5, 1, 2, 5, 10, ... that is at most x.

@@ -12,55 +12,23 @@
 #include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
 #include "runtime/vectors.hpp"
+#include "severity/checks.hpp"
 #include "severity/lattice.hpp"
 #include "severity/open_loss.hpp"
 #include "severity/pareto_tail.hpp"
 #include "severity/spliced_loss.hpp"
+#include "severity/stepless_loss.hpp"
 
 namespace mpmrf {
 namespace {
 
+using detail::check;
+using detail::check_entries;
 using detail::Job;
 using detail::to_text;
 
 constexpr std::string_view kStage = "severities";
 constexpr double kMostSteps = 1 << 26;
-
-void require(bool holds, const std::string& name, double value, const char* rule) {
-  if (!holds) throw std::invalid_argument(name + " is " + to_text(value) + ", but must be " + rule);
-}
-
-void check(double step, const Terms& terms = {}) {
-  require(step > 0 && std::isfinite(step), "the step", step, "positive and finite");
-  require(terms.deductible >= 0 && std::isfinite(terms.deductible), "the deductible",
-          terms.deductible, "finite and at least 0");
-  require(terms.limit > 0, "the limit", terms.limit, "positive");
-}
-
-void check_entries(std::span<const double> values, const std::string& name, Job& job) {
-  if (values.empty()) throw std::invalid_argument(name + " is empty");
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    job.tick(kStage, i, values.size());
-    if (values[i] >= 0 && std::isfinite(values[i])) continue;
-    require(false, name + "[" + std::to_string(i) + "]", values[i], "finite and at least 0");
-  }
-}
-
-void check(const Sample& sample, Job& job) {
-  check_entries(sample.losses, "losses", job);
-  if (const auto threshold = sample.tail_above) {
-    require(*threshold >= 0 && std::isfinite(*threshold), "tail_above", *threshold,
-            "finite and at least 0");
-  }
-  if (sample.weights.empty()) return;
-  if (sample.weights.size() != sample.losses.size()) {
-    throw std::invalid_argument("there are " + std::to_string(sample.weights.size()) +
-                                " weights for " + std::to_string(sample.losses.size()) + " losses");
-  }
-  check_entries(sample.weights, "weights", job);
-  const double sum = detail::accurate_sum(sample.weights);
-  require(sum > 0 && std::isfinite(sum), "the sum of the weights", sum, "positive and finite");
-}
 
 /// Refuses a step of which ordinary losses take `steps`, if no total could be computed with it.
 void require_room(double steps, double step, const Job& job) {
@@ -256,16 +224,20 @@ Severity Severity::from_claims(const Sample& sample, double step, const Terms& t
   return severity;
 }
 
-double Severity::mean() const noexcept { return loss_->moments().mean * step_; }
+double Severity::mean() const noexcept {
+  return stepless_ ? stepless_->moments().mean : loss_->moments().mean * step_;
+}
 
 double Severity::var() const noexcept {
-  const auto [mean, square] = loss_->moments();
-  return std::isinf(square) ? square : std::max(square - mean * mean, 0.0) * step_ * step_;
+  const auto [mean, square] = stepless_ ? stepless_->moments() : loss_->moments();
+  const double unit = stepless_ ? 1 : step_;
+  return std::isinf(square) ? square : std::max(square - mean * mean, 0.0) * unit * unit;
 }
 
 std::vector<double> Severity::pmf(std::span<const double> x) const { return pmf_with(x, {}); }
 
 std::vector<double> Severity::pmf_with(std::span<const double> x, const Options& options) const {
+  if (stepless_) throw std::invalid_argument("a severity with no step has no pmf; give it a step");
   Job job(options);
   std::vector<double> values = loss_->pmf(floors(x, step_, job), job);
   for (std::size_t i = 0; i < x.size(); ++i) {
@@ -280,7 +252,9 @@ std::vector<double> Severity::sf(std::span<const double> x) const { return sf_wi
 
 std::vector<double> Severity::sf_with(std::span<const double> x, const Options& options) const {
   Job job(options);
-  std::vector<double> values = loss_->sf(floors(x, step_, job), job);
+  const auto as_it_is = [&](std::size_t i) { return x[i] >= 0 ? stepless_->sf(x[i]) : 0; };
+  std::vector<double> values = stepless_ ? detail::tabulated(x.size(), kStage, job, as_it_is)
+                                         : loss_->sf(floors(x, step_, job), job);
   for (std::size_t i = 0; i < x.size(); ++i) {
     job.tick(kStage, i, x.size());
     if (!std::isfinite(x[i])) values[i] = std::isnan(x[i]) ? x[i] : 0;

@@ -22,12 +22,6 @@ Extended expm1_extended(double x) {
   return x < 700 ? Extended(std::expm1(x)) : Extended::exp(std::min(x, 1e5));
 }
 
-Complex expm1_complex(Complex x) {
-  const double half = std::sin(x.imag() / 2);
-  return {std::expm1(x.real()) * std::cos(x.imag()) - 2 * half * half,
-          std::exp(x.real()) * std::sin(x.imag())};
-}
-
 /// L(z) - L(1) in the marks' steps, from power(j) = z^j - 1 with |z| = e^growth. None if it is
 /// infinite.
 template <class T, class Power>
@@ -53,17 +47,7 @@ std::optional<T> exponent_at(const LatticeTotal& law, double growth, const Power
       if (mark[j] > 0) marks[i].excess += power(as_real(j)) * mark[j];
     }
   }
-  T sum{};
-  T lost_digits{};  // Kahan's summation.
-  const auto add = [&](Index p, const NearOne<T>& eta, const NearOne<T>& /*factor*/) {
-    if (layout.vertices[p].fresh == 0) return;
-    const T term = eta.excess * layout.vertices[p].fresh - lost_digits;
-    const T next = sum + term;
-    lost_digits = (next - sum) - term;
-    sum = next;
-  };
-  sweep(layout.vertices, [&](std::int32_t mark) { return marks[mark]; }, add);
-  return sum;
+  return exponent_of<T>(layout.vertices, marks);
 }
 
 /// Whether the series in z diverges at |z| = e^growth because the mixing factor has a pole.

@@ -42,15 +42,18 @@ std::vector<double> in_order(std::span<const double> x, Job& job, const Replace&
   return values;
 }
 
-/// f at each point, and NaN at NaN.
+/// Replaces each point but a NaN by f there.
+template <class Function>
+void replace_each(std::span<double> points, Job& job, const Function& f) {
+  for (Index i = 0; double& at : points) {
+    if (++i % 64 == 0) job.checkpoint("points", as_real(i) / as_real(std::ssize(points)));
+    if (!std::isnan(at)) at = f(at);
+  }
+}
+
 template <class Function>
 std::vector<double> at_points(std::span<const double> x, Job& job, const Function& f) {
-  return in_order(x, job, [&](std::span<double> points) {
-    for (Index i = 0; double& at : points) {
-      if (++i % 64 == 0) job.checkpoint("points", as_real(i) / as_real(std::ssize(x)));
-      if (!std::isnan(at)) at = f(at);
-    }
-  });
+  return in_order(x, job, [&](std::span<double> points) { replace_each(points, job, f); });
 }
 
 }  // namespace mpmrf::detail

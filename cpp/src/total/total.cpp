@@ -1,4 +1,4 @@
-// Checks the arguments, and goes from money to lattice points and back.
+// Checks the arguments, takes a turn with the answers, and adds up the vertices of each site.
 #include "mpmrf/total.hpp"
 
 #include <algorithm>
@@ -9,19 +9,15 @@
 
 #include "runtime/text.hpp"
 #include "runtime/vectors.hpp"
-#include "severity/lattice.hpp"
-#include "total/generating.hpp"
-#include "total/measures.hpp"
 #include "total/points.hpp"
-#include "total/shares.hpp"
 #include "total/total_state.hpp"
 #include "tree/checks.hpp"
 
 namespace mpmrf {
 namespace {
 
+using detail::Answers;
 using detail::Job;
-using detail::LatticeTotal;
 using detail::Quantity;
 using detail::to_text;
 using detail::TotalState;
@@ -45,18 +41,26 @@ std::span<const Severity> one_each(const Model& model, std::span<const Severity>
                               " vertices");
 }
 
-/// From positions and the marks' steps to vertices and money.
-std::vector<double> by_vertex(const LatticeTotal& law, Points values, double unit) {
-  std::vector<double> result(values.size());
-  for (std::size_t p = 0; p < values.size(); ++p) result[law.layout().origin[p]] = values[p] * unit;
-  return result;
+std::shared_ptr<TotalState> state_of(const Model& model, std::span<const Severity> severities,
+                                     double rtol, const Options& options) {
+  Job job(options);
+  return std::make_shared<TotalState>(std::make_shared<detail::Gross>(model, severities, rtol, job),
+                                      job);
+}
+
+/// Returns query(answers, job), for the members that need no turn.
+template <class Query>
+auto at_once(const TotalState& state, const Options& options, const Query& query) {
+  Job job(options);
+  return query(state.answers(), job);
 }
 
 std::vector<double> probabilities(TotalState& state, Quantity quantity, bool log, Points x,
                                   const Options& options) {
-  return state.run(options, [&](LatticeTotal& law, Job& job) {
-    return detail::at_points(x, job, [&](double at) {
-      return detail::probability(law, quantity, log, state.steps(at, law.step()), job);
+  if (quantity == Quantity::pmf && state.answers().step() == 0) detail::needs_a_step("pmf");
+  return state.run(options, [&](Answers& answers, Job& job) {
+    return detail::in_order(x, job, [&](std::span<double> points) {
+      answers.probabilities(quantity, log, points, job);
     });
   });
 }
@@ -68,77 +72,86 @@ std::vector<double> quantiles(TotalState& state, Quantity side, Points q, const 
                                   ", but a probability must be between 0 and 1");
     }
   }
-  return state.run(options, [&](LatticeTotal& law, Job& job) {
+  return state.run(options, [&](Answers& answers, Job& job) {
     return detail::at_points(q, job, [&](double p) {
       if (p == 0 || p == 1) return (p == 0) == (side == Quantity::cdf) ? 0 : kInfinity;
-      return detail::in_money(detail::as_real(detail::quantile(law, side, p, job)), law.step());
+      return answers.quantile(side, p, job);
     });
   });
 }
 
-std::vector<double> allocations(TotalState& state, bool conditional, Points x,
-                                std::span<const Vertex> vertices, const Options& options) {
-  std::vector<Vertex> positions;
-  for (const Vertex v : vertices) {
-    detail::check_vertex(v, state.model().size());
-    positions.push_back(state.law().layout().position[v]);
-  }
-  Job(options).require_memory(
-      8.0 * static_cast<double>(x.size()) * static_cast<double>(vertices.size()),
-      "the table of allocations", "ask for fewer points or vertices");
-  return state.run(options, [&](LatticeTotal& law, Job& job) {
-    std::vector<double> table = detail::zeros<double>(x.size() * vertices.size(), job);
-    const std::vector<std::size_t> order = detail::ascending(x);
-    for (std::size_t n = 0; n < x.size(); ++n) {
-      job.checkpoint("points", static_cast<double>(n) / static_cast<double>(x.size()));
-      const std::size_t i = order.empty() ? n : order[n];
-      const auto row = std::span(table).subspan(i * vertices.size(), vertices.size());
-      detail::allocate(law, state.steps(x[i], law.step()), conditional, positions, row, job);
-      for (double& value : row) value *= law.marks().step();
-    }
-    return table;
-  });
-}
-
-std::vector<Vertex> all_vertices(const TotalState& state) {
-  std::vector<Vertex> vertices(state.model().size());
+std::vector<Vertex> first_indices(std::size_t count) {
+  std::vector<Vertex> vertices(count);
   std::iota(vertices.begin(), vertices.end(), 0);
   return vertices;
 }
 
 }  // namespace
 
+Total::Total(std::shared_ptr<TotalState> state, std::shared_ptr<const Grouping> grouping)
+    : state_(std::move(state)), grouping_(std::move(grouping)) {}
+
 Total::Total(const Model& model, const Options& options)
-    : state_(std::make_shared<TotalState>(model, std::span<const Severity>(), options)) {}
+    : state_(state_of(model, {}, kDefaultRtol, options)) {}
 
 Total::Total(const Model& model, const Severity& severity, const Options& options)
-    : state_(std::make_shared<TotalState>(model, std::span(&severity, 1), options)) {}
+    : state_(state_of(model, {&severity, 1}, kDefaultRtol, options)) {}
 
 Total::Total(const Model& model, std::span<const Severity> severities, const Options& options)
-    : state_(std::make_shared<TotalState>(model, one_each(model, severities), options)) {}
+    : state_(state_of(model, one_each(model, severities), kDefaultRtol, options)) {}
 
-double Total::step() const noexcept { return state_->law().marks().step(); }
-
-double Total::mean() const { return state_->law().spread().mean * state_->law().marks().step(); }
-
-double Total::var() const {
-  const double unit = step();
-  return state_->law().spread().variance * unit * unit;
+Total Total::within(const Model& model, std::span<const Severity> severities, double rtol,
+                    const Options& options) {
+  return {state_of(model, severities.size() > 1 ? one_each(model, severities) : severities, rtol,
+                   options),
+          nullptr};
 }
 
-double Total::std() const { return std::sqrt(state_->law().spread().variance) * step(); }
+Total Total::grouped(Grouping grouping) const {
+  if (grouping.site_of_vertex.size() != state_->model().size()) {
+    throw std::invalid_argument(
+        "the grouping has " + std::to_string(grouping.site_of_vertex.size()) +
+        " vertices, but the model has " + std::to_string(state_->model().size()));
+  }
+  for (const Vertex site : grouping.site_of_vertex) detail::check_vertex(site, grouping.sites);
+  return {state_, std::make_shared<Grouping>(std::move(grouping))};
+}
+
+std::size_t Total::sites() const noexcept {
+  return grouping_ ? grouping_->sites : state_->model().size();
+}
+
+std::vector<double> Total::by_site(std::vector<double> values) const {
+  if (!grouping_) return values;
+  std::vector<double> sums(grouping_->sites);
+  for (std::size_t v = 0; v < values.size(); ++v) sums[grouping_->site_of_vertex[v]] += values[v];
+  return sums;
+}
+
+double Total::step() const noexcept { return state_->answers().step(); }
+double Total::mean() const { return state_->answers().mean(); }
+
+double Total::var() const {
+  return at_once(*state_, {},
+                 [](const Answers& answers, Job& job) { return answers.variance(job); });
+}
+
+double Total::std() const {
+  return at_once(*state_, {},
+                 [](const Answers& answers, Job& job) { return answers.deviation(job); });
+}
 
 double Total::pgf(double t) const { return pgf(t, {}); }
 std::complex<double> Total::pgf(std::complex<double> t) const { return pgf(t, {}); }
 
 double Total::pgf(double t, const Options& options) const {
-  Job job(options);
-  return detail::pgf(state_->law(), t, job);
+  return at_once(*state_, options,
+                 [t](const Answers& answers, Job& job) { return answers.pgf(t, job); });
 }
 
 std::complex<double> Total::pgf(std::complex<double> t, const Options& options) const {
-  Job job(options);
-  return detail::pgf(state_->law(), t, job);
+  return at_once(*state_, options,
+                 [t](const Answers& answers, Job& job) { return answers.pgf(t, job); });
 }
 
 Clusters Total::clusters() const { return Clusters(state_); }
@@ -153,12 +166,7 @@ double Total::ppf(double q, const Options& options) const { return ppf({&q, 1}, 
 double Total::isf(double q, const Options& options) const { return isf({&q, 1}, options)[0]; }
 
 std::vector<double> Total::pmf(Points x, const Options& options) const {
-  return state_->run(options, [&](LatticeTotal& law, Job& job) {
-    return detail::in_order(x, job, [&](std::span<double> points) {
-      for (double& at : points) at = state_->steps(at, law.step());
-      detail::pmf_in_place(law, points, job);
-    });
-  });
+  return probabilities(*state_, Quantity::pmf, false, x, options);
 }
 std::vector<double> Total::cdf(Points x, const Options& options) const {
   return probabilities(*state_, Quantity::cdf, false, x, options);
@@ -184,16 +192,14 @@ std::vector<double> Total::isf(Points q, const Options& options) const {
 
 double Total::value_at_risk(double level, const Options& options) const {
   check_level(level);
-  return state_->run(options, [&](LatticeTotal& law, Job& job) {
-    return detail::in_money(detail::as_real(detail::value_at_risk(law, level, job)), law.step());
-  });
+  return state_->run(options,
+                     [&](Answers& answers, Job& job) { return answers.value_at_risk(level, job); });
 }
 
 double Total::tail_value_at_risk(double level, const Options& options) const {
   check_level(level);
-  return state_->run(options, [&](LatticeTotal& law, Job& job) {
-    return detail::tail_value_at_risk(law, level, job) * law.step();
-  });
+  return state_->run(
+      options, [&](Answers& answers, Job& job) { return answers.tail_value_at_risk(level, job); });
 }
 
 double Total::stop_loss(double retention, const Options& options) const {
@@ -201,64 +207,84 @@ double Total::stop_loss(double retention, const Options& options) const {
 }
 
 std::vector<double> Total::stop_loss(Points retentions, const Options& options) const {
-  return state_->run(options, [&](LatticeTotal& law, Job& job) {
-    return detail::at_points(retentions, job, [&](double x) {
-      return x <= 0 ? mean() - x
-                    : detail::stop_loss(law, state_->steps(x, law.step()), job) * law.step();
-    });
+  return state_->run(options, [&](Answers& answers, Job& job) {
+    return detail::at_points(
+        retentions, job, [&](double x) { return x <= 0 ? mean() - x : answers.stop_loss(x, job); });
   });
 }
 
 double Total::entropic(double rho) const { return entropic_with(rho, {}); }
 
 double Total::entropic_with(double rho, const Options& options) const {
-  if (!(rho >= 0)) {
-    throw std::invalid_argument("rho is " + to_text(rho) + ", but must be at least 0");
-  }
-  Job job(options);
-  return rho == 0 ? mean() : detail::entropic(state_->law(), rho, job);
+  detail::require(rho >= 0, "rho", rho, "at least 0");
+  if (rho == 0) return mean();
+  return at_once(*state_, options,
+                 [&](const Answers& answers, Job& job) { return answers.entropic(rho, job); });
+}
+
+std::vector<double> Total::allocations(bool conditional, Points x, std::span<const Vertex> vertices,
+                                       const Options& options) const {
+  if (step() == 0) detail::needs_a_step(conditional ? "conditional means" : "expected allocations");
+  for (const Vertex v : vertices) detail::check_vertex(v, sites());
+  Job(options).require_memory(
+      8.0 * static_cast<double>(x.size()) * static_cast<double>(vertices.size()),
+      "the table of allocations", "ask for fewer points or vertices");
+  const std::vector<Vertex> all = first_indices(grouping_ ? state_->model().size() : 0);
+  return state_->run(options, [&](Answers& answers, Job& job) {
+    std::vector<double> table = detail::zeros<double>(x.size() * vertices.size(), job);
+    const std::vector<std::size_t> order = detail::ascending(x);
+    for (std::size_t n = 0; n < x.size(); ++n) {
+      job.checkpoint("points", static_cast<double>(n) / static_cast<double>(x.size()));
+      const std::size_t i = order.empty() ? n : order[n];
+      const auto row = std::span(table).subspan(i * vertices.size(), vertices.size());
+      if (!grouping_) {
+        answers.allocate(x[i], conditional, vertices, row, job);
+        continue;
+      }
+      std::vector<double> values(all.size());
+      answers.allocate(x[i], conditional, all, values, job);
+      values = by_site(std::move(values));
+      std::ranges::transform(vertices, row.begin(), [&](Vertex site) { return values[site]; });
+    }
+    return table;
+  });
 }
 
 std::vector<double> Total::expected_allocations(double x, const Options& options) const {
-  return expected_allocations({&x, 1}, all_vertices(*state_), options);
+  return expected_allocations({&x, 1}, first_indices(sites()), options);
 }
 std::vector<double> Total::expected_allocations(Points x, std::span<const Vertex> vertices,
                                                 const Options& options) const {
-  return allocations(*state_, false, x, vertices, options);
+  return allocations(false, x, vertices, options);
 }
 std::vector<double> Total::conditional_means(double x, const Options& options) const {
-  return conditional_means({&x, 1}, all_vertices(*state_), options);
+  return conditional_means({&x, 1}, first_indices(sites()), options);
 }
 std::vector<double> Total::conditional_means(Points x, std::span<const Vertex> vertices,
                                              const Options& options) const {
-  return allocations(*state_, true, x, vertices, options);
+  return allocations(true, x, vertices, options);
 }
 
 std::vector<double> Total::tvar_contributions(double level, const Options& options) const {
   check_level(level);
-  return state_->run(options, [&](LatticeTotal& law, Job& job) {
-    return by_vertex(law, detail::tvar_contributions(law, level, job), law.marks().step());
-  });
+  return by_site(state_->run(
+      options, [&](Answers& answers, Job& job) { return answers.tvar_contributions(level, job); }));
 }
 
 Sensitivities Total::tvar_sensitivities(double level, const Options& options) const {
   check_level(level);
-  return state_->run(options, [&](LatticeTotal& law, Job& job) {
-    Sensitivities result = detail::tvar_sensitivities(law, state_->model(), level, job);
-    for (double& x : result.lam) x *= law.marks().step();
-    for (double& x : result.alpha) x *= law.marks().step();
-    return result;
-  });
+  return state_->run(
+      options, [&](Answers& answers, Job& job) { return answers.tvar_sensitivities(level, job); });
+}
+
+std::vector<double> Total::mean_contributions(const Options& options) const {
+  return by_site(at_once(*state_, options,
+                         [](const Answers& answers, Job& job) { return answers.means(job); }));
 }
 
 std::vector<double> Total::cov_contributions() const {
-  const LatticeTotal& law = state_->law();
-  const double step = law.marks().step();
-  const Options options;
-  Job job(options);
-  return by_vertex(law,
-                   detail::covariances(law.layout(), law.marks().moments(), law.count().b, job),
-                   step * step);
+  return by_site(at_once(
+      *state_, {}, [](const Answers& answers, Job& job) { return answers.covariances(job); }));
 }
 
 }  // namespace mpmrf

@@ -1,50 +1,58 @@
 // What the copies of a `Total` share.
 #pragma once
 
+#include <functional>
 #include <memory>
-#include <string>
-#include <vector>
 
+#include "clusters/stepless_tree.hpp"
 #include "mpmrf/errors.hpp"
-#include "mpmrf/model.hpp"
 #include "runtime/guarded.hpp"
-#include "runtime/job.hpp"
-#include "total/lattice_total.hpp"
+#include "total/answers.hpp"
 
 namespace mpmrf::detail {
 
+/// The model and its losses. They are on a lattice unless there is a `stepless` tree.
+struct Gross {
+  /// No severity, one for all vertices, or one for each.
+  Gross(Model of, std::span<const Severity> given, double tolerance, Job& job);
+
+  std::unique_ptr<Answers> answers(Job& job) const;
+
+  Model model;
+  double rtol;
+  bool in_money;
+  bool has_step;
+  std::vector<Severity> severities;
+  std::shared_ptr<const SteplessTree> stepless;
+};
+
 class TotalState {
  public:
-  TotalState(Model model, std::span<const Severity> severities, const Options& options);
+  TotalState(std::shared_ptr<const Gross> gross, Job& job);
 
-  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Gross& gross() const { return *gross_; }
+  [[nodiscard]] const Model& model() const { return gross_->model; }
   /// For the constant members, which need no turn.
-  [[nodiscard]] const LatticeTotal& law() const { return *first_law_; }
-  [[nodiscard]] bool in_money() const { return !severities_.empty(); }
+  [[nodiscard]] const Answers& answers() const { return *first_answers_; }
 
-  /// A point in units of `step`. Money may be a rounding off the lattice, but a count may not.
-  [[nodiscard]] double steps(double x, double step) const;
-
-  /// Returns query(law, job), with the law to itself.
+  /// Returns query(answers, job), with the answers to itself.
   template <class Query>
   auto run(const Options& options, const Query& query) {
     Job job(options);
     try {
-      return law_.use(
-          job, [&] { return new_law(job); }, [&](LatticeTotal& law) { return query(law, job); });
+      return answers_.use(
+          job, [&] { return new_answers(job); }, [&](Answers& own) { return query(own, job); });
     } catch (const LimitError& error) {
-      throw LimitError(error.what() + advice());
+      throw LimitError(error.what() + answers().advice());
     }
   }
 
  private:
-  [[nodiscard]] std::unique_ptr<LatticeTotal> new_law(Job& job) const;
-  [[nodiscard]] std::string advice() const;
+  std::unique_ptr<Answers> new_answers(Job& job) const;
 
-  Model model_;
-  std::vector<Severity> severities_;
-  Guarded<LatticeTotal> law_;
-  const LatticeTotal* first_law_;
+  std::shared_ptr<const Gross> gross_;
+  Guarded<Answers> answers_;
+  const Answers* first_answers_;
 };
 
 }  // namespace mpmrf::detail

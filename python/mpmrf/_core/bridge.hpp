@@ -78,4 +78,22 @@ inline Severity::Survival make_survival(void* function,
   };
 }
 
+inline std::vector<Severity> make_stepless(
+    void* function,
+    int (*call)(void*, const std::size_t*, std::size_t, const double*, double*, std::size_t),
+    std::span<const double> deductibles, std::span<const double> limits,
+    std::span<const double> lows, std::span<const double> highs, const Options& options) {
+  std::vector<Terms> terms(deductibles.size());
+  std::vector<Support> supports(terms.size());
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    terms[i] = {.deductible = deductibles[i], .limit = limits[i]};
+    supports[i] = {lows[i], highs[i]};
+  }
+  const auto survivals = [&](auto laws, auto x, auto sf) {
+    if (call(function, laws.data(), laws.size(), x.data(), sf.data(), x.size()) != 0)
+      throw Cancelled();
+  };
+  return Severity::stepless_each(survivals, terms, supports, options);
+}
+
 }  // namespace mpmrf::python

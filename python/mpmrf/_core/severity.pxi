@@ -39,6 +39,9 @@ cdef extern from "mpmrf/severity.hpp" namespace "mpmrf" nogil:
     CppSeverity cpp_from_claims "mpmrf::Severity::from_claims"(
         const Sample&, double, const Terms&, const Options&
     ) except +raise_error
+    CppSeverity cpp_stepless_sample "mpmrf::Severity::stepless_sample"(
+        const Sample&, const Terms&, const Options&
+    ) except +raise_error
 
 cdef extern from "bridge.hpp" namespace "mpmrf::python" nogil:
     CppSeverity make_severity(Doubles, double, const Options&) except +raise_error
@@ -46,12 +49,31 @@ cdef extern from "bridge.hpp" namespace "mpmrf::python" nogil:
     Survival make_survival(
         void*, int (*)(void*, const double*, double*, size_t) except -1 nogil
     ) except +
+    vector[CppSeverity] make_stepless(
+        void*,
+        int (*)(void*, const size_t*, size_t, const double*, double*, size_t) except -1 nogil,
+        Doubles, Doubles, Doubles, Doubles, const Options&,
+    ) except +raise_error
 
 
 cdef int call_survival(void* function, const double* x, double* sf, size_t n) except -1 with gil:
     cdef vector[double] points = vector[double]()
     points.assign(x, x + n)
     cdef const double[::1] values = (<object>function)(take_doubles(move(points)))
+    memcpy(sf, &values[0], min(n, <size_t>values.shape[0]) * sizeof(double))
+    return 0
+
+
+cdef int call_survivals(
+    void* function, const size_t* laws, size_t rows, const double* x, double* sf, size_t n
+) except -1 with gil:
+    cdef vector[Vertex] indices = vector[Vertex]()
+    cdef vector[double] points = vector[double]()
+    indices.assign(laws, laws + rows)
+    points.assign(x, x + n)
+    cdef const double[::1] values = (<object>function)(
+        take_vertices(move(indices)), take_doubles(move(points)).reshape(rows, -1)
+    ).reshape(-1)
     memcpy(sf, &values[0], min(n, <size_t>values.shape[0]) * sizeof(double))
     return 0
 
@@ -68,15 +90,46 @@ cdef Sample as_sample(const double[::1] losses, const double[::1] weights, tail_
 
 @cython.final
 cdef class Severity:
-    cdef CppSeverity cpp
-    cdef object survival  # C++ only borrows it, so whoever copies `cpp` must keep this object.
+    """One severity, or one for each vertex."""
+
+    cdef vector[CppSeverity] each
+    cdef object survival  # C++ only borrows it, so whoever copies `each` must keep this object.
+
+    def __cinit__(self):
+        self.each = vector[CppSeverity]()
+
+    @staticmethod
+    def joined(list parts not None):
+        cdef Severity self = Severity.__new__(Severity)
+        self.survival = parts
+        for part in parts:
+            self.each.push_back((<Severity?>part).each.at(0))
+        return self
+
+    @staticmethod
+    def stepless(
+        survivals,
+        const double[::1] deductibles,
+        const double[::1] limits,
+        const double[::1] lows,
+        const double[::1] highs,
+    ):
+        """The arrays have one length."""
+        cdef Severity self = Severity.__new__(Severity)
+        options = current_options()
+        with nogil:
+            self.each = make_stepless(
+                <void*>survivals, call_survivals, as_doubles(deductibles), as_doubles(limits),
+                as_doubles(lows), as_doubles(highs), options,
+            )
+        return self
 
     @staticmethod
     def from_pmf(const double[::1] pmf, double step):
         cdef Severity self = Severity.__new__(Severity)
         options = current_options()
         with nogil:
-            self.cpp = make_severity(as_doubles(pmf), step, options)
+            self.each.push_back(make_severity(as_doubles(pmf), step, options))
         return self
 
     @staticmethod
@@ -86,15 +139,15 @@ cdef class Severity:
         function = make_survival(<void*>survival, call_survival)
         options = current_options()
         with nogil:
-            self.cpp = cpp_from_distribution(
+            self.each.push_back(cpp_from_distribution(
                 function, step, make_terms(deductible, limit, method), options
-            )
+            ))
         return self
 
     @staticmethod
     def from_sample(
         const double[::1] losses,
-        double step,
+        step,
         double deductible,
         double limit,
         int method,
@@ -103,41 +156,50 @@ cdef class Severity:
     ):
         cdef Severity self = Severity.__new__(Severity)
         sample = as_sample(losses, weights, tail_above)
+        terms = make_terms(deductible, limit, method)
+        cdef bint stepless = step is None
+        cdef double size = 0 if stepless else step
         options = current_options()
         with nogil:
-            self.cpp = cpp_from_claims(sample, step, make_terms(deductible, limit, method), options)
+            if stepless:
+                self.each.push_back(cpp_stepless_sample(sample, terms, options))
+            else:
+                self.each.push_back(cpp_from_claims(sample, size, terms, options))
         return self
 
     def step(self):
-        return self.cpp.step()
+        return self.each[0].step()
 
-    def mean(self):
-        return self.cpp.mean()
+    def __len__(self):
+        return self.each.size()
 
-    def var(self):
-        return self.cpp.var()
+    def moments(self, bint variance):
+        cdef vector[double] values = vector[double](self.each.size())
+        for i in range(self.each.size()):
+            values[i] = self.each[i].var() if variance else self.each[i].mean()
+        return take_doubles(move(values))
 
-    def suggested_step(self):
-        return self.cpp.suggested_step().value_or(0.0)
+    def suggested_step(self, size_t i):
+        return self.each[i].suggested_step().value_or(0.0)
 
-    def guessed_above(self):
-        return self.cpp.guessed_above().value_or(0.0)
+    def guessed_above(self, size_t i):
+        return self.each[i].guessed_above().value_or(0.0)
 
     def tail(self):
-        fitted = self.cpp.tail()
+        fitted = self.each[0].tail()
         if not fitted.has_value():
             return None
         tail = &fitted.value()
         return tail.threshold, tail.shape, tail.scale, tail.probability
 
-    def pmf(self, const double[::1] x):
+    def pmf(self, size_t i, const double[::1] x):
         options = current_options()
         with nogil:
-            values = self.cpp.pmf_with(as_doubles(x), options)
+            values = self.each[i].pmf_with(as_doubles(x), options)
         return take_doubles(move(values))
 
-    def sf(self, const double[::1] x):
+    def sf(self, size_t i, const double[::1] x):
         options = current_options()
         with nogil:
-            values = self.cpp.sf_with(as_doubles(x), options)
+            values = self.each[i].sf_with(as_doubles(x), options)
         return take_doubles(move(values))

@@ -15,7 +15,13 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         vector[double] alpha
         double mixing
 
+    cdef cppclass Grouping:
+        Grouping()
+        vector[Vertex] site_of_vertex
+        size_t sites
+
     cdef cppclass CppTotal "mpmrf::Total":
+        CppTotal grouped(Grouping) except +raise_error
         double step()
         double mean() except +raise_error
         double var() except +raise_error
@@ -42,14 +48,12 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         vector[double] conditional_means(Doubles, Vertices, const Options&) except +raise_error
         vector[double] tvar_contributions(double, const Options&) except +raise_error
         Sensitivities tvar_sensitivities(double, const Options&) except +raise_error
+        vector[double] mean_contributions(const Options&) except +raise_error
+        vector[double] rvs_by_vertex(size_t, uint64_t, uint64_t, const Options&) except +raise_error
         vector[double] cov_contributions() except +raise_error
 
-    CppTotal make_total "mpmrf::Total"(const CppModel&, const Options&) except +raise_error
-    CppTotal make_loss_total "mpmrf::Total"(
-        const CppModel&, const CppSeverity&, const Options&
-    ) except +raise_error
-    CppTotal make_mixed_total "mpmrf::Total"(
-        const CppModel&, const vector[CppSeverity]&, const Options&
+    CppTotal make_total "mpmrf::Total::within"(
+        const CppModel&, const vector[CppSeverity]&, double, const Options&
     ) except +raise_error
 
 
@@ -58,22 +62,30 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
 @cython.final
 cdef class Total:
     cdef CppTotal cpp
-    cdef list severities
+    cdef Severity severity
 
-    def __cinit__(self, Model model not None, list severities not None):
-        """`severities` has none, one for all vertices, or one for each."""
-        cdef vector[CppSeverity] copies = vector[CppSeverity]()
-        self.severities = severities
-        for severity in severities:
-            copies.push_back((<Severity?>severity).cpp)
+    @staticmethod
+    def create(Model model not None, Severity severity not None, double rtol):
+        """`severity` holds none, one for all vertices, or one for each."""
+        cdef Total self = Total.__new__(Total)
+        self.severity = severity
         options = current_options()
         with nogil:
-            if copies.empty():
-                self.cpp = make_total(model.cpp, options)
-            elif copies.size() == 1:
-                self.cpp = make_loss_total(model.cpp, copies[0], options)
-            else:
-                self.cpp = make_mixed_total(model.cpp, copies, options)
+            self.cpp = make_total(model.cpp, severity.each, rtol, options)
+        return self
+
+    cdef Total sibling(self):
+        cdef Total other = Total.__new__(Total)
+        other.severity = self.severity
+        return other
+
+    def grouped(self, const Vertex[::1] site_of_vertex, size_t sites):
+        cdef Grouping grouping = Grouping()
+        grouping.site_of_vertex.assign(&site_of_vertex[0], &site_of_vertex[0] + len(site_of_vertex))
+        grouping.sites = sites
+        other = self.sibling()
+        other.cpp = self.cpp.grouped(grouping)
+        return other
 
     def step(self):
         return self.cpp.step()
@@ -222,6 +234,18 @@ cdef class Total:
         with nogil:
             values = self.cpp.tvar_sensitivities(level, options)
         return take_doubles(move(values.lam)), take_doubles(move(values.alpha)), values.mixing
+
+    def mean_contributions(self):
+        options = current_options()
+        with nogil:
+            values = self.cpp.mean_contributions(options)
+        return take_doubles(move(values))
+
+    def rvs_by_vertex(self, size_t size, uint64_t seed, uint64_t start):
+        options = current_options()
+        with nogil:
+            values = self.cpp.rvs_by_vertex(size, seed, start, options)
+        return take_doubles(move(values))
 
     def cov_contributions(self):
         with nogil:

@@ -1,0 +1,123 @@
+#include "clusters/revivals.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr std::string_view kStage = "severities";
+constexpr double kDrawn = 512;
+
+/// A sum of losses whose density in log y stays below this is too blurred to show their spacing.
+constexpr double kSharp = 0.8;
+
+/// Calls visit(width, size, mass) for the sharp parts of a loss.
+template <class Visit>
+void sharp_parts(const SteplessLoss& loss, const Visit& visit) {
+  constexpr int kCells = 8;
+  for (std::size_t i = 0; i < loss.atoms().size(); ++i)
+    visit(0.0, loss.atoms()[i], loss.masses()[i]);
+  if (const auto [size, mass] = loss.atom_at_limit(); mass > 1e-15) visit(0.0, size, mass);
+  for (const CurvePiece& piece : loss.pieces()) {
+    const double width = piece.to - piece.from;
+    if (width * kSharp > 1 ||
+        piece.at(piece.from) - piece.at(piece.to) < kSharp * width * loss.curve_at(0))
+      continue;
+    for (int cell = 0; cell < kCells; ++cell) {
+      const double from = piece.from + width * cell / kCells;
+      const double size = std::exp(from + width / (2 * kCells));
+      visit(size * width / kCells, size,
+            std::max(piece.at(from) - piece.at(from + width / kCells), 0.0));
+    }
+  }
+}
+
+}  // namespace
+
+Revivals::Revivals(const Layout& layout, std::span<const SteplessLoss* const> losses, Job& job)
+    : losses_(losses), events_(losses.size()), singles_(losses.size()) {
+  const std::vector<double> alone = single_rates(layout, layout.vertices);
+  for (std::size_t p = 0; p < alone.size(); ++p) {
+    events_[layout.vertices[p].mark] += layout.lam[p];
+    singles_[layout.vertices[p].mark] += alone[p];
+  }
+  by_size_ = draw(events_, true, job);
+  if (!by_size_.sizes.empty()) by_number_ = draw(singles_, false, job);
+}
+
+auto Revivals::draw(std::span<const double> rates, bool by_size, Job& job) const -> Draw {
+  const auto for_all = [&](const auto& visit) {
+    for (std::size_t mark = 0; mark < losses_.size(); ++mark) {
+      job.tick(kStage, mark, losses_.size());
+      sharp_parts(*losses_[mark], [&](double width, double size, double mass) {
+        visit(width, size, rates[mark] * mass * (by_size ? size : 1));
+      });
+    }
+  };
+  double stride = 0;
+  for_all([&](double, double, double weight) { stride += weight / kDrawn; });
+  if (stride == 0) return {};
+  std::vector<std::array<double, 3>> drawn;
+  double passed = 0.5;
+  for_all([&](double width, double size, double weight) {
+    passed += weight / stride;
+    if (passed >= 1) drawn.push_back({width, size, std::floor(passed) * stride});
+    passed -= std::floor(passed);
+  });
+  std::ranges::sort(drawn);
+  Draw result;
+  for (const auto& [width, size, rate] : drawn) {
+    result.widths.push_back(width);
+    result.sizes.push_back(size);
+    result.rates.push_back(rate);
+  }
+  return result;
+}
+
+// A blurred loss that is a few wavelengths long takes at least half its rate off the exponent.
+Index Revivals::last(const Contour& contour, Index first, const ContourExponent::Matters& matters,
+                     Job& job) const {
+  if (by_size_.sizes.empty() || first >= contour.count) return 0;
+  const double wavelength = 4 / contour.at(first).imag();
+  double mean = 0;
+  double blurred = 0;
+  for (std::size_t mark = 0; mark < losses_.size(); ++mark) {
+    job.tick(kStage, mark, losses_.size());
+    const SteplessLoss& loss = *losses_[mark];
+    mean += events_[mark] * std::min(loss.moments().mean, contour.period);
+    double mass = loss.sf(wavelength);
+    sharp_parts(loss,
+                [&](double, double size, double part) { mass -= size > wavelength ? part : 0; });
+    blurred += singles_[mark] * std::max(mass, 0.0) / 2;
+  }
+
+  constexpr Index kAtOnce = 16;
+  std::array<std::array<double, kAtOnce * kBundle>, 2> sums{};
+  Index found = 0;
+  for (Index k = first; k < contour.count; k += kAtOnce * kLanes) {
+    job.checkpoint(kStage, as_real(k) / as_real(contour.count));
+    const double frequency = contour.at(k).imag();
+    const auto add = [&](const Draw& draw, std::span<double> out) {
+      const Index sharp =
+          std::ranges::lower_bound(draw.widths, 3 / frequency) - draw.widths.begin();
+      std::ranges::fill(out, 0);
+      curve_kernels().waves({0, contour.period, k, kAtOnce}, draw.sizes.data(), draw.rates.data(),
+                            sharp, out.data(), nullptr);
+      return std::accumulate(draw.rates.begin(), draw.rates.begin() + sharp, 0.0);
+    };
+    const double sharp_mean = add(by_size_, sums[0]);
+    if (!matters(frequency, sharp_mean / mean, -blurred)) break;
+    add(by_number_, sums[1]);
+    for (Index i = 0; i < kAtOnce * kLanes; ++i) {
+      const Index at = i / kLanes * kBundle + i % kLanes;
+      const double in_phase =
+          std::sqrt(std::norm(Complex(sums[0][at] + sharp_mean, sums[0][at + kLanes])));
+      if (matters(contour.at(k + i).imag(), in_phase / mean, sums[1][at] - blurred)) found = k + i;
+    }
+  }
+  return found;
+}
+
+}  // namespace mpmrf::detail

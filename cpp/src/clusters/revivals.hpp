@@ -1,0 +1,39 @@
+// Where a total's transform may come back after it has died away.
+//
+// Only sharp losses can do that: atoms, and narrow peaks. A few hundred of them, drawn evenly from
+// all vertices, stand for the rest, so every frequency can be looked at.
+#pragma once
+
+#include "clusters/contour.hpp"
+#include "clusters/layout.hpp"
+#include "severity/stepless_loss.hpp"
+
+namespace mpmrf::detail {
+
+class Revivals {
+ public:
+  /// `losses` are by mark, and must outlive this.
+  Revivals(const Layout& layout, std::span<const SteplessLoss* const> losses, Job& job);
+
+  /// As `ContourExponent::last_revival`.
+  Index last(const Contour& contour, Index first, const ContourExponent::Matters& matters,
+             Job& job) const;
+
+ private:
+  /// The narrowest first.
+  struct Draw {
+    std::vector<double> sizes;
+    std::vector<double> widths;
+    std::vector<double> rates;
+  };
+
+  Draw draw(std::span<const double> rates, bool by_size, Job& job) const;
+
+  std::span<const SteplessLoss* const> losses_;
+  std::vector<double> events_;   // The rates by mark: of events,
+  std::vector<double> singles_;  // and of the clusters that have only one.
+  Draw by_size_;
+  Draw by_number_;
+};
+
+}  // namespace mpmrf::detail

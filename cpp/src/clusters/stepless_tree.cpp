@@ -1,0 +1,274 @@
+#include "clusters/stepless_tree.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "clusters/loss_transforms.hpp"
+#include "clusters/moments.hpp"
+#include "clusters/scalar_sweep.hpp"
+#include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
+#include "runtime/vectors.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr std::string_view kStage = "spectrum";
+constexpr Index kBlock = 1024;
+constexpr Index kBundlesAtOnce = 8;
+constexpr double kMostSeconds = 200;
+
+/// Calls visit(i) for i < count, on all threads if they are many.
+template <class Visit>
+void for_each(std::size_t count, Job& job, const Visit& visit) {
+  constexpr std::size_t kPerTask = 512;
+  job.parallel_for((count + kPerTask - 1) / kPerTask, "severities", [&](std::size_t task) {
+    for (std::size_t i = task * kPerTask; i < std::min(count, (task + 1) * kPerTask); ++i) visit(i);
+  });
+}
+
+Index parts(Index count, Index each) { return (count + each - 1) / each; }
+
+}  // namespace
+
+/// The transforms of one block's marks after another's, on a few bundles.
+class SteplessTree::Blocks {
+ public:
+  /// Writes the marks' cut means to `means`, unless that is empty.
+  Blocks(const SteplessTree& tree, const Contour& contour, Index chunk, bool with_moments,
+         std::span<double> means)
+      : bundles(overlap({chunk * kBundlesAtOnce, (chunk + 1) * kBundlesAtOnce},
+                        {0, contour.count / kLanes})),
+        tree_(tree),
+        transforms_(contour, bundles, tree.losses_.size(), tree.tolerance_),
+        with_moments_(with_moments),
+        means_(means) {}
+
+  void load(Index block, Job& job) {
+    job.checkpoint(kStage, as_real(block * kBlock) / as_real(std::ssize(tree_.layout_.lam)));
+    const auto rest = std::span(tree_.layout_.vertices).subspan(as_size(block * kBlock));
+    vertices_.assign(rest.begin(), rest.begin() + std::min(kBlock, std::ssize(rest)));
+    std::vector<std::int32_t> kinds(std::min(tree_.losses_.size(), vertices_.size()));
+    if (tree_.losses_.size() <= as_size(kBlock)) {
+      kinds.resize(tree_.losses_.size());
+      std::iota(kinds.begin(), kinds.end(), 0);
+    } else {
+      std::ranges::transform(vertices_, kinds.begin(), &SweepVertex::mark);
+      std::ranges::sort(kinds);
+      kinds.erase(std::ranges::unique(kinds).begin(), kinds.end());
+    }
+    for (SweepVertex& v : vertices_) {
+      v.mark = static_cast<std::int32_t>((std::ranges::lower_bound(kinds, v.mark) - kinds.begin()) *
+                                         bundles.size());
+    }
+    if (kinds != kinds_) transform(std::move(kinds), job);
+  }
+
+  /// For the i-th of the bundles.
+  [[nodiscard]] SweepTree tree(Index i, double* products, double* adjoints = nullptr) const {
+    return {vertices_.data(), std::ssize(vertices_), &marks_[i * kBundle], products, adjoints};
+  }
+  [[nodiscard]] const double* moments(Index i) const { return &moments_[i * kBundle]; }
+
+  const Range bundles;
+
+ private:
+  void transform(std::vector<std::int32_t> kinds, Job& job) {
+    constexpr Index kPerTask = 32;
+    kinds_ = std::move(kinds);
+    const Index count = std::ssize(kinds_);
+    const Index width = bundles.size() * kBundle;
+    marks_.resize(std::max(marks_.size(), as_size(count * width)));
+    moments_.resize(with_moments_ ? marks_.size() : 0);
+    job.parallel_for(as_size(parts(count, kPerTask)), kStage, [&](std::size_t task) {
+      const FlushSubnormals flush;
+      const Index first = static_cast<Index>(task) * kPerTask;
+      const Index size = std::min(kPerTask, count - first);
+      std::array<const SteplessLoss*, kPerTask> losses{};
+      std::array<double, kPerTask> means{};
+      for (Index i = 0; i < size; ++i) losses[i] = tree_.losses_[kinds_[first + i]];
+      transforms_(std::span(losses).first(as_size(size)), &marks_[first * width],
+                  with_moments_ ? &moments_[first * width] : nullptr, means.data(), job);
+      for (Index i = 0; i < size && !means_.empty(); ++i) means_[kinds_[first + i]] = means[i];
+    });
+  }
+
+  const SteplessTree& tree_;
+  LossTransforms transforms_;
+  bool with_moments_;
+  std::span<double> means_;
+  std::vector<SweepVertex> vertices_;  // Each mark is the place of its first bundle.
+  std::vector<std::int32_t> kinds_;
+  std::vector<double> marks_;
+  std::vector<double> moments_;
+};
+
+SteplessTree::SteplessTree(const Model& model, SteplessMarks marks, double rtol, Job& job)
+    : owned_(std::move(marks.losses)),
+      losses_(
+          tabulated(owned_.size(), kStage, job, [&](std::size_t i) { return owned_[i].get(); })),
+      layout_(model, marks.of_vertices, job),
+      revivals_(layout_, losses_, job),
+      tolerance_(std::max(1e-3 * rtol, 1e-8)) {
+  const auto nothing = tabulated(losses_.size(), kStage, job, [&](std::size_t i) {
+    return NearOne<double>{-losses_[i]->sf(0)};
+  });
+  rate_ = -exponent_of<double>(layout_.vertices, nothing);
+  levels_ += std::ranges::max(layout_.vertices, {}, &SweepVertex::level).level;
+}
+
+std::vector<Moments> SteplessTree::moments() const {
+  std::vector<Moments> all(losses_.size());
+  std::ranges::transform(losses_, all.begin(), &SteplessLoss::moments);
+  return all;
+}
+
+double SteplessTree::size_at(double rate) const {
+  constexpr Index kLookedAt = 64;
+  const Index d = std::ssize(layout_.lam);
+  const Index stride = parts(d, kLookedAt);
+  double u = 0;
+  for (double step = 128; step > 0.02; step /= 2) {
+    double above = 0;
+    for (Index p = 0; p < d; p += stride)
+      above += layout_.lam[p] * losses_[layout_.vertices[p].mark]->sf(std::exp(u));
+    u += above * as_real(stride) > rate ? step : -step;
+  }
+  return std::exp(u);
+}
+
+std::pair<double, double> SteplessTree::spread_below(double horizon, Job& job) const {
+  std::vector<Moments> cut(losses_.size());
+  for_each(cut.size(), job, [&](std::size_t i) { cut[i] = losses_[i]->moments_below(horizon); });
+  const auto [mean, variance] = spread_of(layout_, cut, 0, job);
+  return {mean, variance};
+}
+
+std::vector<double> SteplessTree::excesses(double horizon, Job& job) const {
+  std::vector<double> all(losses_.size());
+  for_each(all.size(), job, [&](std::size_t i) { all[i] = losses_[i]->excess(horizon); });
+  return all;
+}
+
+double SteplessTree::excess(double horizon, Job& job) const {
+  const std::vector<double> all = excesses(horizon, job);
+  return accurate_sum(std::ssize(layout_.lam), [&](Index p) {
+    return layout_.lam[p] > 0 ? layout_.lam[p] * all[layout_.vertices[p].mark] : 0;
+  });
+}
+
+/// On one core, roughly.
+double SteplessTree::seconds_for(const Contour& contour) const {
+  double nanoseconds = 2 * as_real(std::ssize(layout_.lam));
+  for (const SteplessLoss* loss : losses_) {
+    nanoseconds += (loss->pieces().empty() ? 2 : 20) + 0.3 * as_real(std::ssize(loss->atoms()));
+  }
+  return 1e-9 * nanoseconds * as_real(contour.count);
+}
+
+OnContour SteplessTree::on(const Contour& contour, Job& job) const {
+  if (seconds_for(contour) > kMostSeconds) {
+    throw LimitError(
+        "these losses are too many, and their total too rough, for that accuracy within the limits "
+        "on work; give a larger rtol");
+  }
+  const Index blocks = parts(std::ssize(layout_.lam), kBlock);
+  const Index stack = levels_ * kBundle;
+  const Index saved =
+      (blocks - 1) * stack;  // For each bundle: what enters each block but the last.
+  job.require_memory(as_real(contour.count) * (64 + 8 * as_real(saved) / kLanes),
+                     "the total's transform", "give a larger rtol");
+  OnContour values{contour, zeros<Complex>(as_size(contour.count), job), 0,
+                   zeros<double>(as_size(contour.count / kLanes * saved), job)};
+  std::vector<double> means(losses_.size());
+
+  job.parallel_for(
+      as_size(parts(contour.count, kBundlesAtOnce * kLanes)), kStage, [&](std::size_t chunk) {
+        Blocks own(*this, contour, static_cast<Index>(chunk), false,
+                   chunk == 0 ? means : std::span<double>());
+        std::vector<double> products(as_size(own.bundles.size() * stack));
+        std::vector<CompensatedSum> sums(as_size(own.bundles.size() * kBundle));
+        for (Index block = blocks - 1; block >= 0; --block) {
+          own.load(block, job);
+          const FlushSubnormals flush;
+          for (Index i = 0; i < own.bundles.size(); ++i) {
+            std::array<double, kBundle> lanes{};
+            kernels().sweep_up(own.tree(i, &products[i * stack]), lanes.data());
+            for (Index j = 0; j < kBundle; ++j) sums[i * kBundle + j] += lanes[j];
+            if (block > 0)
+              std::copy_n(&products[i * stack], stack,
+                          &values.saved[(own.bundles.begin + i) * saved + (block - 1) * stack]);
+          }
+        }
+        for (Index k = 0; k < own.bundles.size() * kLanes; ++k) {
+          const Index at = k / kLanes * kBundle + k % kLanes;
+          values.exponent[own.bundles.begin * kLanes + k] = {sums[at].value(),
+                                                             sums[at + kLanes].value()};
+        }
+      });
+  values.mean = accurate_sum(std::ssize(layout_.lam), [&](Index p) {
+    return layout_.lam[p] * means[layout_.vertices[p].mark];
+  });
+  return values;
+}
+
+std::vector<ContourPartials> SteplessTree::differentiate(
+    const OnContour& values, std::span<const std::vector<Complex>> weights, bool parameters,
+    std::vector<double>& means, Job& job) const {
+  const Index d = std::ssize(layout_.lam);
+  const Index blocks = parts(d, kBlock);
+  const Index stack = levels_ * kBundle;
+  const Index sets = std::ssize(weights);
+  const Index chunks = parts(values.contour.count, kBundlesAtOnce * kLanes);
+  // The split decides the order of the sums, so it cannot depend on the number of threads.
+  const Index groups = blocks > 4 ? 1 : std::min<Index>(chunks, 16);
+  job.require_memory(56 * as_real(groups * sets * d), "the sweep for every vertex's share");
+  std::vector<std::vector<double>> sums(as_size(groups * sets));
+  for (auto& sum : sums) sum = zeros<double>(as_size(4 * d), job);
+  means.resize(losses_.size());
+
+  job.parallel_for(as_size(groups), "shares", [&](std::size_t group) {
+    std::vector<double> tape(as_size(2 * std::min(d, kBlock) * kBundle));
+    for (auto chunk = static_cast<Index>(group); chunk < chunks; chunk += groups) {
+      Blocks own(*this, values.contour, chunk, true, chunk == 0 ? means : std::span<double>());
+      std::vector<double> adjoints(as_size(own.bundles.size() * sets * stack));
+      std::vector<double> products(as_size(stack));
+      for (Index block = 0; block < blocks; ++block) {
+        own.load(block, job);
+        const FlushSubnormals flush;
+        for (Index n = 0; n < own.bundles.size() * sets; ++n) {
+          const Index i = n / sets;
+          const Index bundle = own.bundles.begin + i;
+          if (block + 1 < blocks)
+            std::copy_n(&values.saved[(bundle * (blocks - 1) + block) * stack], stack,
+                        products.begin());
+          std::array<double, kBundle> weight{};
+          for (Index j = 0; j < kLanes; ++j) {
+            weight[j] = weights[n % sets][bundle * kLanes + j].real();
+            weight[kLanes + j] = weights[n % sets][bundle * kLanes + j].imag();
+          }
+          kernels().sweep_down(
+              own.tree(i, n % sets == 0 ? products.data() : nullptr, &adjoints[n * stack]),
+              own.moments(i), weight.data(), parameters, tape.data(),
+              &sums[static_cast<Index>(group) * sets + n % sets][4 * block * kBlock]);
+        }
+      }
+    }
+  });
+
+  std::vector<ContourPartials> partials;
+  for (Index set = 0; set < sets; ++set) {
+    const auto column = [&](std::size_t which) {
+      return tabulated(
+          which == 0 || parameters ? as_size(d) : 0, "shares", job, [&](std::size_t p) {
+            return accurate_sum(
+                groups, [&](Index group) { return sums[group * sets + set][4 * p + which]; });
+          });
+    };
+    partials.push_back({column(0), column(1), column(3)});
+  }
+  return partials;
+}
+
+}  // namespace mpmrf::detail

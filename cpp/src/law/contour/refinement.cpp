@@ -1,0 +1,293 @@
+#include "law/contour/refinement.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "mpmrf/errors.hpp"
+#include "numeric/near_one.hpp"
+#include "runtime/text.hpp"
+#include "runtime/vectors.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr Index kFewestTerms = 128;
+constexpr double kMostTerms = 1 << 26;
+constexpr double kMostBytes = 1 << 28;
+
+/// The sf is promised down to here, and a stop-loss premium where the sf is above the second.
+constexpr double kLeastSf = 1e-10;
+constexpr double kLeastForPremium = 1e-6;
+constexpr double kLowerTail = 0.01;
+
+[[noreturn]] void refuse(const std::string& what) {
+  throw LimitError("rounding hides the total's " + what +
+                   "; give a larger rtol, or give the severities a step");
+}
+
+Index more(Index terms) { return terms * (terms < 4096 ? 2 : 4); }
+
+/// Chernoff's bound, with e^{-s y} <= 1 - s y + (s y)^2 / 2: a point that the total is below with a
+/// probability of at most e^-nats.
+double lower_edge(const ClusterCount& count, double mean, double variance, double nats) {
+  double edge = 0;
+  for (double s = mean / variance; s * mean > nats; s /= 1.1) {
+    edge = std::max(edge, (-nats - count.log_pgf(s * (s * variance / 2 - mean))) / s);
+  }
+  return edge;
+}
+
+/// Tells when more terms no longer help, since what the estimate sees is rounding.
+class Progress {
+ public:
+  /// Whether to go on. If not, `noise` is raised to what was seen.
+  bool needs_more(double error, double allowed, double& noise) {
+    const bool stalled = error < 500 * noise && error > std::exchange(last_, error) / 4;
+    if (error <= allowed) return false;
+    if (!stalled && error > kGapsPerError * noise) return true;
+    noise = std::max(noise, error / kGapsPerError);
+    return false;
+  }
+
+ private:
+  double last_ = std::numeric_limits<double>::infinity();
+};
+
+/// What a move of x by a relative 1 would change the sf by, at the least.
+double slope(double x, const TailValues& tail, const TailValues& error) {
+  return x * std::max(tail.density - error.density, 0.0);
+}
+
+}  // namespace
+
+Complex log_transform(const ClusterCount& count, const OnContour& values, double origin, Index k) {
+  return count.log_pgf(values.exponent[k]) + values.contour.at(k) * origin;
+}
+
+Refinement::Refinement(const ContourExponent& exponent, ClusterCount count, double rtol, Job& job)
+    : exponent_(exponent),
+      count_(count),
+      rtol_(rtol),
+      positive_(-std::expm1(count.log_pgf(-exponent.rate()))) {
+  if (positive_ == 0) return;
+  std::tie(bulk_, variance_) =
+      exponent.spread_below(exponent.size_at(std::min(exponent.rate() / 2, 1.0)), job);
+  if (!(variance_ > 0)) return;
+  origin_ = lower_edge(count, bulk_, variance_, 60);
+  origin_ = origin_ > bulk_ / 4 ? origin_ : 0;
+  least_ = origin_ > 0 ? lower_edge(count, bulk_, variance_, 34) : 0;
+}
+
+auto Refinement::window(double x, int per_octave, Style style) const -> Window {
+  const double reach = std::max(x, origin_ > 0 ? bulk_ : 0) - origin_;
+  return {std::exp2(std::ceil(per_octave * std::log2(reach)) / per_octave), style};
+}
+
+Contour Refinement::contour(Window window, double terms) const {
+  const double period = window.reach * (window.style == Style::brisk ? 2.5 : 10);
+  const double nats = window.style == Style::lower ? 34 : std::log(300 / rtol_);
+  return {nats / period, period, 32 * static_cast<Index>(std::ceil(std::min(terms, 1e15) / 32))};
+}
+
+double Refinement::guess(double sf) const {
+  const double deviation = std::sqrt(variance_ + count_.b * bulk_ * bulk_);
+  const double large = exponent_.size_at(std::min(sf, exponent_.rate() / 2));
+  return bulk_ + std::hypot(deviation * std::sqrt(-2 * std::log(sf)), 1.5 * large);
+}
+
+// A ripple of relative size r at the frequency w moves a quantile by about 2 r / w.
+Index Refinement::first_terms(Window window, Job& job) {
+  if (const auto found = first_terms_.find(window); found != first_terms_.end())
+    return found->second;
+  const Index fewest = kFewestTerms * (window.style == Style::brisk ? 1 : 4);
+  const double allowed = rtol_ * (origin_ + window.reach / 2) / 4;
+  const auto matters = [&](double frequency, double part, double exponent) {
+    return part > allowed * frequency &&
+           part * std::exp(count_.log_pgf(exponent)) > allowed * frequency;
+  };
+  const Contour all = contour(window, contour(window, 0).period / (2 * std::numbers::pi * allowed));
+  const Index last = exponent_.last_revival(all, fewest / 4, matters, job);
+  Index terms = fewest;
+  while (terms < 2 * last) terms *= 2;
+  return first_terms_[window] = terms;
+}
+
+/// With a positive filter, if that reaches the `blur` with hardly more terms.
+std::shared_ptr<Expansion> Refinement::expansion(Window window, Index terms,
+                                                 std::optional<double> blur, Job& job) {
+  Filter filter = Filter::flat;
+  double count = as_real(terms);
+  if (const double full = TailSeries::count_for(blur.value_or(0), contour(window, 0).period);
+      2 * count > full) {
+    filter = Filter::positive;
+    count = std::exp2(std::ceil(4 * std::log2(full)) / 4);
+  }
+  if (count > kMostTerms)
+    throw LimitError("the total is too rough at this point for an rtol of " + to_text(rtol_) +
+                     "; give a larger one, or give the severities a step");
+  const Contour line = contour(window, count);
+  const std::tuple key(window, line.count, filter);
+  if (const auto found = kept_.find(key); found != kept_.end()) return found->second;
+  if (kept_bytes_ > kMostBytes) {
+    kept_.clear();
+    kept_bytes_ = 0;
+  }
+
+  OnContour values = exponent_.on(line, job);
+  TailValues squares;
+  auto transform = tabulated(as_size(line.count), "spectrum", job, [&](std::size_t place) {
+    const auto k = static_cast<Index>(place);
+    const Complex z = line.at(k);
+    const Complex excess = expm1_complex(log_transform(count_, values, origin_, k));
+    const double error = std::norm(excess) +
+                         std::norm(excess + 1.0) *
+                             std::norm(values.exponent[k] / (1.0 - count_.b * values.exponent[k]));
+    squares.sf += error / std::norm(z);
+    squares.premium += (values.mean * values.mean + error / std::norm(z)) / std::norm(z);
+    return times(excess, std::conj(z)) * (-1 / std::norm(z));
+  });
+  constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+  const TailValues rounding{.sf = kEpsilon * std::sqrt(squares.sf),
+                            .premium = kEpsilon * std::sqrt(squares.premium)};
+  TailSeries series(line, origin_, std::move(transform), values.mean - origin_, rounding, filter,
+                    job);
+  kept_bytes_ += 48 * as_real(line.count) + 8 * as_real(std::ssize(values.saved));
+  return kept_[key] = std::make_shared<Expansion>(
+             Expansion{std::move(values), std::move(series), std::nullopt});
+}
+
+double Refinement::sf(double x, bool relative, Job& job) {
+  if (x <= least_ && relative) refuse("cdf at " + to_text(x));
+  if (x <= least_ || positive_ == 0) return positive_;
+  Window own = window(x, 1, Style::brisk);
+  Progress progress;
+  for (Index terms = first_terms(own, job);;) {
+    const TailSeries& series = expansion(own, terms, rtol_ * x / 2, job)->series;
+    // A blurred atom at x itself counts as below.
+    const TailValues tail = series.at(series.filter() == Filter::flat ? x : x + series.blur(), job);
+    const TailValues error = series.truncation(x, job);
+    double noise = series.noise(x).sf;
+    const double smaller = std::min(tail.sf, 1 - tail.sf);
+    const double allowed = rtol_ / 2 * (smaller + slope(x, tail, error));
+    if (progress.needs_more(error.sf, allowed, noise)) {
+      terms = more(terms);
+    } else if (const bool lower = 1 - tail.sf < kLowerTail;
+               own.style == Style::brisk && (lower || noise > allowed)) {
+      own.style = lower ? Style::lower : Style::quiet;
+      terms = std::max(first_terms(own, job), terms);
+    } else {
+      const double floor = lower ? 1 : kLeastSf;
+      if (noise > allowed && (relative || noise > 2 * allowed + rtol_ * floor))
+        refuse("tail at " + to_text(x));
+      return std::min(smaller > 2 * noise ? tail.sf : std::round(tail.sf), positive_);
+    }
+  }
+}
+
+double Refinement::stop_loss(const Spot& spot, Job& job) {
+  if (!spot.has_premium) refuse("TVaR at so high a level");
+  std::optional<double>& excess = spot.expansion->excess;
+  if (!excess) excess = exponent_.excess(spot.expansion->values.contour.period, job);
+  return std::max(spot.tail.premium, 0.0) + *excess;
+}
+
+double Refinement::stop_loss(double x, Job& job) {
+  if (positive_ == 0) return 0;
+  const double below = std::max(least_ - x, 0.0);
+  x += below;
+  Window own = window(x, 1, Style::brisk);
+  Progress progress;
+  for (Index terms = first_terms(own, job);;) {
+    Spot spot{x, {}, expansion(own, terms, std::nullopt, job), true};
+    const TailSeries& series = spot.expansion->series;
+    spot.tail = series.at(x, job);
+    const double premium = stop_loss(spot, job) + below;
+    double noise = series.noise(x).premium;
+    const double allowed = rtol_ / 2 * premium;
+    // A premium's error is 3 gaps on an atom.
+    if (progress.needs_more(series.truncation(x, job).premium / 2, allowed, noise)) {
+      terms = more(terms);
+    } else if (own.style == Style::brisk && noise > allowed) {
+      own.style = Style::quiet;
+      terms = std::max(first_terms(own, job), terms);
+    } else {
+      if (noise > 2 * allowed && spot.tail.sf > kLeastForPremium)
+        refuse("stop-loss premium at " + to_text(x));
+      return premium > 2 * noise ? premium : 0;
+    }
+  }
+}
+
+struct Refinement::Search {
+  double sf;
+  double x;
+  TailValues tail;
+};
+
+/// Moves the search to the root within a window. If that surely lies outside, moves towards it and
+/// returns false. Newton's method, held within a bracket.
+bool Refinement::narrow(Search& search, const TailSeries& series, double reach, Job& job) {
+  auto& [sf, x, tail] = search;
+  const double origin = series.origin();
+  double low = origin + reach / 16;
+  double high = origin + reach * 1.25;
+  x = std::clamp(x, low, high);
+  for (int step = 0; step < 200 && high - low > 1e-15 * high; ++step) {
+    tail = series.at(x, job);
+    if (std::abs(tail.sf - sf) <= 1e-11 * std::min(sf, 1 - sf) + series.noise(x).sf / 8) break;
+    (tail.sf > sf ? low : high) = x;
+    const double next = x + std::log(tail.sf / sf) * tail.sf / tail.density;
+    x = next > low && next < high && step % 8 != 7 ? next : (low + high) / 2;
+  }
+  const double part = (x - origin) / reach;
+  if (part <= 1.1 && (part >= 0.3 || origin > 0)) return true;
+  const double edge = origin + reach * (part > 1 ? 1.05 : 0.33);
+  if (std::abs(series.at(edge, job).sf - sf) < series.truncation(edge, job).sf) return true;
+  if (part > 1.24) x = origin + 3 * reach;
+  return false;
+}
+
+Spot Refinement::quantile(double sf, Index terms, Job& job) {
+  constexpr int kMostTries = 300;
+  Search search{sf, guess(sf), {}};
+  const double smaller = std::min(sf, 1 - sf);
+  Window own = window(search.x, 2, 1 - sf < kLowerTail ? Style::lower : Style::brisk);
+  std::array<Progress, 2> progress;
+  for (int tries = 0; tries < kMostTries; ++tries) {
+    terms = std::max(terms, first_terms(own, job));
+    const double likely = std::clamp(search.x, origin_ + own.reach / 2, origin_ + own.reach);
+    const std::shared_ptr<Expansion> found = expansion(own, terms, rtol_ * likely * 0.45, job);
+    const TailSeries& series = found->series;
+    if (!narrow(search, series, own.reach, job)) {
+      own = window(search.x, 2, own.style);
+      continue;
+    }
+    const auto& [p, x, tail] = search;
+    const TailValues error = series.truncation(x, job);
+    TailValues noise = series.noise(x);
+    const bool blurred = series.filter() == Filter::positive;
+    const double allowed =
+        rtol_ / 2 * (blurred ? smaller + slope(x, tail, error) : slope(x, tail, error));
+    const double allowed_premium = rtol_ / 2 * (sf * x + tail.premium);
+    if (blurred && series.blur() > rtol_ * x / 2) {
+      own = window(x, 2, own.style);
+    } else if (!blurred &&
+               (std::abs(tail.sf - sf) > allowed + noise.sf ||
+                progress[0].needs_more(error.sf, allowed, noise.sf) ||
+                progress[1].needs_more(error.premium, allowed_premium, noise.premium))) {
+      terms = more(terms);
+    } else if (own.style == Style::brisk &&
+               (noise.sf > allowed || noise.premium > allowed_premium)) {
+      own.style = Style::quiet;
+    } else if (noise.sf <= 2 * allowed) {
+      return {x, tail, found, noise.premium <= 2 * allowed_premium};
+    } else {
+      break;
+    }
+  }
+  refuse("quantile with " + to_text(sf) + " above it");
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,106 @@
+#include "law/contour/tail_series.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/vectors.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr std::string_view kStage = "tails";
+
+/// The positive filter ends at e^-25, and its kernel is as small beyond 25 / the last frequency.
+constexpr double kBlurNats = 25;
+
+double flat(double part) { return part < 1 ? std::erfc(11.5 * (part - 0.5)) / 2 : 0; }
+
+}  // namespace
+
+TailSeries::TailSeries(const Contour& contour, double origin, std::vector<Complex> transform,
+                       double mean, const TailValues& rounding, Filter filter, Job& job)
+    : contour_(contour),
+      origin_(origin),
+      transform_(std::move(transform)),
+      mean_(mean),
+      rounding_(rounding),
+      filter_(filter) {
+  const auto part = [&](std::size_t k) { return static_cast<double>(k) / as_real(contour.count); };
+  const auto factor = [&](std::size_t k) { return (k == 0 ? 1 : 2) / contour.period; };
+  weights_ = tabulated(transform_.size(), kStage, job, [&](std::size_t k) {
+    return factor(k) * (filter == Filter::flat
+                            ? flat(part(k))
+                            : std::exp(kBlurNats * (std::sqrt(1 - part(k) * part(k)) - 1)));
+  });
+  if (filter == Filter::positive) return;
+  gaps_ = tabulated(transform_.size(), kStage, job,
+                    [&](std::size_t k) { return weights_[k] - factor(k) * flat(part(k) / 0.75); });
+}
+
+double TailSeries::count_for(double blur, double period) {
+  return kBlurNats * period / (2 * std::numbers::pi * blur);
+}
+
+double TailSeries::blur() const { return kBlurNats / contour_.at(contour_.count).imag(); }
+
+Complex TailSeries::wave(Index k, double x) const {
+  const double turns = as_real(k) * ((x - origin_) / contour_.period);
+  return std::polar(std::exp(contour_.damping * (x - origin_)),
+                    2 * std::numbers::pi * (turns - std::round(turns)));
+}
+
+std::array<Complex, 3> TailSeries::sums(std::span<const double> weights, double x, Job& job) const {
+  constexpr Index kRun = 32;
+  constexpr Index kPerTask = 1 << 16;
+  std::array<Complex, kRun> steps;
+  for (Index i = 0; i < kRun; ++i)
+    steps[i] = wave(i, x) / std::exp(contour_.damping * (x - origin_));
+  std::vector<std::array<Complex, 3>> parts(as_size((contour_.count - 1) / kPerTask + 1));
+  job.parallel_for(parts.size(), kStage, [&](std::size_t task) {
+    const Index first = static_cast<Index>(task) * kPerTask;
+    std::array<Complex, 3> part{};
+    for (Index run = std::min(first + kPerTask, contour_.count) - kRun; run >= first; run -= kRun) {
+      std::array<Complex, 3> own{};
+      for (Index k = run + kRun - 1; k >= run; --k) {
+        const Complex z = contour_.at(k);
+        const Complex step = weights[k] * steps[k - run];
+        const Complex term = times(step, transform_[k]);
+        own[0] += term;
+        own[1] -= times(term, z);
+        own[2] += times(step * mean_ - term, std::conj(z)) * (1 / std::norm(z));
+      }
+      const Complex start = wave(run, x);
+      for (std::size_t i = 0; i < own.size(); ++i) part[i] += times(start, own[i]);
+    }
+    parts[task] = part;
+  });
+  std::array<Complex, 3> all{};
+  for (const auto& part : parts) std::ranges::transform(all, part, all.begin(), std::plus());
+  return all;
+}
+
+TailValues TailSeries::at(double x, Job& job) const {
+  const auto [sf, density, premium] = sums(weights_, x, job);
+  return {sf.real(), density.real(), premium.real()};
+}
+
+// A sum's modulus is the envelope of its ripples, and that at three points is not small by chance.
+TailValues TailSeries::truncation(double x, Job& job) const {
+  TailValues error;
+  if (filter_ == Filter::positive) return error;
+  for (const double side : {-1.5, 0.0, 1.5}) {
+    const auto [sf, density, premium] =
+        sums(gaps_, x + side * contour_.period / as_real(contour_.count), job);
+    error = {std::max(error.sf, kGapsPerError * std::abs(sf)),
+             std::max(error.density, kGapsPerError * std::abs(density)),
+             std::max(error.premium, kGapsPerError * std::abs(premium))};
+  }
+  return error;
+}
+
+TailValues TailSeries::noise(double x) const {
+  const double gain = 2 / contour_.period * std::exp(contour_.damping * (x - origin_));
+  return {.sf = gain * rounding_.sf, .premium = gain * rounding_.premium};
+}
+
+}  // namespace mpmrf::detail

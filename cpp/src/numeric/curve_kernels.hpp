@@ -1,0 +1,56 @@
+// The inner loops for losses with no step. As in kernels.hpp, plain data and declarations alone.
+#pragma once
+
+#include "numeric/kernels.hpp"
+
+namespace mpmrf::detail {
+
+/// A curve is known on each of its panels by this many values or coefficients.
+inline constexpr std::ptrdiff_t kNodes = 16;
+
+/// The points z = damping + 2 pi i k / period, for so many bundles of k from `first` on.
+struct Line {
+  double damping;
+  double period;
+  std::ptrdiff_t first;
+  std::ptrdiff_t bundles;
+};
+
+/// A count of values is a multiple of kNodes, unless it is one of rows or of atoms.
+struct CurveKernels {
+  void (*exps)(double* x, std::ptrdiff_t count);
+  void (*logs)(double* x, std::ptrdiff_t count);
+
+  /// The polynomial with kNodes `powers`, or its exponential, at (x - centre) * scale.
+  void (*polynomial)(const double* powers, double centre, double scale, bool exponential,
+                     const double* x, double* out, std::ptrdiff_t count);
+
+  /// out = x times a square matrix of order kNodes.
+  void (*convert)(const double* x, const double* matrix, double* out);
+
+  /// Adds the sum of w (y * scale)^k to sums[k], for k < kNodes + 2.
+  void (*power_sums)(const double* y, const double* w, std::ptrdiff_t count, double scale,
+                     double* sums);
+
+  /// out += a b, where `a` has `inner` columns and the others have `bundles` bundles to a row.
+  void (*product)(double* out, const double* a, const double* b, std::ptrdiff_t rows,
+                  std::ptrdiff_t inner, std::ptrdiff_t bundles);
+
+  /// Adds the sum of w (e^{-z y} - 1) to `out`, and that of w y e^{-z y} to `moment`, if any.
+  void (*waves)(const Line& line, const double* y, const double* w, std::ptrdiff_t count,
+                double* out, double* moment);
+
+  /// Adds the integral of p(y) e^{-z y} from `from` to `to`, by parts. `ends` has the kNodes
+  /// derivatives of p at one end and then at the other, in units of half the width.
+  void (*by_parts)(const Line& line, const double* ends, double from, double to, double* out);
+
+  /// Turns the integrals of sf e^{-z y} and y sf e^{-z y} into what the loss adds to E[e^{-z Y}] -
+  /// 1 in `out`, and to E[Y e^{-z Y}] in `moment`, if any.
+  void (*from_survival)(const Line& line, const double* plain, const double* weighted, double* out,
+                        double* moment);
+};
+
+const CurveKernels& curve_kernels(Isa isa);
+const CurveKernels& curve_kernels();
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,223 @@
+#include "severity/stepless_loss.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
+#include "numeric/near_one.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+double horner(const Panel& powers, double t) {
+  return std::accumulate(powers.rbegin(), powers.rend(), 0.0,
+                         [t](double sum, double c) { return sum * t + c; });
+}
+
+/// Gauss's rule on one stretch of a piece, in u, or in y for the piece from 0.
+void add_nodes(const CurvePiece& piece, double from, double to, Nodes& nodes) {
+  const PanelRules& rules = panel_rules();
+  const bool head = std::isinf(piece.from);
+  const Panel x = spread_over(rules.gauss, from, to);
+  Panel y = x;
+  if (!head) curve_kernels().exps(y.data(), kNodes);
+  Panel terms;
+  piece.at(x.data(), y.data(), terms.data(), kNodes);
+  for (std::size_t i = 0; i < y.size(); ++i)
+    terms[i] *= rules.weights[i] * (to - from) / 2 * (head ? 1 : y[i]);
+  nodes.y.insert(nodes.y.end(), y.begin(), y.end());
+  nodes.terms.insert(nodes.terms.end(), terms.begin(), terms.end());
+}
+
+}  // namespace
+
+void CurvePiece::at(const double* u, const double* y, double* out, Index count) const {
+  const bool head = std::isinf(from);
+  const double half = (head ? std::exp(to) : to - from) / 2;
+  curve_kernels().polynomial(powers.data(), head ? half : from + half, 1 / half, logarithmic,
+                             head ? y : u, out, count);
+}
+
+double CurvePiece::at(double u) const {
+  const double part = std::isinf(from) ? std::exp(u - to) : (u - from) / (to - from);
+  const double value = horner(powers, 2 * part - 1);
+  return std::clamp(logarithmic ? std::exp(value) : value, 0.0, 1.0);
+}
+
+SteplessLoss::SteplessLoss(Curve curve, std::vector<double> atoms, std::vector<double> masses)
+    : curve_(std::move(curve)),
+      atoms_(std::move(atoms)),
+      masses_(std::move(masses)),
+      above_(masses_.size()) {
+  CompensatedSum sum;
+  for (std::size_t i = above_.size(); i-- > 0;) above_[i] = (sum += masses_[i]).value();
+  moments_ = moments_below(kInfinity);
+  if (!curve_.second_moment_known) moments_.square = std::numeric_limits<double>::quiet_NaN();
+}
+
+double SteplessLoss::end() const { return pieces().empty() ? 0 : std::exp(pieces().back().to); }
+
+std::size_t SteplessLoss::atoms_below(double y) const {
+  return as_size(std::ranges::lower_bound(atoms_, y) - atoms_.begin());
+}
+
+std::pair<double, double> SteplessLoss::atom_at_limit() const {
+  if (pieces().empty() || curve_.index > 0) return {0, 0};
+  return {std::min(end(), curve_.limit), pieces().back().at(pieces().back().to)};
+}
+
+double SteplessLoss::tail_index() const {
+  if (curve_.index == 0 || std::isfinite(curve_.limit)) return kInfinity;
+  const double before = std::log(curve_at(end() / 256) / curve_at(end() / 128)) / std::log(2);
+  return curve_.index < 1.005 * before ? curve_.index : kInfinity;
+}
+
+double SteplessLoss::curve_at(double y) const {
+  if (pieces().empty() || y >= curve_.limit) return 0;
+  const double u = std::log(y);
+  const auto piece = std::ranges::lower_bound(pieces(), u, {}, &CurvePiece::to);
+  if (piece != pieces().end()) return piece->at(u);
+  const CurvePiece& last = pieces().back();
+  return curve_.index > 0 ? last.at(last.to) * std::exp(curve_.index * (last.to - u)) : 0;
+}
+
+double SteplessLoss::sf(double y) const {
+  return std::min(curve_at(y) + mass_from(atoms_below(std::nextafter(y, kInfinity))), 1.0);
+}
+
+double SteplessLoss::isf(double p) const {
+  const auto passed = [&](const double& y) {
+    return curve_at(y) + mass_from(as_size(&y - atoms_.data()) + 1) > p;
+  };
+  const auto next = as_size(std::ranges::partition_point(atoms_, passed) - atoms_.begin());
+  if (next == 0 && sf(0) <= p) return 0;
+  p -= mass_from(next);
+  const double most = next < atoms_.size() ? atoms_[next] : curve_.limit;
+  const auto piece =
+      std::ranges::partition_point(pieces(), [p](const CurvePiece& x) { return x.at(x.to) > p; });
+  if (p <= 0 || piece == pieces().end())
+    return std::isfinite(curve_.limit) || next < atoms_.size() ? most : end();
+
+  const double target = piece->logarithmic ? std::log(p) : p;
+  double t = 0;
+  for (double stride = 0.5; stride > 0x1p-44; stride /= 2)
+    t += horner(piece->powers, t) > target ? stride : -stride;
+  const double part = (1 + t) / 2;
+  return std::min(most, std::isinf(piece->from)
+                            ? part * std::exp(piece->to)
+                            : std::exp(std::lerp(piece->from, piece->to, part)));
+}
+
+void SteplessLoss::quadrature(double from, double to, Nodes& nodes) const {
+  constexpr double kNatsPerPanel = 16;
+  nodes.y.clear();
+  nodes.terms.clear();
+  const double low = std::log(from);
+  const double high = std::log(to);
+  for (const CurvePiece& piece : pieces()) {
+    const double a = std::max(low, piece.from);
+    const double b = std::min(high, piece.to);
+    if (a >= b) continue;
+    if (std::isinf(piece.from)) {
+      add_nodes(piece, from, std::exp(b), nodes);
+      continue;
+    }
+    const double slope =
+        piece.logarithmic ? 2 * std::abs(piece.powers[1]) / (piece.to - piece.from) : 0;
+    const double parts = std::ceil((b - a) * (slope + 4) / kNatsPerPanel);
+    for (double i = 0; i < parts; ++i) {
+      add_nodes(piece, a + (b - a) * (i / parts), a + (b - a) * ((i + 1) / parts), nodes);
+    }
+  }
+}
+
+/// Of the curve, and of 2 y times it.
+Moments SteplessLoss::integrals(double from, double to) const {
+  if (pieces().empty()) return {};
+  Nodes nodes;
+  nodes.y.reserve(512);
+  nodes.terms.reserve(512);
+  quadrature(from, to, nodes);
+  Moments sums{accurate_sum(nodes.terms), 2 * accurate_sum(std::ssize(nodes.y), [&](Index i) {
+                                            return nodes.y[i] * nodes.terms[i];
+                                          })};
+  from = std::max(from, end());
+  to = std::min(to, curve_.limit);
+  if (curve_.index == 0 || from >= to) return sums;
+  const auto rest = [&](int order) {
+    const double fall = curve_.index - order;
+    const double length = std::log(to / from);
+    const double integral = std::abs(fall) < 1e-6 ? length : -std::expm1(-fall * length) / fall;
+    return order * curve_at(from) * std::pow(from, order) * integral;
+  };
+  return {sums.mean + rest(1), sums.square + rest(2)};
+}
+
+Moments SteplessLoss::moments_below(double horizon) const {
+  const auto power_sum = [&](bool squared) {
+    return accurate_sum(std::ssize(atoms_), [&](Index i) {
+      const double y = std::min(atoms_[i], horizon);
+      return masses_[i] * y * (squared ? y : 1);
+    });
+  };
+  const Moments curve = integrals(0, horizon);
+  return {curve.mean + power_sum(false), curve.square + power_sum(true)};
+}
+
+double SteplessLoss::excess(double horizon) const {
+  const std::size_t first = atoms_below(horizon);
+  return integrals(horizon, kInfinity).mean +
+         accurate_sum(std::ssize(atoms_) - static_cast<Index>(first),
+                      [&](Index i) { return masses_[first + i] * (atoms_[first + i] - horizon); });
+}
+
+// By the hazard rate over the last three octaves. One that nears a limit does so as 1 / y, and one
+// that falls as a power of y has the limit 0.
+bool SteplessLoss::diverges(double rate) const {
+  const auto hazard = [&](double y) {
+    return std::log(curve_at(y * 0.9) / curve_at(y)) / (y * 0.1);
+  };
+  const double near = hazard(end() / 4);
+  const double middle = hazard(end() / 2);
+  const double far = hazard(end());
+  const double ratio = (far - middle) / (middle - near);
+  if (std::abs(far - middle) < 1e-6 * far) return rate >= far * (1 - 1e-6);
+  if (far > middle) return ratio < 0.7 && rate > far + 3 * (far - middle);
+  return rate > far || far + (far - middle) * ratio / (1 - ratio) < far / 4 || ratio >= 1;
+}
+
+std::complex<double> SteplessLoss::exponential(std::complex<double> s, Job& job) const {
+  constexpr double kMostParts = 1 << 22;
+  const double rate = s.real();
+  const bool open = curve_.index > 0 && rate > 0;
+  if (open && std::isinf(curve_.limit) && diverges(rate)) return kInfinity;
+  if (const double largest = isf(1e-40); rate * largest > 802) return kInfinity;
+  const double faint = curve_.index > 0 && rate == 0 ? isf(1e-17) : end();
+  const double top = rate < 0 ? std::min(end(), -45 / rate) : faint;
+  const double parts = std::ceil(std::abs(s) * top / 2);
+  const double beyond = std::isfinite(curve_.limit) && open && diverges(rate) ? curve_.limit : top;
+  if (parts > kMostParts ||
+      (open && rate * beyond + std::log(curve_at(beyond * (1 - 1e-9)) + 1e-300) > -20)) {
+    throw LimitError(
+        "this exponential moment of a severity depends on losses too rare or too far out to be "
+        "followed; give the severity a lower limit");
+  }
+
+  std::complex<double> sum;
+  Nodes nodes;
+  for (double part = 0; part < parts; ++part) {
+    job.tick("generating function", static_cast<Index>(16 * part + 15),
+             static_cast<Index>(16 * parts));
+    quadrature(top * part / parts, top * (part + 1) / parts, nodes);
+    for (std::size_t i = 0; i < nodes.y.size(); ++i)
+      sum += s * nodes.terms[i] * std::exp(s * nodes.y[i]);
+  }
+  for (std::size_t i = 0; i < atoms_.size(); ++i) sum += masses_[i] * expm1_complex(s * atoms_[i]);
+  return std::isfinite(std::abs(sum)) ? sum : kInfinity;
+}
+
+}  // namespace mpmrf::detail

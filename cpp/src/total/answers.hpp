@@ -1,0 +1,63 @@
+// What each kind of total answers: in money, by the model's vertices, and for arguments that have
+// been checked.
+#pragma once
+
+#include <complex>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "law/method.hpp"
+#include "mpmrf/total.hpp"
+
+namespace mpmrf::detail {
+
+/// Only the constant members are safe to use from several threads.
+class Answers {
+ public:
+  virtual ~Answers() = default;
+
+  /// 0 if there is none.
+  [[nodiscard]] virtual double step() const = 0;
+  [[nodiscard]] virtual double mean() const = 0;
+  [[nodiscard]] virtual double cluster_rate() const = 0;
+  virtual double variance(Job& job) const = 0;
+  virtual double deviation(Job& job) const { return std::sqrt(variance(job)); }
+  virtual std::vector<double> means(Job& job) const = 0;
+  virtual std::vector<double> covariances(Job& job) const = 0;
+
+  /// E[t^M], and log E[exp(rho M)] / rho for rho > 0.
+  virtual double pgf(double t, Job& job) const = 0;
+  virtual Complex pgf(Complex t, Job& job) const = 0;
+  virtual double entropic(double rho, Job& job) const = 0;
+
+  /// Replaces each of the ascending points by its pmf, cdf or sf, or by the logarithm of that.
+  virtual void probabilities(Quantity quantity, bool log, std::span<double> x, Job& job) = 0;
+  /// The smallest point with cdf >= q, or with sf <= q, for 0 < q < 1.
+  virtual double quantile(Quantity side, double q, Job& job) = 0;
+  /// For x > 0.
+  virtual double stop_loss(double x, Job& job) = 0;
+
+  /// For 0 <= level < 1.
+  virtual double value_at_risk(double level, Job& job) = 0;
+  virtual double tail_value_at_risk(double level, Job& job) = 0;
+  virtual std::vector<double> tvar_contributions(double level, Job& job) = 0;
+  virtual Sensitivities tvar_sensitivities(double level, Job& job) = 0;
+
+  /// Writes E[N_v; M = x], or E[N_v | M = x] if `conditional`.
+  virtual void allocate(double x, bool conditional, std::span<const Vertex> vertices,
+                        std::span<double> out, Job& job) = 0;
+  /// The rate of clusters of one size.
+  virtual double cluster_rate_at(double size, Job& job) = 0;
+
+  /// What to add to the message of a `LimitError`.
+  [[nodiscard]] virtual std::string advice() const { return {}; }
+};
+
+[[noreturn]] inline void needs_a_step(const std::string& what) {
+  throw std::invalid_argument("a total with no step has no " + what +
+                              "; give the severities a step");
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,219 @@
+#include "total/stepless_answers.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "clusters/moments.hpp"
+#include "clusters/scalar_sweep.hpp"
+#include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
+#include "runtime/text.hpp"
+#include "total/points.hpp"
+#include "total/stepless_shares.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
+
+/// Amounts outside these count as 0 and as infinite.
+constexpr double kLeast = 1e-100;
+constexpr double kMost = 1e100;
+
+/// The number with the fewest digits within `slack` of x. A blurred atom is usually a round limit.
+double roundest(double x, double slack) {
+  for (int place = static_cast<int>(std::log10(x)) + 1;; --place) {
+    const double unit = std::pow(10.0, std::abs(place));
+    const double round = place < 0 ? std::round(x * unit) / unit : std::round(x / unit) * unit;
+    if (std::abs(round - x) <= slack) return round;
+  }
+}
+
+class SteplessAnswers final : public Answers {
+ public:
+  SteplessAnswers(const Model& model, std::shared_ptr<const SteplessTree> tree, double rtol,
+                  Job& job)
+      : model_(model),
+        tree_(std::move(tree)),
+        count_{model.mixing() * model.mixing()},
+        rtol_(rtol),
+        spread_(spread_of(tree_->layout(), tree_->moments(), count_.b, job)) {}
+
+  [[nodiscard]] double step() const override { return 0; }
+  [[nodiscard]] double mean() const override { return spread_.mean; }
+  [[nodiscard]] double cluster_rate() const override { return tree_->layout().cluster_rate(); }
+  double variance(Job& /*job*/) const override { return spread_.variance; }
+  std::vector<double> means(Job& /*job*/) const override {
+    return tree_->layout().by_vertex(detail::means(tree_->layout(), tree_->moments()));
+  }
+  std::vector<double> covariances(Job& job) const override {
+    return tree_->layout().by_vertex(
+        detail::covariances(tree_->layout(), tree_->moments(), count_.b, job));
+  }
+
+  double pgf(double t, Job& job) const override {
+    if (t < 0)
+      throw std::invalid_argument("t is " + to_text(t) +
+                                  ", but with no step it must be complex or at least 0");
+    if (std::isnan(t) || t == 1) return t;
+    if (std::isinf(t)) return tree_->rate() > 0 ? t : 1;
+    return std::exp(t == 0 ? count_.log_pgf(-tree_->rate()) : cumulant(std::log(t), job));
+  }
+  Complex pgf(Complex t, Job& job) const override {
+    if (t.imag() == 0 && t.real() >= 0) return pgf(t.real(), job);
+    Complex s = std::log(t);
+    if (std::abs(s.real()) < 1e-15) s.real(0);  // A point of the unit circle may be a rounding off.
+    if (!std::isfinite(s.real()) || (s.real() > 0 && std::isinf(cumulant(s.real(), job))))
+      return {kNan, kNan};
+    return std::exp(count_.log_pgf(exponent(s, job)));
+  }
+  double entropic(double rho, Job& job) const override {
+    if (std::isinf(rho)) return tree_->rate() > 0 ? rho : 0;
+    return cumulant(std::max(rho, kLeast), job) / std::max(rho, kLeast);
+  }
+
+  void probabilities(Quantity quantity, bool log, std::span<double> x, Job& job) override {
+    replace_each(x, job, [&](double at) {
+      if (at >= 0 && at < kLeast && quantity == Quantity::cdf) {
+        const double none = count_.log_pgf(-tree_->rate());
+        return log ? none : std::exp(none);
+      }
+      const double sf = above(at, quantity, log, job);
+      if (quantity == Quantity::cdf) return log ? std::log1p(-sf) : 1 - sf;
+      return log ? std::log(sf) : sf;
+    });
+  }
+  double quantile(Quantity side, double q, Job& job) override {
+    const double sf = side == Quantity::sf ? q : 1 - q;
+    if (sf >= law(job).positive()) return 0;
+    const Spot& found = spot(sf, job);
+    const TailSeries& series = found.expansion->series;
+    return series.filter() == Filter::flat ? found.x : roundest(found.x, series.blur());
+  }
+  double stop_loss(double x, Job& job) override {
+    if (std::isinf(mean()) || x < kLeast) return mean();
+    return x > kMost ? tree_->excess(x, job) : law(job).stop_loss(x, job);
+  }
+
+  double value_at_risk(double level, Job& job) override {
+    return quantile(Quantity::cdf, level, job);
+  }
+  double tail_value_at_risk(double level, Job& job) override {
+    if (std::isinf(mean()) || is_all(level, job)) return mean() / (1 - level);
+    const Spot& var = spot(1 - level, job);
+    return var.x + law(job).stop_loss(var, job) / (1 - level);
+  }
+
+  std::vector<double> tvar_contributions(double level, Job& job) override {
+    if (is_all(level, job))
+      return tree_->layout().by_vertex(detail::means(tree_->layout(), tree_->moments()),
+                                       1 / (1 - level));
+    const double tvar = tail_value_at_risk(level, job);
+    const std::vector<double> shares = settled(1 - level, job).second;
+    const double sum = accurate_sum(shares);
+    if (std::isinf(tvar)) return tree_->layout().by_vertex(shares, 1 / (1 - level));
+    if (!(std::abs(sum / (1 - level) - tvar) <= 2 * rtol_ * tvar)) {
+      throw LimitError("the contributions at a level of " + to_text(level) +
+                       " cannot be computed to the documented accuracy; give a larger rtol");
+    }
+    return tree_->layout().by_vertex(shares, tvar / sum);
+  }
+
+  // The TVaR is the least of x + E[(M - x)+] / (1 - level), so only the premium is differentiated.
+  Sensitivities tvar_sensitivities(double level, Job& job) override {
+    const std::size_t d = model_.size();
+    if (std::isinf(mean())) return {std::vector(d, kNan), std::vector(d - 1, kNan), kNan};
+    Sensitivities result{std::vector<double>(d), std::vector<double>(d - 1)};
+    if (is_all(level, job)) {
+      for (std::size_t p = 0; p < d; ++p) {
+        result.lam[tree_->layout().origin[p]] =
+            tree_->losses()[tree_->layout().vertices[p].mark]->moments().mean;
+      }
+    } else {
+      result = premium_sensitivities(model_, *tree_, count_, settled(1 - level, job).first, job);
+    }
+    for (double& x : result.lam) x /= 1 - level;
+    for (double& x : result.alpha) x /= 1 - level;
+    result.mixing /= 1 - level;
+    return result;
+  }
+
+  void allocate(double /*x*/, bool /*conditional*/, std::span<const Vertex> /*vertices*/,
+                std::span<double> /*out*/, Job& /*job*/) override {
+    needs_a_step("allocations");
+  }
+  double cluster_rate_at(double /*size*/, Job& /*job*/) override { needs_a_step("pmf"); }
+
+ private:
+  Refinement& law(Job& job) {
+    if (!law_) law_.emplace(*tree_, count_, rtol_, job);
+    return *law_;
+  }
+
+  /// Whether the VaR is 0.
+  bool is_all(double level, Job& job) { return 1 - level >= law(job).positive(); }
+
+  double above(double x, Quantity quantity, bool log, Job& job) {
+    if (x < kLeast) return x < 0 ? 1 : law(job).positive();
+    if (std::isinf(x) || (x > kMost && !(log && quantity == Quantity::sf))) return 0;
+    const double sf = law(job).sf(std::min(x, kMost), false, job);
+    const bool tiny = (quantity == Quantity::sf ? sf : 1 - sf) < 0.5;
+    return log && (tiny || x > kMost) ? law(job).sf(x, true, job) : sf;
+  }
+
+  /// The last is kept, since the measures at one level all need it.
+  const Spot& spot(double sf, Job& job) {
+    if (!recent_ || recent_->first != sf) recent_ = {sf, law(job).quantile(sf, 0, job)};
+    return recent_->second;
+  }
+
+  /// A spot with enough terms for every vertex, and the tail shares there.
+  std::pair<Spot, std::vector<double>> settled(double sf, Job& job) {
+    for (Spot own = spot(sf, job);;
+         own = law(job).quantile(sf, 2 * own.expansion->values.contour.count, job)) {
+      if (auto shares = tail_shares(*tree_, count_, own, 5 * rtol_, job))
+        return {own, std::move(*shares)};
+    }
+  }
+
+  /// L(-s) - L(0), which is infinite if a severity's transform is.
+  Complex exponent(Complex s, Job& job) const {
+    std::vector<NearOne<Complex>> marks(tree_->losses().size());
+    std::vector<bool> known(marks.size());
+    for (std::size_t p = 0; p < model_.size(); ++p) {
+      job.tick("generating function", 32 * p + 31, 32 * model_.size());
+      const std::int32_t mark = tree_->layout().vertices[p].mark;
+      if (tree_->layout().lam[p] == 0 || known[mark]) continue;
+      marks[mark].excess = tree_->losses()[mark]->exponential(s, job);
+      known[mark] = true;
+      if (std::isinf(marks[mark].excess.real())) return kInfinity;
+    }
+    return exponent_of<Complex>(tree_->layout().vertices, marks);
+  }
+
+  /// log E[e^{s M}].
+  double cumulant(double s, Job& job) const {
+    const double u = exponent(s, job).real();
+    return std::isfinite(u) ? count_.log_pgf(u) : kInfinity;
+  }
+
+  Model model_;
+  std::shared_ptr<const SteplessTree> tree_;
+  ClusterCount count_;
+  double rtol_;
+  Spread spread_;
+  std::optional<Refinement> law_;
+  std::optional<std::pair<double, Spot>> recent_;
+};
+
+}  // namespace
+
+std::unique_ptr<Answers> stepless_answers(const Model& model,
+                                          std::shared_ptr<const SteplessTree> tree, double rtol,
+                                          Job& job) {
+  return std::make_unique<SteplessAnswers>(model, std::move(tree), rtol, job);
+}
+
+}  // namespace mpmrf::detail
