@@ -100,6 +100,12 @@ def test_large_counts():
     assert_peak(lambda x: mixed_loglik(counts, EDGES, x[:4], x[4:7], x[7]), point, errors)
 
 
+def test_huge_counts_know_their_means_only_as_well_as_the_factors_average():
+    result = fit(sample(12, 0.8, lam=[1e8, 1e8], alpha=0.99, edges=[(0, 1)]), mixing=True)
+    model = result.model
+    np.testing.assert_allclose(result.lam_stderr, model.lam * model.mixing / np.sqrt(12), 1e-3)
+
+
 def test_errors_hold_the_other_parameters_on_their_bounds():
     counts = sample(80, 0.8, 3, lam=[2, 1, 1.5, 0], alpha=[1, 0, 0], edges=[(0, 1), (1, 2), (2, 3)])
     counts[:, 2] = np.maximum(counts[:, 2] - counts[:, 1] + 1, 0) * (counts[:, 0] > 0)

@@ -111,7 +111,10 @@ void check_counts(const Columns& columns, const Model& model, bool common_mean, 
                   Job& job) {
   const auto check = common_mean ? check_pooled : check_vertices;
   found.dispersion = kNan;
-  if (model.mixing() == 0) return check(columns, {}, model, found, job);
+  if (model.mixing() == 0) {
+    check(columns, {}, model, found, job);
+    return;
+  }
   const detail::Posterior posterior(columns, model, job);
   // The peak moves by that slope over the curvature, whose root is 1 over the standard error.
   found.mixing_inflated =

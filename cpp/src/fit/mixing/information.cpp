@@ -27,6 +27,7 @@ class Places {
       : means_(constraints.common_mean ? 1 : vertices),
         alphas_(constraints.common_alpha && vertices > 1 ? 1 : vertices - 1) {}
 
+  [[nodiscard]] std::size_t means() const { return means_; }
   [[nodiscard]] std::size_t lam(std::size_t v) const { return std::min(v, means_ - 1); }
   [[nodiscard]] std::size_t alpha(std::size_t e) const { return means_ + std::min(e, alphas_ - 1); }
   [[nodiscard]] std::size_t variance() const { return means_ + alphas_; }
@@ -61,6 +62,7 @@ class Information {
       scores.clear();
     }
     matrix_.at(places_.variance(), places_.variance()) = -posterior_.slope().second;
+    restore_level();
     const std::vector<std::size_t> held = hold_bounds();
     std::vector<double> variances = std::move(matrix_).inverse_diagonal(job_).value_or(
         std::vector(places_.size(), kUnavailable));
@@ -139,6 +141,18 @@ class Information {
     score[places_.variance()] = posterior_.score(t, exposure);
   }
 
+  /// The entries of the means add up to the information on their level. For large counts that is
+  /// far smaller than they are, and lost to rounding, so the largest entry takes up the error.
+  void restore_level() {
+    double sum = 0;
+    std::size_t largest = 0;
+    for (std::size_t i = 0; i < places_.means(); ++i) {
+      for (std::size_t j = 0; j <= i; ++j) sum += (j < i ? 2 : 1) * matrix_.at(i, j);
+      if (matrix_.at(i, i) > matrix_.at(largest, largest)) largest = i;
+    }
+    matrix_.at(largest, largest) += posterior_.level_information() - sum;
+  }
+
   [[nodiscard]] bool is_on_bound(std::size_t e) const {
     const auto [u, v] = model_.tree().edges()[e];
     return model_.alpha()[e] > kOnBound * max_alpha(model_.lam()[u], model_.lam()[v]);
@@ -180,7 +194,8 @@ class Information {
 
 }  // namespace
 
-void require_room_for_errors(std::size_t vertices, const FitConstraints& constraints, Job& job) {
+void require_room_for_errors(std::size_t vertices, const FitConstraints& constraints,
+                             const Job& job) {
   const auto order = static_cast<double>(Places(vertices, constraints).size());
   job.require_memory(order * order * sizeof(double), "the standard errors of a fit with mixing",
                      "fit fewer vertices, or a common mean and a common alpha");

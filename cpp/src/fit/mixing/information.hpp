@@ -13,7 +13,8 @@
 namespace mpmrf::detail {
 
 /// Throws `LimitError` now, rather than after the search.
-void require_room_for_errors(std::size_t vertices, const FitConstraints& constraints, Job& job);
+void require_room_for_errors(std::size_t vertices, const FitConstraints& constraints,
+                             const Job& job);
 
 /// The parameters of the posterior's model, which are the likeliest.
 Estimates with_standard_errors(const Columns& columns, const FitConstraints& constraints,

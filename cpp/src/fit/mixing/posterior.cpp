@@ -135,6 +135,14 @@ Slope Posterior::slope() const {
   return sum;
 }
 
+double Posterior::level_information() const {
+  // Such a multiplier could as well move the factor's law, whose derivatives are plain.
+  const double shape = 1 / (model_.mixing() * model_.mixing());
+  double sum = 0;
+  for (const FactorPosterior& period : periods_) sum += period.mean - (shape * period.variance);
+  return shape * sum;
+}
+
 double Posterior::mean_factor() const {
   double sum = 0;
   for (const FactorPosterior& period : periods_) sum += period.mean;

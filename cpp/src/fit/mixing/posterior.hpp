@@ -29,6 +29,8 @@ class Posterior {
   [[nodiscard]] double loglik(Job& job) const;
   /// Of the log-likelihood, in the logarithm of the factor's variance.
   [[nodiscard]] Slope slope() const;
+  /// The observed information on the logarithm of a multiplier of all the means.
+  [[nodiscard]] double level_information() const;
   /// The factor's, over all periods.
   [[nodiscard]] double mean_factor() const;
 
