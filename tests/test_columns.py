@@ -2,6 +2,7 @@
 
 import csv
 import io
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -57,6 +58,14 @@ def test_numbers_keep_every_bit(form):
     assert table_of(cells).numbers(0)[:, 0].tolist() == expected
     european = [cell.translate(str.maketrans(",.", ".,")) for cell in cells]
     assert table_of(european).numbers(0)[:, 0].tolist() == expected
+
+
+def test_long_numbers_beside_a_tie_are_rounded_rightly():
+    rng = np.random.default_rng(2)
+    values = rng.lognormal(15, 10, 3000).clip(0.1, 9e17).tolist()
+    ties = [(Decimal(value) + Decimal(np.nextafter(value, np.inf))) / 2 for value in values]
+    cells = [f"{tie:.18f}"[:19] for tie in ties] + [f"{2**53 + 1}.0", f"{2**52 + 1}.50"]
+    assert table_of(cells, decimal=".").numbers(0)[:, 0].tolist() == list(map(float, cells))
 
 
 def test_numbers_as_accountants_write_them():

@@ -9,6 +9,8 @@ from mpmrf._files.grid import keyword
 from mpmrf._files.numbers import CURRENCY, CURRENCY_SIGN, is_broken, is_dash, is_number
 
 _UNIT = re.compile(rf"{CURRENCY}|['\u2019]?000'?s?")
+_MARKERS = words.MISSING | {"n/a", "n.a.", "n.a", "#n/a", "<na>", "n.d.", "n/d", "k.a.", "\\n"}
+_ENOUGH = 400
 
 
 class Kind(Enum):
@@ -21,7 +23,8 @@ class Kind(Enum):
 
 def kind_of(header: str, cells: Sequence[str]) -> Kind:
     """By most of the `cells`, which may be a sample and may include totals."""
-    filled = [cell for cell in cells if cell and not is_marker(cell)]
+    cells = [cell for cell in cells if cell]
+    filled = [cell for cell in cells[:: 1 + len(cells) // _ENOUGH] if not is_marker(cell)]
     if not filled:
         return Kind.FIGURES if any(map(is_figure, cells)) else Kind.EMPTY
     numbers = [cell for cell in filled if is_figure(cell)]
@@ -46,7 +49,7 @@ def is_figure(cell: str) -> bool:
 
 def is_marker(cell: str) -> bool:
     """What people and programs write for a missing value."""
-    return cell in (".", "..", "?") or is_dash(cell) or keyword(cell[:12]) in words.MISSING
+    return cell in (".", "..", "?") or is_dash(cell) or cell.lower() in _MARKERS
 
 
 def is_units(cells: Sequence[str]) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._arrays import Floats
-from mpmrf._files.column import Column, Shape, StoredNumber
+from mpmrf._files.column import Bytes, Column, Shape, StoredNumber
 from mpmrf._files.grid import Grid
 
 _CODES = (
@@ -22,7 +22,8 @@ _SHARED_SIGNS = {"$": r"[A-Z]{2}D|MXN|ARS|CLP|COP", "¥": "JPY|CNY|RMB", "kr": "
 NEVER_CALCULATED = " (never calculated)"
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÄÉÜ/0]+[!?]|#N/A|#NV|###+|Err:\d+")
 _LONGEST = 400
-_EXACT_DIGITS = 15
+_EXACT_DIGITS = 15  # As many as a double holds.
+_MOST_DIGITS = 18  # As many as an int64 holds.
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -184,16 +185,35 @@ class NumberReader:
         count = shape.digits.shape[1]
         if count != is_digit.sum() or not spelling.plain.isascii() or not count:
             return np.array([self.read(cell) for cell in self._cells[shape.places]])
-        if count <= _EXACT_DIGITS and "e" not in spelling.plain.lower():
-            # The digits and the power of ten are both exact, so their ratio is rounded rightly.
-            values = np.zeros(len(shape.places))
-            for digit in (shape.digits - np.uint8(ord("0"))).T:
-                values *= 10
-                values += digit
-            power = 10 ** len(spelling.plain.partition(".")[2])
-            values /= -power if spelling.plain.startswith("-") else power
+        if count <= _MOST_DIGITS and "e" not in spelling.plain.lower():
+            values = _decimals(shape.digits, len(spelling.plain.partition(".")[2]))
+            values *= -1 if spelling.plain.startswith("-") else 1
         else:
             texts = np.tile(plain, (len(shape.places), 1))
             texts[:, is_digit] = shape.digits
             values = np.array(list(map(float, texts.view(f"S{len(plain)}")[:, 0].tolist())))
         return values / 100 if spelling.unit == "%" else values
+
+
+def _decimals(digits: Bytes, places: int) -> Floats:
+    """Rows of digits, with so many `places` after the point, rounded as `float` rounds them."""
+    whole = np.zeros(len(digits), np.int64)
+    for digit in (digits - np.uint8(ord("0"))).T:
+        whole *= 10
+        whole += digit
+    rounded, power = whole.astype(float), float(10**places)
+    ratio = rounded / power
+    if digits.shape[1] <= _EXACT_DIGITS:
+        return ratio
+    # What the ratio leaves of the digits, by Dekker's exact product, corrects it.
+    (a, b), (c, d), product = _halves(ratio), _halves(np.array(power)), ratio * power
+    error = (((a * c - product) + a * d) + b * c) + b * d
+    rest = ((rounded - product) - error) + (whole - rounded.astype(np.int64))
+    return np.asarray(ratio + rest / power)
+
+
+def _halves(values: Floats) -> tuple[Floats, Floats]:
+    """Two parts of 26 bits, so that their products are exact."""
+    scaled = values * (2**27 + 1)
+    high = scaled - (scaled - values)
+    return high, values - high

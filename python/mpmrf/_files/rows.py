@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple, overload
 
 import numpy as np
@@ -41,6 +41,14 @@ class Piece(NamedTuple):
         sizes = np.array([len(row) or 1 for row in rows], np.intp)
         return cls(b"".join(cells), bounds[:-1], bounds[1:], sizes)
 
+    def filled_sizes(self, firsts: Indices) -> Indices:
+        """Without the empty cells at each row's end. `firsts` are the rows' first spans."""
+        filled = self.ends > self.starts
+        if filled[firsts + self.sizes - 1].all():
+            return self.sizes
+        ordinals = np.arange(1, len(filled) + 1) * filled
+        return np.asarray(np.maximum(np.maximum.reduceat(ordinals, firsts) - firsts, 0))
+
 
 @dataclass(frozen=True, eq=False)
 class Rows(Sequence[Row]):
@@ -68,10 +76,9 @@ class Rows(Sequence[Row]):
         """The rows are numbered from 1, and then the empty ones are dropped."""
         data, starts, ends, firsts, sizes = [], [], [], [], []
         offset = spans = 0
-        for piece in (*filter(lambda piece: len(piece.sizes), pieces), Piece.of([[""]])):
+        for piece in chain(filter(lambda piece: len(piece.sizes), pieces), [Piece.of([[""]])]):
             first = np.cumsum(piece.sizes) - piece.sizes
-            ordinals = np.arange(1, len(piece.ends) + 1) * (piece.ends > piece.starts)
-            sizes.append(np.maximum(np.maximum.reduceat(ordinals, first) - first, 0))
+            sizes.append(piece.filled_sizes(first))
             firsts.append(first + spans)
             kind = "i4" if offset + len(piece.data) < 2**31 else "i8"
             starts.append((piece.starts + offset).astype(kind))

@@ -12,7 +12,7 @@ from mpmrf._files.column import Bytes, Indices, Mask
 from mpmrf._files.grid import PADDING
 from mpmrf._files.rows import Piece
 
-_BYTES_AT_ONCE = 2**19
+_BYTES_AT_ONCE = 2**18
 _ROWS_AT_ONCE = 2**14
 _END = "\uffff"  # A row of its own after the text, unless an open quote swallows it.
 _QUOTE, _SPACE, _CR, _LF = b'" \r\n'
@@ -80,11 +80,11 @@ def _split_regular(data: bytes, delimiter: int) -> Piece | None:
         cuts &= ~np.logical_xor.accumulate(quotes)
         if (kept := _without_quotes(text, quotes, cuts)) is None:
             return None
-        text, cuts, breaks = text[kept], cuts[kept], breaks[kept]
+        text, cuts = text[kept], cuts[kept]
     ends = np.flatnonzero(cuts)
-    sizes = np.diff(np.flatnonzero(breaks[ends]), prepend=-1)
+    sizes = np.diff(np.flatnonzero(text.take(ends) != delimiter), prepend=-1)
     starts = np.concatenate([[0], ends[:-1] + 1])
-    return Piece(text.tobytes(), *trimmed(text, starts, ends), sizes)
+    return Piece(text.tobytes(), *_trimmed(text, starts, ends), sizes)
 
 
 def _without_quotes(text: Bytes, quotes: Mask, cuts: Mask) -> Mask | None:
@@ -104,14 +104,15 @@ def _without_quotes(text: Bytes, quotes: Mask, cuts: Mask) -> Mask | None:
     return kept
 
 
-def trimmed(text: Bytes, starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
+def _trimmed(text: Bytes, starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
     """Moves the ends of these spans of `text` past any padding."""
     for edge, step in (starts, 1), (ends, -1):
         pads = [pad[::step] for pad in _PADS]
         may_pad = np.zeros(256, bool)
         may_pad[[pad[0] for pad in pads]] = True
         inside = min(step, 0)
-        active = np.flatnonzero(may_pad.take(text.take(edge + inside, mode="clip")))
+        outermost = text.take(edge + inside, mode="clip").view(np.int8)
+        active = np.flatnonzero(outermost <= _SPACE)  # As is each byte beyond ASCII, with its sign.
         while (active := active[starts[active] < ends[active]]).size:
             code, found = np.zeros((2, len(active)), np.intp)
             for length in 1, 2, 3:

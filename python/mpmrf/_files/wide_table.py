@@ -124,7 +124,7 @@ def period_columns(table: Table, used: list[int], keep: list[int]) -> list[int]:
     """Those that lead the table, such as a year and a month, and any other that is plainly one."""
     found: list[int] = []
     for place in used[:-1]:
-        name, cells = table.header[place], table.column(place).sample
+        name, cells = table.header[place], list(table.column(place))
         texts = periods.is_text(
             [cell for cell in cells if not kinds.is_marker(cell) and not is_broken(cell)]
         )
