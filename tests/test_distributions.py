@@ -151,15 +151,17 @@ def test_a_density_of_the_wrong_mass_is_refused():
         Severity.from_distribution(law_with("_pdf", lambda x: 2 * np.exp(-x), a=0), 0.1)
 
 
-def test_densities_with_arrays_for_parameters():
+@pytest.mark.parametrize("step", [None, 0.1])
+def test_laws_with_arrays_for_parameters(step):
     class Lomax(stats.rv_continuous):
         def _pdf(self, x, c):
             return c * (1 + x) ** (-c - 1)
 
-    shapes, scales = [2.5, 1.5, 2.5], [1, 10, 100]
-    x = np.outer([0.5, 30, 1e12], np.ones(3))
-    expected = stats.lomax.sf(x, shapes, scale=scales)
-    assert_relative(Survival(Lomax(a=0)(shapes, scale=scales))(x), expected, 1e-11)
+    shapes, scales = np.array([2.5, 1.2, 8]), np.array([1, 10, 100])
+    lomax = Severity.from_distribution(Lomax(a=0)(shapes, scale=scales), step)
+    assert_relative(lomax.mean(), scales / (shapes - 1), 1e-7)
+    for dist in stats.fisk(shapes, scale=scales), stats.norminvgauss(shapes, 0.5, loc=90):
+        assert_relative(Severity.from_distribution(dist, step).mean(), dist.mean(), 1e-6)
 
 
 @pytest.mark.parametrize(

@@ -104,7 +104,8 @@ def copied(array: NDArray[Any], dtype: Any) -> NDArray[Any]:
 
 
 def as_floats(values: Any, name: str) -> Floats:
-    return as_plain(as_numbers(values, name), np.float64)
+    plain = type(values) is np.ndarray and values.dtype.kind == "f"
+    return as_plain(values if plain else as_numbers(values, name), np.float64)
 
 
 def shaped(values: NDArray[Any], shape: tuple[int, ...]) -> Any:

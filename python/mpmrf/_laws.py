@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +15,7 @@ import numpy as np
 from mpmrf._arrays import Floats, Indices, as_floats, as_plain
 from mpmrf._core import _native
 from mpmrf._labels import Labels, keyed
-from mpmrf._survival import Survival
+from mpmrf._survival import Survival, has_own_sf
 
 _MOST_ATOMS = 2**20
 
@@ -99,8 +100,10 @@ class _Laws:
             return self.dist
         if self.arrays is None:
             return _Member(self.whole, i, self.ends)
-        args, kwds = with_parameters(self.dist, [a.flat[i % a.size] for a in self.arrays])
-        return self.dist.dist(*args, **kwds)
+        member = copy.copy(self.dist)  # To freeze a law anew takes longer than to discretise it.
+        values = [a.flat[i % a.size] for a in self.arrays]
+        member.args, member.kwds = with_parameters(self.dist, values)
+        return member
 
     def is_discrete(self) -> bool:
         family = getattr(self.dist, "dist", self.dist)
@@ -109,9 +112,7 @@ class _Laws:
 
     def has_formula(self) -> bool:
         """Whether `sf` is sound and quick for all at once."""
-        if self.arrays is None:
-            return True
-        return self.dist.dist._sf.__qualname__ not in ("rv_continuous._sf", "rv_generic._sf")
+        return self.arrays is None or has_own_sf(self.dist.dist)
 
     def sf(self, laws: Indices, x: Floats) -> Floats:
         """Row i of `x` is for the law `laws[i]`."""

@@ -7,7 +7,7 @@ then add up the density instead.
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from mpmrf._arrays import Floats, as_floats
 
 if TYPE_CHECKING:
     from mpmrf._density import Function
+
+# The best that a law's sf rests on.
+Formula: TypeAlias = Literal["sf", "cdf", "density"]
 
 _OCTAVES = 2.0 ** np.r_[-8:64, 64:1000:16]
 _DIP = 1e-7  # Up to this far below 0, a probability is a numerical integral's error.
@@ -43,7 +46,8 @@ class Survival:
             sf = as_floats(self._function(x), "the survival function")
         if sf.shape != x.shape:
             raise ValueError("dist must be one distribution, not an array of them")
-        return np.where(sf > -_DIP, np.maximum(sf, 0), sf) if sf.min(initial=0) < 0 else sf
+        dips = sf.size > 0 and sf.flat[sf.argmin()] < 0
+        return np.where(sf > -_DIP, np.maximum(sf, 0), sf) if dips else sf
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_dist": self._dist}
@@ -52,12 +56,16 @@ class Survival:
         Survival.__init__(self, state["_dist"])
 
 
-class _Law(NamedTuple):
-    """One distribution. Its `formula` is the best that `sf` rests on."""
+def has_own_sf(family: Any) -> bool:
+    """Whether an old-style continuous family has a formula for its tail."""
+    base = next(kind for kind in type(family).__mro__ if kind.__name__ == "rv_continuous")
+    return _old_formula(family, base) == "sf"
 
+
+class _Law(NamedTuple):
     sf: Function
     density: Function | None
-    formula: Literal["sf", "cdf", "density"]
+    formula: Formula
     start: float
     end: float
 
@@ -86,7 +94,7 @@ def _function(dist: Any, start: float, end: float) -> Function:
             return lambda x: sf(dist.median() + np.floor(x - dist.median()))
         return _discrete(_Law(sf, dist.pmf, formula, start, end), dist)
     if base is not None and not _overrides(family, base, "sf") and _is_plain(dist, family):
-        return _by_standard_form(dist, family, base, formula)
+        return _by_standard_form(dist, family, formula, _overrides(family, base, "_pdf", "_logpdf"))
     single = not hasattr(dist, "support") or np.ndim(dist.support()[0]) == 0
     return _continuous(
         _Law(sf, getattr(dist, "pdf", None) if single else None, formula, start, end)
@@ -102,7 +110,7 @@ def _is_plain(dist: Any, family: Any) -> bool:
     return dist is family or type(dist).sf.__qualname__ == "rv_frozen.sf"
 
 
-def _old_formula(family: Any, base: type) -> Literal["sf", "cdf", "density"]:
+def _old_formula(family: Any, base: type) -> Formula:
     # Some laws' own sf is one numerical integral for each point.
     calls = getattr(getattr(family._sf, "__code__", None), "co_names", ())
     integrates = any("integrate" in name or name == "quad" for name in calls)
@@ -111,7 +119,7 @@ def _old_formula(family: Any, base: type) -> Literal["sf", "cdf", "density"]:
     return "cdf" if _overrides(family, base, "_cdf") else "density"
 
 
-def _new_formula(dist: Any) -> Literal["sf", "cdf", "density"]:
+def _new_formula(dist: Any) -> Formula:
     def has(name: str) -> bool:
         try:
             getattr(dist, name)(np.ones(1), method="formula")
@@ -124,54 +132,37 @@ def _new_formula(dist: Any) -> Literal["sf", "cdf", "density"]:
     return "cdf" if has("cdf") else "density"
 
 
-def _by_standard_form(dist: Any, family: Any, base: type, formula: Any) -> Function:
-    """Of an old-style continuous law, any of whose parameters may be arrays."""
+def _by_standard_form(dist: Any, family: Any, formula: Formula, has_density: bool) -> Function:
+    """Of an old-style continuous law, whose location and scale may be arrays."""
     shapes, loc, scale = family._parse_args(*getattr(dist, "args", ()), **getattr(dist, "kwds", {}))
-    loc, scale = np.asarray(loc), np.where(np.greater(scale, 0), scale, np.nan)
-    shapes = np.broadcast_arrays(*shapes)
-
-    def standard(*values: Any) -> Function:
-        arrays = [np.atleast_1d(value) for value in values]
-        if not np.all(family._argcheck(*arrays)):
-            return lambda z: np.full(z.shape, np.nan)
-        start, end = (np.asarray(each, np.float64).item() for each in family._get_support(*values))
-
-        def sf(z: Floats) -> Any:
-            # SciPy's checks take several times as long as most formulas.
-            if formula != "sf" or np.isnan(z).any():
-                return family.sf(z, *values)
-            result, inside = (z <= start).astype(np.float64), (z > start) & (z < end)
-            if (points := z[inside]).size:
-                result[inside] = family._sf(points, *(a.repeat(len(points)) for a in arrays))
-            return result
-
-        def pdf(z: Floats) -> Any:
-            try:
-                return family.pdf(z, *values)
-            except (TypeError, ValueError):  # SciPy's own sf needs a density only of numbers.
-                return np.array([_or_zero(family._pdf, at, *values) for at in z])
-
-        density = pdf if _overrides(family, base, "_pdf", "_logpdf") else None
-        return _continuous(_Law(sf, density, formula, start, end))
-
-    if all(shape.ndim == 0 for shape in shapes):
-        function = standard(*(shape[()] for shape in shapes))
-        return lambda x: function((x - loc) / scale)
-    if formula == "sf":
+    loc, scale = np.asarray(loc), np.asarray(scale)
+    arrays = [np.array(shape)[None] for shape in shapes]
+    if any(a.ndim > 1 for a in arrays) or not np.all(family._argcheck(*arrays) & (scale > 0)):
         return dist.sf  # type: ignore[no-any-return]
+    start, end = (np.asarray(each, np.float64).item() for each in family._get_support(*shapes))
 
-    distinct, which = np.unique(np.reshape(shapes, (len(shapes), -1)), axis=1, return_inverse=True)
-    functions = [standard(*values) for values in distinct.T]
+    def own(z: Floats) -> Any:
+        return family._sf(z, *[array.repeat(len(z)) for array in arrays])
 
-    def each_by_its_own(x: Floats) -> Floats:
-        z, owner = np.broadcast_arrays((x - loc) / scale, which.reshape(shapes[0].shape))
-        order = np.argsort(owner, axis=None, kind="stable")
-        groups = np.split(z.reshape(-1)[order], np.bincount(owner.flat).cumsum())
-        result = np.empty(z.shape)
-        result.flat[order] = np.concatenate([f(g) for f, g in zip(functions, groups, strict=False)])
+    def sf(z: Floats) -> Any:
+        if formula != "sf" or z.size == 0 or math.isnan(least := z.flat[z.argmin()]):
+            return family.sf(z, *shapes)
+        # SciPy's checks take several times as long as most formulas.
+        if z.ndim == 1 and least > start and z[z.argmax()] < end:
+            return own(z)
+        result, inside = (z <= start).astype(np.float64), (z > start) & (z < end)
+        if (points := z[inside]).size:
+            result[inside] = own(points)
         return result
 
-    return each_by_its_own
+    def pdf(z: Floats) -> Any:
+        try:
+            return family.pdf(z, *shapes)
+        except (TypeError, ValueError):  # SciPy's own sf needs a density only of numbers.
+            return np.array([_or_zero(family._pdf, at, *shapes) for at in z])
+
+    standard = _continuous(_Law(sf, pdf if has_density else None, formula, start, end))
+    return lambda x: standard((x - loc) / scale)
 
 
 def _or_zero(function: Any, *arguments: Any) -> Any:
