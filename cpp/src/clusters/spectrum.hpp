@@ -10,7 +10,8 @@ namespace mpmrf::detail {
 struct Window {
   Range points;      ///< The total's law is negligible outside these,
   double depth = 0;  ///< and so is a frequency at which Re(L(z) - L(1)) is below minus this.
-  double highest = std::numbers::pi;  ///< No frequency above this is wanted.
+  double highest = std::numbers::pi;  ///< No frequency above this is wanted,
+  double flat = std::numbers::pi;     ///< and from this one on they are faded out.
 };
 
 struct Spectrum {

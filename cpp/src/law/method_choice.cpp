@@ -1,7 +1,6 @@
 #include "law/method_choice.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
 #include "mpmrf/errors.hpp"
@@ -9,26 +8,13 @@
 namespace mpmrf::detail {
 namespace {
 
-// Budgets are in multiplications. The vector kernel does about 2e10 a second, and 5e8 in extended
-// range. Counts get more before the bands are tried, to keep the valleys of every model with up to
-// 2,000 vertices and a mean of 100,000.
+// Counts get a larger budget before the bands are tried, to keep the valleys of every model with up
+// to 2,000 vertices and a mean of 100,000.
 constexpr double kFirstForCounts = 8e9;
 constexpr double kFirstForLosses = 3e8;
-constexpr double kFirstExact = 5e7;
-constexpr double kShort = 2e10;  // Before the whole pmf,
-constexpr double kLast = 3e11;   // and where that is past its limits.
-constexpr double kLastExact = 3e9;
-constexpr Index kFirstPoints = Index{1} << 21;
-constexpr Index kLastPoints = Index{1} << 23;
 
-/// A mixed total is so much wider that the bands are faster beyond these points.
-constexpr Index kFirstMixedPoints = Index{1} << 12;
-
-/// A complement comes first only if it is this much better than the tolerance.
-constexpr double kComplementMargin = 1.0 / 8;
-
-/// Below this part of the tail's decay length, an upper tail takes many frequencies.
-constexpr double kNearZero = 1.0 / 64;
+/// Up to this many terms, the rates of clusters keep their relative accuracy.
+constexpr double kDirectRates = 2e10;
 
 /// Past these the bands are faster by far.
 constexpr Index kFirstDegree = 1 << 14;
@@ -37,6 +23,10 @@ constexpr double kFirstMean = 1 << 18;
 /// For shorter losses the bands are quick enough.
 constexpr Index kLongLoss = 1 << 10;
 
+/// The same for a mixed total, which is much wider.
+constexpr Index kFirstMixedPoints = 1 << 13;
+constexpr double kFirstMixedMean = 1 << 11;
+
 }  // namespace
 
 MethodChoice::MethodChoice(const ClusterSum& sum) : sum_(sum) {
@@ -44,7 +34,8 @@ MethodChoice::MethodChoice(const ClusterSum& sum) : sum_(sum) {
   if (const Index largest = sum.exponent.largest_of_many(); largest >= kLongLoss) {
     damped_points_ = sum.count.splits() ? largest : 0;
   }
-  if (whole_.cost.degree > kFirstDegree || sum_.mean > kFirstMean) return;
+  const double most_mean = sum_.count.splits() ? kFirstMean : kFirstMixedMean;
+  if (whole_.cost.degree > kFirstDegree || sum_.mean > most_mean) return;
   const Budget budget{Way::fast, sum_.exponent.counts() ? kFirstForCounts : kFirstForLosses,
                       sum_.count.splits() ? kFirstPoints : kFirstMixedPoints};
   for (const bool upper : {false, true}) {
@@ -75,7 +66,9 @@ std::optional<Answer> MethodChoice::by_damping(Quantity quantity, Index k, const
 Guess MethodChoice::guess(Quantity side, double p, Job& job) {
   double point = sum_.mean;
   double stride = sum_.deviation;
-  if (!sum_.count.splits() && is_upper(side) && p < 0.05) point += 2 * stride;
+  if (!sum_.count.splits() && is_upper(side) && p < 0.05) {  // Within the central band.
+    point = std::max(point + 2 * stride, point * (1 + kLead * sum_.count.b) / 3 + 1);
+  }
   if (first_points_[1] == 0 && sum_.mean > 0 && p < 1e-4) {
     // Chernoff's bound is near enough for the search to stay within a band or two.
     const Cumulant centre = tilts(job).saddle(is_upper(side) ? 1 : -1, std::log(p), job);
@@ -90,73 +83,6 @@ Guess MethodChoice::guess(Quantity side, double p, Job& job) {
   return {whole(point), whole(stride + 1)};
 }
 
-Answer MethodChoice::answer(Quantity quantity, Index k, const Demand& demand, Job& job) {
-  if (sum_.mean == 0) {
-    const bool certain = quantity == Quantity::cdf || (quantity == Quantity::pmf && k == 0);
-    return {{certain ? 1.0 : 0.0, 0.0}, nullptr};
-  }
-  const bool mixed_tail = !sum_.count.splits() && is_upper(quantity);
-  Answer best;
-  const auto met = [&] { return demand.met_by(best.estimate); };
-  const auto first_recursion = [&] {
-    Method& first = recursion(kLastPoint, Way::fast, job);
-    best = {first.estimate(quantity, k, job), &first};
-    return met() ||
-           recur(best, quantity, k, kLastPoint, {Way::exact, kFirstExact, kFirstPoints}, job);
-  };
-  const auto long_recursion = [&](Way way, double terms) {
-    return settled_at_length(best, quantity, k, demand, {way, terms, kLastPoints}, job);
-  };
-  const auto first_complement = [&] {
-    Method& first = recursion(kLastPoint, Way::complement, job);
-    best = {first.estimate(quantity, k, job), &first};
-    return demand.met_by(best.estimate, kComplementMargin);
-  };
-  const auto tilted_fft = [&](bool costly) {
-    tilts(job).improve(best, quantity, k, demand, costly, job);
-    return met();
-  };
-  const auto rough_complement = [&] {
-    Answer lower;
-    tilts(job).improve(lower, Quantity::cdf, k, {.versus = 1 - *demand.versus}, false, job);
-    best.consider({1.0 - lower.estimate.value, lower.estimate.error + 0x1p-52}, nullptr);
-    return met();
-  };
-  const auto whole_pmf = [&] {
-    if (!floors_) floors_ = std::make_unique<FloorChoice>(sum_);
-    return floors_->settle(best, quantity, k, demand, job);
-  };
-  const bool counts = sum_.exponent.counts();
-  const bool relative = quantity != Quantity::pmf || demand.absolute.is_zero();
-  const bool near_zero = as_real(k) < kNearZero * sum_.count.b * sum_.mean;
-
-  // The methods in order, each after the condition on which it applies. All after the FFT are
-  // for a valley, or a tail that one rare cluster makes: no tilt puts mass there.
-  if (mixed_tail && k < first_points_[0] && first_complement()) return best;
-  if (k < first_points_[is_upper(quantity) ? 1 : 0] && first_recursion()) return best;
-  if (mixed_tail && demand.versus && as_real(k) < sum_.mean && rough_complement()) return best;
-  if (mixed_tail && near_zero && long_recursion(Way::complement, kShort)) return best;
-  if (const auto damped = by_damping(quantity, k, demand, job)) return *damped;
-  if (tilted_fft(false)) return best;
-  if (long_recursion(Way::fast, kShort) || long_recursion(Way::exact, kLastExact)) return best;
-  if (mixed_tail && long_recursion(Way::complement, kShort)) return best;
-  if (!demand.thorough) return best;
-  if (!sum_.count.splits() && counts && whole_.cost.degree <= kFirstDegree) {
-    if (!long_recursion(Way::fast, kLast)) best.method = nullptr;  // No valley is let off.
-    return best;
-  }
-  if (in_valley(best, quantity, k, sum_.mean, demand, job)) return best;
-  if (sum_.count.splits() && whole_pmf()) return best;
-  if (!counts && tilted_fft(true)) return best;
-  if (relative && long_recursion(Way::fast, kLast)) return best;
-
-  if (!relative && counts && best.method != nullptr && as_real(k) > sum_.mean + 1 &&
-      !Demand().met_by(best.method->estimate(Quantity::sf, k, job))) {
-    best.method = nullptr;  // Its error is not small beside anything that lies above k.
-  }
-  return best;
-}
-
 Index MethodChoice::pmf_from(Index k, std::span<double> out, Job& job) {
   if (sum_.mean == 0) return 0;
   const auto [method, end, margin] =
@@ -169,17 +95,6 @@ Index MethodChoice::pmf_from(Index k, std::span<double> out, Job& job) {
     out[count] = std::max(estimate.value.value(), 0.0);
   }
   return count;
-}
-
-/// By the recursion on all clusters, or else on those capped just above k.
-bool MethodChoice::settled_at_length(Answer& answer, Quantity quantity, Index k,
-                                     const Demand& demand, const Budget& budget, Job& job) {
-  if (k >= budget.points) return false;
-  const auto settled_by = [&](Index top) {
-    return recur(answer, quantity, k, top, budget, job) && demand.met_by(answer.estimate);
-  };
-  const auto top = static_cast<Index>(std::bit_ceil(as_size(k + 2))) * sum_.exponent.span();
-  return settled_by(kLastPoint) || (top < whole_.cost.degree && settled_by(top));
 }
 
 // A share of losses that stays in doubt keeps its absolute accuracy.
@@ -240,15 +155,6 @@ bool MethodChoice::affordable(const RatesCost& cost, bool upper, Index k,
          cost.terms + sums * points * std::min(points / 2, degree) <= budget.terms;
 }
 
-/// Returns whether the recursion is within the budget.
-bool MethodChoice::recur(Answer& answer, Quantity quantity, Index k, Index top,
-                         const Budget& budget, Job& job) {
-  if (!affordable(recursions(top).cost, is_upper(quantity), k, budget)) return false;
-  Method& method = recursion(top, budget.way, job);
-  answer.consider(method.estimate(quantity, k, job), &method);
-  return true;
-}
-
 Method& MethodChoice::recursion(Index top, Way way, Job& job) {
   Recursions& own = recursions(top);
   const auto made = [&]<class T>(std::unique_ptr<Recursion<T>>& method) -> Recursion<T>& {
@@ -265,7 +171,7 @@ Method& MethodChoice::recursion(Index top, Way way, Job& job) {
 double MethodChoice::cluster_rate(Index size, Job& job) {
   if (size > whole_.cost.degree) return 0;
   if (!clusters_) {
-    const bool direct = whole_.cost.terms <= kShort;
+    const bool direct = whole_.cost.terms <= kDirectRates;
     job.require_memory(8 * whole_.cost.coefficients, "the total's clusters");
     clusters_ = sum_.exponent.by_size(
         direct ? Precision{.floor = deep_floor()} : sum_.exponent.peak_precision(), job);

@@ -43,8 +43,13 @@ class MethodChoice {
     std::unique_ptr<Complement> complement;
   };
 
+  class Attempt;
+
   enum class Way : std::uint8_t { fast, exact, complement };
 
+  static constexpr Index kFirstPoints = Index{1} << 21;
+
+  /// In multiplications. The vector kernel does about 2e10 a second, and 5e8 in extended range.
   struct Budget {
     Way way;
     double terms;
@@ -53,13 +58,10 @@ class MethodChoice {
 
   [[nodiscard]] bool affordable(const RatesCost& cost, bool upper, Index k,
                                 const Budget& budget) const;
-  bool settled_at_length(Answer& answer, Quantity quantity, Index k, const Demand& demand,
-                         const Budget& budget, Job& job);
   Method& recursion(Index top, Way way, Job& job);
   std::optional<Answer> by_damping(Quantity quantity, Index k, const Demand& demand, Job& job);
   TiltChoice& tilts(Job& job);
   Recursions& recursions(Index top);
-  bool recur(Answer& answer, Quantity quantity, Index k, Index top, const Budget& budget, Job& job);
 
   ClusterSum sum_;
   Recursions whole_;

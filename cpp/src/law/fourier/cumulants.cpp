@@ -72,6 +72,14 @@ double Cumulants::edge(const Cumulant& centre, double direction, Job& job) {
       best = next;
     }
   }
+  // Below a pole the best step is nearly all the way to it.
+  for (double more = step / 2; direction > 0 && !sum_.count.splits() && more > step / 8;
+       more /= 2) {
+    if (const double next = distance(step + more); next < best) {
+      best = next;
+      step += more;
+    }
+  }
   return centre.mean + direction * best;
 }
 

@@ -34,7 +34,7 @@ DenseInversion::DenseInversion(Spectrum spectrum, const ClusterCount& count, dou
   }
   set_noise(errors);
   if (spectrum.window.highest >= std::numbers::pi) return;
-  filter_.emplace(spectrum.window.highest).measure(spectrum_, grid_->period(), job);
+  filter_.emplace(spectrum.window).measure(spectrum_, grid_->period(), job);
   const double spacing = 2 * std::numbers::pi / as_real(grid_->period());
   for (Index f = 0; f < std::ssize(spectrum_); ++f) {
     job.tick("spectrum", f, std::ssize(spectrum_));

@@ -10,16 +10,16 @@
 
 namespace mpmrf::detail {
 
-/// The window in which to invert the tilted law at the points from `least` on. Its `highest`
-/// frequency is twice the last at which the law can be rough there, by a survey of L on a coarse
-/// grid. `survey` gives the spectrum of `tilted` in a window.
+/// The window in which to invert the tilted law at the points from `least` on. It is `flat`
+/// as far as the law can be rough there, by a survey of L on a coarse grid. `survey` gives the
+/// spectrum of `tilted` in a window.
 Window low_pass_window(Range points, Index least, const Exponent& tilted, const ClusterCount& count,
                        const std::function<Spectrum(Window)>& survey);
 
-/// The filter passes all up to half of the highest frequency, and falls as erfc from there.
+/// The filter falls as erfc, from a window's `flat` frequency to its `highest`.
 class LowPass {
  public:
-  explicit LowPass(double highest);
+  explicit LowPass(const Window& window);
 
   [[nodiscard]] double gain(double frequency) const;
 
@@ -27,8 +27,8 @@ class LowPass {
   /// the spectrum before the filter.
   void measure(std::span<const Complex> spectrum, Index period, Job& job);
 
-  /// What the filter may have taken from a quantity at k, if the spectrum of what is near k does
-  /// not rise again. An amplitude below the pmf's `noise` is no sign of anything.
+  /// What the filter may have taken from a quantity at k >= 0, if the spectrum of what is near k
+  /// does not rise again. An amplitude below the pmf's `noise` is no sign of anything.
   [[nodiscard]] double bias(Quantity quantity, Index k, double noise) const;
 
  private:

@@ -16,7 +16,7 @@ constexpr double kWide = 72;
 constexpr double kNarrow = 24;
 
 /// With mixing the central band is noisier, and each other one costs as much again.
-constexpr double kMixedMargin = 8 * kAmply;
+constexpr double kMixedMargin = 16 * kAmply;
 
 /// A band's noise grows with the mean, in standard deviations.
 constexpr double kQuietMean = 100;
@@ -109,8 +109,9 @@ Stretch TiltChoice::stretch_from(Index k, Job& job) {
   if (!alike || least < hopeless || !(central || (quiet_ && most <= -kCentralNats))) return {};
   if (!central && (!std::isfinite(rough.value) || is_costly(rough, job))) return {};
   TiltedFft& own = band(central ? origin_ : rough, least_point(origin_), job);
-  return own.usable() ? Stretch{&own, k + kRun, central ? central_margin() : 4 * kAmply}
-                      : Stretch();
+  if (is_wide(own)) return {};
+  return own.invert(job) ? Stretch{&own, k + kRun, central ? central_margin() : 4 * kAmply}
+                         : Stretch();
 }
 
 /// Returns false if it passes over the band.
@@ -119,10 +120,12 @@ bool TiltChoice::consider(Question& question, const Cumulant& centre, double mar
   if (!std::isfinite(centre.value)) return true;
   if (!costly && is_costly(centre, job)) return false;
   if (too_wide > 0 && cumulants_.window(centre, job).points.size() > too_wide) return false;
+  // A filtered band that is too smooth for the point gives way to one with more frequencies.
   for (Index least = least_point(centre);; least /= 4) {
-    if (k < least) continue;
     TiltedFft& own = band(centre, least, job);
-    if (!own.usable()) break;
+    if (k < least && own.filtered()) continue;
+    if (!costly && is_wide(own)) return false;
+    if (!own.invert(job)) break;
     answer.consider(own.estimate(quantity, k, job), &own);
     if (demand.met_by(answer.estimate, margin) || !own.is_too_smooth(quantity, k)) return true;
   }
@@ -140,6 +143,12 @@ bool TiltChoice::is_costly(const Cumulant& centre, Job& job) {
   return costly_[centre.tilt] =
              window.points.size() > kManyFrequencies &&
              sum_.exponent.tilted(centre.tilt, job)->frequencies(window, job) > kManyFrequencies;
+}
+
+// Mixed counts near a lattice take so many frequencies that even a long recursion is faster.
+bool TiltChoice::is_wide(const TiltedFft& band) const {
+  return !sum_.count.splits() && sum_.exponent.counts() &&
+         4 * band.frequencies() > as_real(kManyFrequencies);
 }
 
 // Keeps the bands that the last point may have used.

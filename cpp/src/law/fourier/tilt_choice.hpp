@@ -36,6 +36,7 @@ class TiltChoice {
   [[nodiscard]] Index least_point(const Cumulant& centre) const;
   [[nodiscard]] double central_margin() const;
   bool is_costly(const Cumulant& centre, Job& job);
+  [[nodiscard]] bool is_wide(const TiltedFft& band) const;
   TiltedFft& band(const Cumulant& centre, Index least, Job& job);
   void make_room();
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 
 #include "law/fourier/sparse_inversion.hpp"
 #include "runtime/vectors.hpp"
@@ -61,16 +60,24 @@ TiltedFft::TiltedFft(const ClusterSum& sum, const Cumulant& centre, Window windo
     window_ = low_pass_window(window_.points, least, *workings_->tilted, count_,
                               [&](Window coarse) { return spectrum_in(coarse, job); });
   }
+}
+
+bool TiltedFft::invert(Job& job) {
+  if (inversion_ || past_limits_) return !past_limits_;
+  if (!workings_) workings_ = work_out(job);
   Spectrum spectrum = spectrum_in(window_, job);
   job.checkpoint("spectrum", 1);
-  if (!spectrum.grid) return;
-  if (!count_.splits()) spectrum_ = spectrum;
-  inversion_ = std::make_unique<DenseInversion>(std::move(spectrum), count_, centre.tilt, job);
-  job.checkpoint("spectrum", 1);
+  if (spectrum.grid) {
+    if (!count_.splits()) spectrum_ = spectrum;
+    inversion_ = std::make_unique<DenseInversion>(std::move(spectrum), count_, centre_.tilt, job);
+    job.checkpoint("spectrum", 1);
+  }
+  past_limits_ = !inversion_;
+  return !past_limits_;
 }
 
 double TiltedFft::bytes() const {
-  return (usable() ? inversion_->bytes() : 0) + (given_one_ ? given_one_->bytes() : 0) +
+  return (inversion_ ? inversion_->bytes() : 0) + (given_one_ ? given_one_->bytes() : 0) +
          24 * as_real(std::ssize(spectrum_.exponent));
 }
 
@@ -83,19 +90,20 @@ Inversion& TiltedFft::inversion_given_one(Job& job) {
 }
 
 double TiltedFft::bias(const Inversion& inversion, Quantity quantity, Index k) const {
-  if (window_.highest >= std::numbers::pi) return 0;
+  if (!filtered()) return 0;
   if (k >= least_) return inversion.bias(quantity, k);
   return quantity == Quantity::stop_loss ? as_real(window_.points.size()) : 1;
 }
 
 // With mixing, a rounding of the exponent moves the pole, which acts as a change of the tilt.
+// And the noise counts twice, since no recursion backs the promised accuracy up.
 Estimate TiltedFft::untilted(Inversion& inversion, Quantity quantity, Index k, Job& job) {
   const double tilted = inversion(quantity, k, job);
   double rounding = kEpsilon * std::abs(centre_.value);
   double noise = inversion.noise(quantity);
   if (!count_.splits()) {
     rounding += 4 * kEpsilon * std::abs(centre_.tilt * as_real(k));
-    noise += bias(inversion, quantity, k);
+    noise = 2 * noise + bias(inversion, quantity, k);
   }
   const Index offset = k % std::ssize(decay_);
   if (k - offset != base_point_) {
@@ -131,7 +139,7 @@ double TiltedFft::premium_by_mixing(Index k, Job& job) {
 
 /// The mean bias of the weights, over the sizes of the clusters that the events are in.
 Extended TiltedFft::error_of_weights(const Functional& functional, Job& job) {
-  if (window_.highest >= std::numbers::pi) return {};
+  if (!filtered()) return {};
   const Inversion& inversion = inversion_given_one(job);
   const auto read = [&](Quantity quantity, Index k) {
     return Estimate{0.0, bias(inversion, quantity, k)};

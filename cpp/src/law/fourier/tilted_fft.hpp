@@ -9,13 +9,19 @@ namespace mpmrf::detail {
 
 class TiltedFft final : public Method {
  public:
-  /// With mixing it serves only the points from `least` on, and takes fewer frequencies for that.
+  /// With mixing it may be `filtered`, and then serves only the points from `least` on.
   TiltedFft(const ClusterSum& sum, const Cumulant& centre, Window window, Index least, Job& job);
 
-  /// False if the FFT would be past all limits.
-  [[nodiscard]] bool usable() const { return inversion_ != nullptr; }
+  /// An upper bound, which is tight only with mixing.
+  [[nodiscard]] double frequencies() const {
+    return as_real(window_.points.size()) * window_.highest / (2 * std::numbers::pi);
+  }
+
+  /// Does the FFT, once, before any estimate. False if it would be past all limits.
+  bool invert(Job& job);
   [[nodiscard]] double bytes() const;
 
+  [[nodiscard]] bool filtered() const { return window_.highest < std::numbers::pi; }
   /// Whether more frequencies would make the error at k smaller.
   [[nodiscard]] bool is_too_smooth(Quantity quantity, Index k) const {
     return bias(*inversion_, quantity, k) > inversion_->noise(quantity);
@@ -56,6 +62,7 @@ class TiltedFft final : public Method {
   Index least_;
   std::optional<Workings> workings_;
   std::unique_ptr<Inversion> inversion_;
+  bool past_limits_ = false;
   Spectrum spectrum_;  // Only with mixing, for the next.
   std::unique_ptr<Inversion> given_one_;
 

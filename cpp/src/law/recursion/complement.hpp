@@ -22,11 +22,17 @@ class Complement final : public Method {
   }
 
  private:
+  /// At one point k.
+  struct Sums {
+    CompensatedSum sf;
+    CompensatedSum limited_mean;  ///< E[min(M, k)].
+  };
+
   Estimate of(Law law, Quantity quantity, Index k, Job& job);
 
   const ClusterSum& sum_;
   Recursion<double>& below_;
-  ByLaw<std::vector<CompensatedSum>> limited_means_;  // E[min(M, k)] at each k.
+  ByLaw<std::vector<Sums>> sums_;
 };
 
 }  // namespace mpmrf::detail

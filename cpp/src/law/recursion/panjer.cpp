@@ -69,10 +69,10 @@ Panjer<T>::Panjer(const Polynomial<T>& rates, Index span, const ClusterCount& co
 }
 
 template <class T>
-double Panjer<T>::drift(Index k) const {
+double Panjer<T>::drift(double point) const {
   if (!mixed() || mean_ == 0) return 0;
-  const double clusters = as_real(k) * rate_ / mean_;
-  return std::numeric_limits<double>::epsilon() * (clusters - pmf_[0].log());
+  const double clusters = point * rate_ / mean_;
+  return 2 * std::numeric_limits<double>::epsilon() * (clusters - pmf_[0].log());
 }
 
 template <class T>

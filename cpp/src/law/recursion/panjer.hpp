@@ -45,8 +45,8 @@ class Panjer {
   }
   /// A bound on what underflow has cost the probabilities up to k, and any sum of them.
   [[nodiscard]] Extended error(Index k) const;
-  /// With mixing, their relative error from roundings that recur with each cluster.
-  [[nodiscard]] double drift(Index k) const;
+  /// With mixing, the relative error at a point from roundings that recur with each cluster.
+  [[nodiscard]] double drift(double point) const;
 
  private:
   /// One of the sums over j.

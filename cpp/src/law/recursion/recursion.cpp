@@ -45,7 +45,7 @@ Estimate Recursion<T>::of(Law law, Quantity quantity, Index k, Job& job) {
     }
     if constexpr (std::is_same_v<T, double>) result.error = deep_floor() * 0x1p40;
   }
-  if (!count_.splits()) result.error += result.value * pmf_.drift(k);
+  if (!count_.splits()) result.error += result.value * pmf_.drift(as_real(k));
   if (quantity == Quantity::stop_loss && capped_) {
     const double factor = law == Law::total ? 1 : count_.given_one().scale;
     result.value += (mean_ - pmf_.mean()) * factor;

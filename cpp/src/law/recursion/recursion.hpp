@@ -21,6 +21,8 @@ class Recursion final : public Method {
     return of(count_.splits() ? Law::total : Law::given_one, quantity, k, job);
   }
 
+  [[nodiscard]] double drift(double point) const { return pmf_.drift(point); }
+
   /// With the weights from `method`.
   Doubts differentiate_by(Method& method, const Functional& functional, const Wanted& wanted,
                           Job& job);
