@@ -48,6 +48,25 @@ def test_the_command_keeps_how_the_table_was_read(tmp_path):
     assert "'year'" in kept.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("names", "period"),
+    [
+        ([str(1990 + i) for i in range(24)], "year"),
+        ([str(1900 + 5 * i) for i in range(24)], None),
+        ([str(1 + i) for i in range(24)], None),
+        ([f"{1990 + i // 12}-{i % 12 + 1:02}" for i in range(24)], "month"),
+        ([f"{1990 + i // 4} Q{i % 4 + 1}" for i in range(24)], "quarter"),
+        ([f"1990-W{i + 1:02}" for i in range(12)], None),
+        ([str(np.datetime64("1990-01-01") + 7 * i) for i in range(24)], "week"),
+    ],
+)
+def test_the_period_is_named_only_if_the_table_tells(tmp_path, names, period):
+    rows = "".join(f"{name},{i % 3},{i * i % 5}\n" for i, name in enumerate(names))
+    (tmp_path / "counts.csv").write_text("period,a,b\n" + rows)
+    assert run("fit", tmp_path / "counts.csv", "-o", tmp_path / "model.json").status == 0
+    assert mpmrf.load(tmp_path / "model.json")._evidence.period == period
+
+
 def test_a_table_may_be_sorted(fit, tmp_path):
     fit.model.save(path := tmp_path / "model.csv")
     header, *rows = csv.reader(path.read_text().splitlines())

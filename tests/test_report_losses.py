@@ -63,6 +63,11 @@ def test_each_vertex_draws_from_its_own_losses(report, form):
     assert_reports(document, {v: Severity.from_sample(x, 0.5) for v, x in OBSERVED.items()})
 
 
+def test_it_says_that_observed_losses_have_a_largest(report):
+    assert "exceed the largest seen, 1,200" in run_json(*report(CLEAN, "--step", 1))["caveats"][0]
+    assert run_json(*report("vertex,amount\na,5\n", "--severity", "expon"))["caveats"] == []
+
+
 def test_losses_can_be_pooled(report):
     pooled = Severity.from_sample([x for _, x in ROWS], 0.5)
     assert_reports(run_json(*report(CLEAN, "--step", 0.5, "--pool")), pooled)

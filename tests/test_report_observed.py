@@ -99,7 +99,7 @@ def test_the_page_speaks_to_a_board(saved, tmp_path):
     flags = "--title", "Book <1>", "--unit", "$ & $", "--severity", "expon:scale=1e9"
     page = Page(tmp_path / "page.html", path, *flags, "--return-period", 200)
     assert {"Book <1>", "Losses per year at 3 sites, in $ & $", "Mean loss"} <= set(page.texts)
-    assert {"VaR 99.5% (1 in 200)", "6.00\xa0bn", "left out column 'year'"} <= set(page.texts)
+    assert {"VaR 99.5% (1 in 200)", "6.00\xa0bn", "Left out column 'year'"} <= set(page.texts)
     drawn = [text.text or "" for svg in page.pictures() for text in svg.iterfind(".//{*}text")]
     assert "Total loss ($ & $)" in drawn
     assert not re.search(r"--\w|vert(ex|ices)|\bedge|alpha|\blam\b", " ".join(page.texts + drawn))

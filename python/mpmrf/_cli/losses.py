@@ -84,9 +84,12 @@ def from_arguments(
     with warnings.catch_warnings(action="default", category=StepWarning):
         severities = {(source, term): source.severity(step, term) for source, term in rates}
     nothing = Severity([1.0], step)
+    sources = list(dict.fromkeys(source for source, _ in rates))
+    seen = [float(source.losses.max()) for source in sources if isinstance(source, Observed)]
     return Losses(
         [nothing if source is None else severities[source, term] for source, term in pairs],
-        _describe(arguments, list(dict.fromkeys(source for source, _ in rates)), offered, step),
+        _describe(arguments, sources, offered, step),
+        max(seen, default=None) if len(seen) == len(sources) else None,
     )
 
 

@@ -13,6 +13,7 @@ from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row, Rows
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
+from mpmrf._files.timeline import timeline
 from mpmrf._text import counted
 
 
@@ -86,5 +87,6 @@ def _describe(table: Table, counts: CountTable) -> None:
         + (f", in {used['sites']}" if "sites" in used else ""),
     }
     table.reading.used = described | used | described
+    table.reading.period = line.period if (line := timeline(names)) else None
     if missing := int(np.isnan(counts.values).sum()):
         table.reading.used["missing"] = counted(missing, "count")

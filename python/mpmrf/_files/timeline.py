@@ -3,7 +3,7 @@
 import datetime
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
@@ -19,6 +19,7 @@ class Timeline(NamedTuple):
     places: list[int]
     absent: list[int]
     name: Callable[[int], str]
+    period: str | None  # Such as "month", if the steps tell.
 
 
 def timeline(labels: Sequence[str]) -> Timeline | None:
@@ -27,7 +28,8 @@ def timeline(labels: Sequence[str]) -> Timeline | None:
     if len(fields) < 3 or len(set(map(len, fields))) > 1 or not fields[0]:
         return None
     if len(fields[0]) == 1:
-        return _regular([field[0] for field in fields], str)
+        years = all(1600 <= field[0] <= 2200 for field in fields)
+        return _regular([field[0] for field in fields], str, {1: "year"} if years else {})
     if len(fields[0]) == 2:
         return _parts_of_years(fields)
     found = []
@@ -53,14 +55,18 @@ def _fields(label: str) -> list[int]:
 
 
 def _regular(
-    places: list[int], name: Callable[[int], str], expected: Callable[[int], bool] = lambda _: True
+    places: list[int],
+    name: Callable[[int], str],
+    by_step: Mapping[int, str | None],
+    expected: Callable[[int], bool] = lambda _: True,
 ) -> Timeline | None:
     ordered = sorted(set(places))
     step = math.gcd(*(after - before for before, after in pairwise(ordered))) or 1
     if ordered[-1] - ordered[0] > step * _MOST_STEPS:
         return None
     absent = sorted(set(range(ordered[0], ordered[-1], step)) - set(ordered))
-    return Timeline(places, list(filter(expected, absent)), name)
+    absent = list(filter(expected, absent))
+    return Timeline(places, absent, name, by_step.get(step) if len(absent) < len(places) else None)
 
 
 def _parts_of_years(fields: list[list[int]]) -> Timeline | None:
@@ -69,7 +75,7 @@ def _parts_of_years(fields: list[list[int]]) -> Timeline | None:
     ):
         fields = [field[::-1] for field in fields]
     if all(second % 100 == (first + 1) % 100 for first, second in fields):  # Such as 2019/20.
-        return _regular([field[0] for field in fields], str)
+        return _regular([field[0] for field in fields], str, {1: "year"})
     seen = {part for _, part in fields}
     if min(seen) < 1 or max(seen) > 53:
         return None
@@ -77,8 +83,13 @@ def _parts_of_years(fields: list[list[int]]) -> Timeline | None:
     if len(fields) < 2 * len(seen):
         seen = set(range(1, max(seen) + 1))
     places = [54 * year + part for year, part in fields]
+    period = {4: "quarter", 12: "month", 52: "week", 53: "week"}.get(max(seen))
+    whole_years = len(seen) == max(seen) and len({year for year, _ in fields}) > 1
     return _regular(
-        places, lambda place: f"{place // 54}-{place % 54:02}", lambda p: p % 54 in seen - {53}
+        places,
+        lambda place: f"{place // 54}-{place % 54:02}",
+        {1: period} if whole_years else {},
+        lambda p: p % 54 in seen - {53},
     )
 
 
@@ -89,9 +100,16 @@ def _date(year: int, month: int, day: int) -> datetime.date:
 def _dates(dates: list[datetime.date]) -> Timeline | None:
     if len({min(date.day, 28) for date in dates}) == 1:
         months = [12 * date.year + date.month - 1 for date in dates]
-        return _regular(months, lambda place: f"{place // 12}-{place % 12 + 1:02}")
+        return _regular(
+            months,
+            lambda place: f"{place // 12}-{place % 12 + 1:02}",
+            {1: "month", 3: "quarter", 12: "year"},
+        )
     days = [date.toordinal() for date in dates]
     weekdays = {day % 7 for day in days}
     return _regular(
-        days, lambda day: str(datetime.date.fromordinal(day)), lambda d: d % 7 in weekdays
+        days,
+        lambda day: str(datetime.date.fromordinal(day)),
+        {1: "day", 7: "week"},
+        lambda d: d % 7 in weekdays,
     )

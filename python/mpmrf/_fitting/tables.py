@@ -65,9 +65,10 @@ def with_reading(fit: Fit, reading: Reading) -> Fit:
     """The fit and its model keep the doubts about their table, and how it was read."""
     warnings = (*map(_sentence, reading.warnings), *fit.warnings)
     if evidence := fit.model._evidence:
+        period = reading.period if fit.periods > 1 else None  # A time series is one long period.
         notes = tuple(reading.lines()[1:])
         fit.model._with_evidence(
-            replace(evidence, source=reading.file, notes=notes, warnings=warnings)
+            replace(evidence, period=period, source=reading.file, notes=notes, warnings=warnings)
         )
     return replace(fit, warnings=warnings)
 

@@ -1,6 +1,7 @@
 """What a reader must know before trusting a report's figures."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from mpmrf._cli.reporting.data import Report
 from mpmrf._cli.reporting.observed import Comparison, beyond_record
@@ -25,7 +26,10 @@ def warnings(report: Report, of_reading: bool = True) -> list[str]:
 
 def caveats(report: Report) -> list[str]:
     """What the data cannot tell, however well the model suits them."""
-    return list(_limits_of(report, report.evidence)) if report.evidence else []
+    evidence = report.evidence or Evidence(periods=0)
+    if report.losses and report.losses.largest is not None:
+        evidence = replace(evidence, largest_loss=report.losses.largest, capped=True)
+    return list(_limits_of(report, evidence))
 
 
 def _too_many_above(report: Report, comparison: Comparison) -> Iterator[str]:

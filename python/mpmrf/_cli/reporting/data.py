@@ -23,6 +23,7 @@ class Losses:
 
     severities: list[Severity]
     description: str
+    largest: float | None = None  # If they all are observed losses.
 
 
 @dataclass(frozen=True)

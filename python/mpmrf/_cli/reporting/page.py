@@ -119,9 +119,9 @@ def _inputs(report: Report) -> Iterator[tuple[str, str]]:
         record = counted(evidence.periods, report.period, plural(report.period))
         yield "Fitted to", ", ".join(filter(None, [evidence.source, record]))
         if evidence.notes:
-            yield "How it was read", "; ".join(map(for_a_page, evidence.notes))
+            yield "How it was read", ". ".join(map(_sentence, evidence.notes))
     for reading in report.request.readings:
-        yield "How it was read", ". ".join(reading.lines())
+        yield "How it was read", ". ".join(map(_sentence, reading.lines()))
     counts = report.mean_counts
     yield "Mean counts", f"{_extent(counts)} at a site; {amount(counts.sum())} in all"
     if len(model.alpha):
@@ -132,6 +132,10 @@ def _inputs(report: Report) -> Iterator[tuple[str, str]]:
     counting = "None: the figures count events"
     yield "Losses", for_a_page(report.losses.description) if report.losses else counting
     yield "Version", f"mpmrf {version('mpmrf')}"
+
+
+def _sentence(note: str) -> str:
+    return for_a_page(note[:1].upper() + note[1:]).removesuffix(".")
 
 
 def _extent(values: Floats) -> str:
