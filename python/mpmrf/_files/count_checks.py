@@ -16,7 +16,8 @@ _SMALL_COUNT = 3  # Beside such a count, a 0 is to be expected.
 _LONG_RUN = 6
 _SHOWN = 5
 _UNEQUAL = re.compile(
-    r"prior|before|earlier|\bpre\b|\bytd\b|to date|\bpart|budget|plan\b|forecast|[<>≤≥]", re.I
+    r"prior|before|earlier|\bpre\b|\bytd\b|to date|\bpart|current|budget|plan\b|forecast|[<>≤≥]",
+    re.I,
 )
 
 
@@ -26,7 +27,7 @@ def without_strange_periods(table: Table, counts: CountTable) -> CountTable:
     if 3 * dated.sum() < 2 * len(dated) or dated.sum() < 3:
         return counts
     kept = dated | rows_among(counts.rows, table.grid.dialect.keep_row)
-    kept |= [not name or bool(re.search(r"\d\d", name)) for name in counts.periods]
+    kept |= [not name or bool(re.search(r"(?i)\d\d|current", name)) for name in counts.periods]
     years = [re.fullmatch(r"(\d{4}) ?(?:-|\u2013|to) ?(\d{4})", name) for name in counts.periods]
     spans = [int(match[2]) - int(match[1]) if match else 0 for match in years]
     usual = np.median(spans)

@@ -10,6 +10,7 @@ from mpmrf._files.numbers import CURRENCY, CURRENCY_SIGN, is_broken, is_dash, is
 
 _UNIT = re.compile(rf"{CURRENCY}|['\u2019]?000'?s?")
 _MARKERS = words.MISSING | {"n/a", "n.a.", "n.a", "#n/a", "<na>", "n.d.", "n/d", "k.a.", "\\n"}
+_LOSSES = {"loss", "losses", "incurred", "paid", "claims"}
 _ENOUGH = 400
 
 
@@ -100,4 +101,7 @@ def names_money(header: str) -> bool:
 
 
 def names_exposure(header: str) -> bool:
-    return words.mentions(header, words.EXPOSURE) or {"policy", "count"} <= words.of(header)
+    """Such as "Earned premium" or "No. of risks", but not "Insured loss"."""
+    said = words.of(header)
+    tallied = {"policy", "count"} <= said or {"of", "risks"} <= said
+    return tallied or (words.mentions(header, words.EXPOSURE) and said.isdisjoint(_LOSSES))

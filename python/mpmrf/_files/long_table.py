@@ -69,7 +69,7 @@ def find_roles(table: Table, layout: Layout) -> Roles | None:
         sites = sites or named
     elif not repeats and not certain:
         return None
-    if period and sites and (certain or counts or len(figures) <= 1 or sites[0] in named):
+    if period and sites and (certain or len(counts) == 1 or len(figures) <= 1 or sites[0] in named):
         unique = [c for c in sites if not _repeats(table, *period, c)]
         if not unique and not counts:
             raise ValueError(

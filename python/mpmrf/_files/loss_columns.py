@@ -16,10 +16,12 @@ from mpmrf._files.table import Table
 from mpmrf._files.terms import read_term
 
 # Names that may be the loss, but as often are a part of it, or something else.
-_VAGUE = keywords("paid value size")
+_VAGUE = keywords("paid value size severity")
 _PARTS = keywords("paid outstanding os reserve reserves expense expenses alae recovery recoveries")
 _NOT_A_LOSS = keywords("ratio sd std chance max % percent days age lag")
 _PLAIN_WEIGHT = words.WEIGHT | keywords("event annual period occurrence per year of relative %")
+_SHORT_WEIGHT = keywords("w wt wgt p pr chance")
+_EXCEEDANCE = keywords("rp ep oep aep exceedance")
 _SHARE = keywords("share participation Anteil")
 _EXCHANGE = keywords("fx exchange roe Kurs")
 _CURRENCY = keywords("currency ccy cur curr Währung devise moneda")
@@ -67,6 +69,7 @@ class LossColumns:
         places = named + rivals if vague or len(named) != 1 else named
         if not named and all(words.mentions(names[c], _PARTS) for c in rivals):
             places = free
+        places = places or [c for c in self._kinds if keyword(names[c]) == "claim"]
         if not places:
             advice = f"; if one does, pass {self._offered(self._figures)}" * bool(self._figures)
             raise ValueError(f"no column seems to hold amounts of loss{advice}")
@@ -75,6 +78,8 @@ class LossColumns:
                 f"any of these columns could hold the losses; pass {self._offered(sorted(places))}"
             )
         others = [c for c in (free if vague else rivals) if c != places[0]]
+        if words.mentions(names[places[0]], {"incurred", "ultimate"}):
+            others = [c for c in others if not words.mentions(names[c], _PARTS)]
         if others:
             table.reading.doubt(
                 f"read the losses from {table.title(places[0])}, but others could hold them; to "
@@ -86,10 +91,11 @@ class LossColumns:
 
     def _may_be_loss(self, place: int) -> bool:
         name = self._table.header[place]
-        others = words.WEIGHT | _NOT_A_LOSS | _SHARE | _EXCHANGE
+        alone = len(self._figures) == 1
+        others = words.WEIGHT | _SHARE | _EXCHANGE | ({"ratio"} if alone else _NOT_A_LOSS)
         if words.mentions(name, others) or kinds.names_exposure(name) or self._term(place):
             return False
-        return not kinds.names_count(name) or (len(self._figures) == 1 and not _is_tally(name))
+        return not kinds.names_count(name) or (alone and not _is_tally(name))
 
     def _offered(self, places: Sequence[int]) -> str:
         def offer(place: int) -> str:
@@ -200,12 +206,12 @@ class LossColumns:
         return weights
 
     def _may_weigh(self, place: int) -> bool:
-        name = self._table.header[place]
-        exceeded = {"return", "period"} <= words.of(name) or words.mentions(
-            name, {"rp", "ep", "oep"}
-        )
+        name, cells = self._table.header[place], self._table.column(place).sample
+        exceeded = {"return", "period"} <= words.of(name) or words.mentions(name, _EXCEEDANCE)
         counts = kinds.names_count(name) and keyword(name) != "value"
-        return (words.mentions(name, words.WEIGHT) or counts or exceeded) and self._varies(place)
+        counts = counts and not periods.is_sequence(cells)  # Then it numbers the rows.
+        weighs = words.mentions(name, words.WEIGHT) or keyword(name) in _SHORT_WEIGHT
+        return (weighs or counts or exceeded) and self._varies(place)
 
     def _plainly_weighs(self, place: int, losses: Floats) -> bool:
         """By its name, unless it could be a premium rate, a tally of sums or a running chance."""

@@ -21,6 +21,7 @@ from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
 
 _SEARCHED_ROWS = 60
+_SITE = ("site", "node", "location", "station")  # Even if its numbers are none of the labels.
 
 
 class Sample(NamedTuple):
@@ -156,8 +157,8 @@ def _vertex_column(table: Table, index: LabelIndex, has_header: bool) -> int | N
         if not name or (has_header and _find(index, name) is not None):
             return not name and periods.is_text(table.column(place).sample)
         measured = words.mentions(name, words.AMOUNT | words.EVENT) or kinds.names_count(name)
-        timed = kinds.names_period(name)
-        return periods.is_text(table.column(place).sample) or not (measured or timed)
+        numbered = words.mentions(name, words.VERTEX) or not (measured or kinds.names_period(name))
+        return numbered or periods.is_text(table.column(place).sample)
 
     if named := table.named({"vertex"}):
         return named[0]
@@ -167,6 +168,11 @@ def _vertex_column(table: Table, index: LabelIndex, has_header: bool) -> int | N
     for places in named, free:
         if places and share(best := max(places, key=share)) > 0.5:
             return best
+    named = [
+        c
+        for c in named
+        if share(c) or periods.is_text(table.column(c).sample) or keyword(table.header[c]) in _SITE
+    ]
     return max(named, key=share, default=None)
 
 

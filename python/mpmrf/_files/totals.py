@@ -77,9 +77,3 @@ def _is_statistic(line: Floats, others: Floats) -> bool:
     found = sites.max(axis=1), sites.min(axis=1), sites.mean(axis=1), sites.sum(axis=1).cumsum()
     fits = [bool((np.abs(each.filled(0) - line)[known] <= 0.5).all()) for each in found]
     return others.shape[1] > 1 and any(fits)
-
-
-def covers_two(line: Floats, others: Floats) -> bool:
-    """Whether a column is never below two of the `others`, as their total would be."""
-    covered = (~(line[:, None] < others)).all(axis=0) & np.nan_to_num(others).any(axis=0)
-    return bool(covered.sum() > 1)

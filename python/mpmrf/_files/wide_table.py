@@ -2,26 +2,21 @@
 
 import numpy as np
 
-from mpmrf._arrays import Floats
-from mpmrf._files import kinds, periods, totals, words
+from mpmrf._files import kinds, measures, periods, totals, words
 from mpmrf._files.counts import (
     CountTable,
     Layout,
     as_events,
     check_counts,
-    exposure_question,
     read_exposure,
     read_figures,
 )
 from mpmrf._files.grid import keyword
 from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
-from mpmrf._files.numbers import CURRENCY_SIGN, is_broken, is_number
+from mpmrf._files.numbers import is_broken, is_number
 from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
-
-_FAR_LARGER = 10
-_LEAST_MONEY = 100
 
 
 def parse_wide(table: Table, layout: Layout) -> CountTable:
@@ -46,11 +41,11 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
         raise ValueError(f"no column holds counts; {as_events(table)}")
 
     values = read_figures(table, places, layout)
-    _check_not_events(table, used, values, [*keep, *drop])
+    measures.check_not_events(table, used, values, [*keep, *drop])
     found = totals.summary_columns([table.header[place] for place in places], values)
-    found |= _other_measures(
-        table, places, values, {*found, *map(places.index, set(keep) & set(places))}
-    )
+    free = [c for c, place in enumerate(places) if c not in found and place not in keep]
+    idle = measures.question_measures(table, [places[c] for c in free], values[:, free])
+    found |= {places.index(place): "one exposure for all periods" for place in idle}
     found = {c: holds for c, holds in sorted(found.items()) if places[c] not in keep}
     for c, holds in found.items():
         place = places[c]
@@ -63,36 +58,21 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
     dated = [place for place in dated if table.header[place]] or dated
     if dated:
         table.reading.used["periods"] = listed([table.title(place) for place in dated])
-    names = zip(*map(table.column, dated), [""] * len(values), strict=True)
+    parts = [list(table.column(place)) for place in dated] + [[""] * len(values)]
+    if len(dated) > 1:  # A year may stand only beside its first month.
+        for i in range(1, len(values)):
+            parts[0][i] = parts[0][i] or parts[0][i - 1]
     return CountTable(
         _labels(table, places),
         values,
-        [" ".join(parts).strip() for parts in names],
+        [" ".join(each).strip() for each in zip(*parts, strict=True)],
         table.rows.numbers,
         read_exposure(table, exposure[0]) if exposure else None,
     )
 
 
-def _check_not_events(table: Table, used: list[int], values: Floats, settled: list[int]) -> None:
-    fractional = (values % 1 > 0).sum(axis=0) > max(1, len(values) / 3)
-    if 2 * fractional.sum() > len(fractional) and not settled:
-        raise ValueError(f"the columns hold amounts, and not whole counts; {as_events(table)}")
-    for place in used:
-        name = table.header[place]
-        if (
-            place not in settled
-            and kinds.names_identifier(name)
-            and words.mentions(name, words.EVENT)
-        ):
-            raise ValueError(
-                f"this seems to be a list of events, not a table of counts, as it has "
-                f"{table.title(place)}; {as_events(table)}; if each row is a period, pass "
-                + table.option("drop", name)
-            )
-
-
 def _note_periods(table: Table, place: int) -> None:
-    what = "periods" if _is_dated(table, place) else "labels"
+    what = "periods" if _is_dated(table, place) else "no counts"
     numeric = not periods.is_text(table.column(place).sample)
     overrule = table.option("keep", table.name(place)) if numeric and table.header[place] else ""
     table.reading.leave(table.title(place), what, overrule)
@@ -105,7 +85,8 @@ def _is_dated(table: Table, place: int) -> bool:
     if periods.is_text(cells):
         twelve = len(set(cells)) == 12 < len(cells)  # Months, in any language.
         return twelve or kinds.kind_of(table.header[place], cells) == Kind.PERIODS
-    return not kinds.names_identifier(table.header[place])
+    fractions = keyword(table.header[place]) == "index" and not all(map(str.isdecimal, cells))
+    return not (fractions or kinds.names_identifier(table.header[place]))
 
 
 def _holds_counts(table: Table, place: int, layout: Layout) -> bool:
@@ -155,64 +136,6 @@ def _runs(name: str, cells: list[str], only_years: bool) -> bool:
     if kinds.names_exposure(name):
         return False
     return runs(cells) or (len(cells) > 8 and runs(cells[:-1]))
-
-
-def _other_measures(
-    table: Table, places: list[int], values: Floats, settled: set[int]
-) -> dict[int, str]:
-    """Asks about columns of exposure or money. Those that change nothing are returned."""
-    free = [c for c in range(len(places)) if c not in settled]
-    sizes = np.ma.masked_invalid(values).mean(axis=0).filled(0)
-    exposures = [c for c in free if kinds.names_exposure(table.header[places[c]])]
-    monies = [c for c in free if c not in exposures and _is_priced(table, places[c])]
-    plain = sorted(set(free) - {*exposures, *monies})
-    usual = float(np.median(sizes[plain])) if plain else 0.0
-    found = {}
-    for c in exposures if plain else []:
-        place, line = places[c], values[:, c]
-        if words.mentions(table.header[place], {"exposure", "exposures"}) or (
-            sizes[c] > 3 * usual and not (line == 0).any()
-        ):
-            if np.ptp(line) == 0 and len(line) > 1:
-                found[c] = "one exposure for all periods"
-                continue
-            keep = table.option("keep", table.name(place))
-            raise ValueError(f"{exposure_question(table, place)}; if it is a site, pass {keep}")
-    for c in monies:
-        if sizes[c] > max(_FAR_LARGER * usual, _LEAST_MONEY) or (values[:, c] % 1 > 0).any():
-            name = table.name(places[c])
-            drop = f"pass {table.option('drop', name)} to leave it out; " if plain else ""
-            raise ValueError(
-                f"{table.title(places[c])} seems to hold amounts, not counts; {drop}"
-                f"{as_events(table)}; if it does hold counts, pass {table.option('keep', name)}"
-            )
-    if len(plain) > 2:
-        c, *others = sorted(plain, key=lambda c: -sizes[c])
-        if np.nan_to_num(values[:, c], nan=np.inf).min() > _FAR_LARGER * max(
-            sizes[others].max(), 2
-        ):
-            name = table.name(places[c])
-            table.reading.doubt(
-                f"{table.title(places[c])} was read as a site, but is far above the others; if it "
-                f"holds exposures, pass {table.option('exposure', name)}, and if it holds no "
-                f"counts, {table.option('drop', name)}"
-            )
-    for c in free:
-        name = table.name(places[c])
-        if words.mentions(name, words.SUM) and totals.covers_two(
-            values[:, c], values[:, [k for k in free if k != c]]
-        ):
-            raise ValueError(
-                f"{table.title(places[c])} may hold totals, but is not the sum of the columns "
-                f"beside it; pass {table.option('drop', name)} if it does, or "
-                f"{table.option('keep', name)} if it is a site"
-            )
-    return found
-
-
-def _is_priced(table: Table, place: int) -> bool:
-    signed = any(map(CURRENCY_SIGN.search, table.column(place).sample[:20]))
-    return signed or kinds.names_money(table.header[place])
 
 
 def _labels(table: Table, places: list[int]) -> list[str]:

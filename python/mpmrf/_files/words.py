@@ -39,7 +39,7 @@ PERIOD = keywords(
     Jahr Monat Woche KW Tag Datum Quartal Zeitraum año mes semana día fecha periodo anno
     mese settimana data ano jaar maand år månad vuosi rok miesiąc év y\u0131l tarih год
     месяц неделя дата период έτος 年 年度 年份 月 日 日付 日期 年月 연도 년 월 날짜
-    ay uy uwy py cy fy yoa qtr Schadenjahr exercice"""
+    qtr half semester Halbjahr Schadenjahr exercice"""
 )
 TOTAL = keywords(
     """total totals grand_total subtotal sum all overall total_général totaux somme
@@ -72,7 +72,8 @@ MONEY = (AMOUNT - keywords("value size")) | keywords(
 )
 EXPOSURE = keywords(
     """exposure exposures exposed policies premium premiums gwp gep nep earned insured tiv tsi si
-    payroll turnover revenue population headcount employees vehicles inforce contracts members
+    payroll turnover revenue population headcount employees vehicles inforce contracts members lives
+    dwellings
     Bestand Verträge Prämie Jahreseinheiten Versicherungssumme exposition prime primes pólizas"""
 )
 WEIGHT = keywords(

@@ -1,0 +1,116 @@
+"""Columns of a wide table that hold something other than a site's counts: exposures, or money."""
+
+import numpy as np
+
+from mpmrf._arrays import Floats
+from mpmrf._files import kinds, words
+from mpmrf._files.counts import as_events, exposure_question
+from mpmrf._files.numbers import CURRENCY_SIGN
+from mpmrf._files.reading import listed
+from mpmrf._files.table import Table
+
+_LARGER, _FAR_LARGER = 3, 10
+_LEAST_MONEY = 100
+_WILD_DISPERSION = 20  # A variance of so many times the mean is not that of counts.
+
+
+def check_not_events(table: Table, used: list[int], values: Floats, settled: list[int]) -> None:
+    """`values` are those of the columns that could be sites."""
+    fractional = (values % 1 > 0).sum(axis=0) > max(1, len(values) / 3)
+    if 2 * fractional.sum() > len(fractional) and not settled:
+        raise ValueError(f"the columns hold amounts, and not whole counts; {as_events(table)}")
+    for place in used:
+        name = table.header[place]
+        if (
+            place not in settled
+            and kinds.names_identifier(name)
+            and words.mentions(name, words.EVENT)
+        ):
+            raise ValueError(
+                f"this seems to be a list of events, not a table of counts, as it has "
+                f"{table.title(place)}; {as_events(table)}; if each row is a period, pass "
+                + table.option("drop", name)
+            )
+
+
+def question_measures(table: Table, places: list[int], values: Floats) -> list[int]:
+    """Asks about each column whose name and size both say that it is no site.
+
+    Returns those that need no question, because they are exposures that never change.
+    """
+    lines = {place: line[~np.isnan(line)] for place, line in zip(places, values.T, strict=True)}
+    lines = {place: line for place, line in lines.items() if line.size}
+    exposures = [place for place in lines if kinds.names_exposure(table.header[place])]
+    monies = [place for place in lines if place not in exposures and _is_priced(table, place)]
+    plain = {place: lines[place] for place in lines.keys() - {*exposures, *monies}}
+    usual = float(np.median([line.mean() for line in plain.values()])) if plain else 0.0
+
+    exposures = [c for c in exposures if plain and _is_exposure(table.header[c], lines[c], usual)]
+    _question_exposures(table, [place for place in exposures if np.ptp(lines[place])])
+    for place in monies:
+        _question_money(table, place, lines[place], usual, droppable=bool(plain))
+    _doubt_largest(table, plain)
+    for c, place in enumerate(places):
+        if words.mentions(table.header[place], words.SUM):
+            _question_total(table, place, values[:, c], np.delete(values, c, axis=1))
+    return exposures
+
+
+def _is_priced(table: Table, place: int) -> bool:
+    signed = any(map(CURRENCY_SIGN.search, table.column(place)[:20]))
+    return signed or kinds.names_money(table.header[place])
+
+
+def _is_exposure(name: str, line: Floats, usual: float) -> bool:
+    """A line of business may be called Vehicles, or Premium."""
+    large = bool(line.all() and line.mean() > _LARGER * usual)
+    return large or words.mentions(name, {"exposure", "exposures"})
+
+
+def _question_exposures(table: Table, places: list[int]) -> None:
+    if len(places) > 1:
+        drops = " ".join(table.option("drop", table.name(place)) for place in places[:6])
+        raise ValueError(
+            f"{listed([table.title(place) for place in places])} seem to hold exposures, and a "
+            "fit takes one for each period. If one serves for all the sites, name it and drop "
+            f"the others; to fit with none, pass {drops}"
+        )
+    for place in places:
+        keep = table.option("keep", table.name(place))
+        raise ValueError(f"{exposure_question(table, place)}; if it is a site, pass {keep}")
+
+
+def _question_money(table: Table, place: int, line: Floats, usual: float, droppable: bool) -> None:
+    large = line.mean() > max(_FAR_LARGER * usual, _LEAST_MONEY)
+    if (line % 1).any() or (large and (droppable or line.var() > _WILD_DISPERSION * line.mean())):
+        name = table.name(place)
+        drop = f"pass {table.option('drop', name)} to leave it out; " * droppable
+        raise ValueError(
+            f"{table.title(place)} seems to hold amounts, not counts; {drop}{as_events(table)}; "
+            f"if it does hold counts, pass {table.option('keep', name)}"
+        )
+
+
+def _doubt_largest(table: Table, lines: dict[int, Floats]) -> None:
+    """Whatever its name, a column that is always far above all the others may be no site."""
+    if len(lines) < 3:
+        return
+    place, second, *_ = sorted(lines, key=lambda place: -lines[place].mean())
+    if np.median(lines[place]) > _FAR_LARGER * max(lines[second].mean(), 2):
+        name = table.name(place)
+        table.reading.doubt(
+            f"{table.title(place)} was read as a site, but is far above the others; if it holds "
+            f"exposures, pass {table.option('exposure', name)}, and if it holds no counts, "
+            + table.option("drop", name)
+        )
+
+
+def _question_total(table: Table, place: int, line: Floats, others: Floats) -> None:
+    covered = (~(line[:, None] < others)).all(axis=0) & np.nan_to_num(others).any(axis=0)
+    if covered.sum() > 1:
+        name = table.name(place)
+        raise ValueError(
+            f"{table.title(place)} may hold totals, but is not the sum of the columns beside it; "
+            f"pass {table.option('drop', name)} if it does, or {table.option('keep', name)} if it "
+            "is a site"
+        )
