@@ -121,7 +121,7 @@ void LossTransforms::add_small(const SteplessLoss& loss, Work& work) const {
     curve_kernels().power_sums(y.data(), terms.data(), kNodes, 1 / small_, sums.data());
     for (Index n = 0; n <= kNodes; ++n) sums[n] = sums[n + 1] * small_ / as_real(n + 1);
   }
-  loss.quadrature(0, small_, work.nodes);
+  loss.quadrature(0, small_, 3, work.nodes);
   curve_kernels().power_sums(y.data(), terms.data(), std::ssize(y), 1 / small_, sums.data());
   work.mean = sums[0];
   std::copy_n(sums.begin(), kNodes, work.row[0]);
@@ -131,7 +131,7 @@ void LossTransforms::add_small(const SteplessLoss& loss, Work& work) const {
 
 bool LossTransforms::resolves(const Panel& values, const Panel& legendre) const {
   return tail_of(legendre) <=
-         tolerance_ * (std::abs(values.back()) + 1e-4 * values.front()) + kNegligible;
+         tolerance_ * (std::abs(values.back()) + 1e-3 * values.front()) + kNegligible;
 }
 
 void LossTransforms::add_piece(const CurvePiece& piece, Work& work) const {

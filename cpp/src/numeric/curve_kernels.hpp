@@ -32,7 +32,8 @@ struct CurveKernels {
   void (*power_sums)(const double* y, const double* w, std::ptrdiff_t count, double scale,
                      double* sums);
 
-  /// out += a b, where `a` has `inner` columns and the others have `bundles` bundles to a row.
+  /// out += a b, where `a` has `inner` columns and the others have `bundles` bundles to a row. A
+  /// panel of `a` that starts with 0 must be all 0; such panels at a row's end cost nothing.
   void (*product)(double* out, const double* a, const double* b, std::ptrdiff_t rows,
                   std::ptrdiff_t inner, std::ptrdiff_t bundles);
 

@@ -96,23 +96,33 @@ void power_sums(const double* y, const double* w, ptrdiff_t count, double scale,
 }
 
 template <int Rows>
+// NOLINTNEXTLINE(*-cognitive-complexity): in one function, the sums stay in registers.
 void product_rows(double* out, const double* a, const double* b, ptrdiff_t inner, ptrdiff_t width) {
   constexpr ptrdiff_t kVectors = 4;
-  Batch sum[Rows][kVectors];
+  ptrdiff_t used = 0;
   for (int r = 0; r < Rows; ++r) {
-    for (ptrdiff_t i = 0; i < kVectors; ++i) sum[r][i] = at(out + r * width + i * kWidth);
+    for (ptrdiff_t j = used; j < inner; j += kNodes)
+      used = a[r * inner + j] == 0 ? used : j + kNodes;
   }
-  for (ptrdiff_t j = inner - 1; j >= 0; --j) {  // The small terms first.
-#pragma GCC unroll 4
-    for (ptrdiff_t i = 0; i < kVectors; ++i) {
-      const Batch x = at(b + j * width + i * kWidth);
-#pragma GCC unroll 4
-      for (int r = 0; r < Rows; ++r) sum[r][i] = xsimd::fma(Batch(a[r * inner + j]), x, sum[r][i]);
+  for (ptrdiff_t column = 0; column < width; column += kVectors * kWidth) {
+    Batch sum[Rows][kVectors];
+    for (int r = 0; r < Rows; ++r) {
+      for (ptrdiff_t i = 0; i < kVectors; ++i)
+        sum[r][i] = at(out + r * width + column + i * kWidth);
     }
-  }
-  for (int r = 0; r < Rows; ++r) {
-    for (ptrdiff_t i = 0; i < kVectors; ++i)
-      sum[r][i].store_unaligned(out + r * width + i * kWidth);
+    for (ptrdiff_t j = used - 1; j >= 0; --j) {  // The small terms first.
+#pragma GCC unroll 4
+      for (ptrdiff_t i = 0; i < kVectors; ++i) {
+        const Batch x = at(b + j * width + column + i * kWidth);
+#pragma GCC unroll 4
+        for (int r = 0; r < Rows; ++r)
+          sum[r][i] = xsimd::fma(Batch(a[r * inner + j]), x, sum[r][i]);
+      }
+    }
+    for (int r = 0; r < Rows; ++r) {
+      for (ptrdiff_t i = 0; i < kVectors; ++i)
+        sum[r][i].store_unaligned(out + r * width + column + i * kWidth);
+    }
   }
 }
 
@@ -120,14 +130,10 @@ void product(double* out, const double* a, const double* b, ptrdiff_t rows, ptrd
              ptrdiff_t bundles) {
   constexpr int kRows = kWidth == 8 ? 4 : 2;  // As many as there are registers for.
   const ptrdiff_t width = bundles * kBundle;
-  for (ptrdiff_t column = 0; column < width; column += 4 * kWidth) {
-    ptrdiff_t r = 0;
-    for (; r + kRows <= rows; r += kRows) {
-      product_rows<kRows>(out + r * width + column, a + r * inner, b + column, inner, width);
-    }
-    for (; r < rows; ++r)
-      product_rows<1>(out + r * width + column, a + r * inner, b + column, inner, width);
-  }
+  ptrdiff_t r = 0;
+  for (; r + kRows <= rows; r += kRows)
+    product_rows<kRows>(out + r * width, a + r * inner, b, inner, width);
+  for (; r < rows; ++r) product_rows<1>(out + r * width, a + r * inner, b, inner, width);
 }
 
 // Each bundle's waves are those of the one before, turned by one angle.

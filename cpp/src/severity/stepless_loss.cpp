@@ -112,8 +112,7 @@ double SteplessLoss::isf(double p) const {
                             : std::exp(std::lerp(piece->from, piece->to, part)));
 }
 
-void SteplessLoss::quadrature(double from, double to, Nodes& nodes) const {
-  constexpr double kNatsPerPanel = 16;
+void SteplessLoss::quadrature(double from, double to, double power, Nodes& nodes) const {
   nodes.y.clear();
   nodes.terms.clear();
   const double low = std::log(from);
@@ -128,7 +127,8 @@ void SteplessLoss::quadrature(double from, double to, Nodes& nodes) const {
     }
     const double slope =
         piece.logarithmic ? 2 * std::abs(piece.powers[1]) / (piece.to - piece.from) : 0;
-    const double parts = std::ceil((b - a) * (slope + 4) / kNatsPerPanel);
+    const double parts = std::ceil((b - a) * (slope + 1 + power) /
+                                   (piece.logarithmic && piece.powers[0] < -25 ? 30 : 16));
     for (double i = 0; i < parts; ++i) {
       add_nodes(piece, a + (b - a) * (i / parts), a + (b - a) * ((i + 1) / parts), nodes);
     }
@@ -141,7 +141,7 @@ Moments SteplessLoss::integrals(double from, double to) const {
   Nodes nodes;
   nodes.y.reserve(512);
   nodes.terms.reserve(512);
-  quadrature(from, to, nodes);
+  quadrature(from, to, 1, nodes);
   Moments sums{accurate_sum(nodes.terms), 2 * accurate_sum(std::ssize(nodes.y), [&](Index i) {
                                             return nodes.y[i] * nodes.terms[i];
                                           })};
@@ -212,7 +212,7 @@ std::complex<double> SteplessLoss::exponential(std::complex<double> s, Job& job)
   for (double part = 0; part < parts; ++part) {
     job.tick("generating function", static_cast<Index>(16 * part + 15),
              static_cast<Index>(16 * parts));
-    quadrature(top * part / parts, top * (part + 1) / parts, nodes);
+    quadrature(top * part / parts, top * (part + 1) / parts, 3, nodes);
     for (std::size_t i = 0; i < nodes.y.size(); ++i)
       sum += s * nodes.terms[i] * std::exp(s * nodes.y[i]);
   }

@@ -77,8 +77,8 @@ class SteplessLoss {
   [[nodiscard]] Moments moments_below(double horizon) const;
   [[nodiscard]] double excess(double horizon) const;
 
-  /// Replaces `nodes` by a rule for the curve times any function that is smooth in log y.
-  void quadrature(double from, double to, Nodes& nodes) const;
+  /// Replaces `nodes` by a rule for the curve times any function that is as smooth as y^power.
+  void quadrature(double from, double to, double power, Nodes& nodes) const;
 
   /// E[e^{s Y}] - 1. It is infinite if it diverges or overflows.
   [[nodiscard]] std::complex<double> exponential(std::complex<double> s, Job& job) const;

@@ -101,7 +101,11 @@ double Refinement::guess(double sf) const {
 Index Refinement::first_terms(Window window, Job& job) {
   if (const auto found = first_terms_.find(window); found != first_terms_.end())
     return found->second;
-  const Index fewest = kFewestTerms * (window.style == Style::brisk ? 1 : 4);
+  const double deviation = std::sqrt(variance_ + count_.b * bulk_ * bulk_);
+  const double for_bulk = 3.2 * contour(window, 0).period / deviation;  // Which has died by then.
+  const Index least = kFewestTerms * (window.style == Style::brisk ? 1 : 4);
+  const Index fewest =
+      for_bulk < 2 * as_real(least) ? std::max(contour(window, for_bulk).count, least) : least;
   const double allowed = rtol_ * (origin_ + window.reach / 2) / 4;
   const auto matters = [&](double frequency, double part, double exponent) {
     return part > allowed * frequency &&
