@@ -13,9 +13,9 @@ def whole_pmf(edges: Edges, alpha: Floats, n: int) -> Floats:
     return np.asarray(mpmrf.MPMRF(edges, 1.0, alpha).total().pmf(np.arange(n)))
 
 
-def capital(edges: Edges, alpha: Floats) -> tuple[float, Floats]:
+def capital(edges: Edges, alpha: Floats, mixing: float = 0.0) -> tuple[float, Floats]:
     """Compute the TVaR and every vertex's contribution to it."""
-    total = mpmrf.MPMRF(edges, 1.0, alpha).total()
+    total = mpmrf.MPMRF(edges, 1.0, alpha, mixing=mixing).total()
     return float(total.tail_value_at_risk(LEVEL)), total.tvar_contributions(LEVEL)
 
 

@@ -6,7 +6,7 @@ from scipy import optimize
 
 import mpmrf
 
-NODES, WEIGHTS = np.polynomial.legendre.leggauss(14)
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(10)
 LOWEST = -690.0
 
 
@@ -73,7 +73,9 @@ class Mixture:
         """The pmf, cdf, sf and stop-loss premium at x."""
         return self.mean_of(lambda total: law_of(total, x), x)
 
-    def tvar_contributions(self, level, var):
+    def shares(self, level, var):
+        """The contributions to the TVaR, and the expected allocations at its VaR."""
+
         def parts(total):
             below, above = total.cdf(var), total.sf(var)
             shares = above * total.tvar_contributions(min(below, 1 - 1e-15))
@@ -81,7 +83,7 @@ class Mixture:
 
         above, at, *rest = self.mean_of(parts, var)
         shares, tied = np.reshape(rest, (2, -1))
-        return (shares + (1 - level - above) / at * tied) / (1 - level)
+        return (shares + (1 - level - above) / at * tied) / (1 - level), tied
 
 
 def law_of(total, x):

@@ -32,7 +32,7 @@ constexpr double kFirstMixedMean = 1 << 11;
 MethodChoice::MethodChoice(const ClusterSum& sum) : sum_(sum) {
   whole_.cost = sum.exponent.cost(kLastPoint);
   if (const Index largest = sum.exponent.largest_of_many(); largest >= kLongLoss) {
-    damped_points_ = sum.count.splits() ? largest : 0;
+    damped_points_ = largest;
   }
   const double most_mean = sum_.count.splits() ? kFirstMean : kFirstMixedMean;
   if (whole_.cost.degree > kFirstDegree || sum_.mean > most_mean) return;

@@ -49,7 +49,7 @@ class MethodChoice::Attempt {
   // 0. So near 0 a complement is cheaper.
   Answer with_mixing() {
     const double decay_lengths = as_real(k_) / (sum_.count.b * sum_.mean);
-    if ((upper_ && first_complement()) || first_recursion()) return best_;
+    if ((upper_ && first_complement()) || first_recursion() || damped_fft()) return best_;
     if (upper_ && decay_lengths < 1.0 / 4 && demand_.versus && rough_complement()) return best_;
     if (upper_ && decay_lengths < 1.0 / 64 && long_recursion(Way::complement, kShort)) return best_;
     if (tilted_fft(false) || (upper_ && long_recursion(Way::complement, kShort))) return best_;

@@ -10,24 +10,44 @@ namespace mpmrf::detail {
 
 class DampedFft final : public Method {
  public:
-  /// For the points up to `reach`, of a total with no mixing.
+  /// For the points up to `reach`.
   DampedFft(const ClusterSum& sum, Index reach, Job& job);
 
-  Estimate estimate(Quantity quantity, Index k, Job& job) override;
+  Estimate estimate(Quantity quantity, Index k, Job& job) override {
+    return of(total_, quantity, k, job);
+  }
+  Estimate given_one(Quantity quantity, Index k, Job& job) override {
+    return of(law_given_one(), quantity, k, job);
+  }
   /// Only the shares, and none of the stop-loss premium. Their relative error is that of the sf.
   Doubts differentiate(const Functional& functional, const Wanted& wanted, Job& job) override;
 
  private:
+  struct Damped {
+    Damped(const Spectrum& spectrum, const ClusterCount& count, double exponent, double tilt,
+           Job& job);
+
+    double factor;  ///< The law's mean over the total's.
+    double log_norm;
+    DenseInversion inversion;
+    std::vector<CompensatedSum> limited_means{1};  ///< E[min(M, k)] at each k.
+  };
+
+  Estimate of(Damped& law, Quantity quantity, Index k, Job& job);
+  Damped& law_given_one() { return given_one_ ? *given_one_ : total_; }
+
   /// The factor that undoes the damping.
-  [[nodiscard]] double scale(Index k) const { return std::exp(log_norm_ - tilt_ * as_real(k)); }
+  [[nodiscard]] double scale(const Damped& law, Index k) const {
+    return std::exp(law.log_norm - tilt_ * as_real(k));
+  }
 
   const ClusterSum& sum_;
   double tilt_;
-  double log_norm_;
+  double exponent_;  // L(e^tilt) - L(1).
   std::unique_ptr<Exponent> damped_;
   std::unique_ptr<ByFrequency> sweep_;
-  DenseInversion inversion_;
-  std::vector<CompensatedSum> limited_means_{1};  // E[min(M, k)] at each k.
+  Damped total_;
+  std::optional<Damped> given_one_;  // Only with mixing.
 };
 
 }  // namespace mpmrf::detail
