@@ -1,0 +1,21 @@
+// The fit of a gathered list, which the resamples repeat.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "events/footprints.hpp"
+#include "mpmrf/fit_events.hpp"
+#include "runtime/job.hpp"
+
+namespace mpmrf::detail {
+
+/// The number of events with a loss in each period; over its samples, the rounded mean.
+std::vector<double> events_by_period(const EventList& list, const Footprints& footprints);
+
+/// All but the fields on the list as it was observed. There must be an event.
+EventFit fit_gathered(const EventList& list, const Footprints& footprints,
+                      std::vector<Event> events, std::span<const double> counts,
+                      const EventFitSettings& settings, Job& job);
+
+}  // namespace mpmrf::detail
