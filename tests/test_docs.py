@@ -6,6 +6,7 @@ import re
 import runpy
 import shlex
 import sys
+from importlib.resources import files
 from pathlib import Path
 
 import matplotlib
@@ -35,6 +36,7 @@ def folder(tmp_path, monkeypatch):
     model.save("model.csv")
     model.save("model.json")
     np.savetxt("counts.csv", model.rvs(50, 1), "%d", ",", header="Miami,Tampa", comments="")
+    Path("claims.csv").write_bytes((files("mpmrf") / "example_claims.csv").read_bytes())
     yield tmp_path
     pyplot.close("all")
 
@@ -116,7 +118,15 @@ def test_the_docstrings_examples_run():
 
 def test_whatever_is_public_is_in_the_reference():
     pages = [
-        ROOT / "docs" / name for name in ("python.md", "pictures.md", "fitting.md", "joint.md")
+        ROOT / "docs" / name
+        for name in (
+            "python.md",
+            "pictures.md",
+            "fitting.md",
+            "joint.md",
+            "events.md",
+            "portfolios.md",
+        )
     ]
     code = re.findall(
         r"`([^`]+)`", "".join(FENCED.sub("", page.read_text("utf-8")) for page in pages)

@@ -12,6 +12,7 @@ from mpmrf._errors import Cancelled, FitWarning, LimitError, StepWarning, TailWa
 from mpmrf._model import MPMRF
 from mpmrf._options import options
 from mpmrf._orders import Order, convex_order, supermodular_order
+from mpmrf._portfolio import Portfolio
 from mpmrf._runtime import runtime_info
 from mpmrf._severity import ParetoTail, Severity
 from mpmrf._total import Clusters, Sensitivities, Total
@@ -21,11 +22,13 @@ __all__ = [
     "MPMRF",
     "Cancelled",
     "Clusters",
+    "EventFit",
     "Fit",
     "FitWarning",
     "LimitError",
     "Order",
     "ParetoTail",
+    "Portfolio",
     "RootedTree",
     "Sensitivities",
     "Severity",
@@ -36,6 +39,7 @@ __all__ = [
     "convex_order",
     "distributed",
     "fit",
+    "fit_events",
     "load",
     "options",
     "runtime_info",
@@ -44,12 +48,20 @@ __all__ = [
 
 if TYPE_CHECKING:
     from mpmrf import plot as plot
+    from mpmrf._fitting.event_result import EventFit
+    from mpmrf._fitting.events import fit_events
     from mpmrf._fitting.fit import fit
     from mpmrf._fitting.result import Fit
     from mpmrf._loading import load
 else:
     # Files and fitting would double the library's own share of the time of an import.
-    _ON_FIRST_USE = {"Fit": "_fitting.result", "fit": "_fitting.fit", "load": "_loading"}
+    _ON_FIRST_USE = {
+        "EventFit": "_fitting.event_result",
+        "Fit": "_fitting.result",
+        "fit": "_fitting.fit",
+        "fit_events": "_fitting.events",
+        "load": "_loading",
+    }
 
     def __getattr__(name: str) -> object:
         if name == "plot":  # It needs an extra, so neither `dir` nor `__all__` lists it.

@@ -322,6 +322,10 @@ class MPMRF:
 
 
 def _mixed(core: _native.Model, mixing: float) -> _native.Model:
+    return core.mixed(mixing_value(mixing))
+
+
+def mixing_value(mixing: float) -> float:
     if isinstance(mixing, bool | np.bool_):  # As `fit` takes it, which here would mean 1.
         raise TypeError(f"mixing is {mixing}; a model needs its value, such as 0.4")
-    return core.mixed(as_number(mixing, "mixing"))
+    return as_number(mixing, "mixing")

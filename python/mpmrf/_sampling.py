@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from mpmrf._arrays import VALUES_PER_PART, Counts, as_plain, shaped, whole_number
+from mpmrf._arrays import VALUES_PER_PART, Counts, Floats, as_plain, shaped, whole_number
 from mpmrf._core import _native
 from mpmrf._errors import Cancelled
 from mpmrf._labels import Labels
@@ -65,6 +65,12 @@ def totals(total: _native.Total, size: Size, seed: int, start: int, dtype: DType
     shape = _within_memory(as_shape(size), 8)
     values = total.rvs(math.prod(shape), seed, whole_number(start, "start", 0))
     return shaped(as_plain(values, dtype), shape)
+
+
+def losses(portfolio: _native.Portfolio, sites: int, size: Size, seed: int, start: int) -> Floats:
+    lengths = as_shape(size)
+    shape = _within_memory((*lengths, sites), 8)
+    return portfolio.rvs(math.prod(lengths), seed, whole_number(start, "start", 0)).reshape(shape)
 
 
 def rows(

@@ -190,6 +190,17 @@ class Severity:
             arguments = in_order_of(None, law, step, *rest)
         self._core = SOURCES[source](*arguments)
 
+    def _arguments(self) -> dict[str, Any]:
+        """By keyword, those with which a public constructor would make this again."""
+        source, law, step, *rest = self._recipe
+        if source == "from_pmf":
+            return {"pmf": law, "step": step}
+        law = law._dist if source == "from_distribution" else law
+        law, step, deductible, limit, method, *more = in_order_of(None, law, step, *rest)
+        made = {"dist" if "distribution" in source else "losses": law, "step": step}
+        made |= {"deductible": deductible, "limit": limit, "method": _METHODS[method]}
+        return made | dict(zip(("weights", "tail_above"), more, strict=False))
+
     def _checked(self) -> Severity:
         each = range(len(self._core) if self.step else 0)
         if finer := min(filter(None, map(self._core.suggested_step, each)), default=0):

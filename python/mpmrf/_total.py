@@ -66,11 +66,19 @@ class Total:
     ) -> None:
         if not isinstance(getattr(model, "_core", None), _native.Model):
             raise TypeError(f"model must be an MPMRF, not {type(model).__name__}")
-        self._model, self._labels = model, model.tree._labels
+        self._model: Any = model
+        self._labels = model.tree._labels
         self._severity = None if severity is None else in_vertex_order(self._labels, severity)
         rtol = as_number(rtol, "rtol")
         self._core = _native.Total.create(model._core, core_of(self._severity), rtol)
         self._recipe: tuple[Any, ...] = _restore, (model, self._severity, rtol)
+
+    @classmethod
+    def _of_portfolio(cls, portfolio: Any, core: _native.Total, recipe: tuple[Any, ...]) -> Total:
+        self = cls.__new__(cls)
+        self._model, self._severity = portfolio, ()
+        self._core, self._labels, self._recipe = core, portfolio._labels, recipe
+        return self
 
     def _view(self, core: _native.Total, labels: Labels, recipe: tuple[Any, ...]) -> Total:
         """Another total of the same model and severities. `recipe` is how it pickles."""
@@ -80,8 +88,8 @@ class Total:
         return other
 
     @property
-    def model(self) -> MPMRF:
-        """The model whose total this is."""
+    def model(self) -> Any:
+        """The `MPMRF` or the `Portfolio` whose total this is."""
         return self._model
 
     @property
@@ -191,13 +199,16 @@ class Total:
         shares: Floats = at_each(self._core.tvar_contributions, level, "level", shape)
         return shares
 
-    def tvar_sensitivities(self, level: float) -> Sensitivities:
+    def tvar_sensitivities(self, level: float) -> Any:
         """The derivative of the TVaR in every `lam` and every `alpha`, with the others fixed.
 
         At a bound of `alpha` the derivatives are one-sided. A vertex whose mean is 0 counts as
-        independent of the others. If the TVaR is infinite, they are all NaN.
+        independent of the others. If the TVaR is infinite, they are all NaN. A portfolio's are a
+        mapping from each part's name to its `Sensitivities`.
         """
-        return Sensitivities(*self._core.tvar_sensitivities(as_number(level, "level")))
+        found = Sensitivities(*self._core.tvar_sensitivities(as_number(level, "level")))
+        is_portfolio = isinstance(self._model._core, _native.Portfolio)
+        return self._model._by_part(found) if is_portfolio else found
 
     def mean_contributions(self) -> Floats:
         """E[N_v] for every vertex. They add up to the mean."""
@@ -206,6 +217,18 @@ class Total:
     def cov_contributions(self) -> Floats:
         """Cov(N_v, M) for every vertex. They add up to the variance."""
         return self._core.cov_contributions()
+
+    def to_frame(self, level: float) -> Any:
+        """A pandas DataFrame by label: ``mean``, ``tvar_contribution`` and ``tvar_share``."""
+        try:
+            import pandas
+        except ImportError as error:
+            raise ImportError("to_frame needs pandas, which is not installed") from error
+        shares = self.tvar_contributions(as_number(level, "level"))
+        columns = {"mean": self.mean_contributions(), "tvar_contribution": shares}
+        labels = pandas.Index(self._labels.all(), name="site", tupleize_cols=False)
+        with np.errstate(invalid="ignore"):  # The TVaR may be 0, or infinite.
+            return pandas.DataFrame(columns | {"tvar_share": shares / shares.sum()}, labels)
 
     def _by_vertex(
         self,

@@ -12,6 +12,7 @@ from mpmrf import _sampling
 from mpmrf._arrays import whole_number
 from mpmrf._model import MPMRF
 from mpmrf._options import options
+from mpmrf._portfolio import Portfolio
 
 if TYPE_CHECKING:
     from dask.array import Array
@@ -23,13 +24,13 @@ __all__ = ["rvs"]
 
 
 def rvs(
-    model: MPMRF,
+    model: MPMRF | Portfolio,
     size: Size = None,
     rng: Seed = None,
     chunks: int | str | tuple[Any, ...] | dict[int, Any] = "auto",
     *,
     start: int = 0,
-    dtype: DTypeLike = np.int64,
+    dtype: DTypeLike | None = None,
     random_state: Seed = None,
 ) -> Array:
     """A lazy Dask array equal to ``model.rvs(size, rng)``, whatever its chunks.
@@ -40,7 +41,7 @@ def rvs(
     Parameters
     ----------
     size, rng, start, dtype, random_state
-        As in `MPMRF.rvs`.
+        As in `MPMRF.rvs`. The `dtype` is by default ``int64``, or ``float64`` for a portfolio.
     chunks
         The chunks of the axes of `size`, as Dask takes them: a number of rows, a size such as
         ``"64 MiB"``, a tuple with an entry for each axis, or a dict by axis. A further entry splits
@@ -60,15 +61,15 @@ def rvs(
             "mpmrf.distributed needs Dask, which the extra 'dask' installs"
         ) from error
 
-    if not isinstance(model, MPMRF):
-        raise TypeError(f"model must be an MPMRF, not {type(model).__name__}")
+    if not isinstance(model, MPMRF | Portfolio):
+        raise TypeError(f"model must be an MPMRF or a Portfolio, not {type(model).__name__}")
     lengths, start = _sampling.as_shape(size), whole_number(start, "start", 0)
     # Fail now, and not on a worker, if the last row has no number or the model cannot be sampled.
     whole_number(start + math.prod(lengths), "start plus the number of rows", 0)
-    nothing = model.rvs(0, 0, dtype=dtype)
+    nothing = _rows(model, 0, 0, 0, dtype)
     seed = _sampling.as_seed(rng, random_state)
 
-    shape = (*lengths, len(model.tree))
+    shape = (*lengths, nothing.shape[-1])
     if isinstance(chunks, dict):
         chunks = _in_axis_order(chunks, shape)
     by_axis = tuple(chunks) if isinstance(chunks, tuple | list) else (chunks,) * len(lengths)
@@ -100,8 +101,18 @@ def _in_axis_order(chunks: dict[int, Any], shape: tuple[int, ...]) -> tuple[Any,
     return tuple(entries)
 
 
+def _rows(
+    model: MPMRF | Portfolio, size: Size, seed: int, start: int, dtype: DTypeLike | None
+) -> NDArray[Any]:
+    if isinstance(model, MPMRF):
+        return model.rvs(size, seed, start=start, dtype=np.int64 if dtype is None else dtype)
+    if np.dtype(dtype).kind != "f":
+        raise TypeError(f"dtype is {np.dtype(dtype)}; a portfolio's losses need a floating type")
+    return model.rvs(size, seed, start=start).astype(np.dtype(dtype), copy=False)
+
+
 def _draw_block(
-    model: MPMRF, seed: int, start: int, *, block_info: dict[None, dict[str, Any]]
+    model: MPMRF | Portfolio, seed: int, start: int, *, block_info: dict[None, dict[str, Any]]
 ) -> NDArray[Any]:
     """Rows are numbered in C order, so a block is one or more runs of consecutive rows."""
     about = block_info[None]
@@ -113,7 +124,7 @@ def _draw_block(
     def run(index: tuple[int, ...]) -> NDArray[Any]:
         corner = (*index, *(inner.start for inner in ranges[outer:]))
         first = start + sum(i * stride for i, stride in zip(corner, strides, strict=True))
-        return model.rvs(shape[outer:-1], seed, start=first, dtype=about["dtype"])
+        return _rows(model, shape[outer:-1], seed, first, about["dtype"])
 
     with options(threads=1):  # Dask already runs a task on each core.
         runs = [run(index) for index in itertools.product(*ranges[:outer])]

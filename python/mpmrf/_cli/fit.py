@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from mpmrf._cli import terminal
+from mpmrf._cli import fit_events, terminal
 from mpmrf._cli.arguments import add_dialect, add_table, check_output, dialect
 from mpmrf._errors import ReadingWarning, note
 from mpmrf._files.counts import CountTable, Layout
@@ -23,7 +23,7 @@ from mpmrf._text import printable
 from mpmrf._tree import Tree
 
 MIXING: dict[str, Mixing] = {"yes": True, "no": False, "auto": "auto"}
-SUMMARY = "Fit a model, and its tree, to a table of counts."
+SUMMARY = "Fit a portfolio to a list of claims or events, or a model to a table of counts."
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "counts",
         nargs="?",
         type=Path,
-        metavar="COUNTS",
+        metavar="TABLE",
         help="a table: text, .xlsx, .xls, .ods or Parquet",
     )
     parser.add_argument(
@@ -78,16 +78,20 @@ def add_arguments(parser: ArgumentParser) -> None:
         ("--gaps", "what a period that has no row means"),
     ]:
         group.add_argument(flag, choices=["zero", "missing"], help=text)
+    fit_events.add_arguments(parser)
     add_dialect(parser)
 
 
 def run(arguments: Namespace) -> None:
     if arguments.counts is None and arguments.mixing not in (None, *MIXING):
         arguments.counts, arguments.mixing = Path(arguments.mixing), "yes"  # It took the file.
-    if arguments.counts is None:
+    if arguments.counts is None and not arguments.example:
         raise ValueError("name the table to fit, as in: mpmrf fit counts.csv")
     if arguments.mixing not in (None, *MIXING):
         raise ValueError(f"--mixing is {arguments.mixing!r}; it must be yes, no or auto")
+    if fit_events.is_wanted(arguments):
+        fit_events.run(arguments, MIXING[arguments.mixing or "auto"])
+        return
     if arguments.output:
         check_model_path(arguments.output)
         check_output(arguments.output, arguments.counts)

@@ -13,6 +13,7 @@
 
 #include "mpmrf/errors.hpp"
 #include "mpmrf/options.hpp"
+#include "mpmrf/portfolio.hpp"
 #include "mpmrf/severity.hpp"
 #include "runtime/job.hpp"
 #include "runtime/vectors.hpp"
@@ -64,6 +65,12 @@ inline void check_memory(const Options& options, double bytes, const char* what,
 inline Severity make_severity(std::span<const double> pmf, double step, const Options& options) {
   detail::Job job(options);
   return {detail::copied(pmf, job), step, options};
+}
+
+inline void add_part(std::vector<Part>& parts, const Model& model,
+                     const std::vector<Severity>& severities, std::span<const Vertex> sites) {
+  parts.push_back(
+      {.model = model, .severities = severities, .sites = {sites.begin(), sites.end()}});
 }
 
 inline Terms make_terms(double deductible, double limit, int method) {

@@ -53,6 +53,12 @@ cdef extern from "mpmrf/fit_checks.hpp" namespace "mpmrf" nogil:
     ) except +raise_error
 
 
+cdef Mixing as_mixing(mixing) except *:
+    if not mixing:
+        return Mixing.none
+    return Mixing.automatic if mixing == "auto" else Mixing.estimated
+
+
 def fit(
     const double[::1] counts,
     size_t vertices,
@@ -71,8 +77,7 @@ def fit(
     for period in range(exposure.shape[0]):
         constraints.exposure.push_back(exposure[period])
     constraints.common_alpha = common_alpha
-    if mixing:
-        constraints.mixing = Mixing.automatic if mixing == "auto" else Mixing.estimated
+    constraints.mixing = as_mixing(mixing)
     with nogil:
         result = cpp_fit(as_doubles(counts), vertices, constraints, options)
     return wrap_model(result.model), {

@@ -88,6 +88,13 @@ cdef Sample as_sample(const double[::1] losses, const double[::1] weights, tail_
     return sample
 
 
+cdef object tail_fields(optional[ParetoTail] fitted):
+    if not fitted.has_value():
+        return None
+    tail = &fitted.value()
+    return tail.threshold, tail.shape, tail.scale, tail.probability
+
+
 @cython.final
 cdef class Severity:
     """One severity, or one for each vertex."""
@@ -186,11 +193,7 @@ cdef class Severity:
         return self.each[i].guessed_above().value_or(0.0)
 
     def tail(self):
-        fitted = self.each[0].tail()
-        if not fitted.has_value():
-            return None
-        tail = &fitted.value()
-        return tail.threshold, tail.shape, tail.scale, tail.probability
+        return tail_fields(self.each[0].tail())
 
     def pmf(self, size_t i, const double[::1] x):
         options = current_options()

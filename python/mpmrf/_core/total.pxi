@@ -11,17 +11,12 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         vector[double] pmf(Doubles, const Options&) except +raise_error
 
     cdef cppclass Sensitivities:
+        Sensitivities()
         vector[double] lam
         vector[double] alpha
         double mixing
 
-    cdef cppclass Grouping:
-        Grouping()
-        vector[Vertex] site_of_vertex
-        size_t sites
-
     cdef cppclass CppTotal "mpmrf::Total":
-        CppTotal grouped(Grouping) except +raise_error
         double step()
         double mean() except +raise_error
         double var() except +raise_error
@@ -77,14 +72,6 @@ cdef class Total:
     cdef Total sibling(self):
         cdef Total other = Total.__new__(Total)
         other.severity = self.severity
-        return other
-
-    def grouped(self, const Vertex[::1] site_of_vertex, size_t sites):
-        cdef Grouping grouping = Grouping()
-        grouping.site_of_vertex.assign(&site_of_vertex[0], &site_of_vertex[0] + len(site_of_vertex))
-        grouping.sites = sites
-        other = self.sibling()
-        other.cpp = self.cpp.grouped(grouping)
         return other
 
     def step(self):

@@ -36,26 +36,34 @@ def model_json(model: ModelRecord) -> bytes:
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode("utf-8", "backslashreplace")
 
 
-def parse_json(text: str) -> ModelRecord:
-    fields = _document(text)
+def parse_model_fields(fields: Any) -> ModelRecord:
     if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
         raise ValueError(f'this is not a model file: it lacks "format": "{_FORMAT}"')
-    version = fields.get("version")
-    if type(version) not in (int, float) or version not in (_PLAIN, _MIXED):
-        if type(version) is int and version > _NEWEST:
-            raise ValueError(
-                f"the file has version {version}, and this mpmrf reads up to {_NEWEST}; upgrade it"
-            )
-        raise ValueError(f'"version" is {_shown(version)}; it must be {_PLAIN} or {_MIXED}')
+    check_version(fields, _NEWEST)
+    parameters, evidence = parse_parameters(fields), parse_evidence(fields.get(KEY))
+    return ModelRecord(*parameters, _mixing(fields), evidence=evidence)
 
-    vertices = _list(fields, "vertices", (str, int), "text or an integer")
-    edges = _list(fields, "edges", (list,), "a pair of labels")
+
+def check_version(fields: dict[str, Any], newest: int) -> None:
+    version, known = fields.get("version"), range(1, newest + 1)
+    if type(version) not in (int, float) or version not in known:
+        if type(version) is int and version > newest:
+            raise ValueError(
+                f"the file has version {version}, and this mpmrf reads up to {newest}; upgrade it"
+            )
+        raise ValueError(
+            f'"version" is {shown(version)}; it must be {" or ".join(map(str, known))}'
+        )
+
+
+def parse_parameters(fields: dict[str, Any]) -> tuple[Tree, list[float], list[float]]:
+    vertices = list_at(fields, "vertices", (str, int), "text or an integer")
+    edges = list_at(fields, "edges", (list,), "a pair of labels")
     for place, edge in enumerate(edges):
         if len(edge) != 2 or any(type(end) not in (str, int) for end in edge):
-            raise ValueError(f'"edges"[{place}] is {_shown(edge)}; it must be a pair of labels')
-    lam, alpha = (_list(fields, key, (float, int), "a number") for key in ("lam", "alpha"))
-    evidence = parse_evidence(fields.get(KEY))
-    return ModelRecord(Tree(edges, vertices), lam, alpha, _mixing(fields), evidence=evidence)
+            raise ValueError(f'"edges"[{place}] is {shown(edge)}; it must be a pair of labels')
+    lam, alpha = (list_at(fields, key, (float, int), "a number") for key in ("lam", "alpha"))
+    return Tree(edges, vertices), lam, alpha
 
 
 def _mixing(fields: dict[str, Any]) -> float:
@@ -65,11 +73,11 @@ def _mixing(fields: dict[str, Any]) -> float:
         return 0.0
     mixing = fields.get("mixing")
     if isinstance(mixing, bool) or not isinstance(mixing, float | int):
-        raise ValueError(f'"mixing" is {_shown(mixing)}; it must be a number')
+        raise ValueError(f'"mixing" is {shown(mixing)}; it must be a number')
     return mixing
 
 
-def _document(text: str) -> Any:
+def parse_json(text: str) -> Any:
     if not text.strip():
         raise ValueError("the file is empty")
     try:
@@ -88,19 +96,19 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-        raise ValueError(f"the key {_shown(key)} is repeated")
+        raise ValueError(f"the key {shown(key)} is repeated")
     return fields
 
 
-def _list(fields: dict[str, Any], key: str, types: tuple[type, ...], rule: str) -> list[Any]:
+def list_at(fields: dict[str, Any], key: str, types: tuple[type, ...], rule: str) -> list[Any]:
     values = fields.get(key)
     if not isinstance(values, list):
-        raise ValueError(f'"{key}" is {_shown(values)}; it must be a list')
+        raise ValueError(f'"{key}" is {shown(values)}; it must be a list')
     for place, value in enumerate(values):
         if type(value) not in types:
-            raise ValueError(f'"{key}"[{place}] is {_shown(value)}; it must be {rule}')
+            raise ValueError(f'"{key}"[{place}] is {shown(value)}; it must be {rule}')
     return values
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     return "missing or null" if value is None else reprlib.repr(value)

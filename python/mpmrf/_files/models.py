@@ -8,8 +8,9 @@ from typing import TypeVar
 from mpmrf._files.atomic import replacing
 from mpmrf._files.encoding import decode
 from mpmrf._files.grid import Dialect
-from mpmrf._files.model_file import model_json, parse_json
+from mpmrf._files.model_file import model_json, parse_json, parse_model_fields
 from mpmrf._files.model_table import model_rows, parse_model
+from mpmrf._files.portfolio_file import PortfolioRecord, is_portfolio, parse_portfolio
 from mpmrf._files.records import ModelRecord
 from mpmrf._files.table import read_table, write_table
 
@@ -18,11 +19,14 @@ EXAMPLE = Path(__file__).with_name("example.csv")
 _Built = TypeVar("_Built")
 
 
-def read_record(path: Path, dialect: Dialect, build: Callable[[ModelRecord], _Built]) -> _Built:
+def read_record(
+    path: Path, dialect: Dialect, build: Callable[[ModelRecord | PortfolioRecord], _Built]
+) -> _Built:
     """What `build` makes of the file's record. Its complaints count as the file's own."""
     with naming(path):
         if path.suffix.lower() == ".json":
-            return build(parse_json(decode(path.read_bytes(), dialect)))
+            fields = parse_json(decode(path.read_bytes(), dialect))
+            return build((parse_portfolio if is_portfolio(fields) else parse_model_fields)(fields))
         return read_table(path, dialect, lambda grid: build(parse_model(grid)))
 
 

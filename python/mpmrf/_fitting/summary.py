@@ -14,7 +14,7 @@ from mpmrf._text import counted, figure, printable
 if TYPE_CHECKING:
     from mpmrf._fitting.result import Fit
 
-_LISTED = 30
+LISTED = 30
 _FEW_PERIODS = 30
 
 
@@ -31,7 +31,7 @@ def summarise(fit: Fit, with_warnings: bool = True) -> str:
     return "\n\n".join(filter(None, sections))
 
 
-def _table(rows: Sequence[Sequence[str]], of: int = 0) -> str:
+def table(rows: Sequence[Sequence[str]], of: int = 0) -> str:
     """A header and its rows, which may be only some `of` all."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
@@ -56,7 +56,7 @@ def _comparison(fit: Fit) -> str:
     independent = findings.independent_variance or fit.model.lam.sum()
     variances = findings.model_variance, independent, findings.observed_variance
     ratio = "Variance / mean" + (", given the factor" if fit.model.mixing else " of a count")
-    return _table(
+    return table(
         [
             ("", "Model", "Independence", "Observed"),
             (kind, f"{fit.loglik:.4f}", f"{fit.independent_loglik:.4f}", ""),
@@ -73,19 +73,19 @@ def _factor(fit: Fit) -> str:
         return ""
     figures = fit.model.mixing, fit.mixing_stderr, fit.loglik - fit.unmixed_loglik
     header = "Shared factor", "mixing", "Std. error", "Gain in log-likelihood"
-    return _table([header, ("(all)", *map(figure, figures))])
+    return table([header, ("(all)", *map(figure, figures))])
 
 
 def _means(fit: Fit) -> str:
     lam, labels = fit.model.lam, fit.model.tree._labels
     header = "Vertex", "lam", "Std. error"
     if fit._common_mean:
-        return _table([header, ("(all)", f"{lam[0]:.5f}", figure(fit.lam_stderr[0]))])
+        return table([header, ("(all)", f"{lam[0]:.5f}", figure(fit.lam_stderr[0]))])
     rows = [
         (printable(labels.at(v)), *map(figure, (lam[v], fit.lam_stderr[v], fit.dispersion[v])))
-        for v in np.sort(np.argsort(-lam, kind="stable")[:_LISTED])
+        for v in np.sort(np.argsort(-lam, kind="stable")[:LISTED])
     ]
-    return _table([(*header, "Variance / mean"), *rows], len(lam))
+    return table([(*header, "Variance / mean"), *rows], len(lam))
 
 
 def _alphas(fit: Fit) -> str:
@@ -94,13 +94,13 @@ def _alphas(fit: Fit) -> str:
     if len(alpha) == 0:
         return ""
     if fit._common_alpha:
-        return _table([header, ("(all)", f"{alpha[0]:.5f}", _alpha_error(fit, 0))])
-    strongest = np.argsort(-alpha, kind="stable")[:_LISTED]
+        return table([header, ("(all)", f"{alpha[0]:.5f}", _alpha_error(fit, 0))])
+    strongest = np.argsort(-alpha, kind="stable")[:LISTED]
     rows = [
         (printable(f"{u} - {v}"), figure(alpha[e]), _alpha_error(fit, e))
         for e, (u, v) in zip(strongest, tree._edges_at(strongest), strict=True)
     ]
-    return _table([header, *rows], len(alpha))
+    return table([header, *rows], len(alpha))
 
 
 def _alpha_error(fit: Fit, edge: int) -> str:

@@ -63,7 +63,7 @@ def matched(tree: Tree, labels: list[str]) -> Labels:
 
 def with_reading(fit: Fit, reading: Reading) -> Fit:
     """The fit and its model keep the doubts about their table, and how it was read."""
-    warnings = (*map(_sentence, reading.warnings), *fit.warnings)
+    warnings = (*map(sentence, reading.warnings), *fit.warnings)
     if evidence := fit.model._evidence:
         period = reading.period if fit.periods > 1 else None  # A time series is one long period.
         notes = tuple(reading.lines()[1:])
@@ -73,5 +73,5 @@ def with_reading(fit: Fit, reading: Reading) -> Fit:
     return replace(fit, warnings=warnings)
 
 
-def _sentence(message: str) -> str:
+def sentence(message: str) -> str:
     return f"{message[0].upper()}{message[1:]}."

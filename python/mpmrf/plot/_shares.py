@@ -65,7 +65,7 @@ def conditional_mean_cdf(
 
 
 def _chosen(total: Total, vertices: Iterable[Label] | None) -> tuple[Label, ...]:
-    labels = total.model.tree._labels
+    labels = total._labels
     if vertices is not None or len(labels) <= _FEW_VERTICES:
         return labels.take(labels.indices(vertices))
     ranked = np.argsort(total.model.total().cov_contributions()).astype(np.int32)

@@ -1,0 +1,1 @@
+"""Lists of events, from a table's columns to the numbered rows that the core fits."""

@@ -1,0 +1,219 @@
+"""Dates in their usual spellings. Each spelling is worked out once, for all cells that have it."""
+
+import datetime
+import re
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmrf._errors import note
+from mpmrf._files.column import Column, Shape
+from mpmrf._files.events.request import DATE_ORDERS, Request
+from mpmrf._files.events.sheets import Sheet, is_blank
+from mpmrf._files.grid import keyword, keywords
+from mpmrf._files.periods import MONTHS
+
+Days: TypeAlias = NDArray[np.int64]  # Since 1 January 1970.
+UNKNOWN = np.iinfo(np.int64).min
+RESOLUTIONS = "day", "week", "month", "quarter", "year"
+
+_WEEKDAYS = keywords("mon tue wed thu fri sat sun")
+_FILLERS = keywords("st nd rd th er of de del the t m 年 月 日 년 월 일")
+_TIME = re.compile(
+    r"(?<![0-9])[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?( ?[ap]\.?m\.?)?"
+    r"( ?(z|utc|gmt|[a-z]{1,2}[sde]t)\b)?( ?[-+][0-9]{2}(:?[0-9]{2})?)?",
+    re.IGNORECASE,
+)
+_TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
+_SPREADSHEET_DAYS = 25_569  # Its number for 1 January 1970.
+
+# Where each field's digits are among those of the cell; or, for a month's name, its number.
+_Fields: TypeAlias = Mapping[str, slice | int]
+
+
+class Dates(NamedTuple):
+    """The first day of each row's date, which names a whole `resolution`; or `UNKNOWN`."""
+
+    days: Days
+    resolution: str
+
+
+def is_date(cell: str) -> bool:
+    """Whether it is spelt like a date, and not just like a number."""
+    return bool(re.search(r"[^\d.,]|[.,].*[.,]", cell.lstrip("+-"))) and bool(_readings(cell))
+
+
+def read_dates(sheet: Sheet, place: int, request: Request) -> Dates:
+    column, codes = sheet.spellings(place)
+
+    def fault(cell: int, what: str) -> ValueError:
+        return sheet.fault(int((codes == cell).argmax()), place, f"{column[cell][:80]!r} {what}")
+
+    spelt = [(s, _readings(s.text)) for s in column.shapes if not is_blank(s.text)]
+    for shape, readings in spelt:
+        if not readings:
+            raise fault(shape.places[0], "is not a date; write it as 2024-01-31")
+    orders = [request.date_order] if request.date_order else DATE_ORDERS
+    found = {order: np.full(len(column), UNKNOWN) for order in orders}
+    for shape, readings in spelt:
+        for order, days in found.items():
+            if fields := readings.get(order) or readings.get("any"):
+                days[shape.places] = _days(shape, fields)
+
+    filled = np.zeros(len(column), bool)
+    for shape, _ in spelt:
+        filled[shape.places] = True
+    wrong = {order: np.flatnonzero(filled & (days == UNKNOWN)) for order, days in found.items()}
+    if not (valid := {order: found[order] for order in found if not wrong[order].size}):
+        cell = min(wrong.values(), key=len)[0]
+        raise fault(cell, "is not a date, with day, month and year in the order of the others")
+    order, *rivals = _plausible(valid, column)
+    for rival in rivals:
+        for cell in np.flatnonzero(valid[order] != valid[rival])[:1]:
+            one, other = (np.datetime64(int(valid[o][cell]), "D") for o in (order, rival))
+            ways = (request.option("date_order", o) for o in (order, rival))
+            raise fault(cell, f"could be {one} or {other}; say which, with {' or '.join(ways)}")
+
+    every = [fields for _, readings in spelt for fields in readings.values()]
+    if any("yy" in fields for fields in every):
+        note(f"read years of two digits as {_latest_year() - 99} to {_latest_year()}")
+    resolution = max(map(_resolution, every), key=RESOLUTIONS.index, default="day")
+    return Dates(valid[order][codes], resolution)
+
+
+def _plausible(valid: dict[str, Days], column: Column) -> list[str]:
+    """Of the orders in which every cell is a date, those that people use for such cells."""
+    if "dmy" in valid and all(s.text.count(".") >= 2 for s in column.shapes if "-" not in s.text):
+        valid = {order: days for order, days in valid.items() if order != "mdy"}
+    spans = {
+        order: np.ptp(days[days != UNKNOWN])
+        for order, days in valid.items()
+        if days.max() != UNKNOWN
+    }
+    # A year of two digits is also a day of the month, but days read as years spread over decades.
+    least = min(spans.values(), default=0)
+    return [o for o in valid if o != "ymd" or spans.get(o, 0) == least]
+
+
+def _latest_year() -> int:
+    return datetime.date.today().year + 1
+
+
+def _resolution(fields: _Fields) -> str:
+    if fields.keys() & {"day", "serial", "seconds"}:
+        return "day"
+    return next((name for name in RESOLUTIONS if name in fields), "year")
+
+
+def _readings(cell: str) -> dict[str, _Fields]:
+    """By the order of day, month and year; under "any" if the spelling settles that."""
+    time = _TIME.search(cell)
+    numbers: list[slice] = []
+    month, marker, digits = None, None, 0
+    for token in _TOKEN.finditer(cell[:80]):
+        text = keyword(token[0])
+        start, digits = digits, digits + len(text) * text.isdecimal()
+        if (time and time.start() <= token.start() < time.end()) or text in _FILLERS:
+            continue
+        if text.isdecimal():
+            numbers.append(slice(start, digits))
+        elif text in ("q", "w", "kw"):
+            marker = "quarter" if text == "q" else "week"
+        elif month is None and (text[:4] in MONTHS or text[:3] in MONTHS):
+            month = MONTHS.get(text[:4]) or MONTHS[text[:3]]
+        elif text[:3] not in _WEEKDAYS:
+            return {}
+    if month is None and marker is None:
+        return _numeric(numbers)
+    if (
+        len(numbers) == 2
+        and _width(numbers[0]) > _width(numbers[1])
+        and (marker or _width(numbers[0]) == 4)
+    ):
+        numbers.reverse()
+    if not 1 + bool(marker) <= len(numbers) <= 2 or _width(numbers[-1]) not in (2, 4):
+        return {}
+    fields: dict[str, slice | int] = {_year(numbers[-1]): numbers[-1]}
+    if len(numbers) == 2:
+        fields[marker or "day"] = numbers[0]
+    return {"any": fields | ({"month": month} if month else {})}
+
+
+def _width(digits: slice) -> int:
+    return int(digits.stop - digits.start)
+
+
+def _year(digits: slice) -> str:
+    return "year" if _width(digits) == 4 else "yy"
+
+
+def _numeric(numbers: list[slice]) -> dict[str, _Fields]:
+    widths = list(map(_width, numbers))
+    year, month, day = slice(0, 4), slice(4, 6), slice(6, 8)
+    match widths:
+        case [4]:
+            return {"any": {"year": year}}
+        case [6]:
+            return {"any": {"year": year, "month": month}}
+        case [8] | [8, 4 | 6] | [12 | 14]:
+            return {"any": {"year": year, "month": month, "day": day}}
+        case [5] | [5, _]:
+            return {"any": {"serial": numbers[0]}}
+        case [9 | 10] | [9 | 10, _] | [13]:
+            return {"any": {"seconds": slice(0, min(widths[0], 10))}}
+        case [4, 1 | 2] | [4, 1 | 2, 1 | 2]:
+            return {"any": dict(zip(("year", "month", "day"), numbers, strict=False))}
+        case [1 | 2, 4]:
+            return {"any": {"month": numbers[0], "year": numbers[1]}}
+        case [1 | 2, 1 | 2, 1 | 2 | 4]:
+            first, second, last = numbers
+            readings: dict[str, _Fields] = {}
+            if widths[2] > 1:
+                readings["dmy"] = {"day": first, "month": second, _year(last): last}
+                readings["mdy"] = {"month": first, "day": second, _year(last): last}
+            if widths[0] == 2 and widths[2] < 4:
+                readings["ymd"] = {"yy": first, "month": second, "day": last}
+            return readings
+    return {}
+
+
+def _days(shape: Shape, fields: _Fields) -> Days:
+    """`UNKNOWN` where the calendar has no such date."""
+
+    def value(name: str) -> Days:
+        where = fields.get(name, 1)
+        if isinstance(where, int):
+            return np.full(len(shape.places), where, np.int64)
+        digits = shape.digits[:, where].astype(np.int64) - ord("0")
+        return np.asarray(digits @ 10 ** np.arange(digits.shape[1], dtype=np.int64)[::-1])
+
+    if "serial" in fields:
+        return value("serial") - _SPREADSHEET_DAYS
+    if "seconds" in fields:
+        return value("seconds") // 86_400
+    year = (
+        value("year") if "year" in fields else _latest_year() - (_latest_year() - value("yy")) % 100
+    )
+    if "week" in fields:
+        return week_starts(year, value("week"))
+    return days_of(
+        year, 3 * value("quarter") - 2 if "quarter" in fields else value("month"), value("day")
+    )
+
+
+def days_of(year: Days, month: Days | int, day: Days | int) -> Days:
+    """`UNKNOWN` where the calendar has no such date."""
+    months = 12 * (year - 1970) + month - 1
+    first, following = ((months + n).astype("M8[M]").astype("M8[D]").view(np.int64) for n in (0, 1))
+    days = first + day - 1
+    return np.where(
+        (month >= 1) & (month <= 12) & (first <= days) & (days < following), days, UNKNOWN
+    )
+
+
+def week_starts(year: Days, week: Days) -> Days:
+    """The Monday of each week of ISO 8601, whose first holds 4 January."""
+    fourth = days_of(year, 1, 4)
+    return np.where((week >= 1) & (week <= 53), fourth - (fourth + 3) % 7 + 7 * (week - 1), UNKNOWN)

@@ -1,0 +1,130 @@
+"""Which rows are one event, and which one site."""
+
+import unicodedata
+
+import numpy as np
+
+from mpmrf._arrays import Floats
+from mpmrf._errors import doubt, note
+from mpmrf._files import words
+from mpmrf._files.column import Column, Groups, Indices
+from mpmrf._files.events.calendar import Timeline
+from mpmrf._files.events.dates import UNKNOWN
+from mpmrf._files.events.request import Request
+from mpmrf._files.events.roles import Roles
+from mpmrf._files.events.sheets import Sheet, grouped, is_blank
+from mpmrf._files.grid import keyword
+from mpmrf._labels import Label
+from mpmrf._text import counted
+
+NO_NAME = "(blank)"
+
+# The longest pause within one event, in days. A storm's name comes again after a year at the least.
+_LONGEST_PAUSE = 180
+_PAUSE_IF_NUMBERED_ANEW = 3
+
+
+def split(groups: Groups, by: Indices) -> Groups:
+    """The groups of the rows that also agree in `by`."""
+    if np.array_equal(by[groups.firsts][groups.codes], by):
+        return groups
+    values, places = np.unique(by, return_inverse=True)
+    return grouped(groups.codes.astype(np.int64) * len(values) + places)
+
+
+def each_row(count: int) -> Groups:
+    return Groups(np.arange(count), np.arange(count))
+
+
+def named(sheet: Sheet, place: int, what: str) -> tuple[list[Label], Indices]:
+    """The different labels in a column, and which of them each row has."""
+    firsts, codes = sheet.groups(place)
+    labels = sheet.labels(place, firsts)
+    if None in labels:
+        rows = counted(int((~sheet.filled(place)).sum()), "row")
+        doubt(f"{sheet.title(place)} is empty in {rows}, which count as the {what} {NO_NAME!r}")
+    spelt: dict[Label, Label] = {}
+    for label in labels:
+        key = unicodedata.normalize("NFC", label) if isinstance(label, str) else label
+        spelt.setdefault(key, NO_NAME if label is None else label)
+    folded: dict[str, str] = {}
+    for label in spelt.values():
+        if isinstance(label, str) and folded.setdefault(label.casefold(), label) != label:
+            doubt(f"{folded[label.casefold()]!r} and {label!r} count as two {what}s")
+            break
+    for label in spelt.values():
+        if isinstance(label, str) and keyword(label) in words.TOTAL and len(spelt) > 1:
+            doubt(f"{label!r} counts as a {what}; if its rows are totals, take them out")
+    places = {key: i for i, key in enumerate(spelt)}
+    keys = (unicodedata.normalize("NFC", v) if isinstance(v, str) else v for v in labels)
+    return list(spelt.values()), np.array([places[key] for key in keys], np.int32)[codes]
+
+
+def find_events(
+    sheet: Sheet, roles: Roles, timeline: Timeline | None, losses: Floats, request: Request
+) -> Groups:
+    """An event's first row has its period. `losses` has the sum of each row."""
+    if roles.event is None:
+        events, rule = _unnamed(sheet, roles, timeline)
+        note(
+            f"no column names the events, so {rule} taken as one event (to name a column, "
+            f"{request.column('event', 'NAME')})"
+        )
+        return events if timeline is None else split(events, timeline.ordinals)
+    names = sheet.groups(roles.event)
+    cells = sheet.cells(roles.event, names.firsts)
+    short = np.flatnonzero(np.bincount(names.codes) > 1)  # A blank that is alone needs no care.
+    blank = np.isin(
+        names.codes, [i for i in short[_may_be_blank(cells[short])] if is_blank(cells[i])]
+    )
+    blank |= ~sheet.filled(roles.event)
+    if blank.any():
+        others, rule = _unnamed(sheet, roles, timeline)
+        note(f"{counted(int(blank.sum()), 'row')} name no event; among them, {rule} taken as one")
+        names = grouped(np.where(blank, -1 - others.codes, names.codes))
+    return names if timeline is None else _by_period(names, timeline, losses)
+
+
+def _may_be_blank(cells: Column) -> Indices:
+    """The places of the cells with no digit."""
+    parts = [shape.places for shape in cells.shapes if not shape.digits.size]
+    return np.concatenate([*parts, np.empty(0, np.intp)])
+
+
+def _unnamed(sheet: Sheet, roles: Roles, timeline: Timeline | None) -> tuple[Groups, str]:
+    rows = each_row(len(sheet))
+    if roles.site is None or timeline is None:
+        return rows, "each row was"
+    if timeline.daily and timeline.days is not None:
+        days, dated = timeline.days, timeline.days != UNKNOWN
+    elif roles.date is not None and not timeline.from_dates:
+        days, dated = sheet.groups(roles.date).codes.astype(np.int64), sheet.filled(roles.date)
+    else:
+        return rows, "each row was"
+    return grouped(np.where(dated, days, UNKNOWN + rows.codes)), "the rows of one day were"
+
+
+def _by_period(names: Groups, timeline: Timeline, losses: Floats) -> Groups:
+    """A name that comes again in another period is another event, unless it goes on from there."""
+    pieces = split(names, timeline.ordinals)
+    if pieces is names:
+        return names
+    name, ordinal = names.codes[pieces.firsts], timeline.ordinals[pieces.firsts]
+    undated = ordinal == UNKNOWN
+    order = np.lexsort((ordinal, undated, name))
+    goes_on = (np.bincount(pieces.codes, losses > 0) == 0) | undated  # Recoveries come late.
+    goes_on = goes_on[order[1:]]
+    if timeline.days is not None and timeline.daily:
+        start, end = (timeline.days[pieces.firsts].astype(np.float64) for _ in range(2))
+        np.minimum.at(start, pieces.codes, timeline.days.astype(np.float64))
+        np.maximum.at(end, pieces.codes, timeline.days.astype(np.float64))
+        anew = len(name) > 2 * len(names.firsts)
+        pause = start[order[1:]] - end[order[:-1]]
+        goes_on |= pause <= (_PAUSE_IF_NUMBERED_ANEW if anew else _LONGEST_PAUSE)
+    goes_on &= name[order[1:]] == name[order[:-1]]
+    if later := int((goes_on & ~undated[order[1:]]).sum()):
+        note(f"{counted(later, 'event')} went on into a later period; each counts in its first")
+    begins = np.concatenate([[True], ~goes_on])
+    event = np.empty(len(order), np.intp)
+    event[order] = np.cumsum(begins) - 1
+    return Groups(pieces.firsts[order[begins]], event[pieces.codes])

@@ -1,0 +1,211 @@
+"""From a sheet to an `EventList`. What was assumed or left out is told by `note` and `doubt`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mpmrf._arrays import Floats, Indices
+from mpmrf._errors import doubt, note
+from mpmrf._files.column import Groups, Mask
+from mpmrf._files.events import calendar, identity
+from mpmrf._files.events.calendar import Record
+from mpmrf._files.events.dates import UNKNOWN
+from mpmrf._files.events.oasis import OasisTable, as_oasis, is_oasis
+from mpmrf._files.events.request import Request
+from mpmrf._files.events.roles import Roles, find_roles
+from mpmrf._files.events.sheets import FileSheet, FrameSheet, Sheet
+from mpmrf._files.grid import Dialect, Grid
+from mpmrf._files.header import find_table
+from mpmrf._files.models import naming
+from mpmrf._files.survey import Expected, survey
+from mpmrf._files.table import read_table
+from mpmrf._labels import Label
+from mpmrf._text import counted
+
+EXAMPLE = Path(__file__).parents[2] / "example_claims.csv"
+
+
+@dataclass(frozen=True, eq=False)
+class EventList:
+    """The arrays of C++'s EventList, and the names that go with their numbers."""
+
+    event: Indices
+    site: Indices
+    loss: Floats
+    rate: Floats
+    period: Indices
+    peril: Indices
+    sites: list[Label]
+    perils: list[Label]  # Empty, unless the events are fitted by peril.
+    whole_periods: int
+    samples: int
+    length: float | None  # The periods observed; None for a table of rates.
+    unit: str | None
+    counted: bool
+
+
+def read_events(path: Path, dialect: Dialect, request: Request) -> EventList:
+    def parse(grid: Grid) -> EventList:
+        table = find_table(grid)
+        if not is_oasis(table.header):  # A program wrote that, with nothing but data.
+            table = survey(table, Expected("an event"))
+        dropped = table.places(dialect.drop, "drop")
+        return parse_events(FileSheet(table, dropped), request)
+
+    with naming(path):
+        return read_table(path, dialect, parse)
+
+
+def parse_events(sheet: Sheet, request: Request) -> EventList:
+    oasis = as_oasis(sheet, request) if is_oasis(sheet.header) else None
+    if oasis:
+        sheet, request = oasis.sheet, oasis.request
+    roles = find_roles(sheet, request)
+    note(roles.describe(sheet))
+    losses = _losses(sheet, roles, request)
+    timeline = calendar.read_timeline(sheet, roles, request)
+
+    events = identity.find_events(sheet, roles, timeline, losses.sum(axis=1), request)
+    events = oasis.occurrences(events) if oasis else events
+    perils, peril, events = _by_peril(sheet, roles, events)
+    samples = oasis.samples if oasis else 1
+    rate = _rates(sheet, roles, events, oasis, request)
+    if rate is None:
+        record = calendar.observed(timeline, events.firsts, request)
+        rate = record.kept / record.length
+        _check_periods(record, timeline, events, roles)
+    else:
+        record = Record(0, 0, np.full(len(rate), -1), np.ones(len(rate), bool))
+    period = record.periods
+    if oasis and oasis.sample_of_row is not None:
+        period = np.where(period < 0, -1, period * samples + oasis.sample_of_row[events.firsts])
+
+    sites, event, site, loss = _rows(sheet, roles, events, losses)
+    unit = request.period if oasis or timeline is None else timeline.unit
+    return EventList(
+        event=event,
+        site=site,
+        loss=loss,
+        rate=rate / samples,
+        period=period.astype(np.int32),
+        peril=peril,
+        sites=sites,
+        perils=perils,
+        whole_periods=record.whole * samples,
+        samples=samples,
+        length=record.length or request.periods,
+        unit=None if unit == "period" else unit,
+        counted=not roles.losses,
+    )
+
+
+def _losses(sheet: Sheet, roles: Roles, request: Request) -> Floats:
+    """A row of one loss, or of one for each site, with 0 for a blank."""
+    if not roles.losses:
+        note(
+            "no column holds losses, so events are counted (to name a column, "
+            f"{request.column('loss', 'NAME')})"
+        )
+        return np.ones((len(sheet), 1))
+    losses = sheet.numbers(*roles.losses)
+    for row, column in np.argwhere(np.isinf(losses))[:1]:
+        raise sheet.fault(row, roles.losses[column], "a loss must be finite")
+    blank = np.isnan(losses)
+    losses[blank] = 0
+    if (unknown := blank.all(axis=1)).any():
+        doubt(
+            f"left out {_some(sheet, unknown)} with a blank loss; if that is not nil, the capital "
+            "is too low"
+        )
+    if (nil := ~losses.any(axis=1) & ~unknown).any():
+        note(f"{_some(sheet, nil)} had a loss of 0; a nil claim does not count as an event")
+    if (negative := losses < 0).any():
+        note(
+            f"{_some(sheet, negative.any(axis=1))} had a negative amount, in all "
+            f"{losses[negative].sum():,.10g}; a recovery lowers its event's loss at its site"
+        )
+    return losses
+
+
+def _some(sheet: Sheet, rows: Mask | np.bool_) -> str:
+    count, first = int(rows.sum()), sheet.row_title(int(rows.argmax()))
+    return f"{counted(count, 'row')} ({first}{', ...' * (count > 1)})"
+
+
+def _by_peril(sheet: Sheet, roles: Roles, events: Groups) -> tuple[list[Label], Indices, Groups]:
+    if roles.peril is None:
+        return [], np.zeros(len(events.firsts), np.int32), events
+    perils, peril = identity.named(sheet, roles.peril, "peril")
+    parted = identity.split(events, peril)
+    if roles.event is not None and (more := len(parted.firsts) - len(events.firsts)):
+        doubt(
+            f"an event with several perils counts as one for each, which adds {more:,}; perils are "
+            "independent, so if those were single events the capital is too low"
+        )
+    return perils, peril[parted.firsts].astype(np.int32), parted
+
+
+def _rates(
+    sheet: Sheet, roles: Roles, events: Groups, oasis: OasisTable | None, request: Request
+) -> Floats | None:
+    """By event; None if the table gives none."""
+    if oasis and oasis.rate_of_row is not None:
+        return oasis.rate_of_row[events.firsts]
+    if roles.rate is None:
+        return None
+    rates = sheet.numbers(roles.rate)[:, 0]
+    if (blank := np.isnan(rates)).any():
+        if request.periods is None:
+            raise sheet.fault(
+                int(blank.argmax()),
+                roles.rate,
+                "the event has no rate; if each such event happened once in N periods, pass "
+                + request.option("periods", "N"),
+            )
+        rates[blank] = 1 / request.periods
+        note(f"{_some(sheet, blank)} had no rate, and count as once in {request.periods:g} periods")
+    for row in np.flatnonzero((rates < 0) | np.isinf(rates))[:1]:
+        raise sheet.fault(row, roles.rate, "a rate must be finite and at least 0")
+    own = rates[events.firsts]
+    for row in np.flatnonzero(abs(own[events.codes] - rates) > 1e-6 * rates)[:1]:
+        other = sheet.row_title(events.firsts[events.codes[row]])
+        raise sheet.fault(row, roles.rate, f"the same event has another rate in {other}")
+    return own
+
+
+def _check_periods(
+    record: Record, timeline: calendar.Timeline | None, events: Groups, roles: Roles
+) -> None:
+    if timeline is None:
+        return
+    if undated := int((timeline.ordinals[events.firsts] == UNKNOWN).sum()):
+        doubt(
+            f"{counted(undated, 'event')} had no date or period, and so count in the rates but in "
+            "no period's observed total"
+        )
+    one_each = record.whole == len(events.firsts) == len(np.unique(record.periods)) > 4
+    if one_each and roles.event is None and not timeline.daily:
+        doubt("each period has exactly one row; if a row is a period's total, it is not one event")
+
+
+def _rows(
+    sheet: Sheet, roles: Roles, events: Groups, losses: Floats
+) -> tuple[list[Label], Indices, Indices, Floats]:
+    """The sites' labels, and the event, the site and the loss of each row of the core's list."""
+    event = events.codes.astype(np.int32)
+    if roles.site is None:
+        names = sheet.names if isinstance(sheet, FrameSheet) else sheet.header
+        sites = [names[place] for place in roles.losses] or ["events"]
+        if len(set(sites)) < len(sites):
+            twice = next(name for name in sites if sites.count(name) > 1)
+            raise ValueError(f"two columns are named {twice!r}; rename one")
+        row, column = np.nonzero(losses)
+        event, site, loss = event[row], column.astype(np.int32), losses[row, column]
+    else:
+        sites, codes = identity.named(sheet, roles.site, "site")
+        site, loss = codes.astype(np.int32), losses[:, 0]
+    if not roles.losses and roles.event is not None:  # An event counts once at a site.
+        once = identity.split(Groups(events.firsts, event), site).firsts
+        event, site, loss = event[once], site[once], loss[once]
+    return sites, event, site, np.ascontiguousarray(loss)

@@ -1,0 +1,231 @@
+"""`fit_events`: a list of events, on its way to the core and back."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import warnings
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, Literal
+
+from mpmrf._arrays import as_number, whole_number
+from mpmrf._core import _native
+from mpmrf._errors import FitWarning, ReadingWarning
+from mpmrf._evidence import Evidence
+from mpmrf._files.events.reading import EventList, parse_events, read_events
+from mpmrf._files.events.request import Request
+from mpmrf._files.events.sheets import FrameSheet
+from mpmrf._files.grid import Dialect
+from mpmrf._fitting.event_result import EventFit, Settings, SizeClass
+from mpmrf._fitting.options import Mixing, checked_mixing
+from mpmrf._fitting.tables import sentence, settled
+from mpmrf._labels import Labels
+from mpmrf._model import MPMRF
+from mpmrf._portfolio import Portfolio
+from mpmrf._severity import ParetoTail, Severity
+from mpmrf._text import counted
+
+_STD_TOLERANCE = 0.1
+_FEW_EVENTS = 20
+_TABLE_OPTIONS = {field.name for field in fields(Dialect)} - {"command_line"}
+
+
+def fit_events(
+    events: Any,
+    *,
+    period: Literal["year", "quarter", "month", "week"] = "year",
+    periods: float | None = None,
+    columns: Mapping[str, Any] | None = None,
+    by: Hashable | None = None,
+    classes: int | Literal["auto"] = "auto",
+    mixing: Mixing = "auto",
+    tail_above: float | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    partial: Literal["drop", "keep"] | None = None,
+    sample_type: Literal[1, 2] | None = None,
+    **table: Any,
+) -> EventFit:
+    """Fit a portfolio to a list of claims, or to a catastrophe model's table of events.
+
+    Events are sorted into classes by their size, and each class gets a tree and the losses seen at
+    each site. ``print(result.summary())`` says how the list was read.
+
+    Parameters
+    ----------
+    events
+        A path or a data frame. It has a row per event and site, or a row per event and a column
+        per site, or is an Oasis MPLT, SPLT, MELT or SELT.
+    period
+        What dates are grouped into. Rates and capital are for one such period.
+    periods
+        How many were observed. By default, all from the first to the last, with or without events.
+    columns
+        Maps the roles "period", "date", "event", "site", "loss" and "rate" to the names of columns,
+        where those are not plain. None says that there is no such column, and "site" may list a
+        column of losses for each site.
+    by
+        A column of perils, each of which is fitted on its own.
+    classes
+        How many classes of size each peril gets. By default, as many as it takes for the model to
+        have about the events' own variance and tail.
+    mixing
+        True estimates the factor for good and bad periods, from the number of events in each.
+        ``"auto"`` keeps it only if it lowers the AIC.
+    tail_above
+        The events whose loss at all sites is above this get a generalised Pareto tail, so that an
+        event can be larger than any that was seen.
+    date_order, partial
+        Answers to two questions that a list may raise: how to read 01/02/2024, and what to do with
+        a first or last period that it holds only a part of.
+    sample_type
+        Of an Oasis table: 1 for the analytical means, which is the default, or 2 for the sampled.
+    **table
+        How to read a file, as in `mpmrf.fit`: `encoding`, `delimiter`, `decimal`, `sheet`,
+        `header_row`, `drop`, `keep_row`, `drop_row` and `zero`.
+
+    Warns
+    -----
+    FitWarning
+        If amounts were left out, or the portfolio suits the list badly.
+
+    Examples
+    --------
+    >>> claims = {"year": [2021, 2021, 2023] * 8, "site": [*"ABA"] * 8, "loss": [3, 1.5, 6] * 8}
+    >>> fit_events(claims).portfolio.total().mean_contributions().round(6)
+    array([24.,  4.])
+    """
+    observed = None if periods is None else as_number(periods, "periods")
+    request = Request(period, observed, columns or {}, by, date_order, partial, sample_type)
+    settings = checked_settings(classes, mixing, tail_above)
+    for name in table.keys() - _TABLE_OPTIONS:
+        raise TypeError(f"fit_events() got an unexpected keyword argument {name!r}")
+    if isinstance(events, str | os.PathLike):
+        path, (dialect, _) = Path(events), settled(table, None)
+        result = fit_list(lambda: read_events(path, dialect, request), settings, path.name)
+    elif table:
+        raise TypeError(f"{next(iter(table))} says how to read a file, and events is no path")
+    else:
+        result = fit_list(lambda: parse_events(FrameSheet.of(events), request), settings, None)
+    for message in result.warnings:
+        warnings.warn(message, FitWarning, stacklevel=2)
+    return result
+
+
+def checked_settings(classes: Any, mixing: Any, tail_above: Any) -> Settings:
+    """Checked, with 0 classes for "auto"."""
+    if isinstance(classes, str) and classes != "auto":
+        raise ValueError(f"classes is {classes!r}; it must be 'auto' or a whole number")
+    return (
+        0 if isinstance(classes, str) else whole_number(classes, "classes", 1),
+        checked_mixing(mixing),
+        None if tail_above is None else as_number(tail_above, "tail_above"),
+    )
+
+
+def fit_list(read: Callable[[], EventList], settings: Settings, source: str | None) -> EventFit:
+    with warnings.catch_warnings(record=True, action="always") as told:
+        events = read()
+    doubts = [str(entry.message) for entry in told if entry.category is ReadingWarning]
+    notes = [str(entry.message) for entry in told if entry.category is UserWarning]
+    _, mixing, tail_above = settings
+    if mixing is True and events.whole_periods < 2 * events.samples:
+        raise ValueError("mixing is estimated from two or more periods, which this list lacks")
+    if tail_above is not None and events.counted:
+        raise ValueError("tail_above is a loss, but the list has no losses: its events are counted")
+
+    classes, found = _native.EventFitter(events, *settings).fit()
+    names = _names(classes, events)
+    parts = {name: _part(each, events) for name, each in zip(names, classes, strict=True)}
+    tail = found["tail"] and ParetoTail(*found["tail"])
+    length = events.length
+    evidence = Evidence(
+        round(length or 0),
+        events.unit,
+        totals=tuple(found["totals"].tolist()),
+        warnings=tuple(map(sentence, dict.fromkeys([*doubts, *_warnings(found, events)]))),
+        notes=tuple(dict.fromkeys([*notes, *_unconnected(found["unconnected"])])),
+        source=source,
+        largest_events=tuple(found["largest_events"].tolist()),
+        largest_loss=None if tail or events.counted else max(c["losses"].max() for c in classes),
+        capped=not tail and not events.counted,
+    )
+    return EventFit(
+        portfolio=Portfolio(parts, mixing=found["mixing"])._with_evidence(evidence),
+        periods=length if length is None or length % 1 else int(length),
+        events=found["events"],
+        unconnected=min(found["unconnected"], 1),
+        tail=tail,
+        warnings=evidence.warnings,
+        notes=evidence.notes,
+        _classes=tuple(
+            SizeClass(name, each["events"], len(each["sites"]), each["smallest"], each["largest"])
+            for name, each in zip(names, classes, strict=True)
+        ),
+        _stds=(found["model_std"], found["events_std"]),
+        _list=events,
+        _settings=settings,
+    )
+
+
+def _names(classes: list[dict[str, Any]], events: EventList) -> list[Hashable]:
+    """A peril with one class has its own name."""
+    counts, seen = Counter(each["peril"] for each in classes), Counter[int]()
+    names: list[Hashable] = []
+    for peril in (each["peril"] for each in classes):
+        seen[peril] += 1
+        if not events.perils:
+            names.append(f"class {seen[peril]}")
+        elif counts[peril] == 1:
+            names.append(events.perils[peril])
+        else:
+            names.append(f"{events.perils[peril]}, class {seen[peril]}")
+    if len(set(names)) < len(names):
+        raise ValueError(
+            "a peril is named like another's class, such as 'wind, class 1'; rename it"
+        )
+    return names
+
+
+def _part(fitted: dict[str, Any], events: EventList) -> tuple[MPMRF, list[Severity]]:
+    labels = Labels(tuple(events.sites[site] for site in fitted["sites"].tolist()))
+    losses, weights, step = fitted["losses"], fitted["weights"], 1 if events.counted else None
+    severities = [
+        Severity.from_sample(losses[a:b], step, weights=weights[a:b] if len(weights) else None)
+        for a, b in itertools.pairwise(fitted["starts"])
+    ]
+    return MPMRF._wrap(fitted["model"], labels), severities
+
+
+def _unconnected(share: float) -> Iterator[str]:
+    if share > 0:
+        yield (
+            f"{max(share, 0.001):.1%} of the events hit sites that their tree does not connect; "
+            "the model takes such an event for several, which matters for cover per occurrence"
+        )
+
+
+def _warnings(found: dict[str, Any], events: EventList) -> Iterator[str]:
+    unit = events.unit or "period"
+    if pairs := found["negative_pairs"]:
+        yield (
+            f"recoveries exceed an event's loss at a site in {counted(pairs, 'case')}. The excess, "
+            f"{-found['negative_sum']:,.10g} in all, is left out, so the model's losses are that "
+            "much higher than the list's"
+        )
+    if abs(error := found["model_std"] / found["events_std"] - 1) > _STD_TOLERANCE:
+        side, capital = ("above", "high") if error > 0 else ("below", "low")
+        yield (
+            f"the model's standard deviation is {abs(error):.0%} {side} that of the events as they "
+            f"were, so the capital is too {capital}; more classes of size would mend that"
+        )
+    if found["supported_mixing"] and not found["mixing"]:
+        yield (
+            f"the number of events varies from {unit} to {unit} more than chance explains, and "
+            f"would give a mixing of {found['supported_mixing']:.2f}; without it the capital is "
+            "too low"
+        )
+    if found["events"] < _FEW_EVENTS and events.length:
+        yield f"the list has only {counted(found['events'], 'event')}, too few to show the tail"
