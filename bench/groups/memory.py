@@ -13,12 +13,17 @@ from bench.groups.million import ALLOWED_UNITS
 from bench.harness import Result
 
 
-def _peak_gib(shape: Callable[[int], trees.Edges]) -> float:
-    edges = shape(1_000_000)
-    jobs.check_capital(jobs.capital(edges, trees.random_alpha(edges)))
+def peak_gib() -> float:
+    """Return the most memory that this process has held."""
     if sys.platform == "linux":  # There ru_maxrss starts from the parent's peak.
         return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 2**20
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**30
+
+
+def _peak_gib(shape: Callable[[int], trees.Edges]) -> float:
+    edges = shape(1_000_000)
+    jobs.check_capital(jobs.capital(edges, trees.random_alpha(edges)))
+    return peak_gib()
 
 
 def run() -> Iterator[Result]:
