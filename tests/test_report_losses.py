@@ -95,14 +95,18 @@ def test_a_named_distribution_with_terms(report, text):
     "flags",
     [["expon:scale=1e-6"], ["gamma:a=0.5,scale=1e9"], ["pareto:1.3"], ["expon", "--deductible", 3]],
 )
-def test_the_default_step_is_stated_and_fine_enough(report, flags):
+def test_with_no_step_the_losses_are_taken_as_they_are(report, flags):
     arguments = report(None, "--severity", *flags)
-    outcome, default = run(*arguments), run_json(*arguments)
+    outcome, stepless = run(*arguments), run_json(*arguments)
     assert "warning" not in outcome.err
-    assert f"step {default['step']:,.15g} (set it with --step)" in outcome.out
-    [risk], [finer] = default["risk"], run_json(*arguments, "--step", default["step"] / 4)["risk"]
-    assert risk["value_at_risk"] == pytest.approx(finer["value_at_risk"], rel=1e-3)
-    assert risk["tail_value_at_risk"] == pytest.approx(finer["tail_value_at_risk"], rel=1e-5)
+    assert "step" not in outcome.out
+    [risk] = stepless["risk"]
+    lattice = run_json(*arguments, "--step", risk["value_at_risk"] / 30_000)
+    assert stepless["step"] is None
+    assert (stepless.keys(), risk.keys()) == (lattice.keys(), lattice["risk"][0].keys())
+    for key in "value_at_risk", "tail_value_at_risk", "independent_tail_value_at_risk":
+        assert risk[key] == pytest.approx(lattice["risk"][0][key], rel=2e-4)
+    assert risk["contributions"] == pytest.approx(lattice["risk"][0]["contributions"], rel=1e-3)
 
 
 def test_a_coarse_step_gets_a_warning(report):

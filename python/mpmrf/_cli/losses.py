@@ -4,13 +4,14 @@ import math
 import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._cli.arguments import add_table, dialect
-from mpmrf._cli.loss_sources import Named, Observed, Source, Terms, default_step
+from mpmrf._cli.loss_sources import Named, Observed, Source, Terms
 from mpmrf._cli.reporting.data import Losses
 from mpmrf._errors import StepWarning, note
 from mpmrf._files.labels import as_text
@@ -61,56 +62,60 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="leave out the model table's columns of deductibles and limits",
     )
     group.add_argument(
-        "--step", type=float, metavar="X", help="the lattice's step (default: chosen, and stated)"
+        "--step", type=float, metavar="X", help="put the losses on a lattice with this step"
     )
 
 
-def from_arguments(
-    arguments: Namespace, model: MPMRF, level: float, read: Sequence[Reading]
-) -> Losses | None:
+def from_arguments(arguments: Namespace, model: MPMRF, read: Sequence[Reading]) -> Losses | None:
     """None for a report of counts. `read` tells of the model's table, if it came from one."""
     _check_flags(arguments)
     if arguments.losses is None and arguments.severity is None:
         return None
     offered = {} if arguments.no_site_terms or not read else read[0].on_offer
-    terms = _terms(arguments, offered, len(model.tree))
-    pairs = list(zip(_sources(arguments, model), terms, strict=True))
-    rates: dict[tuple[Source, Terms], float] = {}
-    for (source, term), lam in zip(pairs, model.lam.tolist(), strict=True):
-        if source is not None:
-            rates[source, term] = rates.get((source, term), 0.0) + lam
-    step = arguments.step or default_step(rates, model, level)
-
+    terms = Terms(*(_term(arguments, name, offered) for name in Terms._fields))
+    sources = _sources(arguments, model)
     with warnings.catch_warnings(action="default", category=StepWarning):
-        severities = {(source, term): source.severity(step, term) for source, term in rates}
-    nothing = Severity([1.0], step)
-    sources = list(dict.fromkeys(source for source, _ in rates))
-    seen = [float(source.losses.max()) for source in sources if isinstance(source, Observed)]
-    return Losses(
-        [nothing if source is None else severities[source, term] for source, term in pairs],
-        _describe(arguments, sources, offered, step),
-        max(seen, default=None) if len(seen) == len(sources) else None,
-    )
+        severities = _severities(sources, terms, arguments.step)
+    used = [source for source in dict.fromkeys(sources) if source is not None]
+    seen = [float(source.losses.max()) for source in used if isinstance(source, Observed)]
+    largest = max(seen, default=None) if len(seen) == len(used) else None
+    return Losses(severities, _describe(arguments, used, offered), largest)
 
 
-def _terms(
-    arguments: Namespace, offered: Mapping[str, Callable[[], Floats]], sites: int
-) -> list[Terms]:
-    """Each site's: from its row of the model table, or else from the flags."""
-    columns = []
-    for name, neutral in ("deductible", 0.0), ("limit", None):
-        flag = getattr(arguments, name)
-        try:
-            values = offered[name]() if name in offered else np.full(sites, np.nan)
-        except ValueError as error:
-            raise ValueError(f"{arguments.model}: {error} (see --no-site-terms)") from None
-        if flag is not None and not np.isnan(values).any():
-            raise ValueError(
-                f"{arguments.model} gives every site a {name}, and so does --{name}; leave out the "
-                "flag, or pass --no-site-terms"
-            )
-        columns.append([flag or neutral if math.isnan(x) else x for x in values.tolist()])
-    return list(map(Terms._make, zip(*columns, strict=True)))
+def _term(
+    arguments: Namespace, name: str, offered: Mapping[str, Callable[[], Floats]]
+) -> float | Floats:
+    """Each site's deductible or limit: from its row of the model table, or else from the flag."""
+    flag = getattr(arguments, name)
+    otherwise = flag or {"deductible": 0.0, "limit": math.inf}[name]
+    if name not in offered:
+        return otherwise
+    try:
+        values = offered[name]()
+    except ValueError as error:
+        raise ValueError(f"{arguments.model}: {error} (see --no-site-terms)") from None
+    if flag is not None and not np.isnan(values).any():
+        raise ValueError(
+            f"{arguments.model} gives every site a {name}, and so does --{name}; leave out the "
+            "flag, or pass --no-site-terms"
+        )
+    return np.where(np.isnan(values), otherwise, values)
+
+
+def _severities(
+    sources: Sequence[Source | None], terms: Terms, step: float | None
+) -> Severity | list[Severity]:
+    """One object if the sites share their source, as it then serves them all at once."""
+    if sources[0] is not None and len(set(sources)) == 1:
+        return sources[0].severity(step, terms)
+    nothing = Severity.from_sample([0.0], step)
+
+    @cache
+    def severity(source: Source | None, deductible: float, limit: float) -> Severity:
+        return nothing if source is None else source.severity(step, Terms(deductible, limit))
+
+    columns = (np.broadcast_to(term, len(sources)).tolist() for term in terms)
+    return list(map(severity, sources, *columns))
 
 
 def _check_flags(arguments: Namespace) -> None:
@@ -161,9 +166,7 @@ def _sources(arguments: Namespace, model: MPMRF) -> Sequence[Source | None]:
     return [Observed(observed[v]) if v in observed else named for v in range(len(labels))]
 
 
-def _describe(
-    arguments: Namespace, sources: list[Source], offered: Collection[str], step: float
-) -> str:
+def _describe(arguments: Namespace, sources: list[Source], offered: Collection[str]) -> str:
     origins = [source.name for source in sources if isinstance(source, Named)]
     if observed := sum(len(source.losses) for source in sources if isinstance(source, Observed)):
         origins.insert(0, f"{observed:,} observed in {arguments.losses.name}")
@@ -173,5 +176,5 @@ def _describe(
             exact(x) for x in [getattr(arguments, name)] if x
         ]
         parts += [f"{name} {', otherwise '.join(values)}"] if values else []
-    parts.append(f"step {exact(step)}" + ("" if arguments.step else " (set it with --step)"))
+    parts += [f"step {exact(arguments.step)}"] if arguments.step else []
     return "; ".join(parts)

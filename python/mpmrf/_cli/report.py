@@ -81,9 +81,7 @@ def run(arguments: Namespace) -> None:
     example = example_model() if arguments.example else None
     with readings() as read, terminal.progress():
         model = example or _model(arguments)
-        money = losses.from_arguments(
-            arguments, model.scaled(request.exposure), max(request.levels), read
-        )
+        money = losses.from_arguments(arguments, model, read)
         report = make_report(replace(request, readings=read), model, money)
         if render:
             page = render(report, arguments.top)

@@ -204,7 +204,7 @@ def _decimals(digits: Bytes, places: int) -> Floats:
     rounded, power = whole.astype(float), float(10**places)
     ratio = rounded / power
     if digits.shape[1] <= _EXACT_DIGITS:
-        return ratio
+        return np.asarray(ratio)
     # What the ratio leaves of the digits, by Dekker's exact product, corrects it.
     (a, b), (c, d), product = _halves(ratio), _halves(np.array(power)), ratio * power
     error = (((a * c - product) + a * d) + b * c) + b * d

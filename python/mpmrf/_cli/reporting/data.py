@@ -19,9 +19,9 @@ from mpmrf._total import Sensitivities, Total
 
 @dataclass(frozen=True)
 class Losses:
-    """A severity per vertex, and where they come from, in words that state the step."""
+    """The sites' severities, and where they come from, in words."""
 
-    severities: list[Severity]
+    severities: Severity | list[Severity]
     description: str
     largest: float | None = None  # If they all are observed losses.
 
@@ -95,14 +95,13 @@ def make_report(request: Request, fitted: MPMRF, losses: Losses | None = None) -
 
     total, evidence = model.total(severities), fitted._evidence
     measures = measure(total, levels)
-    means = model.lam * ([1.0] if severities is None else [each.mean() for each in severities])
     return Report(
         request=request,
         losses=losses,
         evidence=evidence,
         labels=as_text(model.tree.vertices),
         mean_counts=model.lam,
-        mean_contributions=means,
+        mean_contributions=total.mean_contributions(),
         model=measures,
         independent=without_factor(0.0),
         unmixed=without_factor(model.alpha) if model.mixing else None,
