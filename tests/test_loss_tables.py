@@ -28,7 +28,7 @@ def report(tmp_path):
         if losses is None:
             return arguments
         (tmp_path / "losses.csv").write_text(losses, "utf-8")
-        return [*arguments, "--losses", tmp_path / "losses.csv"]
+        return [*arguments, "--losses", tmp_path / "losses.csv", "--step", 100]
 
     return report
 

@@ -57,6 +57,17 @@ def test_a_wide_pmf_is_averaged_so_that_gaps_in_its_support_do_not_alias(ax):
     assert y.max() == pytest.approx(stats.norm.pdf(0, scale=2e3), rel=0.05)
 
 
+def test_a_total_with_no_step_has_a_density_and_a_tail(ax):
+    total, events = POISSON.total(stats.expon()), np.arange(1, 60)[:, None]
+    for draw, part in (plot.pmf, stats.gamma.pdf), (plot.exceedance, stats.gamma.sf):
+        x, y = draw(total, ax=ax).lines[-1].get_data()
+        truth = (stats.poisson.pmf(events, 6) * part(x, events)).sum(axis=0)
+        np.testing.assert_allclose(y, truth, rtol=1e-2)
+    for draw in plot.cluster_pmf, *SHARES:
+        with pytest.raises(ValueError, match="step"):
+            draw(total, ax=ax)
+
+
 def test_a_towering_mass_at_zero_is_stated(ax):
     total = MPMRF(Tree([], ["a"]), 0.5, []).total(Severity(np.append(0, np.full(200, 0.005))))
     assert plot.pmf(total, ax=ax).lines[0].get_xdata()[0] > 0

@@ -10,13 +10,14 @@ from matplotlib.axes import Axes
 from mpmrf._arrays import Floats, as_floats, as_number
 from mpmrf._total import Total
 from mpmrf.plot._style import axes, curve, finish_totals
-from mpmrf.plot._totals import MOST_POINTS, Totals, binned, by_name, lattice, span
+from mpmrf.plot._totals import MOST_POINTS, Totals, binned, by_name, lattice, span, step_of
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 _MOST_DOTS = 60
 _MOST_OBSERVED = 300
+_VISIBLE = 1e-3
 _TOWERING = 5  # A mass at 0 of this many times the highest other would flatten the curve.
 _MOST_CLUSTER_STEPS = 2**14
 _CLUSTERS_LEFT_OUT = 1e-6
@@ -26,10 +27,13 @@ def pmf(totals: Totals, *, upto: float | None = None, ax: Axes | None = None) ->
     """P(M = x), over the bulk of the totals or from 0 to `upto`.
 
     Over more than 600 lattice points, each value is the mean of a run of neighbours. A mass at 0
-    that would flatten the rest is stated in the legend instead of drawn.
+    that would flatten the rest is stated in the legend instead of drawn. If a total has no step,
+    the curves are densities above 0.
     """
     named = by_name(totals)
     ends, ax = span(named.values(), upto), axes(ax)
+    if any(total.step is None for total in named.values()):
+        return _densities(named, ends, ax)
     for name, total in named.items():
         x, stride = lattice(total, *ends)
         remark = ""
@@ -41,6 +45,15 @@ def pmf(totals: Totals, *, upto: float | None = None, ax: Axes | None = None) ->
         curve(ax, middles, heights, name, remark=remark, dots=len(x) <= _MOST_DOTS)
     ax.set_ylim(bottom=0, auto=None)
     return finish_totals(ax, named.values(), "Probability")
+
+
+def _densities(named: dict[object, Total], ends: tuple[float, float], ax: Axes) -> Axes:
+    for name, total in named.items():
+        x, _ = lattice(total, *ends)
+        remark = _mass_at_zero(total) if total.cdf(0) > _VISIBLE else ""
+        curve(ax, (x[1:] + x[:-1]) / 2, -np.diff(total.sf(x)) / np.diff(x), name, remark=remark)
+    ax.set_ylim(bottom=0, auto=None)
+    return finish_totals(ax, named.values(), "Probability density")
 
 
 def cluster_pmf(totals: Totals, *, ax: Axes | None = None) -> Axes:
@@ -72,7 +85,7 @@ def exceedance(
     down_to = min(down_to, *(total.sf(0) / 10 or down_to for total in named.values()))
     low, ax = min(total.ppf(0.01) for total in named.values()), axes(ax)
     for name, total in named.items():
-        x, stride = lattice(total, low, max(total.isf(down_to), low + total.step))
+        x, stride = lattice(total, low, max(total.isf(down_to), low + (total.step or 0)))
         curve(ax, x, total.sf(x), name, drawstyle=_steps(stride))
     if observed is not None:
         x, heights = ranked(observed)
@@ -118,13 +131,13 @@ def ranked(observed: ArrayLike) -> tuple[Floats, Floats]:
 
 def _mass_at_zero(total: Total) -> str:
     some = total.sf(0)
-    return f"P(0) = {total.pmf(0):.3g}" if some > 1e-3 else f"P(0) = 1 - {some:.2g}"
+    return f"P(0) = {total.cdf(0):.3g}" if some > 1e-3 else f"P(0) = 1 - {some:.2g}"
 
 
 def _clusters(total: Total) -> tuple[Floats, Floats]:
     count = MOST_POINTS
     while True:
-        sizes = np.arange(count + 1.0) * total.step
+        sizes = np.arange(count + 1.0) * step_of(total)
         masses = total.clusters.pmf(sizes)
         enough = np.cumsum(masses) >= 1 - _CLUSTERS_LEFT_OUT
         if enough.any() or count == _MOST_CLUSTER_STEPS or total.clusters.rate == 0:

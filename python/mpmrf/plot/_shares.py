@@ -9,7 +9,7 @@ from mpmrf._labels import Label
 from mpmrf._model import MPMRF
 from mpmrf._total import Total
 from mpmrf.plot._style import axes, curve, finish, finish_totals
-from mpmrf.plot._totals import as_total, lattice, span
+from mpmrf.plot._totals import as_total, lattice, span, step_of
 
 _FEW_VERTICES = 5
 _POINTS = 200
@@ -49,7 +49,7 @@ def conditional_mean_cdf(
     total = as_total(total)
     labels = _chosen(total, vertices)
     low = total.ppf(_LEFT_OUT)
-    if total.sf(low + _POINTS * total.step) <= _LEFT_OUT:
+    if total.sf(low + _POINTS * step_of(total)) <= _LEFT_OUT:
         x, _ = lattice(total, low, total.isf(_LEFT_OUT))
         x = x[total.pmf(x) > 0]
         masses = total.pmf(x)

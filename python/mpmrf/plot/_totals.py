@@ -12,6 +12,7 @@ from mpmrf._total import Total
 Totals: TypeAlias = Total | MPMRF | Iterable[Total | MPMRF] | Mapping[Any, Total | MPMRF]
 
 MOST_POINTS = 600
+_STEPLESS_POINTS = 80  # Each costs far more than a point of a lattice.
 _RARE = 1e-3
 _FEWEST_STEPS = 4
 
@@ -47,21 +48,32 @@ def span(totals: Iterable[Total], upto: float | None) -> tuple[float, float]:
 
 def _bulk(total: Total) -> tuple[float, float]:
     """Leaves out what is rare among the totals above 0, and the far part of a heavy tail."""
-    some = total.sf(0)
+    some, least = total.sf(0), _FEWEST_STEPS * (total.step or 0.0)
     if some == 0:
-        return 0.0, _FEWEST_STEPS * total.step
+        return 0.0, least or 1.0
     middle, high = total.isf([some / 2, some / 20])
-    end = high + 2 * (high - middle) + _FEWEST_STEPS * total.step
+    end = high + 2 * (high - middle) + least
     if total.sf(end) < some * _RARE:
-        end = max(total.isf(some * _RARE), _FEWEST_STEPS * total.step)
+        end = max(total.isf(some * _RARE), least)
     return total.ppf(_RARE / 10), end
 
 
 def lattice(total: Total, low: float, high: float, most: int = MOST_POINTS) -> tuple[Floats, int]:
-    """Evenly spaced lattice points that cover a range, and the number of steps between two."""
+    """Evenly spaced lattice points that cover a range, and the number of steps between two.
+
+    With no step, that number is 0.
+    """
+    if total.step is None:
+        return np.linspace(low, high, min(most, _STEPLESS_POINTS)), 0
     first, last = int(low / total.step), int(np.ceil(high / total.step))
     stride = (last - first) // most + 1
     return np.arange(first, last + stride, stride, dtype=np.float64) * total.step, stride
+
+
+def step_of(total: Total) -> float:
+    if total.step is None:
+        raise ValueError("this picture is of a lattice; give the severities a step")
+    return float(total.step)
 
 
 def binned(total: Total, starts: Floats, stride: int) -> Floats:
