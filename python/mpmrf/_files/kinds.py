@@ -32,7 +32,8 @@ def kind_of(header: str, cells: Sequence[str]) -> Kind:
     if 2 * len(numbers) < len(filled):
         dated = 2 * sum(map(periods.is_period, filled)) >= len(filled)
         return Kind.PERIODS if dated or keyword(header) in words.PERIOD else Kind.NAMES
-    if not all(cell.isdecimal() for cell in numbers):
+    numbers = [periods.plain(cell) for cell in numbers if is_number(cell)]
+    if not numbers or not all(cell.isdecimal() for cell in numbers):
         return Kind.FIGURES
     if names_period(header) and ("0" not in numbers or periods.is_sequence(numbers)):
         return Kind.PERIODS

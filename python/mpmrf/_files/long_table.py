@@ -149,7 +149,10 @@ def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
         for i in np.flatnonzero(~table.column(place).filled)[:1].tolist():
             raise table.fault(table.rows[i], place, "the cell is empty; each row needs one")
     firsts, when = _codes(table, *roles.period)
-    names = [" ".join(row.cells[c] for c in roles.period) for row in table.rows[firsts]]
+    parts = (map(periods.plain, table.column(place)[firsts]) for place in roles.period)
+    spelt = [" ".join(each) for each in zip(*parts, strict=True)]
+    kept, same = _codes_of(np.unique(spelt, return_inverse=True)[1])
+    firsts, when, names = firsts[kept], same[when], [spelt[i] for i in kept]
     labels, where = _sites(table, roles.vertex)
     if len(labels) * len(names) > _MOST_CELLS:
         raise ValueError(f"{len(names):,} periods of {len(labels):,} vertices are too many to fit")

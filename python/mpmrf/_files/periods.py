@@ -82,6 +82,16 @@ def is_date(cell: str) -> bool:
 
 def is_period(cell: str) -> bool:
     """A date, or such as 2024, AY2024, 2024/25, Q1 2024, Jan-24 or March."""
-    if cell.isdecimal():
+    if (cell := plain(cell)).isdecimal():
         return len(cell) in (4, 5, 6, 8) and _is_calendar(int(cell))
     return _PERIOD.fullmatch(cell) is not None
+
+
+def plain(cell: str) -> str:
+    """A whole number as a program may write it, such as 2024.0 or 2,024, in its plain digits."""
+    if cell.isdecimal():
+        return cell if cell.isascii() or len(cell) > 20 else str(int(cell))
+    if re.fullmatch(r"[12][, ]\d{3}", cell):
+        return cell[0] + cell[2:]
+    value = rough_value(cell) if cell[:1].isdigit() and cell[-1].isdigit() else None
+    return f"{value:.0f}" if value is not None and value.is_integer() else cell

@@ -67,7 +67,7 @@ def _text_rows(table: Table, body: Body, known: Mask, expected: Expected) -> Mas
     places = np.flatnonzero(bare & ~known & ~left)
     for i, row in zip(places.tolist(), table.rows[places], strict=True):
         cells = [cell for cell in row.cells if cell]
-        if _repeats_header(row, table):
+        if _repeats_header(row, table) or _is_rule(row, body, i == 0):
             left[i] = True
         elif body.fits(row) or all(is_marker(c) or c in expected.missing for c in cells):
             continue
@@ -93,6 +93,13 @@ def _is_footnote(row: Row, body: Body) -> bool:
     return _PROSE.match(first) is not None and (sparse or not body.has_figure(row))
 
 
+def _is_rule(row: Row, body: Body, first: bool) -> bool:
+    """A line drawn across the table. Short dashes beside a label are values."""
+    cells = [cell for cell in row.cells if cell]
+    unlabelled = first and bool(body.labels) and not any(row.cells[c] for c in body.labels[:1])
+    return not "".join(cells).strip("-=_+ ") and (unlabelled or max(map(len, cells)) > 3)
+
+
 def _repeats_header(row: Row, table: Table) -> bool:
     pairs = [(keyword(a), keyword(b)) for a, b in zip(row.cells, table.header, strict=True) if a]
     return len(pairs) >= min(2, len(table.header)) and all(a == b for a, b in pairs)
@@ -116,6 +123,8 @@ def _without(table: Table, left: Mask, body: Body, expected: Expected) -> Table:
         if _repeats_header(row, table):
             table.reading.leave(title, "the header again")
             parted |= i > data[0]
+        elif _is_rule(row, body, i == 0):
+            table.reading.leave(title, "only dashes")
         elif i < data[0] and (is_units(cells) or _numbers_the_columns(row)):
             table.reading.leave(title, f"units, such as {cells[-1][:40]!r}")
         elif i < data[0] and wide and len(cells) > 1:

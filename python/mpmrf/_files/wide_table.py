@@ -58,7 +58,8 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
     dated = [place for place in dated if table.header[place]] or dated
     if dated:
         table.reading.used["periods"] = listed([table.title(place) for place in dated])
-    parts = [list(table.column(place)) for place in dated] + [[""] * len(values)]
+    parts = [list(map(periods.plain, table.column(place))) for place in dated]
+    parts.append([""] * len(values))
     if len(dated) > 1:  # A year may stand only beside its first month.
         for i in range(1, len(values)):
             parts[0][i] = parts[0][i] or parts[0][i - 1]
