@@ -57,17 +57,6 @@ def test_a_wide_pmf_is_averaged_so_that_gaps_in_its_support_do_not_alias(ax):
     assert y.max() == pytest.approx(stats.norm.pdf(0, scale=2e3), rel=0.05)
 
 
-def test_a_total_with_no_step_has_a_density_and_a_tail(ax):
-    total, events = POISSON.total(stats.expon()), np.arange(1, 60)[:, None]
-    for draw, part in (plot.pmf, stats.gamma.pdf), (plot.exceedance, stats.gamma.sf):
-        x, y = draw(total, ax=ax).lines[-1].get_data()
-        truth = (stats.poisson.pmf(events, 6) * part(x, events)).sum(axis=0)
-        np.testing.assert_allclose(y, truth, rtol=1e-2)
-    for draw in plot.cluster_pmf, *SHARES:
-        with pytest.raises(ValueError, match="step"):
-            draw(total, ax=ax)
-
-
 def test_a_towering_mass_at_zero_is_stated(ax):
     total = MPMRF(Tree([], ["a"]), 0.5, []).total(Severity(np.append(0, np.full(200, 0.005))))
     assert plot.pmf(total, ax=ax).lines[0].get_xdata()[0] > 0
@@ -103,6 +92,68 @@ def test_observed_totals_go_by_label_and_skip_incomplete_periods(ax):
 def test_observed_totals_stand_at_their_ranks_on_the_exceedance_curve(ax):
     dots = plot.exceedance(POISSON, observed=[4, 40, 7, 5], ax=ax).collections[0].get_offsets()
     assert dots.tolist() == [[40, 0.25], [7, 0.5], [5, 0.75], [4, 1]]
+
+
+def exponential_losses():
+    """Given n events, the total is a gamma variable, and each vertex has its part of the rate."""
+    counts = np.arange(1, 60)[:, None]
+    return (
+        POISSON.total(stats.expon(scale=10)),
+        stats.poisson.pmf(counts, 6),
+        stats.gamma(counts, scale=10),
+    )
+
+
+@pytest.mark.parametrize(
+    ("draw", "truth", "tolerance"), [(plot.pmf, "pdf", 2e-3), (plot.exceedance, "sf", 1e-4)]
+)
+def test_a_total_with_no_step_has_a_density_and_a_tail(ax, draw, truth, tolerance):
+    total, weights, gammas = exponential_losses()
+    x, y = draw(total, ax=ax).lines[0].get_data()
+    assert 100 < len(x) < 200
+    np.testing.assert_allclose(y, (weights * getattr(gammas, truth)(x)).sum(axis=0), rtol=tolerance)
+
+
+def test_a_lattice_beside_a_total_with_no_step_is_a_density_too(ax):
+    lattice = POISSON.total(Severity.from_distribution(stats.expon(scale=10), 0.5))
+    for line in plot.pmf([exponential_losses()[0], lattice], ax=ax).lines:
+        assert integrate.trapezoid(*line.get_data()[::-1]) == pytest.approx(1, abs=0.01)
+
+
+def test_the_clusters_of_a_pair_with_no_step(ax):
+    x, y = (
+        plot.cluster_pmf(MPMRF(Tree.series(2), 1, 0.5).total(stats.expon()), ax=ax)
+        .lines[0]
+        .get_data()
+    )
+    np.testing.assert_allclose(y, (2 + x) / 3 * np.exp(-x), rtol=1e-3)
+
+
+def test_conditional_means_with_no_step(ax):
+    total, weights, gammas = exponential_losses()
+    x, y = plot.conditional_means(total, [2], ax=ax).lines[0].get_data()
+    np.testing.assert_allclose(y, x / 2, rtol=1e-3)
+    x, y = plot.conditional_mean_cdf(total, [2], ax=ax).lines[1].get_data()
+    np.testing.assert_allclose(y, 1 - (weights * gammas.sf(2 * x)).sum(axis=0), atol=0.04)
+
+
+@pytest.mark.parametrize("lam", [0, 0.01])
+@pytest.mark.parametrize("draw", [*CURVES, *SHARES, plot.tree])
+def test_a_portfolio_with_no_step_can_be_drawn(ax, draw, lam):
+    part = MPMRF(Tree.series(7), lam, 0.5 * (lam > 0)), Severity.from_sample([0.1, np.pi])
+    draw(mpmrf.Portfolio({"a": part, "b": part}), ax=ax).figure.draw_without_rendering()
+    assert ax.has_data()
+
+
+def test_a_portfolios_tree_has_the_edges_that_pass_the_most_events_on(ax):
+    alphas = {("a", "b"): 0.3, ("b", "c"): 0.2, ("c", "a"): 0.9, ("b", "a"): 0.3}
+    parts = {
+        str(edge): (MPMRF([edge], 1, alpha), Severity([0, 1])) for edge, alpha in alphas.items()
+    }
+    edges = plot.tree(mpmrf.Portfolio(parts), ax=ax).collections[0].get_segments()
+    names = {text.get_position(): text.get_text() for text in ax.texts}
+    assert {"".join(sorted(names[tuple(end)] for end in ends)) for ends in edges} == {"ab", "ac"}
+    assert shown_texts(ax) >= {f"alpha {0.6 / 3:.2g}", f"alpha {0.9 / 6**0.5:.2g}"}
 
 
 def test_several_totals_differ_in_colour_and_in_dashes(ax):

@@ -21,6 +21,7 @@ from mpmrf._files.models import naming
 from mpmrf._files.reading import Reading
 from mpmrf._files.table import read_table
 from mpmrf._model import MPMRF
+from mpmrf._portfolio import Portfolio
 from mpmrf._severity import Severity
 from mpmrf._text import counted, exact
 
@@ -66,10 +67,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
 
 
-def from_arguments(arguments: Namespace, model: MPMRF, read: Sequence[Reading]) -> Losses | None:
+def from_arguments(
+    arguments: Namespace, model: MPMRF | Portfolio, read: Sequence[Reading]
+) -> Losses | None:
     """None for a report of counts. `read` tells of the model's table, if it came from one."""
+    if isinstance(model, Portfolio):
+        for name in "losses", "severity", "deductible", "limit", "step":
+            if getattr(arguments, name) is not None:
+                raise ValueError(f"--{name} is for a model of counts; a portfolio has its losses")
     _check_flags(arguments)
-    if arguments.losses is None and arguments.severity is None:
+    if isinstance(model, Portfolio) or (arguments.losses is None and arguments.severity is None):
         return None
     offered = {} if arguments.no_site_terms or not read else read[0].on_offer
     terms = Terms(*(_term(arguments, name, offered) for name in Terms._fields))

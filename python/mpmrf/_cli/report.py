@@ -11,7 +11,7 @@ from pathlib import Path
 from mpmrf._cli import losses, terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
 from mpmrf._cli.reporting import cautions
-from mpmrf._cli.reporting.data import Report, Request, make_report
+from mpmrf._cli.reporting.data import Report, Request, Source, make_report
 from mpmrf._cli.reporting.export import report_document, report_rows
 from mpmrf._cli.reporting.text import print_report
 from mpmrf._errors import note
@@ -19,8 +19,7 @@ from mpmrf._files.atomic import replacing
 from mpmrf._files.grid import Dialect
 from mpmrf._files.reading import readings
 from mpmrf._files.table import write_table
-from mpmrf._loading import example_model, read_model
-from mpmrf._model import MPMRF
+from mpmrf._loading import example_model, read_either
 
 SUMMARY = "Report the total's VaR and TVaR, and each site's share."
 
@@ -31,7 +30,11 @@ _LONGEST_RETURN_PERIOD = 1e12  # Beyond it, a level rounds too coarsely to stand
 def add_arguments(parser: ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "model", nargs="?", type=Path, metavar="MODEL", help="a .json, .csv, .tsv or .xlsx model"
+        "model",
+        nargs="?",
+        type=Path,
+        metavar="MODEL",
+        help="a portfolio, or a .json, .csv, .tsv or .xlsx model",
     )
     source.add_argument("--example", action="store_true", help="use the paper's 50-vertex model")
     parser.add_argument(
@@ -121,12 +124,12 @@ def _page_renderer() -> Callable[[Report, int], str]:
     return report_page
 
 
-def _model(arguments: Namespace) -> MPMRF:
+def _model(arguments: Namespace) -> Source:
     """Beside a file of losses, flags such as --decimal apply to the model only if it needs them."""
     if arguments.losses:
         with suppress(ValueError):
-            return read_model(arguments.model, Dialect())
-    return read_model(arguments.model, dialect(arguments))
+            return read_either(arguments.model, Dialect())
+    return read_either(arguments.model, dialect(arguments))
 
 
 def _level(text: str) -> float:

@@ -1,8 +1,8 @@
 """Pictures of models and of their totals. They need Matplotlib, which the extra ``plot`` installs.
 
 Each function draws on `ax`, or on a new figure, and returns the axes. Where one takes `totals`,
-that is a `Total`, a model (for its total count), or several of them in a sequence or in a mapping
-by name.
+that is a `Total`, a model (for its total count), a portfolio, or several of them in a sequence or
+in a mapping by name.
 """
 
 try:

@@ -12,7 +12,7 @@ from mpmrf._model import MPMRF
 from mpmrf._points import in_vertex_order
 from mpmrf._text import counted
 from mpmrf.plot._style import axes, curve, finish_totals
-from mpmrf.plot._totals import binned, lattice, span
+from mpmrf.plot._totals import binned, points, span
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -38,7 +38,7 @@ def observed_totals(fit: Fit | MPMRF, counts: ArrayLike, *, ax: Axes | None = No
 
     total, independent = model.total(), MPMRF(model.tree, model.lam, 0.0).total()
     low, high = span([total], None)
-    starts, width = lattice(total, min(low, sums.min()), max(high, sums.max()), _MOST_BARS)
+    starts, width = points(total, min(low, sums.min()), max(high, sums.max()), _MOST_BARS)
     heights, _ = np.histogram(sums, np.append(starts, starts[-1] + width) - 0.5)
     middles, ax = starts + (width - 1) / 2, axes(ax)
     label = f"Observed in {counted(sums.size, 'period')}"

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from mpmrf._arrays import Floats
+from mpmrf._model import MPMRF
 from mpmrf._text import printable, shortened
 from mpmrf._total import Total
 
@@ -77,7 +78,7 @@ def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
 
 def finish_totals(ax: Axes, totals: Iterable[Total], ylabel: str, noun: str = "Total") -> Axes:
     """As `finish`, with counts or money along the x axis."""
-    counts = all(total._severity is None for total in totals)
+    counts = all(total._severity is None and isinstance(total.model, MPMRF) for total in totals)
     short = ax.get_xlim()[1] < 1e4  # Long numbers need more room.
     ticks = MaxNLocator("auto" if short else 4, steps=[1, 2, 5, 10], integer=counts)
     ax.xaxis.set_major_locator(ticks)

@@ -1,24 +1,26 @@
 """The totals that a picture shows, and the points at which it asks for their values."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from mpmrf._arrays import Floats, as_number
 from mpmrf._model import MPMRF
+from mpmrf._portfolio import Portfolio
 from mpmrf._total import Total
 
-Totals: TypeAlias = Total | MPMRF | Iterable[Total | MPMRF] | Mapping[Any, Total | MPMRF]
+One: TypeAlias = Total | MPMRF | Portfolio
+Totals: TypeAlias = One | Iterable[One] | Mapping[Any, One]
 
 MOST_POINTS = 600
-_STEPLESS_POINTS = 80  # Each costs far more than a point of a lattice.
+STEPLESS_POINTS = 160  # Each costs more than a point of a lattice.
 _RARE = 1e-3
 _FEWEST_STEPS = 4
 
 
 def as_total(given: object) -> Total:
-    if isinstance(given, MPMRF):
+    if isinstance(given, MPMRF | Portfolio):
         return given.total()
     if not isinstance(given, Total):
         raise TypeError(f"a picture needs an mpmrf.Total or a model, not {type(given).__name__}")
@@ -48,32 +50,24 @@ def span(totals: Iterable[Total], upto: float | None) -> tuple[float, float]:
 
 def _bulk(total: Total) -> tuple[float, float]:
     """Leaves out what is rare among the totals above 0, and the far part of a heavy tail."""
-    some, least = total.sf(0), _FEWEST_STEPS * (total.step or 0.0)
+    some = total.sf(0)
     if some == 0:
-        return 0.0, least or 1.0
+        return 0.0, _FEWEST_STEPS * (total.step or 1.0)
     middle, high = total.isf([some / 2, some / 20])
+    least = _FEWEST_STEPS * total.step if total.step else high / 20
     end = high + 2 * (high - middle) + least
     if total.sf(end) < some * _RARE:
         end = max(total.isf(some * _RARE), least)
     return total.ppf(_RARE / 10), end
 
 
-def lattice(total: Total, low: float, high: float, most: int = MOST_POINTS) -> tuple[Floats, int]:
-    """Evenly spaced lattice points that cover a range, and the number of steps between two.
-
-    With no step, that number is 0.
-    """
+def points(total: Total, low: float, high: float, most: int = MOST_POINTS) -> tuple[Floats, int]:
+    """Evenly spaced points that cover a range, and the steps between two: 0 if there is no step."""
     if total.step is None:
-        return np.linspace(low, high, min(most, _STEPLESS_POINTS)), 0
+        return np.linspace(low, high, min(most, STEPLESS_POINTS)), 0
     first, last = int(low / total.step), int(np.ceil(high / total.step))
     stride = (last - first) // most + 1
     return np.arange(first, last + stride, stride, dtype=np.float64) * total.step, stride
-
-
-def step_of(total: Total) -> float:
-    if total.step is None:
-        raise ValueError("this picture is of a lattice; give the severities a step")
-    return float(total.step)
 
 
 def binned(total: Total, starts: Floats, stride: int) -> Floats:
@@ -82,3 +76,9 @@ def binned(total: Total, starts: Floats, stride: int) -> Floats:
         return np.asarray(total.pmf(starts))
     borders = np.append(starts, starts[-1] + stride * total.step) - total.step / 2
     return np.asarray(-np.diff(total.sf(borders)))
+
+
+def density(sf: Callable[[Floats], Any], borders: Floats) -> tuple[Floats, Floats]:
+    """The middle of each interval between `borders`, and its probability over its width."""
+    masses = np.maximum(-np.diff(sf(borders)), 0)
+    return (borders[:-1] + borders[1:]) / 2, masses / np.diff(borders)

@@ -16,10 +16,12 @@ from matplotlib.ticker import MaxNLocator
 from mpmrf._arrays import Complexes, Floats, Indices
 from mpmrf._model import MPMRF
 from mpmrf._parameters import vertex_values
+from mpmrf._portfolio import Portfolio
 from mpmrf._total import Total
 from mpmrf._tree import Tree
 from mpmrf.plot._layout import layout, subtree_sizes
 from mpmrf.plot._names import Box, Names
+from mpmrf.plot._outline import outline
 from mpmrf.plot._style import AS_TYPED, axes, literal, tick
 from mpmrf.plot._totals import as_total
 
@@ -44,7 +46,7 @@ class _Part(NamedTuple):
 
 
 def tree(
-    model: MPMRF | Total,
+    model: MPMRF | Portfolio | Total,
     values: Parameter | None = None,
     *,
     level: float = 0.99,
@@ -59,7 +61,8 @@ def tree(
     Parameters
     ----------
     model
-        A model, or a `Total` for the contributions of losses.
+        A model, or a `Total` for the contributions of losses. Of a portfolio's many trees, the
+        edges that pass the most events on are drawn.
     values
         An array in vertex order, or a mapping or pandas Series by label. By default the
         contributions to the TVaR at `level`. A value that is not finite leaves its vertex white.
@@ -67,7 +70,8 @@ def tree(
         What the colours stand for.
     """
     total = as_total(model)
-    whole = total.model.tree
+    drawn = outline(total.model)
+    whole = drawn.tree
     if values is None:
         values = total.tvar_contributions(level)
         label = f"Contribution to the TVaR at {level}" if label is None else label
@@ -91,7 +95,7 @@ def tree(
 
     segments = np.column_stack([places[part.parents[1:]], places[1:]])
     thickest = np.clip(0.7 * radius, 1.2, 4)
-    _draw_edges(ax, segments, total.model.alpha[part.edges], thickest, total.model.mixing)
+    _draw_edges(ax, segments, drawn.alpha[part.edges], thickest, drawn.mixing)
     colours = _draw_vertices(ax, places, values, radius, label)
     if short and radius >= 5:
         for place, name, colour in zip(places, names, colours, strict=True):

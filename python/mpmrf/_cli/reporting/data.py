@@ -1,8 +1,9 @@
 """The figures of a report, apart from any way of showing them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -13,8 +14,12 @@ from mpmrf._evidence import Evidence
 from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading
 from mpmrf._model import MPMRF
+from mpmrf._portfolio import Portfolio
 from mpmrf._severity import Severity
 from mpmrf._total import Sensitivities, Total
+
+Source: TypeAlias = MPMRF | Portfolio
+ByPart: TypeAlias = dict[Hashable, Sensitivities]
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,7 @@ class Report:
     independent: Measures
     unmixed: Measures | None
     contributions: list[Floats]
-    sensitivities: list[Sensitivities | None]  # An infinite TVaR has none.
+    sensitivities: list[ByPart | None]  # An infinite TVaR has none.
     comparison: Comparison | None
 
     @property
@@ -66,7 +71,7 @@ class Report:
 
     @property
     def in_money(self) -> bool:
-        return self.losses is not None
+        return self.losses is not None or isinstance(self.total.model, Portfolio)
 
     @property
     def title(self) -> str:
@@ -86,31 +91,59 @@ class Report:
         return max(self.request.levels)
 
 
-def make_report(request: Request, fitted: MPMRF, losses: Losses | None = None) -> Report:
-    model = fitted if request.exposure == 1 else fitted.scaled(request.exposure)
-    severities, levels = None if losses is None else losses.severities, request.levels
+def make_report(request: Request, fitted: Source, losses: Losses | None = None) -> Report:
+    source = fitted if request.exposure == 1 else fitted.scaled(request.exposure)
+    levels = request.levels
 
-    def without_factor(alpha: Floats | float) -> Measures:
-        return measure(MPMRF(model.tree, model.lam, alpha).total(severities), levels)
+    def total_of(each: Source) -> Total:
+        return each.total(losses.severities) if losses and isinstance(each, MPMRF) else each.total()
 
-    total, evidence = model.total(severities), fitted._evidence
+    total = total_of(source)
     measures = measure(total, levels)
+    as_fitted = total if source is fitted and losses is None else None
     return Report(
         request=request,
         losses=losses,
-        evidence=evidence,
-        labels=as_text(model.tree.vertices),
-        mean_counts=model.lam,
+        evidence=fitted._evidence,
+        labels=as_text(total._labels.all()),
+        mean_counts=_mean_counts(source),
         mean_contributions=total.mean_contributions(),
         model=measures,
-        independent=without_factor(0.0),
-        unmixed=without_factor(model.alpha) if model.mixing else None,
+        independent=measure(total_of(_unmixed(source, linked=False)), levels),
+        unmixed=measure(total_of(_unmixed(source, linked=True)), levels) if source.mixing else None,
         contributions=[total.tvar_contributions(level) for level in levels],
         sensitivities=[
-            total.tvar_sensitivities(level) if math.isfinite(tvar) else None
+            _by_part(total.tvar_sensitivities(level)) if math.isfinite(tvar) else None
             for level, tvar in zip(levels, measures.tail_value_at_risk, strict=True)
         ],
-        comparison=compare(
-            evidence, fitted, levels, None if losses or model is not fitted else total
-        ),
+        comparison=compare(fitted, levels, as_fitted),
     )
+
+
+def parts(source: Source) -> dict[Hashable, MPMRF]:
+    """A lone model is one part, whose name is None."""
+    if isinstance(source, MPMRF):
+        return {None: source}
+    return {name: part.model for name, part in source.parts.items()}
+
+
+def _mean_counts(source: Source) -> Floats:
+    if isinstance(source, MPMRF):
+        return source.lam
+    counts = np.zeros(len(source.sites))
+    for model in parts(source).values():
+        counts[source._labels.indices(model.tree.vertices)] += model.lam
+    return counts
+
+
+def _by_part(found: Sensitivities | Mapping[Hashable, Sensitivities]) -> ByPart:
+    return {None: found} if isinstance(found, Sensitivities) else dict(found)
+
+
+def _unmixed(source: Source, linked: bool) -> Source:
+    def plain(model: MPMRF) -> MPMRF:
+        return MPMRF(model.tree, model.lam, model.alpha if linked else 0.0)
+
+    if isinstance(source, MPMRF):
+        return plain(source)
+    return Portfolio({name: (plain(model), own) for name, (model, own) in source.parts.items()})

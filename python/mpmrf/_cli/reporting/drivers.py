@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpmrf._arrays import Floats
-from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.data import Report, parts
 from mpmrf._cli.reporting.table import Table
 from mpmrf._cli.reporting.wording import Full, Rounded, amount, ratio
 from mpmrf._text import counted
@@ -49,16 +49,23 @@ def sites(report: Report, style: Full, top: int) -> Table | None:
 def links(report: Report, style: Full, top: int) -> Table | None:
     if (sensitivities := report.sensitivities[report.highest]) is None:
         return None
-    model, slopes = report.total.model, sensitivities.alpha
-    noise = _ROUNDING * report.model.tail_value_at_risk[report.highest]
-    if not (shown := [e for e in largest(np.abs(slopes), top) if abs(slopes[e]) > noise]):
+    noise, found = _ROUNDING * report.model.tail_value_at_risk[report.highest], []
+    for name, model in parts(report.total.model).items():
+        slopes = sensitivities[name].alpha
+        shown = [e for e in largest(np.abs(slopes), top) if abs(slopes[e]) > noise]
+        for e, (u, v) in zip(shown, model.tree._edges_at(shown), strict=True):
+            found.append((f"{u} - {v}", str(name), model.alpha[e], slopes[e]))
+    if not found:
         return None
+    order = largest(np.abs([row[-1] for row in found]), top)
+    names, part_names, alphas, derivatives = zip(*(found[i] for i in order), strict=True)
     return Table(
         f"Links to which the TVaR at {style.level(report.level)} is most sensitive",
         {
-            "Link": [f"{u} - {v}" for u, v in model.tree._edges_at(shown)],
-            "Correlation": style.amounts(model.alpha[shown].tolist()),
-            "TVaR per unit of correlation": style.amounts(slopes[shown].tolist()),
+            "Link": list(names),
+            **({"Among events": list(part_names)} if len(sensitivities) > 1 else {}),
+            "Correlation": style.amounts(alphas),
+            "TVaR per unit of correlation": style.amounts(derivatives),
         },
     )
 

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from mpmrf._arrays import Floats
 from mpmrf._cli.reporting import cautions
-from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.data import ByPart, Report, parts
 from mpmrf._cli.reporting.measures import Measures
 from mpmrf._cli.reporting.observed import Comparison
 from mpmrf._cli.reporting.tables import interval_at
+from mpmrf._files.labels import as_text
+from mpmrf._model import MPMRF
 from mpmrf._total import Sensitivities
 
 
@@ -61,15 +63,21 @@ def _risk(report: Report, place: int) -> dict[str, object]:
     }
 
 
-def _derivatives(report: Report, sensitivities: Sensitivities) -> dict[str, object]:
-    edges = report.total.model.tree.edges
+def _derivatives(report: Report, sensitivities: ByPart) -> dict[str, object]:
+    source, mixing = report.total.model, next(iter(sensitivities.values())).mixing
+    each = {name: _of_model(model, sensitivities[name]) for name, model in parts(source).items()}
+    if isinstance(source, MPMRF):
+        return {**each[None], "mixing": mixing}
+    return {"parts": [{"name": name, **own} for name, own in each.items()], "mixing": mixing}
+
+
+def _of_model(model: MPMRF, sensitivities: Sensitivities) -> dict[str, object]:
     return {
-        "lam": _by_label(report, sensitivities.lam),
+        "lam": dict(zip(as_text(model.tree.vertices), sensitivities.lam.tolist(), strict=True)),
         "alpha": [
             {"edge": [str(u), str(v)], "derivative": value}
-            for (u, v), value in zip(edges, sensitivities.alpha.tolist(), strict=True)
+            for (u, v), value in zip(model.tree.edges, sensitivities.alpha.tolist(), strict=True)
         ],
-        "mixing": sensitivities.mixing,
     }
 
 

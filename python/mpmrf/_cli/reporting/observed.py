@@ -8,8 +8,8 @@ import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._cli.reporting.wording import Point
-from mpmrf._evidence import Evidence
 from mpmrf._model import MPMRF
+from mpmrf._portfolio import Portfolio
 from mpmrf._total import Total
 
 _MOST_EXPOSURES = 500
@@ -37,10 +37,10 @@ class Comparison(NamedTuple):
 
 
 def compare(
-    evidence: Evidence | None, fitted: MPMRF, levels: Sequence[float], known: Total | None
+    fitted: MPMRF | Portfolio, levels: Sequence[float], known: Total | None
 ) -> Comparison | None:
     """`known` is the total of `fitted`, if that is the report's."""
-    if evidence is None or not evidence.totals:
+    if (evidence := fitted._evidence) is None or not evidence.totals:
         return None
     totals = np.array(evidence.totals)
     exposures = np.array(evidence.exposures or np.ones(len(totals)))

@@ -6,9 +6,11 @@ from importlib.metadata import version
 from pathlib import Path
 from string import Template
 
+import numpy as np
+
 from mpmrf._arrays import Floats
 from mpmrf._cli.reporting import cautions, drivers, markup, pictures, tables
-from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.data import Report, parts
 from mpmrf._cli.reporting.wording import Rounded, amount, for_a_page, odds, ratio
 from mpmrf._text import counted, plural
 
@@ -106,7 +108,9 @@ def _curves(report: Report) -> str:
 def _network(report: Report) -> str:
     return markup.picture(
         "Sites and links",
-        "A thicker link joins two sites whose counts of events are more strongly correlated.",
+        "A thicker link joins two sites whose counts of events are more strongly correlated."
+        + " Of the links for all kinds of event, only the strongest are drawn."
+        * (len(parts(report.total.model)) > 1),
         lambda: pictures.tree(report, narrow=False),
         lambda: pictures.tree(report, narrow=True),
     )
@@ -124,13 +128,18 @@ def _inputs(report: Report) -> Iterator[tuple[str, str]]:
         yield "How it was read", ". ".join(map(_sentence, reading.lines()))
     counts = report.mean_counts
     yield "Mean counts", f"{_extent(counts)} at a site; {amount(counts.sum())} in all"
-    if len(model.alpha):
-        yield "Correlations", _extent(model.alpha)
+    models = parts(model)
+    if len(models) > 1:
+        yield "Kinds of event", "; ".join(map(str, models))
+    if len(alpha := np.concatenate([each.alpha for each in models.values()])):
+        yield "Correlations", _extent(alpha)
     if model.mixing:
         spread = f"The rate of events has a standard deviation of {100 * model.mixing:.3g}%"
         yield "Good and bad times", f"{spread} of its mean"
-    counting = "None: the figures count events"
-    yield "Losses", for_a_page(report.losses.description) if report.losses else counting
+    if report.losses:
+        yield "Losses", for_a_page(report.losses.description)
+    elif not report.in_money:
+        yield "Losses", "None: the figures count events"
     yield "Version", f"mpmrf {version('mpmrf')}"
 
 
@@ -140,5 +149,5 @@ def _sentence(note: str) -> str:
 
 def _extent(values: Floats) -> str:
     return " to ".join(
-        dict.fromkeys(f"{float(f'{end:.3g}'):,g}" for end in (min(values), max(values)))
+        dict.fromkeys(f"{float(f'{end:.3g}'):,g}" for end in (values.min(), values.max()))
     )
