@@ -133,7 +133,8 @@ class Severity {
  private:
   friend class detail::Marks;
   friend class detail::SteplessLoss;
-  explicit Severity(std::shared_ptr<const detail::SteplessLoss> loss);
+  struct NoStep {};  // Without it, `Severity({0, 1})` could mean a null pointer and its deleter.
+  Severity(NoStep tag, std::shared_ptr<const detail::SteplessLoss> loss);
   Severity(std::shared_ptr<const detail::Loss> loss, double step, std::optional<double> suggested);
 
   std::shared_ptr<const detail::Loss> loss_;  // One of the two is null.

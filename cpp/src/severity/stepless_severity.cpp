@@ -15,7 +15,7 @@ namespace mpmrf {
 
 using detail::SteplessLoss;
 
-Severity::Severity(std::shared_ptr<const SteplessLoss> loss)
+Severity::Severity(NoStep /*tag*/, std::shared_ptr<const SteplessLoss> loss)
     : stepless_(std::move(loss)), step_(0) {}
 
 Severity Severity::stepless(const Survival& survival, const Terms& terms, const Options& options) {
@@ -39,7 +39,7 @@ std::vector<Severity> Severity::stepless_each(const Survivals& survivals,
       detail::curves_of(survivals, terms, supports, job));
   std::vector<Severity> severities;
   severities.reserve(terms.size());
-  for (const SteplessLoss& loss : *all) severities.push_back(Severity({all, &loss}));
+  for (const SteplessLoss& loss : *all) severities.push_back(Severity(NoStep(), {all, &loss}));
   return severities;
 }
 
@@ -80,8 +80,8 @@ Severity Severity::stepless_sample(const Sample& sample, const Terms& terms,
     const Support support{tail->threshold, tail->end()};
     curve = detail::curves_of(survival, {&terms, 1}, {&support, 1}, job)[0].curve();
   }
-  Severity severity(
-      std::make_shared<SteplessLoss>(std::move(curve), std::move(atoms), std::move(masses)));
+  Severity severity(NoStep(), std::make_shared<SteplessLoss>(std::move(curve), std::move(atoms),
+                                                             std::move(masses)));
   severity.tail_ = tail;
   return severity;
 }
