@@ -15,7 +15,7 @@ namespace mpmrf {
 namespace detail {
 namespace {
 
-constexpr double kRtol = 3e-3;  // Far below the noise of the resampling.
+constexpr double kRtol = 1e-2;  // Far below the noise of the resampling.
 constexpr std::size_t kFewestResamples = 20;
 constexpr std::string_view kStage = "resampling the periods";
 

@@ -15,6 +15,7 @@ Totals: TypeAlias = One | Iterable[One] | Mapping[Any, One]
 
 MOST_POINTS = 600
 STEPLESS_POINTS = 160  # Each costs more than a point of a lattice.
+CURVE_RTOL = 1e-2  # The error is mostly far less, and thinner than a line.
 _RARE = 1e-3
 _FEWEST_STEPS = 4
 

@@ -14,8 +14,10 @@ from matplotlib.figure import Figure
 from mpmrf._cli.reporting.data import Report
 from mpmrf._cli.reporting.tables import total_name
 from mpmrf._cli.reporting.wording import odds
+from mpmrf._portfolio import Portfolio
 from mpmrf._total import Total
 from mpmrf.plot._style import AS_TYPED, literal
+from mpmrf.plot._totals import CURVE_RTOL
 
 _STYLE = {
     "font.size": 9,
@@ -69,7 +71,16 @@ def tail(report: Report) -> str:
 
 
 def _both(report: Report) -> dict[str, Total]:
-    return {"Model": report.total, "If independent": report.independent.total}
+    return {"Model": _rough(report.total), "If independent": _rough(report.independent.total)}
+
+
+def _rough(total: Total) -> Total:
+    """The same total, with no more digits than a curve can show."""
+    if total.step:
+        return total
+    if isinstance(total.model, Portfolio):
+        return total.model.total(rtol=CURVE_RTOL)
+    return Total(total.model, total._severity, rtol=CURVE_RTOL)
 
 
 def _name_total(ax: Axes, report: Report) -> None:
