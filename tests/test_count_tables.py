@@ -1,5 +1,7 @@
 """Tables of counts as actuaries keep them. Each holds the same eight years at three sites."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -112,6 +114,22 @@ CLEAR = {
         long("{y},US,{s},{x},{n}", "Loss year,Country,City,Incurred,No. of claims"),
         "'Country'",
     ),
+    "sums of several years": (
+        wide(years=YEARS[:4])
+        + "2015-2018,6,4,2\n"
+        + wide(header="", years=YEARS[4:])
+        + "2019-2022,7,5,3\n",
+        "row 6 and 1 more",
+    ),
+    "marks of footnotes": (wide().replace("2022", "2022*") + "* includes IBNR\n", "row 10"),
+    "notes in the margin": (
+        wide().replace("Mobile", "Mobile,,Threshold,50000").replace("2,1,0", "2,1,0,,Valued,2023"),
+        "'Valued'",
+    ),
+    "long with each year named once": (
+        re.sub(r"\d{4}(,Tampa|,Mobile)", r"\1", long("{y},{s},{n}", "year,site,n")),
+        None,
+    ),
     "long with subtotals": (long("{y},{s},{n}", "year,site,n", "{y},Total,{n}\n"), "totals"),
     "long with yearly totals": (long("{y},{s},{n}", "year,site,n", "{y} Total,,{n}\n"), "row 5"),
     "long with a size for each site": (long("{y},{s},{n},{v}", "year,site,claims,TIV"), "'TIV'"),
@@ -146,6 +164,14 @@ ASKED = {
         ["--drop"],
     ),
     "long with exposures": (long("{y},{s},{n},{q}", "year,site,claims,policies"), ["--drop"]),
+    "long with exposures in any language": (
+        long("{y},{s},{n},{q}", "rok,site,n,Smlouvy"),
+        ["--drop"],
+    ),
+    "time at risk": (
+        wide("{y},{a},{b},{c},{p}", "year,Miami,Tampa,Mobile,Car years\n"),
+        ["--drop"],
+    ),
     "long with two counts": (
         long("{y},{s},{n},1", "AY,Site,Reported count,Open count"),
         ["--count"],
@@ -187,6 +213,12 @@ WARNED = {
     ),
     "a year twice": (wide() + "2022,2,2,0\n", 9, "--drop-row"),
     "a part of a year": (wide() + "2023 YTD,1,0,0\n", 9, "--drop-row"),
+    "half a year": (wide() + "2023 (to June),1,0,0\n", 9, "--drop-row"),
+    "a part of a site": (
+        wide("{y},{a},{b},{c},{c}", HEADER[:-1] + ",of which hail\n"),
+        8,
+        "--drop",
+    ),
     "many years in one row": (wide(header=HEADER + "2014 & prior,9,9,9\n"), 9, "--drop-row"),
     "a row with no label": (wide() + ",2,1,1\n", 9, "--drop-row"),
     "exposures in any language": (
@@ -242,6 +274,16 @@ def test_a_gap_is_noticed_in_any_calendar(write, periods, absent):
     assert run_json("fit", path, "--gaps", "zero")["lam"]["a"] == 6 / (4 + bool(absent))
 
 
+def test_quarters_among_their_months_are_totals_and_a_selection_is_no_period(write):
+    text = "period,Miami,Tampa,Mobile\n"
+    for month, counts in enumerate(COUNTS[:6], 1):
+        text += f"2023-0{month},{','.join(map(str, counts))}\n"
+        text += {3: "Q1 2023,5,3,2\n", 6: "Q2 2023,5,4,2\n"}.get(month, "")
+    result = run_json("fit", write(text + "Selected,1.5,1.25,0.5\n"))
+    assert result["lam"] == pytest.approx({"Miami": 10 / 6, "Tampa": 7 / 6, "Mobile": 4 / 6})
+    assert ["'Selected'" in each for each in result["reading"][0]["warnings"]] == [True]
+
+
 def test_a_gap_in_a_series_keeps_its_place(write):
     path = write(wide("{y},{a}", "year,count\n", set(YEARS) - {2018}))
     series = np.array([[2, 0, 3, np.nan, 0, 4, 1, 2]])
@@ -276,6 +318,7 @@ def test_sites_under_two_headers_get_both_names(write):
         (wide("{i}0{a},{y}-03-0{i},{x}", "Claim No,Date,Reserve\n"), "list of events"),
         (wide("{y}-03-0{i},{a}.5,{b}.25", "date,Miami,Tampa\n"), "--events"),
         ("AY,12,24,36\n2020,5,7,8\n2021,4,6,\n2022,6,,\n", "development triangle"),
+        ("Row Labels,n\n" + wide("{y},{ab}\nMiami,{a}\nTampa,{b}", ""), "compact form"),
         (wide().replace("2016,0", "2016,<5"), "put the number alone"),
         (wide("{y},{a},{b},#REF!"), "'#REF!' is not a number"),
     ],

@@ -83,7 +83,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_files_shown_can_be_read(folder):
-    texts = [text for _, text in blocks(ROOT / "docs/files.md")]
+    texts = [text for kind, text in blocks(ROOT / "docs/files.md") if kind != "text"]
     for name, text in zip(["model.json", "model.csv", "losses.csv"], texts, strict=True):
         (folder / name).write_text(text)
     assert mpmrf.load("model.json").tree.vertices == ("Miami", "Tampa", 7)

@@ -49,6 +49,9 @@ CLEAR = {
     "a sum with no label": (listing() + ",34630.5\n", MEAN),
     "sums with no label": (BY_COLUMN + ",17430.5,17200\n", MEAN),
     "a sum below one column": (listing("{x}", "loss") + "34630.5\n", POOLED),
+    "a sum and a mean below one column": (listing("{x}", "loss") + "\n34630.5\n6926.1\n", POOLED),
+    "the number of claims": (listing() + "Number of claims,5\n", MEAN),
+    "each site named once": ("site,loss\nMiami,12500.5\n,830\n,4100\nTampa,2200\n,15000\n", MEAN),
     "a footnote below one column": (listing("{x}", "loss") + "\nSource: register\n", POOLED),
     "units": (listing(header="site,amount\n,USD"), MEAN),
     "capitals": (listing("{S},{x}"), MEAN),
@@ -113,6 +116,14 @@ ASKED = {
         listing("{s},{x},50%", "site,loss,Our share", [(s, 2 * x) for s, x in CLAIMS]),
         "--apply",
     ),
+    "a signed line": (
+        listing("{s},{x},25", "site,loss,Our line %", [(s, 4 * x) for s, x in CLAIMS]),
+        "--apply",
+    ),
+    "chances in any language": (
+        "site,amount,Vaha\nMiami,5000,0.5\nMiami,7430.5,0.25\nTampa,8600,0.25\n",
+        "--weight",
+    ),
     "a tally": (
         "site,amount,count\nMiami,5000,2\nMiami,7430.5,1\nTampa,8600,4\n",
         "--weight",
@@ -138,6 +149,9 @@ def test_the_advice_on_an_unclear_table_leads_to_the_right_result(report, name):
         (listing("{s},{x},{gross}", "site,loss,Ultimate"), MEAN, "--amount 'Ultimate'"),
         (listing("7,{s},{x}", "Claim ID,site,amount"), MEAN, "one row for each claim"),
         ("site,amount\nMiami,12.500\nTampa,830\n", 855, "--decimal ','"),
+        (listing("{s},{x},{i}00", "site,Net loss,Deductible"), MEAN, "--apply 'Deductible'"),
+        (listing("{s},{x},1.{i}", "site,loss,Trend factor"), MEAN, "--apply 'Trend factor'"),
+        (listing("{s},{x},Void", "site,loss,Status"), MEAN, "delete them"),
         ("loss\n1.234\n2.766\n", 6, "--decimal ','"),
         ("loss\n100\n200\n300\n600\n", 900, "--drop-row 5"),
     ],
@@ -158,6 +172,8 @@ def test_a_documented_reading_is_kept_with_a_warning(report, text, mean, warning
         (listing(header="site,Sum insured"), "no column seems to hold amounts"),
         (listing("{s},{x},{i}0", "site,loss,Return period"), "a chance of exceeding"),
         (listing("{s},{x},0.{i}5", "site,loss,Probability") + "Miami,1,1\n", "chance of exceeding"),
+        (listing("{s},{x},9{i}", "site,loss,Percentile"), "a chance of exceeding"),
+        ("site,amount,Unit\nMiami,10,000s\nTampa,20,millions\n", "one currency and unit"),
         (listing() + "Tampa,(300)\n", "at least 0"),
         (listing() + "Tampa,-\n", "--zero='-'"),
         (listing() + "Orlando,\n", "row 7"),
@@ -165,6 +181,30 @@ def test_a_documented_reading_is_kept_with_a_warning(report, text, mean, warning
 )
 def test_what_would_change_the_answer_is_refused(report, text, message):
     assert message in refusal(*report(text))
+
+
+def test_a_factor_applies_before_the_deductible(report):
+    arguments = report(
+        listing("{s},{x},2,100", "site,loss,LDF,XS"), "--apply", "LDF", "--apply", "XS"
+    )
+    assert run_json(*arguments)["mean"] == pytest.approx(2 * MEAN - 300)
+
+
+@pytest.mark.parametrize(
+    ("header", "warning"),
+    [
+        ("lam,alpha,Share", "'Share' was left out"),
+        ("lam (per 100 years),alpha,x", "as events in one period"),
+        ("mean,alpha,Frequency", "name it lam"),
+        ("lam,alpha,Limit (000s)", "the losses' own unit"),
+        ("lam,alpha,Upper limit", None),
+    ],
+)
+def test_a_model_tables_other_columns_and_units_are_noticed(report, header, warning):
+    model = f"vertex,parent,{header}\nMiami,,2,,50\nTampa,Miami,1,0.5,70\n"
+    result = run_json(*report(None, "--severity", "uniform:scale=2", model=model))
+    assert result["mean"] == pytest.approx(3)
+    assert [warning in each for each in result["warnings"]] == [True] * bool(warning)
 
 
 def test_the_account_reaches_the_terminal_the_json_and_the_page(report, tmp_path):

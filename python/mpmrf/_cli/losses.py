@@ -78,7 +78,10 @@ def from_arguments(
     _check_flags(arguments)
     if isinstance(model, Portfolio) or (arguments.losses is None and arguments.severity is None):
         return None
-    offered = {} if arguments.no_site_terms or not read else read[0].on_offer
+    table = Reading() if arguments.no_site_terms or not read else read[0]
+    offered = table.on_offer
+    for message in table.for_money:
+        table.doubt(message)
     terms = Terms(*(_term(arguments, name, offered) for name in Terms._fields))
     sources = _sources(arguments, model)
     with warnings.catch_warnings(action="default", category=StepWarning):

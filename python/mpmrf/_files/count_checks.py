@@ -5,9 +5,8 @@ import re
 import numpy as np
 
 from mpmrf._arrays import Floats
-from mpmrf._files import periods
 from mpmrf._files.counts import CountTable, Layout, as_events
-from mpmrf._files.grid import keyword, rows_among
+from mpmrf._files.grid import keyword
 from mpmrf._files.table import Table
 from mpmrf._files.timeline import timeline
 from mpmrf._text import counted
@@ -15,41 +14,6 @@ from mpmrf._text import counted
 _SMALL_COUNT = 3  # Beside such a count, a 0 is to be expected.
 _LONG_RUN = 6
 _SHOWN = 5
-_UNEQUAL = re.compile(
-    r"prior|before|earlier|\bpre\b|\bytd\b|to date|\bpart|current|budget|plan\b|forecast|[<>≤≥]",
-    re.I,
-)
-
-
-def without_strange_periods(table: Table, counts: CountTable) -> CountTable:
-    """Among years or dates, a row such as "Unknown" or "Policies" is no period."""
-    dated = np.array([periods.is_period(name) or name[:1].isdigit() for name in counts.periods])
-    if 3 * dated.sum() < 2 * len(dated) or dated.sum() < 3:
-        return counts
-    kept = dated | rows_among(counts.rows, table.grid.dialect.keep_row)
-    kept |= [not name or bool(re.search(r"(?i)\d\d|current", name)) for name in counts.periods]
-    years = [re.fullmatch(r"(\d{4}) ?(?:-|\u2013|to) ?(\d{4})", name) for name in counts.periods]
-    spans = [int(match[2]) - int(match[1]) if match else 0 for match in years]
-    usual = np.median(spans)
-    for i, (name, number) in enumerate(zip(counts.periods, counts.rows.tolist(), strict=True)):
-        where = f"{'column' if table.transposed else 'row'} {number}"
-        if not kept[i]:
-            table.reading.left_out.append(f"{where} ({name[:40]!r})")
-            table.reading.doubt(
-                f"left out {where}, as {name[:40]!r} is not a period like the others; if it is "
-                f"one, pass {table.option('keep_row', number)}"
-            )
-        elif _UNEQUAL.search(name) or spans[i] != usual:
-            table.reading.doubt(
-                f"{where}, {name[:40]!r}, counts as one whole period; if it is not one, "
-                + _leave_it(table, number)
-            )
-    return counts.at(kept)
-
-
-def _leave_it(table: Table, number: int) -> str:
-    plain = not table.transposed and "counts" not in table.reading.used
-    return f"pass {table.option('drop_row', number)}" if plain else "delete it"
 
 
 def check_blanks(table: Table, counts: CountTable, layout: Layout) -> None:
@@ -146,6 +110,6 @@ def _question_repeat(table: Table, counts: CountTable, first: int, second: int) 
         raise ValueError(f"{problem}, as if there were two tables; to read the first, pass {rest}")
     table.reading.doubt(
         f"{problem}, and count as two periods; if one is a copy, "
-        f"{_leave_it(table, numbers[second])}; if they are parts of one period, add them up; "
+        f"{table.how_to_drop(numbers[second])}; if they count parts of one period, add them up; "
         + as_events(table)
     )

@@ -9,6 +9,7 @@ from mpmrf._files import count_checks, long_table, wide_table
 from mpmrf._files.counts import CountTable, Layout
 from mpmrf._files.grid import Grid
 from mpmrf._files.header import find_table
+from mpmrf._files.odd_periods import without_odd_periods
 from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row, Rows
 from mpmrf._files.survey import Expected, survey
@@ -24,8 +25,11 @@ def parse_counts(grid: Grid, layout: Layout) -> CountTable:
     if layout.layout == "transposed":
         table = _transposed(survey(table, expected._replace(summaries=False)))
     table = survey(table, expected)
+    if not layout.keep_rows:
+        table = without_odd_periods(table)
     roles = None
     if layout.layout in (None, "long"):
+        table = long_table.with_groups_filled(table)
         roles = long_table.find_roles(_with_droppable_sites(table), layout)
     if roles is not None:
         counts = long_table.parse_long(table, roles, layout)
@@ -33,8 +37,6 @@ def parse_counts(grid: Grid, layout: Layout) -> CountTable:
         if layout.layout is None:
             wide_table.check_not_transposed(table)
         counts = wide_table.parse_wide(table, layout)
-    if not layout.keep_rows:
-        counts = count_checks.without_strange_periods(table, counts)
     if layout.series and len(counts.labels) == 1 and not any(counts.periods):
         counts = _with_blank_lines(counts)
     elif roles is None or not table.column(roles.value).filled.all():

@@ -9,6 +9,7 @@ from mpmrf._files.grid import keyword
 from mpmrf._files.numbers import CURRENCY, CURRENCY_SIGN, is_broken, is_dash, is_number
 
 _UNIT = re.compile(rf"{CURRENCY}|['\u2019]?000'?s?")
+_SCALE = re.compile(r"[%‰]|000|per \d|\b(k|m|mn|bn|thousands?|millions?|percent)\b", re.I)
 _MARKERS = words.MISSING | {"n/a", "n.a.", "n.a", "#n/a", "<na>", "n.d.", "n/d", "k.a.", "\\n"}
 _LOSSES = {"loss", "losses", "incurred", "paid", "claims"}
 _ENOUGH = 400
@@ -105,4 +106,11 @@ def names_exposure(header: str) -> bool:
     """Such as "Earned premium" or "No. of risks", but not "Insured loss"."""
     said = words.of(header)
     tallied = {"policy", "count"} <= said or {"of", "risks"} <= said
+    timed = not said.isdisjoint({"years", "months", "weeks", "days"}) and len(said) > 1
+    tallied |= timed and not any(map(str.isdigit, header))  # "18-25 years" is a group.
     return tallied or (words.mentions(header, words.EXPOSURE) and said.isdisjoint(_LOSSES))
+
+
+def names_scale(header: str) -> bool:
+    """Such as "Limit ($000)", "lam (%)" or "Mean (per 100 years)"."""
+    return _SCALE.search(header) is not None

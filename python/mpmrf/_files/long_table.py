@@ -8,6 +8,7 @@ import numpy as np
 from mpmrf._arrays import Floats
 from mpmrf._errors import note
 from mpmrf._files import kinds, periods, totals, words
+from mpmrf._files.body import Body
 from mpmrf._files.column import Indices
 from mpmrf._files.counts import (
     CountTable,
@@ -36,6 +37,14 @@ class Roles(NamedTuple):
     period: list[int]
     vertex: int
     value: int
+
+
+def with_groups_filled(table: Table) -> Table:
+    """If the first of two labels stands only in the first row of its group, as in a pivot table."""
+    labels = Body(table).labels
+    if len(labels) < 2 or not _repeats(table, labels[1]):
+        return table
+    return table.filled_down(labels[0])
 
 
 def find_roles(table: Table, layout: Layout) -> Roles | None:
@@ -210,7 +219,7 @@ def _exposure(
 ) -> Floats | None:
     """Gives the other columns their roles. Each row is compared with one of its period or site."""
     exposure = None
-    for place, name in enumerate(table.header):
+    for place in range(len(table.header)):
         if (
             place in (*roles.period, roles.vertex, roles.value)
             or not table.column(place).filled.any()
@@ -228,15 +237,23 @@ def _exposure(
                 )
         elif table.name(place) in table.grid.dialect.drop:
             table.reading.leave(table.title(place))
-        elif (
-            kinds.names_exposure(name)
-            and not periods.is_text(table.column(place).sample)
-            and (codes != codes[of_site]).any()
-        ):
+        elif _may_be_exposure(table, place, roles.value) and (codes != codes[of_site]).any():
             raise ValueError(exposure_question(table, place))
         else:
             table.reading.leave(table.title(place), "no part of the counts")
     return None if exposure is None else exposure[firsts]
+
+
+def _may_be_exposure(table: Table, place: int, counts: int) -> bool:
+    """By its name; or it has no telling name, and is always above every count."""
+    name, cells = table.header[place], table.column(place).sample
+    if kinds.kind_of(name, cells) != Kind.FIGURES:
+        return False
+    if kinds.names_exposure(name):
+        return True
+    most = max(rough_value(cell) or 0 for cell in table.column(counts).sample)
+    above = all((rough_value(cell) or 0) > most for cell in cells)
+    return above and not (kinds.names_money(name) or kinds.names_count(name))
 
 
 def _check_spelling(table: Table, labels: list[str]) -> None:

@@ -10,7 +10,8 @@ from mpmrf._errors import note
 from mpmrf._files import kinds, periods, words
 from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.kinds import Kind
-from mpmrf._files.numbers import CURRENCY_SIGN, NumberReader, currencies
+from mpmrf._files.loss_checks import EXCHANGE, check_rows
+from mpmrf._files.numbers import NumberReader, rough_value
 from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
 from mpmrf._files.terms import read_term
@@ -20,11 +21,11 @@ _VAGUE = keywords("paid value size severity")
 _PARTS = keywords("paid outstanding os reserve reserves expense expenses alae recovery recoveries")
 _NOT_A_LOSS = keywords("ratio sd std chance max % percent days age lag")
 _PLAIN_WEIGHT = words.WEIGHT | keywords("event annual period occurrence per year of relative %")
-_SHORT_WEIGHT = keywords("w wt wgt p pr chance")
-_EXCEEDANCE = keywords("rp ep oep aep exceedance")
+_SHORT_WEIGHT = keywords("w wt wgt p pr chance times occurrences qty quantity multiplicity")
+_EXCEEDANCE = keywords("rp ep oep aep exceedance percentile quantile cdf cumulative")
 _SHARE = keywords("share participation Anteil")
-_EXCHANGE = keywords("fx exchange roe Kurs")
-_CURRENCY = keywords("currency ccy cur curr Währung devise moneda")
+_AFTER_TERMS = keywords("net paid incurred ceded retained")
+_FACTOR = keywords("factor factors ldf multiplier Faktor")
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ class LossColumns:
     def _may_be_loss(self, place: int) -> bool:
         name = self._table.header[place]
         alone = len(self._figures) == 1
-        others = words.WEIGHT | _SHARE | _EXCHANGE | ({"ratio"} if alone else _NOT_A_LOSS)
+        others = words.WEIGHT | EXCHANGE | _EXCEEDANCE | ({"ratio"} if alone else _NOT_A_LOSS)
         if words.mentions(name, others) or kinds.names_exposure(name) or self._term(place):
             return False
         return not kinds.names_count(name) or (alone and not _is_tally(name))
@@ -111,17 +112,18 @@ class LossColumns:
         if words.mentions(name, words.MONEY - {"amount", "amt", "loss"}):
             return None  # Such as "Net of deductible".
         found = (term for term, names in words.TERMS.items() if words.mentions(name, names))
-        return next(found, "share" if words.mentions(name, _SHARE) else None)
+        said = words.of(name)
+        shared = said & _SHARE or ("%" in said and said & {"line", "our", "signed", "order"})
+        return next(found, "share" if shared else "factor" if said & _FACTOR else None)
 
     def settle(self, losses: Floats, amounts: Sequence[int]) -> tuple[Floats, Floats | None]:
         """The losses after any terms, and their weights. The other columns are left out."""
         for place in amounts:
             self._kinds.pop(place, None)
         self._figures = [place for place in self._figures if place not in amounts]
-        self._check_currency(amounts)
-        self._check_repeats()
+        check_rows(self._table, self._kinds, self._sites, amounts)
         weights = self._weights(losses)
-        losses = self._after_terms(losses)
+        losses = self._after_terms(losses, amounts)
         self._table.leave_others([*self._sites, *amounts, *self._weight, *self._applied])
         return losses, weights
 
@@ -131,61 +133,10 @@ class LossColumns:
     def _drop(self, place: int) -> str:
         return self._table.option("drop", self._table.name(place))
 
-    def _check_currency(self, amounts: Sequence[int]) -> None:
-        table = self._table
-        if all(CURRENCY_SIGN.search(table.header[place]) for place in amounts):
-            return
-        for place, kind in self._kinds.items():
-            name, cells = table.header[place], table.column(place)
-            if kind == Kind.NAMES and (
-                words.mentions(name, _CURRENCY) or kinds.holds_currencies(cells.sample)
-            ):
-                found = currencies([text.upper() for text in cells.distinct.texts])
-            elif kind == Kind.FIGURES and words.mentions(name, _EXCHANGE) and self._varies(place):
-                found = ["several currencies", f"by {table.title(place)}"]
-            else:
-                continue
-            if len(found) > 1:
-                raise ValueError(
-                    f"the amounts seem to be in {listed(found)}; convert them to one currency, or "
-                    f"if that is done, pass {self._drop(place)}"
-                )
-
-    def _check_repeats(self) -> None:
-        """A ledger has a row for each payment, and a history one for each valuation."""
-        table = self._table
-        for place in self._kinds:
-            name, cells = table.header[place], table.column(place)
-            if not (kinds.names_identifier(name) and words.mentions(name, {"claim"})):
-                continue
-            keys = cells.groups.codes
-            if len(self._sites) == 1:
-                keys = keys * len(keys) + table.column(self._sites[0]).groups.codes
-            if (
-                len(cells.groups.firsts) < len(cells)
-                and len(np.unique(keys[cells.filled])) < cells.filled.sum()
-            ):
-                table.reading.doubt(
-                    f"{table.title(place)} repeats, and each row was read as a loss of its own; if "
-                    "the rows are payments or valuations, give one row for each claim"
-                )
-
-    def check_not_yearly(self) -> None:
-        for place, kind in self._kinds.items():
-            cells = self._table.column(place).sample
-            if (
-                kind == Kind.PERIODS
-                and periods.is_years(cells)
-                and len(set(cells)) == len(cells) > 4
-            ):
-                self._table.reading.doubt(
-                    "there is one row for each year, and each cell was read as the loss of one "
-                    "event; a year's total is not that"
-                )
-
     def _weights(self, losses: Floats) -> Floats | None:
         table = self._table
         found = [] if self._weight else [c for c in self._figures if self._may_weigh(c)]
+        found = [c for c in found if not self._term(c)]
         for place in found:
             if len(found) > 1 or not self._plainly_weighs(place, losses):
                 weight = table.option("weight", table.name(place))
@@ -211,15 +162,17 @@ class LossColumns:
         counts = kinds.names_count(name) and keyword(name) != "value"
         counts = counts and not periods.is_sequence(cells)  # Then it numbers the rows.
         weighs = words.mentions(name, words.WEIGHT) or keyword(name) in _SHORT_WEIGHT
+        whole = len(cells) == len(self._table.rows) > 2  # Whatever their name, chances add up to 1.
+        weighs |= whole and abs(sum(rough_value(cell) or 0 for cell in cells) - 1) < 1e-6
         return (weighs or counts or exceeded) and self._varies(place)
 
     def _plainly_weighs(self, place: int, losses: Floats) -> bool:
         """By its name, unless it could be a premium rate, a tally of sums or a running chance."""
         table = self._table
         said = words.of(table.header[place])
-        if not said <= _PLAIN_WEIGHT or any(
-            kinds.names_exposure(name) for name in table.header if said == {"rate"}
-        ):
+        events = any(words.of(name) == {"event", "id"} for name in table.header)
+        premium = said == {"rate"} and not events and any(map(kinds.names_exposure, table.header))
+        if premium or not (said and said <= _PLAIN_WEIGHT):
             return False
         weights = table.numbers(place)[:, 0]
         if said & {"frequency", "freq"}:
@@ -229,33 +182,45 @@ class LossColumns:
             return bool(np.bincount(sites, weights).max() < 1.01)
         return True
 
-    def _after_terms(self, losses: Floats) -> Floats:
-        table, terms = self._table, {"deductible": 0.0, "limit": np.inf, "share": 1.0}
+    def _after_terms(self, losses: Floats, amounts: Sequence[int]) -> Floats:
+        table, terms = (
+            self._table,
+            {"deductible": 0.0, "limit": np.inf, "share": 1.0, "factor": 1.0},
+        )
         found: dict[str, Floats] = {}
         for place in [*self._applied, *filter(self._term, self._figures)]:
             if (term := self._term(place)) is None:
                 raise ValueError(
-                    f"{table.title(place)} is not named as a deductible, limit or share"
+                    f"{table.title(place)} is not named as a deductible, limit, share or factor"
                 )
-            values = read_term(table, place, term)
-            values = np.where(np.isnan(values), terms[term], values).reshape(
-                -1, *[1] * (losses.ndim - 1)
-            )
+            try:
+                values = read_term(table, place, term)
+            except ValueError as error:
+                raise ValueError(f"{error}; to leave it out, pass {self._drop(place)}") from None
+            values = np.where(np.isnan(values), terms[term], values)
+            values = values.reshape(-1, *[1] * (losses.ndim - 1))
             if place not in self._applied:
-                if (values >= losses if term == "limit" else values == terms[term]).all():
-                    continue
-                raise ValueError(
-                    f"{table.title(place)} gives each loss a {term}; pass "
-                    f"{table.option('apply', table.name(place))} if the amounts are before it, or "
-                    f"{self._drop(place)} if they already allow for it"
-                )
+                if not (values >= losses if term == "limit" else values == terms[term]).all():
+                    self._question_term(place, term, table.header[amounts[0]])
+                continue
             if found.setdefault(term, values) is not values:
                 raise ValueError(f"two columns give the {term}; apply one")
             table.reading.used[term] = table.title(place)
         if not found:
             return losses
-        deductible, limit, share = (found.get(term, neutral) for term, neutral in terms.items())
-        return np.asarray(np.clip(losses - deductible, 0, limit) * share)
+        deductible, limit, share, factor = map(found.get, terms, terms.values())
+        return np.asarray(np.clip(losses * factor - deductible, 0, limit) * share)
+
+    def _question_term(self, place: int, term: str, amounts: str) -> None:
+        table = self._table
+        question = (
+            f"{table.title(place)} gives each loss a {term}; pass "
+            f"{table.option('apply', table.name(place))} if the amounts are before it, or "
+            f"{self._drop(place)} if they already allow for it"
+        )
+        if term != "factor" and not words.mentions(amounts, _AFTER_TERMS):
+            raise ValueError(question)
+        table.reading.doubt(f"{question}, as was assumed")
 
 
 def _is_tally(name: str) -> bool:

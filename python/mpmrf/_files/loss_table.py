@@ -60,10 +60,12 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
         return {None: Sample(*columns.settle(losses, [place]))}
 
     places = places[np.searchsorted(numbers, table.rows.numbers)]
+    if (places < 0).any():
+        places = _vertices(table.filled_down(vertex).column(vertex), index)
     for i in np.flatnonzero(places < 0)[:1].tolist():
         name = unguard(table.rows[i].cells[vertex])
         fault = f"the model has no vertex {name!r}{index.suggestion(name)}"
-        raise table.fault(table.rows[i], vertex, fault)
+        raise table.fault(table.rows[i], vertex, fault if name else "the cell is empty")
     sizes = np.bincount(places)
     found = np.flatnonzero(sizes).tolist()
     table.reading.used["sites"] = f"{len(found):,} in {table.title(vertex)}"
@@ -188,7 +190,6 @@ def _by_column(
     table.reading.used["sites"] = f"{len(places):,} ({names}), a column each"
     note("read a column per vertex, in which a 0 or an empty cell is no event")
     columns = LossColumns(table, places, choices)
-    columns.check_not_yearly()
     paid, weights = columns.settle(losses, places)
     samples = {
         v: Sample(paid[:, c], weights).at(np.flatnonzero(losses[:, c]))

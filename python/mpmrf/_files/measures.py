@@ -5,10 +5,14 @@ import numpy as np
 from mpmrf._arrays import Floats
 from mpmrf._files import kinds, words
 from mpmrf._files.counts import as_events, exposure_question
+from mpmrf._files.grid import keywords
 from mpmrf._files.numbers import CURRENCY_SIGN
 from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
 
+_PARTS = keywords("thereof davon dont waarvan")
+_FLAGS = keywords("flag indicator dummy is year")
+_DERIVED = keywords("index factor ratio rate rank score change growth trend expected budget %")
 _LARGER, _FAR_LARGER = 3, 10
 _LEAST_MONEY = 100
 _WILD_DISPERSION = 20  # A variance of so many times the mean is not that of counts.
@@ -49,7 +53,11 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
     _question_exposures(table, [place for place in exposures if np.ptp(lines[place])])
     for place in monies:
         _question_money(table, place, lines[place], usual, droppable=bool(plain))
-    _doubt_largest(table, plain)
+    largest = _doubt_largest(table, plain)
+    for place in sorted(plain.keys() - {largest}):
+        if len(plain) > 1 and (why := _unlike_a_site(table.header[place], plain[place])):
+            drop = table.option("drop", table.name(place))
+            table.reading.doubt(f"{table.title(place)} was read as a site; if {why}, pass {drop}")
     for c, place in enumerate(places):
         if words.mentions(table.header[place], words.SUM):
             _question_total(table, place, values[:, c], np.delete(values, c, axis=1))
@@ -63,7 +71,8 @@ def _is_priced(table: Table, place: int) -> bool:
 
 def _is_exposure(name: str, line: Floats, usual: float) -> bool:
     """A line of business may be called Vehicles, or Premium."""
-    large = bool(line.all() and line.mean() > _LARGER * usual)
+    steady = len(line) > 4 and line.var() < line.mean() / _LARGER
+    large = bool(line.all() and (steady or line.mean() > _LARGER * usual))
     return large or words.mentions(name, {"exposure", "exposures"})
 
 
@@ -91,10 +100,10 @@ def _question_money(table: Table, place: int, line: Floats, usual: float, droppa
         )
 
 
-def _doubt_largest(table: Table, lines: dict[int, Floats]) -> None:
+def _doubt_largest(table: Table, lines: dict[int, Floats]) -> int | None:
     """Whatever its name, a column that is always far above all the others may be no site."""
     if len(lines) < 3:
-        return
+        return None
     place, second, *_ = sorted(lines, key=lambda place: -lines[place].mean())
     if np.median(lines[place]) > _FAR_LARGER * max(lines[second].mean(), 2):
         name = table.name(place)
@@ -103,6 +112,19 @@ def _doubt_largest(table: Table, lines: dict[int, Floats]) -> None:
             f"exposures, pass {table.option('exposure', name)}, and if it holds no counts, "
             + table.option("drop", name)
         )
+        return place
+    return None
+
+
+def _unlike_a_site(name: str, line: Floats) -> str | None:
+    said = words.of(name)
+    if {"of", "which"} <= said or not said.isdisjoint(_PARTS):
+        return "its events are also in another column"
+    if line.max() <= 1 and len(said) > 1 and not said.isdisjoint(_FLAGS):
+        return "it only marks some periods"
+    if kinds.names_count(name) or said.isdisjoint(_DERIVED):
+        return None
+    return "it holds no counts"
 
 
 def _question_total(table: Table, place: int, line: Floats, others: Floats) -> None:

@@ -12,9 +12,10 @@ from mpmrf._files.column import Mask
 from mpmrf._files.evidence import KEY, evidence_cell, parse_evidence_cells
 from mpmrf._files.grid import Grid, keyword, keywords
 from mpmrf._files.header import leave_title
-from mpmrf._files.kinds import is_marker
+from mpmrf._files.kinds import is_marker, names_count, names_scale
 from mpmrf._files.labels import LabelIndex, as_text, unguard
 from mpmrf._files.numbers import NumberReader, rough_value
+from mpmrf._files.periods import is_text
 from mpmrf._files.reading import listed
 from mpmrf._files.records import ModelRecord
 from mpmrf._files.rows import Row
@@ -32,6 +33,8 @@ _COLUMNS = {
     "lam": keywords("lam lambda λ mean"),
     "alpha": keywords(f"alpha \u03b1 {_MIXED_ALPHA}"),
 }
+_NO_TERM = keywords("upper lower confidence ci ratio")
+_OTHER_TERMS = keywords("share participation cover cap insured tiv tsi coinsurance")
 _SEARCHED_ROWS = 200
 
 
@@ -169,10 +172,32 @@ def _describe(table: Table, sites: int, used: list[int]) -> None:
     reading.used["sites"] = f"{sites:,} in {table.title(used[0])}"
     reading.used["means"] = table.title(used[2])
     table.leave_others(used)
+    others = {c: name for c, name in enumerate(table.header) if c not in used}
+    others = {c: name for c, name in others.items() if table.column(c).filled.any()}
+    _doubt_means(table, used[2], others)
+    others = {c: name for c, name in others.items() if not words.mentions(name, _NO_TERM)}
     for term, names in words.TERMS.items():
-        places = [c for c, name in enumerate(table.header) if words.mentions(name, names)]
-        if places := [c for c in places if table.column(c).filled.any()]:
+        if places := [c for c, name in others.items() if words.mentions(name, names)]:
             reading.on_offer[term] = partial(_read_terms, table, places, term)
+            others = {c: name for c, name in others.items() if c not in places}
+    reading.for_money = [
+        f"{table.title(place)} was left out; only columns named deductible and limit change a "
+        "site's losses"
+        for place, name in others.items()
+        if words.mentions(name, _OTHER_TERMS) and not is_text(table.column(place).sample)
+    ]
+
+
+def _doubt_means(table: Table, lam: int, others: dict[int, str]) -> None:
+    name = table.header[lam]
+    rivals = [c for c in others if names_count(others[c]) or keyword(others[c]) in words.WEIGHT]
+    if names_scale(name):
+        table.reading.doubt(f"{table.title(lam)} was read as it stands, as events in one period")
+    elif rivals and keyword(name) == "mean":
+        table.reading.doubt(
+            f"{table.title(lam)} was read as the mean count; if {table.title(rivals[0])} is that, "
+            "name it lam"
+        )
 
 
 def _read_terms(table: Table, places: list[int], term: str) -> Floats:

@@ -21,13 +21,13 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     # Columns that only some commands need, by role. A call reads one, and marks it as used.
     on_offer: dict[str, Callable[[], Floats]] = field(default_factory=dict)
+    for_money: list[str] = field(default_factory=list)  # Doubts that matter only with losses.
 
     def leave(self, what: str, holds: str = "", overrule: str = "") -> None:
         """What is left out for what it `holds` also gets a note, with the option to `overrule`."""
         self.left_out.append(f"{what} ({holds})" if holds else what)
         if holds:
-            advice = f" (to read it, {overrule})" if overrule else ""
-            note(f"left out {what}, which holds {holds}{advice}")
+            note(left_out(what, holds, overrule))
 
     def doubt(self, message: str) -> None:
         """Another reading is plausible, and gives other numbers."""
@@ -46,6 +46,11 @@ class Reading:
     def document(self) -> dict[str, object]:
         rest = {"left_out": self.left_out, "warnings": self.warnings}
         return {"file": self.file, "sheet": self.sheet, **self.used, **rest}
+
+
+def left_out(what: str, holds: str, overrule: str) -> str:
+    advice = f" (to read it, {overrule})" if overrule else ""
+    return f"left out {what}, which holds {holds}{advice}"
 
 
 def listed(items: Sequence[str], between: str = ", ", most: int = _LISTED) -> str:

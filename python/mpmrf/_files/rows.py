@@ -128,6 +128,22 @@ class Rows(Sequence[Row]):
         spans[columns >= self.sizes[:, None]] = -1
         return Column(self._data, self._starts[spans.reshape(-1)], self._ends[spans.reshape(-1)])
 
+    def before(self, place: int) -> "Rows":
+        """Without the columns from this one on, and the rows that are then empty."""
+        filled = self.block(range(place)).filled.reshape(len(self), place)
+        sizes = (filled * np.arange(1, place + 1)).max(axis=1)
+        return replace(self, sizes=sizes, width=place)[np.flatnonzero(sizes)]
+
+    def filled_down(self, place: int) -> "Rows":
+        """With each empty cell of this column like the one above, unless its row ends before it."""
+        filled = self.column(place).filled
+        sources = np.maximum.accumulate(np.arange(len(self)) * filled)
+        empty = np.flatnonzero(~filled & filled[sources] & (self.sizes > place))
+        starts, ends = self._starts.copy(), self._ends.copy()
+        for edges in starts, ends:
+            edges[self._firsts[empty] + place] = edges[self._firsts[sources[empty]] + place]
+        return replace(self, _starts=starts, _ends=ends)
+
     def filled(self) -> Indices:
         """How many cells of each row are not empty."""
         empty = np.flatnonzero(self._starts == self._ends)

@@ -9,13 +9,13 @@ import numpy as np
 from mpmrf._files import periods, words
 from mpmrf._files.body import Body
 from mpmrf._files.column import Mask
-from mpmrf._files.grid import keyword
+from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.rows import Row
 from mpmrf._files.sums import LAST_ROWS, LEAST_EVENTS, Sums
 from mpmrf._files.table import Table
 
 _MOST_NAMES = 20_000  # A column with more is searched only in the rows that lack a cell.
-_NAMES = words.TOTAL | words.STATISTIC
+_NAMES = words.TOTAL | words.STATISTIC | keywords("number Anzahl nombre")
 _MOST_NOTES = 8
 
 
@@ -35,14 +35,20 @@ def without_summaries(table: Table, body: Body, known: Mask, what: str, proof: b
     rows = dict(zip(places.tolist(), table.rows[places], strict=True))
     names = {i: name for i, row in rows.items() if (name := _summary_name(row))}
     nameless = {i for i, row in rows.items() if i not in names and _lacks_label(row, body)}
+    below = [i for i in _set_apart(table, body) if i not in names and not known[i]]
+    nameless |= set(below)
     # The rows below this one all have such names.
     closing = next((i for i in range(count - 1, 0, -1) if i not in names), 0)
     sums = Sums(table, body, np.array(sorted([*names, *nameless]), np.intp))
 
     left = {i: "totals" for i in nameless if sums.adds_up(i, least_parts=2)}
+    if left:  # Statistics may follow a total.
+        left |= {i: "a statistic" for i in nameless if i > max(left) and sums.is_statistic(i)}
+    elif below and all(map(sums.is_statistic, below)):
+        _question(table, rows[below[0]], f"may be a statistic of the rest, but counts as {what}")
     if 2 * len(left) < len(nameless):  # Then the label is often lacking, and a sum may be chance.
         left = {i: "totals" for i in left if i == closing and sums.is_grand_total(i)}
-    if nameless == {closing} and not left and count > 2:
+    if closing in nameless - set(left) and (left or (len(nameless) == 1 < count - 1 and not below)):
         _question(table, rows[closing], f"has no label, and counts as {what}")
     for i in {0, closing} - nameless - set(names):
         if not known[i] and _is_unnamed_total(table, body, sums, i, what):
@@ -91,6 +97,15 @@ def _odd_rows(table: Table, body: Body) -> Mask:
     return odd
 
 
+def _set_apart(table: Table, body: Body) -> range:
+    """In a table with no labels, the few rows below its one empty line."""
+    if body.labels or table.transposed:
+        return range(0)
+    count, gaps = len(table.rows), np.flatnonzero(np.diff(table.rows.numbers) > 1)
+    first = int(gaps[0]) + 1 if len(gaps) == 1 else count
+    return range(first if count - first <= min(LAST_ROWS, first / 2) else count, count)
+
+
 def _is_summary_name(cell: str) -> bool:
     return len(cell) < 80 and not cell.isdecimal() and words.mentions(cell, _NAMES)
 
@@ -119,7 +134,7 @@ def _is_unnamed_total(table: Table, body: Body, sums: Sums, i: int, what: str) -
     else:
         several = len(body.figures) > 1
         certain = events >= LEAST_EVENTS and others >= (3 if several else 5)
-    if events >= LEAST_EVENTS and others >= 3 and not (certain and i):
+    if (events >= LEAST_EVENTS or events % 1) and others >= 3 and not (certain and i):
         _question(table, row, f"is the sum of the others, but counts as {what}")
     return certain and i > 0
 
@@ -130,8 +145,8 @@ def _digits(cell: str) -> int:
 
 def _question(table: Table, row: Row, why: str) -> None:
     label = next(cell for cell in row.cells if cell)
-    drop = "delete it" if table.transposed else f"pass {table.option('drop_row', row.number)}"
-    advice = f"; if it is a summary, {drop if table.grid.dialect.command_line else 'delete it'}"
+    drop = table.how_to_drop(row.number if table.grid.dialect.command_line else None)
+    advice = f"; if it is a summary, {drop}"
     table.reading.doubt(f"{table.row_title(row)}, {label[:40]!r}, {why}{advice}")
 
 

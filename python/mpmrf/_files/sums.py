@@ -33,19 +33,19 @@ class Sums:
         )
         self.counted = slice(int(numbered and len(body.figures) > 1), None)
 
-    def _matches(self, i: int, expected: Floats) -> bool:
+    def _matches(self, i: int, expected: Floats, exactly: bool = False) -> bool:
         """In at least half of the row's figures: some may be averages, or ratios."""
         telling = ~np.isnan(self.values[i]) & ((self.values[i] != 0) | (expected != 0))
         close = np.abs(self.values[i] - expected) <= _ROUNDING * np.abs(expected)
-        return bool(0 < telling.sum() <= 2 * (close & telling).sum())
+        return bool(0 < telling.sum() <= (1 if exactly else 2) * (close & telling).sum())
 
-    def adds_up(self, i: int, least_parts: int) -> bool:
+    def adds_up(self, i: int, least_parts: int, exactly: bool = False) -> bool:
         """Whether the row is the sum of those from it to an end, or to a row that is set apart."""
         k = int(np.searchsorted(self._bounds, i))
         near = self._bounds[max(0, k - LAST_ROWS) : k + LAST_ROWS].tolist()
         return any(
             abs(self._parts[j] - self._parts[i]) >= least_parts
-            and self._matches(i, (self._before[i] - self._before[j]) * np.sign(i - j))
+            and self._matches(i, (self._before[i] - self._before[j]) * np.sign(i - j), exactly)
             for j in sorted({0, *near, len(self.data)}, key=lambda j: (j > i, abs(i - j)))
         )
 
@@ -58,9 +58,12 @@ class Sums:
         return bool(exact and own[filled].any() and self._parts[-1] - self.data[i] > 1)
 
     def is_statistic(self, i: int) -> bool:
-        """Whether a row near the end is the mean, the largest or the least of the others."""
-        if i < len(self.data) - LAST_ROWS or self.data.sum() < 2:
+        """Whether a row near the end is the mean, the number or another statistic of the others."""
+        if i < len(self.data) - LAST_ROWS or self.data.sum() < 2 or self.data[i:].any():
             return False
-        others = np.ma.masked_invalid(self.values[self.data])
-        found = others.mean(axis=0), others.max(axis=0), others.min(axis=0)
-        return not self.data[i:].any() and any(self._matches(i, f.filled(0)) for f in found)
+        others = self.values[self.data]
+        others[:, np.isnan(others).all(axis=0)] = 0
+        found = [f(others, axis=0) for f in (np.nanmean, np.nanmax, np.nanmin, np.nanmedian)]
+        count = (~np.isnan(others)).sum(axis=0)
+        found += [count, np.nanstd(others, axis=0) * np.sqrt(count / np.maximum(count - 1, 1))]
+        return any(self._matches(i, each) for each in found)

@@ -28,6 +28,7 @@ from mpmrf._files.column import Column
 from mpmrf._files.delimited import read_delimited, write_delimited
 from mpmrf._files.grid import Dialect, Grid, keyword, rows_among
 from mpmrf._files.labels import LabelIndex, unguard
+from mpmrf._files.margins import without_margin
 from mpmrf._files.numbers import NumberReader, currencies
 from mpmrf._files.parquet import is_parquet, read_parquet
 from mpmrf._files.reading import Reading, listed, publish
@@ -125,6 +126,22 @@ class Table:
     def row_title(self, row: Row) -> str:
         return f"{'column' if self.transposed else 'row'} {row.number}"
 
+    def how_to_drop(self, number: int | None) -> str:
+        """Advice on a row of the file, or on several."""
+        if number is None or self.transposed:
+            return "delete it"
+        return f"pass {self.option('drop_row', number)}"
+
+    def filled_down(self, place: int) -> "Table":
+        """A pivot table names each group only in its first row. Any other gap stays a gap."""
+        cells = self.column(place)
+        named = cells[cells.filled]
+        if 2 * len(named) > len(cells) or not cells[0] or len(named.groups.firsts) < len(named):
+            return self
+        note(f"an empty cell of {self.title(place)} was read as the one above it")
+        self.reading.used["groups"] = f"{self.title(place)} names only the first row of each"
+        return replace(self, rows=self.rows.filled_down(place))
+
     def fault(self, row: Row, place: int, what: object) -> ValueError:
         return ValueError(f"{self.row_title(row)}, {self.title(place)}: {what}")
 
@@ -166,14 +183,14 @@ def _grids(data: bytes, dialect: Dialect) -> dict[str, Grid]:
 
 
 def _as_settled(grid: Grid, reading: Reading) -> Grid:
-    """Without the rows that the user drops."""
-    if not grid.dialect.drop_row:
-        return replace(grid, reading=reading)
-    rows = grid.rows[~rows_among(grid.rows.numbers, grid.dialect.drop_row)]
-    if not rows:
-        raise ValueError("every row is dropped")
-    reading.left_out += [f"row {item}" for item in grid.dialect.drop_row]
-    return replace(grid, rows=rows, reading=reading)
+    """Without the rows that the user drops, and any notes in the margin."""
+    rows = grid.rows
+    if grid.dialect.drop_row:
+        rows = rows[~rows_among(rows.numbers, grid.dialect.drop_row)]
+        if not rows:
+            raise ValueError("every row is dropped")
+        reading.left_out += [f"row {item}" for item in grid.dialect.drop_row]
+    return without_margin(replace(grid, rows=rows, reading=reading))
 
 
 def _only_fitting_sheet(grids: dict[str, Grid], parse: Callable[[Grid], object]) -> str:

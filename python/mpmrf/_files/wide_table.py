@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mpmrf._errors import note
 from mpmrf._files import kinds, measures, periods, totals, words
 from mpmrf._files.counts import (
     CountTable,
@@ -15,7 +16,7 @@ from mpmrf._files.grid import keyword
 from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import is_broken, is_number
-from mpmrf._files.reading import listed
+from mpmrf._files.reading import left_out, listed
 from mpmrf._files.table import Table
 
 
@@ -73,12 +74,12 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
 
 
 def _note_periods(table: Table, place: int) -> None:
-    what = "periods" if _is_dated(table, place) else "no counts"
     numeric = not periods.is_text(table.column(place).sample)
     overrule = table.option("keep", table.name(place)) if numeric and table.header[place] else ""
-    table.reading.leave(table.title(place), what, overrule)
-    if what == "periods":  # It is no site, but it has a role.
-        table.reading.left_out.pop()
+    if not _is_dated(table, place):
+        table.reading.leave(table.title(place), "no counts", overrule)
+    elif table.grid.dialect.command_line or not kinds.names_period(table.header[place]):
+        note(left_out(table.title(place), "periods", overrule))  # It is no site, but has a role.
 
 
 def _is_dated(table: Table, place: int) -> bool:

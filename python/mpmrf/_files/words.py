@@ -82,7 +82,7 @@ WEIGHT = keywords(
 )
 TERMS = {
     "deductible": keywords(
-        "deductible deductibles ded excess retention attachment sir Selbstbehalt"
+        "deductible deductibles ded excess retention attachment sir xs Selbstbehalt"
     ),
     "limit": keywords("limit limits lim limite plafond Höchstentschädigung"),
 }

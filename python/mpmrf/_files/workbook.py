@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 from xml.etree import ElementTree
 
+from mpmrf._files.column import StoredNumber
 from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.numbers import NEVER_CALCULATED
 from mpmrf._files.sheet import Cells, Sheet, cell_text
@@ -96,7 +97,7 @@ def _ods_sheets(data: bytes) -> Iterator[Sheet]:
 
 
 def _completed(rows: list[list[str]], table: ElementTree.Element) -> Cells:
-    """With what calamine does not report: merged cells, and formulas that have no value."""
+    """With what calamine does not report: merged cells, currencies, formulas with no value."""
 
     def number(element: ElementTree.Element, name: str) -> int:
         return int(element.get(f"{_TABLE}number-{name}", 1))
@@ -114,6 +115,16 @@ def _completed(rows: list[list[str]], table: ElementTree.Element) -> Cells:
                 if not len(cell) and cell.get(f"{_OFFICE}value") is None:
                     rows[r][c] = rows[r][c] or formula + NEVER_CALCULATED
                 rows[r][c] = rows[r][c] or cell_text("".join(cell.itertext()))
-            c += number(cell, "columns-repeated")
+            repeated = number(cell, "columns-repeated")
+            if currency := cell.get(f"{_OFFICE}currency"):
+                for cells in rows[r : r + number(row, "rows-repeated")]:
+                    span = slice(c, c + repeated)
+                    cells[span] = [_priced(text, currency) for text in cells[span]]
+            c += repeated
         r += number(row, "rows-repeated")
     return Cells(rows, merged)
+
+
+def _priced(text: str, currency: str) -> str:
+    known = isinstance(text, StoredNumber) and currency.isalpha()
+    return StoredNumber(f"{text} {currency}") if known else text
