@@ -260,6 +260,7 @@ def test_a_row_that_is_no_period_is_left_out_with_a_warning(write):
         ("2018/19 2019/20 2021/22 2022/23", "2020"),
         ("2022.0 2021.0 2019.0 2018.0", "2020"),
         ("2023-11 2023-12 2024-01 2024-02", None),
+        ("déc.-23 janv.-24 févr.-24 mars-24", None),
         ("2020-52 2020-53 2021-01 2021-02", None),
         ("2023-08 2023-09 2024-08 2024-09", None),
         ("2024-01-04 2024-01-05 2024-01-08 2024-01-09", None),
@@ -292,7 +293,13 @@ def test_a_gap_in_a_series_keeps_its_place(write):
 
 
 @pytest.mark.parametrize(
-    "names", ["Vehicles,Premium,Media", "Total loss,Theft,Max", "All risks,Paid leave,State"]
+    "names",
+    [
+        "Vehicles,Premium,Media",
+        "Total loss,Theft,Max",
+        "All risks,Paid leave,State",
+        "March,Mayo,Fleet vehicles",
+    ],
 )
 def test_a_site_may_be_named_like_something_else(write, names):
     result = run_json("fit", write(wide("{y},{c},{b},{a}", f"year,{names}\n")))

@@ -67,6 +67,7 @@ CLEAR = {
         ),
         MEAN,
     ),
+    "claims' numbers in any order": (listing("{s},{x},{gross:.0f}", "site,loss,Number"), MEAN),
     "a state beside the site": (listing("FL,{s},{x}", "State,Miasto,amount"), MEAN),
     "a severity in words": (listing("{s},high,{x}", "site,Severity,Incurred"), MEAN),
     "limits that no loss reaches": (listing("{s},{x},0,1e6", "site,loss,deductible,limit"), MEAN),

@@ -78,7 +78,8 @@ class LossColumns:
             raise ValueError(
                 f"any of these columns could hold the losses; pass {self._offered(sorted(places))}"
             )
-        others = [c for c in (free if vague else rivals) if c != places[0]]
+        larger = [c for c in free if vague and self._mean(c) >= self._mean(places[0])]
+        others = [c for c in dict.fromkeys(rivals + larger) if c != places[0]]
         if words.mentions(names[places[0]], {"incurred", "ultimate"}):
             others = [c for c in others if not words.mentions(names[c], _PARTS)]
         if others:
@@ -98,14 +99,15 @@ class LossColumns:
             return False
         return not kinds.names_count(name) or (alone and not _is_tally(name))
 
-    def _offered(self, places: Sequence[int]) -> str:
-        def offer(place: int) -> str:
-            values = NumberReader(self._table.grid, self._table.column(place)).values()
-            known = values[np.isfinite(values)]
-            mean = f" (mean {known.mean():,.2f})" if known.size else ""
-            return self._table.option("amount", self._table.name(place)) + mean
+    def _mean(self, place: int) -> float:
+        values = NumberReader(self._table.grid, self._table.column(place)).values()
+        known = values[np.isfinite(values)]
+        return float(known.mean()) if known.size else 0.0
 
-        return listed([offer(place) for place in places], " or ")
+    def _offered(self, places: Sequence[int]) -> str:
+        option, name = self._table.option, self._table.name
+        offers = [f"{option('amount', name(c))} (mean {self._mean(c):,.2f})" for c in places]
+        return listed(offers, " or ")
 
     def _term(self, place: int) -> str | None:
         name = self._table.header[place]
@@ -160,7 +162,7 @@ class LossColumns:
         name, cells = self._table.header[place], self._table.column(place).sample
         exceeded = {"return", "period"} <= words.of(name) or words.mentions(name, _EXCEEDANCE)
         counts = kinds.names_count(name) and keyword(name) != "value"
-        counts = counts and not periods.is_sequence(cells)  # Then it numbers the rows.
+        counts = counts and not _numbers_the_rows(name, cells)
         weighs = words.mentions(name, words.WEIGHT) or keyword(name) in _SHORT_WEIGHT
         whole = len(cells) == len(self._table.rows) > 2  # Whatever their name, chances add up to 1.
         weighs |= whole and abs(sum(rough_value(cell) or 0 for cell in cells) - 1) < 1e-6
@@ -221,6 +223,13 @@ class LossColumns:
         if term != "factor" and not words.mentions(amounts, _AFTER_TERMS):
             raise ValueError(question)
         table.reading.doubt(f"{question}, as was assumed")
+
+
+def _numbers_the_rows(name: str, cells: list[str]) -> bool:
+    """A column "Number" may hold each claim's own, in any order."""
+    values = {rough_value(cell) or 0 for cell in cells}
+    coded = len(values) == len(cells) > 3 and (min(values) > 99 or max(values) == len(cells))
+    return (coded and keyword(name) in words.IDENTIFIER) or periods.is_sequence(cells)
 
 
 def _is_tally(name: str) -> bool:

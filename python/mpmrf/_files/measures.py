@@ -10,6 +10,7 @@ from mpmrf._files.numbers import CURRENCY_SIGN
 from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
 
+_ALSO_LINES = keywords("vehicles lives members employees dwellings contracts")
 _PARTS = keywords("thereof davon dont waarvan")
 _FLAGS = keywords("flag indicator dummy is year")
 _DERIVED = keywords("index factor ratio rate rank score change growth trend expected budget %")
@@ -49,7 +50,11 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
     plain = {place: lines[place] for place in lines.keys() - {*exposures, *monies}}
     usual = float(np.median([line.mean() for line in plain.values()])) if plain else 0.0
 
-    exposures = [c for c in exposures if plain and _is_exposure(table.header[c], lines[c], usual)]
+    named = exposures if plain else []
+    exposures = [c for c in named if _is_exposure(table.header[c], lines[c], usual)]
+    for place in named:
+        if place not in exposures and lines[place].min() > _LARGER * max(usual, 1):
+            table.reading.doubt(f"{exposure_question(table, place)}; it was read as a site")
     _question_exposures(table, [place for place in exposures if np.ptp(lines[place])])
     for place in monies:
         _question_money(table, place, lines[place], usual, droppable=bool(plain))
@@ -71,8 +76,10 @@ def _is_priced(table: Table, place: int) -> bool:
 
 def _is_exposure(name: str, line: Floats, usual: float) -> bool:
     """A line of business may be called Vehicles, or Premium."""
-    steady = len(line) > 4 and line.var() < line.mean() / _LARGER
+    steady = len(line) > 4 and _LARGER * line.var() < line.mean() > _FAR_LARGER
     large = bool(line.all() and (steady or line.mean() > _LARGER * usual))
+    if words.mentions(name, _ALSO_LINES):
+        return large and bool(line.mean() > max(_FAR_LARGER * usual, _LEAST_MONEY))
     return large or words.mentions(name, {"exposure", "exposures"})
 
 

@@ -16,6 +16,7 @@ _UNEQUAL = re.compile(
     r"prior|before|earlier|\bpre\b|\bytd\b|to date|\bpart|current|budget|plan\b|forecast|[<>≤≥]",
     re.I,
 )
+_SPAN = re.compile(r"[ACFPUR]W?Y|[HQ]|year|yr|half|quarter|jahr", re.I)
 _FOOTNOTE_MARK = re.compile(r" ?(?:[*†¹²³]+|[(\[]\w[)\]])$")
 
 
@@ -27,7 +28,7 @@ def without_odd_periods(table: Table) -> Table:
     if not (body.is_dated and body.figures):
         return table
     texts, codes = table.column(body.labels[0]).distinct
-    dated = np.array([periods.is_period(text) or text[:1].isdigit() for text in texts])
+    dated = np.array([periods.is_period(t) or bool(re.search(r"^\d|\d\d", t)) for t in texts])
     if dated.sum() < 3 or 3 * dated[codes].sum() < 2 * table.column(body.labels[0]).filled.sum():
         return table
     forms = [_form(text) for text in texts]
@@ -46,7 +47,7 @@ def without_odd_periods(table: Table) -> Table:
             kept[those] = False
             more = f" and {len(those) - 1} more like it" * (len(those) > 1)
             table.reading.leave(f"{where}{more}", "totals", keep)
-        elif not (dated[codes[those[0]]] or re.search(r"(?i)\d\d|current", text)):
+        elif not (dated[codes[those[0]]] or "current" in text.lower()):
             kept[those] = False
             table.reading.left_out += [f"{table.row_title(table.rows[i])}" for i in those]
             table.reading.doubt(
@@ -87,6 +88,8 @@ def _form(text: str) -> str:
     text = periods.plain(_FOOTNOTE_MARK.sub("", text))
     if span := re.fullmatch(r"(\d{4}) ?(?:-|\u2013|/|to) ?(\d{4})", text):
         return f"{int(span[2]) - int(span[1])} years"
-    if _UNEQUAL.search(text) or not (periods.is_period(text) or text[:1].isdigit()):
+    if (not any(map(str.isdigit, text)) and not periods.is_period(text)) or _UNEQUAL.search(text):
         return re.sub(r"\d+", "9", text)
-    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+\.?", "a", re.sub(r" \d\d:\d\d.*", "", text)))
+    text = re.sub(r"[ T]\d\d:\d\d.*", "", text)
+    text = re.sub(r"[^\W\d]+\.?", lambda word: word[0] if _SPAN.fullmatch(word[0]) else "a", text)
+    return re.sub(r"\d+", "9", text)

@@ -30,7 +30,13 @@ def summary_columns(names: list[str], values: Floats) -> dict[int, str]:
 
     # Equal columns have equal prints, and a run's print is the sum of its columns'.
     weights = np.random.default_rng(0).random(len(values))
-    for least_parts, candidates in (2, others), (1, named):
+    # "All risks" may be a site, and among few events it may equal its neighbour by chance.
+    sure = [
+        c
+        for c in named
+        if words.mentions(names[c], words.SUM) or counts[:, c].sum() >= LEAST_EVENTS
+    ]
+    for least_parts, candidates in (2, others), (1, sure):
         parts = [c for c in others if c not in found]
         prints = np.concatenate([[0], np.cumsum(weights @ counts[:, parts])])
         for c in candidates:
