@@ -34,5 +34,24 @@ TEST_CASE("the sensitivities still bind as a pair") {
   CHECK(same_alpha == alpha);
 }
 
+TEST_CASE("a fit's structs still bind, and initialise, with their first members") {
+  FitConstraints constraints{Tree::series(2), false, false};
+  auto& [tree, common_mean, common_alpha] = constraints;
+  common_mean = true;
+  const std::vector<double> counts{0, 1, 2, 2, 4, 3};
+  const auto [model, loglik, independent, parameters, aic, bic, lam_error, alpha_error, ratios] =
+      fit(counts, 2, constraints);
+  CHECK(parameters == 2);
+  CHECK(ratios.front() == doctest::Approx(2));
+  const Fit same{model, loglik, independent, parameters, aic, bic, lam_error, alpha_error, ratios};
+  CHECK(same.unmixed_loglik == loglik);
+
+  auto [ratio, high, vertices, periods, observed, expected, total_high, rising] =
+      check_fit(counts, model, constraints);
+  CHECK(periods == 3);
+  const FitChecks checks{ratio, high, vertices, periods, observed, expected, total_high, rising};
+  CHECK(checks.observed_total_variance == doctest::Approx(9));
+}
+
 }  // namespace
 }  // namespace mpmrf

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "mpmrf/bindings.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
 #include "mpmrf/tree.hpp"
@@ -32,6 +33,10 @@ struct FitConstraints {
   std::vector<double> exposure = {};  // NOLINT(readability-redundant-member-init): may be left out.
 };
 
+template <>
+inline constexpr auto detail::kBoundMembers<FitConstraints> =
+    std::tuple(&FitConstraints::tree, &FitConstraints::common_mean, &FitConstraints::common_alpha);
+
 /// With missing values each vertex and each edge uses the periods that it has, and the likelihoods
 /// are composite: those of the vertices, plus each edge's gain over independence.
 struct Fit {
@@ -55,6 +60,11 @@ struct Fit {
   /// Of the fit with no mixing.
   double unmixed_loglik = loglik;
 };
+
+template <>
+inline constexpr auto detail::kBoundMembers<Fit> =
+    std::tuple(&Fit::model, &Fit::loglik, &Fit::independent_loglik, &Fit::parameters, &Fit::aic,
+               &Fit::bic, &Fit::lam_stderr, &Fit::alpha_stderr, &Fit::dispersion);
 
 /// `counts` holds one row of `vertices` values per period. NaN is a missing value; a count that is
 /// not a whole number from 0 to 10^9, or a mean with no count to go by, throws `VertexError`.

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "mpmrf/bindings.hpp"
 #include "mpmrf/fit.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
@@ -37,13 +38,19 @@ struct FitChecks {
   std::vector<Vertex> rising_vertices;
 
   /// The ratio of each of the `overdispersed_vertices`.
-  std::vector<double> overdispersed_ratios;
+  std::vector<double> overdispersed_ratios = {};  // NOLINT(readability-redundant-member-init)
   /// What `model_total_variance` would be for independent Poisson counts.
   double independent_total_variance = 0;
   /// Whether missing values may have raised the mixing by more than its standard error. Dependence
   /// that runs through a missing count is credited to the factor.
   bool mixing_inflated = false;
 };
+
+template <>
+inline constexpr auto detail::kBoundMembers<FitChecks> = std::tuple(
+    &FitChecks::dispersion, &FitChecks::overdispersed, &FitChecks::overdispersed_vertices,
+    &FitChecks::complete_periods, &FitChecks::observed_total_variance,
+    &FitChecks::model_total_variance, &FitChecks::total_overdispersed, &FitChecks::rising_vertices);
 
 /// For the `model` that `fit` gave for these `counts` and `constraints`. Throws as `fit` does.
 [[nodiscard]] FitChecks check_fit(std::span<const double> counts, const Model& model,

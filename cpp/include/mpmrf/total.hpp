@@ -6,10 +6,9 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <type_traits>
-#include <utility>
 #include <vector>
 
+#include "mpmrf/bindings.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
 #include "mpmrf/severity.hpp"
@@ -46,21 +45,11 @@ struct Sensitivities {
   std::vector<double> lam;
   std::vector<double> alpha;
   double mixing = 0;
-
-  /// For `auto [lam, alpha] = ...`, which binds these two alone.
-  template <std::size_t I>
-  [[nodiscard]] std::vector<double>& get() & {
-    return I == 0 ? lam : alpha;
-  }
-  template <std::size_t I>
-  [[nodiscard]] const std::vector<double>& get() const& {
-    return I == 0 ? lam : alpha;
-  }
-  template <std::size_t I>
-  [[nodiscard]] std::vector<double>&& get() && {
-    return std::move(get<I>());
-  }
 };
+
+template <>
+inline constexpr auto detail::kBoundMembers<Sensitivities> =
+    std::tuple(&Sensitivities::lam, &Sensitivities::alpha);
 
 /// The site that each vertex belongs to, among so many.
 struct Grouping {
@@ -205,8 +194,3 @@ class Total {
 };
 
 }  // namespace mpmrf
-
-template <>
-struct std::tuple_size<mpmrf::Sensitivities> : std::integral_constant<std::size_t, 2> {};
-template <std::size_t I>
-struct std::tuple_element<I, mpmrf::Sensitivities> : std::type_identity<std::vector<double>> {};
