@@ -21,7 +21,7 @@ def test_rows_follow_the_joint_pmf(name):
     assert_fits(tally(model.rvs(500_000, 1), 10), model.pmf(grid(len(model.tree), 10)))
 
 
-# Tables serve up to 200 events at the parent, and a mean of up to 64 fresh ones.
+# A round part is split off from 64 events at the parent, and from a mean of 32 fresh ones.
 @pytest.mark.parametrize(
     ("lam", "alpha", "mixing"),
     [(20, 0.6, 0.05), (20, 0.6, 0.5), (5, 0.3, 3), (128, 0.5, 0.1), (200, 0.9, 0.1), (200, 1, 0.1)],
@@ -31,6 +31,13 @@ def test_a_pair_on_each_path(lam, alpha, mixing):
     sample = model.rvs(400_000, 2)
     assert_fits(tally(sample, 260), model.pmf(grid(2, 260)))
     assert_fits(tally(sample[:, 1:], 300), margin(lam, mixing).pmf(np.arange(300)))
+
+
+@pytest.mark.parametrize("alpha", [0, 1e-3, 0.5, 0.999])
+def test_the_step_along_an_edge_keeps_its_law_where_the_tables_end(alpha):
+    parent, child = MPMRF([(0, 1)], 2048, alpha, mixing=1e-6).rvs(400_000, 4).T
+    chances = stats.skellam(*[2048 * (1 - alpha)] * 2).pmf(np.arange(-150, 150))
+    assert_fits(tally((child - parent + 150)[:, None], 300), chances)
 
 
 @pytest.mark.parametrize("mixing", [1e-6, 0.01, 0.5, 1, 1.01, 5])

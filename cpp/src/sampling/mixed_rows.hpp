@@ -1,16 +1,19 @@
 // The edges of a mixed model, over a batch of rows. Each row has its own factor, so no table can
-// hold a whole transition: the inherited and the fresh events are drawn apart.
+// hold a whole transition: the inherited and the fresh events are drawn apart, and so are the
+// small and the round part of each.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "model/links.hpp"
 #include "sampling/poisson_guide.hpp"
 #include "sampling/random.hpp"
+#include "sampling/round_counts.hpp"
 #include "sampling/transition_table.hpp"
 #include "sampling/variates.hpp"
 
@@ -32,6 +35,7 @@ class MixedRows {
     for (std::size_t r = 0; r < rows; ++r) {
       RandomStream random(seed, first_row + r, kNone);
       factors_[r] = draw_factor(mixing, random);
+      largest_factor_ = std::max(largest_factor_, factors_[r]);
     }
   }
 
@@ -39,41 +43,92 @@ class MixedRows {
     if (link.parent == link.vertex) parent = zeros_.data();
     const std::uint8_t* inherited_bytes = inherited_bytes_.draw(link.vertex);
     const std::uint8_t* fresh_bytes = fresh_bytes_.draw(-2 - link.vertex);
-    const auto [theta, lost, rate] = link.thinning;
-    const bool guided = look_up_inherited(link.thinning, parent, inherited_bytes);
-    look_up_fresh(rate, fresh_bytes);
+    const double rate = link.thinning.fresh;
+    const Count largest = std::ranges::max(std::span(parent, factors_.size()));
+    const bool large = largest >= kTrials || rate * largest_factor_ >= PoissonGuide::kLargestMean;
+    const bool guided = look_up_inherited(link.thinning, parent, inherited_bytes,
+                                          std::min<std::size_t>(largest, kTrials - 1));
+    if (large) {
+      look_up_fresh(fresh_bytes, [&](double factor) { return small_mean(rate * factor); });
+    } else {
+      look_up_fresh(fresh_bytes, [&](double factor) { return rate * factor; });
+    }
 
     for (const std::uint32_t r : add_settled(child)) {
       RandomStream random(seed_, first_row_ + r, link.vertex);
+      // The bits are spent either way, or the size of the batch would change the next ones.
+      const std::uint64_t bits = random.bits();
       std::int64_t count = inherited_[r];
-      if (parent[r] > kMostTabled) {
-        count = draw_binomial(parent[r], theta, lost, random);
-      } else if (const std::uint64_t bits = random.bits(); inherited_[r] == kOpen) {
-        // The bits are spent either way, or the size of the batch would change the next ones.
+      if (count == kOpen) {
         const std::uint8_t byte = inherited_bytes[r];
-        count = table_.search(parent[r], to_uniform(byte, bits),
-                              guided ? table_.at_least(parent[r], byte) : 0);
+        const std::size_t trials = small_trials(parent[r]);
+        count = table_.search(trials, to_uniform(byte, bits),
+                              guided ? table_.at_least(trials, byte) : 0);
       }
       count += fresh_[r] != kOpen
                    ? fresh_[r]
-                   : PoissonGuide::settle(rate * factors_[r], fresh_bytes[r], random);
+                   : PoissonGuide::settle(small_mean(rate * factors_[r]), fresh_bytes[r], random);
       child[r] = static_cast<Count>(count);
     }
+    if (large) add_round_parts(link, parent, child);
   }
 
  private:
   static constexpr std::uint8_t kOpen = TransitionTable::kOpen;
   static_assert(kOpen == PoissonGuide::kOpen);
-  static constexpr Count kMostTabled = 200;
+  static constexpr Count kTrials = RoundCounts::kTrials;
+  static constexpr double kMean = RoundCounts::kMean;
+  static constexpr double kEnd = RoundCounts::kEnd;
+  static constexpr auto kLeastMeans = static_cast<std::int32_t>(PoissonGuide::kLargestMean / kMean);
+
+  /// Past the tables, all of a count is left to `add_round_parts`. These three have no branches.
+  static std::size_t small_trials(Count parent) {
+    const auto trials = static_cast<std::size_t>(parent);
+    return trials < RoundCounts::kEnd ? trials % kTrials : 0;
+  }
+  static std::int32_t round_means(double mean) {
+    const auto means = static_cast<std::int32_t>(std::min(mean, kEnd) / kMean);
+    return means & -static_cast<std::int32_t>(means >= kLeastMeans);
+  }
+  static double small_mean(double mean) {
+    return std::min(mean, kEnd) - (kMean * round_means(mean));
+  }
+
+  /// The small parts take at most the first block of a row's random numbers, and these the rest.
+  void add_round_parts(const Link& link, const Count* parent, Count* child) {
+    const auto [theta, lost, rate] = link.thinning;
+    if (!round_) round_.emplace();
+    round_->start(link.thinning);
+    std::size_t size = 0;
+    for (std::uint32_t r = 0; r < factors_.size(); ++r) {
+      open_[size] = r;
+      size += static_cast<std::size_t>(parent[r] >= kTrials) |
+              static_cast<std::size_t>(rate * factors_[r] >= PoissonGuide::kLargestMean);
+    }
+    blocks_.resize(size);  // Apart from the searches, whose branches would hold them up.
+    for (std::size_t i = 0; i < size; ++i) {
+      blocks_[i] = RandomStream(seed_, first_row_ + open_[i], link.vertex, 1).block();
+    }
+    for (std::size_t i = 0; i < size; ++i) {
+      const std::uint32_t r = open_[i];
+      const double mean = rate * factors_[r];
+      const auto trials = static_cast<std::size_t>(parent[r]);
+      const bool tabled = trials < RoundCounts::kEnd;
+      auto count = static_cast<std::int64_t>(round_->draw(
+          tabled ? trials / kTrials : 0, mean < kEnd ? round_means(mean) : 0, blocks_[i]));
+      if (!tabled || mean >= kEnd) {
+        RandomStream random(seed_, first_row_ + r, link.vertex, 2);
+        if (!tabled) count += draw_binomial(parent[r], theta, lost, random);
+        if (mean >= kEnd) count += draw_poisson(mean, random);
+      }
+      child[r] = static_cast<Count>(child[r] + count);
+    }
+  }
 
   /// Whether the rows were enough to repay the table's guide. If not, all are left open.
-  bool look_up_inherited(const Thinning& edge, const Count* parent, const std::uint8_t* bytes) {
+  bool look_up_inherited(const Thinning& edge, const Count* parent, const std::uint8_t* bytes,
+                         std::size_t most) {
     const std::size_t rows = factors_.size();
-    Count largest = 0;
-    for (std::size_t r = 0; r < rows; ++r) {
-      largest = std::max(largest, parent[r] > kMostTabled ? Count{0} : parent[r]);
-    }
-    const auto most = static_cast<std::size_t>(largest);
     table_.prepare({.theta = edge.theta, .lost = edge.lost, .fresh = 0}, most);
     if (!TransitionTable::guide_repays(rows, most)) {
       std::ranges::fill(inherited_, kOpen);
@@ -82,17 +137,17 @@ class MixedRows {
     const std::uint8_t* guide = table_.guide(most);
     std::uint8_t* inherited = inherited_.data();
     for (std::size_t r = 0; r < rows; ++r) {
-      const auto trials = static_cast<std::size_t>(parent[r]);
-      inherited[r] = trials > most ? kOpen : guide[(trials << 8) | bytes[r]];
+      inherited[r] = guide[(small_trials(parent[r]) << 8) | bytes[r]];
     }
     return true;
   }
 
-  void look_up_fresh(double rate, const std::uint8_t* bytes) {
+  template <class Mean>
+  void look_up_fresh(const std::uint8_t* bytes, const Mean& mean) {
     const PoissonGuide guide = PoissonGuide::shared();
     std::uint8_t* fresh = fresh_.data();
     for (std::size_t r = 0; const double factor : factors_) {
-      fresh[r] = guide.look_up(rate * factor, bytes[r]);
+      fresh[r] = guide.look_up(mean(factor), bytes[r]);
       ++r;
     }
   }
@@ -114,6 +169,7 @@ class MixedRows {
   std::uint64_t seed_;
   std::uint64_t first_row_;
   std::vector<double> factors_;
+  double largest_factor_ = 0;
   std::vector<Count> zeros_;
   LeadingBytes inherited_bytes_;
   LeadingBytes fresh_bytes_;
@@ -121,6 +177,8 @@ class MixedRows {
   std::vector<std::uint8_t> fresh_;
   std::vector<std::uint32_t> open_;
   TransitionTable table_;
+  std::optional<RoundCounts> round_;
+  std::vector<RandomBlock> blocks_;
 };
 
 }  // namespace mpmrf::detail

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "runtime/once.hpp"
-#include "sampling/variates.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -33,7 +32,7 @@ class Quantiles {
 
 std::vector<std::uint8_t> PoissonGuide::tabulate() {
   constexpr auto kRanges = static_cast<std::size_t>(kLargestMean * kRangesPerUnit);
-  std::vector<std::uint8_t> counts((kRanges + 1) << 8, kOpen);
+  std::vector<std::uint8_t> counts(kRanges << 8, kOpen);
   for (std::size_t range = 0; range < kRanges; ++range) {
     Quantiles lowest(static_cast<double>(range) / kRangesPerUnit);
     Quantiles highest(static_cast<double>(range + 1) / kRangesPerUnit);
@@ -51,7 +50,6 @@ PoissonGuide PoissonGuide::shared() {
 }
 
 std::int64_t PoissonGuide::settle(double mean, std::uint8_t byte, RandomStream& random) {
-  if (mean >= kLargestMean) return draw_poisson(mean, random);
   return Quantiles(mean).at(to_uniform(byte, random.bits()));
 }
 

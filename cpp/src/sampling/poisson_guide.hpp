@@ -1,7 +1,6 @@
 // Poisson draws by inversion, where every draw has another mean.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -15,13 +14,15 @@ namespace mpmrf::detail {
 class PoissonGuide {
  public:
   static constexpr std::uint8_t kOpen = 255;
+  /// Every mean must be below this.
+  static constexpr double kLargestMean = 32;
 
-  /// A view of the one table, of half a megabyte, which is made when first needed.
+  /// A view of the one table, of a quarter of a megabyte, which is made when first needed.
   static PoissonGuide shared();
 
   /// The count, or `kOpen`.
   [[nodiscard]] std::uint8_t look_up(double mean, std::uint8_t byte) const {
-    const auto range = static_cast<std::int32_t>(std::min(mean, kLargestMean) * kRangesPerUnit);
+    const auto range = static_cast<std::int32_t>(mean * kRangesPerUnit);
     return counts_[(static_cast<std::size_t>(range) << 8) | byte];
   }
 
@@ -29,7 +30,6 @@ class PoissonGuide {
   static std::int64_t settle(double mean, std::uint8_t byte, RandomStream& random);
 
  private:
-  static constexpr double kLargestMean = 64;
   static constexpr double kRangesPerUnit = 32;
 
   explicit PoissonGuide(const std::uint8_t* counts) : counts_(counts) {}

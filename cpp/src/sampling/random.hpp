@@ -88,16 +88,21 @@ constexpr double to_uniform(std::uint8_t byte, std::uint64_t bits) {
 /// takes a negative one: -1 for the mixing factor, and -2 - v for the losses at v.
 class RandomStream {
  public:
-  RandomStream(std::uint64_t seed, std::uint64_t row, Vertex vertex)
-      : seed_(seed), counter_(counter(row, vertex, 0)) {}
+  RandomStream(std::uint64_t seed, std::uint64_t row, Vertex vertex,
+               std::uint32_t skipped_blocks = 0)
+      : seed_(seed), counter_(counter(row, vertex, skipped_blocks)) {}
+
+  RandomBlock block() {
+    ++counter_[3];
+    return philox(counter_, seed_);
+  }
 
   std::uint64_t bits() {
     has_spare_ = !has_spare_;
     if (!has_spare_) return spare_;
-    ++counter_[3];
-    const RandomBlock block = philox(counter_, seed_);
-    spare_ = (std::uint64_t{block[3]} << 32) | block[2];
-    return (std::uint64_t{block[1]} << 32) | block[0];
+    const RandomBlock words = block();
+    spare_ = (std::uint64_t{words[3]} << 32) | words[2];
+    return (std::uint64_t{words[1]} << 32) | words[0];
   }
 
   double uniform() { return to_uniform(bits()); }
