@@ -119,6 +119,32 @@ def test_shares_are_the_means_of_unmixed_ones(parameters, mixing, severity):
     assert_relative(total.expected_allocations(var), allocations, 1e-9)
 
 
+def geometric_losses(mean, mixing):
+    """Geometric losses, of 1 step or more: a sum of n of them is n plus a negative binomial."""
+    severities = [mpmrf.Severity(stats.geom(0.01).pmf(np.arange(9000))) for _ in range(14)]
+    return mixed_total(star(14, 0.0, mean / 14), mixing, severities)
+
+
+@pytest.mark.parametrize("mean", [100.0, 3e3, 1e4])
+def test_a_geometric_number_of_geometric_losses(mean):
+    total = geometric_losses(mean, 1.0)
+    rate = -np.log1p(-0.01 / (1 + mean))
+    x = np.round(np.array([0.02, 0.3, 0.9, 5, 30, 230]) / rate)
+    sf = mean / (1 + mean) * np.exp(-rate * x)
+    assert_relative(total.sf(x), sf, 1e-9)
+    assert_relative(total.stop_loss(x), sf * 100 * (1 + mean), 1e-9)
+
+
+def test_the_far_tail_of_losses_under_a_strong_factor():
+    mean, mixing = 2e3, 5.0
+    total = geometric_losses(mean, mixing)
+    shape, odds = mixing**-2, mean * mixing**2
+    for x in total.isf([1e-20, 1e-47, 1e-80, 1e-100]):
+        n = np.round(x / 100) + np.arange(-40_000, 40_000)
+        counts = stats.nbinom.pmf(n, shape, 1 / (1 + odds))
+        assert_relative(total.pmf(x), counts @ stats.nbinom.pmf(x - n, n, 0.01), 1e-9)
+
+
 def test_many_long_severities_agree_with_the_one_that_they_repeat():
     parameters = random_model(5, 40, lam=(0.05, 0.5))
     pmf = 1 / np.arange(1, 3001) ** 2.0

@@ -59,7 +59,8 @@ std::vector<Complex> Spectrum::deviation(std::span<const double> x, double weigh
   const double mass = accurate_sum(x.subspan(1));
   const double direct_noise = mass + 2 * norm(x.subspan(1));
   const Index count = std::ssize(exponent);
-  if (weight * direct_noise <= tolerable_noise) {
+  // A filtered spectrum is that of a mixed total, whose pole magnifies the noise.
+  if (weight * direct_noise <= tolerable_noise && window.highest >= std::numbers::pi) {
     std::vector<Complex> result = grid->forward(x.subspan(1), 1, count, job);
     result[0] = 0;
     in_parts(result.size(), "spectrum", job, [&](std::size_t first, std::size_t last) {

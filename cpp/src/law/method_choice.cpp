@@ -51,14 +51,14 @@ TiltChoice& MethodChoice::tilts(Job& job) {
   return *tilts_;
 }
 
-std::optional<Answer> MethodChoice::by_damping(Quantity quantity, Index k, const Demand& demand,
-                                               Job& job) {
+std::optional<Answer> MethodChoice::by_damping(Quantity quantity, Index k, Index reach,
+                                               const Demand& demand, Job& job) {
   constexpr double kTolerance = 2e-9;  // Even where a heavy tail allows more.
   const bool sensitivities = quantity == Quantity::stop_loss && demand.derivatives;
   const bool search = quantity == Quantity::cdf && demand.versus && as_real(2 * k) > sum_.mean;
-  if (k >= damped_points_ || !(is_upper(quantity) || search) || sensitivities) return std::nullopt;
-  if (!damped_) damped_ = std::make_unique<DampedFft>(sum_, damped_points_, job);
-  const Answer answer{damped_->estimate(quantity, k, job), damped_.get()};
+  if (k >= reach || !(is_upper(quantity) || search) || sensitivities) return std::nullopt;
+  DampedFft& damped = damped_.try_emplace(reach, sum_, reach, job).first->second;
+  const Answer answer{damped.estimate(quantity, k, job), &damped};
   const double margin = std::min(1.0, kTolerance / demand.tolerance);
   return demand.met_by(answer.estimate, margin) ? std::optional(answer) : std::nullopt;
 }

@@ -59,7 +59,8 @@ class MethodChoice {
   [[nodiscard]] bool affordable(const RatesCost& cost, bool upper, Index k,
                                 const Budget& budget) const;
   Method& recursion(Index top, Way way, Job& job);
-  std::optional<Answer> by_damping(Quantity quantity, Index k, const Demand& demand, Job& job);
+  std::optional<Answer> by_damping(Quantity quantity, Index k, Index reach, const Demand& demand,
+                                   Job& job);
   TiltChoice& tilts(Job& job);
   Recursions& recursions(Index top);
 
@@ -67,8 +68,8 @@ class MethodChoice {
   Recursions whole_;
   std::array<Index, 2> first_points_{};  // Where the recursion comes first; then for upper tails.
   std::map<Index, Recursions> capped_;
-  Index damped_points_ = 0;  // Below this, damping comes before the bands.
-  std::unique_ptr<DampedFft> damped_;
+  Index damped_points_ = 0;            // Below this, damping comes before the bands.
+  std::map<Index, DampedFft> damped_;  // By reach.
   std::unique_ptr<TiltChoice> tilts_;
   std::unique_ptr<FloorChoice> floors_;
   std::unique_ptr<FineSweep> fine_;

@@ -13,6 +13,8 @@ constexpr double kLast = 3e11;   // and where that is past its limits.
 constexpr double kLastExact = 3e9;
 constexpr Index kLastPoints = Index{1} << 23;
 
+constexpr Index kDampedPoints = Index{1} << 21;
+
 /// A complement comes first only if it is this much better than the tolerance.
 constexpr double kComplementMargin = 1.0 / 8;
 
@@ -32,7 +34,8 @@ class MethodChoice::Attempt {
   // All methods after the FFTs are for a valley, or a tail that one rare cluster makes: no tilt
   // puts mass there.
   Answer without_mixing() {
-    if (first_recursion() || damped_fft() || tilted_fft(false) || long_recursions()) return best_;
+    if (first_recursion() || damped_fft(choice_.damped_points_)) return best_;
+    if (tilted_fft(false) || long_recursions()) return best_;
     if (!demand_.thorough || in_valley(best_, quantity_, k_, sum_.mean, demand_, job_))
       return best_;
     if (whole_pmf() || (!counts_ && tilted_fft(true))) return best_;
@@ -49,8 +52,16 @@ class MethodChoice::Attempt {
   // 0. So near 0 a complement is cheaper.
   Answer with_mixing() {
     const double decay_lengths = as_real(k_) / (sum_.count.b * sum_.mean);
-    if ((upper_ && first_complement()) || first_recursion() || damped_fft()) return best_;
-    if (upper_ && decay_lengths < 1.0 / 4 && demand_.versus && rough_complement()) return best_;
+    if ((upper_ && first_complement()) || first_recursion()) return best_;
+    if (damped_fft(choice_.damped_points_)) return best_;
+    const bool rough = upper_ && decay_lengths < 1.0 / 4 && demand_.versus;
+    if (upper_ && !counts_ && decay_lengths < 1 && k_ < kDampedPoints) {
+      // A total of a few clusters is not smooth, so no filter helps its band.
+      const Index reach = std::max<Index>(Index{1} << std::bit_width(as_size(k_)), 1024);
+      if (rough ? rough_complement(reach) : tilted_fft(false, reach)) return best_;
+      if (damped_fft(reach)) return best_;
+    }
+    if (rough && rough_complement()) return best_;
     if (upper_ && decay_lengths < 1.0 / 64 && long_recursion(Way::complement, kShort)) return best_;
     if (tilted_fft(false) || (upper_ && long_recursion(Way::complement, kShort))) return best_;
     if (long_recursions() || !demand_.thorough || tilted_fft(true)) return best_;
@@ -100,22 +111,23 @@ class MethodChoice::Attempt {
     return long_recursion(Way::fast, kShort) || long_recursion(Way::exact, kLastExact);
   }
 
-  bool damped_fft() {
-    const std::optional<Answer> damped = choice_.by_damping(quantity_, k_, demand_, job_);
+  bool damped_fft(Index reach) {
+    const std::optional<Answer> damped = choice_.by_damping(quantity_, k_, reach, demand_, job_);
     if (damped) best_ = *damped;
     return damped.has_value();
   }
 
-  bool tilted_fft(bool costly) {
-    choice_.tilts(job_).improve(best_, quantity_, k_, demand_, costly, job_);
+  bool tilted_fft(bool costly, Index most_frequencies = kLastPoint) {
+    choice_.tilts(job_).improve(best_, quantity_, k_, demand_, costly, job_, most_frequencies);
     return met();
   }
 
   /// The sf from a band for the cdf, which is enough to tell its side of a threshold.
-  bool rough_complement() {
+  bool rough_complement(Index most_frequencies = kLastPoint) {
     Answer lower;
     choice_.tilts(job_).improve(lower, Quantity::cdf, k_,
-                                {.versus = 1 - demand_.versus.value_or(0)}, false, job_);
+                                {.versus = 1 - demand_.versus.value_or(0)}, false, job_,
+                                most_frequencies);
     best_.consider({1.0 - lower.estimate.value, lower.estimate.error + 0x1p-52}, nullptr);
     return met();
   }

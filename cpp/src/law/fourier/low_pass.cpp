@@ -25,15 +25,11 @@ constexpr double kLeastShape = 25;
 /// Given the factor z the spectrum is exp(z u), and those totals come from z >= nearest / slope.
 /// A frequency is harmless if Re u damps it, or if Im u turns so fast with z that the factor
 /// averages it out, or if it turns as a mere shift would. Near a lattice Im u turns back.
-double last_rough(double nearest, double width, const Exponent& tilted, double b,
+double last_rough(double nearest, Index period, const Exponent& tilted, double b,
                   const std::function<Spectrum(Window)>& survey) {
-  const double slope = tilted.at(0).second;
-  const double z = nearest / slope;
-  // The root of the damping moves no faster than the deviation, so this grid misses no peak.
-  const double deviation = std::sqrt(z * (tilted.at(1 / width).second - slope) * width);
-  const double period = deviation < width / 8 ? 8 * deviation + 64 : width;
+  const double z = nearest / tilted.at(0).second;
   const double depth = kNegligibleNats / z;
-  const Spectrum coarse = survey({{0, static_cast<Index>(period)}, depth});
+  const Spectrum coarse = survey({{0, period}, depth});
   if (!coarse.grid) return kPi;
 
   const double shape = 1 / std::max(b, 1e-30) + kLeastShape;
@@ -54,12 +50,22 @@ double last_rough(double nearest, double width, const Exponent& tilted, double b
 
 }  // namespace
 
+// The root of the damping moves no faster than the deviation, so this grid misses no peak.
+Index survey_period(Range points, Index least, const Exponent& tilted) {
+  const double width = as_real(points.size());
+  const double slope = tilted.at(0).second;
+  const double z = as_real(std::max(least, points.begin)) / slope;
+  const double deviation = std::sqrt(z * (tilted.at(1 / width).second - slope) * width);
+  return static_cast<Index>(deviation < width / 8 ? 8 * deviation + 64 : width);
+}
+
 Window low_pass_window(Range points, Index least, const Exponent& tilted, const ClusterCount& count,
                        const std::function<Spectrum(Window)>& survey) {
   const Window whole{points, count.depth()};
   const double nearest = as_real(std::max(least, points.begin));
   if (nearest * kPi < 2 * kReach) return whole;
-  const double flat = last_rough(nearest, as_real(points.size()), tilted, count.b, survey);
+  const double flat =
+      last_rough(nearest, survey_period(points, least, tilted), tilted, count.b, survey);
   const double highest = flat + std::max(kReach / nearest, flat / 4);
   if (highest >= kPi) return whole;
   if (points.begin < least) points.begin -= least;  // The filter spreads the law below 0.

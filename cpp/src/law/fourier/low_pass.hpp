@@ -16,6 +16,9 @@ namespace mpmrf::detail {
 Window low_pass_window(Range points, Index least, const Exponent& tilted, const ClusterCount& count,
                        const std::function<Spectrum(Window)>& survey);
 
+/// The number of points in that survey.
+Index survey_period(Range points, Index least, const Exponent& tilted);
+
 /// The filter falls as erfc, from a window's `flat` frequency to its `highest`.
 class LowPass {
  public:

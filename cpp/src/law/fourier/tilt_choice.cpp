@@ -57,9 +57,9 @@ Index TiltChoice::least_point(const Cumulant& centre) const {
 }
 
 void TiltChoice::improve(Answer& answer, Quantity quantity, Index k, const Demand& demand,
-                         bool costly, Job& job) {
+                         bool costly, Job& job, Index most_frequencies) {
   if (grown_) make_room();
-  Question question{answer, quantity, k, demand, costly};
+  Question question{answer, quantity, k, demand, costly, most_frequencies};
   const auto settled_by = [&](const Cumulant& centre, double margin) {
     return consider(question, centre, margin, job) && demand.met_by(answer.estimate, margin);
   };
@@ -116,7 +116,7 @@ Stretch TiltChoice::stretch_from(Index k, Job& job) {
 
 /// Returns false if it passes over the band.
 bool TiltChoice::consider(Question& question, const Cumulant& centre, double margin, Job& job) {
-  auto& [answer, quantity, k, demand, costly, too_wide] = question;
+  auto& [answer, quantity, k, demand, costly, most_frequencies, too_wide] = question;
   if (!std::isfinite(centre.value)) return true;
   if (!costly && is_costly(centre, job)) return false;
   if (too_wide > 0 && cumulants_.window(centre, job).points.size() > too_wide) return false;
@@ -124,7 +124,7 @@ bool TiltChoice::consider(Question& question, const Cumulant& centre, double mar
   for (Index least = least_point(centre);; least /= 4) {
     TiltedFft& own = band(centre, least, job);
     if (k < least && own.filtered()) continue;
-    if (!costly && is_wide(own)) return false;
+    if ((!costly && is_wide(own)) || own.frequencies() > as_real(most_frequencies)) return false;
     if (!own.invert(job)) break;
     answer.consider(own.estimate(quantity, k, job), &own);
     if (demand.met_by(answer.estimate, margin) || !own.is_too_smooth(quantity, k)) return true;
@@ -140,9 +140,16 @@ bool TiltChoice::is_costly(const Cumulant& centre, Job& job) {
   if (sum_.exponent.counts() || centre.tilt == 0 || !std::isfinite(centre.value)) return false;
   if (const auto found = costly_.find(centre.tilt); found != costly_.end()) return found->second;
   const Window window = cumulants_.window(centre, job);
-  return costly_[centre.tilt] =
-             window.points.size() > kManyFrequencies &&
-             sum_.exponent.tilted(centre.tilt, job)->frequencies(window, job) > kManyFrequencies;
+  if (window.points.size() <= kManyFrequencies) return costly_[centre.tilt] = false;
+  const auto tilted = sum_.exponent.tilted(centre.tilt, job);
+  bool costly = tilted->frequencies(window, job) > kManyFrequencies;
+  // With mixing a filter may leave few of them, which is worth a survey if that is short.
+  const Index least = least_point(centre);
+  if (costly && !sum_.count.splits() &&
+      survey_period(window.points, least, *tilted) <= kManyFrequencies / 4) {
+    costly = band(centre, least, job).frequencies() > as_real(kManyFrequencies);
+  }
+  return costly_[centre.tilt] = costly;
 }
 
 // Mixed counts near a lattice take so many frequencies that even a long recursion is faster.

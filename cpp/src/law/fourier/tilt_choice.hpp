@@ -10,9 +10,10 @@ class TiltChoice {
   TiltChoice(const ClusterSum& sum, Job& job);
 
   /// Improves `answer` with Chernoff's bound, then with the bands around k until one is good.
-  /// Unless `costly`, it passes over those that would take longer than the whole pmf.
+  /// Unless `costly`, it passes over those that would take longer than the whole pmf. It always
+  /// passes over those that may have more than `most_frequencies`.
   void improve(Answer& answer, Quantity quantity, Index k, const Demand& demand, bool costly,
-               Job& job);
+               Job& job, Index most_frequencies = kLastPoint);
 
   /// The band that `improve` would try first for the pmf from k on, if it is the same for a while.
   Stretch stretch_from(Index k, Job& job);
@@ -28,6 +29,7 @@ class TiltChoice {
     Index k;
     const Demand& demand;
     bool costly;
+    Index most_frequencies;
     /// On a large tree it takes a while to learn that a band is past the limits. Once is enough.
     Index too_wide = 0;
   };
