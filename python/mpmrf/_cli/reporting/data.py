@@ -71,7 +71,11 @@ class Report:
 
     @property
     def in_money(self) -> bool:
-        return self.losses is not None or isinstance(self.total.model, Portfolio)
+        if isinstance(self.total.model, MPMRF):
+            return self.losses is not None
+        return not (
+            self.evidence and self.total.step
+        )  # Only counted events are fitted with a step.
 
     @property
     def title(self) -> str:

@@ -50,8 +50,11 @@ def links(report: Report, style: Full, top: int) -> Table | None:
     if (sensitivities := report.sensitivities[report.highest]) is None:
         return None
     noise, found = _ROUNDING * report.model.tail_value_at_risk[report.highest], []
+    fitted_to_events = report.evidence is not None and None not in sensitivities
     for name, model in parts(report.total.model).items():
         slopes = sensitivities[name].alpha
+        if fitted_to_events:  # Such a link only holds its tree together, and any other would do.
+            slopes = np.where(model.alpha > 0, slopes, 0)
         shown = [e for e in largest(np.abs(slopes), top) if abs(slopes[e]) > noise]
         for e, (u, v) in zip(shown, model.tree._edges_at(shown), strict=True):
             found.append((f"{u} - {v}", str(name), model.alpha[e], slopes[e]))
@@ -67,6 +70,8 @@ def links(report: Report, style: Full, top: int) -> Table | None:
             "Correlation": style.amounts(alphas),
             "TVaR per unit of correlation": style.amounts(derivatives),
         },
+        "Events are sorted into classes, numbered from small to large, and each has its own links."
+        * (fitted_to_events and any("class " in name for name in part_names)),
     )
 
 

@@ -13,6 +13,7 @@ from mpmrf._portfolio import Portfolio
 from mpmrf._total import Total
 
 _MOST_EXPOSURES = 500
+_NEAR = 3e-4  # With no step, a VaR may be a little below the total that many periods share.
 
 
 class Pair(NamedTuple):
@@ -51,8 +52,9 @@ def compare(
         total = known if known and exposure == 1 else fitted.scaled(exposure).total()
         means[periods], variances[periods] = total.mean(), total.var()
         points = np.asarray(total.value_at_risk(levels))
-        expected += len(periods) * total.sf(points)
-        observed += (totals[periods, None] > points).sum(axis=0)
+        edges = points if total.step else points * (1 + _NEAR)
+        expected += len(periods) * total.sf(edges)
+        observed += (totals[periods, None] > edges).sum(axis=0)
     std = math.inf if np.isinf(variances).any() else math.sqrt(variances.mean() + means.var())
     quantiles = np.quantile(totals, levels, method="inverted_cdf")
     quantiles[[beyond_record(level, len(totals)) for level in levels]] = math.nan

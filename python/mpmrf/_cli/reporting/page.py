@@ -12,6 +12,7 @@ from mpmrf._arrays import Floats
 from mpmrf._cli.reporting import cautions, drivers, markup, pictures, tables
 from mpmrf._cli.reporting.data import Report, parts
 from mpmrf._cli.reporting.wording import Rounded, amount, for_a_page, odds, ratio
+from mpmrf._files.reading import listed
 from mpmrf._text import counted, plural
 
 _TEMPLATE = Path(__file__).with_name("page.html")
@@ -121,6 +122,7 @@ def _inputs(report: Report) -> Iterator[tuple[str, str]]:
     yield "Model", report.request.source
     if evidence:
         record = counted(evidence.periods, report.period, plural(report.period))
+        record = record if evidence.periods else "events with given rates"
         yield "Fitted to", ", ".join(filter(None, [evidence.source, record]))
         if evidence.notes:
             yield "How it was read", ". ".join(map(_sentence, evidence.notes))
@@ -130,7 +132,7 @@ def _inputs(report: Report) -> Iterator[tuple[str, str]]:
     yield "Mean counts", f"{_extent(counts)} at a site; {amount(counts.sum())} in all"
     models = parts(model)
     if len(models) > 1:
-        yield "Kinds of event", "; ".join(map(str, models))
+        yield "Kinds of event", listed(list(map(str, models)), most=8)
     if len(alpha := np.concatenate([each.alpha for each in models.values()])):
         yield "Correlations", _extent(alpha)
     if model.mixing:

@@ -48,7 +48,12 @@ def tree(report: Report, narrow: bool) -> str:
 
 
 def distribution(report: Report) -> str:
-    return _svg(_CURVE_INCHES, lambda ax: _name_total(plot.pmf(_both(report), ax=ax), report))
+    def draw(ax: Axes) -> None:
+        _name_total(plot.pmf(_both(report), ax=ax), report)
+        if report.total.step is None:
+            ax.set_yticks([])  # A density's figures depend on the unit, and tell a reader nothing.
+
+    return _svg(_CURVE_INCHES, draw)
 
 
 def tail(report: Report) -> str:
