@@ -296,3 +296,24 @@ def test_an_oasis_table_of_events_needs_rates_or_periods(read):
     with pytest.raises(ValueError, match=r"'EventRate': the event has no rate.*periods=N"):
         read(text.format("nan"))
     assert means(read(text.format("nan"), periods=40)) == pytest.approx({"1": 2})
+
+
+def test_a_list_of_dates_alone_keeps_its_first_rows(tmp_path):
+    days = np.datetime64("2001-01-05") + 20 * np.arange(73)
+    (path := tmp_path / "days.csv").write_text("\n".join(["Storms", "date", *map(str, days)]))
+    fit = fit_events(path)
+    assert (fit.events, fit.periods) == (73, 4)
+
+
+def test_deviations_and_exposures_are_not_sites():
+    columns = {"EVENTID": [1, 2], "RATE": [0.1, 0.2], "PERSPVALUE": [50, 10]}
+    fit = fit_events(columns | {"STDDEVI": [7, 3], "STDDEVC": [2, 1], "EXPVALUE": [900, 800]})
+    assert means(fit) == pytest.approx({"PERSPVALUE": 7})
+    assert "'STDDEVI' was not used" in fit.warnings[0]
+
+
+def test_losses_in_several_currencies_are_refused():
+    columns = {"year": [2020, 2021], "site": ["a", "a"], "ccy": ["USD", "eur"]}
+    with pytest.raises(ValueError, match="the amounts are in"):
+        fit_events(columns | {"loss": [1, 3]})
+    assert means(fit_events(columns | {"loss USD": [1, 3]})) == pytest.approx({"a": 2})

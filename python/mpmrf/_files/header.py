@@ -90,6 +90,11 @@ def _header_place(rows: list[Row]) -> int:
         if above.number + 1 == row.number and 1 < above.filled() >= row.filled() - 1:
             return place - 1  # A header that lacks a name.
 
+    if len(used) == 1 and not any(is_number(row.cells[used[0]]) for row in rows):
+        # A column of dates or names. Its header is the last row above those with a digit, if any.
+        dated = [i for i, row in enumerate(rows) if any(map(str.isdigit, row.cells[used[0]]))]
+        return max(dated[0] - 1, 0) if dated and dated[-1] - dated[0] < len(dated) else place
+
     # A title, or a line like "Rows,132", can be as wide as a narrow table.
     allowed = 1 if len(used) in (2, 3) else 0
     for i in complete[1:]:

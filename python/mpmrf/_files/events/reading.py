@@ -7,17 +7,21 @@ import numpy as np
 
 from mpmrf._arrays import Floats, Indices
 from mpmrf._errors import doubt, note
+from mpmrf._files import words
 from mpmrf._files.column import Groups, Mask
 from mpmrf._files.events import calendar, identity
 from mpmrf._files.events.calendar import Record
 from mpmrf._files.events.dates import UNKNOWN
 from mpmrf._files.events.oasis import OasisTable, as_oasis, is_oasis
 from mpmrf._files.events.request import Request
-from mpmrf._files.events.roles import Roles, find_roles
+from mpmrf._files.events.roles import DEVIATION, Roles, find_roles
 from mpmrf._files.events.sheets import FileSheet, FrameSheet, Sheet
 from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.header import find_table
+from mpmrf._files.kinds import holds_currencies
 from mpmrf._files.models import naming
+from mpmrf._files.numbers import CURRENCY_SIGN, currencies
+from mpmrf._files.reading import listed
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import read_table
 from mpmrf._labels import Label
@@ -63,6 +67,8 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
         sheet, request = oasis.sheet, oasis.request
     roles = find_roles(sheet, request)
     note(roles.describe(sheet))
+    if roles.losses and not oasis:
+        _check_unused(sheet, roles)
     losses = _losses(sheet, roles, request)
     timeline = calendar.read_timeline(sheet, roles, request)
 
@@ -98,6 +104,24 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
         unit=None if unit == "period" else unit,
         counted=not roles.losses,
     )
+
+
+def _check_unused(sheet: Sheet, roles: Roles) -> None:
+    """A column with no role can still change what the losses mean."""
+    converted = all(CURRENCY_SIGN.search(sheet.header[place]) for place in roles.losses)
+    for place in roles.unused(sheet):
+        name = sheet.header[place]
+        if words.mentions(name, DEVIATION) and sheet.is_numeric(place):
+            doubt(
+                f"{sheet.title(place)} was not used: each loss is its mean, so the tail is too thin"
+            )
+        elif not converted and holds_currencies([cell.upper() for cell in sheet.glance(place)]):
+            cells = sheet.cells(place, sheet.groups(place).firsts)
+            if len(found := currencies([cell.upper() for cell in cells if cell])) > 1:
+                raise ValueError(
+                    f"by {sheet.title(place)}, the amounts are in {listed(found)}; convert them to "
+                    "one currency, and drop that column"
+                )
 
 
 def _losses(sheet: Sheet, roles: Roles, request: Request) -> Floats:

@@ -32,8 +32,11 @@ _CODE = words.IDENTIFIER - {""} | {"#"}
 _NAME = keywords("name nom nombre")
 _SITE = keywords("site location loc vertex summary Standort sitio lieu")
 _PLACE = words.VERTEX - keywords("name label peril") | keywords("area portfolio town")
-_LOSS = words.MONEY | keywords("payout Schadenbetrag dommages")
-_NO_LOSS = words.EXPOSURE | keywords("ratio limit deductible max sd type cause count")
+_LOSS = words.MONEY | keywords("payout perspvalue Schadenbetrag dommages")
+DEVIATION = keywords("sd std stdev stddev stddevi stddevc sdi sdc deviation")
+_NO_LOSS = (
+    words.EXPOSURE | DEVIATION | keywords("ratio limit deductible max expvalue type cause count")
+)
 _RATE = keywords("rate event_rate annual_rate frequency freq annual_frequency lambda")
 _NO_SITE = _CODE | _CLAIM | _DATE | YEAR | keywords("index row unnamed lat lon latitude longitude")
 
@@ -55,6 +58,10 @@ class Roles:
         """The columns that tell rows apart."""
         return [p for p in (self.period, self.date, self.event, self.site) if p is not None]
 
+    def unused(self, sheet: Sheet) -> list[int]:
+        named = self.rate, self.peril, *self.keys(), *self.parts_of_year.values(), *self.losses
+        return [place for place, name in enumerate(sheet.header) if name and place not in named]
+
     def describe(self, sheet: Sheet) -> str:
         many = len(self.losses) > 1
         named = {
@@ -72,8 +79,7 @@ class Roles:
         ]
         if many:
             read.append(f"a site's losses from each of {_listed(sheet, self.losses)}")
-        used = {*named.values(), *self.losses}
-        others = [p for p, name in enumerate(sheet.header) if name and p not in used]
+        others = self.unused(sheet)
         return f"read {', '.join(read)}" + (
             f"; left out {_listed(sheet, others)}" if others else ""
         )
