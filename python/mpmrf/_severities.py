@@ -29,6 +29,9 @@ def in_vertex_order(labels: Labels, given: Any) -> InOrder:
     else:
         raise TypeError(f"severity is a {type(given).__name__}, not a Severity; {_ADVICE}")
 
+    if all(isinstance(own, Severity) and not own._shape for own in each):
+        _check_length(labels, len(each))
+        return tuple(each)
     made: dict[int, Severity] = {}
     for v, own in enumerate(each[: len(labels)]):
         if id(own) in made:

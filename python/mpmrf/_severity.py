@@ -234,6 +234,11 @@ def _restore(source: str, *arguments: Any) -> Severity:
     return severity
 
 
+def as_observed(losses: Floats, weights: Floats | None, step: float | None) -> Severity:
+    """`from_sample` with no terms, for arrays that need no conversion and will not change."""
+    return _restore("from_sample", losses, step, 0.0, math.inf, 0, weights, None)
+
+
 def _flat(values: Any, name: str) -> Floats:
     array = as_floats(values, name)
     if array.ndim != 1:

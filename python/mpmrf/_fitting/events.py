@@ -25,7 +25,7 @@ from mpmrf._fitting.tables import sentence, settled
 from mpmrf._labels import Labels
 from mpmrf._model import MPMRF
 from mpmrf._portfolio import Portfolio
-from mpmrf._severity import ParetoTail, Severity
+from mpmrf._severity import ParetoTail, Severity, as_observed
 from mpmrf._text import counted
 
 _STD_TOLERANCE = 0.1
@@ -191,9 +191,9 @@ def _names(classes: list[dict[str, Any]], events: EventList) -> list[Hashable]:
 
 def _part(fitted: dict[str, Any], events: EventList) -> tuple[MPMRF, list[Severity]]:
     labels = Labels(tuple(events.sites[site] for site in fitted["sites"].tolist()))
-    losses, weights, step = fitted["losses"], fitted["weights"], 1 if events.counted else None
+    losses, weights, step = fitted["losses"], fitted["weights"], 1.0 if events.counted else None
     severities = [
-        Severity.from_sample(losses[a:b], step, weights=weights[a:b] if len(weights) else None)
+        as_observed(losses[a:b], weights[a:b] if len(weights) else None, step)
         for a, b in itertools.pairwise(fitted["starts"])
     ]
     return MPMRF._wrap(fitted["model"], labels), severities
