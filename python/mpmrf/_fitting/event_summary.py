@@ -53,12 +53,16 @@ def _comparison(fit: EventFit) -> str:
 
 def _classes(fit: EventFit) -> str:
     rows = [
-        (printable(name), f"{events:,}", f"{sites:,}", figure(smallest), figure(largest))
+        (printable(name), f"{events:,}", f"{sites:,}", _size(smallest), _size(largest))
         for name, events, sites, smallest, largest in sorted(
             fit._classes, key=lambda each: -each.largest
         )[:LISTED]
     ]
     return table([("Part", "Events", "Sites", "Smallest", "Largest"), *rows], len(fit._classes))
+
+
+def _size(size: float) -> str:
+    return f"{size:,.0f}" if 1e3 <= size < 1e15 else f"{size:.4g}"
 
 
 def _remarks(fit: EventFit) -> Iterator[str]:
