@@ -27,6 +27,7 @@ LISTS = {
     "a plane, a catalogue": (storms(4, 60, 2000, 2, 1.5), 1000),
     "a plane, many a year": (storms(5, 80, 2000, 2, 0.5), 20),
     "scattered": (scattered(), 50),
+    "a long list": (storms(6, 30, 12_000, 1, 1.2), 2000),
 }
 
 

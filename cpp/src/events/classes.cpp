@@ -13,6 +13,7 @@ using Events = std::span<const Event>;
 constexpr std::size_t kFewestEvents = 5;
 constexpr double kSingleClassTolerance = 0.04;
 constexpr double kTolerance = 0.03;
+constexpr std::size_t kLongList = 10'000;  // With more events, time is worth saving.
 
 /// How far a fit's cumulants of order 2 to 4 are from its events', as a part of the whole list's.
 ///
@@ -73,6 +74,33 @@ std::vector<Events> octaves(Events events) {
   return classes;
 }
 
+/// Joins the last octaves while they have little of the variance of all events cut down to them.
+void join_smallest(std::vector<Events>& classes, Events all) {
+  constexpr double kLittle = 0.25;
+  while (classes.size() > 1) {
+    const Events joined = all.last(classes.back().size() + classes[classes.size() - 2].size());
+    const double size = joined.front().size;
+    if (cumulants_of(joined, size, size)[2] > kLittle * cumulants_of(all, size, size)[2]) return;
+    classes.pop_back();
+    classes.back() = joined;
+  }
+}
+
+/// One event in every few, with the rate of all those.
+std::vector<Event> thinned(Events events) {
+  constexpr std::size_t kStride = 8;
+  std::vector<Event> some;
+  for (std::size_t e = kStride / 2; e < events.size(); e += kStride) {
+    some.push_back(events[e]);
+    some.back().rate *= kStride;
+  }
+  return some;
+}
+
+double misfit_as_one(const ClassFit& fit) {
+  return Misfit::largest(Misfit(fit.events(), rare_size(fit.events())).of(fit));
+}
+
 /// At most `count` classes, each with about the same share of the mean loss that is left.
 std::vector<Events> equal_shares(Events events, std::size_t count) {
   std::vector<Events> classes;
@@ -129,12 +157,15 @@ std::vector<ClassFit> fit_classes(const Footprints& footprints, Events events, s
     std::ranges::transform(equal_shares(events, count), std::back_inserter(fits), fit_to);
     return fits;
   }
-  fits.push_back(fit_to(events));
-  const Cumulants errors = Misfit(events, rare_size(events)).of(fits.front());
-  if (Misfit::largest(errors) <= kSingleClassTolerance) return fits;
+  const bool is_long = events.size() > kLongList;
+  if (!is_long || misfit_as_one(fit_to(thinned(events))) <= 2 * kSingleClassTolerance) {
+    fits.push_back(fit_to(events));
+    if (misfit_as_one(fits.front()) <= kSingleClassTolerance) return fits;
+    fits.clear();
+  }
 
-  fits.clear();
-  const std::vector<Events> coarse = octaves(events);
+  std::vector<Events> coarse = octaves(events);
+  if (is_long) join_smallest(coarse, events);
   std::vector<std::vector<ClassFit>> fine(coarse.size());
   job.parallel_for(coarse.size(), "fitting the classes", [&](std::size_t k) {
     fine[k] = refined(coarse[k], Misfit(events, coarse[k].front().size), fit_to);
