@@ -56,6 +56,13 @@ def test_an_xarray_goes_by_its_coordinates():
     assert Tree(TREE.edges, labelled([3, 1, 2], order).site).vertices == ("c", "a", "b")
 
 
+def test_an_xarray_with_its_years_last_is_not_fitted_the_wrong_way_round():
+    counts = xr.DataArray([[1, 0, 2], [3, 1, 2]], {"site": ["a", "b"]}, ["site", "year"])
+    with pytest.raises(ValueError, match=r"pass counts\.T"):
+        mpmrf.fit(counts)
+    assert mpmrf.fit(counts.T).model.lam.tolist() == [1, 2]
+
+
 def test_an_xarray_with_no_coordinates_goes_by_position():
     assert MPMRF(TREE, xr.DataArray([1, 2, 3]), xr.DataArray([0.5, 0.25])) == MODEL
 

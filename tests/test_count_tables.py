@@ -285,6 +285,13 @@ def test_quarters_among_their_months_are_totals_and_a_selection_is_no_period(wri
     assert ["'Selected'" in each for each in result["reading"][0]["warnings"]] == [True]
 
 
+def test_a_years_total_may_stand_among_its_quarters(write):
+    rows = [f"{2021 + i // 4},Q{i % 4 + 1},{a},{b},{c}\n" for i, (a, b, c) in enumerate(COUNTS)]
+    rows[4:4] = ["2021,FY,6,4,2\n"]
+    text = "year,quarter,Miami,Tampa,Mobile\n" + "".join(rows) + "2022,FY,7,5,3\n"
+    assert_right(run_json("fit", write(text)))
+
+
 def test_a_gap_in_a_series_keeps_its_place(write):
     path = write(wide("{y},{a}", "year,count\n", set(YEARS) - {2018}))
     series = np.array([[2, 0, 3, np.nan, 0, 4, 1, 2]])
@@ -326,6 +333,8 @@ def test_sites_under_two_headers_get_both_names(write):
         (wide("{y}-03-0{i},{a}.5,{b}.25", "date,Miami,Tampa\n"), "--events"),
         ("AY,12,24,36\n2020,5,7,8\n2021,4,6,\n2022,6,,\n", "development triangle"),
         ("Row Labels,n\n" + wide("{y},{ab}\nMiami,{a}\nTampa,{b}", ""), "compact form"),
+        ("claims,Number of years\n0,12\n1,9\n2,5\n4,1\n", "how many periods had each count"),
+        (long("{y},{y},{s},{n}", "AY,Report year,site,n", "{y},2023,Miami,1\n"), "different years"),
         (wide().replace("2016,0", "2016,<5"), "put the number alone"),
         (wide("{y},{a},{b},#REF!"), "'#REF!' is not a number"),
     ],

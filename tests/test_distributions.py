@@ -80,6 +80,19 @@ def test_a_formula_that_cancels_keeps_its_tail_under_any_limit(dist, rtol, limit
     assert_relative(severity.sf(x), 1 / (1 + (x / 100) ** 8), rtol)
 
 
+@pytest.mark.parametrize("step", [1, None])
+def test_an_array_of_such_laws_keeps_its_tails(step):
+    severity = Severity.from_distribution(stats.fisk([8, 7], scale=100), step, limit=60_000)
+    np.testing.assert_allclose(severity.sf(2e4), [200.0**-8, 200.0**-7], rtol=1e-3)
+
+
+@pytest.mark.parametrize("step", [1, None])
+def test_an_array_of_laws_with_no_formula_is_refused(step):
+    laws = stats.truncate(stats.make_distribution(stats.pareto)(b=[1.5, 2]), lb=2)
+    with pytest.raises(ValueError, match="pass a list of laws"):
+        Severity.from_distribution(laws, step)
+
+
 def test_the_total_has_that_tail():
     class Exact:
         def sf(self, x):

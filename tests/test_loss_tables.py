@@ -37,6 +37,10 @@ BY_COLUMN = "date,Miami,Tampa\n2021-01-03,12500.5,\n2021-02-03,830,2200\n2021-05
 SUBTOTALS = (
     listing(claims=CLAIMS[:3]) + "Miami Total,17430.5\n" + listing(claims=CLAIMS[3:])[12:]
 ) + "Tampa Total,17200\nGrand Total,34630.5\n"
+BY_SITE = (
+    listing("{s},C{i},{x}", "site,claim,loss").replace("Tampa,C4", "Miami,{0},17430.5\nTampa,C4")
+    + "Tampa,{0},17200\n"
+)
 RATES = "event,site,{},loss\n1,Miami,0.99,1000\n2,Miami,0.01,1e6\n1,Tampa,0.5,10\n2,Tampa,0.5,30\n"
 
 CLEAR = {
@@ -46,6 +50,12 @@ CLEAR = {
     ),
     "statistics": (listing() + "Average,6926.1\nLargest,15000\nCount,5\n", MEAN),
     "subtotals": (SUBTOTALS, MEAN),
+    "subtotals under their sites' names": (BY_SITE.format("Total"), MEAN),
+    "subtotals that lack a cell": (BY_SITE.format(""), MEAN),
+    "shares of the sum": (
+        "site,loss,Share of total\nMiami,30,30%\nMiami,20,20%\nTampa,50,50%\n",
+        100,
+    ),
     "a sum with no label": (listing() + ",34630.5\n", MEAN),
     "sums with no label": (BY_COLUMN + ",17430.5,17200\n", MEAN),
     "a sum below one column": (listing("{x}", "loss") + "34630.5\n", POOLED),
@@ -104,6 +114,10 @@ ASKED = {
         listing("10{i},{s},{paid},{rest},{x}", "Claim No,Location,Paid,Outstanding,Total Incurred"),
         "--amount 'Total Incurred'",
     ),
+    "parts and their total": (
+        listing("{s},{paid},{rest},{x}", "site,Indemnity,Expense,Total"),
+        "--amount 'Total'",
+    ),
     "insured values": (
         listing("{s},25{i}000,{x}", "Location,Value,Gross Loss"),
         "--amount 'Gross Loss'",
@@ -153,6 +167,9 @@ def test_the_advice_on_an_unclear_table_leads_to_the_right_result(report, name):
         (listing("{s},{x},{i}00", "site,Net loss,Deductible"), MEAN, "--apply 'Deductible'"),
         (listing("{s},{x},1.{i}", "site,loss,Trend factor"), MEAN, "--apply 'Trend factor'"),
         (listing("{s},{x},Void", "site,loss,Status"), MEAN, "delete them"),
+        (listing("{s},{x},{i}", "site,loss,Include"), MEAN, "whatever column 'Include' says"),
+        ("site,Mean,SD\nMiami,10,30\nTampa,20,50\n", 40, "a mean alone"),
+        ("year,loss\n" + "".join(f"201{i},{i}0\n" for i in range(5)), 60, "a year's total"),
         ("loss\n1.234\n2.766\n", 6, "--decimal ','"),
         ("loss\n100\n200\n300\n600\n", 900, "--drop-row 5"),
     ],

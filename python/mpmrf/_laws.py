@@ -15,7 +15,7 @@ import numpy as np
 from mpmrf._arrays import Floats, Indices, as_floats, as_plain
 from mpmrf._core import _native
 from mpmrf._labels import Labels, keyed
-from mpmrf._survival import Survival, has_own_sf
+from mpmrf._survival import Survival, cancels, has_own_sf
 
 _MOST_ATOMS = 2**20
 
@@ -112,7 +112,7 @@ class _Laws:
 
     def has_formula(self) -> bool:
         """Whether `sf` is sound and quick for all at once."""
-        return self.arrays is None or has_own_sf(self.dist.dist)
+        return self.arrays is None or (has_own_sf(self.dist.dist) and not cancels(self.member(0)))
 
     def sf(self, laws: Indices, x: Floats) -> Floats:
         """Row i of `x` is for the law `laws[i]`."""

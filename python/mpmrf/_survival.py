@@ -62,6 +62,12 @@ def has_own_sf(family: Any) -> bool:
     return _old_formula(family, base) == "sf"
 
 
+def cancels(dist: Any) -> bool:
+    """Whether the sf of one such law gives out, as that of `fisk` does."""
+    with np.errstate(all="ignore"):
+        return _gives_out(_Law(dist.sf, dist.pdf, "sf", *_support(dist)), dist.pdf)
+
+
 class _Law(NamedTuple):
     sf: Function
     density: Function | None
@@ -96,6 +102,10 @@ def _function(dist: Any, start: float, end: float) -> Function:
     if base is not None and not _overrides(family, base, "sf") and _is_plain(dist, family):
         return _by_standard_form(dist, family, formula, _overrides(family, base, "_pdf", "_logpdf"))
     single = not hasattr(dist, "support") or np.ndim(dist.support()[0]) == 0
+    if not single and formula == "density":  # SciPy would integrate anew for every point.
+        raise ValueError(
+            "dist is an array of laws with no formula for the tail; pass a list of laws"
+        )
     return _continuous(
         _Law(sf, getattr(dist, "pdf", None) if single else None, formula, start, end)
     )

@@ -35,7 +35,8 @@ class Body:
         self.texts = [c for c in used if c not in self.figures]
         self.usual = [c for c in self.texts if 2 * columns[c].count("") < len(sample)]
         self.usual_filled = float(np.median([row.filled() for row in sample]))
-        self.is_dated = bool(self.labels) and self._kinds[self.labels[0]] == Kind.PERIODS
+        self.periods = [c for c in self.labels if self._kinds[c] == Kind.PERIODS]
+        self.is_dated = bool(self.periods) and self.periods[0] == self.labels[0]
 
     def is_coded(self, place: int) -> bool:
         """Whether the column holds periods or identifiers, among which a word is foreign."""

@@ -80,11 +80,12 @@ def _code_page(data: bytes, line: int, dialect: Dialect) -> str:
         pages, certain = ["cp1252"], True
     else:
         pages, certain = _likely_pages(sample)
-        if certain and pages[0] in _ALPHABETS:
-            letters = {c for c in sample.decode(pages[0], "replace").lower() if c.isalpha()}
-            certain = any(letters <= {*ascii_lowercase, *each} for each in _ALPHABETS[pages[0]])
+        spelt = [page for page in _ALPHABETS if _spells(sample, page)]
+        certain = certain and (pages[0] not in _ALPHABETS or pages[0] in spelt)
         if not certain and len(re.findall("[A-Za-z]", text)) > sum(byte > 127 for byte in sample):
             pages = [page for page in _ALPHABETS if _decodes(data, page)]
+        if not certain and re.search("[A-Za-z]", text):
+            pages = list(dict.fromkeys([*spelt, *pages]))
     telling = max(odd or fields, key=lambda field: sum(byte > 127 for byte in field[:40]))
     readings = {page: repr(telling.decode(page, "replace")[:40]) for page in pages[:4]}
     if certain and _decodes(data, pages[0]):
@@ -98,6 +99,12 @@ def _code_page(data: bytes, line: int, dialect: Dialect) -> str:
         f"line {line} is not UTF-8, and its encoding is unclear; save the file as UTF-8, or name "
         f"the encoding, such as {', or '.join(choices) or dialect.option('encoding', 'cp1252')}"
     )
+
+
+def _spells(sample: bytes, page: str) -> bool:
+    letters = {c for c in sample.decode(page, "replace").lower() if c.isalpha()}
+    alphabets = ({*ascii_lowercase, *each} for each in _ALPHABETS[page])
+    return _decodes(sample, page) and any(letters <= alphabet for alphabet in alphabets)
 
 
 def _decodes(data: bytes, page: str) -> bool:

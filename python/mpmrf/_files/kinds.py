@@ -32,7 +32,7 @@ def kind_of(header: str, cells: Sequence[str]) -> Kind:
     numbers = [cell for cell in filled if is_figure(cell)]
     if 2 * len(numbers) < len(filled):
         dated = 2 * sum(map(periods.is_period, filled)) >= len(filled)
-        dated &= keyword(header) not in words.VERTEX or any(map(periods.is_date, filled))
+        dated &= keyword(header) not in words.VERTEX or any(map(str.isdigit, filled[0]))
         return Kind.PERIODS if dated or keyword(header) in words.PERIOD else Kind.NAMES
     numbers = [periods.plain(cell) for cell in numbers if is_number(cell)]
     if not numbers or not all(cell.isdecimal() for cell in numbers):

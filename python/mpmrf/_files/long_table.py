@@ -1,5 +1,6 @@
 """A long table of counts, with a row per period and vertex."""
 
+import re
 import unicodedata
 from typing import NamedTuple
 
@@ -157,6 +158,7 @@ def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
     for place in *roles.period, roles.vertex:
         for i in np.flatnonzero(~table.column(place).filled)[:1].tolist():
             raise table.fault(table.rows[i], place, "the cell is empty; each row needs one")
+    _check_one_calendar(table, roles.period)
     firsts, when = _codes(table, *roles.period)
     parts = (map(periods.plain, table.column(place)[firsts]) for place in roles.period)
     spelt = [" ".join(each) for each in zip(*parts, strict=True)]
@@ -196,6 +198,15 @@ def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
     dropped = [v for v, label in enumerate(labels) if label in table.grid.dialect.drop]
     table.reading.left_out += [repr(labels[v]) for v in dropped]
     return counts.without({*found, *dropped})
+
+
+def _check_one_calendar(table: Table, places: list[int]) -> None:
+    years = [c for c in places if all(re.fullmatch(r"\d{4}", x) for x in table.column(c).sample)]
+    if years and len(_codes(table, *years)[0]) > max(len(_codes(table, c)[0]) for c in years):
+        raise ValueError(
+            f"{listed([table.title(place) for place in years], ' and ')} hold different years; "
+            "give one row for each site and each year of the kind that is to be fitted"
+        )
 
 
 def _sites(table: Table, place: int) -> tuple[list[str], Indices]:

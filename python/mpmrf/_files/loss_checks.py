@@ -30,8 +30,22 @@ def check_rows(
             _doubt_repeats(table, place, sites)
         elif kind == Kind.NAMES:
             _doubt_void(table, place)
-        elif kind == Kind.PERIODS and list(sites) == list(amounts):
-            _doubt_yearly(table, place)
+        elif kind == Kind.PERIODS:
+            _doubt_yearly(table, place, [site for site in sites if site not in amounts])
+    name = table.header[amounts[0]]
+    if (
+        words.mentions(name, {"mean", "average", "avg"})
+        and len(sites) == 1
+        and _is_unique(table, sites[0])
+    ):
+        table.reading.doubt(
+            f"every loss of a site was taken to equal its one row of {table.title(amounts[0])}; "
+            "a mean alone understates the tail"
+        )
+
+
+def _is_unique(table: Table, place: int) -> bool:
+    return len(table.column(place).groups.firsts) == len(table.rows)
 
 
 def _check_one_unit(table: Table, place: int, kind: Kind) -> None:
@@ -56,7 +70,7 @@ def _check_one_unit(table: Table, place: int, kind: Kind) -> None:
 def _doubt_repeats(table: Table, place: int, sites: Sequence[int]) -> None:
     """A ledger has a row for each payment, and a history one for each valuation."""
     cells = table.column(place)
-    if len(cells.groups.firsts) == len(cells):
+    if _is_unique(table, place):
         return
     keys = cells.groups.codes
     if len(sites) == 1:
@@ -77,10 +91,13 @@ def _doubt_void(table: Table, place: int) -> None:
             )
 
 
-def _doubt_yearly(table: Table, place: int) -> None:
+def _doubt_yearly(table: Table, place: int, sites: list[int]) -> None:
     cells = table.column(place).sample
-    if periods.is_years(cells) and len(set(cells)) == len(cells) > 4:
+    labels = table.column(sites[0]).sample if sites else [""] * len(cells)
+    years, pairs = sorted(set(cells)), set(zip(cells, labels, strict=True))
+    full = len(pairs) == len(table.rows) == len(years) * len(set(labels))
+    if full and len(years) > 4 and periods.is_years(years):
         table.reading.doubt(
-            "there is one row for each year, and each cell was read as the loss of one event; a "
+            "there is one row for each year, and each amount was read as one event's loss; a "
             "year's total is not that"
         )

@@ -25,6 +25,7 @@ _SHORT_WEIGHT = keywords("w wt wgt p pr chance times occurrences qty quantity mu
 _EXCEEDANCE = keywords("rp ep oep aep exceedance percentile quantile cdf cumulative")
 _SHARE = keywords("share participation Anteil")
 _AFTER_TERMS = keywords("net paid incurred ceded retained")
+_RESTATING = keywords("total cumulative share %")
 _FACTOR = keywords("factor factors ldf multiplier Faktor")
 
 
@@ -63,7 +64,7 @@ class LossColumns:
         named = [c for c in named if keyword(names[c]) == "amount"] or named
         free = [c for c in self._figures if names[c] and c not in named and self._may_be_loss(c)]
         rivals = [c for c in self._figures if c not in named and keyword(names[c]) in words.AMOUNT]
-        rivals += [c for c in free if c not in rivals and kinds.names_money(names[c])]
+        rivals += [c for c in free if c not in rivals and _names_loss(names[c])]
         if len(named) == 1 and self._kinds[named[0]] == Kind.NAMES and rivals:
             named = []  # Such as a column "Severity" of words.
         vague = any(keyword(names[c]) in _VAGUE for c in named)
@@ -77,6 +78,7 @@ class LossColumns:
         if len(places) > 1:
             raise ValueError(
                 f"any of these columns could hold the losses; pass {self._offered(sorted(places))}"
+                "; if each is only a part, give a column of their sum"
             )
         larger = [c for c in free if vague and self._mean(c) >= self._mean(places[0])]
         others = [c for c in dict.fromkeys(rivals + larger) if c != places[0]]
@@ -123,11 +125,25 @@ class LossColumns:
         for place in amounts:
             self._kinds.pop(place, None)
         self._figures = [place for place in self._figures if place not in amounts]
+        self._figures = [place for place in self._figures if not self._restates(place, losses)]
         check_rows(self._table, self._kinds, self._sites, amounts)
         weights = self._weights(losses)
         losses = self._after_terms(losses, amounts)
         self._table.leave_others([*self._sites, *amounts, *self._weight, *self._applied])
         return losses, weights
+
+    def _restates(self, place: int, losses: Floats) -> bool:
+        """Whether the column is each loss's share of their sum, or a running sum of either."""
+        name = self._table.header[place]
+        if losses.ndim > 1 or not losses.any() or not words.mentions(name, _RESTATING):
+            return False
+        values = NumberReader(self._table.grid, self._table.column(place)).values()
+        shares = losses / losses.sum()
+        return any(
+            np.allclose(values / scale, each, rtol=0, atol=0.006)
+            for each in (shares, shares.cumsum())
+            for scale in (1, 100, losses.sum())
+        )
 
     def _varies(self, place: int) -> bool:
         return len(self._table.column(place).groups.firsts) > 1
@@ -230,6 +246,10 @@ def _numbers_the_rows(name: str, cells: list[str]) -> bool:
     values = {rough_value(cell) or 0 for cell in cells}
     coded = len(values) == len(cells) > 3 and (min(values) > 99 or max(values) == len(cells))
     return (coded and keyword(name) in words.IDENTIFIER) or periods.is_sequence(cells)
+
+
+def _names_loss(name: str) -> bool:
+    return kinds.names_money(name) or keyword(name) in words.SUM
 
 
 def _is_tally(name: str) -> bool:

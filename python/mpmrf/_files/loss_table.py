@@ -17,6 +17,7 @@ from mpmrf._files.loss_columns import Choices, LossColumns
 from mpmrf._files.numbers import is_number
 from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row
+from mpmrf._files.summaries import without_subtotals
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
 
@@ -48,6 +49,7 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
     if vertex is None and choices.amount is None and by_column and has_header:
         return _by_column(table, by_column, choices)
 
+    table = without_subtotals(table)
     columns = LossColumns(table, [] if vertex is None else [vertex], choices)
     place = columns.amount()
     losses = _losses(table, place)[:, 0]

@@ -1,19 +1,24 @@
 """Columns of a wide table that hold something other than a site's counts: exposures, or money."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._files import kinds, words
 from mpmrf._files.counts import as_events, exposure_question
 from mpmrf._files.grid import keywords
-from mpmrf._files.numbers import CURRENCY_SIGN
+from mpmrf._files.numbers import CURRENCY_SIGN, rough_value
 from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
 
 _ALSO_LINES = keywords("vehicles lives members employees dwellings contracts")
+_TALLIES = keywords("frequency freq years months periods times")
 _PARTS = keywords("thereof davon dont waarvan")
 _FLAGS = keywords("flag indicator dummy is year")
-_DERIVED = keywords("index factor ratio rate rank score change growth trend expected budget %")
+_DERIVED = keywords(
+    "index factor ratio rate rank score change growth trend expected budget weight %"
+)
 _LARGER, _FAR_LARGER = 3, 10
 _LEAST_MONEY = 100
 _WILD_DISPERSION = 20  # A variance of so many times the mean is not that of counts.
@@ -36,6 +41,19 @@ def check_not_events(table: Table, used: list[int], values: Floats, settled: lis
                 f"{table.title(place)}; {as_events(table)}; if each row is a period, pass "
                 + table.option("drop", name)
             )
+
+
+def check_not_tally(table: Table, used: list[int]) -> None:
+    """Such as "Number of claims, Number of years"."""
+    if len(used) != 2 or not kinds.names_count(table.header[used[0]]):
+        return
+    sizes = [rough_value(cell) or 0 for cell in table.column(used[0]).sample]
+    rising = len(sizes) > 3 and all(a < b for a, b in pairwise(sizes))
+    if rising and words.mentions(table.header[used[1]], _TALLIES) and not table.grid.dialect.drop:
+        raise ValueError(
+            f"{table.title(used[1])} seems to say how many periods had each count; give a row for "
+            "each period"
+        )
 
 
 def question_measures(table: Table, places: list[int], values: Floats) -> list[int]:

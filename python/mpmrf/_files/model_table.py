@@ -1,5 +1,6 @@
 """The model table: a row per vertex, with its parent, its mean and the alpha between the two."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain
@@ -15,7 +16,6 @@ from mpmrf._files.header import leave_title
 from mpmrf._files.kinds import is_marker, names_count, names_scale
 from mpmrf._files.labels import LabelIndex, as_text, unguard
 from mpmrf._files.numbers import NumberReader, rough_value
-from mpmrf._files.periods import is_text
 from mpmrf._files.reading import listed
 from mpmrf._files.records import ModelRecord
 from mpmrf._files.rows import Row
@@ -34,7 +34,9 @@ _COLUMNS = {
     "alpha": keywords(f"alpha \u03b1 {_MIXED_ALPHA}"),
 }
 _NO_TERM = keywords("upper lower confidence ci ratio")
-_OTHER_TERMS = keywords("share participation cover cap insured tiv tsi coinsurance")
+_OTHER_TERMS = keywords(
+    "share participation cover cap insured tiv tsi coinsurance franchise layer aad severity"
+)
 _SEARCHED_ROWS = 200
 
 
@@ -184,7 +186,8 @@ def _describe(table: Table, sites: int, used: list[int]) -> None:
         f"{table.title(place)} was left out; only columns named deductible and limit change a "
         "site's losses"
         for place, name in others.items()
-        if words.mentions(name, _OTHER_TERMS) and not is_text(table.column(place).sample)
+        if words.mentions(name, _OTHER_TERMS)
+        and re.search(r"\d", "".join(table.column(place).sample))
     ]
 
 

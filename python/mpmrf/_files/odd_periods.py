@@ -9,7 +9,7 @@ import numpy as np
 from mpmrf._files import periods
 from mpmrf._files.body import Body
 from mpmrf._files.grid import rows_among
-from mpmrf._files.sums import LEAST_EVENTS, Sums
+from mpmrf._files.sums import Sums
 from mpmrf._files.table import Table
 
 _UNEQUAL = re.compile(
@@ -25,11 +25,15 @@ def without_odd_periods(table: Table) -> Table:
     body = Body(table)
     if len(body.labels) == 1:
         _check_not_compact(table, body.labels[0])
-    if not (body.is_dated and body.figures):
-        return table
-    texts, codes = table.column(body.labels[0]).distinct
+    for place in body.periods if body.figures else []:
+        table = _without_odd(table, body, place)
+    return table
+
+
+def _without_odd(table: Table, body: Body, place: int) -> Table:
+    texts, codes = table.column(place).distinct
     dated = np.array([periods.is_period(t) or bool(re.search(r"^\d|\d\d", t)) for t in texts])
-    if dated.sum() < 3 or 3 * dated[codes].sum() < 2 * table.column(body.labels[0]).filled.sum():
+    if dated.sum() < 3 or 3 * dated[codes].sum() < 2 * table.column(place).filled.sum():
         return table
     forms = [_form(text) for text in texts]
     [(usual, _)] = Counter(f for f, d in zip(forms, dated, strict=True) if d).most_common(1)
@@ -43,13 +47,15 @@ def without_odd_periods(table: Table) -> Table:
         those = [i for i in places.tolist() if forms[codes[i]] == form]
         text, row = texts[codes[those[0]]], table.rows[those[0]]
         where, keep = table.row_title(row), table.option("keep_row", row.number)
-        if _are_subtotals(sums, those):
+        if sums.are_subtotals(np.array(those)):
             kept[those] = False
             more = f" and {len(those) - 1} more like it" * (len(those) > 1)
             table.reading.leave(f"{where}{more}", "totals", keep)
         elif not (dated[codes[those[0]]] or "current" in text.lower()):
             kept[those] = False
-            table.reading.left_out += [f"{table.row_title(table.rows[i])}" for i in those]
+            table.reading.left_out += [
+                f"{table.row_title(table.rows[i])} ({texts[codes[i]][:40]!r})" for i in those
+            ]
             table.reading.doubt(
                 f"left out {where}, as {text[:40]!r} is not a period like the others; if it is "
                 f"one, pass {keep}"
@@ -73,14 +79,6 @@ def _check_not_compact(table: Table, place: int) -> None:
             f"{table.title(place)} holds both periods and names, such as {names[0]!r}, as a "
             "pivot table in compact form does; show it in tabular form, with a column for each"
         )
-
-
-def _are_subtotals(sums: Sums, rows: list[int]) -> bool:
-    """With no name to say so, they must hold too many events to add up by chance."""
-    counted = [i for i in rows if np.nansum(sums.values[i])]
-    exact = all(sums.adds_up(i, least_parts=1, exactly=True) for i in counted)
-    proven = any(sums.adds_up(i, least_parts=2, exactly=True) for i in counted)
-    return exact and proven and bool(np.nansum(sums.values[rows]) >= LEAST_EVENTS)
 
 
 def _form(text: str) -> str:

@@ -1,6 +1,7 @@
 """Rows that sum up other rows: known by their names, their gaps and their arithmetic."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 from mpmrf._files import periods, words
 from mpmrf._files.body import Body
 from mpmrf._files.column import Mask
-from mpmrf._files.grid import keyword, keywords
+from mpmrf._files.grid import keyword, keywords, rows_among
 from mpmrf._files.rows import Row
 from mpmrf._files.sums import LAST_ROWS, LEAST_EVENTS, Sums
 from mpmrf._files.table import Table
@@ -68,6 +69,25 @@ def without_summaries(table: Table, body: Body, known: Mask, what: str, proof: b
     return _without(table, left)
 
 
+def without_subtotals(table: Table) -> Table:
+    """Those that bear their group's own label. They say "Total" elsewhere, or lack a cell."""
+    body, kept = Body(table), rows_among(table.rows.numbers, table.grid.dialect.keep_row)
+    gapped = np.zeros(len(table.rows), bool)
+    for place in body.usual:
+        gapped |= ~table.column(place).filled
+    named = np.zeros(len(table.rows), bool)
+    for place in _searched(table, body):
+        named |= table.column(place).where(lambda cell: words.mentions(cell, words.SUM))
+    for odd in (named, gapped) if body.figures else ():
+        places = np.flatnonzero(odd & ~kept)
+        if 0 < 2 * len(places) < len(odd) and Sums(table, body, places).are_subtotals(places):
+            if len(places) == 1:  # Among round amounts, that may be chance.
+                _question(table, table.rows[int(places[0])], "is a sum of others, but was read")
+                break
+            return _without(table, dict.fromkeys(places.tolist(), "totals"))
+    return table
+
+
 def _is_summary(
     name: _Name, rows: list[Row], body: Body, closes: bool, proven: bool, proof: bool
 ) -> bool:
@@ -87,14 +107,20 @@ def _odd_rows(table: Table, body: Body) -> Mask:
     """Those that may be summaries. Any other is taken for data without a look."""
     odd = np.zeros(len(table.rows), bool)
     odd[-LAST_ROWS:] = odd[0] = True
+    for place in set(body.usual) & set(body.labels):
+        odd |= ~table.column(place).filled
+    for place in _searched(table, body):
+        odd |= table.column(place).where(_is_summary_name)
+    return odd
+
+
+def _searched(table: Table, body: Body) -> Iterator[int]:
+    """The columns of text that are quick to search for a name."""
     for place in body.texts:
         column = table.column(place)
-        if place in body.usual and place in body.labels:
-            odd |= ~column.filled
         repeats = len(set(column.sample)) < 0.9 * len(column.sample)
         if len(column) <= _MOST_NAMES or (repeats and len(column.groups.firsts) <= _MOST_NAMES):
-            odd |= column.where(_is_summary_name)
-    return odd
+            yield place
 
 
 def _set_apart(table: Table, body: Body) -> range:

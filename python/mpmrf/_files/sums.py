@@ -36,7 +36,8 @@ class Sums:
     def _matches(self, i: int, expected: Floats, exactly: bool = False) -> bool:
         """In at least half of the row's figures: some may be averages, or ratios."""
         telling = ~np.isnan(self.values[i]) & ((self.values[i] != 0) | (expected != 0))
-        close = np.abs(self.values[i] - expected) <= _ROUNDING * np.abs(expected)
+        slack = (1e-6 if exactly else _ROUNDING) * np.abs(expected)
+        close = np.abs(self.values[i] - expected) <= slack
         return bool(0 < telling.sum() <= (1 if exactly else 2) * (close & telling).sum())
 
     def adds_up(self, i: int, least_parts: int, exactly: bool = False) -> bool:
@@ -47,6 +48,16 @@ class Sums:
             abs(self._parts[j] - self._parts[i]) >= least_parts
             and self._matches(i, (self._before[i] - self._before[j]) * np.sign(i - j), exactly)
             for j in sorted({0, *near, len(self.data)}, key=lambda j: (j > i, abs(i - j)))
+        )
+
+    def are_subtotals(self, rows: Indices) -> bool:
+        """Where no name says so, each figure must agree, and be too large to do so by chance."""
+        sizes = np.nansum(self.values[rows], axis=1)
+        counted = rows[sizes != 0].tolist()
+        return (
+            bool(sizes.sum() >= LEAST_EVENTS or sizes.sum() % 1)
+            and all(self.adds_up(i, least_parts=1, exactly=True) for i in counted)
+            and any(self.adds_up(i, least_parts=2, exactly=True) for i in counted)
         )
 
     def is_grand_total(self, i: int) -> bool:

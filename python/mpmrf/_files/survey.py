@@ -15,13 +15,14 @@ import numpy as np
 from mpmrf._files import periods, words
 from mpmrf._files.body import Body
 from mpmrf._files.column import Mask
-from mpmrf._files.grid import keyword, rows_among
+from mpmrf._files.grid import keyword, keywords, rows_among
 from mpmrf._files.header import joined_names
 from mpmrf._files.kinds import is_figure, is_marker, is_units
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_summaries
 from mpmrf._files.table import Table
 
+_SELECTS = keywords("include included exclude excluded omit ignore")
 _PROSE = re.compile(r"[*#†(]|\[\d|\d\) |.*\D:( |$)|(\S+ +){3}|(source|notes?|quelle)\b", re.I)
 
 
@@ -48,9 +49,20 @@ def survey(table: Table, expected: Expected | None = None) -> Table:
         table, known = _without(table, left, body, expected), known[~left]
         body = Body(table)
     table.check_no_overflow()
+    _doubt_selection(table)
     if expected.summaries:
         table = without_summaries(table, body, known, expected.row, expected.proof)
     return table
+
+
+def _doubt_selection(table: Table) -> None:
+    for place in table.named(_SELECTS):
+        name = table.name(place)
+        if name not in table.grid.dialect.drop and len(table.column(place).groups.firsts) > 1:
+            table.reading.doubt(
+                f"every row was read, whatever {table.title(place)} says; delete those that do "
+                "not count"
+            )
 
 
 def _text_rows(table: Table, body: Body, known: Mask, expected: Expected) -> Mask:

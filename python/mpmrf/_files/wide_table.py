@@ -25,6 +25,7 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
     drop = table.places(table.grid.dialect.drop, "drop")
     exposure = table.places([layout.exposure] if layout.exposure else [], "exposure")
     used = [c for c, name in enumerate(table.header) if name or table.column(c).filled.any()]
+    measures.check_not_tally(table, used)
     timed = period_columns(table, [c for c in used if c not in exposure], keep)
     places = []
     for place in used:

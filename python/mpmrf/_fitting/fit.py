@@ -17,6 +17,7 @@ from mpmrf._core import _native
 from mpmrf._edges import EdgesLike
 from mpmrf._errors import FitWarning, ReadingWarning, VertexError
 from mpmrf._evidence import Evidence
+from mpmrf._files.kinds import names_period
 from mpmrf._fitting.checks import check
 from mpmrf._fitting.options import Mixing, by_period, checked_mixing, exposure_values
 from mpmrf._fitting.result import Fit
@@ -80,6 +81,8 @@ def fit(
     array([1., 1.])
     """
     given = tree if tree is None or isinstance(tree, Tree) else Tree(tree)
+    if given is None:
+        _check_axes(counts)
     counts = unmasked(as_pandas(counts))
     for name in table:
         if name not in TableOptions.__annotations__ or not isinstance(counts, str | PathLike):
@@ -95,6 +98,16 @@ def fit(
     for message in result.warnings:
         warnings.warn(message, FitWarning, stacklevel=2)
     return result
+
+
+def _check_axes(counts: Any) -> None:
+    """An xarray's axes go by name, so that its user may not know their order."""
+    dims = [str(dim) for dim in counts.dims] if hasattr(counts, "coords") else []
+    if len(dims) == 2 and names_period(dims[1]) and not names_period(dims[0]):
+        raise ValueError(
+            f"counts has the axes {dims[0]!r} and {dims[1]!r}, and the periods must come first; "
+            "pass counts.T, or counts.to_pandas() to fit it as it is"
+        )
 
 
 def _fit_file(
