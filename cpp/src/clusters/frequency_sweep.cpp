@@ -96,16 +96,18 @@ FrequencySweep::FrequencySweep(const Layout& layout, std::span<const SweepVertex
   groups_ = Fourier::shareable(std::ssize(spectrum.exponent)) ? groups_of(marks) : 1;
   std::vector bounds(groups_, zeros<double>(count, job));
   std::vector noises = bounds;
-  marks_.resize(marks.size());
+  marks_ = std::make_unique<Bundles>(std::ssize(marks), static_cast<Index>(count));
   in_groups(marks, groups_, job, [&](std::size_t group, std::size_t i) {
     const Usage own = rates[i];
-    marks_[i] = spectrum.deviation(marks[i], own.events, kTolerableNoise, noises[group], job);
+    const std::vector<Complex> mark =
+        spectrum.deviation(marks[i], own.events, kTolerableNoise, noises[group], job);
+    marks_->set(static_cast<Index>(i), std::ssize(mark), job, [&](Index f) { return mark[f]; });
     if (!prunable) return;
     in_parts(count, "severities", job, [&](std::size_t first, std::size_t last) {
       for (std::size_t f = first; f < last; ++f) {
-        const double modulus = std::sqrt(std::norm(marks_[i][f] + 1.0));
+        const double modulus = std::sqrt(std::norm(mark[f] + 1.0));
         bounds[group][f] +=
-            own.singles * marks_[i][f].real() + (own.clusters - own.singles) * (modulus - 1);
+            own.singles * mark[f].real() + (own.clusters - own.singles) * (modulus - 1);
       }
     });
   });
@@ -119,21 +121,8 @@ FrequencySweep::FrequencySweep(const Layout& layout, std::span<const SweepVertex
     spectrum.exponent[f] = -std::numeric_limits<double>::infinity();
     if (bound > -window.depth) active_.push_back(static_cast<Index>(f));
   }
+  if (active_.size() < count) marks_->keep(active_, job);
   sweep_up(job);
-}
-
-void FrequencySweep::gather(std::span<const std::vector<Complex>> spectra, Index bundle,
-                            std::vector<double>& lanes) const {
-  const Index count = std::min(kLanes, std::ssize(active_) - bundle * kLanes);
-  if (count < kLanes) lanes.clear();  // The last lanes stay 0.
-  lanes.resize(spectra.size() * kBundle);
-  for (Index i = 0; i < std::ssize(spectra); ++i) {
-    for (Index lane = 0; lane < count; ++lane) {
-      const Complex value = spectra[i][active_[bundle * kLanes + lane]];
-      lanes[i * kBundle + lane] = value.real();
-      lanes[i * kBundle + kLanes + lane] = value.imag();
-    }
-  }
 }
 
 void FrequencySweep::sweep_up(Job& job) {
@@ -141,12 +130,10 @@ void FrequencySweep::sweep_up(Job& job) {
   const Index chunk = 1 + kVerticesPerTask / (std::ssize(vertices_) + 16);
   job.parallel_for(as_size((bundles() + chunk - 1) / chunk), "spectrum", [&](std::size_t task) {
     const FlushSubnormals flush;
-    std::vector<double> marks;
     std::array<double, kBundle> lanes{};
     const Index first = static_cast<Index>(task) * chunk;
     for (Index bundle = first; bundle < std::min(first + chunk, bundles()); ++bundle) {
-      gather(marks_, bundle, marks);
-      kernels().sweep_up(tree(marks), lanes.data());
+      kernels().sweep_up(tree(bundle), lanes.data());
       for (Index i = 0; i < std::min(kLanes, std::ssize(active_) - bundle * kLanes); ++i) {
         spectrum.exponent[active_[bundle * kLanes + i]] = {lanes[i], lanes[kLanes + i]};
       }
@@ -161,33 +148,30 @@ void FrequencySweep::differentiate(Fourier& grid, std::span<const Complex> weigh
   const Index groups = d > (1 << 16) ? 1 : std::clamp<Index>(bundles() * d >> 14, 1, 8);
   job.require_memory(as_real(groups * d) * (2 * kBundle + 4) * sizeof(double),
                      "the sweep for every vertex's share");
-  if (moments_.empty()) {
-    Spectra moments(pmfs_.size());
+  const Index count = std::ssize(active_);
+  if (!moments_) {
+    auto moments = std::make_unique<Bundles>(std::ssize(pmfs_), count);
     const std::vector<double> sizes =
         tabulated(as_size(longest(pmfs_)), "severities", job,
                   [](std::size_t j) { return static_cast<double>(j); });
     in_groups(pmfs_, groups_, job, [&](std::size_t /*group*/, std::size_t i) {
       const auto weighted = [&](std::size_t j) { return pmfs_[i][j] * sizes[j]; };
-      moments[i] = grid.forward(tabulated(pmfs_[i].size(), "severities", job, weighted), 0,
-                                std::ssize(weights), job);
+      const std::vector<Complex> moment = grid.forward(
+          tabulated(pmfs_[i].size(), "severities", job, weighted), 0, std::ssize(weights), job);
+      moments->set(static_cast<Index>(i), count, job, [&](Index f) { return moment[active_[f]]; });
     });
     moments_ = std::move(moments);
   }
-  const std::array weight_spectrum{copied(weights, job)};
+  Bundles weight(1, count);
+  weight.set(0, count, job, [&](Index f) { return weights[active_[f]]; });
 
   std::vector<std::vector<double>> sums(as_size(groups), std::vector<double>(as_size(4 * d)));
   job.parallel_for(as_size(groups), "shares", [&](std::size_t group) {
     std::vector<double> tape = zeros<double>(as_size(2 * d * kBundle), job);
-    std::vector<double> marks;
-    std::vector<double> moments;
-    std::vector<double> weight;
     for (auto bundle = static_cast<Index>(group); bundle < bundles(); bundle += groups) {
       job.checkpoint("shares", as_real(bundle) / as_real(bundles()));
       const FlushSubnormals flush;
-      gather(marks_, bundle, marks);
-      gather(moments_, bundle, moments);
-      gather(weight_spectrum, bundle, weight);
-      kernels().sweep_down(tree(marks), moments.data(), weight.data(), wanted.parameters,
+      kernels().sweep_down(tree(bundle), (*moments_)[bundle], weight[bundle], wanted.parameters,
                            tape.data(), sums[group].data());
     }
   });

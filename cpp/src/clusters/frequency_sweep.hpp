@@ -2,6 +2,7 @@
 // too long to multiply out, but few frequencies matter.
 #pragma once
 
+#include "clusters/bundles.hpp"
 #include "clusters/exponent.hpp"
 #include "clusters/layout.hpp"
 #include "clusters/marks.hpp"
@@ -20,22 +21,18 @@ class FrequencySweep final : public ByFrequency {
                      Job& job) override;
 
  private:
-  using Spectra = std::vector<std::vector<Complex>>;
-
-  [[nodiscard]] Index bundles() const { return (std::ssize(active_) + kLanes - 1) / kLanes; }
-  [[nodiscard]] SweepTree tree(const std::vector<double>& marks) const {
-    return {vertices_.data(), std::ssize(vertices_), marks.data()};
+  [[nodiscard]] Index bundles() const { return Bundles::count(std::ssize(active_)); }
+  [[nodiscard]] SweepTree tree(Index bundle) const {
+    return {vertices_.data(), std::ssize(vertices_), (*marks_)[bundle]};
   }
-  void gather(std::span<const std::vector<Complex>> spectra, Index bundle,
-              std::vector<double>& lanes) const;
   void sweep_up(Job& job);
 
   std::span<const SweepVertex> vertices_;
   std::span<const Mark> pmfs_;
-  std::size_t groups_ = 1;     // In which the marks are transformed.
-  Spectra marks_;              // Each mark's transform less 1.
-  Spectra moments_;            // Those of t d/dt of each mark, once they are needed.
-  std::vector<Index> active_;  // The frequencies that no bound shows to be negligible.
+  std::size_t groups_ = 1;            // In which the marks are transformed.
+  std::unique_ptr<Bundles> marks_;    // Each mark's transform less 1.
+  std::unique_ptr<Bundles> moments_;  // Those of t d/dt of each mark, once they are needed.
+  std::vector<Index> active_;         // The frequencies that no bound shows to be negligible.
 };
 
 }  // namespace mpmrf::detail

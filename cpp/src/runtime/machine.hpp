@@ -29,4 +29,7 @@ ContainerLimits read_container_limits(const std::string& membership = "/proc/sel
 /// Never 0. A forked child has its own.
 std::int64_t process_id();
 
+/// Asks that a large block which is still untouched get huge pages, where the system has them.
+void prefer_huge_pages(void* block, std::size_t bytes);
+
 }  // namespace mpmrf::detail
