@@ -48,21 +48,9 @@ class MethodChoice::Attempt {
     return best_;
   }
 
-  // A band for an upper tail spans dozens of decay lengths, and resolves the point's distance from
-  // 0. So near 0 a complement is cheaper.
   Answer with_mixing() {
-    const double decay_lengths = as_real(k_) / (sum_.count.b * sum_.mean);
     if ((upper_ && first_complement()) || first_recursion()) return best_;
-    if (damped_fft(choice_.damped_points_)) return best_;
-    const bool rough = upper_ && decay_lengths < 1.0 / 4 && demand_.versus;
-    if (upper_ && !counts_ && decay_lengths < 1 && k_ < kDampedPoints) {
-      // A total of a few clusters is not smooth, so no filter helps its band.
-      const Index reach = std::max<Index>(Index{1} << std::bit_width(as_size(k_)), 1024);
-      if (rough ? rough_complement(reach) : tilted_fft(false, reach)) return best_;
-      if (damped_fft(reach)) return best_;
-    }
-    if (rough && rough_complement()) return best_;
-    if (upper_ && decay_lengths < 1.0 / 64 && long_recursion(Way::complement, kShort)) return best_;
+    if (damped_fft(choice_.damped_points_) || (upper_ && complement_near_zero())) return best_;
     if (tilted_fft(false) || (upper_ && long_recursion(Way::complement, kShort))) return best_;
     if (long_recursions() || !demand_.thorough || tilted_fft(true)) return best_;
 
@@ -87,6 +75,21 @@ class MethodChoice::Attempt {
     Method& first = choice_.recursion(kLastPoint, Way::complement, job_);
     best_ = {first.estimate(quantity_, k_, job_), &first};
     return demand_.met_by(best_.estimate, kComplementMargin);
+  }
+
+  // With mixing, a band for an upper tail spans dozens of decay lengths, and resolves the point's
+  // distance from 0. So near 0 a complement is cheaper.
+  bool complement_near_zero() {
+    const double decay_lengths = as_real(k_) / (sum_.count.b * sum_.mean);
+    const bool rough = decay_lengths < 1.0 / 4 && demand_.versus;
+    if (!counts_ && decay_lengths < 1 && k_ < kDampedPoints) {
+      // A total of a few clusters is not smooth, so no filter helps its band.
+      const Index reach = std::max<Index>(Index{1} << std::bit_width(as_size(k_)), 1024);
+      if (rough ? rough_complement(reach) : tilted_fft(false, reach)) return true;
+      if (damped_fft(reach)) return true;
+    }
+    if (rough && rough_complement()) return true;
+    return decay_lengths < 1.0 / 64 && long_recursion(Way::complement, kShort);
   }
 
   /// Returns whether the recursion is within the budget.

@@ -59,7 +59,7 @@ class MixedRows {
       // The bits are spent either way, or the size of the batch would change the next ones.
       const std::uint64_t bits = random.bits();
       std::int64_t count = inherited_[r];
-      if (count == kOpen) {
+      if (inherited_[r] == kOpen) {
         const std::uint8_t byte = inherited_bytes[r];
         const std::size_t trials = small_trials(parent[r]);
         count = table_.search(trials, to_uniform(byte, bits),

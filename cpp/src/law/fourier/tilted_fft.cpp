@@ -32,8 +32,13 @@ auto TiltedFft::work_out(Job& job) const -> Workings {
   return made;
 }
 
+auto TiltedFft::workings(Job& job) -> Workings& {
+  if (!workings_) workings_ = work_out(job);
+  return *workings_;
+}
+
 Spectrum TiltedFft::spectrum_in(Window window, Job& job) {
-  Workings& own = *workings_;
+  Workings& own = workings(job);
   if (own.rates) {
     std::vector<double> rates = by_multiple(own.rates->rates(), sum_.exponent.span(), job);
     const double cutoff = cutoff_frequency(rates, window.depth, job);
@@ -64,7 +69,6 @@ TiltedFft::TiltedFft(const ClusterSum& sum, const Cumulant& centre, Window windo
 
 bool TiltedFft::invert(Job& job) {
   if (inversion_ || past_limits_) return !past_limits_;
-  if (!workings_) workings_ = work_out(job);
   Spectrum spectrum = spectrum_in(window_, job);
   job.checkpoint("spectrum", 1);
   if (spectrum.grid) {
@@ -124,7 +128,7 @@ Estimate TiltedFft::given_one(Quantity quantity, Index k, Job& job) {
 }
 
 double TiltedFft::premium_by_mixing(Index k, Job& job) {
-  auto& dense = dynamic_cast<DenseInversion&>(*inversion_);
+  const auto& dense = dynamic_cast<const DenseInversion&>(*inversion_);
   auto terms = zeros<Complex>(dense.frequencies(), job);
   dense.add_terms(Quantity::stop_loss, k, 1, terms, job);
   CompensatedSum sum;
@@ -144,7 +148,7 @@ Extended TiltedFft::error_of_weights(const Functional& functional, Job& job) {
   const auto read = [&](Quantity quantity, Index k) {
     return Estimate{0.0, bias(inversion, quantity, k)};
   };
-  const Polynomial<double>& rates = workings_->rates->rates();
+  const Polynomial<double>& rates = workings(job).rates->rates();
   Extended error;
   Extended events;
   for (Index j = rates.window.begin; j < rates.window.end; ++j) {
@@ -157,8 +161,7 @@ Extended TiltedFft::error_of_weights(const Functional& functional, Job& job) {
 }
 
 Doubts TiltedFft::differentiate(const Functional& functional, const Wanted& wanted, Job& job) {
-  if (!workings_) workings_ = work_out(job);
-  const Workings& own = *workings_;
+  const Workings& own = workings(job);
   if (!own.rates && !own.sweep) spectrum_in(window_, job);
   const Extended scale = Extended::exp(centre_.chernoff(as_real(functional.point))) * count_.scale;
   const Estimate whole = functional.shifted(

@@ -49,6 +49,7 @@ class TiltedFft final : public Method {
   };
 
   [[nodiscard]] Workings work_out(Job& job) const;
+  Workings& workings(Job& job);
   Spectrum spectrum_in(Window window, Job& job);
   Inversion& inversion_given_one(Job& job);
   Estimate untilted(Inversion& inversion, Quantity quantity, Index k, Job& job);

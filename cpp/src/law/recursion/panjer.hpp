@@ -57,7 +57,7 @@ class Panjer {
   };
 
   template <class Factor>
-  Weights weights(const Polynomial<T>& rates, Index span, const Factor& factor) const;
+  [[nodiscard]] Weights weights(const Polynomial<T>& rates, Index span, const Factor& factor) const;
   [[nodiscard]] bool mixed() const { return !given_one_.empty(); }
   bool advance(Index k, Job& job);
   void add_block();
