@@ -16,10 +16,11 @@ MIXING = 0.5
 
 
 def run() -> Iterator[Result]:
-    """Draw at a small and at a moderate mean, without a mixing factor and with one."""
+    """Draw at a small and at a moderate mean, and with a mixing factor at a large one too."""
     edges = trees.recursive(1000)
     alpha = trees.random_alpha(edges)
-    for lam, mixing, target in [(1.0, 0, 20), (20.0, 0, 15), (1.0, MIXING, 8), (20.0, MIXING, 8)]:
+    cases = [(1.0, 0, 20), (20.0, 0, 15), (1.0, MIXING, 8), (20.0, MIXING, 8), (200.0, MIXING, 8)]
+    for lam, mixing, target in cases:
         yield compare(
             f"recursive(1,000), lam {lam:g}" + (f", mixing {mixing:g}" if mixing else ""),
             partial(_sample, edges, lam, alpha, mixing),
