@@ -153,7 +153,7 @@ std::array<std::vector<Event>, 2> ClassFit::halves() const {
   const std::vector<double> places = places_on_tree();
   std::vector<std::size_t> along(events_.size());
   std::iota(along.begin(), along.end(), 0);
-  std::ranges::stable_sort(along, {}, [&](std::size_t e) { return places[e]; });
+  std::ranges::sort(along, {}, [&](std::size_t e) { return std::pair(places[e], e); });
   std::vector<bool> is_far(events_.size());
   for (const std::size_t e : along | std::views::drop(along.size() / 2)) is_far[e] = true;
   for (std::size_t e = 0; e < events_.size(); ++e) halves[is_far[e] ? 1 : 0].push_back(events_[e]);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <map>
 #include <numeric>
 #include <stdexcept>
@@ -76,7 +75,8 @@ EventFit fit_gathered(const EventList& list, const Footprints& footprints,
   EventFit result;
   result.step = list.step;
   result.mixing = mixing_of(counts, settings.mixing);
-  std::ranges::stable_sort(events, std::greater(), &Event::size);
+  std::ranges::sort(events, {},
+                    [](const Event& event) { return std::pair(-event.size, event.index); });
   if (settings.tail_above) result.tail = extend_tail(events, *settings.tail_above, job);
 
   const double unit = events.front().size;
@@ -86,7 +86,9 @@ EventFit fit_gathered(const EventList& list, const Footprints& footprints,
   double variance = 0;
   for (const auto& [peril, its_events] : by_peril) {
     auto fits = fit_classes(footprints, its_events, list.sites, settings.classes, job);
-    std::ranges::stable_sort(fits, {}, [](const ClassFit& fit) { return fit.events()[0].size; });
+    std::ranges::sort(fits, {}, [](const ClassFit& fit) {
+      return std::pair(fit.events()[0].size, fit.events()[0].index);
+    });
     for (const ClassFit& fit : fits) {
       job.checkpoint("fitting the classes", 1);
       variance += fit.cumulants(unit)[2];

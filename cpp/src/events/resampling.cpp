@@ -98,6 +98,7 @@ std::vector<CapitalInterval> capital_intervals(const EventList& list,
     }
   });
   std::vector<CapitalInterval> intervals;
+  intervals.reserve(levels.size());
   for (std::size_t k = 0; k < levels.size(); ++k) {
     intervals.push_back({.value_at_risk = ends(var[k]), .tail_value_at_risk = ends(tvar[k])});
   }
