@@ -317,3 +317,8 @@ def test_losses_in_several_currencies_are_refused():
     with pytest.raises(ValueError, match="the amounts are in"):
         fit_events(columns | {"loss": [1, 3]})
     assert means(fit_events(columns | {"loss USD": [1, 3]})) == pytest.approx({"a": 2})
+
+
+def test_a_row_with_only_a_remark_is_no_site():
+    columns = {"year": [2020, None, 2021], "site": ["a", None, "b"], "loss": [4, None, 6]}
+    assert means(fit_events(columns | {"remark": ["", "checked", ""]})) == {"a": 2, "b": 3}

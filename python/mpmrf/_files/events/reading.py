@@ -70,6 +70,8 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
     if roles.losses and not oasis:
         _check_unused(sheet, roles)
     losses = _losses(sheet, roles, request)
+    if not oasis:
+        sheet, losses = _without_empty_rows(sheet, roles, losses)
     timeline = calendar.read_timeline(sheet, roles, request)
 
     events = identity.find_events(sheet, roles, timeline, losses.sum(axis=1), request)
@@ -150,6 +152,19 @@ def _losses(sheet: Sheet, roles: Roles, request: Request) -> Floats:
             f"{losses[negative].sum():,.10g}; a recovery lowers its event's loss at its site"
         )
     return losses
+
+
+def _without_empty_rows(sheet: Sheet, roles: Roles, losses: Floats) -> tuple[Sheet, Floats]:
+    """A row with no loss, and nothing in the columns that would place it, is no site or event."""
+    wanted = np.asarray(losses.any(axis=1))
+    for place in roles.identifiers():
+        if not wanted.all():
+            wanted |= sheet.filled(place)
+    return (
+        (sheet, losses)
+        if wanted.all() or not wanted.any()
+        else (sheet.kept(wanted), losses[wanted])
+    )
 
 
 def _some(sheet: Sheet, rows: Mask | np.bool_) -> str:

@@ -54,12 +54,18 @@ class Roles:
     rate: int | None
     peril: int | None
 
-    def keys(self) -> list[int]:
+    def identifiers(self) -> list[int]:
         """The columns that tell rows apart."""
         return [p for p in (self.period, self.date, self.event, self.site) if p is not None]
 
     def unused(self, sheet: Sheet) -> list[int]:
-        named = self.rate, self.peril, *self.keys(), *self.parts_of_year.values(), *self.losses
+        named = (
+            self.rate,
+            self.peril,
+            *self.identifiers(),
+            *self.parts_of_year.values(),
+            *self.losses,
+        )
         return [place for place, name in enumerate(sheet.header) if name and place not in named]
 
     def describe(self, sheet: Sheet) -> str:
