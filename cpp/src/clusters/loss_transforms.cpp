@@ -9,13 +9,37 @@ namespace mpmrf::detail {
 namespace {
 
 /// With fewer losses the matrix would cost more than it saves.
-constexpr std::size_t kMany = 24;
-constexpr std::size_t kAtOnce = 16;
+constexpr std::size_t kMany = 16;
+constexpr std::size_t kAtOnce = 12;
 constexpr double kNegligible = 1e-24;
 
 Panel times(Panel values, const double* y) {
   for (std::size_t i = 0; i < values.size(); ++i) values[i] *= y[i];
   return values;
+}
+
+/// The piece at these points.
+Panel values_at(const CurvePiece& piece, const Panel& y) {
+  Panel values = y;
+  curve_kernels().logs(values.data(), kNodes);
+  piece.at(values.data(), y.data(), values.data(), kNodes);
+  return values;
+}
+
+/// (-z size)^n / n!, for one n after another.
+std::vector<double> taylor_terms(const Contour& contour, const Line& line, double size) {
+  const Index width = line.bundles * kBundle;
+  std::vector<double> rows(as_size(kNodes * width));
+  for (Index k = 0; k < line.bundles * kLanes; ++k) {
+    Complex term = 1;
+    for (Index n = 0; n < kNodes; ++n) {
+      double* const own = &rows[n * width + k / kLanes * kBundle + k % kLanes];
+      own[0] = term.real();
+      own[kLanes] = term.imag();
+      term = detail::times(term, -size / as_real(n + 1) * contour.at(line.first + k));
+    }
+  }
+  return rows;
 }
 
 }  // namespace
@@ -27,62 +51,68 @@ struct LossTransforms::Work {
   std::array<double*, 2> out;
   double mean;
   Nodes nodes;
+  Index used;  // The longest row so far.
 };
 
-LossTransforms::LossTransforms(const Contour& contour, Range bundles, std::size_t losses,
-                               double tolerance)
+LossTransforms::LossTransforms(const Contour& contour, Range bundles,
+                               std::span<const SteplessLoss* const> losses, double tolerance)
     : line_{contour.damping, contour.period, bundles.begin * kLanes, bundles.size()},
       tolerance_(tolerance) {
-  const double top = std::log(contour.period);
-  for (double u = std::floor(-2 * std::log(std::abs(contour.at(contour.count)))) / 2; u < top;
-       u += 0.5)
-    edges_.push_back(u);
-  edges_.push_back(top);
-  small_ = std::exp(edges_[0]);
-  const Index panels = std::ssize(edges_) - 1;
+  lay_mesh(contour, losses);
+  const Index panels = losses.size() < kMany ? 0 : std::ssize(edges_) - 1;
+  matrix_ = Strips(kNodes * (1 + panels), line_.bundles);
+  matrix_.set(0, kNodes, taylor_terms(contour, line_, small_).data());
   for (Index i = 0; i < panels; ++i) {
-    const Panel y = spread_over(panel_rules().gauss, std::exp(edges_[i]), std::exp(edges_[i + 1]));
+    const double from = std::exp(edges_[i]);
+    const double to = std::exp(edges_[i + 1]);
+    matrix_.set((i + 1) * kNodes, kNodes, legendre_transforms(from, to, line_).data());
+    const Panel y = spread_over(panel_rules().gauss, from, to);
     y_.insert(y_.end(), y.begin(), y.end());
   }
   u_ = y_;
   curve_kernels().logs(u_.data(), std::ssize(u_));
+}
 
-  const Index width = line_.bundles * kBundle;
-  rows_ = kNodes * (losses < kMany ? 1 : 1 + panels);
-  matrix_.resize(as_size(rows_ * width));
-  for (Index n = 0; n < kNodes; ++n) {  // (-z small)^n / n!
-    const double factor = -small_ / as_real(std::max<Index>(n, 1));
-    for (Index k = 0; k < line_.bundles * kLanes; ++k) {
-      double* const own = &matrix_[n * width + k / kLanes * kBundle + k % kLanes];
-      const Complex term = n == 0 ? 1
-                                  : detail::times({own[-width], own[kLanes - width]},
-                                                  factor * contour.at(line_.first + k));
-      own[0] = term.real();
-      own[kLanes] = term.imag();
-    }
+// A panel is 1 wide in log y where a sample of the losses is that smooth, and else half as wide.
+void LossTransforms::lay_mesh(const Contour& contour, std::span<const SteplessLoss* const> losses) {
+  constexpr std::size_t kSample = 24;
+  const double top = std::log(contour.period);
+  edges_ = {1 + std::floor(-2 * std::log(std::abs(contour.at(contour.count)))) / 2};
+  small_ = std::exp(edges_[0]);
+  while (edges_.back() < top) {
+    const double from = edges_.back();
+    bool wide = from == std::floor(from);
+    for (std::size_t i = 0; wide && i < losses.size(); i += losses.size() / kSample + 1)
+      wide = is_one_panel(*losses[i], from, std::min(from + 1, top));
+    edges_.push_back(std::min(from + (wide ? 1 : 0.5), top));
   }
-  for (Index row = kNodes; row < rows_; ++row) {
-    Panel legendre{};
-    legendre[row % kNodes] = 1;
-    add_transform(legendre, std::exp(edges_[row / kNodes - 1]), std::exp(edges_[row / kNodes]),
-                  line_, &matrix_[row * width]);
-  }
+}
+
+bool LossTransforms::is_one_panel(const SteplessLoss& loss, double from, double to) const {
+  const auto piece = std::ranges::upper_bound(loss.pieces(), from, {}, &CurvePiece::to);
+  if (piece == loss.pieces().end()) return true;
+  if (piece->to < to) return piece->to != from + 0.5;
+  const Panel values =
+      values_at(*piece, spread_over(panel_rules().gauss, std::exp(from), std::exp(to)));
+  return resolves(values, converted(values.data(), panel_rules().gauss_to_legendre), 2);
 }
 
 void LossTransforms::operator()(std::span<const SteplessLoss* const> losses, double* marks,
                                 double* moments, double* means, Job& job) const {
   const Index width = line_.bundles * kBundle;
+  const Index length = matrix_.rows();
   const Index kinds = moments == nullptr ? 1 : 2;
   std::vector<double> rows;
   std::vector<double> integrals;
   Work work{};
   for (std::size_t first = 0; first < losses.size(); first += kAtOnce) {
     const auto count = static_cast<Index>(std::min(kAtOnce, losses.size() - first));
-    rows.assign(as_size(kinds * count * rows_), 0);
+    rows.assign(as_size(kinds * count * length), 0);
     integrals.assign(as_size(kinds * count * width), 0);
+    work.used = kNodes;
     const auto turn_to = [&](Index i) {
       for (Index kind = 0; kind < kinds; ++kind) {
-        work.row[kind] = &rows[(kinds * i + kind) * rows_];
+        work.row[kind] = &rows[(kinds * i + kind) * length];
         work.integral[kind] = &integrals[(kinds * i + kind) * width];
         work.out[kind] = (kind == 0 ? marks : moments) + (static_cast<Index>(first) + i) * width;
       }
@@ -96,8 +126,7 @@ void LossTransforms::operator()(std::span<const SteplessLoss* const> losses, dou
       add_atoms(loss, work, job);
       means[first + i] = work.mean;
     }
-    curve_kernels().product(integrals.data(), rows.data(), matrix_.data(), kinds * count, rows_,
-                            line_.bundles);
+    matrix_.add_product(rows.data(), kinds * count, work.used, integrals.data());
     for (Index i = 0; i < count; ++i) {
       turn_to(i);
       curve_kernels().from_survival(line_, work.integral[0], work.integral[1], work.out[0],
@@ -109,39 +138,40 @@ void LossTransforms::operator()(std::span<const SteplessLoss* const> losses, dou
 // The curve of an atom is its mass, from 0 up to it.
 void LossTransforms::add_small(const SteplessLoss& loss, Work& work) const {
   std::array<double, kNodes + 2> sums{};
-  auto& [y, terms] = work.nodes;
   if (const std::size_t count = loss.atoms_below(small_); count > 0) {
     const std::size_t whole = count / kNodes * kNodes;
     curve_kernels().power_sums(loss.atoms().data(), loss.masses().data(), static_cast<Index>(whole),
                                1 / small_, sums.data());
-    y.assign(kNodes, 0);
-    terms.assign(kNodes, 0);
+    Panel y{};
+    Panel terms{};
     std::ranges::copy(loss.atoms().subspan(whole, count - whole), y.begin());
     std::ranges::copy(loss.masses().subspan(whole, count - whole), terms.begin());
     curve_kernels().power_sums(y.data(), terms.data(), kNodes, 1 / small_, sums.data());
     for (Index n = 0; n <= kNodes; ++n) sums[n] = sums[n + 1] * small_ / as_real(n + 1);
   }
-  loss.quadrature(0, small_, 3, work.nodes);
-  curve_kernels().power_sums(y.data(), terms.data(), std::ssize(y), 1 / small_, sums.data());
+  Nodes& nodes = work.nodes;
+  loss.quadrature(0, small_, 5, nodes);
+  curve_kernels().power_sums(nodes.y.data(), nodes.terms.data(), std::ssize(nodes.y), 1 / small_,
+                             sums.data());
   work.mean = sums[0];
   std::copy_n(sums.begin(), kNodes, work.row[0]);
   for (Index n = 0; n < kNodes && work.row[1] != nullptr; ++n)
     work.row[1][n] = sums[n + 1] * small_;
 }
 
-bool LossTransforms::resolves(const Panel& values, const Panel& legendre) const {
-  return tail_of(legendre) <=
+bool LossTransforms::resolves(const Panel& values, const Panel& legendre, double margin) const {
+  return margin * tail_of(legendre) <=
          tolerance_ * (std::abs(values.back()) + 1e-3 * values.front()) + kNegligible;
 }
 
 void LossTransforms::add_piece(const CurvePiece& piece, Work& work) const {
   const PanelMatrix& to_legendre = panel_rules().gauss_to_legendre;
-  const double first = std::clamp(std::floor(2 * (piece.from - edges_[0])), 0.0, 1e4);
-  for (auto i = static_cast<Index>(first); i + 1 < std::ssize(edges_) && edges_[i] < piece.to;
+  const Index next = std::ranges::upper_bound(edges_, piece.from) - edges_.begin();
+  for (Index i = std::max<Index>(next - 1, 0); i + 1 < std::ssize(edges_) && edges_[i] < piece.to;
        ++i) {
     const double from = std::max(piece.from, edges_[i]);
     const double to = std::min(piece.to, edges_[i + 1]);
-    if (rows_ > kNodes && from == edges_[i] && to == edges_[i + 1]) {
+    if (!y_.empty() && from == edges_[i] && to == edges_[i + 1]) {
       const double* const y = &y_[i * kNodes];
       Panel values;
       piece.at(&u_[i * kNodes], y, values.data(), kNodes);
@@ -149,6 +179,7 @@ void LossTransforms::add_piece(const CurvePiece& piece, Work& work) const {
       if (const Panel legendre = converted(values.data(), to_legendre);
           resolves(values, legendre)) {
         std::ranges::copy(legendre, work.row[0] + (i + 1) * kNodes);
+        work.used = std::max(work.used, (i + 2) * kNodes);
         work.mean += legendre[0] * (y[kNodes - 1] - y[0]) / panel_rules().gauss.back();
         if (work.row[1] == nullptr) continue;
         curve_kernels().convert(times(values, y).data(), to_legendre.data(),
@@ -166,9 +197,7 @@ void LossTransforms::add_panel(const CurvePiece& piece, double from, double to, 
                                Work& work) const {
   const PanelMatrix& to_legendre = panel_rules().gauss_to_legendre;
   const Panel y = spread_over(panel_rules().gauss, from, to);
-  Panel values = y;
-  curve_kernels().logs(values.data(), kNodes);
-  piece.at(values.data(), y.data(), values.data(), kNodes);
+  const Panel values = values_at(piece, y);
   if (values.front() < kNegligible) return;
   const Panel legendre = converted(values.data(), to_legendre);
   if (depth < 6 && !resolves(values, legendre)) {

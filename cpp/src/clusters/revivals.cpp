@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
+
+#include "severity/lattice.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -44,7 +47,37 @@ Revivals::Revivals(const Layout& layout, std::span<const SteplessLoss* const> lo
     singles_[layout.vertices[p].mark] += alone[p];
   }
   by_size_ = draw(events_, true, job);
-  if (!by_size_.sizes.empty()) by_number_ = draw(singles_, false, job);
+  if (by_size_.sizes.empty()) return;
+  by_number_ = draw(singles_, false, job);
+  finest_ = finest_spacing();
+}
+
+// A transform dies only if sharp losses, or their sums, make a fine comb. Few and rare ones make
+// none that is much finer than their own spacing, and once the series sees the teeth it refines
+// itself.
+double Revivals::finest_spacing() const {
+  constexpr std::size_t kFew = 4096;
+  std::vector<double> sizes{0};
+  double rate = 0;
+  double most_rate = 8;  // Less if there is nothing else to blur their sums.
+  for (std::size_t mark = 0; mark < losses_.size(); ++mark) {
+    if (sizes.size() + losses_[mark]->atoms().size() > kFew || mark > 16 * kFew) return 0;
+    if (!losses_[mark]->atoms().empty()) most_rate = 1;
+    sharp_parts(*losses_[mark], [&](double /*width*/, double size, double mass) {
+      sizes.push_back(size);
+      rate += events_[mark] * mass;
+    });
+  }
+  if (rate > most_rate) return 0;
+  std::ranges::sort(sizes);
+  double spacing = sizes.back();
+  double measure = sizes.back();
+  for (std::size_t i = 1; i < sizes.size(); ++i) {
+    const double gap = sizes[i] - sizes[i - 1];
+    if (gap > 1e-12 * sizes[i]) spacing = std::min(spacing, gap / 4);
+    if (measure > 0) measure = common_measure(measure, sizes[i], 1e-5 * sizes.back());
+  }
+  return measure > 0 ? std::min(spacing, measure) : spacing;
 }
 
 auto Revivals::draw(std::span<const double> rates, bool by_size, Job& job) const -> Draw {
@@ -99,6 +132,7 @@ Index Revivals::last(const Contour& contour, Index first, const ContourExponent:
   for (Index k = first; k < contour.count; k += kAtOnce * kLanes) {
     job.checkpoint(kStage, as_real(k) / as_real(contour.count));
     const double frequency = contour.at(k).imag();
+    if (frequency * finest_ > 3 * std::numbers::pi) break;
     const auto add = [&](const Draw& draw, std::span<double> out) {
       const Index sharp =
           std::ranges::lower_bound(draw.widths, 3 / frequency) - draw.widths.begin();
@@ -114,7 +148,10 @@ Index Revivals::last(const Contour& contour, Index first, const ContourExponent:
       const Index at = i / kLanes * kBundle + i % kLanes;
       const double in_phase =
           std::sqrt(std::norm(Complex(sums[0][at] + sharp_mean, sums[0][at + kLanes])));
-      if (matters(contour.at(k + i).imag(), in_phase / mean, sums[1][at] - blurred)) found = k + i;
+      const double own = contour.at(k + i).imag();
+      if (own * finest_ <= 3 * std::numbers::pi &&
+          matters(own, in_phase / mean, sums[1][at] - blurred))
+        found = k + i;
     }
   }
   return found;

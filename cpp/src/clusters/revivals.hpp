@@ -28,12 +28,14 @@ class Revivals {
   };
 
   Draw draw(std::span<const double> rates, bool by_size, Job& job) const;
+  [[nodiscard]] double finest_spacing() const;
 
   std::span<const SteplessLoss* const> losses_;
   std::vector<double> events_;   // The rates by mark: of events,
   std::vector<double> singles_;  // and of the clusters that have only one.
   Draw by_size_;
   Draw by_number_;
+  double finest_ = 0;  // No finer comb can hide from the series. 0 if that is not known.
 };
 
 }  // namespace mpmrf::detail

@@ -30,18 +30,24 @@ void for_each(std::size_t count, Job& job, const Visit& visit) {
 
 Index parts(Index count, Index each) { return (count + each - 1) / each; }
 
+/// So many frequencies, in chunks of a few bundles each that are as even as can be.
+Index chunks_of(Index count) { return parts(count, kBundlesAtOnce * kLanes); }
+Range bundles_of(Index chunk, Index count) {
+  return {count / kLanes * chunk / chunks_of(count),
+          count / kLanes * (chunk + 1) / chunks_of(count)};
+}
+
 }  // namespace
 
 /// The transforms of one block's marks after another's, on a few bundles.
 class SteplessTree::Blocks {
  public:
   /// Writes the marks' cut means to `means`, unless that is empty.
-  Blocks(const SteplessTree& tree, const Contour& contour, Index chunk, bool with_moments,
+  Blocks(const SteplessTree& tree, const Contour& contour, Range of_contour, bool with_moments,
          std::span<double> means)
-      : bundles(overlap({chunk * kBundlesAtOnce, (chunk + 1) * kBundlesAtOnce},
-                        {0, contour.count / kLanes})),
+      : bundles(of_contour),
         tree_(tree),
-        transforms_(contour, bundles, tree.losses_.size(), tree.tolerance_),
+        transforms_(contour, bundles, tree.losses_, tree.tolerance_),
         with_moments_(with_moments),
         means_(means) {}
 
@@ -75,7 +81,7 @@ class SteplessTree::Blocks {
 
  private:
   void transform(std::vector<std::int32_t> kinds, Job& job) {
-    constexpr Index kPerTask = 32;
+    constexpr Index kPerTask = 48;
     kinds_ = std::move(kinds);
     const Index count = std::ssize(kinds_);
     const Index width = bundles.size() * kBundle;
@@ -183,30 +189,29 @@ OnContour SteplessTree::on(const Contour& contour, Job& job) const {
                    zeros<double>(as_size(contour.count / kLanes * saved), job)};
   std::vector<double> means(losses_.size());
 
-  job.parallel_for(
-      as_size(parts(contour.count, kBundlesAtOnce * kLanes)), kStage, [&](std::size_t chunk) {
-        Blocks own(*this, contour, static_cast<Index>(chunk), false,
-                   chunk == 0 ? means : std::span<double>());
-        std::vector<double> products(as_size(own.bundles.size() * stack));
-        std::vector<CompensatedSum> sums(as_size(own.bundles.size() * kBundle));
-        for (Index block = blocks - 1; block >= 0; --block) {
-          own.load(block, job);
-          const FlushSubnormals flush;
-          for (Index i = 0; i < own.bundles.size(); ++i) {
-            std::array<double, kBundle> lanes{};
-            kernels().sweep_up(own.tree(i, &products[i * stack]), lanes.data());
-            for (Index j = 0; j < kBundle; ++j) sums[i * kBundle + j] += lanes[j];
-            if (block > 0)
-              std::copy_n(&products[i * stack], stack,
-                          &values.saved[(own.bundles.begin + i) * saved + (block - 1) * stack]);
-          }
-        }
-        for (Index k = 0; k < own.bundles.size() * kLanes; ++k) {
-          const Index at = k / kLanes * kBundle + k % kLanes;
-          values.exponent[own.bundles.begin * kLanes + k] = {sums[at].value(),
-                                                             sums[at + kLanes].value()};
-        }
-      });
+  job.parallel_for(as_size(chunks_of(contour.count)), kStage, [&](std::size_t chunk) {
+    Blocks own(*this, contour, bundles_of(static_cast<Index>(chunk), contour.count), false,
+               chunk == 0 ? means : std::span<double>());
+    std::vector<double> products(as_size(own.bundles.size() * stack));
+    std::vector<CompensatedSum> sums(as_size(own.bundles.size() * kBundle));
+    for (Index block = blocks - 1; block >= 0; --block) {
+      own.load(block, job);
+      const FlushSubnormals flush;
+      for (Index i = 0; i < own.bundles.size(); ++i) {
+        std::array<double, kBundle> lanes{};
+        kernels().sweep_up(own.tree(i, &products[i * stack]), lanes.data());
+        for (Index j = 0; j < kBundle; ++j) sums[i * kBundle + j] += lanes[j];
+        if (block > 0)
+          std::copy_n(&products[i * stack], stack,
+                      &values.saved[(own.bundles.begin + i) * saved + (block - 1) * stack]);
+      }
+    }
+    for (Index k = 0; k < own.bundles.size() * kLanes; ++k) {
+      const Index at = k / kLanes * kBundle + k % kLanes;
+      values.exponent[own.bundles.begin * kLanes + k] = {sums[at].value(),
+                                                         sums[at + kLanes].value()};
+    }
+  });
   values.mean = accurate_sum(std::ssize(layout_.lam), [&](Index p) {
     return layout_.lam[p] * means[layout_.vertices[p].mark];
   });
@@ -220,7 +225,8 @@ std::vector<ContourPartials> SteplessTree::differentiate(
   const Index blocks = parts(d, kBlock);
   const Index stack = levels_ * kBundle;
   const Index sets = std::ssize(weights);
-  const Index chunks = parts(values.contour.count, kBundlesAtOnce * kLanes);
+  const Index count = std::ssize(weights[0]);
+  const Index chunks = chunks_of(count);
   // The split decides the order of the sums, so it cannot depend on the number of threads.
   const Index groups = blocks > 4 ? 1 : std::min<Index>(chunks, 16);
   job.require_memory(56 * as_real(groups * sets * d), "the sweep for every vertex's share");
@@ -231,7 +237,8 @@ std::vector<ContourPartials> SteplessTree::differentiate(
   job.parallel_for(as_size(groups), "shares", [&](std::size_t group) {
     std::vector<double> tape(as_size(2 * std::min(d, kBlock) * kBundle));
     for (auto chunk = static_cast<Index>(group); chunk < chunks; chunk += groups) {
-      Blocks own(*this, values.contour, chunk, true, chunk == 0 ? means : std::span<double>());
+      Blocks own(*this, values.contour, bundles_of(chunk, count), true,
+                 chunk == 0 ? means : std::span<double>());
       std::vector<double> adjoints(as_size(own.bundles.size() * sets * stack));
       std::vector<double> products(as_size(stack));
       for (Index block = 0; block < blocks; ++block) {

@@ -42,7 +42,8 @@ class SteplessTree final : public ContourExponent {
   /// By mark: the mean that a cut at the horizon leaves out.
   std::vector<double> excesses(double horizon, Job& job) const;
 
-  /// For each set of weights. `means` gets the mean of each mark, as cut for this contour.
+  /// For each set of weights, which may all end some bundles early. `means` gets the mean of each
+  /// mark, as cut for this contour.
   std::vector<ContourPartials> differentiate(const OnContour& values,
                                              std::span<const std::vector<Complex>> weights,
                                              bool parameters, std::vector<double>& means,

@@ -8,6 +8,9 @@ namespace mpmrf::detail {
 /// A curve is known on each of its panels by this many values or coefficients.
 inline constexpr std::ptrdiff_t kNodes = 16;
 
+/// The second factor of a product is stored in strips of so many columns, which stay in the cache.
+inline constexpr std::ptrdiff_t kStrip = 8;
+
 /// The points z = damping + 2 pi i k / period, for so many bundles of k from `first` on.
 struct Line {
   double damping;
@@ -32,10 +35,10 @@ struct CurveKernels {
   void (*power_sums)(const double* y, const double* w, std::ptrdiff_t count, double scale,
                      double* sums);
 
-  /// out += a b, where `a` has `inner` columns and the others have `bundles` bundles to a row. A
-  /// panel of `a` that starts with 0 must be all 0; such panels at a row's end cost nothing.
+  /// out += a b, where `a` has `rows` rows that are `stride` apart, and `out` has `bundles` bundles
+  /// to a row. `b` is a `Strips` with `stride` rows, of which only the first `inner` count.
   void (*product)(double* out, const double* a, const double* b, std::ptrdiff_t rows,
-                  std::ptrdiff_t inner, std::ptrdiff_t bundles);
+                  std::ptrdiff_t inner, std::ptrdiff_t stride, std::ptrdiff_t bundles);
 
   /// Adds the sum of w (e^{-z y} - 1) to `out`, and that of w y e^{-z y} to `moment`, if any.
   void (*waves)(const Line& line, const double* y, const double* w, std::ptrdiff_t count,

@@ -8,7 +8,6 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr ptrdiff_t kPerPanel = kNodes / kWidth;
-constexpr ptrdiff_t kPerBundle = kLanes / kWidth;
 constexpr double kPi = 3.141592653589793;  // NOLINT(*-use-std-numbers)
 
 Batch at(const double* x) { return Batch::load_unaligned(x); }
@@ -42,8 +41,30 @@ Complex wave(const Batch& decay, const Batch& turns) {
   return {xsimd::fma(size, sine, decay), size * cosine};
 }
 
+/// 2^n e^r, where adding a large constant has rounded n and left it in the lowest bits. Unlike
+/// xsimd's it does not divide, and gives 0 in place of a subnormal number.
 void exps(double* x, ptrdiff_t count) {
-  for (ptrdiff_t i = 0; i < count; i += kWidth) xsimd::exp(at(x + i)).store_unaligned(x + i);
+  constexpr double kShift = 0x1.8p52 + 1023;
+  for (ptrdiff_t i = 0; i < count; i += kWidth) {
+    const Batch within = xsimd::min(Batch(710.0), xsimd::max(Batch(-709.0), at(x + i)));
+    const Batch shifted = xsimd::fma(within, Batch(1.4426950408889634), Batch(kShift));  // NOLINT
+    const Batch n = shifted - kShift;
+    const Batch r = xsimd::fnma(n, Batch(0x1.a39ef35793c76p-33),
+                                xsimd::fnma(n, Batch(0x1.62e42feep-1), within));
+    const Batch square = r * r;
+    double factor = 1 / 6227020800.0;  // 13!
+    Batch odd(factor);
+    Batch even(factor * 13);
+#pragma GCC unroll 6
+    for (int k = 11; k > 1; k -= 2) {
+      factor *= (k + 2) * (k + 1);
+      odd = xsimd::fma(odd, square, Batch(factor));
+      even = xsimd::fma(even, square, Batch(factor * k));
+    }
+    const Batch series = xsimd::fma(xsimd::fma(odd, r, even), square, r) + 1.0;
+    const auto power = xsimd::bitwise_cast<std::uint64_t>(shifted) << 52;
+    (series * xsimd::bitwise_cast<double>(power)).store_unaligned(x + i);
+  }
 }
 
 void logs(double* x, ptrdiff_t count) {
@@ -53,16 +74,28 @@ void logs(double* x, ptrdiff_t count) {
 // The even and the odd powers make two chains, which do not wait for each other.
 void polynomial(const double* powers, double centre, double scale, bool exponential,
                 const double* x, double* out, ptrdiff_t count) {
-  for (ptrdiff_t i = 0; i < count; i += kWidth) {
-    const Batch t = (at(x + i) - centre) * scale;
-    const Batch square = t * t;
-    Batch even(powers[kNodes - 2]);
-    Batch odd(powers[kNodes - 1]);
-    for (ptrdiff_t n = kNodes - 4; n >= 0; n -= 2) {
-      even = xsimd::fma(even, square, Batch(powers[n]));
-      odd = xsimd::fma(odd, square, Batch(powers[n + 1]));
+  constexpr ptrdiff_t kAtOnce = kPerPanel < 4 ? kPerPanel : 4;
+  for (ptrdiff_t first = 0; first < count; first += kAtOnce * kWidth) {
+    Batch square[kAtOnce];
+    Batch even[kAtOnce];
+    Batch odd[kAtOnce];
+    const auto t = [&](ptrdiff_t i) { return (at(x + first + i * kWidth) - centre) * scale; };
+#pragma GCC unroll 4
+    for (ptrdiff_t i = 0; i < kAtOnce; ++i) {
+      square[i] = t(i) * t(i);
+      even[i] = Batch(powers[kNodes - 2]);
+      odd[i] = Batch(powers[kNodes - 1]);
     }
-    xsimd::fma(odd, t, even).store_unaligned(out + i);
+    for (ptrdiff_t n = kNodes - 4; n >= 0; n -= 2) {
+#pragma GCC unroll 4
+      for (ptrdiff_t i = 0; i < kAtOnce; ++i) {
+        even[i] = xsimd::fma(even[i], square[i], Batch(powers[n]));
+        odd[i] = xsimd::fma(odd[i], square[i], Batch(powers[n + 1]));
+      }
+    }
+#pragma GCC unroll 4
+    for (ptrdiff_t i = 0; i < kAtOnce; ++i)
+      xsimd::fma(odd[i], t(i), even[i]).store_unaligned(out + first + i * kWidth);
   }
   if (exponential) exps(out, count);
 }
@@ -95,69 +128,96 @@ void power_sums(const double* y, const double* w, ptrdiff_t count, double scale,
   for (ptrdiff_t k = 0; k < kNodes + 2; ++k) sums[k] += xsimd::reduce_add(own[k]);
 }
 
+/// Two vectors of so many rows. Six of them fill the registers.
 template <int Rows>
-// NOLINTNEXTLINE(*-cognitive-complexity): in one function, the sums stay in registers.
-void product_rows(double* out, const double* a, const double* b, ptrdiff_t inner, ptrdiff_t width) {
-  constexpr ptrdiff_t kVectors = 4;
-  ptrdiff_t used = 0;
-  for (int r = 0; r < Rows; ++r) {
-    for (ptrdiff_t j = used; j < inner; j += kNodes)
-      used = a[r * inner + j] == 0 ? used : j + kNodes;
+void tile(double* out, const double* a, const double* left, const double* right, ptrdiff_t inner,
+          ptrdiff_t stride, ptrdiff_t width) {
+  Batch sum[Rows][2];
+#pragma GCC unroll 6
+  for (int r = 0; r < Rows; ++r) sum[r][0] = sum[r][1] = Batch(0.0);
+  for (ptrdiff_t j = inner - 1; j >= 0; --j) {  // The small terms first.
+    const Batch x = at(left + j * kStrip);
+    const Batch y = at(right + j * kStrip);
+#pragma GCC unroll 6
+    for (int r = 0; r < Rows; ++r) {
+      const Batch factor(a[r * stride + j]);
+      sum[r][0] = xsimd::fma(factor, x, sum[r][0]);
+      sum[r][1] = xsimd::fma(factor, y, sum[r][1]);
+    }
   }
-  for (ptrdiff_t column = 0; column < width; column += kVectors * kWidth) {
-    Batch sum[Rows][kVectors];
-    for (int r = 0; r < Rows; ++r) {
-      for (ptrdiff_t i = 0; i < kVectors; ++i)
-        sum[r][i] = at(out + r * width + column + i * kWidth);
-    }
-    for (ptrdiff_t j = used - 1; j >= 0; --j) {  // The small terms first.
-#pragma GCC unroll 4
-      for (ptrdiff_t i = 0; i < kVectors; ++i) {
-        const Batch x = at(b + j * width + column + i * kWidth);
-#pragma GCC unroll 4
-        for (int r = 0; r < Rows; ++r)
-          sum[r][i] = xsimd::fma(Batch(a[r * inner + j]), x, sum[r][i]);
-      }
-    }
-    for (int r = 0; r < Rows; ++r) {
-      for (ptrdiff_t i = 0; i < kVectors; ++i)
-        sum[r][i].store_unaligned(out + r * width + column + i * kWidth);
-    }
+#pragma GCC unroll 6
+  for (int r = 0; r < Rows; ++r) {
+    double* const own = out + r * width;
+    (at(own) + sum[r][0]).store_unaligned(own);
+    (at(own + kWidth) + sum[r][1]).store_unaligned(own + kWidth);
   }
 }
 
 void product(double* out, const double* a, const double* b, ptrdiff_t rows, ptrdiff_t inner,
-             ptrdiff_t bundles) {
-  constexpr int kRows = kWidth == 8 ? 4 : 2;  // As many as there are registers for.
+             ptrdiff_t stride, ptrdiff_t bundles) {
   const ptrdiff_t width = bundles * kBundle;
-  ptrdiff_t r = 0;
-  for (; r + kRows <= rows; r += kRows)
-    product_rows<kRows>(out + r * width, a + r * inner, b, inner, width);
-  for (; r < rows; ++r) product_rows<1>(out + r * width, a + r * inner, b, inner, width);
+  const auto top = [&](ptrdiff_t column) {
+    return b + (column - column % kStrip) * stride + column % kStrip;
+  };
+  for (ptrdiff_t column = 0; column < width; column += 2 * kWidth) {
+    const double* const left = top(column);
+    const double* const right = top(column + kWidth);
+    ptrdiff_t r = 0;
+    for (; r + 6 <= rows; r += 6)
+      tile<6>(out + r * width + column, a + r * stride, left, right, inner, stride, width);
+    for (; r + 2 <= rows; r += 2)
+      tile<2>(out + r * width + column, a + r * stride, left, right, inner, stride, width);
+    if (r < rows)
+      tile<1>(out + r * width + column, a + r * stride, left, right, inner, stride, width);
+  }
 }
 
-// Each bundle's waves are those of the one before, turned by one angle.
+/// The waves of so many atoms, over at most a few bundles. Each vector of them is the one before,
+/// turned by one angle.
+template <int Atoms>
+void turn(const Line& line, const double* y, const double* w, double* out, double* moment) {
+  double turns[8] = {};
+  double decays[8];
+  double strides[2][8];
+  for (int j = 0; j < Atoms; ++j) turns[j] = y[j] / line.period;
+  for (ptrdiff_t j = 0; j < Atoms; j += kWidth) {
+    xsimd::expm1(at(turns + j) * (-line.damping * line.period)).store_unaligned(decays + j);
+    const Complex stride = wave(Batch(0.0), at(turns + j) * static_cast<double>(kWidth));
+    stride.re.store_unaligned(strides[0] + j);
+    stride.im.store_unaligned(strides[1] + j);
+  }
+  Complex own[Atoms];
+  double weighted[Atoms];
+  double mean = 0;
+  for (int j = 0; j < Atoms; ++j) {
+    own[j] = wave(Batch(decays[j]), from(line.first) * turns[j]);
+    mean += weighted[j] = w[j] * y[j];
+  }
+  for (ptrdiff_t k = 0; k < line.bundles * kLanes; k += kWidth) {
+    const ptrdiff_t place = k / kLanes * kBundle + k % kLanes;
+    const auto sum = [&](const double* weights, Complex start) {
+#pragma GCC unroll 4
+      for (int j = 0; j < Atoms; ++j) start = scale_add(weights[j], own[j], start);
+      return start;
+    };
+    add_to(out + place, sum(w, constant(0)));
+    if (moment != nullptr) add_to(moment + place, sum(weighted, constant(mean)));
+#pragma GCC unroll 4
+    for (int j = 0; j < Atoms; ++j)
+      own[j] = compound({Batch(strides[0][j]), Batch(strides[1][j])}, own[j]);
+  }
+}
+
 void waves(const Line& line, const double* y, const double* w, ptrdiff_t count, double* out,
            double* moment) {
-  for (ptrdiff_t j = 0; j < count; ++j) {
-    const double turns = y[j] / line.period;
-    const Batch decay = xsimd::expm1(Batch(-line.damping * y[j]));
-    const Complex stride = wave(Batch(0.0), Batch(turns * kLanes));
-    const double weighted = w[j] * y[j];
-    Complex own[kPerBundle];
-    for (ptrdiff_t i = 0; i < kPerBundle; ++i)
-      own[i] = wave(decay, from(line.first + i * kWidth) * turns);
-    for (ptrdiff_t first = 0; first < line.bundles * kBundle; first += kBundle) {
-#pragma GCC unroll 4
-      for (ptrdiff_t i = 0; i < kPerBundle; ++i) {
-        const ptrdiff_t place = first + i * kWidth;
-        store(out + place, scale_add(w[j], own[i], load(out + place)));
-        if (moment != nullptr) {
-          store(moment + place, scale_add(weighted, own[i] + constant(1), load(moment + place)));
-        }
-        own[i] = compound(stride, own[i]);
-      }
-    }
+  constexpr ptrdiff_t kRun = kWidth;  // Bundles from one start, so that rounding cannot pile up.
+  for (ptrdiff_t first = 0; first < line.bundles; first += kRun) {
+    const Line run{line.damping, line.period, line.first + first * kLanes,
+                   line.bundles - first < kRun ? line.bundles - first : kRun};
+    double* const own = moment == nullptr ? nullptr : moment + first * kBundle;
+    ptrdiff_t j = 0;
+    for (; j + 4 <= count; j += 4) turn<4>(run, y + j, w + j, out + first * kBundle, own);
+    for (; j < count; ++j) turn<1>(run, y + j, w + j, out + first * kBundle, own);
   }
 }
 

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
+#include <vector>
 
 #include "numeric/range.hpp"
+#include "numeric/strips.hpp"
 #include "runtime/once.hpp"
 
 namespace mpmrf::detail {
@@ -43,6 +46,7 @@ PanelRules make_rules() {
     for (int n = 0; n < kOrder; ++n) {
       const int at = i * kOrder + n;
       rules.gauss_to_legendre[at] = (n + 0.5) * rules.weights[i] * p[n];
+      rules.legendre_to_terms[n * kOrder + i] = rules.weights[i] * p[n];
       rules.lobatto_to_chebyshev[at] =
           halved(i) * halved(n) * 2 / (kOrder - 1) * std::cos(n * angle);
       rules.legendre_to_derivatives[0][at] = (i + n) % 2 == 0 ? derivative : -derivative;
@@ -80,6 +84,49 @@ FineRule make_fine_rule() {
   return rule;
 }
 
+/// A wave that turns by less than 16 radians over half the panel is integrated by Gauss's rule. For
+/// a faster one the sum by parts no longer cancels.
+struct Split {
+  Split(double from, double to, const Line& line) : slow(line), fast(line) {
+    const double per_k = std::numbers::pi * (to - from) / line.period;
+    const double slow_ks = std::clamp(16 / per_k - as_real(line.first), 0.0, 1e9);
+    slow.bundles = std::min(static_cast<Index>(std::ceil(slow_ks / kLanes)), Index{line.bundles});
+    fast.first += slow.bundles * kLanes;
+    fast.bundles -= slow.bundles;
+    const double end = per_k * as_real(fast.first);
+    radians = std::hypot(end, line.damping * (to - from) / 2);
+    parts = slow.bundles == 0 ? Range{0, 0} : end < 22 ? Range{0, 2} : Range{2, 6};
+  }
+
+  Line slow;
+  Line fast;
+  double radians;  ///< Of the last slow wave.
+  Range parts;     ///< Of the fine rule.
+};
+
+/// Adds the sum of terms e^{-z y}.
+void add_waves(const Line& line, const double* y, const double* terms, Index count, double* out) {
+  curve_kernels().waves(line, y, terms, count, out, nullptr);
+  const double mass = std::accumulate(terms, terms + count, 0.0);
+  for (Index bundle = 0; bundle < line.bundles; ++bundle) {
+    for (Index k = 0; k < kLanes; ++k) out[bundle * kBundle + k] += mass;
+  }
+}
+
+void add_by_parts(const Panel& legendre, double from, double to, const Split& split, double* out) {
+  if (split.fast.bundles == 0) return;
+  std::array<double, 2 * kNodes> ends;
+  for (Index side = 0; side < 2; ++side) {
+    curve_kernels().convert(legendre.data(), panel_rules().legendre_to_derivatives[side].data(),
+                            &ends[side * kNodes]);
+  }
+  curve_kernels().by_parts(split.fast, ends.data(), from, to, out + split.slow.bundles * kBundle);
+}
+
+const FineRule& fine_rule() {
+  return once([] { return make_fine_rule(); });
+}
+
 }  // namespace
 
 const PanelRules& panel_rules() {
@@ -90,36 +137,54 @@ double tail_of(const Panel& coefficients) {
   return std::abs(coefficients[kNodes - 2]) + std::abs(coefficients[kNodes - 1]);
 }
 
-// A wave that turns by less than 16 radians over half the panel is integrated by Gauss's rule. For
-// a faster one the sum by parts no longer cancels.
 void add_transform(const Panel& legendre, double from, double to, const Line& line, double* out) {
-  const double half = (to - from) / 2;
-  const double per_k = 2 * std::numbers::pi * half / line.period;
-  const double slow_ks = std::clamp(16 / per_k - as_real(line.first), 0.0, 1e9);
-  Line slow = line;
-  slow.bundles = std::min(static_cast<Index>(std::ceil(slow_ks / kLanes)), Index{line.bundles});
-  if (slow.bundles > 0) {
-    const FineRule& rule = once([] { return make_fine_rule(); });
-    const bool whole = per_k * as_real(line.first + slow.bundles * kLanes) < 22;
-    double mass = 0;
-    for (int part = whole ? 0 : 2; part < (whole ? 2 : 6); ++part) {
-      Panel terms = converted(legendre.data(), rule.terms[part]);
-      for (double& term : terms) mass += term *= half;
-      const Panel y = spread_over(rule.nodes[part], from, to);
-      curve_kernels().waves(slow, y.data(), terms.data(), kNodes, out, nullptr);
+  const Split split(from, to, line);
+  const auto add = [&](const Panel& nodes, const PanelMatrix& to_terms) {
+    Panel terms = converted(legendre.data(), to_terms);
+    for (double& term : terms) term *= (to - from) / 2;
+    add_waves(split.slow, spread_over(nodes, from, to).data(), terms.data(), kNodes, out);
+  };
+  // The plain rule misses the last coefficients times Bessel's function J_17 of the angle.
+  if (split.slow.bundles > 0 && split.radians < 8 &&
+      std::pow(split.radians / 2, 17) / 3e14 * tail_of(legendre) < 1e-17 * std::abs(legendre[0])) {
+    add(panel_rules().gauss, panel_rules().legendre_to_terms);
+  } else {
+    for (Index part = split.parts.begin; part < split.parts.end; ++part)
+      add(fine_rule().nodes[part], fine_rule().terms[part]);
+  }
+  add_by_parts(legendre, from, to, split, out);
+}
+
+// All the polynomials share the waves at the nodes.
+std::vector<double> legendre_transforms(double from, double to, const Line& line) {
+  const Split split(from, to, line);
+  const Index width = line.bundles * kBundle;
+  const Index slow = split.slow.bundles * kBundle;
+  const Index nodes = split.parts.size() * kNodes;
+  std::vector<double> out(as_size(kNodes * width));
+  std::vector<double> sums(as_size(kNodes * slow));
+  if (nodes > 0) {
+    Strips waves(nodes, split.slow.bundles);
+    std::vector<double> terms(as_size(kNodes * nodes));
+    const double half = (to - from) / 2;
+    for (Index i = 0; i < nodes; ++i) {
+      const Index part = split.parts.begin + i / kNodes;
+      const double y = from + half * (1 + fine_rule().nodes[part][i % kNodes]);
+      add_waves(split.slow, &y, &half, 1, out.data());
+      waves.set(i, 1, out.data());
+      std::fill_n(out.begin(), slow, 0.0);
+      for (Index n = 0; n < kNodes; ++n)
+        terms[n * nodes + i] = fine_rule().terms[part][n * kNodes + i % kNodes];
     }
-    for (Index k = 0; k < slow.bundles * kLanes; ++k)
-      out[k / kLanes * kBundle + k % kLanes] += mass;
+    waves.add_product(terms.data(), kNodes, nodes, sums.data());
   }
-  if (slow.bundles == line.bundles) return;
-  std::array<double, 2 * kNodes> ends;
-  for (Index side = 0; side < 2; ++side) {
-    curve_kernels().convert(legendre.data(), panel_rules().legendre_to_derivatives[side].data(),
-                            &ends[side * kNodes]);
+  for (Index n = 0; n < kNodes; ++n) {
+    std::copy_n(sums.begin() + n * slow, slow, &out[n * width]);
+    Panel legendre{};
+    legendre[n] = 1;
+    add_by_parts(legendre, from, to, split, &out[n * width]);
   }
-  const Line fast{line.damping, line.period, line.first + slow.bundles * kLanes,
-                  line.bundles - slow.bundles};
-  curve_kernels().by_parts(fast, ends.data(), from, to, out + slow.bundles * kBundle);
+  return out;
 }
 
 }  // namespace mpmrf::detail

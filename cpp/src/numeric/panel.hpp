@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <vector>
 
 #include "numeric/curve_kernels.hpp"
 
@@ -17,6 +18,7 @@ struct PanelRules {
   Panel lobatto;  ///< and Chebyshev's, with both ends.
 
   PanelMatrix gauss_to_legendre;
+  PanelMatrix legendre_to_terms;  ///< The values at Gauss's nodes, times the weights.
   PanelMatrix lobatto_to_chebyshev;
   PanelMatrix chebyshev_to_powers;
   std::array<PanelMatrix, 2> legendre_to_derivatives;  ///< At -1 and at 1.
@@ -43,5 +45,8 @@ double tail_of(const Panel& coefficients);
 /// Adds the integral over [from, to] of e^{-z y} times a series of Legendre's polynomials to the
 /// bundles of `out`, exactly but for rounding, however fast the wave is.
 void add_transform(const Panel& legendre, double from, double to, const Line& line, double* out);
+
+/// The same for each of the polynomials alone, one after another.
+std::vector<double> legendre_transforms(double from, double to, const Line& line);
 
 }  // namespace mpmrf::detail

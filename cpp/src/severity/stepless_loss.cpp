@@ -18,8 +18,10 @@ double horner(const Panel& powers, double t) {
                          [t](double sum, double c) { return sum * t + c; });
 }
 
-/// Gauss's rule on one stretch of a piece, in u, or in y for the piece from 0.
-void add_nodes(const CurvePiece& piece, double from, double to, Nodes& nodes) {
+/// Calls visit(y, terms) with Gauss's rule on a stretch of a piece: in u, or in y for that from 0.
+/// Returns the curve at the last node.
+template <class Visit>
+double visit_nodes(const CurvePiece& piece, double from, double to, const Visit& visit) {
   const PanelRules& rules = panel_rules();
   const bool head = std::isinf(piece.from);
   const Panel x = spread_over(rules.gauss, from, to);
@@ -27,10 +29,44 @@ void add_nodes(const CurvePiece& piece, double from, double to, Nodes& nodes) {
   if (!head) curve_kernels().exps(y.data(), kNodes);
   Panel terms;
   piece.at(x.data(), y.data(), terms.data(), kNodes);
-  for (std::size_t i = 0; i < y.size(); ++i)
-    terms[i] *= rules.weights[i] * (to - from) / 2 * (head ? 1 : y[i]);
-  nodes.y.insert(nodes.y.end(), y.begin(), y.end());
-  nodes.terms.insert(nodes.terms.end(), terms.begin(), terms.end());
+  const double last = terms.back();
+  for (std::size_t i = 0; i < y.size(); ++i) terms[i] *= rules.weights[i] * (to - from) / 2;
+  for (std::size_t i = 0; i < y.size() && !head; ++i) terms[i] *= y[i];
+  visit(y, terms);
+  return last;
+}
+
+/// The most by which the logarithm of y times the piece, or of y^(1 + power) times it, changes for
+/// each unit of u. Gauss's rule follows a change of 24 to 1e-13.
+double steepness(const CurvePiece& piece, double power) {
+  if (!piece.logarithmic) return 2 * (1 + power);
+  const double scale = 2 / (piece.to - piece.from);
+  const double slope = scale * piece.powers[1];
+  return std::max(std::abs(slope + 1), std::abs(slope + 1 + power)) +
+         scale * (4 * std::abs(piece.powers[2]) + 6 * std::abs(piece.powers[3]));
+}
+
+/// The same over all pieces, until done(the curve) is true.
+template <class Visit, class Done>
+void visit_nodes(std::span<const CurvePiece> pieces, double from, double to, double power,
+                 const Visit& visit, const Done& done) {
+  const double low = from > 0 ? std::log(from) : -kInfinity;
+  const double high = std::log(to);
+  for (const CurvePiece& piece : pieces) {
+    const double a = std::max(low, piece.from);
+    const double b = std::min(high, piece.to);
+    if (a >= b) continue;
+    if (std::isinf(piece.from)) {
+      visit_nodes(piece, from, std::exp(b), visit);
+      continue;
+    }
+    const auto parts = static_cast<Index>((b - a) * steepness(piece, power) / 24) + 1;
+    const double width = (b - a) / as_real(parts);
+    for (Index i = 0; i < parts; ++i) {
+      const double end = i + 1 == parts ? b : a + width * as_real(i + 1);
+      if (done(visit_nodes(piece, a + width * as_real(i), end, visit))) return;
+    }
+  }
 }
 
 }  // namespace
@@ -115,44 +151,37 @@ double SteplessLoss::isf(double p) const {
 void SteplessLoss::quadrature(double from, double to, double power, Nodes& nodes) const {
   nodes.y.clear();
   nodes.terms.clear();
-  const double low = std::log(from);
-  const double high = std::log(to);
-  for (const CurvePiece& piece : pieces()) {
-    const double a = std::max(low, piece.from);
-    const double b = std::min(high, piece.to);
-    if (a >= b) continue;
-    if (std::isinf(piece.from)) {
-      add_nodes(piece, from, std::exp(b), nodes);
-      continue;
-    }
-    const double slope =
-        piece.logarithmic ? 2 * std::abs(piece.powers[1]) / (piece.to - piece.from) : 0;
-    const double parts = std::ceil((b - a) * (slope + 1 + power) /
-                                   (piece.logarithmic && piece.powers[0] < -25 ? 30 : 16));
-    for (double i = 0; i < parts; ++i) {
-      add_nodes(piece, a + (b - a) * (i / parts), a + (b - a) * ((i + 1) / parts), nodes);
-    }
-  }
+  visit_nodes(
+      pieces(), from, to, power,
+      [&](const Panel& y, const Panel& terms) {
+        nodes.y.insert(nodes.y.end(), y.begin(), y.end());
+        nodes.terms.insert(nodes.terms.end(), terms.begin(), terms.end());
+      },
+      [](double /*curve*/) { return false; });
 }
 
 /// Of the curve, and of 2 y times it.
 Moments SteplessLoss::integrals(double from, double to) const {
   if (pieces().empty()) return {};
-  Nodes nodes;
-  nodes.y.reserve(512);
-  nodes.terms.reserve(512);
-  quadrature(from, to, 1, nodes);
-  Moments sums{accurate_sum(nodes.terms), 2 * accurate_sum(std::ssize(nodes.y), [&](Index i) {
-                                            return nodes.y[i] * nodes.terms[i];
-                                          })};
-  from = std::max(from, end());
+  Moments sums{};
+  const double last = end();
+  const double reach = std::min(to, last);
+  visit_nodes(
+      pieces(), from, to, 1,
+      [&](const Panel& y, const Panel& terms) {
+        sums.mean += std::reduce(terms.begin(), terms.end());
+        sums.square += 2 * std::transform_reduce(y.begin(), y.end(), terms.begin(), 0.0);
+      },
+      [&](double curve) { return curve * reach * reach < 1e-17 * sums.square; });
+  from = std::max(from, last);
   to = std::min(to, curve_.limit);
   if (curve_.index == 0 || from >= to) return sums;
+  const double height = curve_at(from);
+  const double length = std::log(to / from);
   const auto rest = [&](int order) {
     const double fall = curve_.index - order;
-    const double length = std::log(to / from);
     const double integral = std::abs(fall) < 1e-6 ? length : -std::expm1(-fall * length) / fall;
-    return order * curve_at(from) * std::pow(from, order) * integral;
+    return height * from * (order == 1 ? 1 : 2 * from) * integral;
   };
   return {sums.mean + rest(1), sums.square + rest(2)};
 }

@@ -89,8 +89,7 @@ class SteplessAnswers final : public Answers {
     const double sf = side == Quantity::sf ? q : 1 - q;
     if (sf >= law(job).positive()) return 0;
     const Spot& found = spot(sf, job);
-    const TailSeries& series = found.expansion->series;
-    return series.filter() == Filter::flat ? found.x : roundest(found.x, series.blur());
+    return found.slack > 0 ? roundest(found.x, found.slack) : found.x;
   }
   double stop_loss(double x, Job& job) override {
     if (std::isinf(mean()) || x < kLeast) return mean();
@@ -165,14 +164,14 @@ class SteplessAnswers final : public Answers {
 
   /// The last is kept, since the measures at one level all need it.
   const Spot& spot(double sf, Job& job) {
-    if (!recent_ || recent_->first != sf) recent_ = {sf, law(job).quantile(sf, 0, job)};
+    if (!recent_ || recent_->first != sf) recent_ = {sf, law(job).quantile(sf, 0, job, true)};
     return recent_->second;
   }
 
   /// A spot with enough terms for every vertex, and the tail shares there.
   std::pair<Spot, std::vector<double>> settled(double sf, Job& job) {
     for (Spot own = spot(sf, job);;
-         own = law(job).quantile(sf, 2 * own.expansion->values.contour.count, job)) {
+         own = law(job).quantile(sf, 2 * own.expansion->values.contour.count, job, true)) {
       if (auto shares = tail_shares(*tree_, count_, own, 5 * rtol_, job))
         return {own, std::move(*shares)};
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "clusters/chain_rule.hpp"
 #include "numeric/compensated.hpp"
@@ -17,14 +18,29 @@ struct TailSum {
   std::vector<Complex> terms;
 };
 
+enum class Of : std::uint8_t { value, gap };
+
+Complex weighted_wave(const Spot& spot, Of which, Index k) {
+  if (!spot.sharpening) {
+    const TailSeries& series = spot.expansion->series;
+    const double factor = which == Of::value ? series.weight(k) : series.gap(k);
+    return factor == 0 ? 0 : factor * series.wave(k, spot.x);
+  }
+  Complex sum;
+  for (const auto& [series, x, weight, gap] : spot.sharpening->blurs()) {
+    if (k < series.contour().count)
+      sum += (which == Of::value ? weight : gap) * series.weight(k) * series.wave(k, x);
+  }
+  return sum;
+}
+
 /// With each term times G'(u) e^{z origin}, so that g is a derivative of L.
-TailSum tail_sum(const ClusterCount& count, const Spot& spot,
-                 double (TailSeries::*factor)(Index) const, Job& job) {
+TailSum tail_sum(const ClusterCount& count, const Spot& spot, Of which, Job& job) {
   const auto& [values, series, excess] = *spot.expansion;
   CompensatedSum of_mean;
   auto terms = tabulated(values.exponent.size(), "shares", job, [&](std::size_t place) {
     const auto k = static_cast<Index>(place);
-    const Complex term = (series.*factor)(k)*series.wave(k, spot.x) / values.contour.at(k);
+    const Complex term = weighted_wave(spot, which, k) / values.contour.at(k);
     of_mean += term.real();
     return term * std::exp(log_transform(count, values, series.origin(), k)) *
            count.log_slope(values.exponent[k]);
@@ -32,17 +48,37 @@ TailSum tail_sum(const ClusterCount& count, const Spot& spot,
   return {of_mean.value(), std::move(terms)};
 }
 
+double size_of(std::span<const Complex> terms) {
+  double sum = 0;
+  for (const Complex term : terms) sum += std::sqrt(std::norm(term));
+  return sum;
+}
+
 }  // namespace
 
 // A loss that the contour has cut puts the total above the spot, so what it has lost counts whole.
+// No g(z) is larger than the vertex's mean, and no share is smaller than that mean times the sf.
+// That bounds what a term can matter to any vertex, which often saves half the sweep, and its
+// check.
 std::optional<std::vector<double>> tail_shares(const SteplessTree& tree, const ClusterCount& count,
                                                const Spot& spot, double tolerance, Job& job) {
   const auto& [values, series, excess] = *spot.expansion;
-  const bool checked = series.filter() == Filter::flat;
-  TailSum whole = tail_sum(count, spot, &TailSeries::weight, job);
-  TailSum gap = checked ? tail_sum(count, spot, &TailSeries::gap, job) : TailSum();
-  std::vector<std::vector<Complex>> weights{std::move(whole.terms)};
+  TailSum whole = tail_sum(count, spot, Of::value, job);
+  TailSum gap = tail_sum(count, spot, Of::gap, job);
+  const double allowed = tolerance * spot.tail.sf;
+  const double gap_size = size_of(gap.terms);
+  const bool checked = kGapsPerError * (std::abs(gap.of_mean) + gap_size) > allowed;
+  const double rounding = 4 * std::numeric_limits<double>::epsilon() * gap_size;
+
+  std::size_t needed = whole.terms.size();
+  for (double left_out = 0; needed > kLanes; needed -= kLanes) {
+    left_out += size_of(std::span(whole.terms).subspan(needed - kLanes, kLanes));
+    if (left_out > allowed / 100) break;
+  }
+  std::vector<std::vector<Complex>> weights;
+  weights.push_back(std::move(whole.terms));
   if (checked) weights.push_back(std::move(gap.terms));
+  for (auto& terms : weights) terms.resize(needed);
 
   std::vector<double> means;
   std::vector<ContourPartials> partials = tree.differentiate(values, weights, false, means, job);
@@ -56,7 +92,8 @@ std::optional<std::vector<double>> tail_shares(const SteplessTree& tree, const C
                                    : std::max(whole.of_mean * mean - shares[p], 0.0) +
                                          layout.lam[p] * excesses[mark];
     if (checked &&
-        kGapsPerError * std::abs(gap.of_mean * mean - partials[1].share[p]) > tolerance * shares[p])
+        kGapsPerError * (std::abs(gap.of_mean * mean - partials[1].share[p]) - rounding * mean) >
+            tolerance * shares[p])
       return std::nullopt;
   }
   return std::move(shares);
@@ -66,7 +103,7 @@ std::optional<std::vector<double>> tail_shares(const SteplessTree& tree, const C
 Sensitivities premium_sensitivities(const Model& model, const SteplessTree& tree,
                                     const ClusterCount& count, const Spot& spot, Job& job) {
   const OnContour& values = spot.expansion->values;
-  auto [of_mean, terms] = tail_sum(count, spot, &TailSeries::weight, job);
+  auto [of_mean, terms] = tail_sum(count, spot, Of::value, job);
   CompensatedSum of_mixing;
   for (Index k = 0; k < std::ssize(terms); ++k) {
     terms[k] /= values.contour.at(k);

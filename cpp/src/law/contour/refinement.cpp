@@ -176,6 +176,9 @@ double Refinement::sf(double x, bool relative, Job& job) {
     const double smaller = std::min(tail.sf, 1 - tail.sf);
     const double allowed = rtol_ / 2 * (smaller + slope(x, tail, error));
     if (progress.needs_more(error.sf, allowed, noise)) {
+      if (const auto sharp =
+              Sharpening::suits(series) ? Sharpening(series, x, rtol_, job).sf(job) : std::nullopt)
+        return std::min(*sharp, positive_);
       terms = more(terms);
     } else if (const bool lower = 1 - tail.sf < kLowerTail;
                own.style == Style::brisk && (lower || noise > allowed)) {
@@ -212,6 +215,11 @@ double Refinement::stop_loss(double x, Job& job) {
     const double allowed = rtol_ / 2 * premium;
     // A premium's error is 3 gaps on an atom.
     if (progress.needs_more(series.truncation(x, job).premium / 2, allowed, noise)) {
+      const double excess = *spot.expansion->excess + below;
+      if (const auto sharp = Sharpening::suits(series)
+                                 ? Sharpening(series, x, rtol_, job).premium(excess, job)
+                                 : std::nullopt)
+        return *sharp + excess;
       terms = more(terms);
     } else if (own.style == Style::brisk && noise > allowed) {
       own.style = Style::quiet;
@@ -231,20 +239,11 @@ struct Refinement::Search {
 };
 
 /// Moves the search to the root within a window. If that surely lies outside, moves towards it and
-/// returns false. Newton's method, held within a bracket.
+/// returns false.
 bool Refinement::narrow(Search& search, const TailSeries& series, double reach, Job& job) {
   auto& [sf, x, tail] = search;
   const double origin = series.origin();
-  double low = origin + reach / 16;
-  double high = origin + reach * 1.25;
-  x = std::clamp(x, low, high);
-  for (int step = 0; step < 200 && high - low > 1e-15 * high; ++step) {
-    tail = series.at(x, job);
-    if (std::abs(tail.sf - sf) <= 1e-11 * std::min(sf, 1 - sf) + series.noise(x).sf / 8) break;
-    (tail.sf > sf ? low : high) = x;
-    const double next = x + std::log(tail.sf / sf) * tail.sf / tail.density;
-    x = next > low && next < high && step % 8 != 7 ? next : (low + high) / 2;
-  }
+  tail = series.solve(sf, x, origin + reach / 16, origin + reach * 1.25, job);
   const double part = (x - origin) / reach;
   if (part <= 1.1 && (part >= 0.3 || origin > 0)) return true;
   const double edge = origin + reach * (part > 1 ? 1.05 : 0.33);
@@ -253,7 +252,17 @@ bool Refinement::narrow(Search& search, const TailSeries& series, double reach, 
   return false;
 }
 
-Spot Refinement::quantile(double sf, Index terms, Job& job) {
+std::optional<Spot> Refinement::on_atom(const Search& search, std::shared_ptr<Expansion> found,
+                                        Job& job) const {
+  if (!Sharpening::suits(found->series)) return std::nullopt;
+  auto sharpening = std::make_shared<Sharpening>(found->series, search.x, rtol_, job);
+  const auto atom = sharpening->quantile(search.sf, job);
+  if (!atom) return std::nullopt;
+  return Spot{atom->x, {.sf = search.sf, .premium = atom->premium}, std::move(found),
+              true,    2 * atom->error + 1e-13 * atom->x,           std::move(sharpening)};
+}
+
+Spot Refinement::quantile(double sf, Index terms, Job& job, bool sharpen) {
   constexpr int kMostTries = 300;
   Search search{sf, guess(sf), {}};
   const double smaller = std::min(sf, 1 - sf);
@@ -281,12 +290,13 @@ Spot Refinement::quantile(double sf, Index terms, Job& job) {
                (std::abs(tail.sf - sf) > allowed + noise.sf ||
                 progress[0].needs_more(error.sf, allowed, noise.sf) ||
                 progress[1].needs_more(error.premium, allowed_premium, noise.premium))) {
+      if (const auto atom = sharpen ? on_atom(search, found, job) : std::nullopt) return *atom;
       terms = more(terms);
     } else if (own.style == Style::brisk &&
                (noise.sf > allowed || noise.premium > allowed_premium)) {
       own.style = Style::quiet;
     } else if (noise.sf <= 2 * allowed) {
-      return {x, tail, found, noise.premium <= 2 * allowed_premium};
+      return {x, tail, found, noise.premium <= 2 * allowed_premium, blurred ? series.blur() : 0};
     } else {
       break;
     }

@@ -1,8 +1,9 @@
 // The law of a total with no step. For each question it chooses a window around the point, and
 // takes ever more terms of that window's series until the error estimate is small enough.
 //
-// Where the law is rough at the point itself, as on an atom, no estimate is ever small. The terms
-// then end at a number with which a positive filter blurs the total by less than the tolerance.
+// Where the law is rough at the point itself, as on an atom, no estimate is ever small. If
+// `Sharpening` fails too, the terms end at a number with which a positive filter blurs the total by
+// less than the tolerance.
 #pragma once
 
 #include <map>
@@ -10,7 +11,7 @@
 #include <optional>
 
 #include "law/cluster_count.hpp"
-#include "law/contour/tail_series.hpp"
+#include "law/contour/sharpening.hpp"
 
 namespace mpmrf::detail {
 
@@ -27,6 +28,8 @@ struct Spot {
   TailValues tail;
   std::shared_ptr<Expansion> expansion;
   bool has_premium;  ///< Whether that is accurate as well.
+  double slack = 0;  ///< If it is on an atom: how far that may be from x.
+  std::shared_ptr<const Sharpening> sharpening = nullptr;  ///< If any, it stands for the series.
 };
 
 class Refinement {
@@ -45,8 +48,9 @@ class Refinement {
   double stop_loss(double x, Job& job);
   double stop_loss(const Spot& spot, Job& job);
 
-  /// The point with this sf, which is below `positive()`, from at least so many terms.
-  Spot quantile(double sf, Index terms, Job& job);
+  /// The point with this sf, which is below `positive()`, from at least so many terms. With
+  /// `sharpen`, one on an atom takes far fewer.
+  Spot quantile(double sf, Index terms, Job& job, bool sharpen = false);
 
  private:
   /// The points up to `reach` past the origin. A quiet window is longer, which magnifies rounding
@@ -66,6 +70,8 @@ class Refinement {
   Index first_terms(Window window, Job& job);
   std::shared_ptr<Expansion> expansion(Window window, Index terms, std::optional<double> blur,
                                        Job& job);
+  std::optional<Spot> on_atom(const Search& search, std::shared_ptr<Expansion> found,
+                              Job& job) const;
   static bool narrow(Search& search, const TailSeries& series, double reach, Job& job);
 
   const ContourExponent& exponent_;

@@ -84,6 +84,30 @@ TailValues TailSeries::at(double x, Job& job) const {
   return {sf.real(), density.real(), premium.real()};
 }
 
+// Newton's method, held within the bracket.
+TailValues TailSeries::solve(double sf, double& x, double low, double high, Job& job) const {
+  x = std::clamp(x, low, high);
+  for (int step = 0;; ++step) {
+    const TailValues tail = at(x, job);
+    (tail.sf > sf ? low : high) = x;
+    if (std::abs(tail.sf - sf) <= 1e-11 * std::min(sf, 1 - sf) + noise(x).sf / 8 || step == 200 ||
+        high - low <= 1e-15 * high)
+      return tail;
+    const double next = x + std::log(tail.sf / sf) * tail.sf / tail.density;
+    x = next > low && next < high && step % 8 != 7 ? next : (low + high) / 2;
+  }
+}
+
+TailSeries TailSeries::blurred(Index count, Job& job) const {
+  return {{contour_.damping, contour_.period, count},
+          origin_,
+          copied(std::span(transform_).first(as_size(count)), job),
+          mean_,
+          rounding_,
+          Filter::positive,
+          job};
+}
+
 // A sum's modulus is the envelope of its ripples, and that at three points is not small by chance.
 TailValues TailSeries::truncation(double x, Job& job) const {
   TailValues error;

@@ -42,6 +42,12 @@ class TailSeries {
 
   [[nodiscard]] TailValues at(double x, Job& job) const;
 
+  /// Moves x to where the tail is `sf`, or to an end of the bracket, and gives the tail there.
+  TailValues solve(double sf, double& x, double low, double high, Job& job) const;
+
+  /// The first `count` terms, with a positive filter.
+  [[nodiscard]] TailSeries blurred(Index count, Job& job) const;
+
   /// Cautious estimates of the error: from the terms left out by a flat filter, and from rounding.
   [[nodiscard]] TailValues truncation(double x, Job& job) const;
   [[nodiscard]] TailValues noise(double x) const;
