@@ -8,7 +8,9 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from mpmrf import distributed
+from mpmrf._contracts import Distortion, Layer
 from mpmrf._errors import Cancelled, FitWarning, LimitError, StepWarning, TailWarning
+from mpmrf._largest import Largest
 from mpmrf._model import MPMRF
 from mpmrf._options import options
 from mpmrf._orders import Order, convex_order, supermodular_order
@@ -22,9 +24,12 @@ __all__ = [
     "MPMRF",
     "Cancelled",
     "Clusters",
+    "Distortion",
     "EventFit",
     "Fit",
     "FitWarning",
+    "Largest",
+    "Layer",
     "LimitError",
     "Order",
     "ParetoTail",

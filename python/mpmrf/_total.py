@@ -20,8 +20,10 @@ from mpmrf._arrays import (
     at_points,
     shaped,
 )
+from mpmrf._contracts import Distortion, Layer, core_of_distortion, core_of_layer
 from mpmrf._core import _native
-from mpmrf._labels import Label, Labels
+from mpmrf._labels import Label
+from mpmrf._largest import Largest
 from mpmrf._severities import Severities, core_of, in_vertex_order
 from mpmrf._text import counted
 
@@ -59,7 +61,7 @@ class Total:
     """
 
     __module__ = "mpmrf"
-    __slots__ = ("_core", "_labels", "_model", "_recipe", "_severity")
+    __slots__ = ("_core", "_labels", "_model", "_recipe", "_severity", "_side")
 
     def __init__(
         self, model: MPMRF, severity: Severities | None = None, *, rtol: float = 1e-4
@@ -72,19 +74,20 @@ class Total:
         rtol = as_number(rtol, "rtol")
         self._core = _native.Total.create(model._core, core_of(self._severity), rtol)
         self._recipe: tuple[Any, ...] = _restore, (model, self._severity, rtol)
+        self._side = "gross"
 
     @classmethod
     def _of_portfolio(cls, portfolio: Any, core: _native.Total, recipe: tuple[Any, ...]) -> Total:
         self = cls.__new__(cls)
-        self._model, self._severity = portfolio, ()
+        self._model, self._severity, self._side = portfolio, (), "gross"
         self._core, self._labels, self._recipe = core, portfolio._labels, recipe
         return self
 
-    def _view(self, core: _native.Total, labels: Labels, recipe: tuple[Any, ...]) -> Total:
-        """Another total of the same model and severities. `recipe` is how it pickles."""
+    def _under(self, side: str, layers: tuple[Layer, ...]) -> Total:
         other = Total.__new__(Total)
-        other._model, other._severity = self._model, self._severity
-        other._core, other._labels, other._recipe = core, labels, recipe
+        other._core = self._core.under([core_of_layer(layer) for layer in layers], side == "net")
+        other._model, other._labels, other._severity = self._model, self._labels, self._severity
+        other._recipe, other._side = (getattr(Total, side), (self, *layers)), side
         return other
 
     @property
@@ -129,7 +132,7 @@ class Total:
         self, size: Size = None, rng: Seed = None, *, start: int = 0, random_state: Seed = None
     ) -> Any:
         """Exact samples, with arguments as in `MPMRF.rvs`. For counts, the sums of its rows."""
-        dtype = np.int64 if self._severity is None else np.float64
+        dtype = np.int64 if self._severity is None and self._side == "gross" else np.float64
         return _sampling.totals(
             self._core, size, _sampling.as_seed(rng, random_state), start, dtype
         )
@@ -218,6 +221,45 @@ class Total:
         """Cov(N_v, M) for every vertex. They add up to the variance."""
         return self._core.cov_contributions()
 
+    def ceded(self, *layers: Layer) -> Total:
+        """What the layers pay. Each applies to the gross occurrence; one may have aggregate terms.
+
+        A recovery is split over the sites in proportion to their losses in the occurrence. The
+        result has no `pgf`, `clusters`, `entropic` or `tvar_sensitivities`.
+        """
+        return self._under("ceded", layers)
+
+    def net(self, *layers: Layer) -> Total:
+        """What is left after `ceded`. Once a cover is used up, its losses come back."""
+        return self._under("net", layers)
+
+    def premium(self, layer: Layer) -> float:
+        """The first premium at which the mean premiums equal the mean recoveries.
+
+        Reinstatements are paid pro rata to amount.
+        """
+        return self._core.premium(core_of_layer(layer))
+
+    def exhaustion(self, layer: Layer) -> float:
+        """The probability that a period uses up the layer's aggregate limit.
+
+        If it has none, the probability that an occurrence reaches its top.
+        """
+        return self._core.exhaustion(core_of_layer(layer))
+
+    @property
+    def largest(self) -> Largest:
+        """The largest occurrence of a period. Under aggregate terms there is no such thing."""
+        return Largest(self)
+
+    def price(self, distortion: Distortion) -> float:
+        """The integral of ``distortion(sf(x))`` over x. It may be infinite."""
+        return self._core.price(core_of_distortion(distortion))
+
+    def price_contributions(self, distortion: Distortion) -> Floats:
+        """The natural allocation of the price, E[N_v g'(sf(M))]. It adds up to the price."""
+        return self._core.price_contributions(core_of_distortion(distortion))
+
     def to_frame(self, level: float) -> Any:
         """A pandas DataFrame by label: ``mean``, ``tvar_contribution`` and ``tvar_share``."""
         try:
@@ -244,6 +286,8 @@ class Total:
 
     def __repr__(self) -> str:
         vertices = counted(len(self._labels), "vertex", "vertices")
+        if self._side != "gross":  # Its variance would take time.
+            return f"<Total of {vertices}, {self._side}, mean {self.mean():.6g}>"
         return f"<Total of {vertices}, mean {self.mean():.6g}, std {self.std():.6g}>"
 
 
@@ -261,6 +305,7 @@ class Clusters:
     def __init__(self, total: Total) -> None:
         if not isinstance(total, Total):
             raise TypeError(f"total must be a Total, not {type(total).__name__}")
+        total._core.cluster_rate()  # A ceded or net total has none, and says so.
         self._total = total
         self._core = total._core
 

@@ -9,6 +9,7 @@
 #include "mpmrf/options.hpp"
 #include "mpmrf/orders.hpp"
 #include "mpmrf/portfolio.hpp"
+#include "mpmrf/reinsurance.hpp"
 #include "mpmrf/runtime.hpp"
 #include "mpmrf/severity.hpp"
 #include "mpmrf/total.hpp"

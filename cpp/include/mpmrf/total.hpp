@@ -11,6 +11,7 @@
 #include "mpmrf/bindings.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
+#include "mpmrf/reinsurance.hpp"
 #include "mpmrf/severity.hpp"
 #include "mpmrf/tree.hpp"
 
@@ -37,6 +38,24 @@ class Clusters {
  private:
   friend class Total;
   explicit Clusters(std::shared_ptr<detail::TotalState> state);
+  std::shared_ptr<detail::TotalState> state_;
+};
+
+/// The largest occurrence of a period, or 0 if there is none. Its sf is the OEP curve.
+class Largest {
+ public:
+  /// As for a `Total`.
+  [[nodiscard]] double cdf(double x, const Options& options = {}) const;
+  [[nodiscard]] double sf(double x, const Options& options = {}) const;
+  [[nodiscard]] double ppf(double q, const Options& options = {}) const;
+  [[nodiscard]] double isf(double q, const Options& options = {}) const;
+  [[nodiscard]] double value_at_risk(double level, const Options& options = {}) const;
+  [[nodiscard]] double tail_value_at_risk(double level, const Options& options = {}) const;
+
+ private:
+  friend class Total;
+  explicit Largest(std::shared_ptr<detail::TotalState> state);
+  [[nodiscard]] double size_at(double log_cdf, const Options& options) const;
   std::shared_ptr<detail::TotalState> state_;
 };
 
@@ -120,7 +139,8 @@ class Total {
   [[nodiscard]] std::vector<double> logsf(std::span<const double> x,
                                           const Options& options = {}) const;
 
-  /// The smallest point with cdf >= q, or with sf <= q, for q in [0, 1]. ppf(1) is infinite.
+  /// The smallest point with cdf >= q, or with sf <= q, for q in [0, 1]. ppf(1) is infinite,
+  /// unless an aggregate limit bounds the total.
   [[nodiscard]] double ppf(double q, const Options& options = {}) const;
   [[nodiscard]] double isf(double q, const Options& options = {}) const;
   [[nodiscard]] std::vector<double> ppf(std::span<const double> q,
@@ -168,6 +188,28 @@ class Total {
 
   /// Cov(N_v, M) for every vertex. They add up to the variance.
   [[nodiscard]] std::vector<double> cov_contributions() const;
+
+  /// What the layers pay, and what is left. Each applies to the gross occurrence, which is a
+  /// cluster, and only one may have aggregate terms. A recovery is split over the vertices in
+  /// proportion to their losses. The result has no pgf, clusters, entropic measure or
+  /// sensitivities.
+  [[nodiscard]] Total ceded(std::span<const Layer> layers, const Options& options = {}) const;
+  [[nodiscard]] Total net(std::span<const Layer> layers, const Options& options = {}) const;
+
+  /// The first premium at which the mean premiums, with reinstatements pro rata to amount, equal
+  /// the mean recoveries.
+  [[nodiscard]] double premium(const Layer& layer, const Options& options = {}) const;
+  /// The probability that a period uses up the layer's aggregate limit; or, if it has none, that an
+  /// occurrence reaches its top.
+  [[nodiscard]] double exhaustion(const Layer& layer, const Options& options = {}) const;
+
+  /// Throws `std::invalid_argument` under aggregate terms.
+  [[nodiscard]] Largest largest() const;
+
+  /// The integral of g(sf), which may be infinite; and its natural allocation, which adds up to it.
+  [[nodiscard]] double price(const Distortion& distortion, const Options& options = {}) const;
+  [[nodiscard]] std::vector<double> price_contributions(const Distortion& distortion,
+                                                        const Options& options = {}) const;
 
   /// Exact samples, each in O(d). Draw i depends only on the total, `seed` and `start + i`; for
   /// counts it is the sum of that row of `Model::rvs`.

@@ -1,5 +1,6 @@
 #include "law/cluster_count.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -46,6 +47,22 @@ T ClusterCount::log_pgf_by_mixing(T u) const {
   T series = 0;
   for (int n = 28; n >= 2; --n) series = 1.0 / n - y * series;
   return 2 * std::sqrt(b) * ratio * ratio * series;
+}
+
+double ClusterCount::any(double rate) const { return -std::expm1(log_pgf(-rate)); }
+
+double ClusterCount::rate_for_none(double log_probability) const {
+  return (splits() ? -log_probability : std::expm1(-b * log_probability) / b) / scale;
+}
+
+// Chernoff's bound, at tilts that halve.
+double ClusterCount::most(double rate, double rarely) const {
+  double number = kInfinity;
+  for (int halvings = 0; halvings < 60; ++halvings) {
+    const double s = std::ldexp(8.0, -halvings);
+    number = std::min(number, (log_pgf(rate * std::expm1(s)) - std::log(rarely)) / s);
+  }
+  return std::ceil(number);
 }
 
 double ClusterCount::depth() const {

@@ -27,6 +27,14 @@ struct ClusterCount {
   template <class T>
   [[nodiscard]] T log_pgf_by_mixing(T u) const;
 
+  /// The probability of at least one cluster of a kind with this rate; and the rate at which the
+  /// logarithm of the probability of none is this.
+  [[nodiscard]] double any(double rate) const;
+  [[nodiscard]] double rate_for_none(double log_probability) const;
+
+  /// A number of such clusters that is exceeded with a probability of at most `rarely`.
+  [[nodiscard]] double most(double rate, double rarely) const;
+
   /// G(u) is negligible where Re u is below minus this, which may be infinite.
   [[nodiscard]] double depth() const;
 

@@ -101,7 +101,9 @@ bool outlasts(const Total& total, const Total& other, const Options& options) {
 
 Order convex_order(const Total& total, const Total& other, const Options& options) {
   if (total.state_ == other.state_) return Order::equal;
-  if (total.step() == 0 || other.step() == 0) {  // With no lattice, only the means can decide.
+  // With no lattice, or under reinsurance, only the means can decide.
+  if (total.step() == 0 || other.step() == 0 || !total.state_->is_gross() ||
+      !other.state_->is_gross()) {
     const double rtol = std::max(total.state_->gross().rtol, other.state_->gross().rtol);
     const auto [least, most] = std::minmax({total.mean(), other.mean()});
     return most > least * (1 + 2 * rtol) ? Order::incomparable : Order::undetermined;

@@ -21,6 +21,21 @@ void require(bool holds, const std::string& name, double value, const char* rule
   if (!holds) throw std::invalid_argument(name + " is " + to_text(value) + ", but must be " + rule);
 }
 
+void check_level(double level) {
+  if (level >= 0 && level < 1) return;
+  std::string message = "the level is " + to_text(level) + ", but must be at least 0 and below 1";
+  if (level > 1 && level < 100) {
+    message += "; for " + to_text(level) + "%, write " + to_text(std::round(level * 1e10) / 1e12);
+  }
+  throw std::invalid_argument(message);
+}
+
+void check_probability(double q) {
+  if (q < 0 || q > 1)
+    throw std::invalid_argument("q is " + to_text(q) +
+                                ", but a probability must be between 0 and 1");
+}
+
 std::string bytes_to_text(double bytes) {
   constexpr std::array kUnits{" bytes", " KiB", " MiB", " GiB", " TiB", " PiB", " EiB"};
   std::size_t unit = 0;

@@ -11,6 +11,10 @@ std::string to_text(double value);
 /// Throws `std::invalid_argument` unless a value holds to its rule.
 void require(bool holds, const std::string& name, double value, const char* rule);
 
+/// The same for a level in [0, 1), and for a probability, which may be NaN.
+void check_level(double level);
+void check_probability(double q);
+
 /// For example "1.5 GiB".
 std::string bytes_to_text(double bytes);
 

@@ -65,7 +65,7 @@ void OccurrenceSampler::add(std::span<const Vertex> column_of_position, std::siz
       }
       for (const auto [position, loss] : events) {
         amounts[column_of_position[position]] += loss * treaty.plain.ratio(size);
-        pooled[column_of_position[position]] += loss * treaty.pooled.ratio(size);
+        pooled[column_of_position[position]] += loss * treaty.pooled_ratio(size);
       }
     }
     if (columns == 1) amounts[0] += treaty.payout(pool);

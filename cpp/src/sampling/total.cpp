@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "clusters/marks.hpp"
+#include "clusters/stepless_tree.hpp"
 #include "runtime/text.hpp"
 #include "runtime/vectors.hpp"
 #include "sampling/counts.hpp"
@@ -57,7 +58,7 @@ std::vector<double> by_occurrence(const TotalState& state, const Grouping* group
   const auto sample = [&](const Layout& layout, const auto& draw, bool on_all_threads) {
     std::vector<Vertex> column = layout.origin;
     for (Vertex& v : column) v = grouping != nullptr ? grouping->site_of_vertex[v] : v;
-    OccurrenceSampler{layout, gross.model.mixing(), Treaty(), draw, on_all_threads}.add(
+    OccurrenceSampler{layout, gross.model.mixing(), state.treaty(), draw, on_all_threads}.add(
         column, columns, seed, start, out, job);
   };
   if (gross.stepless) {
@@ -174,7 +175,11 @@ std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64
                                const Options& options) const {
   detail::Job job(options);
   const detail::Gross& gross = state_->gross();
-  if (!gross.has_step) return detail::by_occurrence(*state_, nullptr, 1, size, seed, start, job);
+  if (!gross.has_step || !state_->is_gross()) {
+    std::vector<double> totals = detail::by_occurrence(*state_, nullptr, 1, size, seed, start, job);
+    for (double& x : totals) x = step() > 0 ? detail::in_money(std::round(x / step()), step()) : x;
+    return totals;
+  }
   job.require_memory(static_cast<double>(size) * sizeof(double), "the sample",
                      "draw it in parts, with `start`");
   std::vector<double> totals = detail::zeros<double>(size, job);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <complex>
+#include <limits>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -21,6 +22,8 @@ class Answers {
   /// 0 if there is none.
   [[nodiscard]] virtual double step() const = 0;
   [[nodiscard]] virtual double mean() const = 0;
+  /// What stands for the quantile at 1.
+  [[nodiscard]] virtual double most() const { return std::numeric_limits<double>::infinity(); }
   [[nodiscard]] virtual double cluster_rate() const = 0;
   virtual double variance(Job& job) const = 0;
   virtual double deviation(Job& job) const { return std::sqrt(variance(job)); }
@@ -57,7 +60,7 @@ class Answers {
 
 [[noreturn]] inline void needs_a_step(const std::string& what) {
   throw std::invalid_argument("a total with no step has no " + what +
-                              "; give the severities a step");
+                              "; give the severities a step, and any layers terms on it");
 }
 
 }  // namespace mpmrf::detail

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <stdexcept>
 
@@ -17,22 +16,11 @@ namespace mpmrf {
 namespace {
 
 using detail::Answers;
+using detail::check_level;
 using detail::Job;
 using detail::Quantity;
-using detail::to_text;
 using detail::TotalState;
 using Points = std::span<const double>;
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
-void check_level(double level) {
-  if (level >= 0 && level < 1) return;
-  std::string message = "the level is " + to_text(level) + ", but must be at least 0 and below 1";
-  if (level > 1 && level < 100) {
-    message += "; for " + to_text(level) + "%, write " + to_text(std::round(level * 1e10) / 1e12);
-  }
-  throw std::invalid_argument(message);
-}
 
 std::span<const Severity> one_each(const Model& model, std::span<const Severity> severities) {
   if (severities.size() == model.size()) return severities;
@@ -45,7 +33,7 @@ std::shared_ptr<TotalState> state_of(const Model& model, std::span<const Severit
                                      double rtol, const Options& options) {
   Job job(options);
   return std::make_shared<TotalState>(std::make_shared<detail::Gross>(model, severities, rtol, job),
-                                      job);
+                                      std::nullopt, job);
 }
 
 /// Returns query(answers, job), for the members that need no turn.
@@ -66,15 +54,10 @@ std::vector<double> probabilities(TotalState& state, Quantity quantity, bool log
 }
 
 std::vector<double> quantiles(TotalState& state, Quantity side, Points q, const Options& options) {
-  for (const double p : q) {
-    if (p < 0 || p > 1) {
-      throw std::invalid_argument("q is " + to_text(p) +
-                                  ", but a probability must be between 0 and 1");
-    }
-  }
+  for (const double p : q) detail::check_probability(p);
   return state.run(options, [&](Answers& answers, Job& job) {
     return detail::at_points(q, job, [&](double p) {
-      if (p == 0 || p == 1) return (p == 0) == (side == Quantity::cdf) ? 0 : kInfinity;
+      if (p == 0 || p == 1) return (p == 0) == (side == Quantity::cdf) ? 0 : answers.most();
       return answers.quantile(side, p, job);
     });
   });

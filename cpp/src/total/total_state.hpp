@@ -1,36 +1,23 @@
 // What the copies of a `Total` share.
 #pragma once
 
-#include <functional>
 #include <memory>
+#include <optional>
 
-#include "clusters/stepless_tree.hpp"
 #include "mpmrf/errors.hpp"
-#include "runtime/guarded.hpp"
 #include "total/answers.hpp"
+#include "total/gross.hpp"
 
 namespace mpmrf::detail {
 
-/// The model and its losses. They are on a lattice unless there is a `stepless` tree.
-struct Gross {
-  /// No severity, one for all vertices, or one for each.
-  Gross(Model of, std::span<const Severity> given, double tolerance, Job& job);
-
-  std::unique_ptr<Answers> answers(Job& job) const;
-
-  Model model;
-  double rtol;
-  bool in_money;
-  bool has_step;
-  std::vector<Severity> severities;
-  std::shared_ptr<const SteplessTree> stepless;
-};
-
 class TotalState {
  public:
-  TotalState(std::shared_ptr<const Gross> gross, Job& job);
+  TotalState(std::shared_ptr<const Gross> gross, std::optional<Treaty> treaty, Job& job);
 
   [[nodiscard]] const Gross& gross() const { return *gross_; }
+  [[nodiscard]] const std::shared_ptr<const Gross>& shared_gross() const { return gross_; }
+  [[nodiscard]] bool is_gross() const { return !treaty_; }
+  [[nodiscard]] Treaty treaty() const { return treaty_.value_or(Treaty()); }
   [[nodiscard]] const Model& model() const { return gross_->model; }
   /// For the constant members, which need no turn.
   [[nodiscard]] const Answers& answers() const { return *first_answers_; }
@@ -51,6 +38,7 @@ class TotalState {
   std::unique_ptr<Answers> new_answers(Job& job) const;
 
   std::shared_ptr<const Gross> gross_;
+  std::optional<Treaty> treaty_;
   Guarded<Answers> answers_;
   const Answers* first_answers_;
 };

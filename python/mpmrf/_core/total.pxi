@@ -46,6 +46,13 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         vector[double] mean_contributions(const Options&) except +raise_error
         vector[double] rvs_by_vertex(size_t, uint64_t, uint64_t, const Options&) except +raise_error
         vector[double] cov_contributions() except +raise_error
+        CppTotal ceded(const vector[CppLayer]&, const Options&) except +raise_error
+        CppTotal net(const vector[CppLayer]&, const Options&) except +raise_error
+        double premium(const CppLayer&, const Options&) except +raise_error
+        double exhaustion(const CppLayer&, const Options&) except +raise_error
+        CppLargest largest() except +raise_error
+        double price(const CppDistortion&, const Options&) except +raise_error
+        vector[double] price_contributions(const CppDistortion&, const Options&) except +raise_error
 
     CppTotal make_total "mpmrf::Total::within"(
         const CppModel&, const vector[CppSeverity]&, double, const Options&
@@ -237,4 +244,39 @@ cdef class Total:
     def cov_contributions(self):
         with nogil:
             values = self.cpp.cov_contributions()
+        return take_doubles(move(values))
+
+    def under(self, layers, bint net):
+        cdef vector[CppLayer] copies = as_layers(layers)
+        cdef Total other = self.sibling()
+        options = current_options()
+        with nogil:
+            if net:
+                other.cpp = self.cpp.net(copies, options)
+            else:
+                other.cpp = self.cpp.ceded(copies, options)
+        return other
+
+    def premium(self, Layer layer not None):
+        options = current_options()
+        with nogil:
+            value = self.cpp.premium(layer.cpp, options)
+        return value
+
+    def exhaustion(self, Layer layer not None):
+        options = current_options()
+        with nogil:
+            value = self.cpp.exhaustion(layer.cpp, options)
+        return value
+
+    def price(self, Distortion distortion not None):
+        options = current_options()
+        with nogil:
+            value = self.cpp.price(distortion.cpp, options)
+        return value
+
+    def price_contributions(self, Distortion distortion not None):
+        options = current_options()
+        with nogil:
+            values = self.cpp.price_contributions(distortion.cpp, options)
         return take_doubles(move(values))

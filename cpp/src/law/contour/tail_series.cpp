@@ -10,11 +10,6 @@ namespace {
 
 constexpr std::string_view kStage = "tails";
 
-/// The positive filter ends at e^-25, and its kernel is as small beyond 25 / the last frequency.
-constexpr double kBlurNats = 25;
-
-double flat(double part) { return part < 1 ? std::erfc(11.5 * (part - 0.5)) / 2 : 0; }
-
 }  // namespace
 
 TailSeries::TailSeries(const Contour& contour, double origin, std::vector<Complex> transform,
@@ -29,12 +24,12 @@ TailSeries::TailSeries(const Contour& contour, double origin, std::vector<Comple
   const auto factor = [&](std::size_t k) { return (k == 0 ? 1 : 2) / contour.period; };
   weights_ = tabulated(transform_.size(), kStage, job, [&](std::size_t k) {
     return factor(k) * (filter == Filter::flat
-                            ? flat(part(k))
+                            ? flat_filter(part(k))
                             : std::exp(kBlurNats * (std::sqrt(1 - part(k) * part(k)) - 1)));
   });
   if (filter == Filter::positive) return;
   gaps_ = tabulated(transform_.size(), kStage, job,
-                    [&](std::size_t k) { return weights_[k] - factor(k) * flat(part(k) / 0.75); });
+                    [&](std::size_t k) { return weights_[k] - factor(k) * flat_filter(part(k) / 0.75); });
 }
 
 double TailSeries::count_for(double blur, double period) {

@@ -74,8 +74,4 @@ class TailSeries {
   std::vector<double> gaps_;
 };
 
-/// The truncation error is taken as this many times what the gap in the filter contributes. That is
-/// 5.5 times on an atom, and far less where the law is smooth.
-inline constexpr double kGapsPerError = 8;
-
 }  // namespace mpmrf::detail

@@ -1,0 +1,141 @@
+#include "clusters/occurrences/occurrences.hpp"
+
+#include <array>
+#include <functional>
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr std::string_view kStage = "occurrences";
+
+/// Points from `from` to beyond `to`, at least four, with so many in each octave.
+std::vector<double> geometric(double from, double to, double per_octave) {
+  std::vector<double> points;
+  while (points.size() < 4 || points.back() <= to)
+    points.push_back(from * std::exp2(static_cast<double>(points.size()) / per_octave));
+  return points;
+}
+
+/// A rate between the i-th of the geometric points and the next. Its logarithm is nearly a line.
+double between(std::span<const double> rates, std::size_t i, double past) {
+  const std::size_t first = std::min(i - std::min<std::size_t>(i, 1), rates.size() - 4);
+  if (rates[first + 3] < 1e-6 * rates[first] || rates[first] == 0)
+    return rates[i + 1] > 0 ? rates[i] * std::pow(rates[i + 1] / rates[i], past) : 0;
+  const double t = static_cast<double>(i - first) + past;
+  const std::array lagrange{t * (t - 2) * (t - 3) / 2, -t * (t - 1) * (t - 3) / 2,
+                            t * (t - 1) * (t - 2) / 6};
+  double log = 0;
+  for (std::size_t j = 0; j < 3; ++j)
+    log += lagrange[j] * std::log(rates[first + j + 1] / rates[first]);
+  return rates[first] * std::exp(log);
+}
+
+}  // namespace
+
+std::vector<double> Occurrences::events() const {
+  std::vector<double> rates;
+  for (std::size_t p = 0; p < layout().lam.size(); ++p) {
+    const auto mark = static_cast<std::size_t>(layout().vertices[p].mark);
+    rates.resize(std::max(rates.size(), mark + 1));
+    rates[mark] += layout().lam[p];
+  }
+  return rates;
+}
+
+std::vector<double> Occurrences::singles(std::span<const double> y, Job& job) const {
+  const std::vector<double> rates = events();
+  std::vector<double> sums(y.size());
+  for (std::size_t mark = 0; mark < rates.size(); ++mark) {
+    job.tick(kStage, 64 * mark + 63, 64 * rates.size());
+    const std::vector<double> own = sf(mark, y, job);
+    for (std::size_t i = 0; i < y.size(); ++i) sums[i] += rates[mark] * own[i];
+  }
+  return sums;
+}
+
+double Occurrences::mismatch(const Sizes& near, Job& job) const {
+  const double single = singles({&near.end, 1}, job)[0];
+  return single > 0 ? std::min(std::abs(near.rate_beyond / single - 1), 1.0) : 1;
+}
+
+// The rest of an occurrence changes the rate above y by a part that falls as 1 / y.
+Sizes Occurrences::sizes(const Detail& detail, Job& job) {
+  constexpr int kCellsPerPoint = 32;
+  Sizes sizes = near_sizes(detail, job);
+  if (sizes.end > detail.highest) return sizes;
+  sizes.guessed_from = sizes.end;
+  sizes.doubt += sizes.rate_beyond * mismatch(sizes, job);
+  if (sizes.rate_beyond == 0) {
+    sizes.end = 2 * detail.highest;
+    return sizes;
+  }
+
+  const std::vector<double> points = geometric(sizes.end, detail.highest, 16);
+  std::vector<double> rates = singles(points, job);
+  const double more = rates[0] > 0 ? sizes.rate_beyond / rates[0] - 1 : 0;
+  const auto factor = [&](double y) { return 1 + more * points[0] / y; };
+  for (std::size_t i = 0; i < points.size(); ++i) rates[i] *= factor(points[i]);
+  for (std::size_t i = 0; i + 1 < points.size() && sizes.rate_beyond > 0; ++i) {
+    for (int cell = 1; cell <= kCellsPerPoint; ++cell) {
+      const double past = static_cast<double>(cell) / kCellsPerPoint;
+      const double to = points[i] * std::pow(points[i + 1] / points[i], past);
+      const double rate = std::min(between(rates, i, past), sizes.rate_beyond);
+      sizes.cells.push_back({sizes.end, to, sizes.rate_beyond - rate});
+      sizes.end = to;
+      sizes.rate_beyond = rate;
+    }
+  }
+  sizes.end = points.back();
+  sizes.excess_beyond = 0;
+  for (std::size_t mark = 0; const double rate : events()) {
+    if (rate > 0) sizes.excess_beyond += rate * excess(mark, sizes.end, job) * factor(sizes.end);
+    ++mark;
+  }
+  return sizes;
+}
+
+std::vector<double> Occurrences::shares(const Weights& weights, Detail detail, double tolerance,
+                                        Job& job) {
+  // Past the last point, an occurrence adds `slope` times its size and a constant. Only for the
+  // constant does it matter who else is in it, and so only that needs more of the near sizes.
+  const double last = weights.points.back();
+  const double slope = weights.last_slope();
+  const auto bent = [&](double y, double per_unit) { return y * (per_unit - slope); };
+  const double constant = bent(last, weights.per_unit(last));
+  detail.highest = std::max(detail.highest, last);
+  const double allowed = tolerance * std::abs(weights.limited_mean(sizes(detail, job)));
+  Sizes near = near_sizes(detail, job);
+  while (near.end > detail.highest && near.rate_beyond * std::abs(constant) *
+                                              std::min(mismatch(near, job) + 1e3 * tolerance, 1.0) >
+                                          allowed) {
+    detail.highest = near.end;
+    near = near_sizes(detail, job);
+  }
+  auto [shares, cut] = near_shares(weights, detail, near.end, job);
+
+  // What each single loss beyond the end adds to that. At the last point, this has become constant.
+  const double frozen = weights.per_unit(near.end);
+  const std::vector<double> edges = geometric(near.end, std::max(last, cut), 8);
+  std::vector<double> middles = edges;
+  for (double& y : middles) y *= std::exp2(1.0 / 16);
+  std::vector<double> adds = weights.per_unit(middles);
+  for (std::size_t i = 0; i < adds.size(); ++i)
+    adds[i] = bent(middles[i], adds[i]) - (frozen - slope) * std::min(middles[i], cut);
+  std::vector<double> by_mark = events();
+  for (std::size_t mark = 0; mark < by_mark.size(); ++mark) {
+    job.tick(kStage, 64 * mark + 63, 64 * by_mark.size());
+    if (by_mark[mark] == 0) continue;
+    std::vector<double> tails = sf(mark, edges, job);
+    tails.push_back(0);
+    by_mark[mark] = slope == 0 ? 0 : slope * excess(mark, cut, job);
+    for (std::size_t i = 0; i < adds.size(); ++i)
+      by_mark[mark] += (tails[i] - tails[i + 1]) * adds[i];
+  }
+  for (std::size_t p = 0; p < shares.size(); ++p) {
+    const double lam = layout().lam[p];
+    shares[p] = lam > 0 ? shares[p] + lam * by_mark[layout().vertices[p].mark] : 0;
+  }
+  return layout().by_vertex(shares);
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,157 @@
+#include "clusters/occurrences/size_window.hpp"
+
+#include <bit>
+#include <iterator>
+#include <utility>
+
+#include "runtime/vectors.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr std::string_view kStage = "occurrences";
+constexpr double kPeriod = 2.5;  // In tops.
+
+/// The mean of the weight per unit between each two of the evenly spaced nodes.
+std::vector<double> cell_means(const Weights& weights, std::span<const double> nodes) {
+  const auto from = std::ranges::upper_bound(weights.points, nodes.front());
+  const auto to = std::ranges::lower_bound(from, weights.points.end(), nodes.back());
+  std::vector<double> all;
+  std::ranges::set_union(nodes, std::span(from, to), std::back_inserter(all));
+  const std::vector<double> values = weights.per_unit(all);
+  std::vector<double> means(nodes.size() - 1);
+  for (std::size_t i = 0, cell = 0; i + 1 < all.size(); ++i) {
+    cell += all[i] >= nodes[cell + 1] ? 1 : 0;
+    const double part = (all[i + 1] - all[i]) / (nodes[cell + 1] - nodes[cell]);
+    means[cell] += part * (values[i] + values[i + 1]) / 2;
+  }
+  return means;
+}
+
+}  // namespace
+
+SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double rtol, Job& job)
+    : tree_(tree),
+      top_(top),
+      first_(static_cast<Index>(std::bit_ceil(
+          static_cast<std::uint64_t>(std::max(10 / std::sqrt(rtol), 0.3 * as_real(terms)))))),
+      values_(tree.on({std::log(300 / rtol) / (kPeriod * top), kPeriod * top, terms}, job)) {
+  job.require_memory(400 * as_real(first_), "the sizes of occurrences", "give a larger rtol");
+  const Contour& contour = values_.contour;
+  double squares = 0;
+  // The last factor makes the line between two nodes enclose the area that the curve does.
+  const auto series = [&](const auto& factor) {
+    return on_nodes(tabulated(as_size(terms), kStage, job,
+                              [&](std::size_t place) {
+                                const auto k = static_cast<Index>(place);
+                                const Complex z = contour.at(k);
+                                const Complex transform = -values_.exponent[k] / z;
+                                squares += std::norm(transform);
+                                return factor(k) * transform *
+                                       (1.0 - z * z * (spacing() * spacing() / 12));
+                              }),
+                    job);
+  };
+  rates_ = series([&](Index k) { return filter(k); });
+  const std::vector<double> gaps = series([&](Index k) { return filter(k) - filter(k, 0.75); });
+
+  const double rounding = 4 * std::numeric_limits<double>::epsilon() * std::sqrt(squares) / cut();
+  double ripple = 0;  // The largest from a node on.
+  sound_nodes_ = std::ssize(rates_);
+  for (Index i = std::ssize(rates_) - 1; i >= 0; --i) {
+    const double noise = rounding * std::exp(contour.damping * node(i));
+    const double error = kGapsPerError * std::abs(gaps[i]);
+    smooth_ = smooth_ && error <= rtol / 4 * rates_[i] + 30 * noise;
+    ripple = std::max(ripple, std::abs(gaps[i]) - 3 * noise);
+    if (std::abs(rates_[i]) + ripple < 100 * noise && sound_nodes_ == i + 1) {
+      sound_nodes_ = i;
+      noise_ = noise;
+    }
+  }
+}
+
+Index SizeWindow::node_at(double y) const {
+  const double nodes = std::clamp(y / spacing() + 1e-6, as_real(first_), as_real(5 * first_));
+  return static_cast<Index>(nodes) - first_;
+}
+
+double SizeWindow::blur() const {
+  return kBlurNats / values_.contour.at(values_.contour.count).imag();
+}
+
+/// With the factor of the inversion, for a series of this part of the terms.
+double SizeWindow::filter(Index k, double part) const {
+  return (k == 0 ? 1 : 2) / cut() * flat_filter(as_real(k) / as_real(values_.contour.count) / part);
+}
+
+/// The sum of Re(terms_k e^{z_k y}) at each node.
+std::vector<double> SizeWindow::on_nodes(std::span<const Complex> terms, Job& job) const {
+  const Index length = 25 * first_ / 2;
+  auto x = zeros<double>(as_size(length), job);
+  x[0] = terms[0].real() * as_real(length);
+  for (Index k = 1; k < std::ssize(terms); ++k) {
+    x[2 * k] = terms[k].real() * as_real(length / 2);
+    x[2 * k + 1] = terms[k].imag() * as_real(length / 2);
+  }
+  RealTransform(length).inverse(x, job);
+  return tabulated(as_size(4 * first_ + 1), kStage, job, [&](std::size_t i) {
+    return x[as_size(first_) + i] * std::exp(values_.contour.damping * node(static_cast<Index>(i)));
+  });
+}
+
+std::pair<double, double> SizeWindow::excess(double y) const {
+  std::pair<double, double> sums;
+  for (Index k = values_.contour.count - 1; k >= 0; --k) {
+    const Complex z = values_.contour.at(k);
+    const Complex term = filter(k) * std::exp(z * y) * (mean() + values_.exponent[k] / z) / z;
+    sums.first += term.real();
+    sums.second += (term / z).real();
+  }
+  return sums;
+}
+
+const std::vector<double>& SizeWindow::lost(Job& job) {
+  if (lost_.empty()) lost_ = tree_.excesses(cut(), job);
+  return lost_;
+}
+
+// The weight is a sum of steps, and each step takes the vertex's losses in the occurrences above
+// it.
+std::vector<double> SizeWindow::shares(const Weights& weights, double end, bool lowest,
+                                       Job& job) const {
+  const Contour& contour = values_.contour;
+  const auto nodes = tabulated(as_size(node_at(end) + 1), kStage, job,
+                               [&](std::size_t i) { return node(static_cast<Index>(i)); });
+  std::vector<double> levels = cell_means(weights, nodes);
+  levels.push_back(weights.per_unit(nodes.back()));
+  const double start = lowest ? weights.per_unit(0.0) : 0;
+  double level = weights.per_unit(nodes[0]);
+  const double slope = lowest ? (level - start) / nodes[0] : 0;
+
+  auto steps = zeros<double>(as_size(25 * first_ / 2), job);
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const double step = levels[i] - std::exchange(level, levels[i]);
+    steps[as_size(first_) + i] = step * std::exp(contour.damping * nodes[i]);
+  }
+  RealTransform(std::ssize(steps)).forward(steps, job);
+  steps[1] = 0;
+  double of_mean = start;
+  const auto terms = tabulated(as_size(contour.count), kStage, job, [&](std::size_t place) {
+    const auto k = static_cast<Index>(place);
+    const Complex z = contour.at(k);
+    const Complex below = lowest ? slope * std::exp(z * nodes[0]) / z : 0;
+    const Complex term = filter(k) * (Complex(steps[2 * k], -steps[2 * k + 1]) + below) / z;
+    of_mean += term.real();
+    return term;
+  });
+
+  std::vector<double> means;
+  std::vector<double> shares =
+      tree_.differentiate(values_, {&terms, 1}, false, means, job)[0].share;
+  const Layout& layout = tree_.layout();
+  for (std::size_t p = 0; p < shares.size(); ++p)
+    shares[p] = of_mean * layout.lam[p] * means[layout.vertices[p].mark] - shares[p];
+  return shares;
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,67 @@
+// The rate N(y) of occurrences above y, for losses with no step, between one size and five times
+// it.
+//
+// Its Laplace transform is (L(0) - L(z)) / z, and a filtered series inverts that wherever N is
+// smooth. A vertex's losses in the occurrences above y have a transform of the same form.
+#pragma once
+
+#include <optional>
+
+#include "clusters/occurrences/sizes.hpp"
+#include "clusters/stepless_tree.hpp"
+
+namespace mpmrf::detail {
+
+class SizeWindow {
+ public:
+  static constexpr double kRatio = 5;
+
+  /// The window that ends at `top`.
+  SizeWindow(const SteplessTree& tree, double top, Index terms, double rtol, Job& job);
+
+  /// N is taken as linear between evenly spaced nodes. The first and the last are the window's
+  /// ends.
+  [[nodiscard]] std::span<const double> rates() const { return rates_; }
+  [[nodiscard]] double node(Index i) const {
+    return top_ * (as_real(first_ + i) / as_real(5 * first_));
+  }
+  [[nodiscard]] double spacing() const { return top_ / as_real(5 * first_); }
+  /// The last node that is at most y, within the window.
+  [[nodiscard]] Index node_at(double y) const;
+
+  /// Whether more terms would change nothing; and how far they spread an atom.
+  [[nodiscard]] bool smooth() const { return smooth_; }
+  [[nodiscard]] double blur() const;
+  /// The rounding error of a rate, and the number of nodes before it swamps them.
+  [[nodiscard]] double noise() const { return noise_; }
+  [[nodiscard]] Index sound_nodes() const { return sound_nodes_; }
+
+  /// The losses are cut here. With that: the mean of all occurrences, their excess over y, and the
+  /// integral of that up to y.
+  [[nodiscard]] double cut() const { return values_.contour.period; }
+  [[nodiscard]] double mean() const { return values_.mean; }
+  [[nodiscard]] std::pair<double, double> excess(double y) const;
+  /// By mark, the mean that the cut leaves out.
+  const std::vector<double>& lost(Job& job);
+
+  /// By position, the mean of the cut losses times a weight per unit. That follows `weights` within
+  /// the window up to `end`, and is constant beyond. Below the window it is 0 and the rest is
+  /// shifted to fit; or, if this is the `lowest`, it is a line that starts as `weights` do.
+  std::vector<double> shares(const Weights& weights, double end, bool lowest, Job& job) const;
+
+ private:
+  [[nodiscard]] double filter(Index k, double part = 1) const;
+  [[nodiscard]] std::vector<double> on_nodes(std::span<const Complex> terms, Job& job) const;
+
+  const SteplessTree& tree_;
+  double top_;
+  Index first_;  // The nodes below the window. The period has 12.5 times as many.
+  OnContour values_;
+  std::vector<double> rates_;
+  double noise_ = 0;
+  Index sound_nodes_ = 0;
+  bool smooth_ = true;
+  std::vector<double> lost_;
+};
+
+}  // namespace mpmrf::detail

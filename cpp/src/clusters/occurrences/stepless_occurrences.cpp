@@ -1,0 +1,207 @@
+// Occurrences whose losses have no step: windows end to end, each with as many terms as it needs.
+#include <map>
+
+#include "clusters/occurrences/occurrences.hpp"
+#include "clusters/occurrences/size_window.hpp"
+#include "mpmrf/errors.hpp"
+#include "runtime/text.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr Index kFewestTerms = 256;
+constexpr Index kMostTerms = 1 << 22;
+/// Rarer occurrences are single losses.
+constexpr double kRarest = 1e-13;
+
+/// The rate above a size, and the length of the sizes that it stands for.
+struct Node {
+  double size;
+  double rate;
+  double length;
+};
+
+/// Levels the ripples around a blurred atom, so that the rates never rise. The area stays the same.
+void make_falling(std::vector<Node>& nodes) {
+  struct Run {
+    double rate;
+    double length;
+    std::size_t end;
+  };
+  std::vector<Run> runs;
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    Run run{nodes[i].rate, nodes[i].length, i + 1};
+    for (; !runs.empty() && runs.back().rate < run.rate; runs.pop_back()) {
+      run.length += runs.back().length;
+      run.rate += (runs.back().rate - run.rate) * runs.back().length / run.length;
+    }
+    runs.push_back(run);
+  }
+  for (std::size_t i = 0; const Run& run : runs) {
+    for (; i < run.end; ++i) nodes[i].rate = std::max(run.rate, 0.0);
+  }
+}
+
+class SteplessOccurrences final : public Occurrences {
+ public:
+  SteplessOccurrences(std::shared_ptr<const SteplessTree> tree, double rtol)
+      : tree_(std::move(tree)), rtol_(rtol) {
+    outline_ = {0, tree_->rate(), tree_->size_at(tree_->rate() / 2), 0};
+    for (const SteplessLoss* loss : tree_->losses()) {
+      const auto [limit, mass] = loss->atom_at_limit();
+      const double atom = loss->atoms().empty() ? 0 : loss->atoms().back();
+      outline_.sharp = std::max({outline_.sharp, atom, mass > 0 ? limit : 0});
+    }
+  }
+
+ private:
+  using Window = std::shared_ptr<SizeWindow>;
+
+  /// The window whose top is the first above y.
+  static int number_of(double y) {
+    return static_cast<int>(std::floor(std::log(y) / std::log(SizeWindow::kRatio) + 1e-9)) + 1;
+  }
+
+  Window window(int number, const Detail& detail, Job& job) {
+    const double top = std::pow(SizeWindow::kRatio, number);
+    const bool bends = std::ranges::any_of(detail.knots, [&](double knot) {
+      return knot < 1.1 * top && knot > 0.9 * top / SizeWindow::kRatio;
+    });
+    constexpr double kMostKept = 1 << 23;
+    for (Index terms = kFewestTerms; terms <= kMostTerms; terms *= 4) {
+      const std::pair key(number, terms);
+      if (!kept_.contains(key)) {
+        if (kept_terms_ > kMostKept) kept_ = {};
+        kept_terms_ = (kept_.empty() ? 0 : kept_terms_) + as_real(terms);
+        auto made = std::make_shared<SizeWindow>(*tree_, top, terms, rtol_, job);
+        kept_[key] = std::move(made);
+      }
+      const Window& own = kept_[key];
+      if (own->smooth() || (own->blur() <= detail.blur && (!bends || terms >= detail.terms)))
+        return own;
+    }
+    throw LimitError("the sizes of occurrences are too rough for an rtol of " + to_text(rtol_) +
+                     "; give a larger one, or give the severities a step");
+  }
+
+  Sizes near_sizes(const Detail& detail, Job& job) override {
+    if (outline_.rate == 0) return {.cells = {}, .end = 2 * detail.highest};
+    double lowest = std::min(detail.lowest, detail.highest);
+    for (;; lowest /= SizeWindow::kRatio) {
+      const Window own = window(number_of(lowest), {.lowest = lowest, .highest = lowest}, job);
+      if (own->sound_nodes() > own->node_at(lowest) + 1) break;
+    }
+
+    Sizes sizes;
+    std::vector<Node> nodes;
+    const Window bottom = window(number_of(lowest), detail, job);
+    for (int number = number_of(lowest);; ++number) {
+      const Window own = window(number, detail, job);
+      const Index first = own->node_at(lowest);
+      const Index end = std::max(own->sound_nodes(), first + 1);
+      for (Index i = first; i < end; ++i) {
+        const double part = i == first || i == end - 1 ? 0.5 : 1;
+        nodes.push_back({own->node(i), own->rates()[i], part * own->spacing()});
+      }
+      sizes.end = nodes.back().size;
+      sizes.doubt = own->noise();
+      const bool rare = sizes.end > 2 * outline_.sharp &&
+                        nodes.back().rate < kRarest * std::min(outline_.rate, 1.0);
+      if (sizes.end <= detail.highest && end == std::ssize(own->rates()) && !rare) continue;
+      sizes.excess_beyond = own->noise() > 0 ? 0 : std::max(own->excess(sizes.end).first, 0.0);
+      const std::vector<double> rates = events();
+      for (std::size_t mark = 0; mark < rates.size(); ++mark)
+        sizes.excess_beyond += rates[mark] > 0 ? rates[mark] * own->lost(job)[mark] : 0;
+      break;
+    }
+    make_falling(nodes);
+    sizes.rate_beyond = nodes.back().rate;
+    add_lump(*bottom, nodes[0], sizes);
+    for (std::size_t i = 1; i < nodes.size(); ++i) {
+      const double from = std::min(nodes[i - 1].size, nodes[i].size);
+      sizes.cells.push_back({from, nodes[i].size, nodes[i - 1].rate - nodes[i].rate});
+    }
+    return sizes;
+  }
+
+  /// One atom for all sizes below a node, with their mean and their mean square.
+  void add_lump(const SizeWindow& window, const Node& node, Sizes& sizes) const {
+    const auto [excess, integral] = window.excess(node.size);
+    const double mean = window.mean() - excess - node.size * node.rate;
+    const double square = 2 * (integral - node.size * excess) - node.size * node.size * node.rate;
+    if (!(mean > 0)) return;
+    const double size = std::min(std::max(square / mean, mean / outline_.rate), node.size);
+    sizes.cells.push_back({size, size, mean / size});
+  }
+
+  /// Whether the weight per unit is a line from 0 up to a size.
+  [[nodiscard]] bool is_linear(const Weights& weights, double size) const {
+    std::vector<double> y(weights.points.begin(), std::ranges::lower_bound(weights.points, size));
+    if (y.size() > 1) y.push_back(std::sqrt(y.back() * size));
+    y.push_back(size);
+    const std::vector<double> values = weights.per_unit(y);
+    const double allowed = rtol_ * std::max(std::abs(values[0]), std::abs(values.back()));
+    for (std::size_t i = 1; i < y.size(); ++i) {
+      if (std::abs(std::lerp(values[0], values.back(), y[i] / size) - values[i]) > allowed)
+        return false;
+    }
+    return true;
+  }
+
+  NearShares near_shares(const Weights& weights, const Detail& detail, double end,
+                         Job& job) override {
+    std::vector<double> shares(layout().lam.size());
+    if (outline_.rate == 0) return {shares, end};
+    const int highest = number_of(end * (1 - 1e-7));
+    const Window top = window(highest, detail, job);
+    for (int number = highest;; --number) {
+      const Window own = window(number, detail, job);
+      const bool lowest = is_linear(weights, own->node(0));
+      const double rise = weights.per_unit(own->node(own->node_at(end))) -
+                          (lowest ? 0 : weights.per_unit(own->node(0)));
+      const std::vector<double> within = own->shares(weights, end, lowest, job);
+      const std::vector<double> between = mean_between(*own, *top, job);
+      for (std::size_t p = 0; p < shares.size(); ++p)
+        shares[p] += within[p] + rise * layout().lam[p] * between[layout().vertices[p].mark];
+      if (lowest) return {std::move(shares), top->cut()};
+    }
+  }
+
+  /// By mark, the mean that one window's cut leaves out and another's does not.
+  std::vector<double> mean_between(SizeWindow& low, SizeWindow& high, Job& job) const {
+    std::vector<double> means = low.lost(job);
+    for (std::size_t mark = 0; mark < means.size(); ++mark) {
+      const SteplessLoss& loss = *tree_->losses()[mark];
+      means[mark] = std::isfinite(means[mark])
+                        ? means[mark] - high.lost(job)[mark]
+                        : loss.moments_below(high.cut()).mean - loss.moments_below(low.cut()).mean;
+    }
+    return means;
+  }
+
+  [[nodiscard]] const Layout& layout() const override { return tree_->layout(); }
+
+  std::vector<double> sf(std::size_t mark, std::span<const double> y, Job& /*job*/) const override {
+    std::vector<double> values(y.size());
+    for (std::size_t i = 0; i < y.size() && (i == 0 || values[i - 1] > 0); ++i)
+      values[i] = tree_->losses()[mark]->sf(y[i]);
+    return values;
+  }
+  double excess(std::size_t mark, double y, Job& /*job*/) const override {
+    return tree_->losses()[mark]->excess(y);
+  }
+
+  std::shared_ptr<const SteplessTree> tree_;
+  double rtol_;
+  std::map<std::pair<int, Index>, Window> kept_;
+  double kept_terms_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Occurrences> Occurrences::stepless(std::shared_ptr<const SteplessTree> tree,
+                                                   double rtol) {
+  return std::make_unique<SteplessOccurrences>(std::move(tree), rtol);
+}
+
+}  // namespace mpmrf::detail

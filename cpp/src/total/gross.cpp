@@ -1,0 +1,64 @@
+#include "total/gross.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "clusters/stepless_tree.hpp"
+#include "runtime/text.hpp"
+#include "severity/lattice.hpp"
+
+namespace mpmrf::detail {
+
+// Losses that are a few multiples of one amount make a total that is all atoms. Their own lattice
+// gives it exactly, unless so many events blur it beyond the tolerance anyway.
+Gross::Gross(Model of, std::span<const Severity> given, double tolerance, Job& job)
+    : model(std::move(of)),
+      rtol(tolerance),
+      in_money(!given.empty()),
+      has_step(std::ranges::all_of(given, [](const Severity& x) { return x.step() > 0; })) {
+  require(rtol >= 1e-7 && rtol <= 0.1, "rtol", rtol, "between 1e-7 and 0.1");
+  if (has_step) {
+    severities.assign(given.begin(), given.end());
+    return;
+  }
+  SteplessMarks marks(given, job);
+  severities = marks.on_own_lattice();
+  if (!severities.empty()) {
+    double mean = 0;
+    for (std::size_t v = 0; v < model.size(); ++v)
+      mean += model.lam()[v] * severities[v % severities.size()].mean();
+    if (mean * std::max(rtol, 1e-6) < 10 * severities[0].step()) return;
+    severities = {};
+  }
+  stepless = std::make_shared<SteplessTree>(model, std::move(marks), rtol, job);
+}
+
+Occurrences::Outline Gross::outline(Job& job) const {
+  return with_occurrences(job, [](const Occurrences& own) { return own.outline(); });
+}
+
+Sizes Gross::sizes(const Detail& detail, Job& job) const {
+  return with_occurrences(job, [&](Occurrences& own) { return own.sizes(detail, job); });
+}
+
+double Gross::rate_above(double size, Job& job) const {
+  if (size > 1e100) return 0;
+  if (size < 1e-100) return outline(job).rate;
+  if (const double step = outline(job).step; step > 0) {
+    size = (std::floor(in_steps(size, step)) + 0.5) * step;
+    return sizes({.lowest = size, .highest = size, .exact = true}, job).above(size);
+  }
+  Detail detail{.lowest = size * (1 - rtol), .highest = size * (1 + rtol)};
+  Sizes coarse = sizes(detail, job);
+  for (detail.blur = size / 100;; detail.blur /= 4) {
+    Sizes fine = sizes(detail, job);
+    const double rate = fine.above(size);
+    const double slack = rtol / 2 * rate + coarse.doubt + fine.doubt + 1e-13;
+    if (rate >= coarse.above(size * (1 + rtol / 2)) - slack &&
+        rate <= coarse.above(size * (1 - rtol / 2)) + slack)
+      return rate;
+    coarse = std::move(fine);
+  }
+}
+
+}  // namespace mpmrf::detail

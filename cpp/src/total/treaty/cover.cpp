@@ -1,0 +1,243 @@
+#include "total/treaty/cover.hpp"
+
+#include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
+#include "severity/lattice.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// The largest amount that divides all of these; 0 if it is below `finest`.
+double measure_of(std::span<const double> amounts, double finest) {
+  double measure = 0;
+  for (const double amount : amounts) {
+    if (amount == 0) continue;
+    measure = measure > 0 ? common_measure(measure, amount, finest) : amount;
+    if (measure == 0) return 0;
+  }
+  return measure;
+}
+
+/// A step a little below `wanted` that divides as many of the amounts as it can, the first first.
+double aligned(double wanted, std::span<const double> amounts) {
+  double measure = 0;
+  for (const double amount : amounts) {
+    if (!(amount >= wanted && amount < 1e12 * wanted)) continue;
+    const double both = measure > 0 ? common_measure(measure, amount, wanted) : amount;
+    if (both > 0) measure = both;
+  }
+  return measure > 0 ? measure / std::ceil(measure / wanted) : wanted;
+}
+
+Grid grid_of(double extent, double step) {
+  return {step, static_cast<Index>(std::ceil(in_steps(extent, step)))};
+}
+
+std::vector<double> column(const Polyline& line, double Polyline::Knot::* field) {
+  std::vector<double> values;
+  for (const Polyline::Knot& knot : line.knots()) values.push_back(knot.*field);
+  return values;
+}
+
+double steepest(const Polyline& line) {
+  return std::ranges::max(column(line, &Polyline::Knot::slope));
+}
+
+std::vector<double> joined(std::vector<double> first, std::span<const double> second,
+                           double factor = 1) {
+  for (const double x : second) first.push_back(factor * x);
+  return first;
+}
+
+}  // namespace
+
+Index more_points(Index points) {
+  constexpr Index kMostPoints = 1 << 24;
+  if (points < kMostPoints) return 4 * points;
+  throw LimitError(
+      "no lattice within the limits on work is fine enough for this total; give a larger rtol");
+}
+
+// Terms count as on the lattice if they are in tenths of a step, and shares in hundredths.
+Cover::Cover(std::shared_ptr<const Gross> gross, Treaty treaty, Job& job)
+    : gross_(std::move(gross)), treaty_(std::move(treaty)), outline_(gross_->outline(job)) {
+  if (treaty_.pools()) {
+    const double a = treaty_.attachment;
+    hits_ = a > 0 ? gross_->sizes({.lowest = a, .highest = a}, job).above(a) : outline_.rate;
+  }
+  if (outline_.step == 0) return;
+  size_unit_ = measure_of(
+      joined(joined({outline_.step}, treaty_.knots()), column(treaty_.payout, &Polyline::Knot::x)),
+      outline_.step / 10.5);
+  const auto slopes = joined(column(treaty_.plain, &Polyline::Knot::slope),
+                             column(treaty_.payout, &Polyline::Knot::slope));
+  const double part = std::ranges::max(slopes) > 0 ? measure_of(slopes, 0.0099) : 1;
+  unit_ = part * size_unit_;
+  if (const double short_one = std::round(unit_ * 1e6) / 1e6;
+      std::abs(short_one - unit_) < 1e-13 * unit_)
+    unit_ = short_one;
+}
+
+double Cover::most() const {
+  if (!treaty_.plain.is_zero() || treaty_.payout.last().slope > 0) return kInfinity;
+  return treaty_.payout.last().y;
+}
+
+double Cover::ordinary(double mean) const {
+  const double start =
+      std::min(treaty_.plain.last_below(0), treaty_.pools() ? treaty_.attachment : kInfinity);
+  const double slope = std::max(steepest(treaty_.plain), steepest(treaty_.payout));
+  if (slope == 0) return 1;
+  const double size = std::max(outline_.typical, start);
+  const double one = treaty_.alone(2 * size) > 0 ? treaty_.alone(2 * size) : slope * size;
+  return std::max({std::isfinite(mean) ? 2 * mean : 0, one, 64 * unit_});
+}
+
+/// The pooled sum beyond which the total is past the extent, or nothing changes, or none comes.
+double Cover::pool_reach(double extent, double floor) const {
+  const Polyline& payout = treaty_.payout;
+  if (!treaty_.pools()) return 0;
+  if (payout.knots().size() == 1 && (extent == 0 || payout.is_zero())) return outline_.typical;
+  const double reach = extent > 0 ? payout.last_below(extent) : payout.knots()[1].x;
+  const double hits = gross_->count().given_one().most(1.1 * hits_ + floor, floor);
+  return std::min(std::isinf(reach) ? payout.last().x : reach, (hits + 1) * treaty_.limit);
+}
+
+Grid Cover::pool_grid(double reach, double wanted) const {
+  const auto amounts = joined(joined({treaty_.limit}, column(treaty_.payout, &Polyline::Knot::x)),
+                              std::array{outline_.step, treaty_.attachment});
+  return grid_of(reach, aligned(wanted, amounts));
+}
+
+// The step divides the amounts at which the law has atoms, and the pool's step maps onto it.
+Rendering Cover::render(double extent, Index points, Index exact_points, double floor,
+                        Job& job) const {
+  constexpr double kMostPoolPerPoint = 16;
+  const double reach = pool_reach(extent, floor);
+  if (unit_ > 0 && std::max(extent / unit_, reach / size_unit_) <= as_real(exact_points))
+    return render_on({grid_of(extent, unit_), grid_of(reach, size_unit_), floor}, points, true,
+                     job);
+
+  const double slope = steepest(treaty_.payout);
+  auto atoms =
+      joined(column(treaty_.plain, &Polyline::Knot::y), column(treaty_.payout, &Polyline::Knot::y));
+  atoms = joined(atoms, joined({treaty_.limit}, column(treaty_.payout, &Polyline::Knot::x)), slope);
+  atoms = joined(atoms, std::array{steepest(treaty_.plain), slope}, outline_.step);
+  const Grid total =
+      extent > 0 ? grid_of(extent, aligned(extent / as_real(points), atoms)) : Grid{1, 0};
+  Grid pool{1, 0};
+  if (treaty_.pools()) {
+    const bool maps = extent > 0 && slope > 0;
+    const double least = reach / (as_real(points) * (maps ? kMostPoolPerPoint : 1));
+    pool = maps && total.step / slope >= least ? grid_of(reach, total.step / slope)
+                                               : pool_grid(reach, least);
+  }
+  return render_on({total, pool, floor}, points, false, job);
+}
+
+Rendering Cover::render_on(const Grids& grids, Index points, bool exact, Job& job) const {
+  job.require_memory(160 * as_real(grids.total.top + grids.pool.top), "the law under reinsurance",
+                     "give a larger rtol");
+  std::vector<double> sizes_at = points_of(treaty_, grids);
+  const std::vector<double> knots = treaty_.knots();
+  const bool by_total = !treaty_.plain.is_zero() && grids.total.top > 0;
+  const double step = by_total ? grids.total.step : (treaty_.pools() ? grids.pool.step : kInfinity);
+  // Small sizes may be lumped, unless the step is as small as the tolerance itself.
+  const double lump = step * (as_real(points) * gross_->rtol < 1 ? 32 : 1);
+  const bool from_zero = treaty_.plain.ratio(0) + treaty_.pooled_ratio(0) > 0;
+  const double first = knots.size() > 1 ? knots[1] : kInfinity;
+  const double highest = std::max(sizes_at.back(), outline_.typical);
+  const Detail detail{.lowest = std::min({first, highest, from_zero ? lump : kInfinity}),
+                      .highest = highest,
+                      .blur = 40 * step,
+                      .knots = knots,
+                      .terms = points / 4,
+                      .exact = exact};
+  const Sizes sizes = gross_->sizes(detail, job);
+  TreatyLaw law(treaty_, gross_->count(), grids, std::move(sizes_at), sizes, job);
+  std::vector<double> tails = law.masses().tails(grids.total.top + 1);
+  return {std::move(law), detail, points, std::move(tails), sizes.guessed_from, sizes.doubt};
+}
+
+// The ratio in which the pool is paid goes on changing beyond its grid. Coarser grids, each eight
+// times as long, correct for that.
+Weighted Cover::weigh(Rendering& rendering, const Reward& reward, Job& job) const {
+  constexpr double kFarPoints = 1 << 15;
+  Grids grids = rendering.law.grids();
+  Weights weights = rendering.law.weights(reward, grids.pool.extent(), job);
+  Detail detail = rendering.detail;
+  Sizes sizes = gross_->sizes(detail, job);
+  const double knot = treaty_.payout.last().x;
+  const double largest =
+      std::max(reward.above, reward.rise.values.empty() ? 0 : std::ranges::max(reward.rise.values));
+  for (double beyond = treaty_.pools() ? rendering.law.pool_beyond() : 0;
+       80 * beyond * knot * largest > tolerance() * weights.limited_mean(sizes);) {
+    const double frozen = grids.pool.extent();
+    const double reach = 8 * frozen;
+    const bool exact =
+        rendering.exact() && reach <= size_unit_ * (frozen < knot ? kMostExactPoints : kFarPoints);
+    grids.pool = exact ? grid_of(reach, size_unit_)
+                       : pool_grid(reach, reach / (rendering.exact() ? kFarPoints
+                                                                     : as_real(rendering.points)));
+    if (grids.pool.top > kFarPoints / 4) grids.floor = std::max(grids.floor, kTailNoise);
+    Rendering far = render_on(grids, rendering.points, exact, job);
+    weights.add(far.law.weights(reward, grids.pool.extent(), job), 1);
+    weights.add(far.law.weights(reward, frozen, job), -1);
+    detail.highest = std::max(detail.highest, far.detail.highest);
+    detail.exact = exact;
+    sizes = gross_->sizes(detail, job);
+    beyond = far.law.pool_beyond() > 2 * far.law.noise() ? far.law.pool_beyond() : 0;
+  }
+  const double mean = weights.mean(sizes);
+  return {std::move(weights), std::move(detail), mean};
+}
+
+// The plain amounts count whole, so only the pooled sum needs a law.
+Weighted Cover::mean(Job& job) const {
+  Cover pool = *this;
+  pool.treaty_.plain = Polyline();
+  const std::vector<double> knots = treaty_.knots();
+  const Weights on_knots{treaty_, knots, std::vector(knots.size(), 0.0),
+                         std::vector(knots.size(), 0.0)};
+  double last = std::numeric_limits<double>::quiet_NaN();
+  for (Index points = kFewestPoints;; points = more_points(points)) {
+    Rendering rendering =
+        pool.render(0, points, kMostExactPoints, unit_ > 0 ? 1e-24 : kTailNoise, job);
+    Weighted all = pool.weigh(rendering, {.rise = {}, .above = 1}, job);
+    all.weights.add(on_knots, 1);
+    all.weights.treaty = treaty_;
+    all.detail.knots = knots;
+    all.detail.highest = std::max(all.detail.highest, knots.back());
+    if (knots.size() > 1)
+      all.detail.lowest = treaty_.pools() ? std::min(all.detail.lowest, knots[1]) : knots[1];
+    const Sizes sizes = gross_->sizes(all.detail, job);
+    all.mean = all.weights.mean(sizes);
+    const double limited = all.weights.limited_mean(sizes);
+    const double noise = (rendering.law.noise() + (outline_.step > 0 ? 0 : 1e-13)) *
+                         treaty_.payout(treaty_.payout.last().x + outline_.typical);
+    const double allowed = kAgreement * gross_->rtol * (std::isinf(all.mean) ? limited : all.mean);
+    const double value = std::isinf(all.mean) ? limited : all.mean;
+    if (rendering.exact() || std::abs(value - std::exchange(last, value)) <=
+                                 allowed + std::min(noise, 1e-12 * ordinary(0)))
+      return all;
+  }
+}
+
+std::vector<double> Cover::shares(const Weighted& weighted, double sum, Job& job) const {
+  std::vector<double> shares = gross_->with_occurrences(job, [&](Occurrences& occurrences) {
+    return occurrences.shares(weighted.weights, weighted.detail, tolerance(), job);
+  });
+  for (double& share : shares) share = sum == 0 ? 0 : std::max(share, 0.0);
+  if (sum == 0 || std::isinf(sum)) return shares;
+  const double found = accurate_sum(shares);
+  if (!(std::abs(found - sum) <= 5 * std::max(tolerance(), gross_->rtol) * sum)) {
+    throw LimitError(
+        "the contributions cannot be computed to the documented accuracy; give a larger rtol");
+  }
+  for (double& share : shares) share *= sum / found;
+  return shares;
+}
+
+}  // namespace mpmrf::detail

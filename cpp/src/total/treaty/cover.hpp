@@ -1,0 +1,80 @@
+// A gross total under a treaty: its law on a lattice of a chosen extent and fineness, and the means
+// that come with that.
+#pragma once
+
+#include "law/treaty/treaty_law.hpp"
+#include "total/gross.hpp"
+
+namespace mpmrf::detail {
+
+/// A lattice that is not exact has at least so many points, and four times as many at each level.
+inline constexpr Index kFewestPoints = 1 << 10;
+inline constexpr Index kMostExactPoints = 1 << 21;
+
+/// Two levels agree if they differ by this part of the tolerance. The finer is then off by a third
+/// of that at most, and by a fifteenth where the law is smooth.
+inline constexpr double kAgreement = 0.8;
+
+/// The next level. Throws `LimitError` after the last.
+Index more_points(Index points);
+
+struct Rendering {
+  TreatyLaw law;
+  Detail detail;
+  Index points;
+  std::vector<double> tails;  ///< P(M >= k).
+  double guessed_from;        ///< As in `Sizes`.
+  double doubt;
+
+  [[nodiscard]] bool exact() const { return detail.exact; }
+  [[nodiscard]] const Grid& grid() const { return law.grids().total; }
+};
+
+/// Weights with the detail of the sizes that they are for, and their mean.
+struct Weighted {
+  Weights weights;
+  Detail detail;
+  double mean;
+};
+
+/// Safe to use from several threads.
+class Cover {
+ public:
+  Cover(std::shared_ptr<const Gross> gross, Treaty treaty, Job& job);
+
+  [[nodiscard]] const Gross& gross() const { return *gross_; }
+  [[nodiscard]] const Treaty& treaty() const { return treaty_; }
+  [[nodiscard]] const Occurrences::Outline& outline() const { return outline_; }
+  /// The total is a multiple of this; 0 unless the terms lie on the losses' lattice.
+  [[nodiscard]] double unit() const { return unit_; }
+  /// The relative error that is aimed at.
+  [[nodiscard]] double tolerance() const { return unit_ > 0 ? 1e-9 : gross_->rtol; }
+
+  /// The largest total, which may be infinite; and an amount of the size of an ordinary one.
+  [[nodiscard]] double most() const;
+  [[nodiscard]] double ordinary(double mean) const;
+
+  /// Exact if that takes at most `exact_points`, and else on about so many points.
+  Rendering render(double extent, Index points, Index exact_points, double floor, Job& job) const;
+
+  /// For E[M reward(M)], with the reward on the rendering's lattice; and for E[M].
+  Weighted weigh(Rendering& rendering, const Reward& reward, Job& job) const;
+  Weighted mean(Job& job) const;
+
+  /// By vertex. They are scaled to add up to `sum`, unless that is infinite.
+  std::vector<double> shares(const Weighted& weighted, double sum, Job& job) const;
+
+ private:
+  [[nodiscard]] double pool_reach(double extent, double floor) const;
+  [[nodiscard]] Grid pool_grid(double reach, double wanted) const;
+  Rendering render_on(const Grids& grids, Index points, bool exact, Job& job) const;
+
+  std::shared_ptr<const Gross> gross_;
+  Treaty treaty_;
+  Occurrences::Outline outline_;
+  double size_unit_ = 0;  // It divides every size and every term.
+  double unit_ = 0;
+  double hits_ = 0;  // The rate of occurrences that reach the pooled layer.
+};
+
+}  // namespace mpmrf::detail

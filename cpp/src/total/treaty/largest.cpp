@@ -1,0 +1,143 @@
+// The largest occurrence of a period is at most y with the probability G(-N(y)), where N(y) is the
+// rate of those above y.
+#include <ranges>
+
+#include "runtime/text.hpp"
+#include "total/points.hpp"
+#include "total/total_state.hpp"
+#include "total/treaty/cover.hpp"
+
+namespace mpmrf {
+namespace {
+
+using detail::Detail;
+using detail::Gross;
+using detail::Job;
+using detail::Sizes;
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// The least size with at most this rate above it. It must be below the end of the sizes.
+double size_within(const Sizes& sizes, double rate) {
+  double above = sizes.rate_beyond;
+  for (const auto [from, to, own] : sizes.cells | std::views::reverse) {
+    if (above + own > rate) return to - (to - from) * (rate - above) / own;
+    above += own;
+  }
+  return 0;
+}
+
+/// The same among all sizes, for a rate below that of them all.
+double size_with(const Gross& gross, double rate, Job& job) {
+  const detail::Occurrences::Outline outline = gross.outline(job);
+  const auto search = [&](Detail detail) {
+    for (;;) {
+      const Sizes sizes = gross.sizes(detail, job);
+      if (sizes.rate_beyond > rate) {
+        if (detail.highest = sizes.end; sizes.end > 1e100) return kInfinity;
+      } else if (outline.step == 0 && sizes.above(detail.lowest) <= rate) {
+        if (detail.lowest /= 5; detail.lowest < 1e-100) return 0.0;
+      } else if (sizes.doubt > 10 * gross.rtol * rate && rate < 1e-7) {
+        throw LimitError("rounding hides the size of so rare an occurrence");
+      } else {
+        return size_within(sizes, rate);
+      }
+    }
+  };
+  double size = search({.lowest = outline.typical, .highest = outline.typical, .exact = true});
+  for (double blur = size / 100; outline.step == 0 && size > 0 && std::isfinite(size); blur /= 4) {
+    const double finer = search({.lowest = size - blur, .highest = size + blur, .blur = blur});
+    if (std::abs(finer - std::exchange(size, finer)) <= gross.rtol / 2 * finer) break;
+  }
+  return size;
+}
+
+/// The integral of the sf of the largest amount, from that of the size y on.
+double premium(const Gross& gross, const detail::Polyline& plain, double y, Job& job) {
+  const detail::Occurrences::Outline outline = gross.outline(job);
+  const detail::ClusterCount count = gross.count();
+  const double lowest = y > 0 ? y : outline.typical * gross.rtol / 10;
+  const double tolerance = outline.step > 0 ? 1e-10 : gross.rtol / 10;
+  Detail detail{.lowest = lowest,
+                .highest = std::max({lowest, plain.last().x, outline.typical}),
+                .blur = std::max(y, outline.typical) * std::sqrt(gross.rtol)};
+  for (;;) {
+    const Sizes sizes = gross.sizes(detail, job);
+    double sum = 0;
+    double above = sizes.rate_beyond;
+    double at = sizes.end;
+    const auto down_to = [&](double size, double rate) {
+      sum += (plain(at) - plain(std::max(size, y))) * count.any(rate);
+      at = std::max(size, y);
+    };
+    for (const auto [from, to, rate] : sizes.cells | std::views::reverse) {
+      down_to(to, above);
+      down_to(from, above + rate / 2);
+      above += rate;
+    }
+    down_to(y, above);
+    // Beyond the end, the sf is taken as the rate itself.
+    const double beyond = plain.last().slope > 0 ? plain.last().slope * sizes.excess_beyond : 0;
+    if (std::isinf(beyond) ||
+        (1 + count.b) * sizes.rate_beyond * beyond <= tolerance * (sum + beyond))
+      return sum + beyond;
+    detail.highest = sizes.end;
+  }
+}
+
+}  // namespace
+
+Largest::Largest(std::shared_ptr<detail::TotalState> state) : state_(std::move(state)) {
+  if (!state_->treaty().pools()) return;
+  throw std::invalid_argument(
+      "under aggregate terms or limited reinstatements, an occurrence has no amount of its own, so "
+      "there is no largest; take that of the gross total");
+}
+
+double Largest::cdf(double x, const Options& options) const {
+  Job job(options);
+  if (!(x >= 0)) return x < 0 ? 0 : x;
+  const Gross& gross = state_->gross();
+  return std::exp(
+      gross.count().log_pgf(-gross.rate_above(state_->treaty().plain.last_below(x), job)));
+}
+
+double Largest::sf(double x, const Options& options) const {
+  Job job(options);
+  if (!(x >= 0)) return x < 0 ? 1 : x;
+  const Gross& gross = state_->gross();
+  return gross.count().any(gross.rate_above(state_->treaty().plain.last_below(x), job));
+}
+
+double Largest::size_at(double log_cdf, const Options& options) const {
+  Job job(options);
+  const double rate = state_->gross().count().rate_for_none(log_cdf);
+  if (rate >= state_->gross().outline(job).rate) return 0;
+  return rate == 0 ? kInfinity : size_with(state_->gross(), rate, job);
+}
+
+double Largest::ppf(double q, const Options& options) const {
+  detail::check_probability(q);
+  return std::isnan(q) ? q : state_->treaty().plain(size_at(std::log(q), options));
+}
+
+double Largest::isf(double q, const Options& options) const {
+  detail::check_probability(q);
+  return std::isnan(q) ? q : state_->treaty().plain(size_at(std::log1p(-q), options));
+}
+
+double Largest::value_at_risk(double level, const Options& options) const {
+  detail::check_level(level);
+  return ppf(level, options);
+}
+
+double Largest::tail_value_at_risk(double level, const Options& options) const {
+  detail::check_level(level);
+  const detail::Polyline& plain = state_->treaty().plain;
+  const double size = std::max(size_at(std::log(level), options), plain.last_below(0));
+  if (std::isinf(size)) return plain(size);
+  Job job(options);
+  return plain(size) + premium(state_->gross(), plain, size, job) / (1 - level);
+}
+
+}  // namespace mpmrf

@@ -1,0 +1,221 @@
+#include "total/treaty/tail_integral.hpp"
+
+#include <functional>
+#include <stdexcept>
+
+#include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+struct Integrand {
+  /// Its integral between two amounts where the sf is constant.
+  std::function<double(double from, double to, double sf)> part;
+  /// The rising factor h of E[N_v h(M)], at an amount with this mass and this sf.
+  std::function<double(double x, double mass, double sf)> factor;
+  double floor;  ///< A tail this far below its start adds nothing.
+};
+
+[[noreturn]] void refuse() {
+  throw LimitError(
+      "this depends on a tail too far out to be computed to the documented accuracy; give a larger "
+      "rtol, or the losses a limit");
+}
+
+class TailIntegral {
+ public:
+  TailIntegral(const Cover& cover, Integrand integrand, bool weighted)
+      : cover_(cover), integrand_(std::move(integrand)), weighted_(weighted) {}
+
+  /// Returns the integral, which may be infinite.
+  double run(double mean, Job& job) {
+    const double tolerance = cover_.tolerance();
+    const Treaty& treaty = cover_.treaty();
+    const double settled =
+        8 * std::max({treaty.alone(std::max(treaty.knots().back(), cover_.outline().sharp)),
+                      treaty.payout.last().y});
+    double last = 0;
+    double ratio = 0;
+    double whole = 0;
+    for (double extent = cover_.ordinary(mean); extent < 1e100; extent = 8 * from_) {
+      const double part = add_window(extent, job);
+      const double far = 8 * std::max(from_, settled);
+      if (from_ >= cover_.most() || sf_ <= 0 ||
+          integrand_.part(from_, far, sf_) <= tolerance / 100 * sum_)
+        return finish(0);
+      const double before = std::exchange(ratio, part / std::exchange(last, part));
+      if (from_ < 8 * settled || sf_ > 1e-3 * positive_) continue;
+      if (ratio > 1 - 1e-5 && std::abs(ratio / before - 1) < 1e-4) return kInfinity;
+      const double rest = ratio / (1 - ratio);
+      const double change = sum_ + part * rest - std::exchange(whole, sum_ + part * rest);
+      if (ratio < 1 && std::abs(change) <= std::max(tolerance, 1e-8) / 4 * whole)
+        return finish(rest, part);
+    }
+    refuse();
+  }
+
+  /// After `run`: for E[M h(M)], and for E[M] on the same lattices.
+  Weighted weighted() { return std::move(*all_); }
+  Weighted plain(Job& job) { return cover_.weigh(*first_, {.rise = {}, .above = 1}, job); }
+
+ private:
+  /// The window's part with `more` added to the sf, where that is below `small`.
+  [[nodiscard]] double part_of(const Rendering& own, double more = 0, double small = 2) const {
+    const auto [step, top] = own.grid();
+    const Index first = own.grid().place(from_).point;
+    return accurate_sum(std::max<Index>(top - 1 - first, 0), [&](Index i) {
+      const double from = std::max(as_real(first + i) * step, from_);
+      const double to = std::min(as_real(first + i + 1) * step, cover_.most());
+      const double sf = own.tails[first + i + 1];
+      return to > from && sf < small ? integrand_.part(from, to, sf + more) : 0;
+    });
+  }
+
+  double add_window(double extent, Job& job) {
+    const double floor = std::max(integrand_.floor * sf_, 1e-300);
+    const Index exact_points = sf_ > 1e-4 * positive_ ? kMostExactPoints : 1 << 14;
+    const double tolerance = cover_.unit() > 0 && sum_ > 0 ? 2e-7 : cover_.gross().rtol / 2;
+    double coarse = std::numeric_limits<double>::quiet_NaN();
+    for (Index points = kFewestPoints;; points = more_points(points)) {
+      Rendering own = cover_.render(extent, points, exact_points, floor, job);
+      const double part = part_of(own);
+      const double noise = own.law.noise();
+      const double doubt = part_of(own, noise, 1e6 * noise) - part_of(own, 0, 1e6 * noise);
+      const double change = std::abs(part - std::exchange(coarse, part));
+      if (!own.exact() && !(change <= kAgreement * tolerance * (sum_ + part) + 8 * doubt)) continue;
+      sum_ += part;
+      doubt_ += doubt + doubt_of_sizes(own);
+      if (weighted_) add_weights(own, job);
+      const auto [step, top] = own.grid();
+      from_ = as_real(top - 1) * step;
+      sf_ = own.tails[top] > 2 * noise ? own.tails[top] : 0;
+      if (!first_) positive_ = own.tails[1];
+      if (!first_) first_ = std::move(own);
+      return part;
+    }
+  }
+
+  /// What the rate of occurrences may be off by lasts for about a tenth of their size.
+  double doubt_of_sizes(const Rendering& own) const {
+    if (own.doubt == 0) return 0;
+    const double x = cover_.treaty().alone(own.guessed_from);
+    const Index k = own.grid().place(x).point;
+    if (x < from_ || k >= own.grid().top) return 0;
+    const double sf = own.tails[k];
+    return std::abs(integrand_.part(x, 1.1 * x, sf + own.doubt) - integrand_.part(x, 1.1 * x, sf));
+  }
+
+  /// The rise of the factor within this window.
+  void add_weights(Rendering& own, Job& job) {
+    const auto [step, top] = own.grid();
+    Reward reward{{first_ ? own.grid().place(from_).point + 1 : 0, {}}, 0};
+    for (Index k = reward.rise.first; k < top; ++k) {
+      job.tick("reinsurance", k, top);
+      const double factor =
+          integrand_.factor(as_real(k) * step, own.law.masses()[k], own.tails[k + 1]);
+      reward.above = std::max(reward.above, factor - factor_);
+      reward.rise.values.push_back(reward.above);
+    }
+    factor_ += reward.above;
+    last_ = cover_.weigh(own, reward, job);
+    if (!all_) {
+      all_ = last_;
+      return;
+    }
+    add(*last_, 1);
+    all_->detail.highest = std::max(all_->detail.highest, last_->detail.highest);
+    all_->detail.exact = last_->detail.exact;
+  }
+
+  void add(const Weighted& more, double factor) {
+    all_->weights.add(more.weights, factor);
+    all_->mean += factor * more.mean;
+  }
+
+  /// With so many times the last window's part still to come.
+  double finish(double rest, double part = 0) {
+    sum_ += rest * part;
+    if (doubt_ > std::max(cover_.tolerance(), 1e-7) * sum_ + 1e-300) refuse();
+    if (weighted_ && rest > 0) add(*last_, rest);
+    return sum_;
+  }
+
+  const Cover& cover_;
+  Integrand integrand_;
+  bool weighted_;
+
+  // At the end of the windows so far.
+  double from_ = 0;
+  double sf_ = 1;
+  double factor_ = 0;
+  double sum_ = 0;
+  double doubt_ = 0;
+
+  double positive_ = 1;
+  std::optional<Rendering> first_;
+  std::optional<Weighted> last_;
+  std::optional<Weighted> all_;
+};
+
+Allocated infinite(const std::string& what, bool with_shares) {
+  if (with_shares)
+    throw std::invalid_argument("the " + what + " is infinite, so it has no contributions");
+  return {kInfinity, {}};
+}
+
+Allocated nothing(const Cover& cover) {
+  return {0, std::vector<double>(cover.gross().model.size())};
+}
+
+}  // namespace
+
+// On an atom, the factor is the mean of g' over its mass.
+Allocated price(const Cover& cover, double mean, const Distortion& g, bool with_shares, Job& job) {
+  if (std::isinf(mean)) return infinite("price", with_shares);
+  if (mean == 0) return nothing(cover);
+  double floor = kTailNoise;
+  while (floor > 1e-290 &&
+         g(floor) > 1e-3 * cover.tolerance() * g(std::min(cover.outline().rate, 1.0)))
+    floor *= 1e-3;
+  const auto slope = [&](double /*x*/, double mass, double sf) {
+    const double margin = std::max(1e-5 * sf - mass, 0.0) / 2;  // Against cancellation.
+    const double high = std::min(sf + mass + margin, 1.0);
+    const double low = std::min(sf - margin, 1 - 1e-5);
+    return high > low ? (g(high) - g(low)) / (high - low) : 0;
+  };
+  TailIntegral integral(
+      cover, {[&](double from, double to, double sf) { return (to - from) * g(sf); }, slope, floor},
+      with_shares);
+  const double value = integral.run(mean, job);
+  if (std::isinf(value)) return infinite("price", with_shares);
+  return {value,
+          with_shares ? cover.shares(integral.weighted(), value, job) : std::vector<double>()};
+}
+
+// The variance is the integral of 2 (x - mean) times the sf, less 1 below the mean.
+Allocated variance(const Cover& cover, double mean, bool with_shares, Job& job) {
+  if (std::isinf(mean)) return infinite("variance", with_shares);
+  if (mean == 0) return nothing(cover);
+  const auto part = [&](double from, double to, double sf) {
+    const double middle = std::clamp(mean, from, to);
+    return (to - middle) * (to + middle - 2 * mean) * sf +
+           (middle - from) * (2 * mean - middle - from) * std::max(1 - sf, 0.0);
+  };
+  TailIntegral integral(
+      cover,
+      {part, [](double x, double, double) { return x; }, cover.unit() > 0 ? 1e-20 : kTailNoise},
+      with_shares);
+  const double value = integral.run(mean, job);
+  if (std::isinf(value)) return infinite("variance", with_shares);
+  if (!with_shares) return {value, {}};
+  Weighted squares = integral.weighted();
+  const Weighted plain = integral.plain(job);
+  squares.weights.add(plain.weights, (value - squares.mean) / plain.mean);
+  squares.detail.highest = std::max(squares.detail.highest, plain.detail.highest);
+  return {value, cover.shares(squares, value, job)};
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,275 @@
+#include "total/treaty/treaty_tails.hpp"
+
+#include <numeric>
+#include <ranges>
+
+#include "mpmrf/errors.hpp"
+#include "runtime/text.hpp"
+#include "severity/lattice.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+constexpr double kExactFloor = 1e-24;
+constexpr double kDeepFloor = 1e-300;
+
+/// The octave whose lattice has x well within it.
+int octave_of(double x) { return static_cast<int>(std::ceil(std::log2(x / 0.9))); }
+
+[[noreturn]] void refuse(const std::string& what) {
+  throw LimitError("under reinsurance, rounding hides the total's " + what);
+}
+
+}  // namespace
+
+/// A rendering, read at points.
+class TreatyTails::Lattice {
+ public:
+  explicit Lattice(Rendering made) : rendering(std::move(made)), heads_(rendering.tails.size()) {
+    double sum = 0;
+    for (Index k = 0; k < std::ssize(heads_); ++k) heads_[k] = sum += pmf(k);
+  }
+
+  [[nodiscard]] double step() const { return rendering.grid().step; }
+  [[nodiscard]] Index top() const { return rendering.grid().top; }
+  [[nodiscard]] double noise() const { return rendering.law.noise() + rendering.doubt; }
+  [[nodiscard]] Index point(double x) const { return rendering.grid().place(x).point; }
+
+  [[nodiscard]] double pmf(Index k) const { return rendering.law.masses()[k]; }
+  [[nodiscard]] double tail(Quantity side, Index k) const {
+    const double sf = rendering.tails[k + 1];
+    if (side == Quantity::sf) return sf < 0.5 ? sf : 1 - heads_[k];
+    return sf < 0.5 ? 1 - sf : heads_[k];
+  }
+
+  /// What an atom or a kink near a point may change its tail by.
+  [[nodiscard]] double roughness(Index k) const {
+    if (rendering.exact() || k < 6 || k + 6 > top()) return 1;
+    double most = 0;
+    for (Index i = k - 4; i <= k + 4; ++i)
+      most = std::max(most, std::abs(pmf(i - 1) - 2 * pmf(i) + pmf(i + 1)));
+    return 16 * most;
+  }
+
+  /// Where the law is smooth, each point's mass is spread over a step around it.
+  [[nodiscard]] double tail_at(Quantity side, double x) const {
+    const Index k = point(x + step() / 2);
+    if (roughness(k) >= pmf(k)) return tail(side, point(x));
+    const double rest = pmf(k) * (as_real(k) + 0.5 - x / step());
+    return tail(side, k) + (side == Quantity::sf ? rest : -rest);
+  }
+
+  Rendering rendering;
+
+ private:
+  std::vector<double> heads_;
+};
+
+struct TreatyTails::Spot {
+  Shared lattice;
+  Index point;
+  double x;
+  double tie;  ///< The part of the point's mass that belongs to the upper tail.
+  std::optional<Weighted> weighted;
+};
+
+auto TreatyTails::lattice(int octave, Index points, bool deep, Job& job) -> Shared {
+  constexpr Index kMostKept = 1 << 22;
+  const std::tuple key(octave, points, deep);
+  if (const auto found = kept_.find(key); found != kept_.end()) return found->second;
+  if (std::abs(octave) > 400) refuse("law at " + to_text(std::exp2(octave)));
+  if (kept_points_ > kMostKept) {
+    kept_.clear();
+    kept_points_ = 0;
+  }
+  // The first level is exact only where that costs no more.
+  const double floor = cover_.unit() == 0 ? kTailNoise : (deep ? kDeepFloor : kExactFloor);
+  const auto made = std::make_shared<Lattice>(
+      cover_.render(std::max(std::exp2(octave), 8 * cover_.unit()), points,
+                    points == kFewestPoints ? 4 * points : kMostExactPoints, floor, job));
+  kept_points_ += made->top() + made->rendering.law.grids().pool.top;
+  return kept_[key] = made;
+}
+
+/// Null if there is none.
+auto TreatyTails::exact_lattice(double x, bool deep, Job& job) -> Shared {
+  const double unit = cover_.unit();
+  if (unit == 0 || x > unit * kMostExactPoints) return nullptr;
+  const Shared own = lattice(octave_of(std::max(x, 32 * unit)), 4 * kFewestPoints, deep, job);
+  return own->rendering.exact() ? own : nullptr;
+}
+
+double TreatyTails::positive(Job& job) {
+  if (positive_) return *positive_;
+  const Treaty& treaty = cover_.treaty();
+  const double plain = treaty.plain.last_below(0);
+  const double retained = treaty.payout.last_below(0);
+  if (const Shared exact = exact_lattice(0, false, job)) {
+    positive_ = exact->tail(Quantity::sf, 0);
+  } else if (std::isfinite(retained) && retained > 0 && plain > treaty.attachment) {
+    const double little = treaty.payout(retained * (1 + cover_.gross().rtol / 64));
+    positive_ = probability(Quantity::sf, little, false, job);
+  } else {
+    const double size = retained == 0 ? std::min(plain, treaty.attachment) : plain;
+    positive_ = cover_.gross().count().any(cover_.gross().rate_above(size, job));
+  }
+  return *positive_;
+}
+
+double TreatyTails::probability(Quantity quantity, double x, bool relative, Job& job) {
+  const bool upper = quantity == Quantity::sf;
+  const double most = cover_.most();
+  if (x >= most && quantity != Quantity::pmf) return upper ? 0 : 1;
+  if (quantity == Quantity::pmf) {
+    const double steps = in_steps(x, cover_.unit());
+    if (steps != std::floor(steps) || std::isinf(x) || steps > in_steps(most, cover_.unit()))
+      return 0;
+  }
+  for (const bool deep : {false, true}) {
+    const Shared own = exact_lattice(x, deep, job);
+    if (!own) break;
+    const Index k = own->point(x);
+    const double value = quantity == Quantity::pmf ? own->pmf(k) : own->tail(quantity, k);
+    const bool sound = own->noise() <= 1e-9 * value;
+    const bool impossible =
+        value == 0 &&
+        own->noise() <= 1e-30 * std::min(own->tail(Quantity::cdf, k), own->rendering.tails[k]);
+    if (sound || impossible || (deep && !relative)) return value;
+    if (deep) refuse("probability at " + to_text(x));
+  }
+  if (quantity == Quantity::pmf) {
+    throw LimitError("under reinsurance, the pmf at " + to_text(x) + " would need more than " +
+                     to_text(kMostExactPoints) + " points; give the severities a larger step");
+  }
+  if (x == 0) return upper ? positive(job) : 1 - positive(job);
+
+  const double rtol = cover_.gross().rtol;
+  Shared coarse = lattice(octave_of(x), kFewestPoints, false, job);
+  for (Index points = more_points(kFewestPoints);; points = more_points(points)) {
+    const Shared fine = lattice(octave_of(x), points, false, job);
+    const double value = fine->tail_at(quantity, x);
+    const double smaller = std::min(value, 1 - value);
+    const double slack = kAgreement * rtol * smaller + 2 * (coarse->noise() + fine->noise());
+    const auto [least, greatest] =
+        std::minmax({coarse->tail_at(quantity, x * (1 - kAgreement * rtol)),
+                     coarse->tail_at(quantity, x * (1 + kAgreement * rtol))});
+    const Index k = fine->point(x);
+    const bool resolved =
+        fine->step() <= rtol * x / 2 ||
+        fine->roughness(k) <= rtol / 4 * as_real(k) * fine->pmf(k) + slack / 4 + 64 * fine->noise();
+    if (resolved && value >= least - slack && value <= greatest + slack) {
+      if (relative && rtol * smaller < fine->noise()) refuse("tail at " + to_text(x));
+      return std::clamp(value, 0.0, 1.0);
+    }
+    coarse = fine;
+  }
+}
+
+/// The quantile on one lattice. If that is the wrong octave, changes it and returns nothing.
+auto TreatyTails::find(Quantity side, double q, int& octave, Index points, Job& job)
+    -> std::optional<Spot> {
+  Shared own = lattice(octave, points, false, job);
+  if (own->rendering.exact() && own->noise() > 1e-9 * q) own = lattice(octave, points, true, job);
+  const auto reached = [&](Index k) {
+    return side == Quantity::sf ? own->tail(side, k) <= q : own->tail(side, k) >= q;
+  };
+  const Index k =
+      *std::ranges::partition_point(std::views::iota(Index{0}, own->top()), std::not_fn(reached));
+  const bool exact = own->rendering.exact();
+  const bool pilot = points == kFewestPoints;
+  if (k + (exact ? 0 : 8) >= own->top()) {
+    octave += pilot ? 2 : 1;
+    return std::nullopt;
+  }
+  if (const int fit = octave_of(as_real(k + 1) * own->step());
+      !exact && fit < octave - (pilot ? 0 : 1)) {
+    octave = fit;
+    return std::nullopt;
+  }
+  if (own->noise() > (exact ? 1e-8 : 10 * cover_.gross().rtol) * q && q < 1e-6 * 0.99)
+    refuse("quantile with " + to_text(q) + " beyond it");
+  const double tie = std::min(std::abs(q - own->tail(side, k)) / own->pmf(k), 1.0);
+  const bool smooth = own->roughness(k) < own->pmf(k);
+  return Spot{own, k,
+              smooth ? (as_real(k) + 0.5 - tie) * own->step() : in_money(as_real(k), own->step()),
+              tie, std::nullopt};
+}
+
+auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Spot {
+  constexpr int kMostTries = 400;
+  if (q > 0.5) {
+    side = side == Quantity::sf ? Quantity::cdf : Quantity::sf;
+    q = 1 - q;
+  }
+  const double rtol = cover_.gross().rtol;
+  int octave = octave_of(cover_.ordinary(mean_) * 0.9);
+  std::optional<Spot> coarse;
+  Index points = kFewestPoints;
+  for (int tries = 0; tries < kMostTries; ++tries) {
+    std::optional<Spot> fine = find(side, q, octave, points, job);
+    if (!fine) continue;
+    Lattice& own = *fine->lattice;
+    const Index k = fine->point;
+    const auto agree = [&](double a, double b) {
+      return a == b || std::abs(a - b) <= kAgreement * rtol * a;
+    };
+    const auto weigh = [&](Spot& spot) -> const Weighted& {
+      if (!spot.weighted)
+        spot.weighted = cover_.weigh(spot.lattice->rendering, {{spot.point, {spot.tie}}, 1}, job);
+      return *spot.weighted;
+    };
+    const bool on_atom = own.pmf(k) > 8 * std::max(own.pmf(k - 1), own.pmf(k + 1));
+    const bool resolved = as_real(k) * rtol >= (on_atom ? 0.1 : 2) ||
+                          own.roughness(k) <= rtol / 4 * as_real(k) * own.pmf(k);
+    const bool finer = coarse && own.step() < coarse->lattice->step() / 1.5;
+    if (own.rendering.exact() || (finer && resolved && agree(fine->x, coarse->x) &&
+                                  (!weighted || agree(weigh(*fine).mean, weigh(*coarse).mean)))) {
+      if (weighted) weigh(*fine);
+      return std::move(*fine);
+    }
+    coarse = std::move(fine);
+    points = more_points(points);
+  }
+  refuse("quantile with " + to_text(q) + " beyond it");
+}
+
+double TreatyTails::quantile(Quantity side, double q, Job& job) {
+  if (side == Quantity::sf ? q >= positive(job) : q <= 1 - positive(job)) return 0;
+  return std::min(settle(side, q, false, job).x, cover_.most());
+}
+
+Weighted TreatyTails::worst(double probability, Job& job) {
+  return *settle(Quantity::sf, probability, true, job).weighted;
+}
+
+Weighted TreatyTails::at(double x, Job& job) {
+  Shared own = exact_lattice(x, false, job);
+  if (own->noise() > 1e-9 * own->pmf(own->point(x))) own = exact_lattice(x, true, job);
+  return cover_.weigh(own->rendering, {{own->point(x), {1}}, 0}, job);
+}
+
+double TreatyTails::stop_loss(double x, Job& job) {
+  if (x >= cover_.most()) return 0;
+  const auto premium = [&](Lattice& own) {
+    const Index k = own.point(x);
+    return std::max(
+        cover_.weigh(own.rendering, {{k + 1, {}}, 1}, job).mean - x * own.tail(Quantity::sf, k),
+        0.0);
+  };
+  if (Shared own = exact_lattice(x, false, job)) {
+    if (own->noise() > 1e-10 * own->tail(Quantity::sf, own->point(x)))
+      own = exact_lattice(x, true, job);
+    return premium(*own);
+  }
+  double coarse = premium(*lattice(octave_of(x), kFewestPoints, false, job));
+  for (Index points = more_points(kFewestPoints);; points = more_points(points)) {
+    const Shared own = lattice(octave_of(x), points, false, job);
+    const double fine = premium(*own);
+    const double noise = (own->noise() + 100 * kTailNoise) * (x + mean_);
+    if (std::abs(fine - std::exchange(coarse, fine)) <=
+        kAgreement * cover_.gross().rtol * fine + noise)
+      return fine;
+  }
+}
+
+}  // namespace mpmrf::detail
