@@ -52,8 +52,8 @@ TEST_CASE("a mixed fit of one vertex solves the negative binomial's likelihood e
 }
 
 TEST_CASE("a Gauss rule of n nodes keeps 2 n moments") {
-  std::vector<Node> law;
-  for (int k = 0; k < 20; ++k) law.push_back({.at = k / 4.0, .weight = (k + 1) / 210.0});
+  std::vector<Node> law(20);
+  for (int k = 0; k < 20; ++k) law[k] = {.at = k / 4.0, .weight = (k + 1) / 210.0};
   const auto moment = [](const std::vector<Node>& nodes, std::size_t order) {
     double sum = 0;
     for (const auto [at, weight] : nodes) sum += weight * std::pow(at, order);

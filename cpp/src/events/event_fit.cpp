@@ -75,8 +75,7 @@ EventFit fit_gathered(const EventList& list, const Footprints& footprints,
   EventFit result;
   result.step = list.step;
   result.mixing = mixing_of(counts, settings.mixing);
-  std::ranges::sort(events, {},
-                    [](const Event& event) { return std::pair(-event.size, event.index); });
+  sort_from_largest(events);
   if (settings.tail_above) result.tail = extend_tail(events, *settings.tail_above, job);
 
   const double unit = events.front().size;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <span>
 #include <utility>
 
@@ -76,7 +75,7 @@ ParetoTail extend_tail(std::vector<Event>& events, double threshold, Job& job) {
     event.size = slice_size(tail, std::exchange(low, high), high);
     extended.push_back(event);
   }
-  std::ranges::stable_sort(extended, std::greater(), &Event::size);
+  sort_from_largest(extended);
   events = std::move(extended);
   return tail;
 }

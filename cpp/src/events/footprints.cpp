@@ -5,6 +5,7 @@
 #include <numeric>
 #include <stdexcept>
 #include <string>
+#include <tuple>
 #include <utility>
 
 #include "runtime/text.hpp"
@@ -51,6 +52,11 @@ void check(const EventList& list) {
 }
 
 }  // namespace
+
+void sort_from_largest(std::span<Event> events) {
+  std::ranges::sort(events, {},
+                    [](const Event& e) { return std::tuple(-e.size, e.index, e.rate); });
+}
 
 Footprints::Footprints(const EventList& list, Job& job) {
   check(list);

@@ -23,6 +23,9 @@ struct Event {
   double size;
 };
 
+/// The order that every later step relies on. Ties fall alike with any standard library.
+void sort_from_largest(std::span<Event> events);
+
 class Footprints {
  public:
   Footprints(const EventList& list, Job& job);
