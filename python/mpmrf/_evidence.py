@@ -31,6 +31,8 @@ class Evidence:
         The name of the data's file.
     largest_events
         Of a list of events: for each total, the period's largest event, or 0.
+    unconnected
+        The share of the events that the model takes for several occurrences.
     largest_loss, capped
         The largest loss seen at one site in one event, and whether the model has none larger.
     intervals
@@ -45,6 +47,7 @@ class Evidence:
     notes: tuple[str, ...] = ()
     source: str | None = None
     largest_events: tuple[float, ...] = ()
+    unconnected: float = 0.0
     largest_loss: float | None = None
     capped: bool = False
     intervals: tuple[Interval, ...] = ()

@@ -112,6 +112,7 @@ _FIELDS: dict[str, tuple[Callable[[Any], object], str]] = {
     "notes": _TEXTS,
     "source": (_text, "text"),
     "largest_events": _AMOUNTS,
+    "unconnected": (_amount, "a number, at least 0"),
     "largest_loss": (_amount, "a number, at least 0"),
     "capped": (lambda value: _checked(value, bool), "true or false"),
     "intervals": (_list_of(_interval), "a list of a level and two pairs of numbers each"),

@@ -149,6 +149,7 @@ def fit_list(read: Callable[[], EventList], settings: Settings, source: str | No
         notes=tuple(dict.fromkeys([*notes, *_unconnected(found["unconnected"])])),
         source=source,
         largest_events=tuple(found["largest_events"].tolist()),
+        unconnected=min(found["unconnected"], 1.0),
         largest_loss=None if tail or events.counted else max(c["losses"].max() for c in classes),
         capped=not tail and not events.counted,
     )
@@ -156,7 +157,7 @@ def fit_list(read: Callable[[], EventList], settings: Settings, source: str | No
         portfolio=Portfolio(parts, mixing=found["mixing"])._with_evidence(evidence),
         periods=length if length is None or length % 1 else int(length),
         events=found["events"],
-        unconnected=min(found["unconnected"], 1),
+        unconnected=evidence.unconnected,
         tail=tail,
         warnings=evidence.warnings,
         notes=evidence.notes,
