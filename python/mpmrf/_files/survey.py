@@ -91,8 +91,8 @@ def _text_rows(table: Table, body: Body, known: Mask, expected: Expected) -> Mas
             left[i] = (
                 i >= apart or heads or body.is_dated or (texts > 1 and not body.has_marker(row))
             )
-    if len(table.rows) > 1 and _numbers_the_columns(table.rows[0]):
-        left[0] = True
+    if len(table.rows) > 1 and not known[0]:
+        left[0] |= _numbers_the_columns(table.rows[0]) or _is_rule(table.rows[0], body, True)
     return left
 
 

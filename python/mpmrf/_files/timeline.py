@@ -11,6 +11,8 @@ from typing import NamedTuple
 from mpmrf._files.periods import MONTHS
 
 _MOST_STEPS = 10**6
+# A spreadsheet's date that has lost its format: the days since this one, for 1957 to 2064.
+_SERIAL_START, _SERIAL_DAYS = datetime.date(1899, 12, 30), range(21_000, 60_000)
 
 
 class Timeline(NamedTuple):
@@ -27,6 +29,8 @@ def timeline(labels: Sequence[str]) -> Timeline | None:
     fields = [_fields(label) for label in labels]
     if len(fields) < 3 or len(set(map(len, fields))) > 1 or not fields[0]:
         return None
+    if len(fields[0]) == 1 and all(field[0] in _SERIAL_DAYS for field in fields):
+        return _dates([_SERIAL_START + datetime.timedelta(field[0]) for field in fields])
     if len(fields[0]) == 1:
         years = all(1600 <= field[0] <= 2200 for field in fields)
         return _regular([field[0] for field in fields], str, {1: "year"} if years else {})
