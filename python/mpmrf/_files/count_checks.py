@@ -107,7 +107,10 @@ def _question_repeat(table: Table, counts: CountTable, first: int, second: int) 
     problem = f"{lines} {numbers[first]} and {numbers[second]} are both {counts.periods[first]!r}"
     if table.parted and not table.transposed:
         rest = table.option("drop_row", f"{numbers[second]}-{table.grid.rows.numbers[-1]}")
-        raise ValueError(f"{problem}, as if there were two tables; to read the first, pass {rest}")
+        raise ValueError(
+            f"{problem}, as if there were two tables; if each is a site's, name the site in a "
+            f"column of every row; to read only the first, pass {rest}"
+        )
     table.reading.doubt(
         f"{problem}, and count as two periods; if one is a copy, "
         f"{table.how_to_drop(numbers[second])}; if they count parts of one period, add them up; "

@@ -12,6 +12,7 @@ from mpmrf._files.header import find_table
 from mpmrf._files.odd_periods import without_odd_periods
 from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row, Rows
+from mpmrf._files.site_checks import check_sites
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
 from mpmrf._files.timeline import timeline
@@ -42,6 +43,7 @@ def parse_counts(grid: Grid, layout: Layout) -> CountTable:
     elif roles is None or not table.column(roles.value).filled.all():
         count_checks.check_shape(table, counts, layout)
         count_checks.check_blanks(table, counts, layout)
+    check_sites(table, counts, layout)
     counts = count_checks.with_gaps_settled(table, counts, layout)
     _describe(table, counts)
     return counts

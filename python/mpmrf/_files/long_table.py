@@ -25,6 +25,8 @@ from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import rough_value
 from mpmrf._files.reading import listed
+from mpmrf._files.rows import Row
+from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
 from mpmrf._text import counted
 
@@ -139,8 +141,9 @@ def _count_column(table: Table, counts: list[int], figures: list[int]) -> int:
     choices = " or ".join(table.option("count", table.name(place)) for place in places[:4])
     if len(places) > 1:
         raise ValueError(
-            f"each row has a period and a site, and several columns could hold its count; pass "
-            f"{choices}; {as_events(table)}"
+            f"each row seems to have a period and a site, and several columns could hold its "
+            f"count; pass {choices}; if those columns are the sites, add up each period's rows; "
+            + as_events(table)
         )
     if not counts and kinds.names_money(table.header[places[0]]):
         values = [rough_value(cell) or 0.0 for cell in table.column(places[0]).sample]
@@ -172,10 +175,11 @@ def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
     pairs = _codes_of(when * len(labels) + where)[0]
     rows[when[pairs], where[pairs]] = pairs
     for i in np.flatnonzero(rows[when, where] != np.arange(len(when)))[:1].tolist():
-        first, second = table.rows.numbers[[rows[when[i], where[i]], i]]
+        twice = table.rows[int(rows[when[i], where[i]])], table.rows[i]
         raise ValueError(
-            f"rows {first} and {second} both count {labels[where[i]]!r} in {names[when[i]]}; a "
-            f"table of counts has one row for each period and vertex, and {as_events(table)}"
+            f"rows {twice[0].number} and {twice[1].number} both count {labels[where[i]]!r} in "
+            f"{names[when[i]]}; a table of counts has one row for each period and vertex"
+            + _told_apart(table, roles, *twice)
         )
     if (gaps := int((rows < 0).sum())) and layout.absent is None:
         _check_spelling(table, labels)
@@ -198,6 +202,18 @@ def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
     dropped = [v for v, label in enumerate(labels) if label in table.grid.dialect.drop]
     table.reading.left_out += [repr(labels[v]) for v in dropped]
     return counts.without({*found, *dropped})
+
+
+def _told_apart(table: Table, roles: Roles, first: Row, second: Row) -> str:
+    """The end of a message about two rows for one period and site."""
+    for place in Body(table).labels:
+        cells = first.cells[place], second.cells[place]
+        if place != roles.vertex and cells[0] != cells[1] and _repeats(table, place):
+            return (
+                f". They are {cells[0]!r} and {cells[1]!r} in {table.title(place)}: keep the rows "
+                "of one, add them up, or join that to the vertex's name"
+            )
+    return f", and {as_events(table)}"
 
 
 def _check_one_calendar(table: Table, places: list[int]) -> None:
@@ -252,6 +268,10 @@ def _exposure(
             raise ValueError(exposure_question(table, place))
         else:
             table.reading.leave(table.title(place), "no part of the counts")
+            doubt_kinds(table, place, "counts")
+            by_period = (codes == codes[of_period]).all() and codes.any()
+            if by_period and _may_weigh(table, place):
+                table.reading.doubt(f"{exposure_question(table, place)}, as was done")
     return None if exposure is None else exposure[firsts]
 
 
@@ -265,6 +285,14 @@ def _may_be_exposure(table: Table, place: int, counts: int) -> bool:
     most = max(rough_value(cell) or 0 for cell in table.column(counts).sample)
     above = all((rough_value(cell) or 0) > most for cell in cells)
     return above and not (kinds.names_money(name) or kinds.names_count(name))
+
+
+def _may_weigh(table: Table, place: int) -> bool:
+    """Of a column with one value for each period, such as the part of it that was observed."""
+    name, cells = table.header[place], table.column(place).sample
+    measured = kinds.names_money(name) or kinds.names_count(name) or words.mentions(name, words.SUM)
+    positive = all((rough_value(cell) or 0) > 0 for cell in cells)
+    return positive and not measured and kinds.kind_of(name, cells) == Kind.FIGURES
 
 
 def _check_spelling(table: Table, labels: list[str]) -> None:

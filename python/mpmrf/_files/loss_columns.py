@@ -1,5 +1,6 @@
 """The roles of the columns of a table of losses. None that would change the answer is ignored."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from mpmrf._files import kinds, periods, words
 from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.kinds import Kind
 from mpmrf._files.loss_checks import EXCHANGE, check_rows
-from mpmrf._files.numbers import NumberReader, rough_value
+from mpmrf._files.numbers import CURRENCY, NumberReader, rough_value
 from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
 from mpmrf._files.terms import read_term
@@ -26,7 +27,11 @@ _EXCEEDANCE = keywords("rp ep oep aep exceedance percentile quantile cdf cumulat
 _SHARE = keywords("share participation Anteil")
 _AFTER_TERMS = keywords("net paid incurred ceded retained")
 _RESTATING = keywords("total cumulative share %")
+_ADJUSTING = keywords("ceded cession quota inflation trend cpi recovery recoveries salvage")
 _FACTOR = keywords("factor factors ldf multiplier Faktor")
+_IF_PARTS = "; if each is only a part, give a column of their sum"
+_FIGURE = re.compile(rf"(?:{CURRENCY})? ?\d")
+_LIKE_SIZE = 20  # The parts of a loss are seldom further apart.
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,8 @@ class LossColumns:
     def amount(self) -> int:
         table, names = self._table, self._table.header
         if self._choices.amount is not None:
-            return table.places([self._choices.amount], "amount")[0]
+            self._check_one_table(places := table.places([self._choices.amount], "amount"))
+            return places[0]
         named = [c for c in self._kinds if keyword(names[c]) in words.AMOUNT]
         named = [c for c in named if self._kinds[c] != Kind.NAMES or len(named) == 1]
         named = [c for c in named if keyword(names[c]) == "amount"] or named
@@ -75,23 +81,41 @@ class LossColumns:
         if not places:
             advice = f"; if one does, pass {self._offered(self._figures)}" * bool(self._figures)
             raise ValueError(f"no column seems to hold amounts of loss{advice}")
+        self._check_one_table(places)
         if len(places) > 1:
             raise ValueError(
                 f"any of these columns could hold the losses; pass {self._offered(sorted(places))}"
-                "; if each is only a part, give a column of their sum"
+                + _IF_PARTS
             )
-        larger = [c for c in free if vague and self._mean(c) >= self._mean(places[0])]
-        others = [c for c in dict.fromkeys(rivals + larger) if c != places[0]]
+        sized = self._like_in_size(places[0], free, vague) if vague or not named else []
+        others = [c for c in dict.fromkeys(rivals + sized) if c != places[0]]
         if words.mentions(names[places[0]], {"incurred", "ultimate"}):
             others = [c for c in others if not words.mentions(names[c], _PARTS)]
         if others:
             table.reading.doubt(
                 f"read the losses from {table.title(places[0])}, but others could hold them; to "
-                f"choose, pass {self._offered(places + others)}"
+                f"choose, pass {self._offered(places + others)}{_IF_PARTS}"
             )
         elif sum(map(bool, names)) > 2 and self._sites:
             note(f"read the losses from {table.title(places[0])} (--amount names another)")
         return places[0]
+
+    def _like_in_size(self, place: int, others: list[int], vague: bool) -> list[int]:
+        """Beside a `vague` name, any larger column may be the whole loss; else it may be a part."""
+        if not set(others) - {place}:
+            return []
+        mean = self._mean(place)
+        least, most = (mean, np.inf) if vague else (mean / _LIKE_SIZE, mean * _LIKE_SIZE)
+        return [c for c in others if least <= self._mean(c) <= most]
+
+    def _check_one_table(self, places: Sequence[int]) -> None:
+        names = self._table.header
+        for place in places:
+            if names[place] and names.count(names[place]) > 1:
+                raise ValueError(
+                    f"{self._table.title(place)} is repeated; if tables stand side by side, put "
+                    "them one below the other, and if not, give each column its own name"
+                )
 
     def _may_be_loss(self, place: int) -> bool:
         name = self._table.header[place]
@@ -127,10 +151,47 @@ class LossColumns:
         self._figures = [place for place in self._figures if place not in amounts]
         self._figures = [place for place in self._figures if not self._restates(place, losses)]
         check_rows(self._table, self._kinds, self._sites, amounts)
+        self._question_texts(amounts)
+        self._doubt_adjustments(amounts)
         weights = self._weights(losses)
         losses = self._after_terms(losses, amounts)
         self._table.leave_others([*self._sites, *amounts, *self._weight, *self._applied])
         return losses, weights
+
+    def _question_texts(self, amounts: Sequence[int]) -> None:
+        """Terms and weights such as "5k", "2% of TIV" or "1 in 100"."""
+        table = self._table
+        for place in [place for place, kind in self._kinds.items() if kind == Kind.NAMES]:
+            name, term = table.header[place], self._term(place)
+            cell = next((c for c in table.column(place).sample if _FIGURE.match(c)), None)
+            weighs = _names_chance(name) and not self._weight and self._varies(place)
+            if cell is None or not (term or weighs):
+                continue
+            question = (
+                f"{table.title(place)} may give each loss a {term or 'rate'}, but "
+                f"{cell[:40]!r} is not a number; write numbers there, or if the losses are to be "
+                f"taken as they are, pass {self._drop(place)}"
+            )
+            self._ask(question, assumed=bool(term) and self._is_net(amounts))
+
+    def _doubt_adjustments(self, amounts: Sequence[int]) -> None:
+        table = self._table
+        for place in [] if self._is_net(amounts) else self._figures:
+            named = words.mentions(table.header[place], words.OTHER_TERMS | _ADJUSTING)
+            if named and not self._term(place) and self._mean(place):
+                table.reading.doubt(
+                    f"{table.title(place)} was left out; if the losses do not yet allow for it, "
+                    f"give a column that does, and if they do, pass {self._drop(place)}"
+                )
+
+    def _is_net(self, amounts: Sequence[int]) -> bool:
+        return words.mentions(self._table.header[amounts[0]], _AFTER_TERMS)
+
+    def _ask(self, question: str, assumed: bool) -> None:
+        """The last of its readings may be `assumed`."""
+        if not assumed:
+            raise ValueError(question)
+        self._table.reading.doubt(f"{question}, as was assumed")
 
     def _restates(self, place: int, losses: Floats) -> bool:
         """Whether the column is each loss's share of their sum, or a running sum of either."""
@@ -155,7 +216,14 @@ class LossColumns:
         table = self._table
         found = [] if self._weight else [c for c in self._figures if self._may_weigh(c)]
         found = [c for c in found if not self._term(c)]
+        found = [c for c in found if not _names_exceedance(table.header[c])] or found[:1]
         for place in found:
+            if _names_exceedance(table.header[place]):
+                raise ValueError(
+                    f"{table.title(place)} seems to give a chance of exceeding each loss, and a "
+                    "curve of those is no list of losses; give each loss its own rate, or if "
+                    f"every row is one observed loss, pass {self._drop(place)}"
+                )
             if len(found) > 1 or not self._plainly_weighs(place, losses):
                 weight = table.option("weight", table.name(place))
                 raise ValueError(
@@ -176,13 +244,12 @@ class LossColumns:
 
     def _may_weigh(self, place: int) -> bool:
         name, cells = self._table.header[place], self._table.column(place).sample
-        exceeded = {"return", "period"} <= words.of(name) or words.mentions(name, _EXCEEDANCE)
         counts = kinds.names_count(name) and keyword(name) != "value"
         counts = counts and not _numbers_the_rows(name, cells)
-        weighs = words.mentions(name, words.WEIGHT) or keyword(name) in _SHORT_WEIGHT
+        weighs = _names_chance(name) or keyword(name) in _SHORT_WEIGHT
         whole = len(cells) == len(self._table.rows) > 2  # Whatever their name, chances add up to 1.
         weighs |= whole and abs(sum(rough_value(cell) or 0 for cell in cells) - 1) < 1e-6
-        return (weighs or counts or exceeded) and self._varies(place)
+        return (weighs or counts) and self._varies(place)
 
     def _plainly_weighs(self, place: int, losses: Floats) -> bool:
         """By its name, unless it could be a premium rate, a tally of sums or a running chance."""
@@ -219,7 +286,7 @@ class LossColumns:
             values = values.reshape(-1, *[1] * (losses.ndim - 1))
             if place not in self._applied:
                 if not (values >= losses if term == "limit" else values == terms[term]).all():
-                    self._question_term(place, term, table.header[amounts[0]])
+                    self._question_term(place, term, amounts)
                 continue
             if found.setdefault(term, values) is not values:
                 raise ValueError(f"two columns give the {term}; apply one")
@@ -229,16 +296,14 @@ class LossColumns:
         deductible, limit, share, factor = map(found.get, terms, terms.values())
         return np.asarray(np.clip(losses * factor - deductible, 0, limit) * share)
 
-    def _question_term(self, place: int, term: str, amounts: str) -> None:
+    def _question_term(self, place: int, term: str, amounts: Sequence[int]) -> None:
         table = self._table
         question = (
             f"{table.title(place)} gives each loss a {term}; pass "
             f"{table.option('apply', table.name(place))} if the amounts are before it, or "
             f"{self._drop(place)} if they already allow for it"
         )
-        if term != "factor" and not words.mentions(amounts, _AFTER_TERMS):
-            raise ValueError(question)
-        table.reading.doubt(f"{question}, as was assumed")
+        self._ask(question, assumed=term == "factor" or self._is_net(amounts))
 
 
 def _numbers_the_rows(name: str, cells: list[str]) -> bool:
@@ -246,6 +311,14 @@ def _numbers_the_rows(name: str, cells: list[str]) -> bool:
     values = {rough_value(cell) or 0 for cell in cells}
     coded = len(values) == len(cells) > 3 and (min(values) > 99 or max(values) == len(cells))
     return (coded and keyword(name) in words.IDENTIFIER) or periods.is_sequence(cells)
+
+
+def _names_exceedance(name: str) -> bool:
+    return {"return", "period"} <= words.of(name) or words.mentions(name, _EXCEEDANCE)
+
+
+def _names_chance(name: str) -> bool:
+    return words.mentions(name, words.WEIGHT) or _names_exceedance(name)
 
 
 def _names_loss(name: str) -> bool:

@@ -13,6 +13,7 @@ from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.header import leave_title, settled_table
 from mpmrf._files.kinds import Kind, is_units
 from mpmrf._files.labels import LabelIndex, unguard
+from mpmrf._files.loss_checks import without_measures
 from mpmrf._files.loss_columns import Choices, LossColumns
 from mpmrf._files.numbers import is_number
 from mpmrf._files.reading import listed
@@ -57,6 +58,8 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
         raise table.fault(table.rows[i], place, "the cell is empty; it must be a number")
     table.reading.used["amounts"] = f"{len(losses):,} in {table.title(place)}"
     if choices.pool or vertex is None or places is None:
+        if not choices.pool:
+            _check_no_headings(table, index)
         _check_shared(table, place, choices.pool)
         table.reading.used["sites"] = "all share these losses"
         return {None: Sample(*columns.settle(losses, [place]))}
@@ -96,6 +99,21 @@ def _check_shared(table: Table, amounts: int, pooled: bool) -> None:
                 "every vertex all the losses, pass --pool"
             )
     note(f"the losses in {table.title(amounts)} serve for every vertex")
+
+
+def _check_no_headings(table: Table, index: LabelIndex) -> None:
+    """Each site's losses may stand below its name."""
+    rows = table.grid.rows
+    if len(rows) < len(table.rows) + 2:
+        return
+    left = rows[~np.isin(rows.numbers, table.rows.numbers)]
+    found = {cell for row in left if row.filled() == 1 for cell in row.cells if not is_number(cell)}
+    sites = [repr(cell) for cell in sorted(found) if _find(index, cell) is not None]
+    if len(sites) > 1:
+        raise ValueError(
+            f"{listed(sites)} stand as headings; name the vertex in a column of every row, or to "
+            "give every vertex all the losses, pass --pool"
+        )
 
 
 def _find(index: LabelIndex, cell: str) -> int | None:
@@ -186,6 +204,7 @@ def _by_column(
     if len(set(vertices.values())) < len(vertices):
         raise ValueError("two columns are named after one vertex; keep one")
     places = list(vertices)
+    table = without_measures(table)
     losses = np.nan_to_num(_losses(table, *places))
     names = listed([repr(table.header[place]) for place in places])
     table.reading.used["amounts"] = f"{(losses > 0).sum():,}; a 0 or an empty cell is no event"

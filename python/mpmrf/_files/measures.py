@@ -7,12 +7,13 @@ import numpy as np
 from mpmrf._arrays import Floats
 from mpmrf._files import kinds, words
 from mpmrf._files.counts import as_events, exposure_question
-from mpmrf._files.grid import keywords
+from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.numbers import CURRENCY_SIGN, rough_value
 from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
 
 _ALSO_LINES = keywords("vehicles lives members employees dwellings contracts")
+_LENGTHS = keywords("months weeks days")
 _TALLIES = keywords("frequency freq years months periods times")
 _PARTS = keywords("thereof davon dont waarvan")
 _FLAGS = keywords("flag indicator dummy is year")
@@ -63,7 +64,7 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
     """
     lines = {place: line[~np.isnan(line)] for place, line in zip(places, values.T, strict=True)}
     lines = {place: line for place, line in lines.items() if line.size}
-    exposures = [place for place in lines if kinds.names_exposure(table.header[place])]
+    exposures = [place for place in lines if _names_exposure(table.header[place])]
     monies = [place for place in lines if place not in exposures and _is_priced(table, place)]
     plain = {place: lines[place] for place in lines.keys() - {*exposures, *monies}}
     usual = float(np.median([line.mean() for line in plain.values()])) if plain else 0.0
@@ -85,6 +86,10 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
         if words.mentions(table.header[place], words.SUM):
             _question_total(table, place, values[:, c], np.delete(values, c, axis=1))
     return exposures
+
+
+def _names_exposure(name: str) -> bool:
+    return kinds.names_exposure(name) or keyword(name) in _LENGTHS
 
 
 def _is_priced(table: Table, place: int) -> bool:

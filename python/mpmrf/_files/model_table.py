@@ -34,9 +34,7 @@ _COLUMNS = {
     "alpha": keywords(f"alpha \u03b1 {_MIXED_ALPHA}"),
 }
 _NO_TERM = keywords("upper lower confidence ci ratio")
-_OTHER_TERMS = keywords(
-    "share participation cover cap insured tiv tsi coinsurance franchise layer aad severity"
-)
+_OTHER_TERMS = words.OTHER_TERMS | keywords("share participation cover insured tiv tsi severity")
 _SEARCHED_ROWS = 200
 
 

@@ -64,6 +64,13 @@ def without_summaries(table: Table, body: Body, known: Mask, what: str, proof: b
         is_sum = words.mentions(name.text, words.TOTAL)
         if _is_summary(name, its_rows, body, closes, proven, proof):
             left |= dict.fromkeys(those, "totals" if is_sum else f"the statistic {name.text!r}")
+        elif not proof and _is_stale(name, its_rows, body, closes):
+            left[those[0]] = f"the summary {name.text!r}"
+            table.reading.doubt(
+                f"left out {table.row_title(its_rows[0])}, {name.text[:40]!r}, for its name, "
+                f"though it does not add up; if it is {what}, pass "
+                + table.option("keep_row", its_rows[0].number)
+            )
         elif [name.place] == body.labels[:1] and words.mentions(name.text, words.SUM):
             _question(table, its_rows[0], f"is not the sum of others, so it counts as {what}")
     return _without(table, left)
@@ -101,6 +108,15 @@ def _is_summary(
     gapped = all(any(not row.cells[place] for place in body.usual) for row in rows)
     placed = gapped or (leads and closes and len(rows) == 1)
     return not proof and (body.is_coded(name.place) or (plain and placed))
+
+
+def _is_stale(name: _Name, rows: list[Row], body: Body, closes: bool) -> bool:
+    """A lone row such as "Total incurred", which may cover more than the table lists."""
+    if len(rows) > 1 or [name.place] != body.labels[:1]:
+        return False
+    bare = not any(rows[0].cells[place] for place in body.usual if place != name.place)
+    names = words.TOTAL | words.AVERAGE if closes else words.SUM
+    return bare and words.mentions(name.text, names)
 
 
 def _odd_rows(table: Table, body: Body) -> Mask:

@@ -18,11 +18,16 @@ from mpmrf._files.column import Mask
 from mpmrf._files.grid import keyword, keywords, rows_among
 from mpmrf._files.header import joined_names
 from mpmrf._files.kinds import is_figure, is_marker, is_units
+from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_summaries
 from mpmrf._files.table import Table
 
 _SELECTS = keywords("include included exclude excluded omit ignore")
+_NOT_OBSERVED = keywords(
+    """void voided duplicate cancelled canceled deleted rejected declined denied withdrawn storniert
+    forecast budget plan projected projection expected ibnr attritional premium commission"""
+)
 _PROSE = re.compile(r"[*#†(]|\[\d|\d\) |.*\D:( |$)|(\S+ +){3}|(source|notes?|quelle)\b", re.I)
 
 
@@ -63,6 +68,19 @@ def _doubt_selection(table: Table) -> None:
                 f"every row was read, whatever {table.title(place)} says; delete those that do "
                 "not count"
             )
+
+
+def doubt_kinds(table: Table, place: int, what: str) -> None:
+    """A column that has no role may say that some rows are not `what` they were read as."""
+    column = table.column(place)
+    cells = dict.fromkeys(column.sample)
+    if 2 * len(cells) < len(column.sample):  # A rare kind may be in no sample.
+        cells = dict.fromkeys(column.distinct.texts[: len(column.sample)])
+    if found := [repr(cell) for cell in cells if keyword(cell) in _NOT_OBSERVED]:
+        table.reading.doubt(
+            f"the rows with {listed(found)} in {table.title(place)} were read as {what}; if they "
+            "are none, delete them"
+        )
 
 
 def _text_rows(table: Table, body: Body, known: Mask, expected: Expected) -> Mask:
@@ -127,7 +145,7 @@ def _without(table: Table, left: Mask, body: Body, expected: Expected) -> Table:
     data = np.flatnonzero(~left)
     if not data.size:
         raise ValueError("no row below the header holds numbers")
-    header, parted = table.header, table.parted
+    header, parted, units = table.header, table.parted, table.units
     places = np.flatnonzero(left)
     for i, row in zip(places.tolist(), table.rows[places], strict=True):
         title, cells = table.row_title(row), [cell for cell in row.cells if cell]
@@ -139,6 +157,7 @@ def _without(table: Table, left: Mask, body: Body, expected: Expected) -> Table:
             table.reading.leave(title, "only dashes")
         elif i < data[0] and (is_units(cells) or _numbers_the_columns(row)):
             table.reading.leave(title, f"units, such as {cells[-1][:40]!r}")
+            units = row.cells if is_units(cells) else units
         elif i < data[0] and wide and len(cells) > 1:
             header = joined_names(header, row.cells, body.figures, expected.named)
             table.reading.leave(title, "more of the header")
@@ -147,7 +166,7 @@ def _without(table: Table, left: Mask, body: Body, expected: Expected) -> Table:
                 _question_heading(table, row, wide and len(cells) > 1)
                 parted = True
             table.reading.leave(title, f"the remark {cells[0][:40]!r}")
-    return replace(table, header=header, rows=table.rows[data], parted=parted)
+    return replace(table, header=header, rows=table.rows[data], parted=parted, units=units)
 
 
 def _question_heading(table: Table, row: Row, is_header: bool) -> None:

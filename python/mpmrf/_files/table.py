@@ -47,6 +47,7 @@ class Table:
     transposed: bool = False  # Whether the rows are the file's columns.
     parted: bool = False  # Whether a header or a heading stood among the rows.
     totalled: bool = False  # Whether a row of totals was left out.
+    units: Sequence[str] = ()  # The row of them, if one was left out.
     _columns: dict[tuple[int, ...], Column] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -82,10 +83,16 @@ class Table:
     def amounts(self, *places: int) -> Floats:
         """Like `numbers`, for money: it must all be in one currency."""
         values = self.numbers(*places)
-        cells = self.cells(*places)
-        if len(found := currencies(NumberReader(self.grid, cells).units)) > 1:
-            raise ValueError(f"the amounts are in {listed(found)}; convert them to one currency")
+        self.check_one_currency(*places)
         return values
+
+    def check_one_currency(self, *places: int) -> None:
+        stated = currencies([self.units[place] for place in places] if self.units else [])
+        for found in currencies(NumberReader(self.grid, self.cells(*places)).units), stated:
+            if len(found) > 1:
+                raise ValueError(
+                    f"the amounts are in {listed(found)}; convert them to one currency"
+                )
 
     @property
     def reading(self) -> Reading:

@@ -17,6 +17,7 @@ def read_term(table: Table, place: int, term: str) -> Floats:
         if kinds.is_marker(text) or keyword(text) in ("inf", "unlimited")
     ]
     values = table.numbers(place, missing=none)[:, 0]
+    table.check_one_currency(place)
     percent = cells.where(lambda cell: "%" in cell) | ("%" in table.header[place])
     if term == "share":
         if percent.all() and np.nanmax(values, initial=0) > 1 and "%" not in "".join(cells.sample):

@@ -17,6 +17,7 @@ from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import is_broken, is_number
 from mpmrf._files.reading import left_out, listed
+from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
 
 
@@ -39,6 +40,8 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
             places.append(place)
         else:
             table.reading.leave(table.title(place), "no counts")
+        if place not in drop and places[-1:] != [place]:
+            doubt_kinds(table, place, "observed periods")
     if not places:
         raise ValueError(f"no column holds counts; {as_events(table)}")
 

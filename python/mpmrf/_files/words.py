@@ -80,6 +80,8 @@ WEIGHT = keywords(
     """rate rates weight weights probability prob likelihood frequency freq lambda poids
     probabilité Gewicht Wahrscheinlichkeit"""
 )
+# What changes a loss in a way that no flag applies.
+OTHER_TERMS = keywords("cap sublimit coinsurance franchise layer aad")
 TERMS = {
     "deductible": keywords(
         "deductible deductibles ded excess retention attachment sir xs Selbstbehalt"
