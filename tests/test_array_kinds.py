@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import stats
 
 import mpmrf
 from mpmrf import MPMRF, Severity, Tree
@@ -54,6 +55,17 @@ def test_an_xarray_goes_by_its_coordinates():
     with pytest.raises(TypeError, match="pairs of labels"):
         MPMRF(TREE, 1, labelled([0.25, 0.5], ["c", "b"]))
     assert Tree(TREE.edges, labelled([3, 1, 2], order).site).vertices == ("c", "a", "b")
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy 1.16")
+def test_a_new_style_law_is_not_taken_by_position_against_its_labels():
+    def total(labels):
+        highest = pd.Series({"a": 2.0, "b": 20.0, "c": 200.0})[labels]
+        return MODEL.total(Severity.from_distribution(stats.Uniform(a=0, b=highest), 1))
+
+    assert total(["a", "b", "c"]).mean() == pytest.approx(321)
+    with pytest.raises(ValueError, match="put it in vertex order"):
+        total(["c", "a", "b"])
 
 
 def test_an_xarray_with_its_years_last_is_not_fitted_the_wrong_way_round():

@@ -222,6 +222,7 @@ WARNED = {
     ),
     "many years in one row": (wide(header=HEADER + "2014 & prior,9,9,9\n"), 9, "--drop-row"),
     "a row with no label": (wide() + ",2,1,1\n", 9, "--drop-row"),
+    "months observed": (wide("{y},{a},{b},{c},12", HEADER[:-1] + ",Months\n"), 8, "--drop"),
     "exposures in any language": (
         wide("{y},{a},{b},{c},{p}", "rok,Miami,Tampa,Mobile,Smlouvy\n"),
         8,
@@ -343,6 +344,18 @@ def test_sites_under_two_headers_get_both_names(write):
 )
 def test_what_is_no_table_of_counts_is_refused_for_that(write, text, message):
     assert message in refusal("fit", write(text))
+
+
+@pytest.mark.parametrize(("base", "warned"), [(5, True), (0, False)])
+def test_zeros_for_years_to_come_get_a_warning_unless_events_are_rare(write, base, warned):
+    rows = [f"{y},{a + base},{b}\n" for y, (a, b, _) in zip(YEARS, COUNTS, strict=True)]
+    path = write("year,a,b\n" + "".join(rows) + "2023,0,0\n2024,0,0\n2025,0,0\n")
+    assert ("only zeros in 3 periods at one end, from row 10" in run("fit", path).err) == warned
+
+
+def test_a_pivot_table_of_whole_amounts_gets_a_warning(write):
+    text = wide("{y},{x},{b}000", "Sum of Paid,Site,\nyear,Miami,Tampa\n")
+    assert "'Sum of Paid' above them speaks of money" in run("fit", write(text)).err
 
 
 def test_running_totals_get_a_warning(write):

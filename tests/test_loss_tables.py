@@ -81,6 +81,11 @@ CLEAR = {
     "a state beside the site": (listing("FL,{s},{x}", "State,Miasto,amount"), MEAN),
     "a severity in words": (listing("{s},high,{x}", "site,Severity,Incurred"), MEAN),
     "limits that no loss reaches": (listing("{s},{x},0,1e6", "site,loss,deductible,limit"), MEAN),
+    "a loss beside its parts": (
+        listing("{s},{paid},{rest},{x}", "site,Building damage,Contents damage,Loss"),
+        MEAN,
+    ),
+    "codes of terms": (listing("{s},{x},{i}A", "site,loss,Deductible code"), MEAN),
     "rates": (RATES.format("rate"), 2 * 10990 + 20),
     "probabilities": (RATES.format("Annual probability"), 2 * 10990 + 20),
     "rates beside a column per site": ("Rate,Miami,Tampa\n0.3,10,0\n0.1,50,7\n", 2 * 20 + 7),
@@ -144,6 +149,10 @@ ASKED = {
         "--weight",
     ),
     "a premium rate": (listing("{s},{x},0.0{i},1e6", "site,loss,Rate,Sum insured"), "--drop"),
+    "gross and net under two headers": (
+        listing("{s},{x},{paid}", ",Gross,Net\nsite,Loss,Loss"),
+        "--amount 'Gross Loss'",
+    ),
     "a summary below": (
         listing() + "\nSummary by site\nMiami,17430.5\nTampa,17200\n",
         "--drop-row",
@@ -215,6 +224,9 @@ def test_a_factor_applies_before_the_deductible(report):
         ("lam (per 100 years),alpha,x", "as events in one period"),
         ("mean,alpha,Frequency", "name it lam"),
         ("lam,alpha,Limit (000s)", "the losses' own unit"),
+        ("lam,alpha,Exposure", "give means that do"),
+        ("lam,alpha,Average loss", "'Average loss' was left out"),
+        ("lam,alpha,Contagion", "a column named mixing"),
         ("lam,alpha,Upper limit", None),
     ],
 )
@@ -268,6 +280,13 @@ def test_a_long_table_is_read_like_a_short_one(report):
 def test_a_model_table_passes_the_same_stage(tmp_path, text):
     (tmp_path / "model.csv").write_text(text)
     assert mpmrf.load(tmp_path / "model.csv") == mpmrf.MPMRF([("Miami", "Tampa")], [2, 1], 0.5)
+
+
+@pytest.mark.parametrize("row", ["Florida,,3,", "\nInflation,,1.05,", "Mixing,,0.2,"])
+def test_a_subtotal_or_a_setting_that_could_be_a_site_gets_a_warning(report, row):
+    [warning] = run_json(*report(model=f"{MODEL}{row}\n"))["warnings"]
+    assert "a site with no link" in warning
+    assert run_json(*report(model=MODEL + "Mobile,,0.5,\n"))["warnings"] == []
 
 
 def test_a_site_whose_mean_was_forgotten_is_no_footnote(report):

@@ -11,14 +11,17 @@ import xlsxwriter
 import xlwt
 
 import mpmrf
-from command_line import refusal, run_json
+from command_line import advised, refusal, run_json
 
 STAR = mpmrf.MPMRF([("hub", "a"), ("hub", "b")], [2, 1, 1], 0.5)
 HEADER = ["vertex", "parent", "lam", "alpha"]
 
 
-def save_xlsx(path, rows, merged=()):
+def save_xlsx(path, rows, merged=(), hidden=None):
     book = openpyxl.Workbook()
+    if hidden:
+        book.active.row_dimensions[hidden[0] + 1].hidden = True
+        book.active.column_dimensions["ABCDEF"[hidden[1]]].hidden = True
     for row in rows:
         book.active.append(row)
     for top, left, bottom, right in merged:
@@ -26,9 +29,11 @@ def save_xlsx(path, rows, merged=()):
     book.save(path)
 
 
-def save_xls(path, rows, merged=()):
+def save_xls(path, rows, merged=(), hidden=None):
     book = xlwt.Workbook()
     sheet = book.add_sheet("Sheet")
+    if hidden:
+        sheet.row(hidden[0]).hidden = sheet.col(hidden[1]).hidden = True
     for r, row in enumerate(rows):
         for c, value in enumerate(row):
             if value == "#REF!":
@@ -39,7 +44,7 @@ def save_xls(path, rows, merged=()):
     book.save(path)
 
 
-def save_ods(path, rows, merged=()):
+def save_ods(path, rows, merged=(), hidden=(None, None)):
     spans = {
         (top, left): f' table:number-rows-spanned="{bottom - top + 1}"'
         f' table:number-columns-spanned="{right - left + 1}"'
@@ -58,10 +63,13 @@ def save_ods(path, rows, merged=()):
             kind = f' office:value-type="float" office:value="{value}"'
         return f"<table:table-cell{kind}{spans.get((r, c), '')}>{text}</table:table-cell>"
 
-    body = "".join(
-        f"<table:table-row>{''.join(cell(r, *item) for item in enumerate(row))}</table:table-row>"
-        for r, row in enumerate(rows)
-    )
+    def line(tag, hide, cells=()):
+        visibility = "collapse" if hide else "visible"
+        return f'<table:{tag} table:visibility="{visibility}">{"".join(cells)}</table:{tag}>'
+
+    body = "".join(line("table-column", c == hidden[1]) for c in range(max(map(len, rows))))
+    for r, row in enumerate(rows):
+        body += line("table-row", r == hidden[0], (cell(r, *item) for item in enumerate(row)))
     spaces = " ".join(
         f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
         for name in ("office", "table", "text", "manifest")
@@ -110,6 +118,15 @@ def test_merged_years_and_merged_groups_of_sites(save):
     assert run_json("fit", save(rows, [(1, 0, 2, 0), (3, 0, 4, 0)]))["lam"] == {"a": 2, "b": 0.5}
     rows = [["year", "North"], [None, "a", "b"], [2020, 1, 0], [2021, 3, 1]]
     assert run_json("fit", save(rows, [(0, 0, 1, 0), (0, 1, 0, 2)]))["lam"] == {"a": 2, "b": 0.5}
+
+
+def test_what_a_sheet_hides_is_read_with_a_warning(save):
+    rows = [["year", "a", "b", "c"], [2019, 8, 3, 0], [2020, 1, 2, 0], [2021, 3, 0, 1]]
+    result = run_json("fit", path := save(rows, (), (1, 2)))
+    assert list(result["lam"].values()) == pytest.approx([4, 5 / 3, 1 / 3])
+    row, column = result["reading"][0]["warnings"]
+    settled = run_json("fit", path, *advised(row, "--drop-row"), *advised(column, "--drop"))
+    assert (settled["lam"], settled["reading"][0]["warnings"]) == ({"a": 2, "c": 0.5}, [])
 
 
 @pytest.mark.parametrize(("cell", "message"), [("=1+1", "never calculated"), ("#REF!", "#REF!")])

@@ -51,6 +51,12 @@ def labelled(law: Any, _step: Any, deductible: Any, limit: Any, *_rest: Any) -> 
     return [pair[0] for pair in found if pair]
 
 
+def fixed_orders(law: Any) -> list[Any]:
+    """The keys of each parameter of a new-style law that has labels. It cannot be made anew."""
+    found = map(keyed, getattr(law, "_original_parameters", {}).values())
+    return [pair[0] for pair in found if pair]
+
+
 def in_order_of(labels: Labels | None, law: Any, step: Any, *rest: Any) -> tuple[Any, ...]:
     """The arguments, with what goes by label as arrays: in that order, or in the first one's."""
     if not (keys := labelled(law, step, *rest)):

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from mpmrf._core import _native
 from mpmrf._labels import Labels, keyed
-from mpmrf._laws import in_order_of, is_distribution, labelled
+from mpmrf._laws import fixed_orders, in_order_of, is_distribution, labelled
 from mpmrf._severity import Severity, _restore
 
 # Each may also be a SciPy distribution, which has no type to name.
@@ -60,6 +60,11 @@ def _whole(labels: Labels, severity: Severity) -> Severity:
     if not severity._shape:
         return severity
     source, *arguments = severity._recipe
+    if any(tuple(keys) != labels.all() for keys in fixed_orders(arguments[0])):
+        raise ValueError(
+            "a parameter of the distribution has labels that are not the vertices in their order, "
+            "and a new-style law goes by position; put it in vertex order"
+        )
     if (keys := labelled(*arguments)) and tuple(keys[0]) != labels.all():
         return _restore(source, *in_order_of(labels, *arguments))
     _check_length(labels, severity._shape[0])

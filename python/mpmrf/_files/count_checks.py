@@ -6,7 +6,7 @@ import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._files.counts import CountTable, Layout, as_events
-from mpmrf._files.grid import keyword
+from mpmrf._files.grid import keyword, rows_among
 from mpmrf._files.table import Table
 from mpmrf._files.timeline import timeline
 from mpmrf._text import counted
@@ -14,6 +14,7 @@ from mpmrf._text import counted
 _SMALL_COUNT = 3  # Beside such a count, a 0 is to be expected.
 _LONG_RUN = 6
 _SHOWN = 5
+_UNLIKELY = 10  # Periods that expect so many events have none once in 22,000 times.
 
 
 def check_blanks(table: Table, counts: CountTable, layout: Layout) -> None:
@@ -56,6 +57,24 @@ def check_shape(table: Table, counts: CountTable, layout: Layout) -> None:
             "no count ever falls from one period to the next; if they are running totals, give "
             "each period's own count instead"
         )
+
+
+def check_quiet_ends(table: Table, counts: CountTable) -> None:
+    """A template has zeros for the periods before its record began, or still to come."""
+    totals = np.nansum(counts.values, axis=1)
+    busy = np.flatnonzero(totals)
+    if len(busy) < 2 or table.transposed:
+        return
+    inner = int(np.diff(busy).max())
+    low = float(np.quantile(totals[busy[0] : busy[-1] + 1], 0.25))
+    for end in slice(busy[0]), slice(busy[-1] + 1, None):
+        rows = counts.rows[end][(counts.values[end] == 0).any(axis=1)]
+        kept = rows_among(rows, table.grid.dialect.keep_row).all()
+        if len(rows) >= inner and len(rows) * low > _UNLIKELY and not kept:
+            table.reading.doubt(
+                f"there are only zeros in {counted(len(rows), 'period')} at one end, from row "
+                f"{rows[0]}, which is unlike the rest; if they were not observed, delete them"
+            )
 
 
 def _is_triangle(values: Floats) -> bool:

@@ -43,6 +43,7 @@ def parse_counts(grid: Grid, layout: Layout) -> CountTable:
     elif roles is None or not table.column(roles.value).filled.all():
         count_checks.check_shape(table, counts, layout)
         count_checks.check_blanks(table, counts, layout)
+    count_checks.check_quiet_ends(table, counts)
     check_sites(table, counts, layout)
     counts = count_checks.with_gaps_settled(table, counts, layout)
     _describe(table, counts)

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,6 +58,13 @@ def rows_among(numbers: Indices, chosen: Collection[int | str]) -> Mask:
     return among
 
 
+class Hidden(NamedTuple):
+    """What a sheet does not show: rows by their numbers, and columns by their places."""
+
+    rows: Sequence[int] = ()
+    columns: Sequence[int] = ()
+
+
 @dataclass(frozen=True)
 class Grid:
     """A text file or a sheet. `delimiter` is None for a sheet, and for text of one column."""
@@ -65,6 +73,7 @@ class Grid:
     dialect: Dialect
     delimiter: str | None = None
     headed: bool = False  # Whether the format itself says that the first row is the header.
+    hidden: Hidden = field(default_factory=Hidden)
     reading: Reading = field(default_factory=Reading)
 
 

@@ -29,13 +29,17 @@ def find_table(grid: Grid, header_row: int | None = None) -> Table:
             f"{table.option('header_row', int(number))} if it is the header, or "
             f"{table.option('header_row', 0)} if there is none"
         )
-    names = [name for name in table.header if name]
-    if place > 0 and len(set(names)) < len(names) and (above := grid.rows[place - 1]).filled() > 1:
-        named = [c for c, name in enumerate(table.header) if name]
-        table = replace(table, header=joined_names(above.cells, table.header, named, False))
     if place > 0:
         note(f"left out what is above the header in row {number} (--header-row)")
-        leave_title(grid, place)
+    return with_upper_names(under_title(grid, place), place)
+
+
+def with_upper_names(table: Table, place: int) -> Table:
+    """The row above a header, which is at this place, may tell its repeated names apart."""
+    named = [c for c, name in enumerate(table.header) if name]
+    repeats = len(set(table.header) - {""}) < len(named)
+    if place > 0 and repeats and (above := table.grid.rows[place - 1]).filled() > 1:
+        return replace(table, header=joined_names(above.cells, table.header, named, False))
     return table
 
 
@@ -50,16 +54,16 @@ def settled_table(grid: Grid, header_row: int | None = None) -> Table | None:
     if header_row is None:
         return Table.below(grid, 0) if grid.headed else None
     for place in np.flatnonzero(grid.rows.numbers == header_row).tolist():
-        leave_title(grid, place)
-        return Table.below(grid, place)
+        return under_title(grid, place)
     raise ValueError(f"{grid.dialect.option('header_row', header_row)}: that row holds nothing")
 
 
-def leave_title(grid: Grid, header: int) -> None:
-    """Names the rows above the one at this place. A title often gives the unit."""
-    if header > 0:
-        texts = [repr(cell[:60]) for row in grid.rows[:header] for cell in row.cells if cell]
+def under_title(grid: Grid, place: int) -> Table:
+    """The table whose header is at this place. The title is named, as it often gives the unit."""
+    grid.reading.title = [cell for row in grid.rows[:place] for cell in row.cells if cell]
+    if texts := [repr(cell[:60]) for cell in grid.reading.title]:
         grid.reading.left_out.append(f"what is above the header ({listed(texts, most=3)})")
+    return Table.below(grid, place)
 
 
 def joined_names(upper: list[str], lower: list[str], figures: list[int], named: bool) -> list[str]:

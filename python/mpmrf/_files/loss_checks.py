@@ -16,7 +16,6 @@ from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
 
 EXCHANGE = keywords("fx exchange roe Kurs")
-_CURRENCY = keywords("currency ccy cur curr Währung devise moneda")
 _TERMS = words.OTHER_TERMS.union(*words.TERMS.values())
 _MEASURE = _TERMS | words.EXPOSURE | keywords("sum sums total value values policy site of no")
 _CLAIM = keywords("claim loss file Schadennummer")
@@ -89,7 +88,7 @@ def _check_one_unit(table: Table, place: int, kind: Kind) -> None:
         found = ["several currencies", f"by {table.title(place)}"]
     elif kind != Kind.NAMES:
         return
-    elif words.mentions(name, _CURRENCY) or kinds.holds_currencies(cells.sample):
+    elif words.mentions(name, words.CURRENCY) or kinds.holds_currencies(cells.sample):
         found = currencies([text.upper() for text in cells.distinct.texts])
     elif keyword(name) in ("unit", "units", "scale") and kinds.is_units(["", *set(cells.sample)]):
         found = [repr(text) for text in cells.distinct.texts if text]

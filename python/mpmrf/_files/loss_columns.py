@@ -1,5 +1,6 @@
 """The roles of the columns of a table of losses. None that would change the answer is ignored."""
 
+import math
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -25,12 +26,15 @@ _PLAIN_WEIGHT = words.WEIGHT | keywords("event annual period occurrence per year
 _SHORT_WEIGHT = keywords("w wt wgt p pr chance times occurrences qty quantity multiplicity")
 _EXCEEDANCE = keywords("rp ep oep aep exceedance percentile quantile cdf cumulative")
 _SHARE = keywords("share participation Anteil")
+_LINE = {"%", "line", "our", "signed", "written", "order"}  # Two of them name a share.
 _AFTER_TERMS = keywords("net paid incurred ceded retained")
 _RESTATING = keywords("total cumulative share %")
-_ADJUSTING = keywords("ceded cession quota inflation trend cpi recovery recoveries salvage")
+_ADJUSTING = keywords("inflation trend cpi recovery recoveries salvage")
 _FACTOR = keywords("factor factors ldf multiplier Faktor")
 _IF_PARTS = "; if each is only a part, give a column of their sum"
-_FIGURE = re.compile(rf"(?:{CURRENCY})? ?\d")
+# Such as "5k", "2% of TIV", "500 each claim" or "1 in 100", but no code such as "1A".
+_FIGURE = re.compile(rf"(?:{CURRENCY})? ?\d[\d.,]*(?:[ %/:]|-in-|(?:k|m|mn|bn|yr)\b|$)", re.I)
+_SORT = keywords("type class code category basis group band")
 _LIKE_SIZE = 20  # The parts of a loss are seldom further apart.
 
 
@@ -91,7 +95,7 @@ class LossColumns:
         others = [c for c in dict.fromkeys(rivals + sized) if c != places[0]]
         if words.mentions(names[places[0]], {"incurred", "ultimate"}):
             others = [c for c in others if not words.mentions(names[c], _PARTS)]
-        if others:
+        if others and not (len(others) > 1 and self._is_sum(places[0], others)):
             table.reading.doubt(
                 f"read the losses from {table.title(places[0])}, but others could hold them; to "
                 f"choose, pass {self._offered(places + others)}{_IF_PARTS}"
@@ -107,6 +111,9 @@ class LossColumns:
         mean = self._mean(place)
         least, most = (mean, np.inf) if vague else (mean / _LIKE_SIZE, mean * _LIKE_SIZE)
         return [c for c in others if least <= self._mean(c) <= most]
+
+    def _is_sum(self, place: int, parts: list[int]) -> bool:
+        return math.isclose(self._mean(place), sum(map(self._mean, parts)), rel_tol=1e-4)
 
     def _check_one_table(self, places: Sequence[int]) -> None:
         names = self._table.header
@@ -141,7 +148,7 @@ class LossColumns:
             return None  # Such as "Net of deductible".
         found = (term for term, names in words.TERMS.items() if words.mentions(name, names))
         said = words.of(name)
-        shared = said & _SHARE or ("%" in said and said & {"line", "our", "signed", "order"})
+        shared = said & _SHARE or len(said & _LINE) > 1
         return next(found, "share" if shared else "factor" if said & _FACTOR else None)
 
     def settle(self, losses: Floats, amounts: Sequence[int]) -> tuple[Floats, Floats | None]:
@@ -165,7 +172,7 @@ class LossColumns:
             name, term = table.header[place], self._term(place)
             cell = next((c for c in table.column(place).sample if _FIGURE.match(c)), None)
             weighs = _names_chance(name) and not self._weight and self._varies(place)
-            if cell is None or not (term or weighs):
+            if cell is None or not (term or weighs) or words.mentions(name, _SORT):
                 continue
             question = (
                 f"{table.title(place)} may give each loss a {term or 'rate'}, but "

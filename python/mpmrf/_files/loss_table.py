@@ -10,7 +10,7 @@ from mpmrf._errors import note
 from mpmrf._files import kinds, periods, words
 from mpmrf._files.column import Column, Indices
 from mpmrf._files.grid import Grid, keyword
-from mpmrf._files.header import leave_title, settled_table
+from mpmrf._files.header import settled_table, under_title, with_upper_names
 from mpmrf._files.kinds import Kind, is_units
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.loss_checks import without_measures
@@ -146,8 +146,11 @@ def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
         if not numbers and (header is None or not is_units(others)):
             header = place
     if header is not None:
-        leave_title(grid, header)
-        return Table.below(grid, header)
+        table = under_title(grid, header)
+        monies = [name for name in table.header if kinds.names_money(name)]
+        clear = any(monies.count(n) == 1 for n in monies if keyword(n) in words.AMOUNT)
+        repeats = len(set(monies)) < len(monies) and not clear and amount not in monies
+        return with_upper_names(table, header) if repeats else table
     if len(used) > 2:
         raise ValueError("no header was found; name the columns of the vertex and the amount")
     names = [str(c + 1) if c in used else "" for c in range(len(rows[0].cells))]

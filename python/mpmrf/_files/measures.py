@@ -44,6 +44,19 @@ def check_not_events(table: Table, used: list[int], values: Floats, settled: lis
             )
 
 
+def doubt_title(table: Table, values: Floats) -> None:
+    """A pivot table of whole amounts says so only in its corner: "Sum of Paid"."""
+    title, lines = table.reading.title, np.ma.masked_invalid(values)
+    priced = [cell for cell in title if kinds.names_money(cell)]
+    if not priced or any(map(kinds.names_count, title)):
+        return
+    if np.ma.median(lines.var(axis=0) / lines.mean(axis=0)) > _WILD_DISPERSION:
+        table.reading.doubt(
+            f"the cells were read as counts, but {priced[0][:60]!r} above them speaks of money; a "
+            "fit needs the number of events in each period"
+        )
+
+
 def check_not_tally(table: Table, used: list[int]) -> None:
     """Such as "Number of claims, Number of years"."""
     if len(used) != 2 or not kinds.names_count(table.header[used[0]]):
@@ -64,7 +77,7 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
     """
     lines = {place: line[~np.isnan(line)] for place, line in zip(places, values.T, strict=True)}
     lines = {place: line for place, line in lines.items() if line.size}
-    exposures = [place for place in lines if _names_exposure(table.header[place])]
+    exposures = [place for place in lines if kinds.names_exposure(table.header[place])]
     monies = [place for place in lines if place not in exposures and _is_priced(table, place)]
     plain = {place: lines[place] for place in lines.keys() - {*exposures, *monies}}
     usual = float(np.median([line.mean() for line in plain.values()])) if plain else 0.0
@@ -74,6 +87,10 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
     for place in named:
         if place not in exposures and lines[place].min() > _LARGER * max(usual, 1):
             table.reading.doubt(f"{exposure_question(table, place)}; it was read as a site")
+    for place in sorted(plain):
+        if len(plain) > 1 and keyword(table.header[place]) in _LENGTHS:
+            table.reading.doubt(f"{exposure_question(table, place)}; it was read as a site")
+            del plain[place]
     _question_exposures(table, [place for place in exposures if np.ptp(lines[place])])
     for place in monies:
         _question_money(table, place, lines[place], usual, droppable=bool(plain))
@@ -86,10 +103,6 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
         if words.mentions(table.header[place], words.SUM):
             _question_total(table, place, values[:, c], np.delete(values, c, axis=1))
     return exposures
-
-
-def _names_exposure(name: str) -> bool:
-    return kinds.names_exposure(name) or keyword(name) in _LENGTHS
 
 
 def _is_priced(table: Table, place: int) -> bool:

@@ -1,27 +1,23 @@
 """The model table: a row per vertex, with its parent, its mean and the alpha between the two."""
 
-import re
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
-from mpmrf._arrays import Floats
-from mpmrf._files import words
 from mpmrf._files.column import Mask
 from mpmrf._files.evidence import KEY, evidence_cell, parse_evidence_cells
 from mpmrf._files.grid import Grid, keyword, keywords
-from mpmrf._files.header import leave_title
-from mpmrf._files.kinds import is_marker, names_count, names_scale
+from mpmrf._files.header import under_title
+from mpmrf._files.kinds import is_marker
 from mpmrf._files.labels import LabelIndex, as_text, unguard
+from mpmrf._files.model_checks import account_for_others, doubt_lone_roots
 from mpmrf._files.numbers import NumberReader, rough_value
-from mpmrf._files.reading import listed
 from mpmrf._files.records import ModelRecord
 from mpmrf._files.rows import Row
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
-from mpmrf._files.terms import read_term
 from mpmrf._tree import Tree
 
 # A mixed model's name for alpha. A reader that would ignore the column of mixing stops at this one.
@@ -33,8 +29,6 @@ _COLUMNS = {
     "lam": keywords("lam lambda λ mean"),
     "alpha": keywords(f"alpha \u03b1 {_MIXED_ALPHA}"),
 }
-_NO_TERM = keywords("upper lower confidence ci ratio")
-_OTHER_TERMS = words.OTHER_TERMS | keywords("share participation cover insured tiv tsi severity")
 _SEARCHED_ROWS = 200
 
 
@@ -89,11 +83,15 @@ def parse_model(grid: Grid) -> ModelRecord:
         else:
             roots.append(labels[v])
     means = [table.number(reader, row, lam) for row in rows]
+    lone = set(roots).difference(*zip(*edges, strict=True))
     # An edge with an alpha of 0 joins parts and leaves them independent.
     edges += [(roots[0], root) for root in roots[1:]]
     correlations += [0.0] * len(roots[1:])
     evidence = parse_evidence_cells(chain.from_iterable(map(table.column, table.named({KEY}))))
-    _describe(table, len(labels), [vertex, parent, lam, alpha, *mixing, *table.named({KEY})])
+    table.reading.used["sites"] = f"{len(labels):,} in {table.title(vertex)}"
+    table.reading.used["means"] = table.title(lam)
+    account_for_others(table, lam, [vertex, parent, lam, alpha, *mixing, *table.named({KEY})])
+    doubt_lone_roots(table, labels, means, lone)
     if reader.doubt:
         table.reading.doubt(reader.doubt)
     return ModelRecord(
@@ -134,8 +132,7 @@ def _find_table(grid: Grid) -> Table:
     gaps = [missing(row) for row in grid.rows[:_SEARCHED_ROWS]]
     fewest = min(gaps, key=len)
     if not fewest:
-        leave_title(grid, gaps.index(fewest))
-        return Table.below(grid, gaps.index(fewest))
+        return replace(under_title(grid, gaps.index(fewest)), has_row_options=False)
     found = "no header was found" if len(fewest) == len(_COLUMNS) else f"{fewest[0]!r} is missing"
     raise ValueError(f"a model table needs the columns vertex, parent, lam and alpha; {found}")
 
@@ -165,50 +162,6 @@ def _has_no_parent(row: Row, parent: int, alpha: int, index: LabelIndex) -> bool
     return is_marker(correlation) or (
         unknown and (not correlation or rough_value(correlation) == 0)
     )
-
-
-def _describe(table: Table, sites: int, used: list[int]) -> None:
-    reading = table.reading
-    reading.used["sites"] = f"{sites:,} in {table.title(used[0])}"
-    reading.used["means"] = table.title(used[2])
-    table.leave_others(used)
-    others = {c: name for c, name in enumerate(table.header) if c not in used}
-    others = {c: name for c, name in others.items() if table.column(c).filled.any()}
-    _doubt_means(table, used[2], others)
-    others = {c: name for c, name in others.items() if not words.mentions(name, _NO_TERM)}
-    for term, names in words.TERMS.items():
-        if places := [c for c, name in others.items() if words.mentions(name, names)]:
-            reading.on_offer[term] = partial(_read_terms, table, places, term)
-            others = {c: name for c, name in others.items() if c not in places}
-    reading.for_money = [
-        f"{table.title(place)} was left out; only columns named deductible and limit change a "
-        "site's losses"
-        for place, name in others.items()
-        if words.mentions(name, _OTHER_TERMS)
-        and re.search(r"\d", "".join(table.column(place).sample))
-    ]
-
-
-def _doubt_means(table: Table, lam: int, others: dict[int, str]) -> None:
-    name = table.header[lam]
-    rivals = [c for c in others if names_count(others[c]) or keyword(others[c]) in words.WEIGHT]
-    if names_scale(name):
-        table.reading.doubt(f"{table.title(lam)} was read as it stands, as events in one period")
-    elif rivals and keyword(name) == "mean":
-        table.reading.doubt(
-            f"{table.title(lam)} was read as the mean count; if {table.title(rivals[0])} is that, "
-            "name it lam"
-        )
-
-
-def _read_terms(table: Table, places: list[int], term: str) -> Floats:
-    place, *others = places
-    if others or words.mentions(table.header[place], {"aggregate", "agg", "annual", "franchise"}):
-        titles = listed([table.title(c) for c in places])
-        raise ValueError(f"{titles}: only one column can give the {term} of each loss")
-    table.reading.left_out.remove(table.title(place))
-    table.reading.used[term] = table.title(place)
-    return read_term(table, place, term)
 
 
 def _labels(table: Table, rows: list[Row], vertex: int) -> list[str]:

@@ -16,6 +16,7 @@ class Reading:
     file: str = ""
     sheet: str | None = None
     period: str | None = None  # What one is called, if their names tell.
+    title: list[str] = field(default_factory=list)  # The cells above the header.
     used: dict[str, str] = field(default_factory=dict)  # By role, such as "sites".
     left_out: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mpmrf._files.column import StoredNumber
-from mpmrf._files.grid import PADDING
+from mpmrf._files.grid import PADDING, Hidden
 from mpmrf._files.numbers import CURRENCY_SIGN
 from mpmrf._files.rows import Piece, Rows
 
@@ -18,6 +18,7 @@ class Cells(NamedTuple):
 
     rows: list[list[str]]
     merged: Sequence[tuple[tuple[int, int], tuple[int, int]]]
+    hidden: Hidden
 
     def spread(self) -> Rows:
         """A merged cell holds its value throughout, unless it was merged only for the look."""

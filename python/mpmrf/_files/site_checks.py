@@ -65,9 +65,8 @@ def _derived(labels: list[str], values: Floats) -> Iterator[tuple[int, str]]:
 def _parts(counts: Floats, v: int) -> list[int]:
     """Other columns whose sum is this one, wherever they stand."""
     line = counts[:, v]
-    within = (counts <= line[:, None]).all(axis=0) & counts.any(axis=0)
-    within[v] = False
-    places = np.flatnonzero(within)
+    places = np.flatnonzero((counts <= line[:, None]).all(axis=0) & counts.any(axis=0))
+    places = places[places != v]
     if not 0 < len(places) <= _MOST_PARTS or (counts[:, places].sum(axis=1) < line).any():
         return []
     places = places[np.linalg.lstsq(counts[:, places], line, rcond=None)[0] > 0.5]

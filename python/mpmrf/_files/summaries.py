@@ -201,7 +201,8 @@ def _without(table: Table, left: dict[int, str]) -> Table:
     places = sorted(left)
     for i in places[:_MOST_NOTES]:
         row = table.rows[i]
-        table.reading.leave(table.row_title(row), left[i], table.option("keep_row", row.number))
+        keep = table.option("keep_row", row.number) * table.has_row_options
+        table.reading.leave(table.row_title(row), left[i], keep)
     if more := places[_MOST_NOTES:]:
         first, last = table.rows.numbers[[more[0], more[-1]]]
         table.reading.leave(f"each of {len(more):,} more rows from {first} to {last}", "totals")

@@ -22,6 +22,7 @@ from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_summaries
 from mpmrf._files.table import Table
+from mpmrf._text import counted
 
 _SELECTS = keywords("include included exclude excluded omit ignore")
 _NOT_OBSERVED = keywords(
@@ -57,7 +58,23 @@ def survey(table: Table, expected: Expected | None = None) -> Table:
     _doubt_selection(table)
     if expected.summaries:
         table = without_summaries(table, body, known, expected.row, expected.proof)
+    _doubt_hidden(table)
     return table
+
+
+def _doubt_hidden(table: Table) -> None:
+    """A filter may choose the rows that count, or may only have been left on."""
+    if table.transposed or not table.grid.hidden.rows:
+        return
+    numbers = table.rows.numbers[np.isin(table.rows.numbers, table.grid.hidden.rows)]
+    if (numbers := numbers[~rows_among(numbers, table.grid.dialect.keep_row)]).size:
+        span = f"{numbers[0]}-{numbers[-1]}" if len(numbers) > 1 else int(numbers[0])
+        together = numbers[-1] - numbers[0] < len(numbers)
+        drop = table.how_to_drop(span if together else None)
+        table.reading.doubt(
+            f"what the sheet hides was read too ({counted(len(numbers), 'row')}, from row "
+            f"{numbers[0]}); if that does not count, {drop}"
+        )
 
 
 def _doubt_selection(table: Table) -> None:
@@ -175,11 +192,11 @@ def _question_heading(table: Table, row: Row, is_header: bool) -> None:
     where = f"{table.row_title(row)}, {first[:40]!r},"
     if table.transposed:
         return
-    rest = table.option("drop_row", f"{row.number}-{table.rows.numbers[-1]}")
+    rest = table.how_to_drop(f"{row.number}-{table.rows.numbers[-1]}")
     if is_header or words.mentions(first, words.SUM | {"summary"}):
         raise ValueError(
-            f"{where} seems to begin another table; pass {rest} to read only what is above it, "
-            f"or {table.option('drop_row', row.number)} if the same table goes on below"
+            f"{where} seems to begin another table; if it does, {rest}; if this row only parts "
+            f"one table, {table.how_to_drop(row.number)}"
         )
     if not any("read as a heading" in warning for warning in table.reading.warnings):
-        table.reading.doubt(f"{where} was read as a heading; if another table follows, pass {rest}")
+        table.reading.doubt(f"{where} was read as a heading; if another table follows, {rest}")

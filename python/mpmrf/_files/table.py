@@ -47,6 +47,7 @@ class Table:
     transposed: bool = False  # Whether the rows are the file's columns.
     parted: bool = False  # Whether a header or a heading stood among the rows.
     totalled: bool = False  # Whether a row of totals was left out.
+    has_row_options: bool = True  # Beside a table of losses, they are that table's.
     units: Sequence[str] = ()  # The row of them, if one was left out.
     _columns: dict[tuple[int, ...], Column] = field(default_factory=dict, init=False, repr=False)
 
@@ -112,7 +113,9 @@ class Table:
         index = LabelIndex([self.name(place) for place in range(len(self.header))])
         for name in names:
             if index.find(name) is None:
-                advice = index.suggestion(name) or f"; they are {listed(self.header, most=12)}"
+                several = sum(keyword(name) in keyword(cell) for cell in self.header) > 1
+                advice = "" if several else index.suggestion(name)
+                advice = advice or f"; they are {listed(self.header, most=12)}"
                 raise ValueError(f"{self.option(option, name)}: there is no such column{advice}")
         return [place for name in names if (place := index.find(name)) is not None]
 
@@ -133,11 +136,11 @@ class Table:
     def row_title(self, row: Row) -> str:
         return f"{'column' if self.transposed else 'row'} {row.number}"
 
-    def how_to_drop(self, number: int | None) -> str:
-        """Advice on a row of the file, or on several."""
-        if number is None or self.transposed:
+    def how_to_drop(self, rows: int | str | None) -> str:
+        """Advice on a row of the file, on a range such as "12-30", or on rows that are apart."""
+        if rows is None or self.transposed or not self.has_row_options:
             return "delete it"
-        return f"pass {self.option('drop_row', number)}"
+        return f"pass {self.option('drop_row', rows)}"
 
     def filled_down(self, place: int) -> "Table":
         """A pivot table names each group only in its first row. Any other gap stays a gap."""

@@ -47,6 +47,7 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
 
     values = read_figures(table, places, layout)
     measures.check_not_events(table, used, values, [*keep, *drop])
+    measures.doubt_title(table, values)
     found = totals.summary_columns([table.header[place] for place in places], values)
     free = [c for c, place in enumerate(places) if c not in found and place not in keep]
     idle = measures.question_measures(table, [places[c] for c in free], values[:, free])
@@ -58,6 +59,12 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
     values = np.delete(values, list(found), axis=1)
     places = [place for c, place in enumerate(places) if c not in found]
     check_counts(table, places, values)
+    hidden = [place for place in places if place in table.grid.hidden.columns and place not in keep]
+    if hidden and not table.transposed:
+        table.reading.doubt(
+            "what the sheet hides was read too; if it holds no site, pass "
+            + listed([table.option("drop", table.name(place)) for place in hidden], " ")
+        )
 
     dated = [place for place in timed if _is_dated(table, place)] or timed
     dated = [place for place in dated if table.header[place]] or dated

@@ -80,8 +80,9 @@ WEIGHT = keywords(
     """rate rates weight weights probability prob likelihood frequency freq lambda poids
     probabilité Gewicht Wahrscheinlichkeit"""
 )
+CURRENCY = keywords("currency ccy cur curr Währung devise moneda")
 # What changes a loss in a way that no flag applies.
-OTHER_TERMS = keywords("cap sublimit coinsurance franchise layer aad")
+OTHER_TERMS = keywords("cap sublimit coinsurance franchise layer aad ceded cession quota")
 TERMS = {
     "deductible": keywords(
         "deductible deductibles ded excess retention attachment sir xs Selbstbehalt"

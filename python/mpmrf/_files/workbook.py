@@ -9,7 +9,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from mpmrf._files.column import StoredNumber
-from mpmrf._files.grid import Dialect, Grid
+from mpmrf._files.grid import Dialect, Grid, Hidden
 from mpmrf._files.numbers import NEVER_CALCULATED
 from mpmrf._files.sheet import Cells, Sheet, cell_text
 from mpmrf._files.xlsx import xlsx_sheets
@@ -39,7 +39,8 @@ def read_workbook(data: bytes, dialect: Dialect) -> dict[str, Grid]:
             for name, visible, read in sheets:
                 names.append(name)
                 if visible if dialect.sheet is None else name == dialect.sheet:
-                    grids[name] = Grid(read().spread(), dialect)
+                    cells = read()
+                    grids[name] = Grid(cells.spread(), dialect, hidden=cells.hidden)
     except (ImportError, MemoryError):
         raise
     except Exception as error:  # A damaged archive can fail in any layer, with any exception.
@@ -73,7 +74,11 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
 
     def cells(sheet: Any) -> Cells:
         merged = [((r, c), (below - 1, after - 1)) for r, below, c, after in sheet.merged_cells]
-        return Cells([list(map(text, row)) for row in sheet.get_rows()], merged)
+        hidden = Hidden(
+            [r + 1 for r, row in sheet.rowinfo_map.items() if row.hidden],
+            [c for c, column in sheet.colinfo_map.items() if column.hidden],
+        )
+        return Cells([list(map(text, row)) for row in sheet.get_rows()], merged, hidden)
 
     for sheet in book.sheets():
         yield Sheet(sheet.name, not sheet.visibility, partial(cells, sheet))
@@ -97,10 +102,19 @@ def _ods_sheets(data: bytes) -> Iterator[Sheet]:
 
 
 def _completed(rows: list[list[str]], table: ElementTree.Element) -> Cells:
-    """With what calamine does not report: merged cells, currencies, formulas with no value."""
+    """With what calamine does not report: merged and hidden cells, currencies, empty formulas."""
 
     def number(element: ElementTree.Element, name: str) -> int:
         return int(element.get(f"{_TABLE}number-{name}", 1))
+
+    def hidden(line: str, first: int, size: int) -> list[int]:
+        found: list[int] = []
+        for element in table.iter(f"{_TABLE}table-{line}"):
+            after = first + number(element, f"{line}s-repeated")
+            if element.get(f"{_TABLE}visibility", "visible") != "visible":
+                found += range(first, min(after, size + 1))
+            first = after
+        return found
 
     merged, r = [], 0
     for row in table.iter(f"{_TABLE}table-row"):
@@ -122,7 +136,8 @@ def _completed(rows: list[list[str]], table: ElementTree.Element) -> Cells:
                     cells[span] = [_priced(text, currency) for text in cells[span]]
             c += repeated
         r += number(row, "rows-repeated")
-    return Cells(rows, merged)
+    width = max(map(len, rows), default=0)
+    return Cells(rows, merged, Hidden(hidden("row", 1, len(rows)), hidden("column", 0, width)))
 
 
 def _priced(text: str, currency: str) -> str:

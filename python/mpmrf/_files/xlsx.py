@@ -8,7 +8,7 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from mpmrf._files.grid import PADDING
+from mpmrf._files.grid import PADDING, Hidden
 from mpmrf._files.labels import guard, unguard
 from mpmrf._files.numbers import NEVER_CALCULATED
 from mpmrf._files.sheet import Cells, Sheet, cell_text
@@ -16,6 +16,7 @@ from mpmrf._files.sheet import Cells, Sheet, cell_text
 _MOST_ROWS = 2**20
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 _LONGEST_TEXT = 32767
+_HIDDEN = re.compile(rb'[<:](row|col)((?: [^<>]*)? hidden="(?:1|true)"[^<>]*)>')
 
 
 def xlsx_sheets(data: bytes) -> Iterator[Sheet]:
@@ -44,6 +45,7 @@ def _cells(data: bytes, sheet: Any, formulas: Any) -> Cells:
         parts = [
             archive.read(n) for n in archive.namelist() if re.search(r"(book|sheet\d*).xml$", n)
         ]
+        hidden = _hidden(archive.read(sheet._worksheet_path), max(map(len, rows), default=0))
     # A program that cannot calculate saves no value, or saves 0 and asks for a calculation.
     if not any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts):
         zeros = set()
@@ -57,9 +59,22 @@ def _cells(data: bytes, sheet: Any, formulas: Any) -> Cells:
                 formula = getattr(cell.value, "text", cell.value)
                 rows[cell.row - 1][cell.column - 1] = f"{formula}{NEVER_CALCULATED}"
     if not any(b"mergeCell" in part for part in parts):
-        return Cells(rows, [])
+        return Cells(rows, [], hidden)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    return Cells(rows, book.get_sheet_by_name(sheet.title).merged_cell_ranges or [])
+    return Cells(rows, book.get_sheet_by_name(sheet.title).merged_cell_ranges or [], hidden)
+
+
+def _hidden(xml: bytes, width: int) -> Hidden:
+    """Streaming, openpyxl does not tell."""
+    rows: list[int] = []
+    columns: list[int] = []
+    for tag, attributes in _HIDDEN.findall(xml) if b"hidden=" in xml else []:
+        numbers = {name: int(n) for name, n in re.findall(rb' (r|min|max)="(\d+)"', attributes)}
+        if tag == b"row":
+            rows.append(numbers.get(b"r", 0))
+        else:
+            columns += range(numbers[b"min"] - 1, min(numbers[b"max"], width))
+    return Hidden(rows, columns)
 
 
 def write_workbook(rows: Iterable[Sequence[str | float | None]]) -> bytes:
