@@ -19,7 +19,7 @@ constexpr double kMostBytes = 1 << 28;
 
 /// The sf is promised down to here, and a stop-loss premium where the sf is above the second.
 constexpr double kLeastSf = 1e-10;
-constexpr double kLeastForPremium = 1e-6;
+constexpr double kLeastForPremium = 0.9e-6;
 constexpr double kLowerTail = 0.01;
 
 [[noreturn]] void refuse(const std::string& what) {
@@ -284,8 +284,12 @@ Spot Refinement::quantile(double sf, Index terms, Job& job, bool sharpen) {
     const double allowed =
         rtol_ / 2 * (blurred ? smaller + slope(x, tail, error) : slope(x, tail, error));
     const double allowed_premium = rtol_ / 2 * (sf * x + tail.premium);
+    const bool at_end = x - origin_ < own.reach / 15 || x - origin_ > own.reach * 1.24;
+    if (!at_end && !blurred) noise.sf = std::max(noise.sf, std::abs(tail.sf - sf));
     if (blurred && series.blur() > rtol_ * x / 2) {
       own = window(x, 2, own.style);
+    } else if (own.style == Style::brisk && noise.sf > rtol_ / 2 * (sf + slope(x, tail, {}))) {
+      own.style = Style::quiet;  // No number of terms would do.
     } else if (!blurred &&
                (std::abs(tail.sf - sf) > allowed + noise.sf ||
                 progress[0].needs_more(error.sf, allowed, noise.sf) ||

@@ -38,10 +38,11 @@ double TailSeries::count_for(double blur, double period) {
 
 double TailSeries::blur() const { return kBlurNats / contour_.at(contour_.count).imag(); }
 
+// The whole turns come off before the product is rounded, or the noise would grow with the terms.
 Complex TailSeries::wave(Index k, double x) const {
-  const double turns = as_real(k) * ((x - origin_) / contour_.period);
-  return std::polar(std::exp(contour_.damping * (x - origin_)),
-                    2 * std::numbers::pi * (turns - std::round(turns)));
+  const double part = (x - origin_) / contour_.period;
+  const double turns = std::fma(as_real(k), part, -std::round(as_real(k) * part));
+  return std::polar(std::exp(contour_.damping * (x - origin_)), 2 * std::numbers::pi * turns);
 }
 
 std::array<Complex, 3> TailSeries::sums(std::span<const double> weights, double x, Job& job) const {
