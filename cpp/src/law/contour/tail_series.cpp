@@ -28,8 +28,9 @@ TailSeries::TailSeries(const Contour& contour, double origin, std::vector<Comple
                             : std::exp(kBlurNats * (std::sqrt(1 - part(k) * part(k)) - 1)));
   });
   if (filter == Filter::positive) return;
-  gaps_ = tabulated(transform_.size(), kStage, job,
-                    [&](std::size_t k) { return weights_[k] - factor(k) * flat_filter(part(k) / 0.75); });
+  gaps_ = tabulated(transform_.size(), kStage, job, [&](std::size_t k) {
+    return weights_[k] - factor(k) * flat_filter(part(k) / 0.75);
+  });
 }
 
 double TailSeries::count_for(double blur, double period) {

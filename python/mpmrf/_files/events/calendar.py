@@ -16,11 +16,13 @@ from mpmrf._files.events.dates import (
     Days,
     days_of,
     is_date,
+    month_of,
     read_dates,
     week_starts,
 )
+from mpmrf._files.events.names import PARTS_OF_YEAR, YEAR
 from mpmrf._files.events.request import Request
-from mpmrf._files.events.roles import PARTS_OF_YEAR, YEAR, Roles
+from mpmrf._files.events.roles import Roles
 from mpmrf._files.events.sheets import Sheet, is_blank
 from mpmrf._text import counted
 
@@ -129,11 +131,19 @@ def _composed(sheet: Sheet, year: int, parts: dict[str, int]) -> Dates:
     """From a column of years and those of numbered parts of the year."""
     years = whole_numbers(sheet, year)
     values = {part: whole_numbers(sheet, p) for part, p in parts.items() if sheet.is_numeric(p)}
+    for part in parts.keys() - values.keys() - {"day"}:  # A day may be a weekday's name.
+        if sheet.glance(parts[part]):
+            values[part] = _named_parts(sheet, parts[part])
     known = years != UNKNOWN
     years = np.where(known, years, 0)
     if "month" in values:
         finest = "day" if "day" in values else "month"
         days = days_of(years, values["month"], values.get("day", 1))
+    elif "day" in values and "week" not in values and values["day"].max() > 31:
+        # A simulated year may be a leap year whatever its number.
+        finest, last = "day", days_of(years, 12, 31)
+        days = np.minimum(days_of(years, 1, 1) + values["day"].clip(0) - 1, last)
+        days[(values["day"] < 1) | (values["day"] > 366)] = UNKNOWN
     elif "week" in values:
         finest, days = "week", week_starts(years, values["week"])
     else:
@@ -142,6 +152,16 @@ def _composed(sheet: Sheet, year: int, parts: dict[str, int]) -> Dates:
     for row in np.flatnonzero(known & (days == UNKNOWN))[:1]:
         raise sheet.fault(row, parts[finest], f"the year has no such {finest}")
     return Dates(np.where(known, days, UNKNOWN), finest)
+
+
+def _named_parts(sheet: Sheet, place: int) -> Days:
+    """Such as March, Q1 or W05."""
+    firsts, codes = sheet.groups(place)
+    numbers = [
+        int(digits[0]) if (digits := re.search("[0-9]{1,2}", cell)) else month_of(cell) or 0
+        for cell in sheet.cells(place, firsts)
+    ]
+    return np.array(numbers, np.int64)[codes]
 
 
 def _holds_dates(sheet: Sheet, place: int) -> bool:
@@ -175,7 +195,8 @@ def observed(rows: Timeline | None, firsts: Indices, request: Request) -> Record
         if request.periods is None:
             raise ValueError(
                 "no column gives the events' dates, periods or rates; name one, as in "
-                f"{request.column('date', 'NAME')}, or say how many periods were observed, with "
+                f"{request.column('date', 'NAME')} or {request.column('rate', 'NAME')}, "
+                "or say how many periods were observed, with "
                 f"{request.option('periods', 'N')}"
             )
         return Record(request.periods, 0, np.full(len(firsts), -1), kept)

@@ -45,6 +45,11 @@ def is_date(cell: str) -> bool:
     return bool(re.search(r"[^\d.,]|[.,].*[.,]", cell.lstrip("+-"))) and bool(_readings(cell))
 
 
+def month_of(name: str) -> int | None:
+    name = keyword(name)
+    return MONTHS.get(name[:4]) or MONTHS.get(name[:3])
+
+
 def read_dates(sheet: Sheet, place: int, request: Request) -> Dates:
     column, codes = sheet.spellings(place)
 
@@ -121,8 +126,8 @@ def _readings(cell: str) -> dict[str, _Fields]:
             numbers.append(slice(start, digits))
         elif text in ("q", "w", "kw"):
             marker = "quarter" if text == "q" else "week"
-        elif month is None and (text[:4] in MONTHS or text[:3] in MONTHS):
-            month = MONTHS.get(text[:4]) or MONTHS[text[:3]]
+        elif month is None and month_of(text):
+            month = month_of(text)
         elif text[:3] not in _WEEKDAYS:
             return {}
     if month is None and marker is None:

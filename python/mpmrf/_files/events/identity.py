@@ -7,13 +7,15 @@ import numpy as np
 from mpmrf._arrays import Floats
 from mpmrf._errors import doubt, note
 from mpmrf._files import words
-from mpmrf._files.column import Column, Groups, Indices
+from mpmrf._files.column import Column, Groups, Indices, Mask
 from mpmrf._files.events.calendar import Timeline
 from mpmrf._files.events.dates import UNKNOWN
+from mpmrf._files.events.recurrence import busy_days, spans, standing_labels
 from mpmrf._files.events.request import Request
 from mpmrf._files.events.roles import Roles
-from mpmrf._files.events.sheets import Sheet, grouped, is_blank
-from mpmrf._files.grid import keyword
+from mpmrf._files.events.sheets import Sheet, grouped, is_blank, split
+from mpmrf._files.grid import keyword, keywords
+from mpmrf._files.reading import listed
 from mpmrf._labels import Label
 from mpmrf._text import counted
 
@@ -23,13 +25,10 @@ NO_NAME = "(blank)"
 _LONGEST_PAUSE = 180
 _PAUSE_IF_NUMBERED_ANEW = 3
 
-
-def split(groups: Groups, by: Indices) -> Groups:
-    """The groups of the rows that also agree in `by`."""
-    if np.array_equal(by[groups.firsts][groups.codes], by):
-        return groups
-    values, places = np.unique(by, return_inverse=True)
-    return grouped(groups.codes.astype(np.int64) * len(values) + places)
+_NO_EVENT = keywords(
+    "no_event not_cat non_cat no_cat attritional other unnamed not_named yes no true false"
+)
+_FEWEST_YEARS = 3  # In a shorter list, one event's payments may run all through it.
 
 
 def each_row(count: int) -> Groups:
@@ -65,24 +64,62 @@ def find_events(
 ) -> Groups:
     """An event's first row has its period. `losses` has the sum of each row."""
     if roles.event is None:
-        events, rule = _unnamed(sheet, roles, timeline)
+        events, rule = _unnamed(sheet, roles, timeline, losses)
         note(
             f"no column names the events, so {rule} taken as one event (to name a column, "
             f"{request.column('event', 'NAME')})"
         )
         return events if timeline is None else split(events, timeline.ordinals)
     names = sheet.groups(roles.event)
-    cells = sheet.cells(roles.event, names.firsts)
-    short = np.flatnonzero(np.bincount(names.codes) > 1)  # A blank that is alone needs no care.
-    blank = np.isin(
-        names.codes, [i for i in short[_may_be_blank(cells[short])] if is_blank(cells[i])]
-    )
+    blank = _name_nothing(sheet, roles.event, timeline, losses, request)[names.codes]
     blank |= ~sheet.filled(roles.event)
     if blank.any():
-        others, rule = _unnamed(sheet, roles, timeline)
+        others, rule = _unnamed(sheet, roles, timeline, np.where(blank, losses, 0))
         note(f"{counted(int(blank.sum()), 'row')} name no event; among them, {rule} taken as one")
         names = grouped(np.where(blank, -1 - others.codes, names.codes))
     return names if timeline is None else _by_period(names, timeline, losses)
+
+
+def _name_nothing(
+    sheet: Sheet, place: int, timeline: Timeline | None, losses: Floats, request: Request
+) -> Mask:
+    """By label: a blank, or one such as "Non-cat", 0 or "Flood" that many events share."""
+    names = sheet.groups(place)
+    cells = sheet.cells(place, names.firsts)
+    if len(cells) == 2 and {cell.upper() for cell in cells} == {"Y", "N"}:
+        return np.ones(2, bool)
+    shared = np.flatnonzero(np.bincount(names.codes) > 1)  # A blank that is alone needs no care.
+    worded = {i: cells[i] for i in shared[_may_be_blank(cells[shared])].tolist()}
+    nothing = np.zeros(len(cells), bool)
+    nothing[[i for i, cell in worded.items() if is_blank(cell) or keyword(cell) in _NO_EVENT]] = (
+        True
+    )
+    if timeline is None:
+        return nothing
+
+    standing, years = standing_labels(names, timeline, losses > 0)
+    standing = standing[~nothing[standing]]
+    numbered_anew = not timeline.daily and len(standing) > 1
+    nothing[[i for i in standing if _is_nil(cells[i]) and not numbered_anew]] = True
+    kinds = [i for i in standing.tolist() if not nothing[i] and (timeline.daily or i in worded)]
+    if kinds and "event" not in request.columns:
+        found = f"{sheet.title(place)} has {listed([repr(cells[i][:40]) for i in kinds], most=3)}"
+        if timeline.daily and years >= _FEWEST_YEARS:
+            nothing[kinds] = True
+            doubt(
+                f"{found} all through the list, so such a label was taken to name no event; if it "
+                f"does, pass {request.column('event', sheet.header[place])}"
+            )
+        else:
+            doubt(
+                f"{found} all through the list, and many rows count as one event; if it holds "
+                f"kinds of event, pass {request.column('event')}"
+            )
+    return nothing
+
+
+def _is_nil(cell: str) -> bool:
+    return not cell.strip(".0") or cell == "-1"
 
 
 def _may_be_blank(cells: Column) -> Indices:
@@ -91,7 +128,9 @@ def _may_be_blank(cells: Column) -> Indices:
     return np.concatenate([*parts, np.empty(0, np.intp)])
 
 
-def _unnamed(sheet: Sheet, roles: Roles, timeline: Timeline | None) -> tuple[Groups, str]:
+def _unnamed(
+    sheet: Sheet, roles: Roles, timeline: Timeline | None, losses: Floats
+) -> tuple[Groups, str]:
     rows = each_row(len(sheet))
     if roles.site is None or timeline is None:
         return rows, "each row was"
@@ -101,7 +140,14 @@ def _unnamed(sheet: Sheet, roles: Roles, timeline: Timeline | None) -> tuple[Gro
         days, dated = sheet.groups(roles.date).codes.astype(np.int64), sheet.filled(roles.date)
     else:
         return rows, "each row was"
-    return grouped(np.where(dated, days, UNKNOWN + rows.codes)), "the rows of one day were"
+    rule, hit = "the rows of one day were", dated & (losses > 0)
+    if timeline.daily and (busy := busy_days(days[hit], losses[hit])) is not None:
+        dated = dated & np.isin(days, busy)
+        rule = f"each of {counted(len(busy), 'day')} with unusually many rows, and " * (
+            len(busy) > 0
+        )
+        rule += f"each {'other row, ' if len(busy) else 'row '}was"
+    return grouped(np.where(dated, days, UNKNOWN + rows.codes)), rule
 
 
 def _by_period(names: Groups, timeline: Timeline, losses: Floats) -> Groups:
@@ -115,9 +161,7 @@ def _by_period(names: Groups, timeline: Timeline, losses: Floats) -> Groups:
     goes_on = (np.bincount(pieces.codes, losses > 0) == 0) | undated  # Recoveries come late.
     goes_on = goes_on[order[1:]]
     if timeline.days is not None and timeline.daily:
-        start, end = (timeline.days[pieces.firsts].astype(np.float64) for _ in range(2))
-        np.minimum.at(start, pieces.codes, timeline.days.astype(np.float64))
-        np.maximum.at(end, pieces.codes, timeline.days.astype(np.float64))
+        start, end = spans(pieces, timeline.days)
         anew = len(name) > 2 * len(names.firsts)
         pause = start[order[1:]] - end[order[:-1]]
         goes_on |= pause <= (_PAUSE_IF_NUMBERED_ANEW if anew else _LONGEST_PAUSE)

@@ -9,9 +9,8 @@ from mpmrf._errors import doubt, note
 from mpmrf._files.column import Groups
 from mpmrf._files.events.calendar import whole_numbers
 from mpmrf._files.events.dates import Days
-from mpmrf._files.events.identity import split
 from mpmrf._files.events.request import Request
-from mpmrf._files.events.sheets import Sheet
+from mpmrf._files.events.sheets import Sheet, split
 from mpmrf._files.grid import keyword
 
 _ROLES = {
@@ -20,6 +19,14 @@ _ROLES = {
     "site": ("summaryid",),
     "loss": ("meanloss", "loss"),
     "rate": ("eventrate",),
+}
+# What ktools' eltcalc and pltcalc call those columns.
+_OLDER_NAMES = {
+    "periodno": "period",
+    "type": "sampletype",
+    "sidx": "sampleid",
+    "mean": "meanloss",
+    "standarddeviation": "sdloss",
 }
 _OWN_COLUMNS = "sampletype", "sampleid", "periodweight", "summaryid"
 _MEAN_SAMPLE = -1
@@ -38,7 +45,7 @@ class OasisTable:
 
     def occurrences(self, events: Groups) -> Groups:
         """An event may happen twice in a period, and each sample of it is another."""
-        for name in "month", "day", "hour", "minute":
+        for name in "month", "day", "hour", "minute", "occmonth", "occday", "occdateid":
             if (place := _place(self.sheet, name)) is not None:
                 events = split(events, self.sheet.groups(place).codes)
         return events if self.sample_of_row is None else split(events, self.sample_of_row)
@@ -75,7 +82,10 @@ def as_oasis(sheet: Sheet, request: Request) -> OasisTable:
 
 
 def _place(sheet: Sheet, name: str) -> int | None:
-    return next((p for p, cell in enumerate(sheet.header) if keyword(cell) == name), None)
+    names = list(map(keyword, sheet.header))
+    if name not in names and "summaryid" in names:
+        names = [_OLDER_NAMES.get(each, each) for each in names]
+    return names.index(name) if name in names else None
 
 
 def _one_type(table: OasisTable, place: int) -> OasisTable:

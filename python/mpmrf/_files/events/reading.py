@@ -7,21 +7,19 @@ import numpy as np
 
 from mpmrf._arrays import Floats, Indices
 from mpmrf._errors import doubt, note
-from mpmrf._files import words
 from mpmrf._files.column import Groups, Mask
 from mpmrf._files.events import calendar, identity
 from mpmrf._files.events.calendar import Record
 from mpmrf._files.events.dates import UNKNOWN
+from mpmrf._files.events.merged import filled_down
 from mpmrf._files.events.oasis import OasisTable, as_oasis, is_oasis
 from mpmrf._files.events.request import Request
-from mpmrf._files.events.roles import DEVIATION, Roles, find_roles
-from mpmrf._files.events.sheets import FileSheet, FrameSheet, Sheet
+from mpmrf._files.events.roles import Roles, find_roles
+from mpmrf._files.events.sheets import FileSheet, Sheet, split
+from mpmrf._files.events.unused import check_unused
 from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.header import find_table
-from mpmrf._files.kinds import holds_currencies
 from mpmrf._files.models import naming
-from mpmrf._files.numbers import CURRENCY_SIGN, currencies
-from mpmrf._files.reading import listed
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import read_table
 from mpmrf._labels import Label
@@ -67,8 +65,8 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
         sheet, request = oasis.sheet, oasis.request
     roles = find_roles(sheet, request)
     note(roles.describe(sheet))
-    if roles.losses and not oasis:
-        _check_unused(sheet, roles)
+    if not oasis:
+        sheet = filled_down(sheet, roles)
     losses = _losses(sheet, roles, request)
     if not oasis:
         sheet, losses = _without_empty_rows(sheet, roles, losses)
@@ -85,6 +83,8 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
         _check_periods(record, timeline, events, roles)
     else:
         record = Record(0, 0, np.full(len(rate), -1), np.ones(len(rate), bool))
+    if not oasis:
+        check_unused(sheet, roles, record.length, request)
     period = record.periods
     if oasis and oasis.sample_of_row is not None:
         period = np.where(period < 0, -1, period * samples + oasis.sample_of_row[events.firsts])
@@ -106,24 +106,6 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
         unit=None if unit == "period" else unit,
         counted=not roles.losses,
     )
-
-
-def _check_unused(sheet: Sheet, roles: Roles) -> None:
-    """A column with no role can still change what the losses mean."""
-    converted = all(CURRENCY_SIGN.search(sheet.header[place]) for place in roles.losses)
-    for place in roles.unused(sheet):
-        name = sheet.header[place]
-        if words.mentions(name, DEVIATION) and sheet.is_numeric(place):
-            doubt(
-                f"{sheet.title(place)} was not used: each loss is its mean, so the tail is too thin"
-            )
-        elif not converted and holds_currencies([cell.upper() for cell in sheet.glance(place)]):
-            cells = sheet.cells(place, sheet.groups(place).firsts)
-            if len(found := currencies([cell.upper() for cell in cells if cell])) > 1:
-                raise ValueError(
-                    f"by {sheet.title(place)}, the amounts are in {listed(found)}; convert them to "
-                    "one currency, and drop that column"
-                )
 
 
 def _losses(sheet: Sheet, roles: Roles, request: Request) -> Floats:
@@ -151,7 +133,11 @@ def _losses(sheet: Sheet, roles: Roles, request: Request) -> Floats:
             f"{_some(sheet, negative.any(axis=1))} had a negative amount, in all "
             f"{losses[negative].sum():,.10g}; a recovery lowers its event's loss at its site"
         )
-    return losses
+    if negative.any() and losses.max() <= 0:
+        raise ValueError(
+            "no amount is above 0; if losses are booked as negative, change their sign"
+        )
+    return losses if roles.wide or len(roles.losses) == 1 else losses.sum(axis=1, keepdims=True)
 
 
 def _without_empty_rows(sheet: Sheet, roles: Roles, losses: Floats) -> tuple[Sheet, Floats]:
@@ -176,7 +162,7 @@ def _by_peril(sheet: Sheet, roles: Roles, events: Groups) -> tuple[list[Label], 
     if roles.peril is None:
         return [], np.zeros(len(events.firsts), np.int32), events
     perils, peril = identity.named(sheet, roles.peril, "peril")
-    parted = identity.split(events, peril)
+    parted = split(events, peril)
     if roles.event is not None and (more := len(parted.firsts) - len(events.firsts)):
         doubt(
             f"an event with several perils counts as one for each, which adds {more:,}; perils are "
@@ -234,8 +220,9 @@ def _rows(
     """The sites' labels, and the event, the site and the loss of each row of the core's list."""
     event = events.codes.astype(np.int32)
     if roles.site is None:
-        names = sheet.names if isinstance(sheet, FrameSheet) else sheet.header
-        sites = [names[place] for place in roles.losses] or ["events"]
+        sites = [sheet.names[place] for place in roles.losses] or ["events"]
+        if len(sites) > 1 and not roles.wide:
+            sites = ["loss"]
         if len(set(sites)) < len(sites):
             twice = next(name for name in sites if sites.count(name) > 1)
             raise ValueError(f"two columns are named {twice!r}; rename one")
@@ -245,6 +232,6 @@ def _rows(
         sites, codes = identity.named(sheet, roles.site, "site")
         site, loss = codes.astype(np.int32), losses[:, 0]
     if not roles.losses and roles.event is not None:  # An event counts once at a site.
-        once = identity.split(Groups(events.firsts, event), site).firsts
+        once = split(Groups(events.firsts, event), site).firsts
         event, site, loss = event[once], site[once], loss[once]
     return sites, event, site, np.ascontiguousarray(loss)

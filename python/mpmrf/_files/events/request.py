@@ -47,11 +47,13 @@ class Request:
             return f"--{name.replace('_', '-')} {value}"
         return f"{name}={value}" if value == "N" else f"{name}={value!r}"
 
-    def column(self, role: str, name: str) -> str:
-        """How the user would give a column its role."""
+    def column(self, role: str, *names: str) -> str:
+        """How the user would give columns a role, or say that none has it."""
         if self.command_line:
-            return f"--column {f'{role}={name}'!r}"
-        return f"columns={{{role!r}: {name!r}}}"
+            return " ".join(f"--column {f'{role}={name}'!r}" for name in names or [""])
+        return (
+            f"columns={{{role!r}: {list(names) if len(names) > 1 else next(iter(names), None)!r}}}"
+        )
 
 
 def _either(values: tuple[object, ...]) -> str:

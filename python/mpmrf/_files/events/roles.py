@@ -1,49 +1,22 @@
 """Which column of a list of events holds what, by its name and its cells."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
-
-import numpy as np
 
 from mpmrf._files import words
+from mpmrf._files.events import amounts, names
 from mpmrf._files.events.dates import is_date
+from mpmrf._files.events.names import Header
 from mpmrf._files.events.request import Request
-from mpmrf._files.events.sheets import Sheet
+from mpmrf._files.events.sheets import Sheet, split
 from mpmrf._files.grid import keyword, keywords
-from mpmrf._files.reading import listed
 
-YEAR = keywords("year yr ay season année an Jahr año anno ano jaar år vuosi rok год 年 年度 年份")
-PARTS_OF_YEAR = {
-    "quarter": keywords("quarter qtr trimestre Quartal"),
-    "month": keywords("month mois Monat mes mese maand 月"),
-    "week": keywords("week semaine Woche KW semana settimana"),
-    "day": keywords("day jour Tag día 日"),
-}
-_PERIOD = keywords("period période Periode periodo Zeitraum")
-_DATE = keywords("date dol datetime timestamp Datum Schadendatum Schadentag fecha data дата 日付")
-_OF_THE_LOSS = keywords("loss event occurrence occurred accident incident start begin sinistre")
-_EVENT = keywords(
-    "event storm occurrence cat catastrophe hurricane disaster incident événement Ereignis evento"
-)
-_CLAIM = keywords("claim sinistre siniestro")
-_CODE = words.IDENTIFIER - {""} | {"#"}
-_NAME = keywords("name nom nombre")
-_SITE = keywords("site location loc vertex summary Standort sitio lieu")
-_PLACE = words.VERTEX - keywords("name label peril") | keywords("area portfolio town")
-_LOSS = words.MONEY | keywords("payout perspvalue Schadenbetrag dommages")
-DEVIATION = keywords("sd std stdev stddev stddevi stddevc sdi sdc deviation")
-_NO_LOSS = (
-    words.EXPOSURE | DEVIATION | keywords("ratio limit deductible max expvalue type cause count")
-)
-_RATE = keywords("rate event_rate annual_rate frequency freq annual_frequency lambda")
-_NO_SITE = _CODE | _CLAIM | _DATE | YEAR | keywords("index row unnamed lat lon latitude longitude")
+_Test = Callable[[int, Header], bool]
 
 
 @dataclass(frozen=True)
 class Roles:
-    """The places of the columns. With no `site`, each of `losses` is one."""
+    """The places of the columns. If it is `wide`, each of `losses` is a site; else they add up."""
 
     period: int | None
     date: int | None
@@ -51,6 +24,7 @@ class Roles:
     event: int | None
     site: int | None
     losses: list[int]
+    wide: bool
     rate: int | None
     peril: int | None
 
@@ -69,30 +43,28 @@ class Roles:
         return [place for place, name in enumerate(sheet.header) if name and place not in named]
 
     def describe(self, sheet: Sheet) -> str:
-        many = len(self.losses) > 1
+        def one(place: int | None) -> list[int]:
+            return [] if place is None else [place]
+
         named = {
-            "period": self.period,
-            **self.parts_of_year,
-            "date": self.date,
-            "event": self.event,
-            "site": self.site,
-            "loss": None if many else next(iter(self.losses), None),
-            "rate": self.rate,
-            "peril": self.peril,
+            "period": one(self.period),
+            **{part: [place] for part, place in self.parts_of_year.items()},
+            "date": one(self.date),
+            "event": one(self.event),
+            "site": one(self.site),
+            "loss": [] if self.wide else self.losses,
+            "rate": one(self.rate),
+            "peril": one(self.peril),
         }
         read = [
-            f"the {role} from {sheet.header[p]!r}" for role, p in named.items() if p is not None
+            f"the {role} from {' plus '.join(repr(sheet.header[p]) for p in places)}"
+            for role, places in named.items()
+            if places
         ]
-        if many:
-            read.append(f"a site's losses from each of {_listed(sheet, self.losses)}")
+        if self.wide:
+            read.append(f"a site's losses from each of {sheet.listed(self.losses)}")
         others = self.unused(sheet)
-        return f"read {', '.join(read)}" + (
-            f"; left out {_listed(sheet, others)}" if others else ""
-        )
-
-
-def _listed(sheet: Sheet, places: Iterable[int], most: int = 8) -> str:
-    return listed([repr(sheet.header[place][:40]) for place in places], most=most)
+        return f"read {', '.join(read)}" + (f"; left out {sheet.listed(others)}" if others else "")
 
 
 def find_roles(sheet: Sheet, request: Request) -> Roles:
@@ -102,9 +74,15 @@ def find_roles(sheet: Sheet, request: Request) -> Roles:
     period = finder.period(dated=date is not None)
     parts = {} if period is None or date is not None else finder.parts_of_year(period)
     event = finder.event(dated=date is not None)
-    rate = finder.pick("rate", [lambda p: date is period is None and finder.is_named(p, _RATE)])
-    site, losses = finder.site_and_losses()
-    return Roles(period, date, parts, event, site, losses, rate, peril)
+    rate = finder.pick("rate", [lambda _, h: date is period is None and h.is_one_of(names.RATE)])
+    site, losses, wide = finder.site_and_losses()
+    if (
+        event is date is None
+        and site is not None
+        and (frame := rate if period is None else period) is not None
+    ):
+        event = finder.event_by_cells(frame, site, list(parts.values()))
+    return Roles(period, date, parts, event, site, losses, wide, rate, peril)
 
 
 class _Finder:
@@ -113,15 +91,18 @@ class _Finder:
     def __init__(self, sheet: Sheet, request: Request) -> None:
         self._sheet, self._request = sheet, request
         self._free = [place for place, name in enumerate(sheet.header) if name]
-        self._terms = [words.of(re.sub(r"(?<=\S)\s*[(\[].*", "", name)) for name in sheet.header]
         self._given = {
-            role: [self.claim(role, name) for name in names]
+            role: [self.claim(role, name) for name in named]
             for role, given in request.columns.items()
-            for names in [given if isinstance(given, list) else [] if given is None else [given]]
+            for named in [given if isinstance(given, list) else [] if given is None else [given]]
         }
         for role, places in self._given.items():
-            if len(places) > 1 and role != "site":
+            if len(set(places)) < len(places):
+                raise ValueError(f"a column is named twice for the {role}")
+            if len(places) > 1 and role not in ("site", "loss"):
                 raise ValueError(f"{len(places)} columns are named for the {role}; name one")
+        self._coded = amounts.coded_sites(sheet, self._free)
+        self._free = [place for place in self._free if place not in self._coded]
 
     def claim(self, role: str, name: object) -> int:
         header = self._sheet.header
@@ -129,42 +110,30 @@ class _Finder:
             p for p, cell in enumerate(header) if cell and keyword(cell) == keyword(str(name))
         ]
         if len(places) != 1:
-            columns = _listed(self._sheet, range(len(header)), 30)
+            columns = self._sheet.listed(range(len(header)), 30)
             problem = "more than one column is" if places else "no column is"
             raise ValueError(f"{role}: {problem} named {name!r}; the columns are {columns}")
         if places[0] in self._free:
             self._free.remove(places[0])
         return places[0]
 
-    def is_named(self, place: int, names: frozenset[str]) -> bool:
-        return keyword(self._sheet.header[place]) in names
-
-    def _mentions(self, place: int, names: frozenset[str]) -> bool:
-        return self.is_named(place, names) or bool(self._terms[place] & names)
-
-    def _only_says(self, place: int, names: frozenset[str]) -> bool:
-        """Whether all the header's words are among these. With a number, it names a site."""
-        numbered = any(map(str.isdigit, self._sheet.header[place]))
-        return not numbered and self._terms[place] <= names
-
-    def _only(self, place: int, names: frozenset[str], suffixes: frozenset[str]) -> bool:
-        """Whether the header is one of the names, perhaps with a suffix: "site", "SiteId"."""
-        name = keyword(self._sheet.header[place])
-        return any(name.removesuffix(suffix) in names for suffix in ("", *suffixes))
-
-    def _candidates(self, tests: Iterable[Callable[[int], bool]]) -> list[int]:
+    def _candidates(self, tests: Iterable[_Test]) -> list[int]:
         """The free columns that pass the first test that any passes."""
-        return next(filter(None, (list(filter(test, self._free)) for test in tests)), [])
+        passed = ([p for p in self._free if test(p, self._sheet.headers[p])] for test in tests)
+        return next(filter(None, passed), [])
 
-    def pick(self, role: str, tests: Iterable[Callable[[int], bool]]) -> int | None:
+    def pick(self, role: str, tests: Iterable[_Test]) -> int | None:
         if role in self._given:
             return next(iter(self._given[role]), None)
         places = self._candidates(tests)
         if len(places) > 1:
-            example = self._request.column(role, self._sheet.header[places[0]])
+            first, second = (self._sheet.header[place] for place in places[:2])
+            added = (
+                f", or several to add them up, as in {self._request.column(role, first, second)}"
+            )
             raise ValueError(
-                f"any of the columns {_listed(self._sheet, places)} could hold the {role}; name "
-                f"one, as in {example}"
+                f"any of the columns {self._sheet.listed(places)} could hold the {role}; name "
+                f"one, as in {self._request.column(role, first)}{added * (role == 'loss')}"
             )
         for place in places:
             self._free.remove(place)
@@ -175,19 +144,22 @@ class _Finder:
         return 2 * sum(map(is_date, cells)) > len(cells)
 
     def date(self) -> int | None:
-        others = _PERIOD | YEAR | _EVENT | _CLAIM | _CODE | _SITE | _PLACE
-        dated = {
-            p
-            for p in self._free
-            if self._mentions(p, _DATE) or (not self._mentions(p, others) and self._holds_dates(p))
-        }
+        others = names.PERIOD | names.YEAR | names.EVENT | names.CLAIM | names.CODE
+        others |= names.SITE | names.PLACE
+        dated = self._candidates(
+            [
+                lambda p, h: (
+                    h.mentions(names.DATE) or (not h.mentions(others) and self._holds_dates(p))
+                )
+            ]
+        )
         return self.pick(
             "date",
             [
-                lambda p: self.is_named(p, _DATE),
-                lambda p: p in dated and self._mentions(p, _OF_THE_LOSS),
-                lambda p: p in dated and self._mentions(p, _DATE),
-                lambda p: p in dated,
+                lambda _, h: h.is_one_of(names.DATE),
+                lambda p, h: p in dated and h.mentions(names.OF_THE_LOSS),
+                lambda p, h: p in dated and h.mentions(names.DATE),
+                lambda p, _: p in dated,
             ],
         )
 
@@ -195,116 +167,158 @@ class _Finder:
         """Beside dates, only a column that is plainly the year: not the year a house was built."""
         if dated and ("date" in self._given or self._request.period != "year"):
             return self.pick("period", [])
-        plain: list[Callable[[int], bool]] = [
-            lambda p: self._only(p, _PERIOD, _CODE),
-            lambda p: self.is_named(p, YEAR),
+        plain: list[_Test] = [
+            lambda _, h: h.is_suffixed(names.PERIOD, names.CODE),
+            lambda _, h: h.is_suffixed(names.YEAR, names.CODE),
         ]
-        loose: list[Callable[[int], bool]] = [
-            lambda p: self._mentions(p, YEAR) and self._mentions(p, _OF_THE_LOSS),
-            lambda p: self._mentions(p, YEAR) and "built" not in self._terms[p],
-            lambda p: any(self.is_named(p, names) for names in PARTS_OF_YEAR.values()),
+        loose: list[_Test] = [
+            lambda _, h: h.mentions(names.YEAR) and h.mentions(names.OF_THE_LOSS),
+            lambda _, h: h.mentions(names.YEAR) and h.words.isdisjoint({"built", "day"}),
+            lambda _, h: h.is_suffixed(names.TRIAL, names.CODE),
+            lambda _, h: any(map(h.is_one_of, names.PARTS_OF_YEAR.values())),
         ]
         return self.pick("period", plain if dated else plain + loose)
 
     def parts_of_year(self, period: int) -> dict[str, int]:
-        if not self._mentions(period, YEAR):
+        """ "Start Month" goes with "Start Year"."""
+        year = self._sheet.headers[period]
+        if not year.mentions(names.YEAR):
             return {}
-        found = {
-            part: self.pick(part, [partial(self.is_named, names=names)])
-            for part, names in PARTS_OF_YEAR.items()
-        }
+
+        def part_of(part: str, known: frozenset[str]) -> int | None:
+            return self.pick(
+                part,
+                [
+                    lambda _, h: h.mentions(known) and h.words - known == year.words - names.YEAR,
+                    lambda _, h: h.is_one_of(known),
+                ],
+            )
+
+        found = {part: part_of(part, known) for part, known in names.PARTS_OF_YEAR.items()}
         return {part: place for part, place in found.items() if place is not None}
 
     def event(self, dated: bool) -> int | None:
         """The claims of one event have different numbers, so those count only without dates."""
+
+        def is_coded(header: Header, known: frozenset[str]) -> bool:
+            return header.is_suffixed(known, names.CODE) and not header.is_one_of(known)
+
         return self.pick(
             "event",
             [
-                lambda p: self._only(p, _EVENT, _CODE) and not self.is_named(p, _EVENT),
-                lambda p: self.is_named(p, _EVENT),
-                lambda p: self._only(p, _EVENT, _NAME),
-                lambda p: self._mentions(p, _EVENT) and self._mentions(p, _CODE),
-                lambda p: (
-                    not dated and self._only(p, _CLAIM, _CODE) and not self.is_named(p, _CLAIM)
-                ),
+                lambda _, h: is_coded(h, names.EPISODE),
+                lambda _, h: is_coded(h, names.EVENT),
+                lambda _, h: h.is_one_of(names.EVENT),
+                lambda _, h: h.is_suffixed(names.EVENT, names.NAME),
+                lambda _, h: h.mentions(names.EVENT) and h.mentions(names.CODE),
+                lambda _, h: not dated and is_coded(h, names.CLAIM),
             ],
         )
 
-    def site_and_losses(self) -> tuple[int | None, list[int]]:
+    def event_by_cells(self, frame: int, site: int, parts: list[int]) -> int | None:
+        """Whatever its name: each label keeps to one period or rate, with one row at a site."""
+        sheet = self._sheet
+
+        def names_events(place: int, header: Header) -> bool:
+            if header.mentions(names.LOSS | names.MEASURE | names.NO_LOSS | names.YEAR):
+                return False
+            if not sheet.filled(place).all():
+                return False
+            labels = sheet.groups(place)
+            count = len(labels.firsts)
+            if not len(sheet.groups(frame).firsts) / 2 < count < 0.9 * len(sheet) - 2:
+                return False
+            pieces = [len(split(labels, sheet.groups(p).codes).firsts) for p in (frame, *parts)]
+            at_sites = len(split(labels, sheet.groups(site).codes).firsts)
+            finer = pieces[0] > len(sheet.groups(frame).firsts)
+            return finer and max(pieces) <= 1.1 * count and at_sites >= 0.9 * len(sheet)
+
+        return self.pick(
+            "event",
+            [
+                lambda p, h: h.mentions(names.CODE) and names_events(p, h),
+                lambda p, h: not sheet.is_numeric(p) and names_events(p, h),
+                names_events,
+            ],
+        )
+
+    def site_and_losses(self) -> tuple[int | None, list[int], bool]:
+        """And whether the list is wide."""
         if len(columns := self._given.get("site", [])) > 1:
-            return None, columns
+            return None, columns, True
         site = self.pick(
             "site",
             [
-                lambda p: self.is_named(p, _SITE),
-                lambda p: self._only(p, _SITE, _CODE),
-                lambda p: self._only(p, _SITE, _NAME),
-                lambda p: self.is_named(p, _PLACE),
-                lambda p: self._only(p, _PLACE, _CODE | _NAME | keywords("of_business")),
+                lambda _, h: h.is_one_of(names.SITE),
+                lambda _, h: h.is_suffixed(names.SITE, names.CODE),
+                lambda _, h: h.is_suffixed(names.SITE, names.NAME),
+                lambda p, h: h.is_one_of(names.PLACE) and amounts.could_be_labels(self._sheet, p),
+                lambda p, h: (
+                    h.is_suffixed(names.PLACE, names.CODE | names.NAME | keywords("of_business"))
+                    and amounts.could_be_labels(self._sheet, p)
+                ),
             ],
         )
-        if site is None and "loss" not in self._given and (columns := self._columns_of_sites()):
-            return None, columns
-        loss = self.pick("loss", self._loss_tests())
+        is_one = site is None or (
+            "site" not in self._given
+            and len(set(self._sheet.glance(site))) == 1
+            and len(self._sheet.groups(site).firsts) == 1
+        )
+        if (
+            is_one
+            and "loss" not in self._given
+            and (columns := amounts.columns_of_sites(self._sheet, self._free, self._coded))
+        ):
+            return None, columns, True
+        self._free = sorted(self._free + self._coded)
+        losses = self._losses()
         if site is None and "site" not in self._given:
             site = self.pick("site", [self._holds_labels])
-        if site is loss is None and "loss" not in self._given:
-            loss = self.pick("loss", [self._holds_amounts])
-        return site, [] if loss is None else [loss]
+        if site is None and not losses and "loss" not in self._given:
+            loss = self.pick("loss", [lambda p, _: amounts.could_be_losses(self._sheet, p)])
+            losses = [] if loss is None else [loss]
+        return site, losses, False
 
-    def _loss_tests(self) -> list[Callable[[int], bool]]:
-        def is_loss(place: int) -> bool:
-            wrong = self._mentions(place, _NO_LOSS | _NO_SITE - _CLAIM)
-            return not wrong and self._mentions(place, _LOSS) and self._sheet.is_numeric(place)
+    def _losses(self) -> list[int]:
+        if "loss" in self._given:
+            return self._given["loss"]
 
-        return [
-            lambda p: self.is_named(p, keywords("loss losses mean_loss")),
-            lambda p: is_loss(p) and self._terms[p] >= {"total", "incurred"},
-            lambda p: is_loss(p) and "incurred" in self._terms[p],
+        def is_loss(place: int, header: Header) -> bool:
+            return header.names_loss() and self._sheet.is_numeric(place)
+
+        def is_money(place: int, header: Header) -> bool:
+            return (
+                header.names_currency()
+                and amounts.could_be_losses(self._sheet, place)
+                and self._sheet.is_numeric(place)
+            )
+
+        tests: list[_Test] = [
+            lambda _, h: h.is_one_of(keywords("loss losses mean_loss")),
+            lambda p, h: is_loss(p, h) and h.words >= {"total", "incurred"},
+            lambda p, h: is_loss(p, h) and "incurred" in h.words,
             is_loss,
-            lambda p: (
-                self.is_named(p, words.AMOUNT | words.TOTAL | _CLAIM) and self._sheet.is_numeric(p)
+            lambda p, h: (
+                h.is_one_of(words.AMOUNT | words.TOTAL | names.CLAIM) and self._sheet.is_numeric(p)
             ),
+            lambda p, h: is_money(p, h) and h.mentions(words.TOTAL),
+            is_money,
         ]
+        if len(places := self._candidates(tests)) == 2:
+            first, second = (self._sheet.headers[place] for place in places)
+            for paid, unpaid in (first, second), (second, first):
+                if paid.mentions(names.PAID) and unpaid.mentions(names.UNPAID):
+                    self._free = [place for place in self._free if place not in places]
+                    return places
+        loss = self.pick("loss", tests)
+        return [] if loss is None else [loss]
 
-    def _holds_labels(self, place: int) -> bool:
+    def _holds_labels(self, place: int, header: Header) -> bool:
         """Names that recur."""
-        if self._mentions(
-            place, _NO_SITE | _EVENT | _NO_LOSS | keywords("name currency status peril")
-        ):
+        others = keywords("name currency status peril")
+        if header.mentions(names.NO_SITE | names.EVENT | names.NO_LOSS | others):
             return False
         cells = self._sheet.glance(place)
         if not cells or self._sheet.is_numeric(place) or self._holds_dates(place):
             return False
         return 1 < len(self._sheet.groups(place).firsts) < len(self._sheet)
-
-    def _holds_amounts(self, place: int) -> bool:
-        """Also a column with nothing in it, which is a site that was never hit."""
-        if self._mentions(place, _NO_LOSS):
-            return False
-        calendar = frozenset().union(*PARTS_OF_YEAR.values(), _PERIOD, _RATE)
-        is_key = self._only_says(place, _NO_SITE | _EVENT) or "unnamed" in self._terms[place]
-        if is_key or self.is_named(place, calendar):
-            return False
-        return self._sheet.is_numeric(place) or not self._sheet.glance(place)
-
-    def _columns_of_sites(self) -> list[int]:
-        """Two or more columns of amounts, without their total, unless one of them is the loss."""
-        places = list(filter(self._holds_amounts, self._free))
-        totals = [p for p in places if self._mentions(p, words.TOTAL)]
-        if len(places) > 2 and not totals:
-            totals = [p for p in (places[-1], places[0]) if self._is_sum(p, places)][:1]
-        sites = [p for p in places if p not in totals]
-        kinds_of_loss = [p for p in sites if self._only_says(p, _LOSS | _CLAIM)]
-        of_one_site = sum(self._mentions(p, _LOSS) for p in sites) == 1
-        if len(sites) < 2 or kinds_of_loss or of_one_site:
-            return []
-        return sites
-
-    def _is_sum(self, place: int, places: list[int]) -> bool:
-        """But for rounding."""
-        rows = self._sheet.kept(np.arange(min(len(self._sheet), 1000)))
-        values = np.nan_to_num(rows.numbers(place, *(p for p in places if p != place)))
-        gaps = abs(values[:, 0] - values[:, 1:].sum(axis=1))
-        is_copy = (values[:, 1:] != 0).any(axis=0).sum() < 2
-        return not is_copy and bool(gaps.sum() <= 0.01 * abs(values[:, 0]).sum())

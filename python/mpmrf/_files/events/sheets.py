@@ -1,7 +1,8 @@
 """A file's table and a data frame behind one interface, column by column."""
 
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -12,15 +13,19 @@ from numpy.typing import NDArray
 from mpmrf._arrays import Floats
 from mpmrf._errors import doubt
 from mpmrf._files.column import Column, Groups, Indices, Mask, StoredNumber
+from mpmrf._files.events.names import Header
 from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.kinds import is_marker
 from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import NumberReader, currencies, is_number
+from mpmrf._files.reading import listed
 from mpmrf._files.rows import Piece, Rows
 from mpmrf._files.table import Table
 from mpmrf._labels import Label, plain
 
 _GLANCE = 200
+_SCALED = re.compile(r"(.*\d) ?(k|m|mn|b|bn)", re.IGNORECASE)
+_SCALES = {"k": 1e3, "m": 1e6, "b": 1e9}
 
 
 def is_blank(cell: str) -> bool:
@@ -31,6 +36,7 @@ class Sheet(ABC):
     """Rows and columns are known by their places."""
 
     header: list[str]
+    names: Sequence[Label]  # A data frame's need not be text.
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -58,6 +64,16 @@ class Sheet(ABC):
     def numbers(self, *places: int) -> Floats:
         """These columns side by side, with NaN for a blank. Any other cell must be a number."""
 
+    @cached_property
+    def headers(self) -> list[Header]:
+        return list(map(Header, self.header))
+
+    def some_rows(self) -> Indices:
+        return _spread(len(self))
+
+    def listed(self, places: Iterable[int], most: int = 8) -> str:
+        return listed([repr(self.header[place][:40]) for place in places], most=most)
+
     def spellings(self, place: int) -> tuple[Column, Indices]:
         """Row i holds ``column[codes[i]]``, whose cells may repeat."""
         firsts, codes = self.groups(place)
@@ -65,7 +81,7 @@ class Sheet(ABC):
 
     def glance(self, place: int) -> list[str]:
         """Some cells that are not blank, from all over the column."""
-        cells = [c for c in self.cells(place, _spread(len(self))) if not is_blank(c)]
+        cells = [c for c in self.cells(place, self.some_rows()) if not is_blank(c)]
         if cells or len(self) <= _GLANCE:
             return cells
         rows = np.flatnonzero(self.filled(place))
@@ -73,7 +89,7 @@ class Sheet(ABC):
 
     def is_numeric(self, place: int) -> bool:
         cells = self.glance(place)
-        return 2 * sum(map(is_number, cells)) > len(cells)
+        return 2 * sum(is_number(_unscaled(cell)[0]) for cell in cells) > len(cells)
 
     def title(self, place: int) -> str:
         return f"column {repr(self.header[place][:80]) if self.header[place] else place + 1}"
@@ -83,6 +99,11 @@ class Sheet(ABC):
 
     def _read(self, grid: Grid, cells: Column, fault: Callable[[int, object], Exception]) -> Floats:
         """`fault(i, error)` is the exception for cell i."""
+        if any(_unscaled(shape.text)[1] > 1 for shape in cells.shapes):
+            firsts, codes = cells.groups
+            texts, scales = zip(*map(_unscaled, cells[firsts]), strict=True)
+            values = self._read(grid, _column(texts), lambda i, error: fault(firsts[i], error))
+            return np.asarray(values * scales)[codes]
         reader = NumberReader(grid, cells)
         if len(found := currencies(reader.units)) > 1:
             raise ValueError(f"the amounts are in {' and '.join(found)}; convert them to one")
@@ -99,6 +120,17 @@ class Sheet(ABC):
         return values
 
 
+def _unscaled(cell: str) -> tuple[str, float]:
+    """2.5K is 2.5 and 1000."""
+    if (match := _SCALED.fullmatch(cell)) and is_number(match[1]):
+        return match[1], _SCALES[match[2][0].lower()]
+    return cell, 1
+
+
+def _column(cells: Iterable[str]) -> Column:
+    return Rows.joined([Piece.of([[cell, "."] for cell in cells])]).column(0)  # No row is empty.
+
+
 def _spread(count: int) -> Indices:
     return np.linspace(0, count - 1, min(count, _GLANCE)).astype(np.intp)
 
@@ -109,6 +141,7 @@ class FileSheet(Sheet):
     def __init__(self, table: Table, dropped: Collection[int]) -> None:
         self._table, self._dropped = table, dropped
         self.header = ["" if p in dropped else unguard(n) for p, n in enumerate(table.header)]
+        self.names = self.header
 
     def __len__(self) -> int:
         return len(self._table.rows)
@@ -144,7 +177,7 @@ class FileSheet(Sheet):
 class FrameSheet(Sheet):
     """A data frame of pandas, Polars or Arrow, or a mapping of columns. `rows` are those kept."""
 
-    def __init__(self, names: list[Label], columns: list[NDArray[Any]], rows: Indices) -> None:
+    def __init__(self, names: Sequence[Label], columns: list[NDArray[Any]], rows: Indices) -> None:
         self.names, self._columns, self._rows = names, columns, rows
         self.header = list(map(str, names))
         self._groups: dict[int, Groups] = {}
@@ -198,8 +231,7 @@ class FrameSheet(Sheet):
         return self._groups[place]
 
     def cells(self, place: int, rows: Indices) -> Column:
-        texts = [[_text(label), "."] for label in self.labels(place, rows)]  # No row is empty.
-        return Rows.joined([Piece.of(texts)]).column(0)
+        return _column(map(_text, self.labels(place, rows)))
 
     def labels(self, place: int, rows: Indices) -> list[Label | None]:
         values = self._columns[place][rows]
@@ -227,6 +259,14 @@ def grouped(values: NDArray[Any]) -> Groups:
     _, firsts, codes = np.unique(values, return_index=True, return_inverse=True)
     order = np.argsort(firsts)
     return Groups(firsts[order], np.argsort(order)[codes])
+
+
+def split(groups: Groups, by: Indices) -> Groups:
+    """The groups of the rows that also agree in `by`."""
+    if np.array_equal(by[groups.firsts][groups.codes], by):
+        return groups
+    values, places = np.unique(by, return_inverse=True)
+    return grouped(groups.codes.astype(np.int64) * len(values) + places)
 
 
 def _label(value: Any) -> Label | None:
