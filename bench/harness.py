@@ -100,7 +100,7 @@ def compare(
     ours: Job,
     theirs: Job,
     *,
-    target: float,
+    target: float | None,
     agree: Callable[[Any, Any], object],
     scale: float = 1.0,
 ) -> Result:

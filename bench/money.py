@@ -13,6 +13,8 @@ Kind = Literal["lognormal", "pareto"]
 KINDS: tuple[Kind, ...] = ("lognormal", "pareto")
 Spectra = NDArray[np.complex128]
 
+LEVEL, RTOL = 0.995, 1e-4
+
 
 class Book(NamedTuple):
     """A tree of sites as plain arrays, with the two parameters of each site's losses."""
@@ -33,6 +35,14 @@ class Book(NamedTuple):
             return stats.lognorm(self.shape[sites], scale=self.scale[sites])
         return stats.lomax(1 + self.shape[sites], scale=self.scale[sites])
 
+    def terms(self) -> dict[str, Any]:
+        """Draw a deductible and a limit for each site, in proportion to its scale."""
+        rng = np.random.default_rng(2)
+        return {
+            "deductible": self.scale * rng.uniform(0.05, 0.5, len(self.lam)),
+            "limit": self.scale * rng.uniform(5, 50, len(self.lam)),
+        }
+
     def excess(self, kind: Kind, v: int, x: Floats) -> Floats:
         """Return E[(X - x)+] at site v, in closed form."""
         shape, scale = self.shape[v], self.scale[v]
@@ -52,6 +62,13 @@ def book(d: int, seed: int = 1) -> Book:
     ratio = lam[parents[1:]] / lam[1:]
     alpha = rng.uniform(0.3, 0.95, d - 1) * np.sqrt(np.minimum(ratio, 1 / ratio))
     return Book(parents, lam, alpha, rng.lognormal(np.log(2e5), 0.8, d), rng.uniform(0.8, 1.6, d))
+
+
+def capital(sites: Book, kind: Kind, terms: dict[str, Any]) -> tuple[float, Floats]:
+    """Compute the TVaR and every site's contribution with no step, from the plain arrays."""
+    severity = mpmrf.Severity.from_distribution(sites.law(kind), **terms)
+    total = sites.model().total(severity, rtol=RTOL)
+    return float(total.tail_value_at_risk(LEVEL)), total.tvar_contributions(LEVEL)
 
 
 def _sweeps(sites: Book, marks: Spectra) -> tuple[Spectra, Spectra]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 import mpmrf
-from bench import jobs, trees, yardstick
+from bench import jobs, money, trees, yardstick
 from bench.harness import AGGREGATE, Result, close, compare, import_aggregate
 
 aggregate = import_aggregate()
@@ -42,6 +42,28 @@ def _fifty_lines() -> Result:
     )
 
 
+def _lines_with_no_step() -> Result:
+    sites = money.book(200)
+    sites, limits = sites._replace(alpha=0 * sites.alpha), sites.terms()["limit"]
+    lines = [
+        f"\tagg L{v} {sites.lam[v]} claims {limit} xs 0 "
+        f"sev {sites.scale[v]} * lognorm {sites.shape[v]} poisson"
+        for v, limit in enumerate(limits)
+    ]
+    portfolio = aggregate.build("\n".join(["port Lines", *lines]), update=False)
+
+    def agree(answer: tuple[float, trees.Floats], _: None) -> None:
+        np.testing.assert_allclose(answer[0], portfolio.tvar(money.LEVEL), rtol=money.RTOL)
+
+    return compare(
+        f"200 lines, no step, against aggregate {AGGREGATE}",
+        lambda: money.capital(sites, "lognormal", {"limit": limits}),
+        lambda: portfolio.update(log2=13, bs=2**14),  # With half the points they disagree.
+        target=100,
+        agree=agree,
+    )
+
+
 def _tree_of_losses() -> Result:
     edges, n = trees.recursive(1000), 65_536
     alpha = trees.random_alpha(edges)
@@ -64,6 +86,7 @@ def _tree_of_losses() -> Result:
 
 
 def run() -> Iterator[Result]:
-    """Time a portfolio of independent lines and a tree with ten severities."""
+    """Time two portfolios of independent lines and a tree with ten severities."""
     yield _fifty_lines()
+    yield _lines_with_no_step()
     yield _tree_of_losses()

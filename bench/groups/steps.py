@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import mpmrf
 from bench import money
 from bench.harness import Result, close, compare
+from bench.money import LEVEL
 from bench.trees import Floats
 
-LEVEL, STEP = 0.995, 1e4
+STEP = 1e4
 
 
 def _on_a_lattice(sites: money.Book, kind: money.Kind) -> Result:
