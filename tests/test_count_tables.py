@@ -115,6 +115,15 @@ CLEAR = {
         long("{y},US,{s},{x},{n}", "Loss year,Country,City,Incurred,No. of claims"),
         "'Country'",
     ),
+    "long with a rate": (long("{y},{s},{n},0.0{n}", "year,site,Claims,Frequency"), "'Frequency'"),
+    "blocks side by side": (
+        wide("{y},{a},{y},{b},{y},{c}", "year,Miami,year,Tampa,year,Mobile\n"),
+        None,
+    ),
+    "starts and ends": (
+        wide("01/07/{y},30/06/{z},{a},{b},{c}", "From,To,Miami,Tampa,Mobile\n"),
+        None,
+    ),
     "sums of several years": (
         wide(years=YEARS[:4])
         + "2015-2018,6,4,2\n"
@@ -152,6 +161,7 @@ PIVOT = wide("{y},{a},{b},{c},{n}", "Row Labels,Miami,Tampa,Mobile,Grand Total\n
 # Each table, and the flags that its messages must offer, one after another.
 ASKED = {
     "dashes": (blanks(wide(), "-"), ["--zero"]),
+    "spaces": (wide().replace(",", "  "), ["--delimiter"]),
     "nil": (blanks(wide(), "nil"), ["--zero"]),
     "a pivot table": (blanks(PIVOT) + "Grand Total,13,9,5,27\n", ["--blank zero"]),
     "policies": (wide("{y},{p},{a},{b},{c}", "year,Policies,Miami,Tampa,Mobile\n"), ["--drop"]),
@@ -222,6 +232,11 @@ WARNED = {
     ),
     "many years in one row": (wide(header=HEADER + "2014 & prior,9,9,9\n"), 9, "--drop-row"),
     "a row with no label": (wide() + ",2,1,1\n", 9, "--drop-row"),
+    "a stage of the claims": (wide("{y},{a},{b},{c},{c}", HEADER[:-1] + ",IBNR\n"), 8, "--drop"),
+    "a wider count": (wide("{y},{a},{b},{c},1{c}", HEADER[:-1] + ",Named storms\n"), 8, "--drop"),
+    "a forecast": (wide("{y}A,{a},{b},{c}") + "2023F,2,1,1\n", 9, "--drop-row"),
+    "codes for a first row": (wide("{a},{b},{c}", HEADER[5:] + "101,102,103\n"), 9, "--drop-row"),
+    "a stray site": (long("{y},{s},{n}", "year,site,n") + "2019,(blank),2\n", 8, "--drop"),
     "months observed": (wide("{y},{a},{b},{c},12", HEADER[:-1] + ",Months\n"), 8, "--drop"),
     "exposures in any language": (
         wide("{y},{a},{b},{c},{p}", "rok,Miami,Tampa,Mobile,Smlouvy\n"),
@@ -262,6 +277,8 @@ def test_a_row_that_is_no_period_is_left_out_with_a_warning(write):
         ("45231 45261 45323 45352", "2024-01"),
         ("2018/19 2019/20 2021/22 2022/23", "2020"),
         ("2022.0 2021.0 2019.0 2018.0", "2020"),
+        ("98 99 01 02", "2000"),
+        ("98 99 00 01", None),
         ("2023-11 2023-12 2024-01 2024-02", None),
         ("déc.-23 janv.-24 févr.-24 mars-24", None),
         ("2020-52 2020-53 2021-01 2021-02", None),
@@ -338,6 +355,12 @@ def test_sites_under_two_headers_get_both_names(write):
         ("Row Labels,n\n" + wide("{y},{ab}\nMiami,{a}\nTampa,{b}", ""), "compact form"),
         ("claims,Number of years\n0,12\n1,9\n2,5\n4,1\n", "how many periods had each count"),
         (long("{y},{y},{s},{n}", "AY,Report year,site,n", "{y},2023,Miami,1\n"), "different years"),
+        (long("{y},1,{s},{n}", "AY,Dev year,site,n", "{y},2,Miami,9\n"), "several ages"),
+        (
+            wide("{y},2022-12-31,{a}\n{y},2023-12-31,{ab}", "AY,As at,Miami\n"),
+            "different years",
+        ),
+        (wide("{y},{a},{z},{b}", "year,Miami,year,Tampa\n"), "side by side"),
         (wide().replace("2016,0", "2016,<5"), "put the number alone"),
         (wide("{y},{a},{b},#REF!"), "'#REF!' is not a number"),
     ],
@@ -356,6 +379,36 @@ def test_zeros_for_years_to_come_get_a_warning_unless_events_are_rare(write, bas
 def test_a_pivot_table_of_whole_amounts_gets_a_warning(write):
     text = wide("{y},{x},{b}000", "Sum of Paid,Site,\nyear,Miami,Tampa\n")
     assert "'Sum of Paid' above them speaks of money" in run("fit", write(text)).err
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (wide("7/1/{y} - 7/1/{z},{a}", "term,a\n") + "7/1/2023 - 10/1/2023,1\n", "from 92 to 366"),
+        (wide("{y},{a},{b},{c},{a}", "year,Q1,Q2,Q3,Q4\n"), "parts of each period"),
+        (wide("{y},{n},{ab},{b}", "year,>100k,>250k,>1m\n"), "each band's own count"),
+        (wide("{y},{a},1{b}", "year,a,b\n2013,1,0\n2014,2,0\n"), "'b' has 0 in 2 periods"),
+        (
+            wide("{y}-01-01,{y}-12-31,{a}", "Start,End,a\n") + "2023-01-01,2023-03-31,1\n",
+            "from 89 to 365 days",
+        ),
+    ],
+)
+def test_counts_that_may_not_compare_get_a_warning(write, text, warning):
+    warnings = run_json("fit", write(text))["reading"][0]["warnings"]
+    assert [warning in each for each in warnings] == [True]
+
+
+def test_a_long_table_with_no_telling_names_is_offered_its_layout(write):
+    path = write(long("{y},{s},{n},{v}", "year,terr,k,z"))
+    flags = advised(run_json("fit", path)["reading"][0]["warnings"][-1], "--layout")
+    assert_right(run_json("fit", path, *flags, *advised(refusal("fit", path, *flags), "--count")))
+
+
+def test_a_code_for_unknown_counts(write):
+    path = write(wide() + "2023,0,999,1\n")
+    [warning] = run_json("fit", path)["reading"][0]["warnings"]
+    assert run_json("fit", path, *advised(warning, "--missing"))["missing"] == 1
 
 
 def test_running_totals_get_a_warning(write):

@@ -5,6 +5,8 @@ import re
 import numpy as np
 
 from mpmrf._arrays import Floats
+from mpmrf._files import periods
+from mpmrf._files.body import Body
 from mpmrf._files.counts import CountTable, Layout, as_events
 from mpmrf._files.grid import keyword, rows_among
 from mpmrf._files.table import Table
@@ -14,6 +16,7 @@ from mpmrf._text import counted
 _SMALL_COUNT = 3  # Beside such a count, a 0 is to be expected.
 _LONG_RUN = 6
 _SHOWN = 5
+_WILD = 5
 _UNLIKELY = 10  # Periods that expect so many events have none once in 22,000 times.
 
 
@@ -47,6 +50,12 @@ def check_shape(table: Table, counts: CountTable, layout: Layout) -> None:
             "each site's ultimate counts, or if they are sites, pass "
             + table.option("layout", "wide")
         )
+    timed = all(periods.is_period(label) and not label.isdecimal() for label in counts.labels)
+    if layout.layout is None and timed and len(counts.labels) > 3:
+        table.reading.doubt(
+            f"{counts.labels[0]!r} to {counts.labels[-1]!r} were read as sites; if they are parts "
+            "of each period, give each a row, with the counts in one column"
+        )
     steps = np.diff(values, axis=0)
     if (
         len(values) >= _LONG_RUN
@@ -57,6 +66,20 @@ def check_shape(table: Table, counts: CountTable, layout: Layout) -> None:
             "no count ever falls from one period to the next; if they are running totals, give "
             "each period's own count instead"
         )
+
+
+def check_wild_ends(table: Table, counts: CountTable) -> None:
+    """With no periods to tell, a row of the sites' codes or values looks like one of counts."""
+    values = np.nan_to_num(counts.values)
+    if any(counts.periods) or len(values) < _LONG_RUN or len(counts.labels) < 2:
+        return
+    most, kept = values[1:-1].max(axis=0) + 1, rows_among(counts.rows, table.grid.dialect.keep_row)
+    for i in 0, -1:
+        if (values[i] > _WILD * most).all() and not kept[i] and not table.transposed:
+            table.reading.doubt(
+                f"row {counts.rows[i]} was read as a period, but is far above the others at every "
+                f"site; if it holds no counts, {table.how_to_drop(int(counts.rows[i]))}"
+            )
 
 
 def check_quiet_ends(table: Table, counts: CountTable) -> None:
@@ -75,6 +98,23 @@ def check_quiet_ends(table: Table, counts: CountTable) -> None:
                 f"there are only zeros in {counted(len(rows), 'period')} at one end, from row "
                 f"{rows[0]}, which is unlike the rest; if they were not observed, delete them"
             )
+
+
+def check_quiet_sites(table: Table, counts: CountTable, layout: Layout) -> None:
+    """A site that is busy in every period of its record may have zeros before it, or after."""
+    zero = counts.values == 0
+    ends = np.logical_and.accumulate(zero) | np.logical_and.accumulate(zero[::-1])[::-1]
+    ends &= ~zero.all(axis=1, keepdims=True)
+    runs, inside = ends.sum(axis=0), (counts.values > 0).sum(axis=0)
+    least = np.where(ends | np.isnan(counts.values), np.inf, counts.values).min(axis=0)
+    for v in np.flatnonzero((inside >= _LONG_RUN) & (runs > 1) & (least > 0)).tolist():
+        if runs[v] * least[v] > _UNLIKELY and counts.labels[v] not in layout.keep:
+            table.reading.doubt(
+                f"{counts.labels[v]!r} has 0 in {runs[v]:,} periods at the table's ends, and at "
+                f"least {least[v]:,.0f} in every other; where a site was not observed, leave its "
+                "cells empty"
+            )
+            return
 
 
 def _is_triangle(values: Floats) -> bool:
@@ -130,8 +170,14 @@ def _question_repeat(table: Table, counts: CountTable, first: int, second: int) 
             f"{problem}, as if there were two tables; if each is a site's, name the site in a "
             f"column of every row; to read only the first, pass {rest}"
         )
+    rows = table.rows[np.isin(table.rows.numbers, [numbers[first], numbers[second]])]
+    named = [
+        f"if {table.title(c)} names the sites, pass {table.option('layout', 'long')}; "
+        for c in Body(table).labels
+        if len({row.cells[c] for row in rows}) > 1
+    ]
     table.reading.doubt(
-        f"{problem}, and count as two periods; if one is a copy, "
+        f"{problem}, and count as two periods; {''.join(named[:1])}if one is a copy, "
         f"{table.how_to_drop(numbers[second])}; if they count parts of one period, add them up; "
         + as_events(table)
     )

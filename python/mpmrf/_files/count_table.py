@@ -9,6 +9,7 @@ from mpmrf._files import count_checks, long_table, wide_table
 from mpmrf._files.counts import CountTable, Layout
 from mpmrf._files.grid import Grid
 from mpmrf._files.header import find_table
+from mpmrf._files.numbers import missing_code
 from mpmrf._files.odd_periods import without_odd_periods
 from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row, Rows
@@ -43,7 +44,14 @@ def parse_counts(grid: Grid, layout: Layout) -> CountTable:
     elif roles is None or not table.column(roles.value).filled.all():
         count_checks.check_shape(table, counts, layout)
         count_checks.check_blanks(table, counts, layout)
+    if code := missing_code(counts.values):
+        table.reading.doubt(
+            f"{code} was read as a count; if it marks a missing value, pass "
+            + table.option("missing", code)
+        )
+    count_checks.check_wild_ends(table, counts)
     count_checks.check_quiet_ends(table, counts)
+    count_checks.check_quiet_sites(table, counts, layout)
     check_sites(table, counts, layout)
     counts = count_checks.with_gaps_settled(table, counts, layout)
     _describe(table, counts)

@@ -80,7 +80,7 @@ def read_figures(table: Table, places: Sequence[int], layout: Layout) -> Floats:
 def _explained(table: Table, place: int, cell: str) -> str:
     missing, zero = (table.option(name, cell[:80]) for name in ("missing", "zero"))
     column = [other for other in table.column(place).sample if other and not is_marker(other)]
-    if 2 * sum(map(is_number, column)) < len(column):
+    if 2 * sum(map(is_number, column)) <= len(column) > 1:
         advice = f"if the column holds no counts, pass {table.option('drop', table.name(place))}"
     elif any(map(str.isdigit, cell)):
         advice = "put the number alone in the cell"

@@ -75,7 +75,7 @@ def names_period(header: str) -> bool:
     if keyword(header) in words.PERIOD:
         return True
     said = words.of(header)
-    timed = not said.isdisjoint({"year", "yr", "quarter", "month", "week", "date", "period"})
+    timed = not said.isdisjoint({"year", "yr", "quarter", "month", "week", "date", "dt", "period"})
     others = words.EXPOSURE | words.TALLY | words.WEIGHT | words.COUNTED | {"per", "to", "return"}
     money = words.MONEY - {"loss", "payment"}
     return timed and said.isdisjoint(others) and said.isdisjoint(money)

@@ -1,6 +1,5 @@
 """A long table of counts, with a row per period and vertex."""
 
-import re
 import unicodedata
 from typing import NamedTuple
 
@@ -24,6 +23,7 @@ from mpmrf._files.grid import keyword
 from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import rough_value
+from mpmrf._files.period_checks import check_calendar
 from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row
 from mpmrf._files.survey import doubt_kinds
@@ -32,6 +32,7 @@ from mpmrf._text import counted
 
 _MOST_CELLS = 10**8
 _LEAST_MONEY = 100
+_STRAY = 0.25
 
 
 class Roles(NamedTuple):
@@ -138,6 +139,10 @@ def _count_column(table: Table, counts: list[int], figures: list[int]) -> int:
     places = counts or [c for c in figures if not kinds.names_exposure(table.header[c])]
     if not places:
         raise ValueError(f"no column holds counts; {as_events(table)}")
+    whole = [
+        c for c in places if not any((rough_value(x) or 0) % 1 for x in table.column(c).sample)
+    ]
+    places = whole if counts and whole else places  # "Frequency" may be a rate.
     choices = " or ".join(table.option("count", table.name(place)) for place in places[:4])
     if len(places) > 1:
         raise ValueError(
@@ -161,7 +166,7 @@ def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
     for place in *roles.period, roles.vertex:
         for i in np.flatnonzero(~table.column(place).filled)[:1].tolist():
             raise table.fault(table.rows[i], place, "the cell is empty; each row needs one")
-    _check_one_calendar(table, roles.period)
+    check_calendar(table, roles.period, layout.exposure is not None)
     firsts, when = _codes(table, *roles.period)
     parts = (map(periods.plain, table.column(place)[firsts]) for place in roles.period)
     spelt = [" ".join(each) for each in zip(*parts, strict=True)]
@@ -184,6 +189,7 @@ def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
     if (gaps := int((rows < 0).sum())) and layout.absent is None:
         _check_spelling(table, labels)
         _question_gaps(table, gaps, values)
+        _doubt_strays(table, labels, (rows >= 0).mean(axis=0))
     filler = 0.0 if layout.absent == "zero" else np.nan
     counts = CountTable(
         labels,
@@ -214,15 +220,6 @@ def _told_apart(table: Table, roles: Roles, first: Row, second: Row) -> str:
                 "of one, add them up, or join that to the vertex's name"
             )
     return f", and {as_events(table)}"
-
-
-def _check_one_calendar(table: Table, places: list[int]) -> None:
-    years = [c for c in places if all(re.fullmatch(r"\d{4}", x) for x in table.column(c).sample)]
-    if years and len(_codes(table, *years)[0]) > max(len(_codes(table, c)[0]) for c in years):
-        raise ValueError(
-            f"{listed([table.title(place) for place in years], ' and ')} hold different years; "
-            "give one row for each site and each year of the kind that is to be fitted"
-        )
 
 
 def _sites(table: Table, place: int) -> tuple[list[str], Indices]:
@@ -314,3 +311,15 @@ def _question_gaps(table: Table, gaps: int, values: Floats) -> None:
     if not (values == 0).any():
         raise ValueError(f"{problem}, and no count is 0; pass {zero} or {missing}")
     note(f"{problem}; these are missing values (if they are zeros, {zero})")
+
+
+def _doubt_strays(table: Table, labels: list[str], listed_share: Floats) -> None:
+    """Among sites with a row in most periods, one with hardly any may be a slip, or "(blank)"."""
+    strays = [labels[v] for v in np.flatnonzero(listed_share <= _STRAY)]
+    strays = [label for label in strays if label not in table.grid.dialect.drop]
+    if strays and np.median(listed_share) >= 1 - _STRAY:
+        table.reading.doubt(
+            f"{listed([repr(label) for label in strays])} has rows for few periods, and the others "
+            f"count as missing; if they had no events, pass {table.option('absent', 'zero')}, and "
+            f"if it is no site, correct its name or pass {table.option('drop', strays[0])}"
+        )

@@ -1,24 +1,33 @@
 """Signs, in the other columns, that the rows of a table are not one loss each in one unit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from mpmrf._arrays import Floats
 from mpmrf._files import kinds, periods, words
 from mpmrf._files.body import Body
 from mpmrf._files.grid import keyword, keywords, rows_among
 from mpmrf._files.kinds import Kind
-from mpmrf._files.numbers import CURRENCY_SIGN, currencies
+from mpmrf._files.numbers import CURRENCY_SIGN, currencies, missing_code
 from mpmrf._files.reading import listed
 from mpmrf._files.sums import LAST_ROWS
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
+from mpmrf._files.timeline import timeline
+from mpmrf._text import counted
 
 EXCHANGE = keywords("fx exchange roe Kurs")
 _TERMS = words.OTHER_TERMS.union(*words.TERMS.values())
 _MEASURE = _TERMS | words.EXPOSURE | keywords("sum sums total value values policy site of no")
-_CLAIM = keywords("claim loss file Schadennummer")
+_SPREAD = keywords("sd std stdev stddev stddevi stddevc deviation cv sigma")
+_SITE_FIGURE = keywords("aal pml eml mfl annual aggregate total maximum largest")
+_TRIAL = keywords("sim simulation trial iteration")
+_CLAIM = keywords("claim loss file occurrence accident incident Schadennummer")
+_CENSORED = keywords("censored censoring capped truncated")
+_MOST_COMPARED = 50_000
+_LARGEST_LOG = 30
 _REFERENCE = keywords("ref reference")
 
 
@@ -30,29 +39,82 @@ def check_rows(
         name = table.header[place]
         if not converted:
             _check_one_unit(table, place, kind)
+        if words.mentions(name, _TRIAL) and len(amounts) > 1 and _is_unique(table, place):
+            table.reading.doubt(
+                f"each {name[:40]!r} was read as one event; a year's total is not that"
+            )
+        if words.mentions(name, _CENSORED) and len(set(table.column(place).sample)) == 2:
+            table.reading.doubt(
+                f"{table.title(place)} was left out, so a loss that was cut off counts as whole; "
+                "that understates the tail of losses with no such limit"
+            )
         if kinds.names_identifier(name) and (
             words.mentions(name, _CLAIM) or keyword(name) in _REFERENCE
         ):
             _doubt_repeats(table, place, sites)
-        elif kind == Kind.NAMES:
+        if kind == Kind.NAMES or words.mentions(name, words.VERSIONS):
             doubt_kinds(table, place, "losses")
         elif kind == Kind.PERIODS:
-            _doubt_yearly(table, place, [site for site in sites if site not in amounts])
+            _doubt_periodic(table, place, [site for site in sites if site not in amounts])
     if any("%" in shape.text for shape in table.cells(*amounts).shapes):
         table.reading.doubt(
             f"{table.title(amounts[0])} holds percentages, which were read as amounts; if they are "
             "parts of each site's value, give the losses in money"
         )
-    name = table.header[amounts[0]]
+    _doubt_means(table, others, sites, amounts[0])
+    if Kind.PERIODS in others.values() and not any("repeats" in w for w in table.reading.warnings):
+        _doubt_copies(table, amounts)
+
+
+def check_amounts(table: Table, place: int, losses: Floats) -> None:
+    if code := missing_code(losses):
+        table.reading.doubt(f"{code} was read as a loss; if it marks an unknown one, delete it")
+    said = words.of(table.header[place])
     if (
-        words.mentions(name, {"mean", "average", "avg"})
-        and len(sites) == 1
-        and _is_unique(table, sites[0])
+        said & {"local", "original", "orig"}
+        and said & words.CURRENCY
+        and not table.named(words.CURRENCY)
     ):
+        table.reading.doubt(f"the amounts in {table.title(place)} were read as of one currency")
+    logged = words.mentions(table.header[place], {"log", "ln"})
+    if logged and losses.max(initial=0) < _LARGEST_LOG:
+        table.reading.doubt(f"{table.title(place)} was read as amounts, not as their logarithms")
+
+
+def _doubt_copies(table: Table, amounts: Sequence[int]) -> None:
+    """Extracts that overlap give some rows twice. Where amounts often tie, that may be chance."""
+    count = len(table.rows)
+    if len(amounts) > 1 or count > _MOST_COMPARED or _is_unique(table, amounts[0]):
+        return
+    cells = np.c_[*(table.column(place).groups.codes for place in range(len(table.header)))]
+    firsts = np.unique(cells, axis=0, return_index=True)[1]
+    if count > len(firsts) and len(table.column(amounts[0]).groups.firsts) > 0.95 * len(firsts):
+        copies = np.delete(table.rows.numbers, firsts)
         table.reading.doubt(
-            f"every loss of a site was taken to equal its one row of {table.title(amounts[0])}; "
-            "a mean alone understates the tail"
+            f"{counted(len(copies), 'row equals', 'rows equal')} an earlier one in every cell, "
+            f"from row {copies[0]}, and each was read as a loss; if it is a copy, "
+            + table.how_to_drop(int(copies[0]) if len(copies) == 1 else None)
         )
+
+
+def _doubt_means(table: Table, others: Iterable[int], sites: Sequence[int], amounts: int) -> None:
+    name = table.header[amounts]
+    alone = len(sites) == 1 and _is_unique(table, sites[0])
+    if alone and words.mentions(name, _SITE_FIGURE):
+        table.reading.doubt(
+            f"every loss of a site was taken to equal its one row of {table.title(amounts)}; a "
+            "year's loss, or the largest, is not that"
+        )
+    if not words.mentions(name, {"mean", "average", "avg", "expected"}):
+        return
+    spreads = [c for c in others if words.mentions(table.header[c], _SPREAD)]
+    if alone:
+        taken = f"every loss of a site was taken to equal its one row of {table.title(amounts)}"
+    elif spreads:
+        taken = f"{table.title(spreads[0])} was left out"
+    else:
+        return
+    table.reading.doubt(f"{taken}; a mean alone understates the tail")
 
 
 def without_measures(table: Table) -> Table:
@@ -106,6 +168,11 @@ def _doubt_repeats(table: Table, place: int, sites: Sequence[int]) -> None:
     cells = table.column(place)
     if _is_unique(table, place):
         return
+    if cells[0] and 4 * cells.filled.sum() <= 3 * len(cells):
+        table.reading.doubt(
+            f"many rows have nothing in {table.title(place)}, and each was read as a loss of its "
+            "own; if they go on with the claim above, give one row for each claim"
+        )
     keys = cells.groups.codes
     if len(sites) == 1:
         keys = keys * len(keys) + table.column(sites[0]).groups.codes
@@ -116,13 +183,16 @@ def _doubt_repeats(table: Table, place: int, sites: Sequence[int]) -> None:
         )
 
 
-def _doubt_yearly(table: Table, place: int, sites: list[int]) -> None:
+def _doubt_periodic(table: Table, place: int, sites: list[int]) -> None:
     cells = table.column(place).sample
     labels = table.column(sites[0]).sample if sites else [""] * len(cells)
-    years, pairs = sorted(set(cells)), set(zip(cells, labels, strict=True))
-    full = len(pairs) == len(table.rows) == len(years) * len(set(labels))
-    if full and len(years) > 4 and periods.is_years(years):
+    spans, pairs = sorted(set(cells)), set(zip(cells, labels, strict=True))
+    if len(spans) < 5 or not len(pairs) == len(table.rows) == len(spans) * len(set(labels)):
+        return
+    line = timeline(spans)
+    regular = line.period or "period" if line and not line.absent else None
+    if (span := "year" if periods.is_years(spans) else regular) not in (None, "day", "week"):
         table.reading.doubt(
-            "there is one row for each year, and each amount was read as one event's loss; a "
-            "year's total is not that"
+            f"there is one row for each {span}, and each amount was read as one event's loss; a "
+            f"{span}'s total is not that"
         )

@@ -12,7 +12,7 @@ from mpmrf._errors import note
 from mpmrf._files import kinds, periods, words
 from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.kinds import Kind
-from mpmrf._files.loss_checks import EXCHANGE, check_rows
+from mpmrf._files.loss_checks import EXCHANGE, check_amounts, check_rows
 from mpmrf._files.numbers import CURRENCY, NumberReader, rough_value
 from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
@@ -20,7 +20,9 @@ from mpmrf._files.terms import read_term
 
 # Names that may be the loss, but as often are a part of it, or something else.
 _VAGUE = keywords("paid value size severity")
-_PARTS = keywords("paid outstanding os reserve reserves expense expenses alae recovery recoveries")
+_PARTS = keywords(
+    "paid outstanding os reserve reserves expense expenses alae lae fee fees recovery recoveries"
+)
 _NOT_A_LOSS = keywords("ratio sd std chance max % percent days age lag")
 _PLAIN_WEIGHT = words.WEIGHT | keywords("event annual period occurrence per year of relative %")
 _SHORT_WEIGHT = keywords("w wt wgt p pr chance times occurrences qty quantity multiplicity")
@@ -29,12 +31,16 @@ _SHARE = keywords("share participation Anteil")
 _LINE = {"%", "line", "our", "signed", "written", "order"}  # Two of them name a share.
 _AFTER_TERMS = keywords("net paid incurred ceded retained")
 _RESTATING = keywords("total cumulative share %")
-_ADJUSTING = keywords("inflation trend cpi recovery recoveries salvage")
+_ADJUSTING = keywords("inflation deflator trend cpi recovery recoveries salvage")
+_RATIOS = words.EXPOSURE | words.MONEY | words.WEIGHT | keywords("ratio total value")
 _FACTOR = keywords("factor factors ldf multiplier Faktor")
 _IF_PARTS = "; if each is only a part, give a column of their sum"
 # Such as "5k", "2% of TIV", "500 each claim" or "1 in 100", but no code such as "1A".
 _FIGURE = re.compile(rf"(?:{CURRENCY})? ?\d[\d.,]*(?:[ %/:]|-in-|(?:k|m|mn|bn|yr)\b|$)", re.I)
 _SORT = keywords("type class code category basis group band")
+_BAND = keywords("from lower low min von"), keywords("to upper high max bis")
+_WHOLE = re.compile(r"100 ?%|ground.?up|\b(fgu|gu)\b", re.I)
+_LIKE_INDEX = 5
 _LIKE_SIZE = 20  # The parts of a loss are seldom further apart.
 
 
@@ -86,6 +92,7 @@ class LossColumns:
             advice = f"; if one does, pass {self._offered(self._figures)}" * bool(self._figures)
             raise ValueError(f"no column seems to hold amounts of loss{advice}")
         self._check_one_table(places)
+        self._check_not_bands(places)
         if len(places) > 1:
             raise ValueError(
                 f"any of these columns could hold the losses; pass {self._offered(sorted(places))}"
@@ -110,7 +117,11 @@ class LossColumns:
             return []
         mean = self._mean(place)
         least, most = (mean, np.inf) if vague else (mean / _LIKE_SIZE, mean * _LIKE_SIZE)
+        others = [c for c in others if not all(map(periods.is_period, self._sample(c)))]
         return [c for c in others if least <= self._mean(c) <= most]
+
+    def _sample(self, place: int) -> list[str]:
+        return self._table.column(place).sample
 
     def _is_sum(self, place: int, parts: list[int]) -> bool:
         return math.isclose(self._mean(place), sum(map(self._mean, parts)), rel_tol=1e-4)
@@ -123,6 +134,15 @@ class LossColumns:
                     f"{self._table.title(place)} is repeated; if tables stand side by side, put "
                     "them one below the other, and if not, give each column its own name"
                 )
+
+    def _check_not_bands(self, places: Sequence[int]) -> None:
+        table = self._table
+        ends = [[c for c in places if words.mentions(table.header[c], end)] for end in _BAND]
+        if all(ends) and len({*ends[0], *ends[1]}) == len(places) > 1:
+            raise ValueError(
+                f"{table.title(ends[0][0])} and {table.title(ends[1][-1])} seem to bound bands of "
+                "size; give the losses themselves, or each band's mean loss and its count"
+            )
 
     def _may_be_loss(self, place: int) -> bool:
         name = self._table.header[place]
@@ -158,6 +178,7 @@ class LossColumns:
         self._figures = [place for place in self._figures if place not in amounts]
         self._figures = [place for place in self._figures if not self._restates(place, losses)]
         check_rows(self._table, self._kinds, self._sites, amounts)
+        check_amounts(self._table, amounts[0], losses)
         self._question_texts(amounts)
         self._doubt_adjustments(amounts)
         weights = self._weights(losses)
@@ -170,7 +191,7 @@ class LossColumns:
         table = self._table
         for place in [place for place, kind in self._kinds.items() if kind == Kind.NAMES]:
             name, term = table.header[place], self._term(place)
-            cell = next((c for c in table.column(place).sample if _FIGURE.match(c)), None)
+            cell = next((c for c in self._sample(place) if _FIGURE.match(c)), None)
             weighs = _names_chance(name) and not self._weight and self._varies(place)
             if cell is None or not (term or weighs) or words.mentions(name, _SORT):
                 continue
@@ -183,16 +204,36 @@ class LossColumns:
 
     def _doubt_adjustments(self, amounts: Sequence[int]) -> None:
         table = self._table
-        for place in [] if self._is_net(amounts) else self._figures:
+        indices = [c for c in self._kinds if self._is_price_index(c)]
+        for place in [] if self._is_net(amounts) else dict.fromkeys(self._figures + indices):
             named = words.mentions(table.header[place], words.OTHER_TERMS | _ADJUSTING)
-            if named and not self._term(place) and self._mean(place):
+            if (
+                (named or place in indices or self._is_percentage(place))
+                and not self._term(place)
+                and self._mean(place)
+            ):
                 table.reading.doubt(
                     f"{table.title(place)} was left out; if the losses do not yet allow for it, "
                     f"give a column that does, and if they do, pass {self._drop(place)}"
                 )
 
+    def _is_percentage(self, place: int) -> bool:
+        """One that may be a share of each loss, as its name says nothing else."""
+        name = self._table.header[place]
+        if "%" not in name + "".join(self._sample(place)[:5]) or self._may_weigh(place):
+            return False
+        return not words.mentions(name, _RATIOS)
+
+    def _is_price_index(self, place: int) -> bool:
+        """pandas has the same name for the rows' numbers, which begin low."""
+        if not words.mentions(self._table.header[place], {"index", "indice"}):
+            return False
+        values = [rough_value(cell) or 0 for cell in self._sample(place)]
+        return min(values) < max(values) < _LIKE_INDEX * min(values) and max(values) != len(values)
+
     def _is_net(self, amounts: Sequence[int]) -> bool:
-        return words.mentions(self._table.header[amounts[0]], _AFTER_TERMS)
+        name = self._table.header[amounts[0]]
+        return words.mentions(name, _AFTER_TERMS) and not _WHOLE.search(name)
 
     def _ask(self, question: str, assumed: bool) -> None:
         """The last of its readings may be `assumed`."""
@@ -250,12 +291,14 @@ class LossColumns:
         return weights
 
     def _may_weigh(self, place: int) -> bool:
-        name, cells = self._table.header[place], self._table.column(place).sample
+        name, cells = self._table.header[place], self._sample(place)
         counts = kinds.names_count(name) and keyword(name) != "value"
         counts = counts and not _numbers_the_rows(name, cells)
         weighs = _names_chance(name) or keyword(name) in _SHORT_WEIGHT
+        weighs |= words.mentions(name, {"wt", "wgt"})
         whole = len(cells) == len(self._table.rows) > 2  # Whatever their name, chances add up to 1.
-        weighs |= whole and abs(sum(rough_value(cell) or 0 for cell in cells) - 1) < 1e-6
+        chances = [rough_value(cell) or 0 for cell in cells] if whole else [0]
+        weighs |= abs(sum(chances) - 1) < 1e-6 and max(chances) < 1
         return (weighs or counts) and self._varies(place)
 
     def _plainly_weighs(self, place: int, losses: Floats) -> bool:

@@ -1,5 +1,6 @@
 """Tables of observed losses: a vertex and an amount per row, or a column of amounts per vertex."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from mpmrf._files.numbers import is_number
 from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_subtotals
-from mpmrf._files.survey import Expected, survey
+from mpmrf._files.survey import Expected, doubt_kinds, survey
 from mpmrf._files.table import Table
 
 _SEARCHED_ROWS = 60
@@ -50,6 +51,8 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
     if vertex is None and choices.amount is None and by_column and has_header:
         return _by_column(table, by_column, choices)
 
+    if vertex is None and choices.amount is None and not table.named(words.AMOUNT):
+        _check_not_by_column(table, index)
     table = without_subtotals(table)
     columns = LossColumns(table, [] if vertex is None else [vertex], choices)
     place = columns.amount()
@@ -60,6 +63,8 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
     if choices.pool or vertex is None or places is None:
         if not choices.pool:
             _check_no_headings(table, index)
+        elif vertex is not None:
+            doubt_kinds(table, vertex, "losses")
         _check_shared(table, place, choices.pool)
         table.reading.used["sites"] = "all share these losses"
         return {None: Sample(*columns.settle(losses, [place]))}
@@ -99,6 +104,20 @@ def _check_shared(table: Table, amounts: int, pooled: bool) -> None:
                 "every vertex all the losses, pass --pool"
             )
     note(f"the losses in {table.title(amounts)} serve for every vertex")
+
+
+def _check_not_by_column(table: Table, index: LabelIndex) -> None:
+    """Such as "Miami ($000)" beside "Tampa loss"."""
+    found: dict[int, int] = {}
+    for place, name in enumerate(table.header):
+        ends = [(name[: m.start()], name[m.end() :]) for m in re.finditer(r"[ _(-]+", name[:100])]
+        sites = index.find_all([end for pair in ends for end in pair if end and not end.isdigit()])
+        found |= {v: place for v in sites if v is not None}
+    if len(places := sorted(set(found.values()))) > 1:
+        raise ValueError(
+            f"{listed([table.title(place) for place in places])} seem to be the sites' own; name "
+            "each exactly as its vertex, with all the amounts in one unit"
+        )
 
 
 def _check_no_headings(table: Table, index: LabelIndex) -> None:
@@ -152,7 +171,10 @@ def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
         repeats = len(set(monies)) < len(monies) and not clear and amount not in monies
         return with_upper_names(table, header) if repeats else table
     if len(used) > 2:
-        raise ValueError("no header was found; name the columns of the vertex and the amount")
+        raise ValueError(
+            "no header was found; name the columns of the vertex and the amount, or if some are "
+            "named by numbers, give the header's row with --header-row"
+        )
     names = [str(c + 1) if c in used else "" for c in range(len(rows[0].cells))]
     return Table(grid, names, grid.rows)
 

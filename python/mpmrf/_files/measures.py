@@ -1,5 +1,6 @@
 """Columns of a wide table that hold something other than a site's counts: exposures, or money."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -18,7 +19,15 @@ _TALLIES = keywords("frequency freq years months periods times")
 _PARTS = keywords("thereof davon dont waarvan")
 _FLAGS = keywords("flag indicator dummy is year")
 _DERIVED = keywords(
-    "index factor ratio rate rank score change growth trend expected budget weight %"
+    """index factor ratio rate rank score change growth trend expected budget weight % diff
+    difference check"""
+)
+_STAGES = keywords(
+    """ibnr unreported open closed reopened settled pending outstanding nil cwp cnp declined
+    rejected prior previous"""
+)
+_THRESHOLD = re.compile(
+    r"(?:[>≥]=?|\b(?:over|above|xs|exceeding|über)\b)\D{0,5}\d|\d[km]?\+$", re.I
 )
 _LARGER, _FAR_LARGER = 3, 10
 _LEAST_MONEY = 100
@@ -46,11 +55,12 @@ def check_not_events(table: Table, used: list[int], values: Floats, settled: lis
 
 def doubt_title(table: Table, values: Floats) -> None:
     """A pivot table of whole amounts says so only in its corner: "Sum of Paid"."""
-    title, lines = table.reading.title, np.ma.masked_invalid(values)
+    title = table.reading.title
     priced = [cell for cell in title if kinds.names_money(cell)]
     if not priced or any(map(kinds.names_count, title)):
         return
-    if np.ma.median(lines.var(axis=0) / lines.mean(axis=0)) > _WILD_DISPERSION:
+    lines = np.ma.masked_invalid(values)
+    if np.median((lines.var(axis=0) / lines.mean(axis=0)).filled(1)) > _WILD_DISPERSION:
         table.reading.doubt(
             f"the cells were read as counts, but {priced[0][:60]!r} above them speaks of money; a "
             "fit needs the number of events in each period"
@@ -95,14 +105,42 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
     for place in monies:
         _question_money(table, place, lines[place], usual, droppable=bool(plain))
     largest = _doubt_largest(table, plain)
-    for place in sorted(plain.keys() - {largest}):
-        if len(plain) > 1 and (why := _unlike_a_site(table.header[place], plain[place])):
+    _doubt_nested(table, places, values)
+    for place in sorted({*plain, *monies} - {largest}):
+        if len(plain) > 1 and (why := _unlike_a_site(table.header[place], lines[place])):
             drop = table.option("drop", table.name(place))
             table.reading.doubt(f"{table.title(place)} was read as a site; if {why}, pass {drop}")
     for c, place in enumerate(places):
         if words.mentions(table.header[place], words.SUM):
             _question_total(table, place, values[:, c], np.delete(values, c, axis=1))
+    if largest is None:
+        _doubt_overall(table, list(plain), values[:, [places.index(place) for place in plain]])
     return exposures
+
+
+def _doubt_nested(table: Table, places: list[int], values: Floats) -> None:
+    """Counts above rising thresholds hold the largest events several times."""
+    found = [c for c, place in enumerate(places) if _THRESHOLD.search(table.header[place])]
+    for first, second in pairwise(found):
+        steps = values[:, first] - values[:, second]
+        if not ((steps > 0).any() and (steps < 0).any()):
+            table.reading.doubt(
+                f"{table.title(places[first])} and {table.title(places[second])} were read as "
+                "sites; if one includes the other's events, give each band's own count"
+            )
+            return
+
+
+def _doubt_overall(table: Table, places: list[int], values: Floats) -> None:
+    """Beside sites, one column such as "Named storms" may count the events of a wider area."""
+    named = [c for c, place in enumerate(places) if kinds.names_count(table.header[place])]
+    if len(named) != 1 or len(places) < 3 or (values > values[:, named]).any():
+        return
+    place = places[named[0]]
+    table.reading.doubt(
+        f"{table.title(place)} was read as a site, but is never below another; if it includes "
+        f"their events, pass {table.option('drop', table.name(place))}"
+    )
 
 
 def _is_priced(table: Table, place: int) -> bool:
@@ -163,6 +201,8 @@ def _unlike_a_site(name: str, line: Floats) -> str | None:
     said = words.of(name)
     if {"of", "which"} <= said or not said.isdisjoint(_PARTS):
         return "its events are also in another column"
+    if not said.isdisjoint(_STAGES):
+        return "it counts other columns' events at another stage"
     if line.max() <= 1 and len(said) > 1 and not said.isdisjoint(_FLAGS):
         return "it only marks some periods"
     if kinds.names_count(name) or said.isdisjoint(_DERIVED):

@@ -19,7 +19,9 @@ _OF_LOSSES = (
     | words.MONEY
     | keywords("share participation cover insured tiv tsi mu sigma meanlog sdlog")
 )
-_OF_MEANS = keywords("exposure exposures factor multiplier trend growth selected adjusted")
+_OF_MEANS = keywords(
+    "exposure exposures risks policies years factor multiplier trend growth selected adjusted"
+)
 _MIXING = keywords("mixing contagion")
 
 

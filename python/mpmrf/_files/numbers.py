@@ -22,6 +22,7 @@ _SHARED_SIGNS = {"$": r"[A-Z]{2}D|MXN|ARS|CLP|COP", "¥": "JPY|CNY|RMB", "kr": "
 NEVER_CALCULATED = " (never calculated)"
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÄÉÜ/0]+[!?]|#N/A|#NV|###+|Err:\d+")
 _LONGEST = 400
+_APART = 5
 _EXACT_DIGITS = 15  # As many as a double holds.
 _MOST_DIGITS = 18  # As many as an int64 holds.
 
@@ -105,6 +106,14 @@ def currencies(units: list[str]) -> list[str]:
         if any(re.fullmatch(codes, unit) for unit in found):
             found.pop(sign, None)
     return list(found)
+
+
+def missing_code(values: Floats) -> str | None:
+    """The largest, if it is such as 999 and far above all the rest: old systems' "unknown"."""
+    largest = np.nanmax(values, initial=0)
+    if not re.fullmatch(r"99+(\.99)?", code := f"{largest:.15g}"):
+        return None
+    return code if largest > _APART * np.max(values, where=values < largest, initial=1) else None
 
 
 class NumberReader:

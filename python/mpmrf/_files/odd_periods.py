@@ -13,7 +13,8 @@ from mpmrf._files.sums import Sums
 from mpmrf._files.table import Table
 
 _UNEQUAL = re.compile(
-    r"prior|before|earlier|\bpre\b|\bytd\b|to date|\bpart|current|budget|plan\b|forecast|[<>≤≥]",
+    r"prior|before|earlier|\bpre\b|\bytd\b|to date|\bpart|current|budget|plan\b|forecast|[<>≤≥]"
+    r"|\d ?[BEFP]$",
     re.I,
 )
 _SPAN = re.compile(r"[ACFPUR]W?Y|[HQ]|year|yr|half|quarter|jahr", re.I)

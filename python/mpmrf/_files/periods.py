@@ -57,7 +57,7 @@ def is_years(cells: Sequence[str]) -> bool:
 
 def is_sequence(cells: Sequence[str]) -> bool:
     """Years, date codes or running numbers."""
-    values = _values(cells)
+    values = _values(with_centuries(cells))
     steps = {after - before for before, after in pairwise(values)}
     if not steps:
         return False
@@ -66,6 +66,16 @@ def is_sequence(cells: Sequence[str]) -> bool:
         if len(values) >= (4 if even and calendar else 5 if even else _LONG_RUN):
             return True
     return is_years(cells)
+
+
+def with_centuries(cells: Sequence[str]) -> Sequence[str]:
+    """Years of two digits in full, if they pass the year 2000: 98, 99, 00, 01."""
+    if not all(len(cell) < 3 and cell.isdecimal() for cell in cells):
+        return cells
+    years = [int(cell) + (1900 if int(cell) > 50 else 2000) for cell in cells]
+    spelt = list(map(str, years))
+    passes = min(years, default=2000) < 2000 <= max(years)
+    return spelt if passes and len(set(years)) > 3 and is_years(spelt) else cells
 
 
 def is_cycle(cells: Sequence[str]) -> bool:

@@ -25,9 +25,21 @@ from mpmrf._files.table import Table
 from mpmrf._text import counted
 
 _SELECTS = keywords("include included exclude excluded omit ignore")
+_MAY_SELECT = _SELECTS | keywords("active use used valid scope selected complete void duplicate")
+_YES_OR_NO = keywords("y n yes no true false t f x 0 1 ja nein oui non") | {""}
+# Among rows, two of these show that not all are the same kind of amount.
+_MEASURES = (
+    words.MONEY | keywords("ceded retained recovery recoveries salvage subrogation refund reversal")
+) - keywords("damage damages")
 _NOT_OBSERVED = keywords(
     """void voided duplicate cancelled canceled deleted rejected declined denied withdrawn storniert
-    forecast budget plan projected projection expected ibnr attritional premium commission"""
+    forecast budget plan projected projection expected ibnr attritional premium commission
+    estimate incomplete near_miss"""
+)
+_BULK = re.compile(
+    r"""(bulk|ibnr|attritional|unallocated)\b | (all\ )?(other|remaining|smaller)\ (claims|losses)
+    | (balance\ )?((carried|brought)\ forward|[bc]/fw?d?$) | übertrag""",
+    re.IGNORECASE | re.VERBOSE,
 )
 _PROSE = re.compile(r"[*#†(]|\[\d|\d\) |.*\D:( |$)|(\S+ +){3}|(source|notes?|quelle)\b", re.I)
 
@@ -78,9 +90,13 @@ def _doubt_hidden(table: Table) -> None:
 
 
 def _doubt_selection(table: Table) -> None:
-    for place in table.named(_SELECTS):
-        name = table.name(place)
-        if name not in table.grid.dialect.drop and len(table.column(place).groups.firsts) > 1:
+    for place, name in enumerate(table.header):
+        if not words.mentions(name, _MAY_SELECT) or table.name(place) in table.grid.dialect.drop:
+            continue
+        column = table.column(place)
+        flags = {cell.casefold() for cell in column.sample}
+        flagged = flags <= _YES_OR_NO and not flags <= {"0", "1", ""}
+        if (flagged or keyword(name) in _SELECTS) and len(column.groups.firsts) > 1:
             table.reading.doubt(
                 f"every row was read, whatever {table.title(place)} says; delete those that do "
                 "not count"
@@ -93,10 +109,21 @@ def doubt_kinds(table: Table, place: int, what: str) -> None:
     cells = dict.fromkeys(column.sample)
     if 2 * len(cells) < len(column.sample):  # A rare kind may be in no sample.
         cells = dict.fromkeys(column.distinct.texts[: len(column.sample)])
-    if found := [repr(cell) for cell in cells if keyword(cell) in _NOT_OBSERVED]:
+    if found := [
+        repr(cell) for cell in cells if keyword(cell) in _NOT_OBSERVED or _BULK.match(cell)
+    ]:
         table.reading.doubt(
             f"the rows with {listed(found)} in {table.title(place)} were read as {what}; if they "
             "are none, delete them"
+        )
+    said = {keyword(cell): repr(cell) for cell in cells if cell}
+    versions = words.mentions(table.header[place], words.VERSIONS) and 2 * len(said) <= len(column)
+    signs = set(said) in ({"dr", "cr"}, {"debit", "credit"})
+    found = [cell for word, cell in said.items() if versions or signs or word in _MEASURES]
+    if len(found) > 1 and not words.mentions(table.header[place], {"status", "state"}):
+        table.reading.doubt(
+            f"{table.title(place)} has {listed(found)}, and the rows of each were read as {what}; "
+            "if they are parts or versions of the same ones, give one row for each"
         )
 
 

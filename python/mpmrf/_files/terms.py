@@ -28,7 +28,10 @@ def read_term(table: Table, place: int, term: str) -> Floats:
     elif term == "limit":
         wrong, rule = percent | (values <= 0), "a limit is a positive amount, or empty for none"
     else:
-        wrong, rule = percent | (values < 0), "a deductible is an amount, at least 0"
+        wrong, rule = (
+            percent | (values < 0),
+            "a deductible is an amount of at least 0, and no percentage",
+        )
     for i in np.flatnonzero(wrong & ~np.isnan(values))[:1].tolist():
         raise table.fault(table.rows[i], place, f"{cells[i]!r}: {rule}")
     fractions = term == "deductible" and 0 < np.nanmax(values, initial=0) < 1

@@ -8,9 +8,10 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from mpmrf._files.periods import MONTHS
+from mpmrf._files.periods import MONTHS, with_centuries
 
 _MOST_STEPS = 10**6
+_ORDERS = (0, 1, 2), (2, 1, 0), (2, 0, 1)  # The places of the year, the month and the day.
 # A spreadsheet's date that has lost its format: the days since this one, for 1957 to 2064.
 _SERIAL_START, _SERIAL_DAYS = datetime.date(1899, 12, 30), range(21_000, 60_000)
 
@@ -26,7 +27,7 @@ class Timeline(NamedTuple):
 
 def timeline(labels: Sequence[str]) -> Timeline | None:
     """None unless the labels are all numbers, years, parts of years or dates."""
-    fields = [_fields(label) for label in labels]
+    fields = [_fields(label) for label in with_centuries(labels)]
     if len(fields) < 3 or len(set(map(len, fields))) > 1 or not fields[0]:
         return None
     if len(fields[0]) == 1 and all(field[0] in _SERIAL_DAYS for field in fields):
@@ -37,10 +38,24 @@ def timeline(labels: Sequence[str]) -> Timeline | None:
     if len(fields[0]) == 2:
         return _parts_of_years(fields)
     found = []
-    for order in (0, 1, 2), (2, 1, 0), (2, 0, 1):
+    for order in _ORDERS:
         with suppress(ValueError, OverflowError):
             found.append(_dates([_date(*(field[k] for k in order)) for field in fields]))
     return min(filter(None, found), key=lambda line: len(line.absent), default=None)
+
+
+def days_between(starts: Sequence[str], ends: Sequence[str]) -> list[int]:
+    """In the spelling of dates that makes them most alike. Empty unless all are dates."""
+    found = []
+    for order in _ORDERS:
+        with suppress(ValueError, OverflowError, IndexError):
+            first, last = (
+                [_date(*(field[k] for k in order)) for field in map(_fields, labels)]
+                for labels in (starts, ends)
+            )
+            found.append([(b - a).days for a, b in zip(first, last, strict=True)])
+    found = [days for days in found if min(days) >= 0]
+    return min(found, key=lambda days: max(days) / (min(days) + 1), default=[])
 
 
 def _fields(label: str) -> list[int]:

@@ -16,6 +16,7 @@ from mpmrf._files.grid import keyword
 from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import is_broken, is_number
+from mpmrf._files.period_checks import check_calendar
 from mpmrf._files.reading import left_out, listed
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
@@ -42,6 +43,14 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
             table.reading.leave(table.title(place), "no counts")
         if place not in drop and places[-1:] != [place]:
             doubt_kinds(table, place, "observed periods")
+    if (
+        not places
+        and len(used) == 1
+        and " " in table.header[used[0]]
+        and " " in table.column(used[0])[0]
+    ):
+        spaces = table.option("delimiter", " ")
+        raise ValueError(f"there is only one column; if spaces part the columns, pass {spaces}")
     if not places:
         raise ValueError(f"no column holds counts; {as_events(table)}")
 
@@ -68,6 +77,8 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
 
     dated = [place for place in timed if _is_dated(table, place)] or timed
     dated = [place for place in dated if table.header[place]] or dated
+    whole = [place for place in dated if place not in drop and table.column(place).filled.all()]
+    check_calendar(table, whole, bool(exposure))
     if dated:
         table.reading.used["periods"] = listed([table.title(place) for place in dated])
     parts = [list(map(periods.plain, table.column(place))) for place in dated]

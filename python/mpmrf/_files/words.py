@@ -39,7 +39,7 @@ PERIOD = keywords(
     Jahr Monat Woche KW Tag Datum Quartal Zeitraum año mes semana día fecha periodo anno
     mese settimana data ano jaar maand år månad vuosi rok miesiąc év y\u0131l tarih год
     месяц неделя дата период έτος 年 年度 年份 月 日 日付 日期 年月 연도 년 월 날짜
-    qtr half semester Halbjahr Schadenjahr exercice"""
+    qtr dol yoa half semester Halbjahr Schadenjahr exercice"""
 )
 TOTAL = keywords(
     """total totals grand_total subtotal sum all overall total_général totaux somme
@@ -47,7 +47,7 @@ TOTAL = keywords(
     total_general suma soma totaal totalt summa yhteensä razem celkem összesen toplam
     итого всего сумма σύνολο 合計 合计 总计 總計 計 합계"""
 )
-AVERAGE = keywords("mean average avg moyenne Mittelwert Durchschnitt media promedio среднее 平均")
+AVERAGE = keywords("mean average avg moyenne Mittelwert Durchschnitt Ø media promedio среднее 平均")
 STATISTIC = AVERAGE | keywords(
     """max maximum min minimum median std stdev stddev sd deviation variance var cv cov count
     largest smallest highest lowest percentile cumulative check checksum Standardabweichung"""
@@ -68,24 +68,29 @@ COUNTED = keywords("claims events cases losses incidents accidents storms sinist
 EVENT = keywords("event claim storm occurrence incident accident loss")
 MONEY = (AMOUNT - keywords("value size")) | keywords(
     """amt outstanding os reserve reserves ultimate gross net payment payments indemnity expense
-    expenses alae damage damages Schadenaufwand Aufwand Zahlung Zahlungen charge sinistre"""
+    expenses alae lae fee fees damage damages Schadenaufwand Aufwand Zahlung
+    Zahlungen charge sinistre"""
 )
 EXPOSURE = keywords(
     """exposure exposures exposed policies premium premiums gwp gep nep earned insured tiv tsi si
     payroll turnover revenue population headcount employees vehicles inforce contracts members lives
-    dwellings
+    dwellings expo
     Bestand Verträge Prämie Jahreseinheiten Versicherungssumme exposition prime primes pólizas"""
 )
 WEIGHT = keywords(
     """rate rates weight weights probability prob likelihood frequency freq lambda poids
     probabilité Gewicht Wahrscheinlichkeit"""
 )
+VERSIONS = keywords("scenario sample perspective version view")
 CURRENCY = keywords("currency ccy cur curr Währung devise moneda")
 # What changes a loss in a way that no flag applies.
 OTHER_TERMS = keywords("cap sublimit coinsurance franchise layer aad ceded cession quota")
 TERMS = {
     "deductible": keywords(
-        "deductible deductibles ded excess retention attachment sir xs Selbstbehalt"
+        """deductible deductibles ded excess retention attachment sir xs Selbstbehalt
+        Selbstbeteiligung deducible franquicia franquia franchigia"""
     ),
-    "limit": keywords("limit limits lim limite plafond Höchstentschädigung"),
+    "limit": keywords(
+        "limit limits lim limite plafond Höchstentschädigung Deckungssumme massimale"
+    ),
 }
