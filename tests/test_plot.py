@@ -261,3 +261,48 @@ def test_no_vertex_of_a_small_tree_hides_another(ax, tree):
 def test_the_key_of_a_tree_shows_a_mixing_factor(ax):
     plot.tree(MPMRF(Tree.series(3), 1, 0.5, mixing=0.44), [1, 2, 3], ax=ax)
     assert {"alpha 0.5", "mixing 0.44"} <= shown_texts(ax)
+
+
+ALONE = MPMRF(Tree.series(2), [1, 2], 0).total(Severity.from_sample([4], 1))
+COVER = mpmrf.Layer(3, 1)  # Each event cedes 3 and keeps 1.
+
+
+@pytest.mark.parametrize(("side", "each"), [("ceded", 3), ("net", 1)])
+def test_a_ceded_or_net_total_is_drawn_with_its_layers(side, each):
+    total = getattr(ALONE, side)(COVER)
+    for draw, truth in (plot.cdf, stats.poisson(3).cdf), (plot.exceedance, stats.poisson(3).sf):
+        ax = draw(total, ax=Figure().add_subplot())
+        x, y = ax.lines[0].get_data()
+        np.testing.assert_allclose(y, truth(x // each), atol=1e-8)
+        assert ax.get_xlabel() == f"{side.title()} total loss"
+    x, y = plot.conditional_means(total, [1], ax=Figure().add_subplot()).lines[0].get_data()
+    np.testing.assert_allclose(y, 2 / 3 * x, atol=1e-6)
+    assert f"Contribution to the {side} TVaR at 0.99" in shown_texts(
+        plot.tree(total, ax=Figure().add_subplot())
+    )
+    with pytest.raises(ValueError, match="only gross totals"):
+        plot.cluster_pmf(total, ax=Figure().add_subplot())
+
+
+def test_totals_with_no_names_are_told_apart_by_their_sides(ax):
+    plot.cdf([ALONE, ALONE.net(COVER)], ax=ax)
+    plot.cdf([ALONE, ALONE, ALONE.ceded(COVER)], ax=ax)
+    assert shown_texts(ax) >= {"Gross", "Net", "Model 2, gross", "Model 3, ceded"}
+
+
+def test_the_oep_and_the_aep_are_drawn_by_return_period(ax):
+    total = MPMRF(Tree.series(1), 2, 0).total(stats.expon())
+    plot.return_periods(total, upto=100, observed=[1, 5, 3, 0], ax=ax)
+    (periods, sums), (oep_periods, sizes) = (line.get_xydata()[1:].T for line in ax.lines)
+    events = np.arange(1, 40)[:, None]
+    tail = (stats.poisson.pmf(events, 2) * stats.gamma.sf(sums, events)).sum(axis=0)
+    np.testing.assert_allclose(1 / periods, tail, rtol=1e-3)
+    np.testing.assert_allclose(1 / oep_periods, -np.expm1(-2 * np.exp(-sizes)), rtol=1e-3)
+    np.testing.assert_allclose(
+        ax.collections[0].get_offsets(), [[4, 5], [2, 3], [4 / 3, 1], [1, 0]]
+    )
+
+
+def test_under_aggregate_terms_there_is_only_an_aep(ax):
+    [line] = plot.return_periods(ALONE.ceded(mpmrf.Layer(3, 1, reinstatements=[0])), ax=ax).lines
+    assert (line.get_label(), max(line.get_ydata())) == ("AEP", 6)

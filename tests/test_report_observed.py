@@ -61,7 +61,7 @@ def test_warnings_lead_every_form_of_the_report(saved, tmp_path):
     assert "in 5 of 50 years" in run_json("report", path)["warnings"][1]
     page = Page(tmp_path / "page.html", path)
     assert page.texts.index("Too <b>wild</b>.") < page.texts.index("VaR, 1 in 100 years")
-    assert "Observed" in {text.text for text in page.pictures()[-1].iterfind(".//{*}text")}
+    assert "Observed" in {text.text for text in page.pictures()[-2].iterfind(".//{*}text")}
 
 
 def test_a_model_that_suits_its_data_has_no_warning(saved):
@@ -82,7 +82,7 @@ def test_counts_are_not_set_beside_money(saved, tmp_path):
     assert run_json("report", *arguments)["observed"]["model_mean"] == 6
     page = Page(tmp_path / "page.html", *arguments)
     assert "The model beside 50 years of data, in counts of events" in page.texts
-    assert "Observed" not in {text.text for text in page.pictures()[-1].iterfind(".//{*}text")}
+    assert "Observed" not in {text.text for text in page.pictures()[-2].iterfind(".//{*}text")}
 
 
 def test_an_interval_is_shown_only_for_its_own_level_and_total(saved):

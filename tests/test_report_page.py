@@ -37,10 +37,11 @@ class Page(HTMLParser):
 def test_the_page_leads_with_the_answer_and_needs_no_network(tmp_path):
     page = Page(tmp_path / "page.html", "--example")
     story = ["135", "152.3", "109.9", "Sites and links", "The distribution", "The tail"]
-    story += ["Largest contributions to the TVaR at 99% (1 in 100)", "23 - 30", "Inputs", "Version"]
+    story += ["The OEP and the AEP", "Largest contributions to the TVaR at 99% (1 in 100)"]
+    story += ["23 - 30", "Inputs", "Version"]
     places = [page.texts.index(text) for text in story]
     assert places == sorted(places)
-    assert len(page.pictures()) == 4
+    assert len(page.pictures()) == 5
     assert not page.tags & {"script", "link", "iframe"}
     assert not re.search(r"url\(|@import|https?:", page.source)
 
@@ -77,7 +78,7 @@ def test_a_picture_past_a_limit_leaves_the_rest_of_the_page(tmp_path, monkeypatc
     MPMRF(Tree([], ["a"]), 0, []).save(tmp_path / "model.json")
     page = Page(tmp_path / "page.html", tmp_path / "model.json")
     assert "This could not be drawn: too far out." in page.texts
-    assert len(page.pictures()) == 3
+    assert len(page.pictures()) == 4
 
 
 @pytest.mark.parametrize(

@@ -55,3 +55,11 @@ class Largest:
 
     def __repr__(self) -> str:
         return f"<Largest occurrence, above 0 with probability {self.sf(0):.6g}>"
+
+
+def laws_by_curve(total: Total) -> dict[str, Total | Largest]:
+    """The laws behind the OEP and the AEP. Under aggregate terms there is only the second."""
+    try:
+        return {"OEP": total.largest, "AEP": total}
+    except ValueError:
+        return {"AEP": total}

@@ -6,11 +6,13 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
-from mpmrf._cli import losses, terminal
+from mpmrf._cli import layers, losses, terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
 from mpmrf._cli.reporting import cautions
+from mpmrf._cli.reporting.cover_export import ept_rows
 from mpmrf._cli.reporting.data import Report, Request, Source, make_report
 from mpmrf._cli.reporting.export import report_document, report_rows
 from mpmrf._cli.reporting.text import print_report
@@ -64,10 +66,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--html", type=Path, metavar="FILE", help="write a page with pictures (needs Matplotlib)"
     )
+    parser.add_argument(
+        "--ept", type=Path, metavar="FILE", help="write the OEP and AEP as an Oasis EPT table"
+    )
     group = parser.add_argument_group("names", "These change no figure.")
     group.add_argument("--title", metavar="TEXT", help="the heading (default: the file's name)")
     group.add_argument("--unit", metavar="TEXT", help="what amounts are in, such as USD")
     group.add_argument("--period", metavar="NAME", help="what a period is called, such as year")
+    layers.add_arguments(parser)
     losses.add_arguments(parser)
     add_dialect(parser)
 
@@ -76,30 +82,41 @@ def run(arguments: Namespace) -> None:
     request = _request(arguments)
     if arguments.top < 1:
         raise ValueError(f"--top is {arguments.top}; it must be at least 1")
-    for output in arguments.csv, arguments.html:
-        check_output(output, arguments.model, arguments.losses)
-    if arguments.csv and arguments.html and arguments.csv.resolve() == arguments.html.resolve():
-        raise ValueError(f"--csv and --html are both {arguments.html}; give each its own file")
+    _check_outputs(arguments)
     render = _page_renderer() if arguments.html else None
     example = example_model() if arguments.example else None
     with readings() as read, terminal.progress():
         model = example or _model(arguments)
         money = losses.from_arguments(arguments, model, read)
         report = make_report(replace(request, readings=read), model, money)
+        ept = ept_rows(report) if arguments.ept else None
         if render:
             page = render(report, arguments.top)
             with replacing(arguments.html) as file:
                 file.write(page.encode())
     if report.sensitivities[report.highest] is None:
-        note("the mean loss is infinite, so the TVaR has no shares; see --limit")
+        note(f"the mean loss is infinite, so the {report.gross}TVaR has no shares; see --limit")
+    if ept:
+        write_table(arguments.ept, ept)
     if arguments.csv:
         write_table(arguments.csv, report_rows(report))
     if arguments.json:
         terminal.print_json(report_document(report))
         for warning in cautions.warnings(report, of_reading=False):  # Those have been told.
             terminal.tell("warning", warning)
+        if report.cover and report.cover.why_no_net:
+            terminal.tell("warning", report.cover.why_no_net)
     else:
         print_report(report, arguments.top)
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    paths = {name: path for name in ("csv", "html", "ept") if (path := getattr(arguments, name))}
+    for path in paths.values():
+        check_output(path, arguments.model, arguments.losses)
+    for one, other in combinations(paths, 2):
+        if paths[one].resolve() == paths[other].resolve():
+            raise ValueError(f"--{one} and --{other} are both {paths[one]}; give each its own file")
 
 
 def _request(arguments: Namespace) -> Request:
@@ -113,6 +130,7 @@ def _request(arguments: Namespace) -> Request:
         unit=arguments.unit,
         period=arguments.period,
         exposure=arguments.exposure,
+        layers=list(map(layers.parse_layer, arguments.layer)),
     )
 
 

@@ -15,6 +15,7 @@ except ImportError as error:
 
 from mpmrf.plot._curves import cdf, cluster_pmf, exceedance, pmf, stop_loss
 from mpmrf.plot._observed import observed_totals
+from mpmrf.plot._return_periods import return_periods
 from mpmrf.plot._shares import conditional_mean_cdf, conditional_means
 from mpmrf.plot._tree import tree
 
@@ -26,6 +27,7 @@ __all__ = [
     "exceedance",
     "observed_totals",
     "pmf",
+    "return_periods",
     "stop_loss",
     "tree",
 ]

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from mpmrf._arrays import Floats, as_floats, as_number
 from mpmrf._model import MPMRF
 from mpmrf._total import Total
-from mpmrf.plot._style import axes, curve, finish_totals
+from mpmrf.plot._style import axes, curve, finish_totals, rings
 from mpmrf.plot._totals import MOST_POINTS, Totals, binned, by_name, density, points, span
 
 if TYPE_CHECKING:
@@ -48,15 +48,20 @@ def cluster_pmf(totals: Totals, *, ax: Axes | None = None) -> Axes:
 
     If a total has no step, all are drawn as densities, and that one for all but a thousandth.
     """
-    named, ax = by_name(totals), axes(ax)
-    dense = _any_stepless(named.values())
+    named = by_name(totals)
+    if any(total._side != "gross" for total in named.values()):
+        raise ValueError(
+            "cluster_pmf draws only gross totals; for the largest occurrence of a ceded or net "
+            "one, see return_periods"
+        )
+    dense, ax = _any_stepless(named.values()), axes(ax)
     for name, total in named.items():
         sizes, heights = _clusters(total) if total.step else _stepless_clusters(total)
         heights = heights / (total.step if dense and total.step else 1)
         dots = int(np.count_nonzero(heights)) <= _MOST_DOTS
         curve(ax, sizes, np.where(heights > 0, heights, np.nan), name, dots=dots)
     _log_scale(ax)
-    return finish_totals(ax, named.values(), "Probability" + " density" * dense, "A cluster's")
+    return finish_totals(ax, named.values(), "Probability" + " density" * dense, "a cluster's")
 
 
 def exceedance(
@@ -81,7 +86,7 @@ def exceedance(
         curve(ax, x, total.sf(x), name, drawstyle=_steps(stride))
     if observed is not None:
         x, heights = ranked(observed)
-        ax.scatter(x, heights, 12, "none", edgecolors="0.3", linewidths=0.7, label="Observed")
+        rings(ax, x, heights, "Observed")
         down_to = min(down_to, 0.7 * heights[0])
     _log_scale(ax)
     ax.set_ylim(down_to, 1.3)
@@ -107,7 +112,7 @@ def stop_loss(totals: Totals, *, upto: float | None = None, ax: Axes | None = No
     for name, total in named.items():
         x, _ = points(total, *ends)
         curve(ax, x, total.stop_loss(x), name)
-    return finish_totals(ax, named.values(), "Stop-loss premium", "Retention on the total")
+    return finish_totals(ax, named.values(), "Stop-loss premium", "retention on the {}total")
 
 
 def ranked(observed: ArrayLike) -> tuple[Floats, Floats]:

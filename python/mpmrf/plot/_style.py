@@ -1,6 +1,6 @@
 """What all the pictures share: colours, axes, and labels that stay text."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -42,6 +42,10 @@ def axes(ax: Axes | None) -> Axes:
     return ax
 
 
+def colour(turn: int) -> str:
+    return _COLOURS[turn % len(_COLOURS)]
+
+
 def curve(
     ax: Axes,
     x: Floats,
@@ -57,10 +61,16 @@ def curve(
     if dots:
         style = {"marker": _MARKERS[turn % len(_MARKERS)], "markersize": 3.5, **style}
     style = {"linestyle": _DASHES[turn % len(_DASHES)], "linewidth": 1.5, **style}
+    style.setdefault("color", colour(turn))
     label = "; ".join(filter(None, ["" if name is None else literal(name), remark]))
     if label.startswith("_"):  # Matplotlib would hide it.
         label = "\N{ZERO WIDTH SPACE}" + label
-    ax.plot(x, y, color=_COLOURS[turn % len(_COLOURS)], label=label, **style)
+    ax.plot(x, y, label=label, **style)
+
+
+def rings(ax: Axes, x: Floats, y: Floats, label: str) -> None:
+    """Observed points."""
+    ax.scatter(x, y, 12, "none", edgecolors="0.3", linewidths=0.7, label=label)
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
@@ -76,10 +86,22 @@ def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
-def finish_totals(ax: Axes, totals: Iterable[Total], ylabel: str, noun: str = "Total") -> Axes:
-    """As `finish`, with counts or money along the x axis."""
+def quantity(totals: Collection[Total]) -> str:
     counts = all(total._severity is None and isinstance(total.model, MPMRF) for total in totals)
+    return "count" if counts else "loss"
+
+
+def side(totals: Collection[Total]) -> str:
+    """The word to put before a name if the totals all are ceded, or all net."""
+    sides = {total._side for total in totals}
+    return f"{sides.pop()} " if sides in ({"ceded"}, {"net"}) else ""
+
+
+def finish_totals(ax: Axes, totals: Collection[Total], ylabel: str, noun: str = "{}total") -> Axes:
+    """As `finish`, with counts or money along the x axis. `noun` has a place for the side."""
+    whole = quantity(totals) == "count" and all(total.step == 1 for total in totals)
     short = ax.get_xlim()[1] < 1e4  # Long numbers need more room.
-    ticks = MaxNLocator("auto" if short else 4, steps=[1, 2, 5, 10], integer=counts)
+    ticks = MaxNLocator("auto" if short else 4, steps=[1, 2, 5, 10], integer=whole)
     ax.xaxis.set_major_locator(ticks)
-    return finish(ax, f"{noun} {'count' if counts else 'loss'}", ylabel)
+    name = f"{noun.format(side(totals))} {quantity(totals)}"
+    return finish(ax, name.capitalize(), ylabel)

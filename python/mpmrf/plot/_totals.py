@@ -29,11 +29,15 @@ def as_total(given: object) -> Total:
 
 
 def by_name(given: Totals) -> dict[object, Total]:
-    """A single total has the name None, and those of a sequence are numbered."""
+    """A single total has the name None. A sequence's are numbered, or named as gross and net."""
     if not isinstance(given, Iterable):
         return {None: as_total(given)}
     if not isinstance(given, Mapping):
-        given = {f"Model {number}": each for number, each in enumerate(given, 1)}
+        totals = list(map(as_total, given))
+        given = {total._side.title(): total for total in totals}
+        if not 1 < len(given) == len(totals):
+            sides = [f", {total._side}" * (len(given) > 1) for total in totals]
+            given = {f"Model {i + 1}{sides[i]}": total for i, total in enumerate(totals)}
     if not given:
         raise ValueError("totals is empty; a picture needs at least one")
     return {name: as_total(each) for name, each in given.items()}

@@ -22,7 +22,7 @@ from mpmrf._tree import Tree
 from mpmrf.plot._layout import layout, subtree_sizes
 from mpmrf.plot._names import Box, Names
 from mpmrf.plot._outline import outline
-from mpmrf.plot._style import AS_TYPED, axes, literal, tick
+from mpmrf.plot._style import AS_TYPED, axes, literal, side, tick
 from mpmrf.plot._totals import as_total
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def tree(
     whole = drawn.tree
     if values is None:
         values = total.tvar_contributions(level)
-        label = f"Contribution to the TVaR at {level}" if label is None else label
+        label = f"Contribution to the {side([total])}TVaR at {level}" if label is None else label
     values = vertex_values(whole._labels, values, "values")
     if len(values) != len(whole):
         raise ValueError(f"values has {len(values)} values; it needs {len(whole)}, one per vertex")

@@ -8,8 +8,11 @@ from typing import TypeAlias
 import numpy as np
 
 from mpmrf._arrays import Floats
+from mpmrf._cli.reporting.cover import Cover, Side, make_cover
 from mpmrf._cli.reporting.measures import Measures, measure
 from mpmrf._cli.reporting.observed import Comparison, compare
+from mpmrf._cli.reporting.return_periods import ReturnPeriods, by_return_period
+from mpmrf._contracts import Layer
 from mpmrf._evidence import Evidence
 from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading
@@ -41,6 +44,7 @@ class Request:
     unit: str | None = None
     period: str | None = None
     exposure: float = 1.0
+    layers: Sequence[Layer] = ()
     readings: Sequence[Reading] = ()  # Of the tables that the model and the losses came from.
 
 
@@ -49,7 +53,7 @@ class Report:
     """Lists by level follow `request.levels`, and arrays by site follow `labels`.
 
     `independent` has the same means, every alpha 0 and no mixing factor. `unmixed` lacks only the
-    factor, and is None if the model has none.
+    factor, and is None if the model has none. All but `cover` and `return_periods` is gross.
     """
 
     request: Request
@@ -64,18 +68,30 @@ class Report:
     contributions: list[Floats]
     sensitivities: list[ByPart | None]  # An infinite TVaR has none.
     comparison: Comparison | None
+    cover: Cover | None
+    return_periods: ReturnPeriods
 
     @property
     def total(self) -> Total:
         return self.model.total
 
     @property
+    def sides(self) -> dict[str, Side]:
+        """The gross, and then the ceded and the net if there are such."""
+        gross = Side(self.model, self.mean_contributions, self.contributions)
+        return {"gross": gross, **(self.cover.sides if self.cover else {})}
+
+    @property
+    def gross(self) -> str:
+        """The word to put before a gross figure's name, if the report has others."""
+        return "gross " if self.cover else ""
+
+    @property
     def in_money(self) -> bool:
         if isinstance(self.total.model, MPMRF):
             return self.losses is not None
-        return not (
-            self.evidence and self.total.step
-        )  # Only counted events are fitted with a step.
+        # Only counted events are fitted with a step.
+        return not (self.evidence and self.total.step)
 
     @property
     def title(self) -> str:
@@ -94,6 +110,9 @@ class Report:
     def level(self) -> float:
         return max(self.request.levels)
 
+    def by_label(self, values: Floats) -> dict[str, float]:
+        return dict(zip(self.labels, values.tolist(), strict=True))
+
 
 def make_report(request: Request, fitted: Source, losses: Losses | None = None) -> Report:
     source = fitted if request.exposure == 1 else fitted.scaled(request.exposure)
@@ -103,8 +122,12 @@ def make_report(request: Request, fitted: Source, losses: Losses | None = None) 
         return each.total(losses.severities) if losses and isinstance(each, MPMRF) else each.total()
 
     total = total_of(source)
-    measures = measure(total, levels)
     as_fitted = total if source is fitted and losses is None else None
+    comparison = compare(fitted, levels, as_fitted)
+    record = fitted._evidence if comparison and comparison.like_total else None
+    cover = make_cover(total, request.layers, levels, record) if request.layers else None
+    others = {name: side.measures.total for name, side in cover.sides.items()} if cover else {}
+    measures = measure(total, levels)
     return Report(
         request=request,
         losses=losses,
@@ -120,7 +143,11 @@ def make_report(request: Request, fitted: Source, losses: Losses | None = None) 
             _by_part(total.tvar_sensitivities(level)) if math.isfinite(tvar) else None
             for level, tvar in zip(levels, measures.tail_value_at_risk, strict=True)
         ],
-        comparison=compare(fitted, levels, as_fitted),
+        comparison=comparison,
+        cover=cover,
+        return_periods=by_return_period(
+            {"gross": total, **others}, levels, record.largest_events if record else ()
+        ),
     )
 
 

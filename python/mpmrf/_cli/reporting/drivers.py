@@ -11,24 +11,33 @@ from mpmrf._text import counted
 _ROUNDING = 1e-13  # A derivative below this part of the TVaR cannot be told from 0.
 
 
+class Leaders:
+    """The rows of a table by site: those with the largest values, and one for all the others."""
+
+    def __init__(self, labels: list[str], values: Floats, style: Full, top: int) -> None:
+        self._shown = largest(values, top)
+        self.others = len(labels) - len(self._shown)
+        # Rounded like their far larger sum, the listed sites would keep no digits.
+        self._rest_as_row = self.others > 0 and not isinstance(style, Rounded)
+        self.names = [labels[v] for v in self._shown]
+        self.names += [f"({counted(self.others, 'other')})"] * self._rest_as_row
+
+    def rest(self, values: Floats) -> float:
+        return float(np.delete(values, self._shown).sum())
+
+    def listed(self, values: Floats) -> list[float]:
+        return [*values[self._shown].tolist(), *[self.rest(values)] * self._rest_as_row]
+
+
 def sites(report: Report, style: Full, top: int) -> Table | None:
     place = report.highest
     if report.sensitivities[place] is None:
         return None
-    shown = largest(report.contributions[place], top)
-    others, names = len(report.labels) - len(shown), [report.labels[v] for v in shown]
-    # Rounded like their far larger sum, the listed sites would keep no digits.
-    rest_as_row = others > 0 and not isinstance(style, Rounded)
-
-    def rest(values: Floats) -> float:
-        return float(np.delete(values, shown).sum())
-
-    def listed(values: Floats) -> list[float]:
-        return [*values[shown].tolist(), *[rest(values)] * rest_as_row]
-
+    leaders = Leaders(report.labels, report.contributions[place], style, top)
+    listed, rest, others = leaders.listed, leaders.rest, leaders.others
     shares, tvar = report.contributions[place], report.model.tail_value_at_risk[place]
     columns = {
-        "Site": names + [f"({counted(others, 'other')})"] * rest_as_row,
+        "Site": leaders.names,
         "Mean count": style.amounts(listed(report.mean_counts)),
     }
     if report.in_money:
@@ -36,7 +45,7 @@ def sites(report: Report, style: Full, top: int) -> Table | None:
     columns["Contribution"] = style.amounts(listed(shares))
     columns["Share"] = [style.percent(ratio(share, tvar)) for share in listed(shares)]
     return Table(
-        f"Largest contributions to the TVaR at {style.level(report.level)}",
+        f"Largest contributions to the {report.gross}TVaR at {style.level(report.level)}",
         columns,
         f"Not listed: {counted(others, 'site')}, with a mean of "
         f"{amount(rest(report.mean_contributions))} and a contribution of {amount(rest(shares))} "
@@ -63,7 +72,7 @@ def links(report: Report, style: Full, top: int) -> Table | None:
     order = largest(np.abs([row[-1] for row in found]), top)
     names, part_names, alphas, derivatives = zip(*(found[i] for i in order), strict=True)
     return Table(
-        f"Links to which the TVaR at {style.level(report.level)} is most sensitive",
+        f"Links to which the {report.gross}TVaR at {style.level(report.level)} is most sensitive",
         {
             "Link": list(names),
             **({"Among events": list(part_names)} if len(sensitivities) > 1 else {}),

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from mpmrf._arrays import Floats
 from mpmrf._cli.reporting import cautions
+from mpmrf._cli.reporting.cover_export import cover_document
 from mpmrf._cli.reporting.data import ByPart, Report, parts
-from mpmrf._cli.reporting.measures import Measures
 from mpmrf._cli.reporting.observed import Comparison
+from mpmrf._cli.reporting.return_periods import return_period
 from mpmrf._cli.reporting.tables import interval_at
 from mpmrf._files.labels import as_text
 from mpmrf._model import MPMRF
@@ -30,20 +30,10 @@ def report_document(report: Report) -> dict[str, object]:
         "mean": report.model.mean,
         "std": report.model.std,
         "independent_std": report.independent.std,
-        "mean_contributions": _by_label(report, report.mean_contributions),
+        "mean_contributions": report.by_label(report.mean_contributions),
         "risk": [_risk(report, place) for place in range(len(request.levels))],
         "observed": report.comparison and _observed(report, report.comparison),
-    }
-
-
-def _by_label(report: Report, values: Floats) -> dict[str, float]:
-    return dict(zip(report.labels, values.tolist(), strict=True))
-
-
-def _capital(measures: Measures, place: int, prefix: str = "") -> dict[str, float]:
-    return {
-        f"{prefix}value_at_risk": measures.value_at_risk[place],
-        f"{prefix}tail_value_at_risk": measures.tail_value_at_risk[place],
+        **cover_document(report),
     }
 
 
@@ -52,13 +42,13 @@ def _risk(report: Report, place: int) -> dict[str, object]:
     interval = interval_at(report, level)
     return {
         "level": level,
-        "return_period": float(f"{1 / (1 - level):.9g}"),
-        **_capital(report.model, place),
-        **_capital(report.independent, place, "independent_"),
-        **_capital(report.unmixed or report.model, place, "unmixed_"),
+        "return_period": return_period(level),
+        **report.model.named(place),
+        **report.independent.named(place, "independent_"),
+        **(report.unmixed or report.model).named(place, "unmixed_"),
         "value_at_risk_interval": interval and list(interval.value_at_risk),
         "tail_value_at_risk_interval": interval and list(interval.tail_value_at_risk),
-        "contributions": _by_label(report, report.contributions[place]),
+        "contributions": report.by_label(report.contributions[place]),
         "sensitivities": sensitivities and _derivatives(report, sensitivities),
     }
 
@@ -109,5 +99,9 @@ def report_rows(report: Report) -> Iterator[tuple[str | float, ...]]:
         columns[f"tvar_contribution_{level!r}"] = shares
     if report.in_money:
         columns["mean_loss"] = report.mean_contributions
+    for name, side in report.cover.sides.items() if report.cover else ():
+        columns[f"{name}_mean"] = side.mean_contributions
+        for level, shares in zip(report.request.levels, side.contributions, strict=True):
+            columns[f"{name}_tvar_contribution_{level!r}"] = shares
     yield "vertex", *columns
     yield from zip(report.labels, *(values.tolist() for values in columns.values()), strict=True)

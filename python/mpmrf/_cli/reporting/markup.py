@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from html import escape
 
 from mpmrf._cli.reporting.table import Table
+from mpmrf._cli.reporting.wording import for_a_page
 from mpmrf._errors import LimitError
 from mpmrf._text import printable
 
@@ -39,7 +40,8 @@ def grid(content: Table) -> str:
         for name, *cells in content.rows()
     )
     table = f"<table><thead><tr>{head}</tr></thead>\n{rows}</table>"
-    return f'<div class="scroll">{table}</div>{note(content.note)}'
+    caution = f'<p class="caveat">{text(for_a_page(content.caution))}</p>' * bool(content.caution)
+    return f'<div class="scroll">{table}</div>{note(content.note)}{caution}'
 
 
 def table(content: Table | None) -> str:
@@ -47,7 +49,11 @@ def table(content: Table | None) -> str:
 
 
 def picture(
-    heading: str, caption: str, draw: Callable[[], str], narrow: Callable[[], str] | None = None
+    heading: str,
+    caption: str,
+    draw: Callable[[], str],
+    narrow: Callable[[], str] | None = None,
+    kind: str = "",
 ) -> str:
     """A picture that is past a limit leaves its reason, so that the figures are not lost."""
     try:
@@ -55,7 +61,7 @@ def picture(
         if narrow:
             media = "screen and (max-width: 36rem)"
             images = f'<source media="{media}" srcset="{_address(narrow())}">{images}'
-        return section(heading, f"<picture>{images}</picture>{note(caption)}")
+        return section(heading, f"<picture>{images}</picture>{note(caption)}", kind)
     except LimitError as error:
         return section(heading, f"<p>This could not be drawn: {text(str(error))}.</p>")
 

@@ -21,12 +21,24 @@ class Measures(NamedTuple):
         """Each level's VaR, and then its TVaR."""
         return [*chain(*zip(self.value_at_risk, self.tail_value_at_risk, strict=True))]
 
+    def named(self, place: int, prefix: str = "") -> dict[str, float]:
+        """One level's VaR and TVaR, under their keys in JSON."""
+        return {
+            f"{prefix}value_at_risk": self.value_at_risk[place],
+            f"{prefix}tail_value_at_risk": self.tail_value_at_risk[place],
+        }
+
     def column(self) -> list[float]:
         return [self.mean, self.std, *self.capital()]
 
 
+def point_type(total: Total) -> type[float]:
+    """Of the total's quantiles."""
+    return float if total.step is None else Point
+
+
 def measure(total: Total, levels: Sequence[float]) -> Measures:
-    kind = float if total.step is None else Point
+    kind = point_type(total)
     return Measures(
         total,
         total.mean(),

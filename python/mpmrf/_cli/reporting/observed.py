@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._arrays import Floats
-from mpmrf._cli.reporting.wording import Point
+from mpmrf._cli.reporting.measures import point_type
 from mpmrf._model import MPMRF
 from mpmrf._portfolio import Portfolio
 from mpmrf._total import Total
@@ -60,7 +60,7 @@ def compare(
     quantiles[[beyond_record(level, len(totals)) for level in levels]] = math.nan
     if np.ptp(exposures) > 0:
         points = quantiles = np.full(len(levels), math.nan)
-    kind = float if total.step is None else Point
+    kind = point_type(total)
     return Comparison(
         totals,
         Pair(float(means.mean()), float(totals.mean())),

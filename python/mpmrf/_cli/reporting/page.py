@@ -9,14 +9,16 @@ from string import Template
 import numpy as np
 
 from mpmrf._arrays import Floats
-from mpmrf._cli.reporting import cautions, drivers, markup, pictures, tables
+from mpmrf._cli.reporting import cautions, cover_tables, drivers, markup, pictures, tables
 from mpmrf._cli.reporting.data import Report, parts
+from mpmrf._cli.reporting.measures import Measures
 from mpmrf._cli.reporting.wording import Rounded, amount, for_a_page, odds, ratio
 from mpmrf._files.reading import listed
 from mpmrf._text import counted, plural
 
 _TEMPLATE = Path(__file__).with_name("page.html")
 _STYLE = Rounded()
+_CAPITAL = {"VaR": "value_at_risk", "TVaR": "tail_value_at_risk"}
 
 
 def report_page(report: Report, top: int) -> str:
@@ -24,10 +26,15 @@ def report_page(report: Report, top: int) -> str:
         _box("Treat these figures with caution", cautions.warnings(report), "warning"),
         f"<section>{_answer(report)}</section>",
         _box("What the data cannot tell", cautions.caveats(report), "caveat"),
+        markup.table(cover_tables.sides(report, _STYLE)),
+        markup.table(cover_tables.layers(report, _STYLE)),
+        markup.table(cover_tables.sites(report, _STYLE, top)),
         markup.table(tables.measures(report, _STYLE)),
         markup.table(tables.dependence(report, _STYLE)),
         _network(report),
         _curves(report),
+        markup.table(cover_tables.return_periods(report, _STYLE)),
+        _return_periods(report),
         markup.table(tables.beside_the_data(report, _STYLE)),
         markup.table(tables.exceedances(report, _STYLE)),
         markup.table(tables.uncertainty(report, _STYLE)),
@@ -58,7 +65,8 @@ def _box(heading: str, messages: list[str], kind: str) -> str:
 def _answer(report: Report) -> str:
     chance, periods = f"{100 * (1 - report.level):.6g}%", plural(report.period)
     meaning = (
-        "The mean loss is infinite, so the TVaR is too, and it has no shares or sensitivities."
+        f"The {report.gross}mean loss is infinite, so that TVaR is too, and it has no shares or "
+        "sensitivities."
         if math.isinf(report.model.tail_value_at_risk[report.highest])
         else f"The TVaR is the mean total over the worst {chance} of {periods}."
     )
@@ -66,26 +74,41 @@ def _answer(report: Report) -> str:
         f"The total {'loss' if report.in_money else 'count'} of one {report.period} exceeds the "
         f"VaR with a probability of at most {chance}. {meaning}"
     )
-    cards = _card(report, "VaR", "value_at_risk") + _card(report, "TVaR", "tail_value_at_risk")
-    return f'<div class="pair cards">{cards}</div>\n<p>{markup.text(sentence)}</p>'
+    cards = [_gross_card(report, name) for name in _CAPITAL]
+    if "net" in report.sides:
+        cards += [_net_card(report, name) for name in _CAPITAL]
+    return f'<div class="pair cards">{"".join(cards)}</div>\n<p>{markup.text(sentence)}</p>'
 
 
-def _card(report: Report, name: str, measure: str) -> str:
-    ours, independent = (
-        getattr(measures, measure)[report.highest]
-        for measures in (report.model, report.independent)
-    )
+def _capital(report: Report, measures: Measures, name: str) -> float:
+    return measures.named(report.highest)[_CAPITAL[name]]
+
+
+def _gross_card(report: Report, name: str) -> str:
+    ours, independent = (_capital(report, m, name) for m in (report.model, report.independent))
     change = _STYLE.percent(ratio(ours - independent, independent), "+")
     lines = [f"{amount(independent)} if independent" + (f"; dependence {change}" if change else "")]
     if interval := tables.interval_at(report, report.level):
-        lines.insert(0, "90% interval: " + " to ".join(_STYLE.amounts(getattr(interval, measure))))
+        ends = _STYLE.amounts(getattr(interval, _CAPITAL[name]))
+        lines.insert(0, f"90% interval: {' to '.join(ends)}")
     if name == "VaR" and report.comparison and report.comparison.like_total:
         observed = report.comparison.value_at_risk[report.highest].observed
         lines += [] if math.isnan(observed) else [f"{amount(observed)} in the observed record"]
+    return _card(report, report.gross.title() + name, ours, lines)
+
+
+def _net_card(report: Report, name: str) -> str:
+    gross, net = (_capital(report, report.sides[side].measures, name) for side in ("gross", "net"))
+    change = _STYLE.percent(ratio(net - gross, gross), "+")
+    line = "After reinsurance" + (f"; {change} on the gross" if change else "")
+    return _card(report, f"Net {name}", net, [line])
+
+
+def _card(report: Report, name: str, value: float, lines: list[str]) -> str:
     heading = f"{name}, {odds(1 - report.level)} {plural(report.period)}"
-    unit = report.request.unit if math.isfinite(ours) else None
+    unit = report.request.unit if math.isfinite(value) else None
     return (
-        f"<div>{markup.text(heading)}<strong>{markup.text(amount(ours))}"
+        f"<div>{markup.text(heading)}<strong>{markup.text(amount(value))}"
         + (f" <small>{markup.text(unit)}</small>" if unit else "")
         + f"</strong>{'<br>'.join(map(markup.text, lines))}</div>"
     )
@@ -103,6 +126,15 @@ def _curves(report: Report) -> str:
             "The chance that the total exceeds each amount.",
             lambda: pictures.tail(report),
         ),
+    )
+
+
+def _return_periods(report: Report) -> str:
+    return markup.picture(
+        "The OEP and the AEP",
+        f"The size of the largest event of a {report.period} (OEP) and of the total (AEP).",
+        lambda: pictures.return_periods(report),
+        kind="middling",
     )
 
 

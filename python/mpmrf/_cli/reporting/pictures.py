@@ -15,6 +15,7 @@ from mpmrf._cli.reporting.data import Report
 from mpmrf._cli.reporting.tables import total_name
 from mpmrf._cli.reporting.wording import odds
 from mpmrf._portfolio import Portfolio
+from mpmrf._text import plural
 from mpmrf._total import Total
 from mpmrf.plot._style import AS_TYPED, literal
 from mpmrf.plot._totals import CURVE_RTOL
@@ -31,7 +32,7 @@ _LEVELS_NAMED = 4
 
 def tree(report: Report, narrow: bool) -> str:
     """Coloured by the mean counts if the TVaR has no shares."""
-    values, label = report.contributions[report.highest], "Contribution to the TVaR"
+    values, label = report.contributions[report.highest], f"Contribution to the {report.gross}TVaR"
     if report.sensitivities[report.highest] is None:
         values, label = report.mean_counts, "Mean count"
 
@@ -75,12 +76,28 @@ def tail(report: Report) -> str:
     return _svg(_CURVE_INCHES, draw)
 
 
+def return_periods(report: Report) -> str:
+    found = report.return_periods
+    gross = _rough(report.total)
+    totals: dict[str | None, Total] = {report.gross.title().strip() or None: gross}
+    if "net" in found.curves:
+        totals["Net"] = gross.net(*report.request.layers)
+
+    def draw(ax: Axes) -> None:
+        observed = found.largest_events or None
+        plot.return_periods(totals, upto=found.periods[-1], observed=observed, ax=ax)
+        ax.set_xlabel(literal(f"Return period ({plural(report.period)})", 50), **AS_TYPED)
+        ax.set_ylabel(literal(total_name(report, " ").strip().capitalize(), 50), **AS_TYPED)
+
+    return _svg((4.8, 3.0), draw)
+
+
 def _both(report: Report) -> dict[str, Total]:
     return {"Model": _rough(report.total), "If independent": _rough(report.independent.total)}
 
 
 def _rough(total: Total) -> Total:
-    """The same total, with no more digits than a curve can show."""
+    """The same gross total, with no more digits than a curve can show."""
     if total.step:
         return total
     if isinstance(total.model, Portfolio):
@@ -98,5 +115,5 @@ def _svg(inches: tuple[float, float], draw: Callable[[Axes], object]) -> str:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(inches, layout="constrained")
         draw(figure.add_subplot())
-        figure.savefig(text, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+        figure.savefig(text, format="svg", dpi=144, metadata={"Date": None, "Creator": None})
     return text.getvalue()

@@ -8,11 +8,15 @@ from mpmrf._cli.reporting.wording import Full
 
 
 class Table(NamedTuple):
-    """The first column names each row, and the others hold figures."""
+    """The first column names each row, and the others hold figures.
+
+    The page explains it with `note`. Every reader must see `caution`.
+    """
 
     heading: str
     columns: dict[str, list[str]]
     note: str = ""
+    caution: str = ""
 
     def rows(self) -> list[tuple[str, ...]]:
         return list(zip(*self.columns.values(), strict=True))

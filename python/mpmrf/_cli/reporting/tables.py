@@ -9,9 +9,11 @@ from mpmrf._evidence import Interval
 from mpmrf._text import counted, plural
 
 
-def total_name(report: Report) -> str:
+def total_name(report: Report, adjective: str = "") -> str:
+    """Of the gross total, unless there is another adjective."""
     unit = f" ({report.request.unit})" if report.request.unit else ""
-    return f"Total {'loss' if report.in_money else 'count'}{unit}"
+    noun = "loss" if report.in_money else "count"
+    return f"{adjective or report.gross + 'total'} {noun}".capitalize() + unit
 
 
 def measures(report: Report, style: Full) -> Table:
@@ -38,7 +40,7 @@ def dependence(report: Report, style: Full) -> Table | None:
         "Model": whole,
     }
     return Table(
-        "What dependence adds to the capital",
+        f"What dependence adds to the {report.gross}capital",
         {"Measure": measure_names(style, report.request.levels)[2:], **side_by_side(style, steps)},
         "Links let one event strike several sites. On top of that, events are more frequent at all "
         f"sites in some {plural(report.period)} than in others.",
@@ -61,7 +63,8 @@ def beside_the_data(report: Report, style: Full) -> Table | None:
     cells["Model"].append("")
     record = counted(len(comparison.totals), report.period, plural(report.period))
     return Table(
-        f"The model beside {record} of data" + (", in counts of events" if report.losses else ""),
+        f"The {report.gross}model beside {record} of data"
+        + (", in counts of events" if report.losses else ""),
         {"Measure": [*rows, "Largest total"], **cells},
     )
 
@@ -70,7 +73,7 @@ def exceedances(report: Report, style: Full) -> Table | None:
     if (comparison := report.comparison) is None:
         return None
     return Table(
-        f"How many {plural(report.period)} were above the VaR"
+        f"How many {plural(report.period)} were above the {report.gross}VaR"
         + (" of the count" if report.losses else ""),
         {
             "Level": list(map(style.level, report.request.levels)),
@@ -99,7 +102,7 @@ def uncertainty(report: Report, style: Full) -> Table | None:
         return None
     lows, highs = zip(*(ends for interval in shown for ends in interval[1:]), strict=True)
     return Table(
-        "How sure the capital is",
+        f"How sure the {report.gross}capital is",
         {
             "90% interval": measure_names(style, [interval.level for interval in shown])[2:],
             **side_by_side(style, {"From": lows, "To": highs}),

@@ -4,7 +4,7 @@ from rich import box
 from rich.table import Table
 
 from mpmrf._cli import terminal
-from mpmrf._cli.reporting import cautions, drivers, tables
+from mpmrf._cli.reporting import cautions, cover_tables, drivers, tables
 from mpmrf._cli.reporting.data import Report
 from mpmrf._cli.reporting.wording import Full, odds
 from mpmrf._text import counted, plural, printable
@@ -29,8 +29,12 @@ def print_report(report: Report, top: int) -> None:
     levels = (f"{level!r} is {odds(1 - level)}" for level in report.request.levels)
     say(f"Levels: {', '.join(levels)} {plural(report.period)}")
     contents = (
+        cover_tables.sides(report, style),
+        cover_tables.layers(report, style),
+        cover_tables.sites(report, style, top),
         tables.measures(report, style),
         tables.dependence(report, style),
+        cover_tables.return_periods(report, style),
         tables.beside_the_data(report, style),
         tables.exceedances(report, style),
         tables.uncertainty(report, style),
@@ -46,3 +50,5 @@ def print_report(report: Report, top: int) -> None:
         console.print()
         say(content.heading, "bold")
         console.print(table)
+        if content.caution:
+            say(f"Note: {content.caution}")

@@ -21,7 +21,16 @@ class Full:
     """The terminal's style."""
 
     def amounts(self, values: Sequence[float]) -> list[str]:
-        return [exact(value) if isinstance(value, Point) else figure(value) for value in values]
+        """Beside millions, which have no decimals, thousands have none either."""
+        least_whole = 1e3 if any(1e6 <= abs(value) < math.inf for value in values) else 1e6
+        return [
+            exact(x)
+            if isinstance(x, Point)
+            else f"{x:,.0f}"
+            if least_whole <= abs(x) < 1e6
+            else figure(x)
+            for x in values
+        ]
 
     def percent(self, ratio: float, sign: str = "") -> str:
         if math.isnan(ratio):
@@ -41,7 +50,7 @@ class Rounded(Full):
         largest = float(f"{max(sizes):.4g}")
         if not 1e-6 <= largest < 1e15:
             return [f"{x:.2e}" if math.isfinite(x) else _not_finite(x) for x in values]
-        multiple, suffix = next((each for each in _MULTIPLES if largest >= each[0]), (1.0, ""))
+        multiple, suffix = _multiple(largest)
         decimals = 3 - math.floor(math.log10(largest / multiple))
         if decimals > 2 and min(sizes) >= largest / 100:
             decimals -= 1
@@ -75,6 +84,18 @@ def amount(value: float, unit: str | None = None) -> str:
     """One rounded figure, as in a sentence."""
     [text] = Rounded().amounts([value])
     return f"{text} {unit}" if unit and math.isfinite(value) else text
+
+
+def in_full(value: float) -> str:
+    """A term of a contract, with all its digits."""
+    if math.isinf(value):
+        return "unlimited"
+    multiple, suffix = _multiple(value)
+    return exact(value) if value % (multiple / 1000) else exact(value / multiple) + suffix
+
+
+def _multiple(value: float) -> tuple[float, str]:
+    return next((each for each in _MULTIPLES if value >= each[0]), (1.0, ""))
 
 
 def ratio(part: float, whole: float) -> float:
