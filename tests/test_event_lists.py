@@ -322,3 +322,20 @@ def test_losses_in_several_currencies_are_refused():
 def test_a_row_with_only_a_remark_is_no_site():
     columns = {"year": [2020, None, 2021], "site": ["a", None, "b"], "loss": [4, None, 6]}
     assert means(fit_events(columns | {"remark": ["", "checked", ""]})) == {"a": 2, "b": 3}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("b,Tampa", "b,TAMPA.", "'Tampa' and 'TAMPA.' count as two sites"),
+        ("15,a,Tampa", "15,ANDREW,Tampa", "'Andrew' and 'ANDREW' count as two events"),
+    ],
+)
+def test_two_spellings_of_one_name_are_warned_of(read, old, new, message):
+    assert message in read(CLAIMS.replace(old, new).replace(",a,", ",Andrew,")).warnings[0]
+
+
+def test_a_blank_beside_other_losses_is_reported(read):
+    fit = read("year,A,B\n2019,1,n/a\n2020,2,3\n")
+    assert means(fit) == pytest.approx({"A": 1.5, "B": 1.5})
+    assert "1 row (row 2) had a blank beside other losses" in " ".join(fit.notes)

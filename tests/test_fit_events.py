@@ -34,7 +34,9 @@ LISTS = {
 @pytest.mark.parametrize("name", LISTS)
 def test_the_model_has_the_means_the_variance_and_the_tail_of_the_events(name):
     losses, years = LISTS[name]
-    fit = fit_events(as_list(losses, years), periods=years, mixing=False)
+    claims = as_list(losses, years)
+    claims["year"] = np.random.default_rng(0).integers(0, years, len(losses))[claims.event]
+    fit = fit_events(claims, periods=years, mixing=False)
     total, sizes = fit.portfolio.total(), losses.sum(axis=1)
     wanted = {site: loss / years for site, loss in enumerate(losses.sum(axis=0)) if loss}
     assert means(fit) == pytest.approx(wanted, rel=1e-12)
@@ -43,6 +45,58 @@ def test_the_model_has_the_means_the_variance_and_the_tail_of_the_events(name):
     assert total.tail_value_at_risk(0.99) == pytest.approx(own, rel=0.06)
     assert len(fit.portfolio.parts) < len(losses) / 4
     assert fit.warnings == ()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_tvar_that_rests_on_a_few_rare_events_is_theirs(seed):
+    rng = np.random.default_rng(seed)
+    footprints = (rng.random((4, 8)) < 0.6) * rng.lognormal(0, 1, 8)
+    losses = footprints[rng.integers(0, 4, 12)]
+    total = fit_events(as_list(losses, 100), periods=100, mixing=False).portfolio.total(rtol=1e-2)
+    own = own_tvar_shares(losses, 1 / 100).sum()
+    assert total.tail_value_at_risk(0.99) == pytest.approx(own, rel=0.06)
+
+
+def test_the_shares_are_on_average_nearer_the_truth_than_the_raw_lists():
+    """Small and large events spread along a coast. Each list is 100 years of their clusters."""
+    sites, years, level = 8, 100, 0.99
+    coast = mpmrf.Tree.series(sites)
+    kinds = [(0.6, 0.4, 1.0), (0.08, 0.8, 8.0)]
+    parts = {
+        scale: (mpmrf.MPMRF(coast, lam, alpha), stats.gamma(2, scale=scale))
+        for lam, alpha, scale in kinds
+    }
+    truth = mpmrf.Portfolio(parts).total().tvar_contributions(level)
+
+    def errors(seed):
+        rng, rows = np.random.default_rng(seed), []
+        for lam, alpha, scale in kinds:
+            fresh = np.r_[lam, np.full(sites - 1, lam * (1 - alpha))]
+            first = np.repeat(np.arange(sites), rng.poisson(years * fresh))[:, None]
+            offset = np.arange(sites) - first
+            hit = (offset >= 0) & (offset < rng.geometric(1 - alpha, first.shape))
+            rows.append(hit * rng.gamma(2, scale, hit.shape))
+        losses = np.vstack(rows)
+        book = fit_events(as_list(losses, years), periods=years, mixing=False).portfolio
+        fitted = book.total(rtol=1e-3).tvar_contributions(level)[np.argsort(book.sites)]
+        raw = own_tvar_shares(losses, 1 / years, level)
+        return [abs(each / each.sum() - truth / truth.sum()).sum() for each in (fitted, raw)]
+
+    fitted, raw = np.mean([errors(seed) for seed in range(40)], axis=0)
+    assert fitted < raw
+
+
+def test_totals_that_vary_unlike_the_model_are_warned_of():
+    rng = np.random.default_rng(0)
+    year = np.sort(rng.integers(0, 20, 2000))
+    loss = rng.exponential(1, 2000)
+    assert fit_events({"year": year, "loss": loss}).warnings == ()
+    inflated = loss * 1.08**year
+    ratio = np.bincount(year, inflated).std(ddof=1) / np.sqrt(inflated @ inflated / 20)
+    [warning] = fit_events({"year": year, "loss": inflated}, mixing=False).warnings
+    assert f"is {ratio:.2g} times the model's, so the capital is likely too low" in warning
+    [warning] = fit_events({"year": np.arange(240) // 12, "loss": 5 + loss[:240]}).warnings
+    assert "likely too high" in warning
 
 
 def test_one_class_is_too_low_and_says_so():

@@ -89,6 +89,10 @@ struct EventFit {
   /// recurred as they are, each a Poisson number of times.
   double model_std = 0;
   double events_std = 0;
+  /// That of the `totals`, or 0 with fewer than two periods; and whether it differs from the
+  /// events', with the mixing, by a factor over 1.25 and by more than chance explains.
+  double totals_std = 0;
+  bool totals_misfit = false;
 
   [[nodiscard]] Portfolio portfolio(const Options& options = {}) const;
 };

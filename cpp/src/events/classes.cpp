@@ -13,7 +13,6 @@ using Events = std::span<const Event>;
 constexpr std::size_t kFewestEvents = 5;
 constexpr double kSingleClassTolerance = 0.04;
 constexpr double kTolerance = 0.03;
-constexpr std::size_t kLongList = 10'000;  // With more events, time is worth saving.
 
 /// How far a fit's cumulants of order 2 to 4 are from its events', as a part of the whole list's.
 ///
@@ -121,7 +120,8 @@ std::vector<Events> equal_shares(Events events, std::size_t count) {
 /// Halves the worst class of an octave until their errors add up to little. That comes to an end,
 /// as a class of one event has no error.
 template <class FitTo>
-std::vector<ClassFit> refined(Events octave, const Misfit& misfit, const FitTo& fit_to) {
+std::vector<ClassFit> refined(Events octave, const Misfit& misfit, double leeway,
+                              const FitTo& fit_to) {
   std::vector<ClassFit> fits;
   std::vector<Cumulants> errors;
   const auto add = [&](Events events) {
@@ -135,7 +135,7 @@ std::vector<ClassFit> refined(Events octave, const Misfit& misfit, const FitTo& 
     for (const Cumulants& error : errors) {
       std::ranges::transform(sum, error, sum.begin(), std::plus());
     }
-    if (!(Misfit::largest(sum) > kTolerance)) return fits;
+    if (!(Misfit::largest(sum) > leeway * kTolerance)) return fits;
     const auto worst = std::ranges::max_element(errors, {}, Misfit::largest) - errors.begin();
     if (fits[worst].events().size() == 1) return fits;
     const auto halves = fits[worst].halves();
@@ -148,7 +148,7 @@ std::vector<ClassFit> refined(Events octave, const Misfit& misfit, const FitTo& 
 }  // namespace
 
 std::vector<ClassFit> fit_classes(const Footprints& footprints, Events events, std::size_t sites,
-                                  std::size_t count, Job& job) {
+                                  std::size_t count, double leeway, Job& job) {
   const auto fit_to = [&](Events some) {
     return ClassFit(footprints, {some.begin(), some.end()}, sites, job);
   };
@@ -160,7 +160,7 @@ std::vector<ClassFit> fit_classes(const Footprints& footprints, Events events, s
   const bool is_long = events.size() > kLongList;
   if (!is_long || misfit_as_one(fit_to(thinned(events))) <= 2 * kSingleClassTolerance) {
     fits.push_back(fit_to(events));
-    if (misfit_as_one(fits.front()) <= kSingleClassTolerance) return fits;
+    if (misfit_as_one(fits.front()) <= leeway * kSingleClassTolerance) return fits;
     fits.clear();
   }
 
@@ -168,7 +168,7 @@ std::vector<ClassFit> fit_classes(const Footprints& footprints, Events events, s
   if (is_long) join_smallest(coarse, events);
   std::vector<std::vector<ClassFit>> fine(coarse.size());
   job.parallel_for(coarse.size(), "fitting the classes", [&](std::size_t k) {
-    fine[k] = refined(coarse[k], Misfit(events, coarse[k].front().size), fit_to);
+    fine[k] = refined(coarse[k], Misfit(events, coarse[k].front().size), leeway, fit_to);
   });
   for (auto& octave : fine) std::ranges::move(octave, std::back_inserter(fits));
   return fits;

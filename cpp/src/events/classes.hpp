@@ -12,8 +12,12 @@
 
 namespace mpmrf::detail {
 
-/// `events` are sorted from the largest. `count` is as `EventFitSettings::classes`.
+/// With more events, time is worth saving.
+inline constexpr std::size_t kLongList = 10'000;
+
+/// `events` are sorted from the largest. `count` is as `EventFitSettings::classes`; if it is 0,
+/// `leeway` multiplies the errors that are allowed.
 std::vector<ClassFit> fit_classes(const Footprints& footprints, std::span<const Event> events,
-                                  std::size_t sites, std::size_t count, Job& job);
+                                  std::size_t sites, std::size_t count, double leeway, Job& job);
 
 }  // namespace mpmrf::detail

@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "events/checks.hpp"
 #include "events/classes.hpp"
 #include "events/event_tail.hpp"
 #include "runtime/text.hpp"
@@ -58,6 +59,23 @@ EventClass with_every_site(EventClass given, std::size_t sites) {
   return given;
 }
 
+/// Where the TVaR rests on a few rare events, cumulants that are near do not make it near.
+EventFit fit_closely(const EventList& list, const Footprints& footprints,
+                     std::span<const double> counts, const EventFitSettings& settings,
+                     const Options& options, Job& job) {
+  constexpr double kNear = 0.05;
+  constexpr double kLeastLeeway = 0.05;
+  const std::span<const Event> events = footprints.events();
+  const bool checked = settings.classes == 0 && !settings.tail_above && events.size() <= kLongList;
+  for (double leeway = 1;; leeway /= 2) {
+    EventFit fit = fit_gathered(list, footprints, {events.begin(), events.end()}, counts, settings,
+                                leeway, job);
+    fit.classes[0] = with_every_site(std::move(fit.classes[0]), list.sites);
+    if (!checked || leeway < kLeastLeeway || !(std::abs(tvar_error(fit, events, options)) > kNear))
+      return fit;
+  }
+}
+
 }  // namespace
 
 std::vector<double> events_by_period(const EventList& list, const Footprints& footprints) {
@@ -71,7 +89,7 @@ std::vector<double> events_by_period(const EventList& list, const Footprints& fo
 
 EventFit fit_gathered(const EventList& list, const Footprints& footprints,
                       std::vector<Event> events, std::span<const double> counts,
-                      const EventFitSettings& settings, Job& job) {
+                      const EventFitSettings& settings, double leeway, Job& job) {
   EventFit result;
   result.step = list.step;
   result.mixing = mixing_of(counts, settings.mixing);
@@ -84,7 +102,7 @@ EventFit fit_gathered(const EventList& list, const Footprints& footprints,
   for (const Event& event : events) by_peril[list.peril[event.index]].push_back(event);
   double variance = 0;
   for (const auto& [peril, its_events] : by_peril) {
-    auto fits = fit_classes(footprints, its_events, list.sites, settings.classes, job);
+    auto fits = fit_classes(footprints, its_events, list.sites, settings.classes, leeway, job);
     std::ranges::sort(fits, {}, [](const ClassFit& fit) {
       return std::pair(fit.events()[0].size, fit.events()[0].index);
     });
@@ -109,15 +127,13 @@ EventFit fit_events(const EventList& list, const EventFitSettings& settings,
   const std::span<const detail::Event> events = footprints.events();
   if (events.empty()) throw std::invalid_argument("no event has a loss and a rate above 0");
   const std::vector<double> counts = detail::events_by_period(list, footprints);
-  EventFit result =
-      detail::fit_gathered(list, footprints, {events.begin(), events.end()}, counts, settings, job);
+  EventFit result = detail::fit_closely(list, footprints, counts, settings, options, job);
   if (result.tail && result.tail->shape >= 1) {
     throw std::invalid_argument("the tail above " + detail::to_text(result.tail->threshold) +
                                 " has the shape " +
                                 detail::to_text(std::round(100 * result.tail->shape) / 100) +
                                 ", and so no finite mean or TVaR; try another threshold, or none");
   }
-  result.classes[0] = detail::with_every_site(std::move(result.classes[0]), list.sites);
   result.supported_mixing = settings.mixing == Mixing::automatic
                                 ? result.mixing
                                 : detail::mixing_of(counts, Mixing::automatic);
@@ -132,6 +148,7 @@ EventFit fit_events(const EventList& list, const EventFitSettings& settings,
     result.totals[period] += event.size;
     result.largest_events[period] = std::max(result.largest_events[period], event.size);
   }
+  detail::check_totals(result, events, list.samples);
   return result;
 }
 

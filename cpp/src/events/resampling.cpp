@@ -88,8 +88,8 @@ std::vector<CapitalInterval> capital_intervals(const EventList& list,
     if (resample.events.empty()) return;
     EventFitSettings own = settings;
     if (own.tail_above && !has_tail(resample.events, *own.tail_above)) own.tail_above.reset();
-    const EventFit fit =
-        fit_gathered(list, footprints, std::move(resample.events), resample.counts, own, own_job);
+    const EventFit fit = fit_gathered(list, footprints, std::move(resample.events), resample.counts,
+                                      own, 1, own_job);
     const Total total = fit.portfolio(within).total(kRtol, within);
     for (std::size_t k = 0; k < levels.size(); ++k) {
       var[k][i] = total.value_at_risk(levels[k], within);

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <numeric>
 #include <utility>
 
@@ -12,6 +11,7 @@
 #include "fit/mixing/gaps.hpp"
 #include "fit/mixing/posterior.hpp"
 #include "fit/scatter.hpp"
+#include "fit/score.hpp"
 #include "mpmrf/fit_checks.hpp"
 #include "mpmrf/total.hpp"
 #include "numeric/compensated.hpp"
@@ -23,28 +23,11 @@ using detail::Columns;
 using detail::Exposures;
 using detail::Job;
 using detail::Scatter;
+using detail::Score;
 
 constexpr std::string_view kStage = "checking the fit";
 constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 constexpr double kLargeRatio = 1.2;
-constexpr double kFalseAlarms = 1e-3;  // Of each test.
-
-/// A standardised statistic with the shape of a gamma law.
-struct Score {
-  double value = 0;
-  double skewness = 0;
-
-  /// As the largest of so many, by Wilson and Hilferty's cube root.
-  [[nodiscard]] bool beyond_chance(double tests = 1) const {
-    const double normal = 6 / skewness * (std::cbrt(1 + skewness * value / 2) - 1) + skewness / 6;
-    return std::erfc(normal / std::numbers::sqrt2) / 2 < kFalseAlarms / tests;
-  }
-
-  /// Of the mean of so many independent statistics, if each is like this one.
-  [[nodiscard]] Score averaged_over(double count) const {
-    return {value * std::sqrt(count), skewness / std::sqrt(count)};
-  }
-};
 
 bool has_dispersion(const Columns::Margin& margin) {
   return margin.observed > 1 && margin.events > 1;

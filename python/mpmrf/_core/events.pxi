@@ -48,6 +48,8 @@ cdef extern from "mpmrf/fit_events.hpp" namespace "mpmrf" nogil:
         vector[double] largest_events
         double model_std
         double events_std
+        double totals_std
+        bint totals_misfit
 
     cdef cppclass CapitalInterval:
         double value_at_risk[2]
@@ -108,6 +110,8 @@ cdef class EventFitter:
             "largest_events": take_doubles(move(result.largest_events)),
             "model_std": result.model_std,
             "events_std": result.events_std,
+            "totals_std": result.totals_std,
+            "totals_misfit": result.totals_misfit,
         }
 
     def intervals(self, const double[::1] levels, size_t resamples, uint64_t seed):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import os
 import warnings
 from collections import Counter
@@ -228,5 +229,21 @@ def _warnings(found: dict[str, Any], events: EventList) -> Iterator[str]:
             f"would give a mixing of {found['supported_mixing']:.2f}; without it the capital is "
             "too low"
         )
+    elif found["totals_misfit"]:
+        yield _misfit(found, unit)
     if found["events"] < _FEW_EVENTS and events.length:
         yield f"the list has only {counted(found['events'], 'event')}, too few to show the tail"
+
+
+def _misfit(found: dict[str, Any], unit: str) -> str:
+    model = math.hypot(found["events_std"], found["mixing"] * found["totals"].mean())
+    ratio = found["totals_std"] / model
+    cause = (
+        "low. Losses may have a trend, or rows that were taken for several events may be one"
+        if ratio > 1
+        else "high. Rows that were taken for one event may be several, or events come on a schedule"
+    )
+    return (
+        f"the observed standard deviation of a {unit}'s total is {ratio:.2g} times the model's, so "
+        f"the capital is likely too {cause}"
+    )

@@ -1,6 +1,8 @@
 """Which rows are one event, and which one site."""
 
+import re
 import unicodedata
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -25,6 +27,8 @@ NO_NAME = "(blank)"
 _LONGEST_PAUSE = 180
 _PAUSE_IF_NUMBERED_ANEW = 3
 
+_BETWEEN_LETTERS = re.compile(r"[\u0300-\u036f]|(?<!\d)[ .,_'-](?!\d)")
+_MOST_SPELLINGS = 20_000
 _NO_EVENT = keywords(
     "no_event not_cat non_cat no_cat attritional other unnamed not_named yes no true false"
 )
@@ -46,17 +50,23 @@ def named(sheet: Sheet, place: int, what: str) -> tuple[list[Label], Indices]:
     for label in labels:
         key = unicodedata.normalize("NFC", label) if isinstance(label, str) else label
         spelt.setdefault(key, NO_NAME if label is None else label)
-    folded: dict[str, str] = {}
-    for label in spelt.values():
-        if isinstance(label, str) and folded.setdefault(label.casefold(), label) != label:
-            doubt(f"{folded[label.casefold()]!r} and {label!r} count as two {what}s")
-            break
+    _check_spellings((label for label in spelt.values() if isinstance(label, str)), what)
     for label in spelt.values():
         if isinstance(label, str) and keyword(label) in words.TOTAL and len(spelt) > 1:
             doubt(f"{label!r} counts as a {what}; if its rows are totals, take them out")
     places = {key: i for i, key in enumerate(spelt)}
     keys = (unicodedata.normalize("NFC", v) if isinstance(v, str) else v for v in labels)
     return list(spelt.values()), np.array([places[key] for key in keys], np.int32)[codes]
+
+
+def _check_spellings(labels: Iterable[str], what: str) -> None:
+    """Such as "St. Louis" and "st louis"."""
+    folded: dict[str, str] = {}
+    for label in labels:
+        key = _BETWEEN_LETTERS.sub("", unicodedata.normalize("NFKD", label).casefold())
+        if (other := folded.setdefault(key or label, label)) != label:
+            doubt(f"{other[:80]!r} and {label[:80]!r} count as two {what}s")
+            return
 
 
 def find_events(
@@ -88,6 +98,8 @@ def _name_nothing(
     cells = sheet.cells(place, names.firsts)
     if len(cells) == 2 and {cell.upper() for cell in cells} == {"Y", "N"}:
         return np.ones(2, bool)
+    if len(cells) <= _MOST_SPELLINGS:
+        _check_spellings((cell for cell in cells if len(cell) > 3 and not is_blank(cell)), "event")
     shared = np.flatnonzero(np.bincount(names.codes) > 1)  # A blank that is alone needs no care.
     worded = {i: cells[i] for i in shared[_may_be_blank(cells[shared])].tolist()}
     nothing = np.zeros(len(cells), bool)

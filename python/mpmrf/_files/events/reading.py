@@ -126,6 +126,8 @@ def _losses(sheet: Sheet, roles: Roles, request: Request) -> Floats:
             f"left out {_some(sheet, unknown)} with a blank loss; if that is not nil, the capital "
             "is too low"
         )
+    if (partly := blank.any(axis=1) & ~unknown).any():
+        note(f"{_some(sheet, partly)} had a blank beside other losses, which counts as 0")
     if (nil := ~losses.any(axis=1) & ~unknown).any():
         note(f"{_some(sheet, nil)} had a loss of 0; a nil claim does not count as an event")
     if (negative := losses < 0).any():
