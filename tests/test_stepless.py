@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from mpmrf import MPMRF, LimitError, Severity
+from mpmrf import MPMRF, Severity
 from stepless_checks import (
     GammaTotal,
     errors,
@@ -50,25 +50,27 @@ def test_random_laws_samples_and_terms_match_a_much_finer_lattice(seed):
     check(ours, truth, rtol, LEVELS[1:], step)
 
 
-@pytest.mark.parametrize(("events", "shape"), [(1e-3, 1), (1e3, 0.2), (1e6, 1), (1e6, 30)])
+@pytest.mark.parametrize(
+    ("events", "shape"), [(1e-3, 1), (1e3, 0.2), (1e5, 30), (1e6, 0.2), (1e6, 1)]
+)
 def test_from_rare_events_to_a_million(events, shape):
     model = random_model(np.random.default_rng(1), 3, events)
     truth = GammaTotal(model, np.array([1, 2, 1]), shape, 1e4)
     for rtol in 1e-4, 1e-6:
-        levels = LEVELS[:2] if events / rtol > 1e11 else LEVELS
-        check(model.total(truth.severity, rtol=rtol), truth, rtol, levels)
+        check(model.total(truth.severity, rtol=rtol), truth, rtol)
 
 
-@pytest.mark.parametrize("shape", [0.2, 1, 30])
-def test_a_premium_below_the_rounding_of_the_mean_is_refused_but_the_tvar_is_not(shape):
-    truth = GammaTotal(MPMRF([(0, 1)], 5e5, 0.5), np.array([1, 1]), shape, 1)
-    total, level = truth.model.total(truth.severity, rtol=1e-6), 1 - 1e-6
-    assert total.tail_value_at_risk(level) == pytest.approx(truth.tail_value_at_risk(level), 1e-6)
-    np.testing.assert_allclose(
-        total.tvar_contributions(level), truth.tvar_contributions(level), 1e-5
-    )
-    with pytest.raises(LimitError, match="rounding hides"):
-        total.stop_loss(total.value_at_risk(level))
+def test_a_far_tail_of_a_million_limited_losses_is_not_taken_for_rounding():
+    model, law = MPMRF([(0, 1)], 5e5, 0), stats.lognorm(1.3)
+    for limit in np.geomspace(10, 40, 8):
+        total = model.total(Severity.from_distribution(law, limit=limit), rtol=1e-6)
+        coarse, fine = (
+            model.total(Severity.from_distribution(law, limit / n, limit=limit))
+            for n in (500, 1000)
+        )
+        x = total.isf(1e-10)
+        assert x == pytest.approx((4 * fine.isf(1e-10) - coarse.isf(1e-10)) / 3, rel=1e-6)
+        assert sf_error(total, fine, x, 1e-6, slack=1e-7 * x) <= 1
 
 
 @pytest.mark.parametrize(("events", "mixing"), [(1e-3, 2), (1e3, 2), (1e6, 0.3)])

@@ -5,6 +5,8 @@
 #include <numbers>
 #include <numeric>
 
+#include "clusters/scalar_sweep.hpp"
+#include "runtime/vectors.hpp"
 #include "severity/lattice.hpp"
 
 namespace mpmrf::detail {
@@ -40,7 +42,7 @@ void sharp_parts(const SteplessLoss& loss, const Visit& visit) {
 }  // namespace
 
 Revivals::Revivals(const Layout& layout, std::span<const SteplessLoss* const> losses, Job& job)
-    : losses_(losses), events_(losses.size()), singles_(losses.size()) {
+    : vertices_(layout.vertices), losses_(losses), events_(losses.size()), singles_(losses.size()) {
   const std::vector<double> alone = single_rates(layout, layout.vertices);
   for (std::size_t p = 0; p < alone.size(); ++p) {
     events_[layout.vertices[p].mark] += layout.lam[p];
@@ -109,48 +111,58 @@ auto Revivals::draw(std::span<const double> rates, bool by_size, Job& job) const
   return result;
 }
 
-// A blurred loss that is a few wavelengths long takes at least half its rate off the exponent.
+// A blurred loss that is a few wavelengths long takes at least half its mass off the modulus of its
+// mark, and L has no negative coefficient.
+double Revivals::damped_at(double frequency, Job& job) const {
+  const double wavelength = 4 / frequency;
+  const auto moduli = tabulated(losses_.size(), kStage, job, [&](std::size_t mark) {
+    double mass = losses_[mark]->sf(wavelength);
+    sharp_parts(*losses_[mark],
+                [&](double, double size, double part) { mass -= size > wavelength ? part : 0; });
+    return NearOne<double>{-std::max(mass, 0.0) / 2};
+  });
+  return exponent_of<double>(vertices_, moduli);
+}
+
+// The phases of the sharp losses count only in the clusters of one event.
 Index Revivals::last(const Contour& contour, Index first, const ContourExponent::Matters& matters,
                      Job& job) const {
   if (by_size_.sizes.empty() || first >= contour.count) return 0;
-  const double wavelength = 4 / contour.at(first).imag();
   double mean = 0;
-  double blurred = 0;
-  for (std::size_t mark = 0; mark < losses_.size(); ++mark) {
-    job.tick(kStage, mark, losses_.size());
-    const SteplessLoss& loss = *losses_[mark];
-    mean += events_[mark] * std::min(loss.moments().mean, contour.period);
-    double mass = loss.sf(wavelength);
-    sharp_parts(loss,
-                [&](double, double size, double part) { mass -= size > wavelength ? part : 0; });
-    blurred += singles_[mark] * std::max(mass, 0.0) / 2;
-  }
+  for (std::size_t mark = 0; mark < losses_.size(); ++mark)
+    mean += events_[mark] * std::min(losses_[mark]->moments().mean, contour.period);
 
   constexpr Index kAtOnce = 16;
   std::array<std::array<double, kAtOnce * kBundle>, 2> sums{};
   Index found = 0;
-  for (Index k = first; k < contour.count; k += kAtOnce * kLanes) {
+  double damped = 0;
+  for (Index k = first, renewal = 0, bundles = 0; k < contour.count; k += bundles * kLanes) {
     job.checkpoint(kStage, as_real(k) / as_real(contour.count));
     const double frequency = contour.at(k).imag();
     if (frequency * finest_ > 3 * std::numbers::pi) break;
+    if (k >= renewal) {
+      damped = damped_at(frequency, job);
+      renewal = 4 * k;
+    }
+    bundles = std::min((renewal - k - 1) / kLanes + 1, kAtOnce);
     const auto add = [&](const Draw& draw, std::span<double> out) {
       const Index sharp =
           std::ranges::lower_bound(draw.widths, 3 / frequency) - draw.widths.begin();
       std::ranges::fill(out, 0);
-      curve_kernels().waves({0, contour.period, k, kAtOnce}, draw.sizes.data(), draw.rates.data(),
+      curve_kernels().waves({0, contour.period, k, bundles}, draw.sizes.data(), draw.rates.data(),
                             sharp, out.data(), nullptr);
       return std::accumulate(draw.rates.begin(), draw.rates.begin() + sharp, 0.0);
     };
     const double sharp_mean = add(by_size_, sums[0]);
-    if (!matters(frequency, sharp_mean / mean, -blurred)) break;
+    if (!matters(frequency, sharp_mean / mean, damped)) break;
     add(by_number_, sums[1]);
-    for (Index i = 0; i < kAtOnce * kLanes; ++i) {
+    for (Index i = 0; i < bundles * kLanes; ++i) {
       const Index at = i / kLanes * kBundle + i % kLanes;
       const double in_phase =
           std::sqrt(std::norm(Complex(sums[0][at] + sharp_mean, sums[0][at + kLanes])));
       const double own = contour.at(k + i).imag();
       if (own * finest_ <= 3 * std::numbers::pi &&
-          matters(own, in_phase / mean, sums[1][at] - blurred))
+          matters(own, in_phase / mean, sums[1][at] + damped))
         found = k + i;
     }
   }

@@ -12,7 +12,7 @@ namespace mpmrf::detail {
 
 class Revivals {
  public:
-  /// `losses` are by mark, and must outlive this.
+  /// `losses` are by mark. They and the layout must outlive this.
   Revivals(const Layout& layout, std::span<const SteplessLoss* const> losses, Job& job);
 
   /// As `ContourExponent::last_revival`.
@@ -29,7 +29,10 @@ class Revivals {
 
   Draw draw(std::span<const double> rates, bool by_size, Job& job) const;
   [[nodiscard]] double finest_spacing() const;
+  /// A bound on Re(L(z) - L(0)) from this frequency on.
+  double damped_at(double frequency, Job& job) const;
 
+  std::span<const SweepVertex> vertices_;
   std::span<const SteplessLoss* const> losses_;
   std::vector<double> events_;   // The rates by mark: of events,
   std::vector<double> singles_;  // and of the clusters that have only one.

@@ -39,7 +39,7 @@ double lower_edge(const ClusterCount& count, double mean, double variance, doubl
   return edge;
 }
 
-/// Tells when more terms no longer help, since what the estimate sees is rounding.
+/// Tells when more terms of one window no longer help, since what the estimate sees is rounding.
 class Progress {
  public:
   /// Whether to go on. If not, `noise` is raised to what was seen.
@@ -175,6 +175,9 @@ double Refinement::sf(double x, bool relative, Job& job) {
     double noise = series.noise(x).sf;
     const double smaller = std::min(tail.sf, 1 - tail.sf);
     const double allowed = rtol_ / 2 * (smaller + slope(x, tail, error));
+    if (getenv("SLT"))
+      fprintf(stderr, "  sf %.12g err %.2g allowed %.2g noise %.2g\n", tail.sf, error.sf, allowed,
+              noise);  // TRACE
     if (progress.needs_more(error.sf, allowed, noise)) {
       if (const auto sharp =
               Sharpening::suits(series) ? Sharpening(series, x, rtol_, job).sf(job) : std::nullopt)
@@ -184,6 +187,7 @@ double Refinement::sf(double x, bool relative, Job& job) {
                own.style == Style::brisk && (lower || noise > allowed)) {
       own.style = lower ? Style::lower : Style::quiet;
       terms = std::max(first_terms(own, job), terms);
+      progress = {};
     } else {
       const double floor = lower ? 1 : kLeastSf;
       if (noise > allowed && (relative || noise > 2 * allowed + rtol_ * floor))
@@ -213,6 +217,7 @@ double Refinement::stop_loss(double x, Job& job) {
     const double premium = stop_loss(spot, job) + below;
     double noise = series.noise(x).premium;
     const double allowed = rtol_ / 2 * premium;
+    const bool promised = spot.tail.sf > kLeastForPremium;
     // A premium's error is 3 gaps on an atom.
     if (progress.needs_more(series.truncation(x, job).premium / 2, allowed, noise)) {
       const double excess = *spot.expansion->excess + below;
@@ -224,9 +229,13 @@ double Refinement::stop_loss(double x, Job& job) {
     } else if (own.style == Style::brisk && noise > allowed) {
       own.style = Style::quiet;
       terms = std::max(first_terms(own, job), terms);
+      progress = {};
+    } else if (noise > allowed && promised && own.reach < 4 * (x - origin_)) {
+      own.reach *= 4;  // The premium is as small as the rounding of the mean.
+      terms *= 4;
+      progress = {};
     } else {
-      if (noise > 2 * allowed && spot.tail.sf > kLeastForPremium)
-        refuse("stop-loss premium at " + to_text(x));
+      if (noise > 2 * allowed && promised) refuse("stop-loss premium at " + to_text(x));
       return premium > 2 * noise ? premium : 0;
     }
   }
@@ -268,7 +277,9 @@ Spot Refinement::quantile(double sf, Index terms, Job& job, bool sharpen) {
   const double smaller = std::min(sf, 1 - sf);
   Window own = window(search.x, 2, 1 - sf < kLowerTail ? Style::lower : Style::brisk);
   std::array<Progress, 2> progress;
+  Window last = own;
   for (int tries = 0; tries < kMostTries; ++tries) {
+    if (std::exchange(last, own) != own) progress = {};
     terms = std::max(terms, first_terms(own, job));
     const double likely = std::clamp(search.x, origin_ + own.reach / 2, origin_ + own.reach);
     const std::shared_ptr<Expansion> found = expansion(own, terms, rtol_ * likely * 0.45, job);
@@ -284,6 +295,10 @@ Spot Refinement::quantile(double sf, Index terms, Job& job, bool sharpen) {
     const double allowed =
         rtol_ / 2 * (blurred ? smaller + slope(x, tail, error) : slope(x, tail, error));
     const double allowed_premium = rtol_ / 2 * (sf * x + tail.premium);
+    if (getenv("SLT"))
+      fprintf(stderr, "  q x %.9g err %.2g allowed %.2g noise %.2g miss %.2g prem %.2g %.2g %.2g\n",
+              x, error.sf, allowed, noise.sf, tail.sf - sf, error.premium, allowed_premium,
+              noise.premium);  // TRACE
     const bool at_end = x - origin_ < own.reach / 15 || x - origin_ > own.reach * 1.24;
     if (!at_end && !blurred) noise.sf = std::max(noise.sf, std::abs(tail.sf - sf));
     if (blurred && series.blur() > rtol_ * x / 2) {
