@@ -42,7 +42,8 @@ def return_periods(
     for turn, (name, total) in enumerate(named.items()):
         for kind, law in reversed(laws_by_curve(total).items()):
             x, y = _by_return_period(law, total.step, upto)
-            curve(ax, x, y, name, remark=kind, color=colour(turn), linestyle=_DASHES[kind])
+            label = kind if name is None else f"{name} {kind}"
+            curve(ax, x, y, label, color=colour(turn), linestyle=_DASHES[kind])
     if observed is not None:
         sizes, chances = ranked(observed)
         shown = 1 / chances <= upto

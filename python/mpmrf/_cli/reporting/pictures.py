@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mpmrf._cli.reporting.data import Report
-from mpmrf._cli.reporting.tables import total_name
+from mpmrf._cli.reporting.tables import total_name, with_unit
 from mpmrf._cli.reporting.wording import odds
 from mpmrf._portfolio import Portfolio
 from mpmrf._text import plural
@@ -87,7 +87,7 @@ def return_periods(report: Report) -> str:
         observed = found.largest_events or None
         plot.return_periods(totals, upto=found.periods[-1], observed=observed, ax=ax)
         ax.set_xlabel(literal(f"Return period ({plural(report.period)})", 50), **AS_TYPED)
-        ax.set_ylabel(literal(total_name(report, " ").strip().capitalize(), 50), **AS_TYPED)
+        ax.set_ylabel(literal(with_unit(report, "Loss" if report.in_money else "Count"), 50), **AS_TYPED)
 
     return _svg((4.8, 3.0), draw)
 

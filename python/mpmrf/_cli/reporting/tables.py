@@ -11,9 +11,12 @@ from mpmrf._text import counted, plural
 
 def total_name(report: Report, adjective: str = "") -> str:
     """Of the gross total, unless there is another adjective."""
-    unit = f" ({report.request.unit})" if report.request.unit else ""
     noun = "loss" if report.in_money else "count"
-    return f"{adjective or report.gross + 'total'} {noun}".capitalize() + unit
+    return with_unit(report, f"{adjective or report.gross + 'total'} {noun}".capitalize())
+
+
+def with_unit(report: Report, name: str) -> str:
+    return f"{name} ({report.request.unit})" if report.request.unit else name
 
 
 def measures(report: Report, style: Full) -> Table:
