@@ -22,6 +22,7 @@ class GammaTotal:
     events add up to, the total is gamma too. So each tail is a mean of that number's own tails."""
 
     def __init__(self, model, units, shape, scale):
+        units, shape = units // np.gcd.reduce(units), shape * np.gcd.reduce(units)
         self.model, self.shape, self.scale = model, shape, scale
         self.severity = stats.gamma(shape * units, scale=scale)
         sure = {k: Severity(np.arange(k + 1) == k * 1.0) for k in np.unique(units)}

@@ -60,6 +60,14 @@ def test_from_rare_events_to_a_million(events, shape):
         check(model.total(truth.severity, rtol=rtol), truth, rtol)
 
 
+@pytest.mark.parametrize("rtol", [1e-2, 1e-6])
+def test_a_narrow_total_has_a_tail_everywhere(rtol):
+    truth = GammaTotal(MPMRF([(0, 1)], 5e5, 0.5), np.array([1, 1]), 4, 1)
+    total = truth.model.total(truth.severity, rtol=rtol)
+    x = total.mean() + total.std() * np.linspace(-15, 15, 61)
+    np.testing.assert_allclose(total.sf(x), [truth.sf(at) for at in x], rtol=0.1, atol=1e-11)
+
+
 def test_a_far_tail_of_a_million_limited_losses_is_not_taken_for_rounding():
     model, law = MPMRF([(0, 1)], 5e5, 0), stats.lognorm(1.3)
     for limit in np.geomspace(10, 40, 8):

@@ -14,11 +14,12 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr Index kFewestTerms = 128;
+constexpr Index kFewestBlurred = 2048;  // A narrow total is smooth, and needs no blur.
 constexpr double kMostTerms = 1 << 26;
 constexpr double kMostBytes = 1 << 28;
 
 /// The sf is promised down to here, and a stop-loss premium where the sf is above the second.
-constexpr double kLeastSf = 1e-10;
+constexpr double kLeastSf = 0.9e-10;
 constexpr double kLeastForPremium = 0.9e-6;
 constexpr double kLowerTail = 0.01;
 
@@ -124,9 +125,9 @@ std::shared_ptr<Expansion> Refinement::expansion(Window window, Index terms,
   Filter filter = Filter::flat;
   double count = as_real(terms);
   if (const double full = TailSeries::count_for(blur.value_or(0), contour(window, 0).period);
-      2 * count > full) {
+      2 * count > full && terms >= kFewestBlurred) {
     filter = Filter::positive;
-    count = std::exp2(std::ceil(4 * std::log2(full)) / 4);
+    count = std::exp2(std::ceil(4 * std::log2(std::max(full, as_real(kFewestBlurred)))) / 4);
   }
   if (count > kMostTerms)
     throw LimitError("the total is too rough at this point for an rtol of " + to_text(rtol_) +
@@ -174,7 +175,9 @@ double Refinement::sf(double x, bool relative, Job& job) {
     const TailValues error = series.truncation(x, job);
     double noise = series.noise(x).sf;
     const double smaller = std::min(tail.sf, 1 - tail.sf);
-    const double allowed = rtol_ / 2 * (smaller + slope(x, tail, error));
+    // A slope says nothing of a move that would change the tail by much of itself.
+    const double allowed =
+        std::min(rtol_ / 2 * (smaller + slope(x, tail, error)), std::max(smaller, 0.0) / 10);
     if (getenv("SLT"))
       fprintf(stderr, "  sf %.12g err %.2g allowed %.2g noise %.2g\n", tail.sf, error.sf, allowed,
               noise);  // TRACE
@@ -189,8 +192,8 @@ double Refinement::sf(double x, bool relative, Job& job) {
       terms = std::max(first_terms(own, job), terms);
       progress = {};
     } else {
-      const double floor = lower ? 1 : kLeastSf;
-      if (noise > allowed && (relative || noise > 2 * allowed + rtol_ * floor))
+      const bool promised = lower ? noise > rtol_ : tail.sf + noise > kLeastSf;
+      if (noise > allowed && (relative || (promised && noise > 2 * allowed)))
         refuse("tail at " + to_text(x));
       return std::min(smaller > 2 * noise ? tail.sf : std::round(tail.sf), positive_);
     }
