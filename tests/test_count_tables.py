@@ -385,6 +385,9 @@ def test_a_pivot_table_of_whole_amounts_gets_a_warning(write):
     ("text", "warning"),
     [
         (wide("7/1/{y} - 7/1/{z},{a}", "term,a\n") + "7/1/2023 - 10/1/2023,1\n", "from 92 to 366"),
+        ("Claims per 1,000 policies\n" + wide(), "as plain counts"),
+        (wide("{y},{a},{b}", "year,Motor (000s),Home (000s)\n"), "as plain counts"),
+        (wide("{y},{a},{b},1", "year,a,b,Use\n") + "2023,1,1,0\n", "only marks some periods"),
         (wide("{y},{a},{b},{c},{a}", "year,Q1,Q2,Q3,Q4\n"), "parts of each period"),
         (wide("{y},{n},{ab},{b}", "year,>100k,>250k,>1m\n"), "each band's own count"),
         (wide("{y},{a},1{b}", "year,a,b\n2013,1,0\n2014,2,0\n"), "'b' has 0 in 2 periods"),

@@ -201,6 +201,8 @@ def test_the_advice_on_an_unclear_table_leads_to_the_right_result(report, name):
         ("month,loss\n" + "".join(f"2020-0{i},{i}0\n" for i in range(1, 6)), 90, "period's total"),
         (listing("{s},{x},10{i}", "site,loss,Index"), MEAN, "'Index' was left out"),
         ("claim,site,loss\nA,Miami,1\n,Miami,3\nB,Tampa,2\n,Tampa,4\n", 7, "the claim above"),
+        (listing("{s},{x},2021\n{s},{x},2022", "site,loss,Valuation year"), MEAN, "versions"),
+        (listing(header="site,Incurred movement"), MEAN, "a part of one"),
         ("site,Mean,SD\nMiami,10,30\nTampa,20,50\n", 40, "a mean alone"),
         ("year,loss\n" + "".join(f"201{i},{i}0\n" for i in range(5)), 60, "a year's total"),
         ("loss\n1.234\n2.766\n", 6, "--decimal ','"),

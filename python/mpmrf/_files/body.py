@@ -31,8 +31,9 @@ class Body:
         self.figures = [c for c in used if self._kinds[c] == Kind.FIGURES]
         if not self.figures:
             self.figures = [c for c in used if any(map(is_figure, columns[c]))][-1:]
-        self.labels = [c for c in used if c not in self.figures and c < max(self.figures or [0])]
-        self.texts = [c for c in used if c not in self.figures]
+        self.texts = sorted(set(used) - set(self.figures))
+        last = max(self.figures, default=0)
+        self.labels = [c for c in self.texts if c < last]
         self.usual = [c for c in self.texts if 2 * columns[c].count("") < len(sample)]
         self.usual_filled = float(np.median([row.filled() for row in sample]))
         self.periods = [c for c in self.labels if self._kinds[c] == Kind.PERIODS]

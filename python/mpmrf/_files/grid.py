@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,7 @@ class Grid:
     reading: Reading = field(default_factory=Reading)
 
 
+@lru_cache(2**16)
 def keyword(cell: str) -> str:
     """A header without its letter case, accents, punctuation and unit: "Année (n)" is "annee"."""
     text = re.sub(r"(?<=\S)\s*[(\[][^(\[]*[)\]]$", "", unicodedata.normalize("NFKD", cell))

@@ -26,7 +26,10 @@ class Kind(Enum):
 def kind_of(header: str, cells: Sequence[str]) -> Kind:
     """By most of the `cells`, which may be a sample and may include totals."""
     cells = [cell for cell in cells if cell]
-    filled = [cell for cell in cells[:: 1 + len(cells) // _ENOUGH] if not is_marker(cell)]
+    filled = cells[:: 1 + len(cells) // _ENOUGH]
+    if (digits := "".join(filled)).isdecimal() and digits.isascii():
+        return _kind_of_whole(header, filled)
+    filled = [cell for cell in filled if not is_marker(cell)]
     if not filled:
         return Kind.FIGURES if any(map(is_figure, cells)) else Kind.EMPTY
     numbers = [cell for cell in filled if is_figure(cell)]
@@ -37,6 +40,10 @@ def kind_of(header: str, cells: Sequence[str]) -> Kind:
     numbers = [periods.plain(cell) for cell in numbers if is_number(cell)]
     if not numbers or not all(cell.isdecimal() for cell in numbers):
         return Kind.FIGURES
+    return _kind_of_whole(header, numbers)
+
+
+def _kind_of_whole(header: str, numbers: Sequence[str]) -> Kind:
     if names_period(header) and ("0" not in numbers or periods.is_sequence(numbers)):
         return Kind.PERIODS
     if not words.mentions(header, words.MONEY) and periods.is_years(numbers):

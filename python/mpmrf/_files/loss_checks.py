@@ -1,5 +1,6 @@
 """Signs, in the other columns, that the rows of a table are not one loss each in one unit."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -24,6 +25,7 @@ _MEASURE = _TERMS | words.EXPOSURE | keywords("sum sums total value values polic
 _SPREAD = keywords("sd std stdev stddev stddevi stddevc deviation cv sigma")
 _SITE_FIGURE = keywords("aal pml eml mfl annual aggregate total maximum largest")
 _TRIAL = keywords("sim simulation trial iteration")
+_OWN_CURRENCY = re.compile(r"(local|orig\w{0,4})[ _.]{0,2}(currenc|ccy|währung)", re.I)
 _CLAIM = keywords("claim loss file occurrence accident incident Schadennummer")
 _CENSORED = keywords("censored censoring capped truncated")
 _MOST_COMPARED = 50_000
@@ -69,13 +71,14 @@ def check_rows(
 def check_amounts(table: Table, place: int, losses: Floats) -> None:
     if code := missing_code(losses):
         table.reading.doubt(f"{code} was read as a loss; if it marks an unknown one, delete it")
-    said = words.of(table.header[place])
-    if (
-        said & {"local", "original", "orig"}
-        and said & words.CURRENCY
-        and not table.named(words.CURRENCY)
-    ):
+    texts = table.header[place], *table.reading.title
+    if any(map(_OWN_CURRENCY.search, texts)) and not table.named(words.CURRENCY):
         table.reading.doubt(f"the amounts in {table.title(place)} were read as of one currency")
+    if words.mentions(table.header[place], {"movement", "movements", "transaction", "change"}):
+        table.reading.doubt(
+            f"each row of {table.title(place)} was read as a whole loss; if it is a part of one, "
+            "give one row for each claim"
+        )
     logged = words.mentions(table.header[place], {"log", "ln"})
     if logged and losses.max(initial=0) < _LARGEST_LOG:
         table.reading.doubt(f"{table.title(place)} was read as amounts, not as their logarithms")

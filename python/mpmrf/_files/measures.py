@@ -18,6 +18,7 @@ _LENGTHS = keywords("months weeks days")
 _TALLIES = keywords("frequency freq years months periods times")
 _PARTS = keywords("thereof davon dont waarvan")
 _FLAGS = keywords("flag indicator dummy is year")
+_CHOICES = keywords("flag use include exclude selected credibility")
 _DERIVED = keywords(
     """index factor ratio rate rank score change growth trend expected budget weight % diff
     difference check"""
@@ -25,6 +26,9 @@ _DERIVED = keywords(
 _STAGES = keywords(
     """ibnr unreported open closed reopened settled pending outstanding nil cwp cnp declined
     rejected prior previous"""
+)
+_NOT_PLAIN = re.compile(
+    r"cumulative|kumul|(in |\()thousands|[('\u2019]000'?s?\b|\bper 1[0,. ]*0", re.I
 )
 _THRESHOLD = re.compile(
     r"(?:[>≥]=?|\b(?:over|above|xs|exceeding|über)\b)\D{0,5}\d|\d[km]?\+$", re.I
@@ -53,9 +57,15 @@ def check_not_events(table: Table, used: list[int], values: Floats, settled: lis
             )
 
 
-def doubt_title(table: Table, values: Floats) -> None:
-    """A pivot table of whole amounts says so only in its corner: "Sum of Paid"."""
+def doubt_title(table: Table, names: list[str], values: Floats) -> None:
+    """Only words may tell that the cells are no plain counts: "in thousands", "Sum of Paid"."""
     title = table.reading.title
+    texts = *title, ",".join(title), *names  # A title's own comma may have split it.
+    for text in [text for text in texts if _NOT_PLAIN.search(text[:200])][:1]:
+        table.reading.doubt(
+            f"the cells were read as plain counts, whatever {text[:60]!r} says; a fit needs the "
+            "number of events in each period"
+        )
     priced = [cell for cell in title if kinds.names_money(cell)]
     if not priced or any(map(kinds.names_count, title)):
         return
@@ -114,7 +124,7 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
         if words.mentions(table.header[place], words.SUM):
             _question_total(table, place, values[:, c], np.delete(values, c, axis=1))
     if largest is None:
-        _doubt_overall(table, list(plain), values[:, [places.index(place) for place in plain]])
+        _doubt_overall(table, sorted(plain), values[:, [place in plain for place in places]])
     return exposures
 
 
@@ -203,7 +213,7 @@ def _unlike_a_site(name: str, line: Floats) -> str | None:
         return "its events are also in another column"
     if not said.isdisjoint(_STAGES):
         return "it counts other columns' events at another stage"
-    if line.max() <= 1 and len(said) > 1 and not said.isdisjoint(_FLAGS):
+    if line.max() <= 1 and ((len(said) > 1 and said & _FLAGS) or said & _CHOICES):
         return "it only marks some periods"
     if kinds.names_count(name) or said.isdisjoint(_DERIVED):
         return None

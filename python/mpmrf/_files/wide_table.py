@@ -56,7 +56,6 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
 
     values = read_figures(table, places, layout)
     measures.check_not_events(table, used, values, [*keep, *drop])
-    measures.doubt_title(table, values)
     found = totals.summary_columns([table.header[place] for place in places], values)
     free = [c for c, place in enumerate(places) if c not in found and place not in keep]
     idle = measures.question_measures(table, [places[c] for c in free], values[:, free])
@@ -68,6 +67,7 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
     values = np.delete(values, list(found), axis=1)
     places = [place for c, place in enumerate(places) if c not in found]
     check_counts(table, places, values)
+    measures.doubt_title(table, [table.header[c] for c in places if c not in keep], values)
     hidden = [place for place in places if place in table.grid.hidden.columns and place not in keep]
     if hidden and not table.transposed:
         table.reading.doubt(
@@ -114,7 +114,10 @@ def _is_dated(table: Table, place: int) -> bool:
 
 
 def _holds_counts(table: Table, place: int, layout: Layout) -> bool:
-    cells = set(table.column(place).distinct.texts) - set(layout.missing)
+    column = table.column(place)
+    if is_number(column[0]) and column[0] not in layout.missing:
+        return True
+    cells = set(column.distinct.texts) - set(layout.missing)
     if any(map(is_number, cells)):
         return True
     if words.mentions(table.header[place], words.TOTAL | words.STATISTIC):

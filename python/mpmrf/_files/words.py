@@ -7,7 +7,7 @@ from functools import lru_cache
 from mpmrf._files.grid import keyword, keywords
 
 
-@lru_cache(2**12)
+@lru_cache(2**16)
 def of(cell: str) -> frozenset[str]:
     """The keywords in a cell, however they are joined: "EventRate (%)" has event, rate and %."""
     spaced = re.sub(r"(?<=[a-zß-ÿ])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", cell[:200])
@@ -81,7 +81,7 @@ WEIGHT = keywords(
     """rate rates weight weights probability prob likelihood frequency freq lambda poids
     probabilité Gewicht Wahrscheinlichkeit"""
 )
-VERSIONS = keywords("scenario sample perspective version view")
+VERSIONS = keywords("scenario sample perspective version view valuation evaluation")
 CURRENCY = keywords("currency ccy cur curr Währung devise moneda")
 # What changes a loss in a way that no flag applies.
 OTHER_TERMS = keywords("cap sublimit coinsurance franchise layer aad ceded cession quota")
