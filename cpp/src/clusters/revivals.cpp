@@ -98,7 +98,8 @@ auto Revivals::draw(std::span<const double> rates, bool by_size, Job& job) const
   double passed = 0.5;
   for_all([&](double width, double size, double weight) {
     passed += weight / stride;
-    if (passed >= 1) drawn.push_back({width, size, std::floor(passed) * stride});
+    if (passed < 1) return;
+    drawn.push_back({width, size, std::floor(passed) * stride});
     passed -= std::floor(passed);
   });
   std::ranges::sort(drawn);

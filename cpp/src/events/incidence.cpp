@@ -61,7 +61,7 @@ class Growth {
     for (Vertex first = 0; first < d; ++first) {
       if (inside[first]) continue;
       if (first > 0) tree_.parents[first] = 0;  // It has no event in common with the tree so far.
-      for (offers_.emplace(0, 0, first); !offers_.empty();) {
+      for (offers_.emplace(0, 0, first); !offers_.empty() && std::ssize(tree_.order) < d;) {
         const Vertex u = std::get<Vertex>(offers_.top());
         offers_.pop();
         if (inside[u]) continue;
@@ -75,6 +75,12 @@ class Growth {
   }
 
  private:
+  struct Visit {
+    std::span<Vertex> vertices;
+    double rate;
+    Vertex last;  // It takes the place of the one that leaves.
+  };
+
   [[nodiscard]] std::span<Vertex> outside(std::int32_t event) {
     return {outside_.data() + ranges_[event].first, outside_.data() + ranges_[event].second};
   }
@@ -82,19 +88,24 @@ class Growth {
   /// Takes u out of its events, and returns how many terms `common_` got.
   std::size_t count_common(Vertex u) {
     std::size_t terms = 0;
+    visits_.clear();  // Apart from the sums, so that the reads of many events overlap.
     for (const std::int32_t e : incidence_.events_at(u)) {
       const std::span<Vertex> vertices = outside(e);
-      const double rate = events_[e].rate;
-      Vertex* own = vertices.data();
-      for (Vertex& v : vertices) {
-        common_[v] += rate;
-        own = v == u ? &v : own;
-      }
-      *own = vertices.back();
+      visits_.push_back({.vertices = vertices, .rate = events_[e].rate, .last = vertices.back()});
       --ranges_[e].second;
+    }
+    double* const common = common_.data();
+    for (const auto [vertices, rate, last] : visits_) {
+      Vertex* const first = vertices.data();
+      const auto count = static_cast<std::int32_t>(vertices.size());
+      for (std::int32_t i = 0; i < count; ++i) first[i] = first[i] == u ? last : first[i];
+      std::int32_t i = 0;
+      for (; i + 4 < count; i += 4) {
+        for (std::int32_t j = 0; j < 4; ++j) common[first[i + j]] += rate;
+      }
+      for (; i + 1 < count; ++i) common[first[i]] += rate;
       terms += vertices.size();
     }
-    common_[u] = 0;
     return terms;
   }
 
@@ -123,6 +134,7 @@ class Growth {
   std::vector<double> common_;
   std::vector<Vertex> outside_;  // Each event's vertices that are not yet in the tree.
   std::vector<std::pair<std::size_t, std::size_t>> ranges_;
+  std::vector<Visit> visits_;
   std::priority_queue<std::tuple<double, double, Vertex>> offers_;
 };
 

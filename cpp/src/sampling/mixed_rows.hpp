@@ -105,24 +105,37 @@ class MixedRows {
       size += static_cast<std::size_t>(parent[r] >= kTrials) |
               static_cast<std::size_t>(rate * factors_[r] >= PoissonGuide::kLargestMean);
     }
-    blocks_.resize(size);  // Apart from the searches, whose branches would hold them up.
-    for (std::size_t i = 0; i < size; ++i) {
-      blocks_[i] = RandomStream(seed_, first_row_ + open_[i], link.vertex, 1).block();
-    }
-    for (std::size_t i = 0; i < size; ++i) {
-      const std::uint32_t r = open_[i];
+    const std::uint32_t* leading = leading_words(link.vertex, size);
+    for (const std::uint32_t r : std::span(open_).first(size)) {
       const double mean = rate * factors_[r];
       const auto trials = static_cast<std::size_t>(parent[r]);
       const bool tabled = trials < RoundCounts::kEnd;
+      RandomStream random(seed_, first_row_ + r, link.vertex, 1);
       auto count = static_cast<std::int64_t>(round_->draw(
-          tabled ? trials / kTrials : 0, mean < kEnd ? round_means(mean) : 0, blocks_[i]));
-      if (!tabled || mean >= kEnd) {
-        RandomStream random(seed_, first_row_ + r, link.vertex, 2);
-        if (!tabled) count += draw_binomial(parent[r], theta, lost, random);
-        if (mean >= kEnd) count += draw_poisson(mean, random);
-      }
+          tabled ? trials / kTrials : 0, mean < kEnd ? round_means(mean) : 0, leading[r], random));
+      if (!tabled) count += draw_binomial(parent[r], theta, lost, random);
+      if (mean >= kEnd) count += draw_poisson(mean, random);
       child[r] = static_cast<Count>(child[r] + count);
     }
+  }
+
+  /// By row, for the first `size` of the open ones. Four rows share the last block of a position,
+  /// which no stream reaches. Drawn apart from the searches, whose branches would hold them up.
+  const std::uint32_t* leading_words(Vertex vertex, std::size_t size) {
+    constexpr std::size_t kRows = RandomBlock().size();
+    const std::size_t skipped = first_row_ % kRows;
+    const auto draw_group = [&](std::size_t group) {
+      const RandomBlock block = philox(counter((first_row_ / kRows) + group, vertex, ~0U), seed_);
+      std::ranges::copy(block, &words_[group * kRows]);
+    };
+    const std::size_t groups = (skipped + factors_.size() + kRows - 1) / kRows;
+    words_.resize(groups * kRows);
+    if (size < groups) {
+      for (const std::uint32_t r : std::span(open_).first(size)) draw_group((skipped + r) / kRows);
+    } else {
+      for (std::size_t group = 0; group < groups; ++group) draw_group(group);
+    }
+    return words_.data() + skipped;
   }
 
   /// Whether the rows were enough to repay the table's guide. If not, all are left open.
@@ -178,7 +191,7 @@ class MixedRows {
   std::vector<std::uint32_t> open_;
   TransitionTable table_;
   std::optional<RoundCounts> round_;
-  std::vector<RandomBlock> blocks_;
+  std::vector<std::uint32_t> words_;
 };
 
 }  // namespace mpmrf::detail

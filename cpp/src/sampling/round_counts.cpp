@@ -38,6 +38,12 @@ void CdfTable::set(std::size_t mode, const Ratio& ratio) {
   }
 }
 
+std::size_t CdfTable::settle(std::size_t i, std::uint16_t leading, RandomStream& random) const {
+  const double u = to_uniform((std::uint64_t{leading} << 48) | (random.bits() >> 16));
+  while (cdf_[i] < u) ++i;
+  return i;
+}
+
 void CdfTable::set_binomial(std::size_t trials, const Thinning& edge) {
   const auto n = static_cast<double>(trials);
   const double odds = edge.theta / edge.lost;

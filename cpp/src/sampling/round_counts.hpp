@@ -19,17 +19,21 @@ class CdfTable {
   void set_binomial(std::size_t trials, const Thinning& edge);
   void set_poisson(std::size_t mean);
 
-  [[nodiscard]] std::size_t draw(std::uint64_t bits) const {
-    std::size_t i = guide_[bits >> 56];
-    const double u = to_uniform(bits);
-    i += cdf_[i] < u ? 1 : 0;  // The first step is too common for a branch.
-    while (cdf_[i] < u) ++i;
-    return first_ + i;
+  /// For the uniform with these `leading` bits. They seldom leave it open, and only then are more
+  /// drawn.
+  [[nodiscard]] std::size_t draw(std::uint16_t leading, RandomStream& random) const {
+    constexpr double kUnit = 0x1p-16;
+    std::size_t i = guide_[leading >> 8];
+    const double least = leading * kUnit;
+    i += cdf_[i] < least ? 1 : 0;  // The first step is too common for a branch.
+    while (cdf_[i] < least) ++i;
+    return first_ + (cdf_[i] < least + kUnit ? settle(i, leading, random) : i);
   }
 
  private:
   template <class Ratio>
   void set(std::size_t mode, const Ratio& ratio);
+  std::size_t settle(std::size_t i, std::uint16_t leading, RandomStream& random) const;
 
   std::size_t first_ = 0;
   std::vector<double> cdf_;                 // From `first_` on. The last is 1.
@@ -51,13 +55,16 @@ class RoundCounts {
   }
 
   /// A binomial count of `trials` times `kTrials`, plus a Poisson one of `means` times `kMean`.
-  std::size_t draw(std::size_t trials, std::size_t means, const RandomBlock& random) {
+  /// Each takes half of the `leading` bits.
+  std::size_t draw(std::size_t trials, std::size_t means, std::uint32_t leading,
+                   RandomStream& random) {
     if (((ready_ >> trials) & 1U) == 0) {
       binomials_[trials].set_binomial(trials * kTrials, edge_);
       ready_ |= std::uint64_t{1} << trials;
     }
-    return binomials_[trials].draw((std::uint64_t{random[1]} << 32) | random[0]) +
-           poissons_[means].draw((std::uint64_t{random[3]} << 32) | random[2]);
+    const std::size_t inherited =
+        binomials_[trials].draw(static_cast<std::uint16_t>(leading), random);
+    return inherited + poissons_[means].draw(static_cast<std::uint16_t>(leading >> 16), random);
   }
 
  private:

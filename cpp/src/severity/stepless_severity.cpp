@@ -10,6 +10,7 @@
 #include "severity/checks.hpp"
 #include "severity/curve_pieces.hpp"
 #include "severity/pareto_tail.hpp"
+#include "severity/payments.hpp"
 
 namespace mpmrf {
 
@@ -48,17 +49,17 @@ Severity Severity::stepless_sample(const Sample& sample, const Terms& terms,
   detail::Job job(options);
   detail::check(terms);
   detail::check(sample, job);
-  job.require_memory(5 * static_cast<double>(sample.losses.size_bytes()), "a copy of the losses");
+  job.require_memory(7 * static_cast<double>(sample.losses.size_bytes()), "a copy of the losses");
   const double whole =
       detail::accurate_sum(std::ssize(sample.losses), [&](auto i) { return sample.weight(i); });
-  std::vector<std::pair<double, double>> payments;
+  std::vector<detail::Payment> payments;
+  payments.reserve(sample.losses.size());
   for (std::size_t i = 0; i < sample.losses.size(); ++i) {
     const double paid = std::min(sample.losses[i] - terms.deductible, terms.limit);
     const bool in_tail = sample.tail_above && sample.losses[i] > *sample.tail_above;
     if (paid > 0 && sample.weight(i) > 0 && !in_tail) payments.emplace_back(paid, sample.weight(i));
   }
-  std::size_t comparisons = 0;
-  std::ranges::sort(payments, detail::watched_less(comparisons, job));
+  detail::sort_payments(payments, job);
   std::vector<double> atoms;
   std::vector<double> masses;
   for (const auto& [paid, weight] : payments) {

@@ -24,6 +24,7 @@ Bytes: TypeAlias = NDArray[np.uint8]
 STORED = b"\xff"  # Begins a `StoredNumber`. No UTF-8 text holds it.
 WIDEST = 64  # Longer cells are compared one by one. The bytes go on this far past the last cell.
 _SAMPLE = 2000
+_AT_ONCE = 2**17
 _ODD = 0x9E3779B97F4A7C15
 
 
@@ -118,10 +119,40 @@ class Column(Sequence[str]):
 
     @cached_property
     def groups(self) -> Groups:
-        return self._grouped(self._matrix())
+        if len(self) <= _AT_ONCE:
+            return self._grouped(self._matrix())
+        codes, firsts, count = np.empty(len(self), np.intp), [], 0
+        for start, part in self._parts():
+            own = part.groups
+            np.add(own.codes, count, out=codes[start : start + _AT_ONCE])
+            firsts.append(own.firsts + start)
+            count += len(own.firsts)
+        leaders = self[places := np.concatenate(firsts)]
+        whole = leaders._grouped(leaders._matrix())
+        for start in range(0, len(self), _AT_ONCE):
+            codes[start : start + _AT_ONCE] = whole.codes[codes[start : start + _AT_ONCE]]
+        return Groups(places[whole.firsts], codes)
 
     @cached_property
     def shapes(self) -> list[Shape]:
+        if len(self) <= _AT_ONCE:
+            return self._shapes()
+        parts = [(start, shape) for start, part in self._parts() for shape in part._shapes()]
+        leaders = self[np.array([start + shape.places[0] for start, shape in parts])]
+        return [
+            Shape(
+                text,
+                np.concatenate([parts[i][0] + parts[i][1].places for i in alike]),
+                np.concatenate([parts[i][1].digits for i in alike]),
+            )
+            for text, alike, _ in leaders._shapes()
+        ]
+
+    def _parts(self) -> Iterator[tuple[int, "Column"]]:
+        """Each with its first place. The arrays for one stay in the processor's cache."""
+        return ((at, self[at : at + _AT_ONCE]) for at in range(0, len(self), _AT_ONCE))
+
+    def _shapes(self) -> list[Shape]:
         cells = self._matrix()
         is_digit = cells - np.uint8(ord("0")) < 10
         outline = cells - (cells - np.uint8(ord("1"))) * is_digit

@@ -25,7 +25,7 @@ class Row(NamedTuple):
 class Piece(NamedTuple):
     """Some rows, one after another: row i has the next ``sizes[i]`` spans of `data`."""
 
-    data: bytes
+    data: bytes | memoryview
     starts: Indices
     ends: Indices
     sizes: Indices
@@ -78,9 +78,9 @@ class Rows(Sequence[Row]):
         offset = spans = 0
         for piece in chain(filter(lambda piece: len(piece.sizes), pieces), [Piece.of([[""]])]):
             first = np.cumsum(piece.sizes) - piece.sizes
-            sizes.append(piece.filled_sizes(first))
-            firsts.append(first + spans)
-            kind = "i4" if offset + len(piece.data) < 2**31 else "i8"
+            kind = "i4" if max(offset + len(piece.data), spans + len(piece.ends)) < 2**31 else "i8"
+            sizes.append(piece.filled_sizes(first).astype(kind))
+            firsts.append((first + spans).astype(kind))
             starts.append((piece.starts + offset).astype(kind))
             ends.append((piece.ends + offset).astype(kind))
             data.append(piece.data)
@@ -124,9 +124,13 @@ class Rows(Sequence[Row]):
     def block(self, places: Sequence[int]) -> Column:
         """The cells of several columns, row after row."""
         columns = np.array(places, np.intp)
-        spans = self._firsts[:, None] + columns
-        spans[columns >= self.sizes[:, None]] = -1
-        return Column(self._data, self._starts[spans.reshape(-1)], self._ends[spans.reshape(-1)])
+        starts, ends = np.empty((2, len(self), len(columns)), self._starts.dtype)
+        step = max(1, _CELLS_AT_ONCE // max(1, len(columns)))
+        for rows in (slice(at, at + step) for at in range(0, len(self), step)):
+            spans = self._firsts[rows, None] + columns
+            spans[columns >= self.sizes[rows, None]] = -1
+            starts[rows], ends[rows] = self._starts.take(spans), self._ends.take(spans)
+        return Column(self._data, starts.reshape(-1), ends.reshape(-1))
 
     def before(self, place: int) -> "Rows":
         """Without the columns from this one on, and the rows that are then empty."""

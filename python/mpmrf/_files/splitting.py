@@ -30,7 +30,8 @@ def split(data: bytes, delimiter: str) -> Iterator[Piece]:
         end = _end_of_piece(data, start)
         if (piece := _split_regular(data[start:end], ord(delimiter))) is None:
             break
-        yield piece
+        is_copy = piece.data == data[start:end]  # Which need not be kept.
+        yield piece._replace(data=memoryview(data)[start:end]) if is_copy else piece
         start, rows = end, rows + len(piece.sizes)
     rest = _split_any(data[start:].decode("utf-8", "surrogatepass"), delimiter, rows)
     while some := list(islice(rest, _ROWS_AT_ONCE)):
