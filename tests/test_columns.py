@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mpmrf._files import splitting
+from mpmrf._files import column, splitting
 from mpmrf._files.delimited import read_delimited
 from mpmrf._files.grid import PADDING, Dialect
 from mpmrf._files.table import Table
@@ -41,6 +41,12 @@ def test_any_text_is_split_as_csv_splits_it(text, bytes_at_once):
     assert found.filled().tolist() == list(map(len, expected.values()))
 
 
+@pytest.fixture(params=[700, 10**6])
+def _in_parts_or_whole(request, monkeypatch):
+    monkeypatch.setattr(column, "_AT_ONCE", request.param)
+
+
+@pytest.mark.usefixtures("_in_parts_or_whole")
 def test_distinct_cells_come_in_order_of_first_appearance():
     rng = np.random.default_rng(0)
     cells = ["é" * rng.choice([0, 3, 20, 40]) + str(rng.integers(2000)) for _ in range(9000)]
@@ -49,6 +55,7 @@ def test_distinct_cells_come_in_order_of_first_appearance():
     assert [texts[code] for code in codes] == [*cells, ""]
 
 
+@pytest.mark.usefixtures("_in_parts_or_whole")
 @pytest.mark.parametrize("form", ["{!r}", "{:.2f}", "{:.18e}", "{:,.2f}", "{:.70f}", "{:012.3f}"])
 def test_numbers_keep_every_bit(form):
     rng = np.random.default_rng(1)

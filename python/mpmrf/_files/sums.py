@@ -23,9 +23,10 @@ class Sums:
         self.values[np.isinf(self.values)] = np.nan
         self.data = np.ones(len(table.rows), bool)
         self.data[apart] = False
-        parts = np.nan_to_num(self.values) * self.data[:, None]
-        self._before = np.concatenate([parts[:1] * 0, np.cumsum(parts, axis=0)])
-        self._parts = np.concatenate([[0], np.cumsum(parts.any(axis=1))])
+        self._before = np.zeros((len(self.data) + 1, self.values.shape[1]))
+        np.copyto(self._before[1:], self.values, where=~np.isnan(self.values) & self.data[:, None])
+        self._parts = np.cumsum(self._before.any(axis=1))
+        np.cumsum(self._before, axis=0, out=self._before)
         self._bounds = np.concatenate([[0], apart, [len(table.rows)]])
         # A first column of running numbers is added up by no one.
         numbered = not body.labels and periods.is_sequence(

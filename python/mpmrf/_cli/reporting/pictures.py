@@ -87,7 +87,9 @@ def return_periods(report: Report) -> str:
         observed = found.largest_events or None
         plot.return_periods(totals, upto=found.periods[-1], observed=observed, ax=ax)
         ax.set_xlabel(literal(f"Return period ({plural(report.period)})", 50), **AS_TYPED)
-        ax.set_ylabel(literal(with_unit(report, "Loss" if report.in_money else "Count"), 50), **AS_TYPED)
+        ax.set_ylabel(
+            literal(with_unit(report, "Loss" if report.in_money else "Count"), 50), **AS_TYPED
+        )
 
     return _svg((4.8, 3.0), draw)
 
