@@ -131,6 +131,7 @@ def _request(arguments: Namespace) -> Request:
         period=arguments.period,
         exposure=arguments.exposure,
         layers=list(map(layers.parse_layer, arguments.layer)),
+        full_curves=arguments.ept is not None,
     )
 
 

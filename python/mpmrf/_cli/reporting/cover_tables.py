@@ -66,6 +66,9 @@ def layers(report: Report, style: Full) -> Table | None:
         "Used up": [_chance(each.used_up) for each in priced],
         "Hit in the record": [_hits(report, each) for each in priced],
     }
+    cautions = [_only_means(report, report.cover)]
+    if not all(takes_all_sizes(each.layer) for each in priced):
+        cautions.append(_several_occurrences(report, "changes what a layer pays for it"))
     endless = any(e.layer.aggregate_limit is None and e.layer.limit < math.inf for e in priced)
     return Table(
         "The layers",
@@ -75,7 +78,7 @@ def layers(report: Report, style: Full) -> Table | None:
         "something, and all that it can."
         + " A layer with unlimited reinstatements counts as used up if one event goes through it."
         * endless,
-        _only_means(report, report.cover),
+        " ".join(filter(None, cautions)),
     )
 
 
@@ -158,16 +161,14 @@ def return_periods(report: Report, style: Full) -> Table:
         "The largest event (OEP) and the total (AEP) by return period",
         {f"Return period ({plural(report.period)})": list(map(exact, found.periods)), **cells},
         " ".join(filter(None, remarks)),
-        _several_occurrences(report),
+        _several_occurrences(report, "lowers the OEP"),
     )
 
 
-def _several_occurrences(report: Report) -> str:
+def _several_occurrences(report: Report, consequence: str) -> str:
     if not (share := report.evidence and report.evidence.unconnected):
         return ""
     return (
         f"Of the events in the record, {max(share, 0.001):.1%} hit sites that the model does not "
-        "link. It takes such an event for several smaller ones, which lowers the OEP"
-        + " and changes what a layer on each event pays" * bool(report.cover)
-        + "."
+        f"link. It takes such an event for several smaller ones, which {consequence}."
     )

@@ -45,6 +45,7 @@ class Request:
     period: str | None = None
     exposure: float = 1.0
     layers: Sequence[Layer] = ()
+    full_curves: bool = False  # Whether the OEP and AEP need all their digits.
     readings: Sequence[Reading] = ()  # Of the tables that the model and the losses came from.
 
 
@@ -126,7 +127,7 @@ def make_report(request: Request, fitted: Source, losses: Losses | None = None) 
     comparison = compare(fitted, levels, as_fitted)
     record = fitted._evidence if comparison and comparison.like_total else None
     cover = make_cover(total, request.layers, levels, record) if request.layers else None
-    others = {name: side.measures.total for name, side in cover.sides.items()} if cover else {}
+    others = {name: side.measures for name, side in cover.sides.items()} if cover else {}
     measures = measure(total, levels)
     return Report(
         request=request,
@@ -146,7 +147,10 @@ def make_report(request: Request, fitted: Source, losses: Losses | None = None) 
         comparison=comparison,
         cover=cover,
         return_periods=by_return_period(
-            {"gross": total, **others}, levels, record.largest_events if record else ()
+            {"gross": measures, **others},
+            levels,
+            record.largest_events if record else (),
+            request.full_curves,
         ),
     )
 

@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.measures import roughly
 from mpmrf._cli.reporting.tables import total_name, with_unit
 from mpmrf._cli.reporting.wording import odds
-from mpmrf._portfolio import Portfolio
 from mpmrf._text import plural
 from mpmrf._total import Total
 from mpmrf.plot._style import AS_TYPED, literal
@@ -68,7 +68,7 @@ def tail(report: Report) -> str:
         for level, var in points:
             point, name = (var, 1 - level), odds(1 - level)
             ax.plot(*point, "o", color="black", markersize=3.5)
-            ax.annotate(name, point, (4, 3), textcoords="offset points", size="small")
+            ax.annotate(name, point, (6, -2), textcoords="offset points", size="small")
         ax.yaxis.set_major_formatter(lambda chance, _: odds(chance) if chance < 0.99 else "1")
         ax.yaxis.set_minor_formatter("")
         _name_total(ax, report)
@@ -78,10 +78,11 @@ def tail(report: Report) -> str:
 
 def return_periods(report: Report) -> str:
     found = report.return_periods
-    gross = _rough(report.total)
-    totals: dict[str | None, Total] = {report.gross.title().strip() or None: gross}
-    if "net" in found.curves:
-        totals["Net"] = gross.net(*report.request.layers)
+    totals = {
+        name.title() if report.cover else None: roughly(side.measures.total, CURVE_RTOL)
+        for name, side in report.sides.items()
+        if name != "ceded"
+    }
 
     def draw(ax: Axes) -> None:
         observed = found.largest_events or None
@@ -95,16 +96,8 @@ def return_periods(report: Report) -> str:
 
 
 def _both(report: Report) -> dict[str, Total]:
-    return {"Model": _rough(report.total), "If independent": _rough(report.independent.total)}
-
-
-def _rough(total: Total) -> Total:
-    """The same gross total, with no more digits than a curve can show."""
-    if total.step:
-        return total
-    if isinstance(total.model, Portfolio):
-        return total.model.total(rtol=CURVE_RTOL)
-    return Total(total.model, total._severity, rtol=CURVE_RTOL)
+    both = {"Model": report.total, "If independent": report.independent.total}
+    return {name: roughly(total, CURVE_RTOL) for name, total in both.items()}
 
 
 def _name_total(ax: Axes, report: Report) -> None:

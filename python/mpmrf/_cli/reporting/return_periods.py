@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpmrf._cli.reporting.measures import Measures, roughly
 from mpmrf._cli.reporting.observed import beyond_record
 from mpmrf._errors import LimitError
 from mpmrf._largest import Largest, laws_by_curve
 from mpmrf._total import Total
 
 _USUAL = 2, 5, 10, 25, 50, 100, 200, 250, 500, 1000
+_TABLE_RTOL = 1e-3  # On an atom, the next digit takes ten times as long.
 
 
 class Curve(NamedTuple):
@@ -36,22 +38,39 @@ class ReturnPeriods(NamedTuple):
 
 
 def by_return_period(
-    totals: dict[str, Total], levels: Sequence[float], largest_events: Sequence[float]
+    sides: dict[str, Measures], levels: Sequence[float], largest_events: Sequence[float], full: bool
 ) -> ReturnPeriods:
+    """`sides` were measured at `levels`. Unless `full`, other values need only three digits."""
     whole = [*_USUAL, max(len(largest_events), 2)]
     by_period = {float(periods): (periods - 1) / periods for periods in whole}
     by_period |= {return_period(level): level for level in levels if level > 0}
     periods = sorted(by_period)
-    levels = [by_period[each] for each in periods]
-    curves = {
-        side: {
-            kind: Curve(law, at_levels(law.value_at_risk, levels))
+    rising = [by_period[each] for each in periods]
+    curves = {}
+    for side, measures in sides.items():
+        total = measures.total if full else roughly(measures.total, _TABLE_RTOL)
+        known = dict(zip(levels, measures.value_at_risk, strict=True))
+        curves[side] = {
+            kind: _curve(law, rising, known if law is total else {}, total is measures.total)
             for kind, law in laws_by_curve(total).items()
         }
-        for side, total in totals.items()
-    }
     observed = [_observed(largest_events, each) for each in periods]
-    return ReturnPeriods(periods, levels, curves, largest_events, observed)
+    return ReturnPeriods(periods, rising, curves, largest_events, observed)
+
+
+def _curve(
+    law: Total | Largest, levels: list[float], known: dict[float, float], full: bool
+) -> Curve:
+    """It passes through the `known` quantiles, so that a report has one value for each."""
+
+    def quantile(level: float) -> float:
+        if level in known:
+            return known[level]
+        value = law.value_at_risk(level)
+        rarer = (point for other, point in known.items() if other > level)
+        return min([value if full else float(f"{value:.4g}"), *rarer])
+
+    return Curve(law, at_levels(quantile, levels))
 
 
 def at_levels(measure: Callable[[float], float], levels: Sequence[float]) -> list[float]:
