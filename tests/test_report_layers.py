@@ -11,7 +11,7 @@ from scipy import stats
 
 from command_line import refusal, run, run_json
 from event_lists import fit_events
-from mpmrf import MPMRF, Layer
+from mpmrf import MPMRF, Layer, LimitError, Total
 from mpmrf._cli.layers import parse_layer
 from mpmrf._cli.reporting.cover_tables import terms
 
@@ -227,3 +227,25 @@ def test_the_observed_largest_events_stand_beside_the_oep(tmp_path):
     assert document["layers"][0]["periods_hit"] == 1
     assert document["unconnected"] == pytest.approx(1 / 20)
     assert "5.0% hit sites that the model does not link" in run(*arguments).out
+
+
+def test_net_capital_past_a_limit_is_tried_with_fewer_digits(command, monkeypatch):
+    flags = *command[:2], "--severity", "expon", "--level", 0.9, *layers("30% quota share")
+    net, refusals = Total.net, [LimitError("too rough")]
+
+    def refusing(total, *layers):
+        if refusals:
+            raise refusals.pop()
+        return net(total, *layers)
+
+    monkeypatch.setattr(Total, "net", refusing)
+    document = run_json(*flags)
+    assert "only to within 1 in 1,000" in document["caveats"][0]
+    gross, kept = (document[side]["risk"][0]["tail_value_at_risk"] for side in ("gross", "net"))
+    assert kept == pytest.approx(0.7 * gross, rel=1e-3)
+    for row in document["return_periods"]:
+        assert row["net"] == pytest.approx({k: 0.7 * x for k, x in row["gross"].items()}, rel=2e-3)
+    refusals.append(LimitError("too rough"))
+    document = run_json(*flags, "--rtol", 1e-3)
+    assert "too rough" in document["why_no_net"]
+    assert document["layers"][0]["mean_recovery"] == pytest.approx(0.6, rel=1e-3)

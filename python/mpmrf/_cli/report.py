@@ -59,6 +59,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="the exposure of the period to report on, which multiplies every mean (default: 1)",
     )
     parser.add_argument(
+        "--rtol",
+        type=float,
+        default=Request.rtol,
+        metavar="X",
+        help="the relative error allowed with no step; a larger one is faster (default: 1e-4)",
+    )
+    parser.add_argument(
         "--top", type=int, default=10, metavar="N", help="the rows in each list (default: 10)"
     )
     parser.add_argument("--json", action="store_true", help="print JSON, with every vertex")
@@ -130,6 +137,7 @@ def _request(arguments: Namespace) -> Request:
         unit=arguments.unit,
         period=arguments.period,
         exposure=arguments.exposure,
+        rtol=arguments.rtol,
         layers=list(map(layers.parse_layer, arguments.layer)),
         full_curves=arguments.ept is not None,
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from mpmrf._cli.reporting.data import Report
+from mpmrf._cli.reporting.measures import ROUGH_RTOL
 from mpmrf._cli.reporting.observed import Comparison, beyond_record
 from mpmrf._cli.reporting.wording import Point, amount, odds
 from mpmrf._evidence import Evidence
@@ -60,6 +61,8 @@ def _limits_of(report: Report, evidence: Evidence) -> Iterator[str]:
             "In this model, no loss at a site can exceed the largest seen, "
             f"{amount(evidence.largest_loss, report.request.unit)}. A larger one may yet come."
         )
+    if report.cover and report.cover.rough:
+        yield f"The ceded and net figures could be computed only to within {odds(ROUGH_RTOL)}."
     if evidence.exposures:
         low, high = min(evidence.exposures), max(evidence.exposures)
         yield (

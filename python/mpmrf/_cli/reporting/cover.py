@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from mpmrf._arrays import Floats
-from mpmrf._cli.reporting.measures import Measures, measure
+from mpmrf._cli.reporting.measures import ROUGH_RTOL, Measures, measure, roughly
 from mpmrf._contracts import Layer
 from mpmrf._errors import LimitError
 from mpmrf._evidence import Evidence
@@ -44,25 +45,36 @@ class Side(NamedTuple):
 
 
 class Cover(NamedTuple):
-    """`sides` has "ceded" and "net", or else is empty for the reason in `why_no_net`."""
+    """`sides` has "ceded" and "net", or else is empty for the reason in `why_no_net`.
+
+    They are `rough` if they could meet only `ROUGH_RTOL`.
+    """
 
     layers: list[Priced]
     sides: dict[str, Side]
-    why_no_net: str | None
+    why_no_net: str | None = None
+    rough: bool = False
 
 
 def make_cover(
-    gross: Total, layers: Sequence[Layer], levels: Sequence[float], record: Evidence | None
+    gross: Total,
+    layers: Sequence[Layer],
+    levels: Sequence[float],
+    record: Evidence | None,
+    rtol: float,
 ) -> Cover:
-    """`record` is of periods that are draws of `gross`."""
+    """`record` is of periods that are draws of `gross`, which has the tolerance `rtol`."""
     _check_overlaps(gross, layers)
     priced = [_priced(gross, layer, record) for layer in layers]
     if sum(map(_has_aggregate_terms, layers)) > 1:
         return Cover(priced, {}, _TWO_DIMENSIONS)
     try:
-        totals = {"ceded": gross.ceded(*layers), "net": gross.net(*layers)}
-        return Cover(priced, {name: _side(each, levels) for name, each in totals.items()}, None)
-    except (LimitError, ValueError) as error:
+        if gross.step or rtol >= ROUGH_RTOL:
+            return Cover(priced, _sides(gross, layers, levels))
+        with suppress(LimitError):
+            return Cover(priced, _sides(gross, layers, levels))
+        return Cover(priced, _sides(roughly(gross, ROUGH_RTOL), layers, levels), rough=True)
+    except ValueError as error:
         return Cover(priced, {}, f"The ceded and net capital could not be computed: {error}.")
 
 
@@ -99,6 +111,11 @@ def _check_overlaps(gross: Total, layers: Sequence[Layer]) -> None:
                 'write the others as "70% of ..."'
             )
         raise ValueError(f"--layer: {cause}") from None
+
+
+def _sides(gross: Total, layers: Sequence[Layer], levels: Sequence[float]) -> dict[str, Side]:
+    totals = {"ceded": gross.ceded(*layers), "net": gross.net(*layers)}
+    return {name: _side(total, levels) for name, total in totals.items()}
 
 
 def _side(total: Total, levels: Sequence[float]) -> Side:

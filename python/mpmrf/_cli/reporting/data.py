@@ -9,7 +9,7 @@ import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._cli.reporting.cover import Cover, Side, make_cover
-from mpmrf._cli.reporting.measures import Measures, measure
+from mpmrf._cli.reporting.measures import ROUGH_RTOL, Measures, measure
 from mpmrf._cli.reporting.observed import Comparison, compare
 from mpmrf._cli.reporting.return_periods import ReturnPeriods, by_return_period
 from mpmrf._contracts import Layer
@@ -44,6 +44,7 @@ class Request:
     unit: str | None = None
     period: str | None = None
     exposure: float = 1.0
+    rtol: float = 1e-4
     layers: Sequence[Layer] = ()
     full_curves: bool = False  # Whether the OEP and AEP need all their digits.
     readings: Sequence[Reading] = ()  # Of the tables that the model and the losses came from.
@@ -120,13 +121,17 @@ def make_report(request: Request, fitted: Source, losses: Losses | None = None) 
     levels = request.levels
 
     def total_of(each: Source) -> Total:
-        return each.total(losses.severities) if losses and isinstance(each, MPMRF) else each.total()
+        if isinstance(each, MPMRF):
+            return each.total(losses and losses.severities, rtol=request.rtol)
+        return each.total(rtol=request.rtol)
 
     total = total_of(source)
     as_fitted = total if source is fitted and losses is None else None
     comparison = compare(fitted, levels, as_fitted)
     record = fitted._evidence if comparison and comparison.like_total else None
-    cover = make_cover(total, request.layers, levels, record) if request.layers else None
+    cover = (
+        make_cover(total, request.layers, levels, record, request.rtol) if request.layers else None
+    )
     others = {name: side.measures for name, side in cover.sides.items()} if cover else {}
     measures = measure(total, levels)
     return Report(
@@ -150,7 +155,7 @@ def make_report(request: Request, fitted: Source, losses: Losses | None = None) 
             {"gross": measures, **others},
             levels,
             record.largest_events if record else (),
-            request.full_curves,
+            None if request.full_curves or request.rtol >= ROUGH_RTOL else ROUGH_RTOL,
         ),
     )
 

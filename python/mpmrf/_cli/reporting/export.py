@@ -26,6 +26,7 @@ def report_document(report: Report) -> dict[str, object]:
         "losses": report.losses and report.losses.description,
         "reading": [reading.document() for reading in request.readings],
         "step": report.total.step,
+        "rtol": request.rtol,
         "mixing": report.total.model.mixing,
         "mean": report.model.mean,
         "std": report.model.std,

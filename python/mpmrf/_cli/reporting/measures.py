@@ -8,6 +8,8 @@ from mpmrf._cli.reporting.wording import Point
 from mpmrf._portfolio import Portfolio
 from mpmrf._total import Total
 
+ROUGH_RTOL = 1e-3  # Enough for a page. On an atom, the next digit takes ten times as long.
+
 
 class Measures(NamedTuple):
     """The lists have a value for each level."""

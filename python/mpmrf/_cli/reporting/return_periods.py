@@ -14,7 +14,6 @@ from mpmrf._largest import Largest, laws_by_curve
 from mpmrf._total import Total
 
 _USUAL = 2, 5, 10, 25, 50, 100, 200, 250, 500, 1000
-_TABLE_RTOL = 1e-3  # On an atom, the next digit takes ten times as long.
 
 
 class Curve(NamedTuple):
@@ -38,9 +37,12 @@ class ReturnPeriods(NamedTuple):
 
 
 def by_return_period(
-    sides: dict[str, Measures], levels: Sequence[float], largest_events: Sequence[float], full: bool
+    sides: dict[str, Measures],
+    levels: Sequence[float],
+    largest_events: Sequence[float],
+    rtol: float | None,
 ) -> ReturnPeriods:
-    """`sides` were measured at `levels`. Unless `full`, other values need only three digits."""
+    """`sides` were measured at `levels`. The other values need only meet any `rtol`."""
     whole = [*_USUAL, max(len(largest_events), 2)]
     by_period = {float(periods): (periods - 1) / periods for periods in whole}
     by_period |= {return_period(level): level for level in levels if level > 0}
@@ -48,7 +50,7 @@ def by_return_period(
     rising = [by_period[each] for each in periods]
     curves = {}
     for side, measures in sides.items():
-        total = measures.total if full else roughly(measures.total, _TABLE_RTOL)
+        total = roughly(measures.total, rtol) if rtol else measures.total
         known = dict(zip(levels, measures.value_at_risk, strict=True))
         curves[side] = {
             kind: _curve(law, rising, known if law is total else {}, total is measures.total)
