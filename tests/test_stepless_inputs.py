@@ -99,6 +99,24 @@ def test_a_severity_follows_its_law(law):
     assert severity.var() + severity.mean() ** 2 == pytest.approx(square, rel=1e-8, abs=0)
 
 
+@pytest.mark.parametrize(
+    "law",
+    [
+        stats.genpareto([-0.7, 0, 0.4], [1, 0, -0.1], 2),
+        stats.truncnorm([-1, 0, 1], 2, loc=[5, 1, 0]),
+        stats.beta([1, 2, 3], [2], scale=[1e-3, 1, 1e3]),
+        stats.norm([1, 2, 0], 3),
+    ],
+)
+def test_an_array_of_laws_keeps_the_support_of_each(law):
+    ends = zip(np.maximum(law.support()[0], 0), law.support()[1], strict=True)
+    means = [
+        low + integrate.quad(lambda x, v=v: law.sf(x)[v], low, high, epsabs=0, epsrel=1e-9)[0]
+        for v, (low, high) in enumerate(ends)
+    ]
+    np.testing.assert_allclose(Severity.from_distribution(law).mean(), means, rtol=1e-8)
+
+
 def test_generating_functions_match_those_of_gamma_losses():
     total = MODEL.total(stats.gamma(SHAPES, scale=0.5))
     for t in 0.0, 0.3, 1.5, np.exp(2j), 0.5 - 0.5j:

@@ -120,6 +120,24 @@ TEST_CASE("polynomial, convert and power_sums are their plain sums") {
   });
 }
 
+TEST_CASE("log_rule integrates a power") {
+  for_each_isa([](const CurveKernels& own, RandomStream& /*random*/) {
+    const Panel powers{-6, -4};  // y^-2, about u = 3 in units of 2.
+    Panel y{};
+    Panel terms{};
+    own.log_rule(powers.data(), 3, 0.5, panel_rules().gauss.data(), panel_rules().weights.data(),
+                 2.5, 1.5, y.data(), terms.data());
+    double sum = 0;
+    double moment = 0;
+    for (std::size_t i = 0; i < y.size(); ++i) {
+      sum += terms[i];
+      moment += terms[i] * y[i];
+    }
+    CHECK(std::abs(sum / (std::exp(-1) - std::exp(-4)) - 1) < 1e-14);
+    CHECK(std::abs(moment - 3) < 1e-13);
+  });
+}
+
 TEST_CASE("product adds a matrix product, for every number of rows") {
   for_each_isa([](const CurveKernels& own, RandomStream& random) {
     constexpr Index kStride = 23;

@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +16,7 @@ import numpy as np
 from mpmrf._arrays import Floats, Indices, as_floats, as_plain
 from mpmrf._core import _native
 from mpmrf._labels import Labels, keyed
-from mpmrf._survival import Survival, cancels, has_own_sf
+from mpmrf._survival import Survival, by_rows, cancels, has_own_sf
 
 _MOST_ATOMS = 2**20
 
@@ -120,6 +121,10 @@ class _Laws:
         """Whether `sf` is sound and quick for all at once."""
         return self.arrays is None or (has_own_sf(self.dist.dist) and not cancels(self.member(0)))
 
+    @functools.cached_property
+    def _by_rows(self) -> Callable[[Indices, Floats], Floats] | None:
+        return by_rows(self.dist, self.count)
+
     def sf(self, laws: Indices, x: Floats) -> Floats:
         """Row i of `x` is for the law `laws[i]`."""
         if self.single:
@@ -131,9 +136,11 @@ class _Laws:
             points = np.ones((rank.max() + 1, x.shape[1], self.count))
             points[rank, :, laws] = x
             return as_plain(self.whole(points)[rank, :, laws], np.float64)
-        values = [a if a.size == 1 else a[laws, None] for a in self.arrays]
-        args, kwds = with_parameters(self.dist, values)
         with np.errstate(all="ignore"):  # The core looks far into the tail.
+            if self._by_rows:
+                return self._by_rows(laws, x)
+            values = [a if a.size == 1 else a[laws, None] for a in self.arrays]
+            args, kwds = with_parameters(self.dist, values)
             return as_floats(self.dist.dist.sf(x, *args, **kwds), "the survival function")
 
 

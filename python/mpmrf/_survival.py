@@ -7,11 +7,12 @@ then add up the density instead.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from mpmrf._arrays import Floats, as_floats
+from mpmrf._arrays import Floats, Indices, as_floats
 
 if TYPE_CHECKING:
     from mpmrf._density import Function
@@ -60,6 +61,34 @@ def has_own_sf(family: Any) -> bool:
     """Whether an old-style continuous family has a formula for its tail."""
     base = next(kind for kind in type(family).__mro__ if kind.__name__ == "rv_continuous")
     return _old_formula(family, base) == "sf"
+
+
+def by_rows(dist: Any, count: int) -> Callable[[Indices, Floats], Floats] | None:
+    """The sf of an array of old-style laws with a formula, in which each row of points has its law.
+
+    SciPy's checks would take longer than most formulas. None if the law's `sf` is not SciPy's.
+    """
+    family = dist.dist
+    base = next(kind for kind in type(family).__mro__ if kind.__name__ == "rv_continuous")
+    if _overrides(family, base, "sf"):
+        return None
+    shapes, loc, scale = family._parse_args(*dist.args, **dist.kwds)
+    shapes = [np.asarray(shape) for shape in shapes]
+    start, end = family._get_support(*shapes)
+    middle = np.clip(0, start + (half := np.minimum((end - start) / 2, 1)), end - half)
+    arrays = [np.broadcast_to(a, count) for a in (loc, scale, start, end, middle, *shapes)]
+
+    def sf(laws: Indices, x: Floats) -> Floats:
+        loc, scale, start, end, middle, *shapes = (a[laws, None] for a in arrays)
+        z = (x - loc) / scale
+        below, above = z <= start, z >= end
+        np.copyto(z, middle, where=below | above)
+        values = family._sf(z.reshape(-1), *(shape.repeat(x.shape[1]) for shape in shapes))
+        result = np.array(as_floats(values, "the survival function")).reshape(x.shape)
+        result[below], result[above] = 1, 0
+        return result
+
+    return sf
 
 
 def cancels(dist: Any) -> bool:

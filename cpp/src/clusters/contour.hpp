@@ -40,6 +40,12 @@ struct OnContour {
   std::vector<double> saved;      ///< For the way back to the vertices.
 };
 
+/// The mean that a cut of the losses leaves out.
+struct Excess {
+  double mean;
+  std::vector<double> saved;  ///< For the way back to the vertices.
+};
+
 /// Safe to use from several threads.
 struct ContourExponent {
   virtual ~ContourExponent() = default;
@@ -54,7 +60,7 @@ struct ContourExponent {
   /// The total's mean and its variance but for mixing, with the losses cut at a horizon; and the
   /// mean that this leaves out.
   virtual std::pair<double, double> spread_below(double horizon, Job& job) const = 0;
-  virtual double excess(double horizon, Job& job) const = 0;
+  virtual Excess excess(double horizon, Job& job) const = 0;
 
   /// Losses near a lattice make a transform that has died away come back. This is the last of the
   /// contour's frequencies from `first` on at which matters(frequency, part, exponent), where that

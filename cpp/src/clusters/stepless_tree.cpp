@@ -157,11 +157,12 @@ std::vector<double> SteplessTree::excesses(double horizon, Job& job) const {
   return all;
 }
 
-double SteplessTree::excess(double horizon, Job& job) const {
-  const std::vector<double> all = excesses(horizon, job);
-  return accurate_sum(std::ssize(layout_.lam), [&](Index p) {
+Excess SteplessTree::excess(double horizon, Job& job) const {
+  std::vector<double> all = excesses(horizon, job);
+  const double mean = accurate_sum(std::ssize(layout_.lam), [&](Index p) {
     return layout_.lam[p] > 0 ? layout_.lam[p] * all[layout_.vertices[p].mark] : 0;
   });
+  return {mean, std::move(all)};
 }
 
 /// On one core, roughly.

@@ -33,7 +33,8 @@ class SteplessTree final : public ContourExponent {
   [[nodiscard]] double rate() const override { return rate_; }
   [[nodiscard]] double size_at(double rate) const override;
   std::pair<double, double> spread_below(double horizon, Job& job) const override;
-  double excess(double horizon, Job& job) const override;
+  /// It saves the `excesses`.
+  Excess excess(double horizon, Job& job) const override;
   Index last_revival(const Contour& contour, Index first, const Matters& matters,
                      Job& job) const override {
     return revivals_.last(contour, first, matters, job);

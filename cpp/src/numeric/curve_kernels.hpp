@@ -28,6 +28,12 @@ struct CurveKernels {
   void (*polynomial)(const double* powers, double centre, double scale, bool exponential,
                      const double* x, double* out, std::ptrdiff_t count);
 
+  /// A rule for the integral over y = e^u of the exponential of that polynomial in u, from the
+  /// kNodes `nodes` and `weights` on [-1, 1], moved to u = middle + half t. Gives each y and its
+  /// term.
+  void (*log_rule)(const double* powers, double centre, double scale, const double* nodes,
+                   const double* weights, double middle, double half, double* y, double* terms);
+
   /// out = x times a square matrix of order kNodes.
   void (*convert)(const double* x, const double* matrix, double* out);
 

@@ -42,29 +42,41 @@ Complex wave(const Batch& decay, const Batch& turns) {
 }
 
 /// 2^n e^r, where adding a large constant has rounded n and left it in the lowest bits. Unlike
-/// xsimd's it does not divide, and gives 0 in place of a subnormal number.
-void exps(double* x, ptrdiff_t count) {
+/// xsimd's it does not divide, and gives 0 in place of a subnormal number. Each step is taken for
+/// all the vectors before the next, or it would wait for the one before.
+template <int Vectors>
+void exps_of(double* x) {
   constexpr double kShift = 0x1.8p52 + 1023;
-  for (ptrdiff_t i = 0; i < count; i += kWidth) {
-    const Batch within = xsimd::min(Batch(710.0), xsimd::max(Batch(-709.0), at(x + i)));
-    const Batch shifted = xsimd::fma(within, Batch(1.4426950408889634), Batch(kShift));  // NOLINT
-    const Batch n = shifted - kShift;
-    const Batch r = xsimd::fnma(n, Batch(0x1.a39ef35793c76p-33),
-                                xsimd::fnma(n, Batch(0x1.62e42feep-1), within));
-    const Batch square = r * r;
-    double factor = 1 / 6227020800.0;  // 13!
-    Batch odd(factor);
-    Batch even(factor * 13);
-#pragma GCC unroll 6
-    for (int k = 11; k > 1; k -= 2) {
-      factor *= (k + 2) * (k + 1);
-      odd = xsimd::fma(odd, square, Batch(factor));
-      even = xsimd::fma(even, square, Batch(factor * k));
-    }
-    const Batch series = xsimd::fma(xsimd::fma(odd, r, even), square, r) + 1.0;
-    const auto power = xsimd::bitwise_cast<std::uint64_t>(shifted) << 52;
-    (series * xsimd::bitwise_cast<double>(power)).store_unaligned(x + i);
+  Batch shifted[Vectors];
+  Batch r[Vectors];
+  Batch series[Vectors];
+  double factor = 1 / 6227020800.0;  // 13!
+#pragma GCC unroll 4
+  for (int i = 0; i < Vectors; ++i) {
+    const Batch within = xsimd::min(Batch(710.0), xsimd::max(Batch(-709.0), at(x + i * kWidth)));
+    shifted[i] = xsimd::fma(within, Batch(1.4426950408889634), Batch(kShift));  // NOLINT
+    const Batch n = shifted[i] - kShift;
+    r[i] = xsimd::fnma(n, Batch(0x1.a39ef35793c76p-33),
+                       xsimd::fnma(n, Batch(0x1.62e42feep-1), within));
+    series[i] = Batch(factor);
   }
+#pragma GCC unroll 13
+  for (int k = 13; k > 0; --k) {
+    factor = k < 3 ? 1 : factor * k;
+#pragma GCC unroll 4
+    for (int i = 0; i < Vectors; ++i) series[i] = xsimd::fma(series[i], r[i], Batch(factor));
+  }
+#pragma GCC unroll 4
+  for (int i = 0; i < Vectors; ++i) {
+    const auto power = xsimd::bitwise_cast<std::uint64_t>(shifted[i]) << 52;
+    (series[i] * xsimd::bitwise_cast<double>(power)).store_unaligned(x + i * kWidth);
+  }
+}
+
+void exps(double* x, ptrdiff_t count) {
+  ptrdiff_t i = 0;
+  for (; i + 4 * kWidth <= count; i += 4 * kWidth) exps_of<4>(x + i);
+  if (i < count) exps_of<2>(x + i);
 }
 
 void logs(double* x, ptrdiff_t count) {
@@ -98,6 +110,19 @@ void polynomial(const double* powers, double centre, double scale, bool exponent
       xsimd::fma(odd[i], t(i), even[i]).store_unaligned(out + first + i * kWidth);
   }
   if (exponential) exps(out, count);
+}
+
+void log_rule(const double* powers, double centre, double scale, const double* nodes,
+              const double* weights, double middle, double half, double* y, double* terms) {
+  double both[2 * kNodes];
+  for (ptrdiff_t i = 0; i < kNodes; i += kWidth)
+    xsimd::fma(at(nodes + i), Batch(half), Batch(middle)).store_unaligned(both + i);
+  polynomial(powers, centre, scale, false, both, both + kNodes, kNodes);
+  exps(both, 2 * kNodes);
+  for (ptrdiff_t i = 0; i < kNodes; i += kWidth) {
+    at(both + i).store_unaligned(y + i);
+    (at(weights + i) * half * at(both + i) * at(both + kNodes + i)).store_unaligned(terms + i);
+  }
 }
 
 void convert(const double* x, const double* matrix, double* out) {
@@ -261,7 +286,7 @@ void from_survival(const Line& line, const double* plain, const double* weighted
 }  // namespace
 
 extern const CurveKernels MPMRF_TABLE(curve_kernels_, MPMRF_ISA) = {
-    exps, logs, polynomial, convert, power_sums, product, waves, by_parts, from_survival};
+    exps, logs, polynomial, log_rule, convert, power_sums, product, waves, by_parts, from_survival};
 
 }  // namespace mpmrf::detail
 // NOLINTEND(*-avoid-c-arrays)

@@ -74,6 +74,8 @@ class Fitter {
  private:
   template <class Judge>
   void round(bool surveying, const Judge& judge);
+  template <class Judge>
+  void call(std::span<const Stretch> stretches, bool surveying, const Judge& judge);
   void check(std::size_t law, const double* x, double* sf) const;
   void survey(const Stretch& stretch, const double* sf, std::vector<Stretch>& planned);
   void fit(const Stretch& stretch, const double* sf);
@@ -93,10 +95,21 @@ class Fitter {
   std::vector<Stretch> open_;
 };
 
-/// One call of the user's function, for all open stretches. A survey looks at 0, and at even steps.
+/// Calls the user's function for all open stretches, on as many at once as stay in the cache.
 template <class Judge>
 void Fitter::round(bool surveying, const Judge& judge) {
-  const std::vector<Stretch> stretches = std::exchange(open_, {});
+  constexpr std::size_t kPerCall = 1 << 10;
+  const std::vector<Stretch> all = std::exchange(open_, {});
+  const std::size_t calls = (all.size() + kPerCall - 1) / kPerCall;
+  for (std::size_t i = 0; i < calls; ++i) {
+    const std::size_t first = all.size() * i / calls;
+    call(std::span(all).subspan(first, all.size() * (i + 1) / calls - first), surveying, judge);
+  }
+}
+
+/// A survey looks at 0, and at even steps.
+template <class Judge>
+void Fitter::call(std::span<const Stretch> stretches, bool surveying, const Judge& judge) {
   std::vector<std::size_t> laws;
   std::vector<double> x(stretches.size() * kNodes);
   for (double* row = x.data(); const auto& [law, from, to, back] : stretches) {

@@ -24,10 +24,18 @@ template <class Visit>
 double visit_nodes(const CurvePiece& piece, double from, double to, const Visit& visit) {
   const PanelRules& rules = panel_rules();
   const bool head = std::isinf(piece.from);
-  const Panel x = spread_over(rules.gauss, from, to);
-  Panel y = x;
-  if (!head) curve_kernels().exps(y.data(), kNodes);
+  Panel y;
   Panel terms;
+  if (piece.logarithmic && !head) {
+    const double half = (to - from) / 2;
+    curve_kernels().log_rule(piece.powers.data(), (piece.from + piece.to) / 2,
+                             2 / (piece.to - piece.from), rules.gauss.data(), rules.weights.data(),
+                             from + half, half, y.data(), terms.data());
+    visit(y, terms);
+    return terms.back() / (rules.weights.back() * half * y.back());
+  }
+  const Panel x = y = spread_over(rules.gauss, from, to);
+  if (!head) curve_kernels().exps(y.data(), kNodes);
   piece.at(x.data(), y.data(), terms.data(), kNodes);
   const double last = terms.back();
   for (std::size_t i = 0; i < y.size(); ++i) terms[i] *= rules.weights[i] * (to - from) / 2;
@@ -51,7 +59,7 @@ template <class Visit, class Done>
 void visit_nodes(std::span<const CurvePiece> pieces, double from, double to, double power,
                  const Visit& visit, const Done& done) {
   const double low = from > 0 ? std::log(from) : -kInfinity;
-  const double high = std::log(to);
+  const double high = std::isinf(to) ? to : std::log(to);
   for (const CurvePiece& piece : pieces) {
     const double a = std::max(low, piece.from);
     const double b = std::min(high, piece.to);
@@ -88,14 +96,14 @@ SteplessLoss::SteplessLoss(Curve curve, std::vector<double> atoms, std::vector<d
     : curve_(std::move(curve)),
       atoms_(std::move(atoms)),
       masses_(std::move(masses)),
-      above_(masses_.size()) {
+      above_(masses_.size()),
+      start_(pieces().empty() ? 0 : pieces().front().at(-kInfinity)),
+      end_(pieces().empty() ? 0 : std::exp(pieces().back().to)) {
   CompensatedSum sum;
   for (std::size_t i = above_.size(); i-- > 0;) above_[i] = (sum += masses_[i]).value();
   moments_ = moments_below(kInfinity);
   if (!curve_.second_moment_known) moments_.square = std::numeric_limits<double>::quiet_NaN();
 }
-
-double SteplessLoss::end() const { return pieces().empty() ? 0 : std::exp(pieces().back().to); }
 
 std::size_t SteplessLoss::atoms_below(double y) const {
   return as_size(std::ranges::lower_bound(atoms_, y) - atoms_.begin());
@@ -103,17 +111,18 @@ std::size_t SteplessLoss::atoms_below(double y) const {
 
 std::pair<double, double> SteplessLoss::atom_at_limit() const {
   if (pieces().empty() || curve_.index > 0) return {0, 0};
-  return {std::min(end(), curve_.limit), pieces().back().at(pieces().back().to)};
+  return {std::min(end_, curve_.limit), pieces().back().at(pieces().back().to)};
 }
 
 double SteplessLoss::tail_index() const {
   if (curve_.index == 0 || std::isfinite(curve_.limit)) return kInfinity;
-  const double before = std::log(curve_at(end() / 256) / curve_at(end() / 128)) / std::log(2);
+  const double before = std::log(curve_at(end_ / 256) / curve_at(end_ / 128)) / std::log(2);
   return curve_.index < 1.005 * before ? curve_.index : kInfinity;
 }
 
 double SteplessLoss::curve_at(double y) const {
   if (pieces().empty() || y >= curve_.limit) return 0;
+  if (y == 0) return start_;
   const double u = std::log(y);
   const auto piece = std::ranges::lower_bound(pieces(), u, {}, &CurvePiece::to);
   if (piece != pieces().end()) return piece->at(u);
@@ -122,7 +131,8 @@ double SteplessLoss::curve_at(double y) const {
 }
 
 double SteplessLoss::sf(double y) const {
-  return std::min(curve_at(y) + mass_from(atoms_below(std::nextafter(y, kInfinity))), 1.0);
+  const auto passed = as_size(std::ranges::upper_bound(atoms_, y) - atoms_.begin());
+  return std::min(curve_at(y) + mass_from(passed), 1.0);
 }
 
 double SteplessLoss::isf(double p) const {
@@ -136,7 +146,7 @@ double SteplessLoss::isf(double p) const {
   const auto piece =
       std::ranges::partition_point(pieces(), [p](const CurvePiece& x) { return x.at(x.to) > p; });
   if (p <= 0 || piece == pieces().end())
-    return std::isfinite(curve_.limit) || next < atoms_.size() ? most : end();
+    return std::isfinite(curve_.limit) || next < atoms_.size() ? most : end_;
 
   const double target = piece->logarithmic ? std::log(p) : p;
   double t = 0;
@@ -164,8 +174,7 @@ void SteplessLoss::quadrature(double from, double to, double power, Nodes& nodes
 Moments SteplessLoss::integrals(double from, double to) const {
   if (pieces().empty()) return {};
   Moments sums{};
-  const double last = end();
-  const double reach = std::min(to, last);
+  const double reach = std::min(to, end_);
   visit_nodes(
       pieces(), from, to, 1,
       [&](const Panel& y, const Panel& terms) {
@@ -173,7 +182,7 @@ Moments SteplessLoss::integrals(double from, double to) const {
         sums.square += 2 * std::transform_reduce(y.begin(), y.end(), terms.begin(), 0.0);
       },
       [&](double curve) { return curve * reach * reach < 1e-17 * sums.square; });
-  from = std::max(from, last);
+  from = std::max(from, end_);
   to = std::min(to, curve_.limit);
   if (curve_.index == 0 || from >= to) return sums;
   const double height = curve_at(from);
@@ -210,9 +219,9 @@ bool SteplessLoss::diverges(double rate) const {
   const auto hazard = [&](double y) {
     return std::log(curve_at(y * 0.9) / curve_at(y)) / (y * 0.1);
   };
-  const double near = hazard(end() / 4);
-  const double middle = hazard(end() / 2);
-  const double far = hazard(end());
+  const double near = hazard(end_ / 4);
+  const double middle = hazard(end_ / 2);
+  const double far = hazard(end_);
   const double ratio = (far - middle) / (middle - near);
   if (std::abs(far - middle) < 1e-6 * far) return rate >= far * (1 - 1e-6);
   if (far > middle) return ratio < 0.7 && rate > far + 3 * (far - middle);
@@ -225,8 +234,8 @@ std::complex<double> SteplessLoss::exponential(std::complex<double> s, Job& job)
   const bool open = curve_.index > 0 && rate > 0;
   if (open && std::isinf(curve_.limit) && diverges(rate)) return kInfinity;
   if (const double largest = isf(1e-40); rate * largest > 802) return kInfinity;
-  const double faint = curve_.index > 0 && rate == 0 ? isf(1e-17) : end();
-  const double top = rate < 0 ? std::min(end(), -45 / rate) : faint;
+  const double faint = curve_.index > 0 && rate == 0 ? isf(1e-17) : end_;
+  const double top = rate < 0 ? std::min(end_, -45 / rate) : faint;
   const double parts = std::ceil(std::abs(s) * top / 2);
   const double beyond = std::isfinite(curve_.limit) && open && diverges(rate) ? curve_.limit : top;
   if (parts > kMostParts ||

@@ -84,7 +84,6 @@ class SteplessLoss {
   [[nodiscard]] std::complex<double> exponential(std::complex<double> s, Job& job) const;
 
  private:
-  [[nodiscard]] double end() const;
   [[nodiscard]] Moments integrals(double from, double to) const;
   [[nodiscard]] bool diverges(double rate) const;
 
@@ -92,6 +91,8 @@ class SteplessLoss {
   std::vector<double> atoms_;
   std::vector<double> masses_;
   std::vector<double> above_;
+  double start_ = 0;  // The curve at 0,
+  double end_ = 0;    // and where its pieces end.
   Moments moments_{};
 };
 

@@ -93,7 +93,7 @@ class SteplessAnswers final : public Answers {
   }
   double stop_loss(double x, Job& job) override {
     if (std::isinf(mean()) || x < kLeast) return mean();
-    return x > kMost ? tree_->excess(x, job) : law(job).stop_loss(x, job);
+    return x > kMost ? tree_->excess(x, job).mean : law(job).stop_loss(x, job);
   }
 
   double value_at_risk(double level, Job& job) override {

@@ -82,7 +82,8 @@ std::optional<std::vector<double>> tail_shares(const SteplessTree& tree, const C
 
   std::vector<double> means;
   std::vector<ContourPartials> partials = tree.differentiate(values, weights, false, means, job);
-  const std::vector<double> excesses = tree.excesses(values.contour.period, job);
+  const std::vector<double> excesses =
+      excess ? copied(std::span(excess->saved), job) : tree.excesses(values.contour.period, job);
   std::vector<double>& shares = partials[0].share;
   const Layout& layout = tree.layout();
   for (std::size_t p = 0; p < shares.size(); ++p) {

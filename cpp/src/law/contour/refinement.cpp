@@ -202,9 +202,12 @@ double Refinement::sf(double x, bool relative, Job& job) {
 
 double Refinement::stop_loss(const Spot& spot, Job& job) {
   if (!spot.has_premium) refuse("TVaR at so high a level");
-  std::optional<double>& excess = spot.expansion->excess;
-  if (!excess) excess = exponent_.excess(spot.expansion->values.contour.period, job);
-  return std::max(spot.tail.premium, 0.0) + *excess;
+  std::optional<Excess>& excess = spot.expansion->excess;
+  if (!excess) {
+    excess = exponent_.excess(spot.expansion->values.contour.period, job);
+    kept_bytes_ += 8 * as_real(std::ssize(excess->saved));
+  }
+  return std::max(spot.tail.premium, 0.0) + excess->mean;
 }
 
 double Refinement::stop_loss(double x, Job& job) {
@@ -223,7 +226,7 @@ double Refinement::stop_loss(double x, Job& job) {
     const bool promised = spot.tail.sf > kLeastForPremium;
     // A premium's error is 3 gaps on an atom.
     if (progress.needs_more(series.truncation(x, job).premium / 2, allowed, noise)) {
-      const double excess = *spot.expansion->excess + below;
+      const double excess = spot.expansion->excess->mean + below;
       if (const auto sharp = Sharpening::suits(series)
                                  ? Sharpening(series, x, rtol_, job).premium(excess, job)
                                  : std::nullopt)

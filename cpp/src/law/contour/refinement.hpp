@@ -19,7 +19,7 @@ namespace mpmrf::detail {
 struct Expansion {
   OnContour values;
   TailSeries series;
-  std::optional<double> excess;  ///< The mean that the cut has left out, once it is needed.
+  std::optional<Excess> excess;  ///< Of the cut at the period, once it is needed.
 };
 
 /// A point at which the tail has been found accurately, and the series that did.
