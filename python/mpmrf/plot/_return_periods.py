@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _DASHES = {"AEP": "-", "OEP": "--"}
 _POINTS = 120
 _LONGEST = 1e12
+_INCHES_PER_DECADE = 1.2  # For three labels.
 
 
 def return_periods(
@@ -50,7 +51,8 @@ def return_periods(
         rings(ax, 1 / chances[shown], sizes[shown], "Observed largest events")
     ax.set(xscale="log", xlim=(1, upto))
     ax.set_ylim(bottom=0)
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if upto <= 2000 else (1,)))
+    roomy = ax.bbox.width / ax.figure.dpi > _INCHES_PER_DECADE * np.log10(upto)
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if roomy and upto <= 2000 else (1,)))
     ax.xaxis.set_minor_formatter("")
     return finish(
         ax, "Return period", (side(named.values()) + quantity(named.values())).capitalize()

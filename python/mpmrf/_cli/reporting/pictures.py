@@ -10,6 +10,7 @@ from mpmrf import plot  # Before Matplotlib: if that is missing, this says what 
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from mpmrf._cli.reporting.data import Report
 from mpmrf._cli.reporting.measures import roughly
@@ -27,6 +28,7 @@ _STYLE = {
     "svg.hashsalt": "mpmrf",  # The same report gives the same file.
 }
 _CURVE_INCHES = 3.6, 2.7
+_ROOM = 0, 0, 0.97, 1  # The layout may not foresee the last tick's label.
 _LEVELS_NAMED = 4
 
 
@@ -108,7 +110,7 @@ def _svg(inches: tuple[float, float], draw: Callable[[Axes], object]) -> str:
     text = io.StringIO()
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = Figure(inches, layout="constrained")
+        figure = Figure(inches, layout=ConstrainedLayoutEngine(rect=_ROOM))
         draw(figure.add_subplot())
         figure.savefig(text, format="svg", dpi=144, metadata={"Date": None, "Creator": None})
     return text.getvalue()
