@@ -111,6 +111,7 @@ def test_a_layer_is_read_as_typed_and_as_the_report_writes_it(text, layer):
         (["5 xs 2", "5 xs 6"], "5 xs 2 and 5 xs 6 overlap"),
         (["5 xs 2, 1 free", "5 xs 2, 2 free"], "5 xs 2 and 5 xs 2 overlap"),
         (["30% quota share", "5 xs 2"], '"70% of ..."'),
+        (["30% quota share", "stop-loss 5 xs 2"], '"70% of ..."'),
         (["stop-loss 5 xs 10", "stop-loss 5 xs 12"], "200% of a period's sum"),
     ],
 )

@@ -62,7 +62,7 @@ def _limits_of(report: Report, evidence: Evidence) -> Iterator[str]:
             f"{amount(evidence.largest_loss, report.request.unit)}. A larger one may yet come."
         )
     if report.request.rtol > ROUGH_RTOL:
-        yield f"Figures that are not exact were computed only to within {odds(report.request.rtol)}."
+        yield f"Inexact figures were computed only to within {odds(report.request.rtol)}."
     if report.cover and report.cover.rough:
         yield f"The ceded and net figures could be computed only to within {odds(ROUGH_RTOL)}."
     if evidence.exposures:

@@ -105,7 +105,9 @@ def _check_overlaps(gross: Total, layers: Sequence[Layer]) -> None:
         cause = str(error)
         if by_sum:
             cause = "in the aggregate, " + cause.replace("an occurrence", "a period's sum")
-        elif any(map(takes_all_sizes, layers)):
+        if any(
+            takes_all_sizes(each) and not (by_sum and each.aggregate_deductible) for each in layers
+        ):
             cause += (
                 ". A quota share or a stop-loss is the layer inf xs 0; beside a 30% quota share, "
                 'write the others as "70% of ..."'

@@ -83,9 +83,9 @@ def layers(report: Report, style: Full) -> Table | None:
 
 
 def _only_means(report: Report, cover: Cover) -> str:
-    if cover.why_no_net is None:
-        return ""
     ceded = sum(each.mean for each in cover.layers)
+    if cover.why_no_net is None or math.isinf(ceded):
+        return cover.why_no_net or ""
     means = (amount(mean, report.request.unit) for mean in (ceded, report.model.mean - ceded))
     return f"{cover.why_no_net} In the mean, {' is ceded and '.join(means)} is kept."
 
