@@ -21,7 +21,8 @@ class GammaTotal:
     """Gamma losses of one scale, with shapes `units * shape`. Given the number of units that its
     events add up to, the total is gamma too. So each tail is a mean of that number's own tails."""
 
-    def __init__(self, model, units, shape, scale):
+    def __init__(self, model, units, shape, scale, smooth=True):
+        self.smooth = smooth
         units, shape = units // np.gcd.reduce(units), shape * np.gcd.reduce(units)
         self.model, self.shape, self.scale = model, shape, scale
         self.severity = stats.gamma(shape * units, scale=scale)
@@ -31,10 +32,10 @@ class GammaTotal:
 
     def _crossings(self, x, extra=0):
         """The law of the number k + 1 of units with which `extra` more shape first passes x.
-        Where that is wide, one in every few stands for the rest."""
+        Where that is wide and `smooth`, one in every few stands for the rest."""
         y = x / self.scale
         low, high = (y + side * (8 * np.sqrt(y) + 30) for side in (-1, 1))
-        stride = int(np.sqrt(y) / self.shape / 3) + 1 if y > 1000 else 1
+        stride = int(np.sqrt(y) / self.shape / 3) + 1 if y > 1000 and self.smooth else 1
         k = np.arange(max(low // self.shape - 1, -1), high / self.shape + 1, stride)
         before, after = (
             np.nan_to_num(special.gammaincc(self.shape * n + extra, y)) * (n > 0)

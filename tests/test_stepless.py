@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from mpmrf import MPMRF, Severity
+from mpmrf import MPMRF, Severity, Tree
 from stepless_checks import (
     GammaTotal,
     errors,
@@ -93,6 +93,25 @@ def test_losses_near_a_lattice_show_their_ripples(shape):
     model = random_model(np.random.default_rng(2), 3, 60)
     truth = GammaTotal(model, np.array([1, 2, 3]), shape, 1 / shape)
     check(model.total(truth.severity), truth, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("tree", "lam", "alpha", "shape"),
+    [
+        (Tree.star(1000), 30, 1, 1),
+        (Tree.star(2000), 100, 0.9, 1),
+        (Tree.series(1000), 40, 1 - 1e-5, 0.5),
+        (Tree.star(12), 40, 1, 3),
+    ],
+)
+def test_sites_that_are_hit_together_show_their_ripples(tree, lam, alpha, shape):
+    model = MPMRF(tree, lam, alpha)
+    truth = GammaTotal(model, np.ones(len(model.lam), int), shape, 1, smooth=False)
+    total = model.total(truth.severity, rtol=1e-6)
+    for level in 0.9, 0.995:
+        var = truth.value_at_risk(level)
+        assert total.value_at_risk(level) == pytest.approx(var, rel=1e-6)
+        assert total.stop_loss(var) == pytest.approx(truth.stop_loss(var), rel=1e-6)
 
 
 @pytest.mark.parametrize("kinds", [3, 1300])

@@ -1,7 +1,7 @@
 // Where a total's transform may come back after it has died away.
 //
-// Only sharp losses can do that: atoms, and narrow peaks. A few hundred of them, drawn evenly from
-// all vertices, stand for the rest, so every frequency can be looked at.
+// Beside `TightBlocks`, only sharp losses can do that: atoms, and narrow peaks. A few hundred of
+// them, drawn evenly from all vertices, stand for the rest, so every frequency can be looked at.
 #pragma once
 
 #include "clusters/contour.hpp"

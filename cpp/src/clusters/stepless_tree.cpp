@@ -116,6 +116,7 @@ SteplessTree::SteplessTree(const Model& model, SteplessMarks marks, double rtol,
           tabulated(owned_.size(), kStage, job, [&](std::size_t i) { return owned_[i].get(); })),
       layout_(model, marks.of_vertices, job),
       revivals_(layout_, losses_, job),
+      tight_(layout_, losses_, job),
       tolerance_(rtol / 10) {
   const auto nothing = tabulated(losses_.size(), kStage, job, [&](std::size_t i) {
     return NearOne<double>{-losses_[i]->sf(0)};

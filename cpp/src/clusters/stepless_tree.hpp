@@ -4,12 +4,14 @@
 // their memory does not grow as vertices times frequencies.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "clusters/contour.hpp"
 #include "clusters/layout.hpp"
 #include "clusters/revivals.hpp"
 #include "clusters/stepless_marks.hpp"
+#include "clusters/tight_blocks.hpp"
 
 namespace mpmrf::detail {
 
@@ -37,7 +39,8 @@ class SteplessTree final : public ContourExponent {
   Excess excess(double horizon, Job& job) const override;
   Index last_revival(const Contour& contour, Index first, const Matters& matters,
                      Job& job) const override {
-    return revivals_.last(contour, first, matters, job);
+    return std::max(revivals_.last(contour, first, matters, job),
+                    tight_.last(contour, first, matters, job));
   }
 
   /// By mark: the mean that a cut at the horizon leaves out.
@@ -59,6 +62,7 @@ class SteplessTree final : public ContourExponent {
   std::vector<const SteplessLoss*> losses_;
   Layout layout_;
   Revivals revivals_;
+  TightBlocks tight_;
   double tolerance_;
   double rate_ = 0;
   Index levels_ = 1;
