@@ -104,8 +104,15 @@ LISTS = {
     "measures": {"date": DAYS, "wind speed": GUST, "category": GUST // 30, **WIDE},
     "a running number": {"S/N": 1 + np.arange(EVENTS), "date": DAYS, **WIDE},
     "what the total leaves out": {"date": DAYS, "track": GUST, **WIDE, "Total": WIDE.sum(axis=1)},
+    "categories": {"date": DAYS, **renamed("Category A", "Category B", "Type C", "Type D")},
     "one country": {"date": DAYS, "country": "UK", **WIDE},
     "states": {"date": DAYS, **renamed("TX", "ID", "SD", "OR")},
+    "perils": {"date": DAYS, **renamed("Flood", "Storm", "Hurricane", "Hail")},
+    "numbered storms": {
+        "date": DAYS,
+        "Storm": 7 * np.arange(EVENTS),
+        **renamed("AR", "NO", "AL", "TX"),
+    },
     "lines": {"date": DAYS, **renamed("Property Damage", "Motor Vehicles", "Marine", "Warehouse")},
 }
 
@@ -196,3 +203,9 @@ def test_claims_that_come_daily_share_a_day_by_chance(storms):
     stormy = np.isin(day, day[10_000:])
     squares = (loss[~stormy] ** 2).sum() + (np.bincount(day, loss * stormy) ** 2).sum()
     assert fit.portfolio.total().std() == pytest.approx(np.sqrt(squares / 3), rel=0.05)
+
+
+def test_a_site_may_be_named_like_a_column_of_sites(read):
+    table = {"date": DAYS, "Office": 100 * GUST, "Factory": 7 * GUST}
+    wanted = {"Office": 100 * GUST.sum() / YEARS, "Factory": 7 * GUST.sum() / YEARS}
+    assert means(read(table)) == pytest.approx(wanted)

@@ -29,6 +29,7 @@ SAVED_LEVELS = 0.9, 0.95, 0.98, 0.99, 0.995, 0.996, 0.998, 0.999
 _RESAMPLES = 199  # With one less than a multiple of 20, the 5% point is one of the draws.
 _FEWER_RESAMPLES = 39
 _LONG_LIST = 100_000
+_MANY_VERTICES = 2_000
 
 
 class SizeClass(NamedTuple):
@@ -79,7 +80,8 @@ class EventFit:
         """A 90% interval for the VaR and one for the TVaR, from fits to resampled periods.
 
         They show the chance in which periods were observed, and not that of events unlike any in
-        the list. By default there are 199 resamples, or 39 for a list of over 100,000 rows.
+        the list. By default there are 199 resamples, or 39 for a list of over 100,000 rows or a
+        portfolio of over 2,000 vertices.
         """
         [interval] = self._intervals([as_number(level, "level")], resamples, rng)
         return interval
@@ -102,7 +104,9 @@ class EventFit:
         self, levels: Sequence[float], resamples: int | None, rng: Seed
     ) -> tuple[Interval, ...]:
         if resamples is None:
-            resamples = _FEWER_RESAMPLES if len(self._list.loss) > _LONG_LIST else _RESAMPLES
+            vertices = sum(each.sites for each in self._classes)
+            is_large = len(self._list.loss) > _LONG_LIST or vertices > _MANY_VERTICES
+            resamples = _FEWER_RESAMPLES if is_large else _RESAMPLES
         fitter = _native.EventFitter(self._list, *self._settings)
         count = whole_number(resamples, "resamples", 0)
         ends = fitter.intervals(np.array(levels, np.float64), count, as_seed(rng))

@@ -8,9 +8,12 @@ from mpmrf._arrays import Floats
 from mpmrf._files import periods, words
 from mpmrf._files.events import names
 from mpmrf._files.events.sheets import Sheet
+from mpmrf._files.grid import keywords
 from mpmrf._files.numbers import rough_value
 
 _CALENDAR = frozenset().union(*names.PARTS_OF_YEAR.values(), names.PERIOD, names.RATE)
+_OR_SITES = words.EXPOSURE | names.KIND
+_NUMBERED = names.CODE | keywords("zip postcode cresta station node")
 _OFTEN = 0.1
 _ROUNDING = 0.01
 
@@ -21,50 +24,86 @@ def could_be_losses(sheet: Sheet, place: int) -> bool:
     is_key = header.only_says(names.NO_SITE | names.EVENT | names.TRIAL)
     if is_key or "unnamed" in header.words or header.is_one_of(_CALENDAR):
         return False
-    if header.mentions(names.NO_LOSS - words.EXPOSURE) or header.mentions(names.MEASURE):
+    if header.mentions(names.NO_LOSS - _OR_SITES | names.MEASURE):
+        return False
+    if header.mentions(names.LONE_MEASURE) and header.only_says(names.LONE_MEASURE | names.EVENT):
         return False
     if not sheet.is_numeric(place):
         return not sheet.glance(place)
     # "Motor vehicles" is a line of business if events can miss it.
-    return not header.mentions(words.EXPOSURE) or _is_often_nil(sheet, place)
+    return not header.mentions(_OR_SITES) or _is_often_nil(sheet, place)
 
 
-def could_be_labels(sheet: Sheet, place: int) -> bool:
-    """And not the losses of a site that is called "Warehouse", which have fractions or gaps."""
+def _could_be_labels(sheet: Sheet, place: int) -> bool:
+    """Of a column of numbers. Losses have fractions or gaps."""
+    values = _values(sheet, place)
+    labels, counts = np.unique(values, return_counts=True)  # 0 may be a label like any other.
+    has_gaps = counts[labels == 0].sum() > 2 * counts[labels != 0].max(initial=0) and _is_often_nil(
+        sheet, place
+    )
+    return not has_gaps and not (values % 1).any()
+
+
+def holds_sites(sheet: Sheet, place: int) -> bool:
+    """And not the losses at a site called "Office". Numbers must repeat, or stand beside a loss."""
     if not sheet.is_numeric(place):
         return True
+    if not _could_be_labels(sheet, place):
+        return False
     values = _values(sheet, place)
-    usual_share = 1 / len(np.unique(values))  # 0 may be a label like any other.
-    return bool((values == 0).mean() < 2 * usual_share + _OFTEN and not (values % 1).any())
+    has_loss = any(h.names_loss() or h.names_currency() for h in sheet.headers)
+    return (
+        has_loss
+        or 2 * len(np.unique(values)) <= len(values)
+        or sheet.headers[place].mentions(_NUMBERED)
+    )
 
 
-def coded_sites(sheet: Sheet, places: list[int]) -> list[int]:
-    """Among TX and FL, SD is a state and no standard deviation. So is ID, unless it holds codes."""
+def misnamed_sites(sheet: Sheet, places: list[int]) -> list[int]:
+    """Columns of losses whose names would give them another role, or none.
+
+    Among TX and FL, SD is a state and no standard deviation. "Storm" may be a peril.
+    """
     coded = [p for p in places if re.fullmatch("[A-Z]{2}", sheet.header[p])]
     known = names.NO_SITE | names.NO_LOSS | names.LOSS
     if sum(not sheet.headers[p].is_one_of(known) for p in coded) < 2:
-        return []
+        coded = []
+    perils = [p for p in places if sheet.headers[p].is_one_of(names.PERIL)]
+    for place, header in enumerate(sheet.headers if perils else []):
+        is_site = header.is_suffixed(names.SITE | names.PLACE, names.CODE | names.NAME)
+        if header.only_says(names.LOSS | names.CLAIM) or (is_site and holds_sites(sheet, place)):
+            perils = []
     return [
         p
-        for p in coded
-        if not sheet.glance(p)
+        for p in coded + perils
+        if (p in coded and not sheet.glance(p))
         or (
             sheet.is_numeric(p)
-            and not (sheet.headers[p].is_one_of(names.NO_SITE) and could_be_labels(sheet, p))
+            and not (sheet.headers[p].is_one_of(names.NO_SITE | names.PERIL) and _is_key(sheet, p))
         )
     ]
 
 
-def columns_of_sites(sheet: Sheet, free: list[int], coded: list[int]) -> list[int]:
+def _is_key(sheet: Sheet, place: int) -> bool:
+    """Whole numbers in every row, which are in order or close together."""
+    values = _values(sheet, place)
+    steps = np.diff(values)
+    orderly = (steps >= 0).all() or (steps <= 0).all() or np.ptp(values) <= 5 * len(sheet)
+    return bool(orderly) and _could_be_labels(sheet, place)
+
+
+def columns_of_sites(sheet: Sheet, free: list[int], misnamed: list[int]) -> list[int]:
     """Two or more columns of amounts, without their total, unless one of them is the loss."""
-    places = sorted(coded + [p for p in free if could_be_losses(sheet, p)])
+    places = sorted(misnamed + [p for p in free if could_be_losses(sheet, p)])
     if len(places) > 2 and _counts_rows(sheet, places[0]):
         del places[0]
     totals = [p for p in places if sheet.headers[p].mentions(words.TOTAL)]
     if len(places) > 2 and not totals:
         totals = [p for p in (places[-1], places[0]) if _is_sum(sheet, p, places)][:1]
     sites = [p for p in places if p not in totals]
-    if any(sheet.headers[p].only_says(names.LOSS | names.CLAIM) for p in set(sites) - set(coded)):
+    if any(
+        sheet.headers[p].only_says(names.LOSS | names.CLAIM) for p in set(sites) - set(misnamed)
+    ):
         return []
     if len(totals) == 1:
         numeric = [p for p in free if p not in places and sheet.is_numeric(p)]

@@ -19,9 +19,9 @@ DATE = keywords("date dol datetime timestamp Datum Schadendatum Schadentag fecha
 OF_THE_LOSS = keywords(
     "loss event occurrence occurred accident incident start begin sinistre survenance"
 )
-EVENT = keywords(
-    """event evt storm occurrence cat catastrophe hurricane cyclone typhoon disaster incident
-    événement Ereignis evento gebeurtenis"""
+PERIL = keywords("storm cat catastrophe hurricane cyclone typhoon")
+EVENT = PERIL | keywords(
+    "event evt occurrence disaster incident événement Ereignis evento gebeurtenis"
 )
 EPISODE = keywords("episode")  # NOAA's Storm Events have an "event" for each county.
 CLAIM = keywords("claim sinistre siniestro")
@@ -42,12 +42,12 @@ FURTHER_LOSS = UNPAID | WHOLE_LOSS | keywords("alae expense expenses")
 DEVIATION = keywords("sd std stdev stddev stddevi stddevc sdi sdc deviation")
 # What is measured of an event, other than money.
 MEASURE = keywords(
-    """speed gust magnitude depth pressure category intensity duration days hours deaths fatalities
-    injuries age probability prob weight kt kts knots mph kmh mm cm km hpa mb"""
+    """speed gust magnitude depth pressure intensity duration deaths fatalities injuries probability
+    prob kt kts knots mph kmh mm cm km hpa mb"""
 )
-NO_LOSS = (
-    words.EXPOSURE | DEVIATION | keywords("ratio limit deductible max expvalue type cause count")
-)
+LONE_MEASURE = keywords("category days hours age weight")  # "Category A" may be a site.
+KIND = keywords("type cause")
+NO_LOSS = words.EXPOSURE | DEVIATION | KIND | keywords("ratio limit deductible max expvalue count")
 RATE = keywords(
     "rate event_rate annual_rate occurrence_rate frequency freq annual_frequency lambda"
 )

@@ -101,8 +101,8 @@ class _Finder:
                 raise ValueError(f"a column is named twice for the {role}")
             if len(places) > 1 and role not in ("site", "loss"):
                 raise ValueError(f"{len(places)} columns are named for the {role}; name one")
-        self._coded = amounts.coded_sites(sheet, self._free)
-        self._free = [place for place in self._free if place not in self._coded]
+        self._misnamed = amounts.misnamed_sites(sheet, self._free)
+        self._free = [place for place in self._free if place not in self._misnamed]
 
     def claim(self, role: str, name: object) -> int:
         header = self._sheet.header
@@ -252,10 +252,10 @@ class _Finder:
                 lambda _, h: h.is_one_of(names.SITE),
                 lambda _, h: h.is_suffixed(names.SITE, names.CODE),
                 lambda _, h: h.is_suffixed(names.SITE, names.NAME),
-                lambda p, h: h.is_one_of(names.PLACE) and amounts.could_be_labels(self._sheet, p),
+                lambda p, h: h.is_one_of(names.PLACE) and amounts.holds_sites(self._sheet, p),
                 lambda p, h: (
                     h.is_suffixed(names.PLACE, names.CODE | names.NAME | keywords("of_business"))
-                    and amounts.could_be_labels(self._sheet, p)
+                    and amounts.holds_sites(self._sheet, p)
                 ),
             ],
         )
@@ -267,10 +267,10 @@ class _Finder:
         if (
             is_one
             and "loss" not in self._given
-            and (columns := amounts.columns_of_sites(self._sheet, self._free, self._coded))
+            and (columns := amounts.columns_of_sites(self._sheet, self._free, self._misnamed))
         ):
             return None, columns, True
-        self._free = sorted(self._free + self._coded)
+        self._free = sorted(self._free + self._misnamed)
         losses = self._losses()
         if site is None and "site" not in self._given:
             site = self.pick("site", [self._holds_labels])
