@@ -125,6 +125,20 @@ double Revivals::damped_at(double frequency, Job& job) const {
   return exponent_of<double>(vertices_, moduli);
 }
 
+// The squared modulus of a mark is the mean of cos(w (Y - Y')), and 1 - cos u is at least 0.35 u^2
+// up to u = 2. Only the pairs of losses that are both so small count.
+double Revivals::spread_in_octave(double frequency, Job& job) const {
+  const double most = 1 / frequency;
+  const auto moduli = tabulated(losses_.size(), kStage, job, [&](std::size_t mark) {
+    const double above = losses_[mark]->sf(most);
+    const Moments cut = losses_[mark]->moments_below(most);
+    const double mean = cut.mean * frequency - above;
+    const double square = cut.square * frequency * frequency - above;
+    return NearOne<double>{-0.35 * std::max((1 - above) * square - mean * mean, 0.0)};
+  });
+  return exponent_of<double>(vertices_, moduli);
+}
+
 // The phases of the sharp losses count only in the clusters of one event.
 Index Revivals::last(const Contour& contour, Index first, const ContourExponent::Matters& matters,
                      Job& job) const {
@@ -137,15 +151,17 @@ Index Revivals::last(const Contour& contour, Index first, const ContourExponent:
   std::array<std::array<double, kAtOnce * kBundle>, 2> sums{};
   Index found = 0;
   double damped = 0;
+  double spread = 1;  // Positive until it is needed.
   for (Index k = first, renewal = 0, bundles = 0; k < contour.count; k += bundles * kLanes) {
     job.checkpoint(kStage, as_real(k) / as_real(contour.count));
     const double frequency = contour.at(k).imag();
     if (frequency * finest_ > 3 * std::numbers::pi) break;
-    if (k >= renewal) {
+    if (k + kLanes > renewal) {
       damped = damped_at(frequency, job);
-      renewal = 4 * k;
+      spread = 1;
+      renewal = 2 * k;
     }
-    bundles = std::min((renewal - k - 1) / kLanes + 1, kAtOnce);
+    bundles = std::clamp<Index>((renewal - k) / kLanes, 1, kAtOnce);
     const auto add = [&](const Draw& draw, std::span<double> out) {
       const Index sharp =
           std::ranges::lower_bound(draw.widths, 3 / frequency) - draw.widths.begin();
@@ -156,6 +172,8 @@ Index Revivals::last(const Contour& contour, Index first, const ContourExponent:
     };
     const double sharp_mean = add(by_size_, sums[0]);
     if (!matters(frequency, sharp_mean / mean, damped)) break;
+    if (spread > 0) spread = spread_in_octave(frequency, job);
+    if (!matters(frequency, sharp_mean / mean, spread)) continue;
     add(by_number_, sums[1]);
     for (Index i = 0; i < bundles * kLanes; ++i) {
       const Index at = i / kLanes * kBundle + i % kLanes;
@@ -163,7 +181,7 @@ Index Revivals::last(const Contour& contour, Index first, const ContourExponent:
           std::sqrt(std::norm(Complex(sums[0][at] + sharp_mean, sums[0][at + kLanes])));
       const double own = contour.at(k + i).imag();
       if (own * finest_ <= 3 * std::numbers::pi &&
-          matters(own, in_phase / mean, sums[1][at] + damped))
+          matters(own, in_phase / mean, std::min(sums[1][at] + damped, spread)))
         found = k + i;
     }
   }

@@ -29,8 +29,9 @@ class Revivals {
 
   Draw draw(std::span<const double> rates, bool by_size, Job& job) const;
   [[nodiscard]] double finest_spacing() const;
-  /// A bound on Re(L(z) - L(0)) from this frequency on.
+  /// Bounds on Re(L(z) - L(0)): from this frequency on, and from it to its double.
   double damped_at(double frequency, Job& job) const;
+  double spread_in_octave(double frequency, Job& job) const;
 
   std::span<const SweepVertex> vertices_;
   std::span<const SteplessLoss* const> losses_;
