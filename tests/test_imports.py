@@ -87,7 +87,10 @@ def test_a_circle_is_found(tmp_path, name, text, expected):
     ("stage", "forbidden"),
     [
         ("clusters", r"(law|total)/"),
-        ("law", r"total/|tree/|model/|severity/|clusters/(?!exponent\.|spectrum\.|contour\.)"),
+        (
+            "law",
+            r"total/|tree/|model/|severity/|clusters/(?!exponent\.|spectrum\.|contour\.|occurrences/sizes\.)",
+        ),
     ],
 )
 def test_a_stage_sees_only_the_interface_of_the_one_before(stage, forbidden):

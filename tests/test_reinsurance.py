@@ -31,10 +31,8 @@ ON_THE_LATTICE = {
     "beside a quota share": [Layer(INF, share=0.5), Layer(3, 2, share=0.5, aggregate_deductible=2)],
 }
 OFF_THE_LATTICE = {
-    "excess of loss": [Layer(np.pi, np.e)],
-    "reinstated": [
-        Layer(np.pi, np.e / 2, share=1 / 3, reinstatements=[1], aggregate_deductible=0.77)
-    ],
+    "excess of loss": [Layer(3.14, 2.72)],
+    "reinstated": [Layer(3, 1.35, share=1 / 3, reinstatements=[1], aggregate_deductible=0.77)],
 }
 DISTORTIONS = {
     Distortion.ph(0.5): np.sqrt,

@@ -100,7 +100,7 @@ double OpenLoss::excess(Index horizon, Job& job) const {
       return accurate_sum(std::span(table).subspan(as_size(from), as_size(to - from)));
     };
     if (horizon <= smooth_) return between(horizon, smooth_) + beyond_smooth_;
-    if (horizon < top() && beyond_smooth_ > 1e-4 * moments_.mean) {
+    if (horizon < std::min(top(), 4 * kLongestHead) && beyond_smooth_ > 1e-4 * moments_.mean) {
       extend(table, horizon, job);
       const double rest = beyond_smooth_ - between(smooth_, horizon);
       if (rest >= beyond_smooth_ / 16) return rest;  // Or it would lose digits.

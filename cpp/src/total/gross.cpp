@@ -33,6 +33,19 @@ Gross::Gross(Model of, std::span<const Severity> given, double tolerance, Job& j
   stepless = std::make_shared<SteplessTree>(model, std::move(marks), rtol, job);
 }
 
+bool Gross::lacks_variance() const {
+  for (std::size_t i = 0; i < model.size() && in_money; ++i) {
+    if (stepless) {
+      const Layout& layout = stepless->layout();
+      const SteplessLoss& loss = *stepless->losses()[layout.vertices[i].mark];
+      if (layout.lam[i] > 0 && std::isinf(loss.moments().square)) return true;
+    } else if (model.lam()[i] > 0 && std::isinf(severities[i % severities.size()].var())) {
+      return true;
+    }
+  }
+  return false;
+}
+
 Occurrences::Outline Gross::outline(Job& job) const {
   return with_occurrences(job, [](const Occurrences& own) { return own.outline(); });
 }
@@ -50,7 +63,8 @@ double Gross::rate_above(double size, Job& job) const {
   }
   Detail detail{.lowest = size * (1 - rtol), .highest = size * (1 + rtol)};
   Sizes coarse = sizes(detail, job);
-  for (detail.blur = size / 100;; detail.blur /= 4) {
+  for (double blur = size / 100;; blur /= 4) {
+    detail.foci = {{size, size, blur}};
     Sizes fine = sizes(detail, job);
     const double rate = fine.above(size);
     const double slack = rtol / 2 * rate + coarse.doubt + fine.doubt + 1e-13;

@@ -32,6 +32,9 @@ class Gross {
   /// within `rtol` of this one.
   double rate_above(double size, Job& job) const;
 
+  /// Whether some loss that can occur has an infinite variance.
+  [[nodiscard]] bool lacks_variance() const;
+
   Model model;
   double rtol;
   bool in_money;

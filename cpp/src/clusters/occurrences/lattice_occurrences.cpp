@@ -96,11 +96,15 @@ class LatticeOccurrences final : public Occurrences {
     const Index enough =
         std::max(static_cast<Index>(std::bit_ceil(static_cast<std::uint64_t>(wanted))), kNearest);
     for (Index horizon = detail.exact ? enough : std::min(enough, kAmple);; horizon *= 2) {
-      const Sizes& sizes = below(horizon, job).sizes;
-      if (sizes.end > detail.highest || sizes.rate_beyond < 1e-40) return sizes;
-      const bool single = sizes.end > outline_.sharp &&
-                          sizes.rate_beyond * mismatch(sizes, job) < 1e-11 * outline_.rate;
-      if (single || (horizon == kFarthest && mismatch(sizes, job) < 1e-3)) return sizes;
+      if (!edges_.contains(horizon)) {
+        const Sizes& sizes = below(horizon, job).sizes;
+        edges_[horizon] = {sizes.end, sizes.rate_beyond, mismatch(sizes, job)};
+      }
+      const auto [end, rate, off] = edges_[horizon];
+      const bool single = rate * off < 1e-11 * outline_.rate ||
+                          (off < 1e-3 && (!detail.exact || horizon == kFarthest));
+      if (end > detail.highest || rate < 1e-40 || (single && end > outline_.sharp))
+        return below(horizon, job).sizes;
       if (horizon == kFarthest) {
         throw LimitError("the occurrences would need more than " + to_text(kFarthest) +
                          " points; give the severities a larger step, or none");
@@ -152,6 +156,7 @@ class LatticeOccurrences final : public Occurrences {
   Layout layout_;
   Contraction plan_;
   std::map<Index, Below> kept_;
+  std::map<Index, std::array<double, 3>> edges_;  // The end, the rate beyond and its mismatch.
 };
 
 }  // namespace

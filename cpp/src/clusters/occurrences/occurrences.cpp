@@ -1,7 +1,7 @@
 #include "clusters/occurrences/occurrences.hpp"
 
 #include <array>
-#include <functional>
+#include <numeric>
 
 namespace mpmrf::detail {
 namespace {
@@ -28,6 +28,33 @@ double between(std::span<const double> rates, std::size_t i, double past) {
   for (std::size_t j = 0; j < 3; ++j)
     log += lagrange[j] * std::log(rates[first + j + 1] / rates[first]);
   return rates[first] * std::exp(log);
+}
+
+/// Points, and factors on a tail's values there that give its integral against a function's rise.
+/// The tail is taken as a parabola in log y over each quarter of an octave.
+template <class Function>
+auto rule_for(double from, double to, const Function& function) {
+  constexpr std::size_t kFine = 16;
+  const auto panels = static_cast<std::size_t>(std::ceil(4 * std::log2(to / from)));
+  std::vector<double> fine(kFine * panels + 1, from);
+  for (std::size_t i = 1; i < fine.size(); ++i)
+    fine[i] *= std::pow(to / from, static_cast<double>(i) / static_cast<double>(kFine * panels));
+  const std::vector<double> values = function(fine);
+  std::vector<double> points;
+  for (std::size_t i = 0; i < fine.size(); i += kFine / 2) points.push_back(fine[i]);
+  std::vector<double> factors(points.size());
+  for (std::size_t i = 0; i + 1 < fine.size(); ++i) {
+    const double t = (2 * static_cast<double>(i % kFine) + 1) / kFine - 1;
+    const std::array lagrange{t * (t - 1) / 2, 1 - t * t, t * (t + 1) / 2};
+    for (std::size_t j = 0; j < 3; ++j)
+      factors[i / kFine * 2 + j] += lagrange[j] * (values[i + 1] - values[i]);
+  }
+  return std::pair(std::move(points), std::move(factors));
+}
+
+Detail nearer(Detail detail) {
+  detail.highest = std::min(detail.highest, detail.single_from);
+  return detail;
 }
 
 }  // namespace
@@ -61,7 +88,7 @@ double Occurrences::mismatch(const Sizes& near, Job& job) const {
 // The rest of an occurrence changes the rate above y by a part that falls as 1 / y.
 Sizes Occurrences::sizes(const Detail& detail, Job& job) {
   constexpr int kCellsPerPoint = 32;
-  Sizes sizes = near_sizes(detail, job);
+  Sizes sizes = near_sizes(nearer(detail), job);
   if (sizes.end > detail.highest) return sizes;
   sizes.guessed_from = sizes.end;
   sizes.doubt += sizes.rate_beyond * mismatch(sizes, job);
@@ -71,7 +98,12 @@ Sizes Occurrences::sizes(const Detail& detail, Job& job) {
   }
 
   const std::vector<double> points = geometric(sizes.end, detail.highest, 16);
-  std::vector<double> rates = singles(points, job);
+  std::vector<double>& known = far_singles_[sizes.end];
+  if (known.size() < points.size()) {
+    const std::vector<double> added = singles(std::span(points).subspan(known.size()), job);
+    known.insert(known.end(), added.begin(), added.end());
+  }
+  std::vector<double> rates(known.begin(), known.begin() + std::ssize(points));
   const double more = rates[0] > 0 ? sizes.rate_beyond / rates[0] - 1 : 0;
   const auto factor = [&](double y) { return 1 + more * points[0] / y; };
   for (std::size_t i = 0; i < points.size(); ++i) rates[i] *= factor(points[i]);
@@ -96,40 +128,44 @@ Sizes Occurrences::sizes(const Detail& detail, Job& job) {
 
 std::vector<double> Occurrences::shares(const Weights& weights, Detail detail, double tolerance,
                                         Job& job) {
-  // Past the last point, an occurrence adds `slope` times its size and a constant. Only for the
-  // constant does it matter who else is in it, and so only that needs more of the near sizes.
+  // Past the last point, an occurrence adds `slope` times its size and a constant.
   const double last = weights.points.back();
   const double slope = weights.last_slope();
-  const auto bent = [&](double y, double per_unit) { return y * (per_unit - slope); };
-  const double constant = bent(last, weights.per_unit(last));
   detail.highest = std::max(detail.highest, last);
   const double allowed = tolerance * std::abs(weights.limited_mean(sizes(detail, job)));
+
+  // Only where the weight per unit still changes does it matter who else is in an occurrence.
+  const auto doubt = [&](const Sizes& near) {
+    const double y = near.end;
+    const double change = y > last ? last * (weights.per_unit(last) - slope)
+                                   : y * (weights.per_unit(2 * y) - weights.per_unit(y));
+    const double least = (y > last ? 1e3 : 1) * tolerance;
+    return near.rate_beyond * std::abs(change) * std::min(mismatch(near, job) + least, 1.0);
+  };
+  detail = nearer(detail);
   Sizes near = near_sizes(detail, job);
-  while (near.end > detail.highest && near.rate_beyond * std::abs(constant) *
-                                              std::min(mismatch(near, job) + 1e3 * tolerance, 1.0) >
-                                          allowed) {
+  while (near.end > detail.highest && doubt(near) > allowed) {
     detail.highest = near.end;
     near = near_sizes(detail, job);
   }
   auto [shares, cut] = near_shares(weights, detail, near.end, job);
 
-  // What each single loss beyond the end adds to that. At the last point, this has become constant.
+  // What each single loss beyond the end adds to that.
   const double frozen = weights.per_unit(near.end);
-  const std::vector<double> edges = geometric(near.end, std::max(last, cut), 8);
-  std::vector<double> middles = edges;
-  for (double& y : middles) y *= std::exp2(1.0 / 16);
-  std::vector<double> adds = weights.per_unit(middles);
-  for (std::size_t i = 0; i < adds.size(); ++i)
-    adds[i] = bent(middles[i], adds[i]) - (frozen - slope) * std::min(middles[i], cut);
+  const double top = std::max(last, cut);
+  const auto [points, factors] = rule_for(near.end, top, [&](std::span<const double> y) {
+    std::vector<double> adds = weights.per_unit(y);
+    for (std::size_t i = 0; i < y.size(); ++i)
+      adds[i] = y[i] * adds[i] - frozen * std::min(y[i], cut);
+    return adds;
+  });
   std::vector<double> by_mark = events();
   for (std::size_t mark = 0; mark < by_mark.size(); ++mark) {
     job.tick(kStage, 64 * mark + 63, 64 * by_mark.size());
     if (by_mark[mark] == 0) continue;
-    std::vector<double> tails = sf(mark, edges, job);
-    tails.push_back(0);
-    by_mark[mark] = slope == 0 ? 0 : slope * excess(mark, cut, job);
-    for (std::size_t i = 0; i < adds.size(); ++i)
-      by_mark[mark] += (tails[i] - tails[i + 1]) * adds[i];
+    by_mark[mark] =
+        std::inner_product(factors.begin(), factors.end(), sf(mark, points, job).begin(),
+                           slope == 0 ? 0 : slope * excess(mark, top, job));
   }
   for (std::size_t p = 0; p < shares.size(); ++p) {
     const double lam = layout().lam[p];

@@ -5,6 +5,7 @@
 // and a rest that matters ever less.
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "clusters/layout.hpp"
@@ -45,6 +46,16 @@ class Occurrences {
     double cut;
   };
 
+  /// The rate of events with each mark.
+  [[nodiscard]] std::vector<double> events() const;
+  /// The rates of single losses above ascending points.
+  std::vector<double> singles(std::span<const double> y, Job& job) const;
+  /// How far the rate beyond the end is from that of single losses, as a part of it up to 1.
+  double mismatch(const Sizes& near, Job& job) const;
+
+  Outline outline_{};
+
+ private:
   /// They may end before `detail.highest`.
   virtual Sizes near_sizes(const Detail& detail, Job& job) = 0;
   virtual NearShares near_shares(const Weights& weights, const Detail& detail, double end,
@@ -55,14 +66,7 @@ class Occurrences {
   virtual std::vector<double> sf(std::size_t mark, std::span<const double> y, Job& job) const = 0;
   virtual double excess(std::size_t mark, double y, Job& job) const = 0;
 
-  /// The rate of events with each mark.
-  [[nodiscard]] std::vector<double> events() const;
-  /// The rates of single losses above ascending points.
-  std::vector<double> singles(std::span<const double> y, Job& job) const;
-  /// How far the rate beyond the end is from that of single losses, as a part of it up to 1.
-  double mismatch(const Sizes& near, Job& job) const;
-
-  Outline outline_{};
+  std::map<double, std::vector<double>> far_singles_;  // By the size that they start from.
 };
 
 }  // namespace mpmrf::detail

@@ -2,8 +2,10 @@
 
 #include <bit>
 #include <iterator>
+#include <numeric>
 #include <utility>
 
+#include "numeric/compensated.hpp"
 #include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
@@ -28,6 +30,26 @@ std::vector<double> cell_means(const Weights& weights, std::span<const double> n
   return means;
 }
 
+/// The runs of rates whose means never rise.
+std::vector<Range> rising_runs(std::span<const double> rates) {
+  std::vector<std::pair<Range, double>> runs;  // With their means.
+  for (Index i = 0; i < std::ssize(rates); ++i) {
+    Range run{i, i + 1};
+    double mean = rates[i];
+    for (; !runs.empty() && runs.back().second < mean; runs.pop_back()) {
+      const auto [before, its_mean] = runs.back();
+      run.begin = before.begin;
+      mean += (its_mean - mean) * as_real(before.size()) / as_real(run.size());
+    }
+    runs.emplace_back(run, mean);
+  }
+  std::vector<Range> rising;
+  for (const auto& [run, mean] : runs) {
+    if (run.size() > 1) rising.push_back(run);
+  }
+  return rising;
+}
+
 }  // namespace
 
 SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double rtol, Job& job)
@@ -39,7 +61,6 @@ SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double
   job.require_memory(400 * as_real(first_), "the sizes of occurrences", "give a larger rtol");
   const Contour& contour = values_.contour;
   double squares = 0;
-  // The last factor makes the line between two nodes enclose the area that the curve does.
   const auto series = [&](const auto& factor) {
     return on_nodes(tabulated(as_size(terms), kStage, job,
                               [&](std::size_t place) {
@@ -47,8 +68,7 @@ SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double
                                 const Complex z = contour.at(k);
                                 const Complex transform = -values_.exponent[k] / z;
                                 squares += std::norm(transform);
-                                return factor(k) * transform *
-                                       (1.0 - z * z * (spacing() * spacing() / 12));
+                                return factor(k) * transform * for_nodes(z);
                               }),
                     job);
   };
@@ -68,6 +88,17 @@ SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double
       noise_ = noise;
     }
   }
+  ripples_ = rising_runs(std::span(rates_).first(as_size(sound_nodes_)));
+  level(rates_);
+}
+
+// This map is its own transpose, so it serves the rates and the weights on them alike.
+void SizeWindow::level(std::span<double> by_node) const {
+  for (const Range run : ripples_) {
+    if (run.end > std::ssize(by_node)) return;
+    const auto part = by_node.subspan(as_size(run.begin), as_size(run.size()));
+    std::ranges::fill(part, accurate_sum(part) / as_real(run.size()));
+  }
 }
 
 Index SizeWindow::node_at(double y) const {
@@ -82,6 +113,11 @@ double SizeWindow::blur() const {
 /// With the factor of the inversion, for a series of this part of the terms.
 double SizeWindow::filter(Index k, double part) const {
   return (k == 0 ? 1 : 2) / cut() * flat_filter(as_real(k) / as_real(values_.contour.count) / part);
+}
+
+/// The factor that makes the line between two nodes enclose the area that the curve does.
+Complex SizeWindow::for_nodes(Complex z) const {
+  return 1.0 - z * z * (spacing() * spacing() / 12);
 }
 
 /// The sum of Re(terms_k e^{z_k y}) at each node.
@@ -122,28 +158,33 @@ std::vector<double> SizeWindow::shares(const Weights& weights, double end, bool 
   const Contour& contour = values_.contour;
   const auto nodes = tabulated(as_size(node_at(end) + 1), kStage, job,
                                [&](std::size_t i) { return node(static_cast<Index>(i)); });
-  std::vector<double> levels = cell_means(weights, nodes);
-  levels.push_back(weights.per_unit(nodes.back()));
+  std::vector<double> rises = cell_means(weights, nodes);
+  rises.push_back(weights.per_unit(nodes.back()));
+  std::adjacent_difference(rises.begin(), rises.end(), rises.begin());
   const double start = lowest ? weights.per_unit(0.0) : 0;
-  double level = weights.per_unit(nodes[0]);
-  const double slope = lowest ? (level - start) / nodes[0] : 0;
+  const double slope = lowest ? (weights.per_unit(nodes[0]) - start) / nodes[0] : 0;
+  rises[0] -= weights.per_unit(nodes[0]);
+  level(rises);
+  for (std::size_t i = 0; i < rises.size(); ++i) rises[i] = rates_[i] > 0 ? rises[i] : 0;
 
   auto steps = zeros<double>(as_size(25 * first_ / 2), job);
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
-    const double step = levels[i] - std::exchange(level, levels[i]);
-    steps[as_size(first_) + i] = step * std::exp(contour.damping * nodes[i]);
-  }
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    steps[as_size(first_) + i] = rises[i] * std::exp(contour.damping * nodes[i]);
   RealTransform(std::ssize(steps)).forward(steps, job);
   steps[1] = 0;
+  // Shares may be ten times as far off as the rates.
+  const double part = smooth_ ? 0.625 : 1;
   double of_mean = start;
-  const auto terms = tabulated(as_size(contour.count), kStage, job, [&](std::size_t place) {
-    const auto k = static_cast<Index>(place);
-    const Complex z = contour.at(k);
-    const Complex below = lowest ? slope * std::exp(z * nodes[0]) / z : 0;
-    const Complex term = filter(k) * (Complex(steps[2 * k], -steps[2 * k + 1]) + below) / z;
-    of_mean += term.real();
-    return term;
-  });
+  const auto terms = tabulated(
+      static_cast<std::size_t>(part * as_real(contour.count)), kStage, job, [&](std::size_t place) {
+        const auto k = static_cast<Index>(place);
+        const Complex z = contour.at(k);
+        const Complex below = lowest ? slope * std::exp(z * nodes[0]) / z : 0;
+        const Complex term =
+            filter(k, part) * (Complex(steps[2 * k], -steps[2 * k + 1]) * for_nodes(z) + below) / z;
+        of_mean += term.real();
+        return term;
+      });
 
   std::vector<double> means;
   std::vector<double> shares =

@@ -51,6 +51,9 @@ class SizeWindow {
 
  private:
   [[nodiscard]] double filter(Index k, double part = 1) const;
+  /// Levels the ripples around a blurred atom, so that the rates never rise. The area stays.
+  void level(std::span<double> by_node) const;
+  [[nodiscard]] Complex for_nodes(Complex z) const;
   [[nodiscard]] std::vector<double> on_nodes(std::span<const Complex> terms, Job& job) const;
 
   const SteplessTree& tree_;
@@ -58,6 +61,7 @@ class SizeWindow {
   Index first_;  // The nodes below the window. The period has 12.5 times as many.
   OnContour values_;
   std::vector<double> rates_;
+  std::vector<Range> ripples_;
   double noise_ = 0;
   Index sound_nodes_ = 0;
   bool smooth_ = true;

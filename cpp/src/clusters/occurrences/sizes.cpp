@@ -96,10 +96,16 @@ std::vector<double> Weights::per_unit(std::span<const double> sizes) const {
 
 double Weights::limited_mean(const Sizes& sizes) const {
   const std::vector<double> rates = sizes.at(points);
-  return accurate_sum(std::ssize(points), [&](Index i) {
-    return rates[i] *
-           (treaty.plain(points[i]) * of_plain[i] + treaty.pooled(points[i]) * of_pooled[i]);
-  });
+  return accurate_sum(std::ssize(points), [&](Index i) { return rates[i] * at(i); });
+}
+
+double Weights::largest_partial_mean(const Sizes& sizes) const {
+  const std::vector<double> rates = sizes.at(points);
+  double sum = 0;
+  double largest = 0;
+  for (Index i = 0; i < std::ssize(points); ++i)
+    largest = std::max(largest, std::abs(sum += rates[i] * at(i)));
+  return largest;
 }
 
 double Weights::mean(const Sizes& sizes) const {

@@ -11,12 +11,20 @@ namespace mpmrf::detail {
 
 /// How sharp a table of sizes has to be, if the losses have no step.
 struct Detail {
-  double lowest;   ///< Smaller sizes keep only their first two moments.
-  double highest;  ///< Larger ones keep only their rate and their mean.
-  double blur = std::numeric_limits<double>::infinity();  ///< Atoms may be spread over this much,
-  std::vector<double> knots = {};  ///< NOLINT(*-member-init): and near these sizes, as a series
-  Index terms = 0;                 ///< of so many terms does.
+  double lowest;       ///< Smaller sizes keep only their first two moments.
+  double highest;      ///< Larger ones keep only their rate and their mean.
   bool exact = false;  ///< Whether sizes on a lattice are needed point by point, however far out.
+  /// Beyond this size, single losses may stand for the occurrences.
+  double single_from = std::numeric_limits<double>::infinity();
+
+  /// Between two sizes, an atom may be spread over at most `blur`.
+  struct Focus {
+    double from;
+    double to;
+    double blur;
+  };
+  Index least_terms = 256;       ///< For any window whose rates are not smooth.
+  std::vector<Focus> foci = {};  // NOLINT(*-member-init): so that callers may leave it out.
 };
 
 struct Sizes {
@@ -59,6 +67,12 @@ struct Weights {
   /// The mean itself, and its part from sizes counted as at most the last point.
   [[nodiscard]] double mean(const Sizes& sizes) const;
   [[nodiscard]] double limited_mean(const Sizes& sizes) const;
+  /// The largest magnitude of that part from the sizes up to some point.
+  [[nodiscard]] double largest_partial_mean(const Sizes& sizes) const;
+  /// What an occurrence at the i-th point adds.
+  [[nodiscard]] double at(Index i) const {
+    return treaty.plain(points[i]) * of_plain[i] + treaty.pooled(points[i]) * of_pooled[i];
+  }
 
   Treaty treaty;
   std::vector<double> points;

@@ -14,33 +14,8 @@ constexpr Index kMostTerms = 1 << 22;
 /// Rarer occurrences are single losses.
 constexpr double kRarest = 1e-13;
 
-/// The rate above a size, and the length of the sizes that it stands for.
-struct Node {
-  double size;
-  double rate;
-  double length;
-};
-
-/// Levels the ripples around a blurred atom, so that the rates never rise. The area stays the same.
-void make_falling(std::vector<Node>& nodes) {
-  struct Run {
-    double rate;
-    double length;
-    std::size_t end;
-  };
-  std::vector<Run> runs;
-  for (std::size_t i = 0; i < nodes.size(); ++i) {
-    Run run{nodes[i].rate, nodes[i].length, i + 1};
-    for (; !runs.empty() && runs.back().rate < run.rate; runs.pop_back()) {
-      run.length += runs.back().length;
-      run.rate += (runs.back().rate - run.rate) * runs.back().length / run.length;
-    }
-    runs.push_back(run);
-  }
-  for (std::size_t i = 0; const Run& run : runs) {
-    for (; i < run.end; ++i) nodes[i].rate = std::max(run.rate, 0.0);
-  }
-}
+/// The first window's top. Atoms lie on round numbers, and should not meet a window's end.
+constexpr double kFirstTop = 1.0371;
 
 class SteplessOccurrences final : public Occurrences {
  public:
@@ -59,16 +34,19 @@ class SteplessOccurrences final : public Occurrences {
 
   /// The window whose top is the first above y.
   static int number_of(double y) {
-    return static_cast<int>(std::floor(std::log(y) / std::log(SizeWindow::kRatio) + 1e-9)) + 1;
+    return static_cast<int>(
+               std::floor(std::log(y / kFirstTop) / std::log(SizeWindow::kRatio) + 1e-9)) +
+           1;
   }
 
   Window window(int number, const Detail& detail, Job& job) {
-    const double top = std::pow(SizeWindow::kRatio, number);
-    const bool bends = std::ranges::any_of(detail.knots, [&](double knot) {
-      return knot < 1.1 * top && knot > 0.9 * top / SizeWindow::kRatio;
-    });
+    const double top = kFirstTop * std::pow(SizeWindow::kRatio, number);
+    double blur = top;
+    for (const auto [from, to, own] : detail.foci) {
+      if (from < 1.1 * top && to > 0.9 * top / SizeWindow::kRatio) blur = std::min(blur, own);
+    }
     constexpr double kMostKept = 1 << 23;
-    for (Index terms = kFewestTerms; terms <= kMostTerms; terms *= 4) {
+    for (Index terms = kFewestTerms; terms <= kMostTerms; terms *= terms < 1024 ? 2 : 4) {
       const std::pair key(number, terms);
       if (!kept_.contains(key)) {
         if (kept_terms_ > kMostKept) kept_ = {};
@@ -77,8 +55,7 @@ class SteplessOccurrences final : public Occurrences {
         kept_[key] = std::move(made);
       }
       const Window& own = kept_[key];
-      if (own->smooth() || (own->blur() <= detail.blur && (!bends || terms >= detail.terms)))
-        return own;
+      if (own->smooth() || (own->blur() <= blur && terms >= detail.least_terms)) return own;
     }
     throw LimitError("the sizes of occurrences are too rough for an rtol of " + to_text(rtol_) +
                      "; give a larger one, or give the severities a step");
@@ -93,45 +70,43 @@ class SteplessOccurrences final : public Occurrences {
     }
 
     Sizes sizes;
-    std::vector<Node> nodes;
-    const Window bottom = window(number_of(lowest), detail, job);
     for (int number = number_of(lowest);; ++number) {
       const Window own = window(number, detail, job);
       const Index first = own->node_at(lowest);
       const Index end = std::max(own->sound_nodes(), first + 1);
+      if (number == number_of(lowest)) sizes = lump(*own, first);
       for (Index i = first; i < end; ++i) {
-        const double part = i == first || i == end - 1 ? 0.5 : 1;
-        nodes.push_back({own->node(i), own->rates()[i], part * own->spacing()});
+        const double rate = std::clamp(own->rates()[i], 0.0, sizes.rate_beyond);
+        sizes.cells.push_back(
+            {std::min(sizes.end, own->node(i)), own->node(i), sizes.rate_beyond - rate});
+        sizes.end = own->node(i);
+        sizes.rate_beyond = rate;
       }
-      sizes.end = nodes.back().size;
       sizes.doubt = own->noise();
       const bool rare = sizes.end > 2 * outline_.sharp &&
-                        nodes.back().rate < kRarest * std::min(outline_.rate, 1.0);
+                        sizes.rate_beyond < kRarest * std::min(outline_.rate, 1.0);
       if (sizes.end <= detail.highest && end == std::ssize(own->rates()) && !rare) continue;
       sizes.excess_beyond = own->noise() > 0 ? 0 : std::max(own->excess(sizes.end).first, 0.0);
       const std::vector<double> rates = events();
       for (std::size_t mark = 0; mark < rates.size(); ++mark)
         sizes.excess_beyond += rates[mark] > 0 ? rates[mark] * own->lost(job)[mark] : 0;
-      break;
+      return sizes;
     }
-    make_falling(nodes);
-    sizes.rate_beyond = nodes.back().rate;
-    add_lump(*bottom, nodes[0], sizes);
-    for (std::size_t i = 1; i < nodes.size(); ++i) {
-      const double from = std::min(nodes[i - 1].size, nodes[i].size);
-      sizes.cells.push_back({from, nodes[i].size, nodes[i - 1].rate - nodes[i].rate});
-    }
-    return sizes;
   }
 
-  /// One atom for all sizes below a node, with their mean and their mean square.
-  void add_lump(const SizeWindow& window, const Node& node, Sizes& sizes) const {
-    const auto [excess, integral] = window.excess(node.size);
-    const double mean = window.mean() - excess - node.size * node.rate;
-    const double square = 2 * (integral - node.size * excess) - node.size * node.size * node.rate;
-    if (!(mean > 0)) return;
-    const double size = std::min(std::max(square / mean, mean / outline_.rate), node.size);
-    sizes.cells.push_back({size, size, mean / size});
+  /// The sizes up to a node, as one atom with their mean and their mean square.
+  [[nodiscard]] Sizes lump(const SizeWindow& window, Index node) const {
+    const double y = window.node(node);
+    const double above = std::max(window.rates()[node], 0.0);
+    const auto [excess, integral] = window.excess(y);
+    const double mean = window.mean() - excess - y * above;
+    const double square = 2 * (integral - y * excess) - y * y * above;
+    Sizes sizes{.cells = {}, .end = y, .rate_beyond = above};
+    if (mean > 0) {
+      const double size = std::min(std::max(square / mean, mean / outline_.rate), y);
+      sizes.cells.push_back({size, size, mean / size});
+    }
+    return sizes;
   }
 
   /// Whether the weight per unit is a line from 0 up to a size.

@@ -1,6 +1,5 @@
 #include "law/treaty/treaty_law.hpp"
 
-#include <array>
 #include <utility>
 
 #include "runtime/vectors.hpp"
@@ -99,32 +98,15 @@ Masses TreatyLaw::masses_of(const Separation& joint, double more, const Factor& 
   return Masses::trimmed(std::move(sums));
 }
 
-// An occurrence adds its plain amount times the reward with it, and its pooled amount times that
-// and the ratio in which the pool is paid. Both are means over the others, given this one.
-Weights TreatyLaw::weights(const Reward& reward, double frozen, Job& job) {
-  if (!given_one_) given_one_.emplace(kinds_, count_.given_one(), grids_, job);
-  const Separation& joint = *given_one_;
+// First by the pool with this occurrence, and then by its own amount.
+auto TreatyLaw::weights_within(const Separation& joint, const Reward& reward, double frozen,
+                               Job& job) const -> Both {
   const auto& [total, pool, floor] = grids_;
-  const auto ratio = [&](double sum) { return treaty_.payout.ratio(std::min(sum, frozen)); };
-  const auto by_plain = [&](const Masses& rest) {
-    return expected(reward, rest, total.top + 1, job);
-  };
-  using Both = std::array<std::vector<double>, 2>;
-
-  const std::vector<double> below =
-      by_plain(count_.splits() ? masses_ : masses_of(joint, 0, one, job));
-  Both above;
-  if (is_above(points_.back())) {
-    above = {by_plain(masses_of(joint, treaty_.limit, one, job)),
-             by_plain(masses_of(joint, treaty_.limit, ratio, job))};
-  }
-
-  // Within the layer: first by the pool with this occurrence, and then by its own amount.
   const Index amounts = std::min(pool.place(treaty_.limit).point + 1, pool.top) + 1;
   Both within{std::vector<double>(as_size(amounts)), std::vector<double>(as_size(amounts))};
   std::vector<Both> by_pool(treaty_.pools() ? joint.pools.size() : 0);
   for (std::size_t i = 0; i < joint.groups.size() && treaty_.pools(); ++i) {
-    const std::vector<double> by_rest = by_plain(joint.groups[i].plain);
+    const std::vector<double> by_rest = expected(reward, joint.groups[i].plain, total.top + 1, job);
     for (const Separation::Term& term : joint.groups[i].terms) {
       job.checkpoint(kStage, 0);
       const Masses& pooled = joint.pools[term.pool];
@@ -137,7 +119,7 @@ Weights TreatyLaw::weights(const Reward& reward, double frozen, Job& job) {
         const Place place = total.place(term.shift + kinds_.retention + treaty_.payout(sum));
         const double value = term.weight * place.read(by_rest);
         plain[k - pooled.first] += value;
-        paid[k - pooled.first] += value * ratio(sum);
+        paid[k - pooled.first] += value * treaty_.payout.ratio(std::min(sum, frozen));
       }
     }
   }
@@ -149,6 +131,29 @@ Weights TreatyLaw::weights(const Reward& reward, double frozen, Job& job) {
       for (Index k = 0; k < amounts; ++k) within[side][k] += means[k];
     }
   }
+  return within;
+}
+
+// An occurrence adds its plain amount times the reward with it, and its pooled amount times that
+// and the ratio in which the pool is paid. Both are means over the others, given this one.
+Weights TreatyLaw::weights(const Reward& reward, double frozen, Job& job) {
+  if (!given_one_) given_one_.emplace(kinds_, count_.given_one(), grids_, job);
+  const Separation& joint = *given_one_;
+  const auto& [total, pool, floor] = grids_;
+  const auto ratio = [&](double sum) { return treaty_.payout.ratio(std::min(sum, frozen)); };
+  const auto by_plain = [&](const Masses& rest) {
+    return expected(reward, rest, total.top + 1, job);
+  };
+
+  const std::vector<double> below =
+      by_plain(count_.splits() ? masses_ : masses_of(joint, 0, one, job));
+  Both above;
+  if (is_above(points_.back())) {
+    above = {by_plain(masses_of(joint, treaty_.limit, one, job)),
+             by_plain(masses_of(joint, treaty_.limit, ratio, job))};
+  }
+
+  const Both within = weights_within(joint, reward, frozen, job);
 
   Weights made{treaty_, points_, {}, {}};
   for (const double y : points_) {

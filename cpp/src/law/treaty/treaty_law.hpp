@@ -2,6 +2,7 @@
 // which keeps its mean; so the law is exact if there is no such amount.
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "clusters/occurrences/sizes.hpp"
@@ -29,6 +30,11 @@ class TreatyLaw {
   Weights weights(const Reward& reward, double frozen, Job& job);
 
  private:
+  /// The factors on an occurrence's plain amount, and on its pooled one.
+  using Both = std::array<std::vector<double>, 2>;
+  /// For the occurrences within the layer, by their place on the pool's grid.
+  Both weights_within(const Separation& joint, const Reward& reward, double frozen, Job& job) const;
+
   /// Whether an occurrence of this size counts as above the layer.
   [[nodiscard]] bool is_above(double size) const;
   /// The masses of the total with `more` in the pool, each times a factor of the pooled sum.

@@ -1,5 +1,7 @@
 #include "total/treaty/cover.hpp"
 
+#include <iterator>
+
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
 #include "severity/lattice.hpp"
@@ -8,6 +10,8 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
+/// The filter spreads an atom over about a tenth of its blur.
+constexpr double kBlurSteps = 40;
 
 /// The largest amount that divides all of these; 0 if it is below `finest`.
 double measure_of(std::span<const double> amounts, double finest) {
@@ -51,6 +55,26 @@ std::vector<double> joined(std::vector<double> first, std::span<const double> se
   return first;
 }
 
+/// An atom beside a knot is partly blurred onto its other side. This is a blur at which that no
+/// longer moves the mean of the layers that the knot bounds.
+Detail::Focus focus_on(const Gross& gross, double knot, double width, Job& job) {
+  Detail detail{.lowest = 0.9 * knot, .highest = 1.1 * knot};
+  // A tent about the knot has kinks at its feet too, which only makes the test stricter.
+  const auto tent = [&](const Sizes& sizes) {
+    return sizes.at(std::array{0.0, 0.95 * knot, knot, 1.05 * knot})[2] * 0.05 * knot;
+  };
+  double coarse = tent(gross.sizes(detail, job));
+  for (double blur = knot / 100;; blur /= 4) {
+    detail.foci = {{0.95 * knot, 1.05 * knot, blur}};
+    const Sizes sizes = gross.sizes(detail, job);
+    const double fine = tent(sizes);
+    const double allowed =
+        (gross.rtol / 2 * sizes.above(detail.lowest) + sizes.doubt + 1e-13) * width;
+    if (std::abs(fine - std::exchange(coarse, fine)) <= allowed || blur < 4 * gross.rtol * width)
+      return detail.foci[0];
+  }
+}
+
 }  // namespace
 
 Index more_points(Index points) {
@@ -60,6 +84,15 @@ Index more_points(Index points) {
       "no lattice within the limits on work is fine enough for this total; give a larger rtol");
 }
 
+void Weighted::add(const Weighted& other, double factor) {
+  weights.add(other.weights, factor);
+  mean += factor * other.mean;
+  detail.highest = std::max(detail.highest, other.detail.highest);
+  detail.exact = other.detail.exact;
+  detail.single_from = other.detail.single_from;
+  std::ranges::copy(other.detail.foci, std::back_inserter(detail.foci));
+}
+
 // Terms count as on the lattice if they are in tenths of a step, and shares in hundredths.
 Cover::Cover(std::shared_ptr<const Gross> gross, Treaty treaty, Job& job)
     : gross_(std::move(gross)), treaty_(std::move(treaty)), outline_(gross_->outline(job)) {
@@ -67,7 +100,15 @@ Cover::Cover(std::shared_ptr<const Gross> gross, Treaty treaty, Job& job)
     const double a = treaty_.attachment;
     hits_ = a > 0 ? gross_->sizes({.lowest = a, .highest = a}, job).above(a) : outline_.rate;
   }
-  if (outline_.step == 0) return;
+  if (outline_.step == 0) {
+    const std::vector<double> knots = treaty_.knots();
+    for (std::size_t i = 1; i < knots.size(); ++i) {
+      const double next = i + 1 < knots.size() ? knots[i + 1] : kInfinity;
+      const double width = std::min(knots[i] - knots[i - 1], next - knots[i]);
+      at_knots_.push_back(focus_on(*gross_, knots[i], width, job));
+    }
+    return;
+  }
   size_unit_ = measure_of(
       joined(joined({outline_.step}, treaty_.knots()), column(treaty_.payout, &Polyline::Knot::x)),
       outline_.step / 10.5);
@@ -115,7 +156,7 @@ Grid Cover::pool_grid(double reach, double wanted) const {
 Rendering Cover::render(double extent, Index points, Index exact_points, double floor,
                         Job& job) const {
   constexpr double kMostPoolPerPoint = 16;
-  const double reach = pool_reach(extent, floor);
+  double reach = pool_reach(extent, floor);
   if (unit_ > 0 && std::max(extent / unit_, reach / size_unit_) <= as_real(exact_points))
     return render_on({grid_of(extent, unit_), grid_of(reach, size_unit_), floor}, points, true,
                      job);
@@ -128,7 +169,12 @@ Rendering Cover::render(double extent, Index points, Index exact_points, double 
   const Grid total =
       extent > 0 ? grid_of(extent, aligned(extent / as_real(points), atoms)) : Grid{1, 0};
   Grid pool{1, 0};
-  if (treaty_.pools()) {
+  if (treaty_.pools() && extent > 0 && treaty_.plain(treaty_.attachment) >= total.extent()) {
+    // An occurrence that reaches the pool is past the extent, so the pool only enters means.
+    reach = pool_reach(0, floor);
+    pool = pool_grid(reach, reach / as_real(std::min(points, for_means())));
+  } else if (treaty_.pools()) {
+    reach = pool_reach(total.extent(), floor);
     const bool maps = extent > 0 && slope > 0;
     const double least = reach / (as_real(points) * (maps ? kMostPoolPerPoint : 1));
     pool = maps && total.step / slope >= least ? grid_of(reach, total.step / slope)
@@ -143,18 +189,25 @@ Rendering Cover::render_on(const Grids& grids, Index points, bool exact, Job& jo
   std::vector<double> sizes_at = points_of(treaty_, grids);
   const std::vector<double> knots = treaty_.knots();
   const bool by_total = !treaty_.plain.is_zero() && grids.total.top > 0;
-  const double step = by_total ? grids.total.step : (treaty_.pools() ? grids.pool.step : kInfinity);
-  // Small sizes may be lumped, unless the step is as small as the tolerance itself.
-  const double lump = step * (as_real(points) * gross_->rtol < 1 ? 32 : 1);
+  const double pool_step = treaty_.pools() ? grids.pool.step : kInfinity;
+  const double step = by_total ? grids.total.step : pool_step;
+  // Small sizes may be lumped, unless they are few and the step is as small as the tolerance.
+  const double lump = step * (as_real(points) * gross_->rtol < 1 || outline_.rate > 30 ? 32 : 1);
   const bool from_zero = treaty_.plain.ratio(0) + treaty_.pooled_ratio(0) > 0;
   const double first = knots.size() > 1 ? knots[1] : kInfinity;
   const double highest = std::max(sizes_at.back(), outline_.typical);
-  const Detail detail{.lowest = std::min({first, highest, from_zero ? lump : kInfinity}),
-                      .highest = highest,
-                      .blur = 40 * step,
-                      .knots = knots,
-                      .terms = points / 4,
-                      .exact = exact};
+  Detail detail{.lowest = std::min({first, highest, from_zero ? lump : kInfinity}),
+                .highest = highest,
+                .exact = exact,
+                .single_from = single_from,
+                .foci = at_knots_};
+  // Between the knots, a size matters only where it moves an amount on a grid.
+  for (std::size_t i = 0; i < knots.size(); ++i) {
+    const auto end =
+        i + 1 < knots.size() ? std::ranges::lower_bound(sizes_at, knots[i + 1]) : sizes_at.end();
+    const double own = treaty_.pooled(end[-1]) > treaty_.pooled(knots[i]) ? pool_step : step;
+    if (end[-1] > knots[i]) detail.foci.push_back({knots[i], end[-1], kBlurSteps * own});
+  }
   const Sizes sizes = gross_->sizes(detail, job);
   TreatyLaw law(treaty_, gross_->count(), grids, std::move(sizes_at), sizes, job);
   std::vector<double> tails = law.masses().tails(grids.total.top + 1);
@@ -164,7 +217,7 @@ Rendering Cover::render_on(const Grids& grids, Index points, bool exact, Job& jo
 // The ratio in which the pool is paid goes on changing beyond its grid. Coarser grids, each eight
 // times as long, correct for that.
 Weighted Cover::weigh(Rendering& rendering, const Reward& reward, Job& job) const {
-  constexpr double kFarPoints = 1 << 15;
+  constexpr Index kFarPoints = 1 << 15;
   Grids grids = rendering.law.grids();
   Weights weights = rendering.law.weights(reward, grids.pool.extent(), job);
   Detail detail = rendering.detail;
@@ -176,11 +229,10 @@ Weighted Cover::weigh(Rendering& rendering, const Reward& reward, Job& job) cons
        80 * beyond * knot * largest > tolerance() * weights.limited_mean(sizes);) {
     const double frozen = grids.pool.extent();
     const double reach = 8 * frozen;
-    const bool exact =
-        rendering.exact() && reach <= size_unit_ * (frozen < knot ? kMostExactPoints : kFarPoints);
-    grids.pool = exact ? grid_of(reach, size_unit_)
-                       : pool_grid(reach, reach / (rendering.exact() ? kFarPoints
-                                                                     : as_real(rendering.points)));
+    const Index exact_points = frozen < knot ? kMostExactPoints : kFarPoints;
+    const bool exact = rendering.exact() && reach <= size_unit_ * as_real(exact_points);
+    const Index points = rendering.exact() ? kFarPoints : std::min(rendering.points, for_means());
+    grids.pool = exact ? grid_of(reach, size_unit_) : pool_grid(reach, reach / as_real(points));
     if (grids.pool.top > kFarPoints / 4) grids.floor = std::max(grids.floor, kTailNoise);
     Rendering far = render_on(grids, rendering.points, exact, job);
     weights.add(far.law.weights(reward, grids.pool.extent(), job), 1);
@@ -208,7 +260,7 @@ Weighted Cover::mean(Job& job) const {
     Weighted all = pool.weigh(rendering, {.rise = {}, .above = 1}, job);
     all.weights.add(on_knots, 1);
     all.weights.treaty = treaty_;
-    all.detail.knots = knots;
+    std::ranges::copy(at_knots_, std::back_inserter(all.detail.foci));
     all.detail.highest = std::max(all.detail.highest, knots.back());
     if (knots.size() > 1)
       all.detail.lowest = treaty_.pools() ? std::min(all.detail.lowest, knots[1]) : knots[1];
@@ -225,19 +277,27 @@ Weighted Cover::mean(Job& job) const {
   }
 }
 
+// A blurred atom's losses are weighed a little otherwise than its rate. Their sum shows how much.
 std::vector<double> Cover::shares(const Weighted& weighted, double sum, Job& job) const {
-  std::vector<double> shares = gross_->with_occurrences(job, [&](Occurrences& occurrences) {
-    return occurrences.shares(weighted.weights, weighted.detail, tolerance(), job);
-  });
-  for (double& share : shares) share = sum == 0 ? 0 : std::max(share, 0.0);
-  if (sum == 0 || std::isinf(sum)) return shares;
-  const double found = accurate_sum(shares);
-  if (!(std::abs(found - sum) <= 5 * std::max(tolerance(), gross_->rtol) * sum)) {
-    throw LimitError(
-        "the contributions cannot be computed to the documented accuracy; give a larger rtol");
+  if (sum == 0) return std::vector<double>(gross_->model.size());
+  for (Detail detail = weighted.detail;; detail.least_terms *= 4) {
+    std::vector<double> shares = gross_->with_occurrences(job, [&](Occurrences& occurrences) {
+      return occurrences.shares(weighted.weights, detail, tolerance(), job);
+    });
+    for (double& share : shares) share = std::max(share, 0.0);
+    if (std::isinf(sum)) return shares;
+    const double found = accurate_sum(shares);
+    const bool last =
+        outline_.step > 0 || outline_.sharp == 0 || as_real(detail.least_terms) * gross_->rtol > 1;
+    if (std::abs(found - sum) <= (last ? 5 : 2) * gross_->rtol * sum) {
+      for (double& share : shares) share *= sum / found;
+      return shares;
+    }
+    if (last) {
+      throw LimitError(
+          "the contributions cannot be computed to the documented accuracy; give a larger rtol");
+    }
   }
-  for (double& share : shares) share *= sum / found;
-  return shares;
 }
 
 }  // namespace mpmrf::detail

@@ -32,9 +32,12 @@ struct Rendering {
 
 /// Weights with the detail of the sizes that they are for, and their mean.
 struct Weighted {
+  /// With the detail that both need; but the other, which reaches further, says how the sizes end.
+  void add(const Weighted& other, double factor);
+
   Weights weights;
-  Detail detail;
-  double mean;
+  Detail detail{};
+  double mean = 0;
 };
 
 /// Safe to use from several threads.
@@ -64,7 +67,14 @@ class Cover {
   /// By vertex. They are scaled to add up to `sum`, unless that is infinite.
   std::vector<double> shares(const Weighted& weighted, double sum, Job& job) const;
 
+  /// As in `Detail`, for every rendering from now on.
+  double single_from = std::numeric_limits<double>::infinity();
+
  private:
+  /// Enough points for a grid that only enters means, whose error falls with the step's square.
+  [[nodiscard]] Index for_means() const {
+    return static_cast<Index>(100 / std::sqrt(gross_->rtol));
+  }
   [[nodiscard]] double pool_reach(double extent, double floor) const;
   [[nodiscard]] Grid pool_grid(double reach, double wanted) const;
   Rendering render_on(const Grids& grids, Index points, bool exact, Job& job) const;
@@ -72,6 +82,7 @@ class Cover {
   std::shared_ptr<const Gross> gross_;
   Treaty treaty_;
   Occurrences::Outline outline_;
+  std::vector<Detail::Focus> at_knots_;
   double size_unit_ = 0;  // It divides every size and every term.
   double unit_ = 0;
   double hits_ = 0;  // The rate of occurrences that reach the pooled layer.

@@ -46,8 +46,11 @@ double size_with(const Gross& gross, double rate, Job& job) {
   };
   double size = search({.lowest = outline.typical, .highest = outline.typical, .exact = true});
   for (double blur = size / 100; outline.step == 0 && size > 0 && std::isfinite(size); blur /= 4) {
-    const double finer = search({.lowest = size - blur, .highest = size + blur, .blur = blur});
-    if (std::abs(finer - std::exchange(size, finer)) <= gross.rtol / 2 * finer) break;
+    const double finer =
+        search({.lowest = size - blur, .highest = size + blur, .foci = {{size, size, blur}}});
+    // On an atom, the error is a third of the change. A wide blur may change little by chance.
+    const double allowed = gross.rtol * finer * (blur < 8 * gross.rtol * finer ? 2 : 0.1);
+    if (std::abs(finer - std::exchange(size, finer)) <= allowed) break;
   }
   return size;
 }
@@ -60,7 +63,7 @@ double premium(const Gross& gross, const detail::Polyline& plain, double y, Job&
   const double tolerance = outline.step > 0 ? 1e-10 : gross.rtol / 10;
   Detail detail{.lowest = lowest,
                 .highest = std::max({lowest, plain.last().x, outline.typical}),
-                .blur = std::max(y, outline.typical) * std::sqrt(gross.rtol)};
+                .foci = {{0, kInfinity, std::max(y, outline.typical) * std::sqrt(gross.rtol)}}};
   for (;;) {
     const Sizes sizes = gross.sizes(detail, job);
     double sum = 0;
@@ -81,7 +84,7 @@ double premium(const Gross& gross, const detail::Polyline& plain, double y, Job&
     if (std::isinf(beyond) ||
         (1 + count.b) * sizes.rate_beyond * beyond <= tolerance * (sum + beyond))
       return sum + beyond;
-    detail.highest = sizes.end;
+    detail.highest = (std::isinf(sizes.guessed_from) ? 1 : 16) * sizes.end;
   }
 }
 

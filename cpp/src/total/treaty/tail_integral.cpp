@@ -27,12 +27,17 @@ struct Integrand {
 
 class TailIntegral {
  public:
-  TailIntegral(const Cover& cover, Integrand integrand, bool weighted)
-      : cover_(cover), integrand_(std::move(integrand)), weighted_(weighted) {}
+  /// Errors count relative to `scale` while the sum is smaller. If it is infinite, the coarsest
+  /// lattices do.
+  TailIntegral(Cover cover, Integrand integrand, double scale, bool weighted)
+      : cover_(std::move(cover)),
+        integrand_(std::move(integrand)),
+        scale_(scale),
+        weighted_(weighted),
+        tolerance_(cover_.tolerance()) {}
 
   /// Returns the integral, which may be infinite.
   double run(double mean, Job& job) {
-    const double tolerance = cover_.tolerance();
     const Treaty& treaty = cover_.treaty();
     const double settled =
         8 * std::max({treaty.alone(std::max(treaty.knots().back(), cover_.outline().sharp)),
@@ -44,22 +49,22 @@ class TailIntegral {
       const double part = add_window(extent, job);
       const double far = 8 * std::max(from_, settled);
       if (from_ >= cover_.most() || sf_ <= 0 ||
-          integrand_.part(from_, far, sf_) <= tolerance / 100 * sum_)
+          integrand_.part(from_, far, sf_) <= tolerance_ / 100 * sum_)
         return finish(0);
       const double before = std::exchange(ratio, part / std::exchange(last, part));
       if (from_ < 8 * settled || sf_ > 1e-3 * positive_) continue;
       if (ratio > 1 - 1e-5 && std::abs(ratio / before - 1) < 1e-4) return kInfinity;
       const double rest = ratio / (1 - ratio);
       const double change = sum_ + part * rest - std::exchange(whole, sum_ + part * rest);
-      if (ratio < 1 && std::abs(change) <= std::max(tolerance, 1e-8) / 4 * whole)
+      if (ratio < 1 && std::abs(change) <= std::max(tolerance_, 1e-8) / 4 * whole)
         return finish(rest, part);
     }
     refuse();
   }
 
-  /// After `run`: for E[M h(M)], and for E[M] on the same lattices.
-  Weighted weighted() { return std::move(*all_); }
-  Weighted plain(Job& job) { return cover_.weigh(*first_, {.rise = {}, .above = 1}, job); }
+  /// After `run`: for E[M h(M)], and for E[M] on the same lattice.
+  Weighted weighted() { return std::move(all_); }
+  Weighted plain() { return std::move(plain_); }
 
  private:
   /// The window's part with `more` added to the sf, where that is below `small`.
@@ -74,32 +79,13 @@ class TailIntegral {
     });
   }
 
-  double add_window(double extent, Job& job) {
-    const double floor = std::max(integrand_.floor * sf_, 1e-300);
-    const Index exact_points = sf_ > 1e-4 * positive_ ? kMostExactPoints : 1 << 14;
-    const double tolerance = cover_.unit() > 0 && sum_ > 0 ? 2e-7 : cover_.gross().rtol / 2;
-    double coarse = std::numeric_limits<double>::quiet_NaN();
-    for (Index points = kFewestPoints;; points = more_points(points)) {
-      Rendering own = cover_.render(extent, points, exact_points, floor, job);
-      const double part = part_of(own);
-      const double noise = own.law.noise();
-      const double doubt = part_of(own, noise, 1e6 * noise) - part_of(own, 0, 1e6 * noise);
-      const double change = std::abs(part - std::exchange(coarse, part));
-      if (!own.exact() && !(change <= kAgreement * tolerance * (sum_ + part) + 8 * doubt)) continue;
-      sum_ += part;
-      doubt_ += doubt + doubt_of_sizes(own);
-      if (weighted_) add_weights(own, job);
-      const auto [step, top] = own.grid();
-      from_ = as_real(top - 1) * step;
-      sf_ = own.tails[top] > 2 * noise ? own.tails[top] : 0;
-      if (!first_) positive_ = own.tails[1];
-      if (!first_) first_ = std::move(own);
-      return part;
-    }
+  [[nodiscard]] double rounding_of(const Rendering& own) const {
+    const double noise = own.law.noise();
+    return part_of(own, noise, 1e6 * noise) - part_of(own, 0, 1e6 * noise);
   }
 
   /// What the rate of occurrences may be off by lasts for about a tenth of their size.
-  double doubt_of_sizes(const Rendering& own) const {
+  [[nodiscard]] double doubt_of_sizes(const Rendering& own) const {
     if (own.doubt == 0) return 0;
     const double x = cover_.treaty().alone(own.guessed_from);
     const Index k = own.grid().place(x).point;
@@ -108,10 +94,49 @@ class TailIntegral {
     return std::abs(integrand_.part(x, 1.1 * x, sf + own.doubt) - integrand_.part(x, 1.1 * x, sf));
   }
 
+  /// On an exact lattice, or on the first that agrees with the one before. A tail that is too long
+  /// for the tolerance of exact terms gets `rtol`.
+  Rendering settle(double extent, Job& job) {
+    const double rtol = cover_.gross().rtol;
+    const double floor = std::max(integrand_.floor * sf_, 1e-300);
+    const Index exact_points = sf_ > 1e-4 * positive_ ? kMostExactPoints : 1 << 14;
+    double coarse = std::numeric_limits<double>::quiet_NaN();
+    for (Index points = kFewestPoints;; points = more_points(points)) {
+      Rendering own = cover_.render(extent, points, exact_points, floor, job);
+      if (std::isfinite(cover_.single_from) && doubt_of_sizes(own) > rtol / 8 * sum_) {
+        cover_.single_from = kInfinity;
+        own = cover_.render(extent, points, exact_points, floor, job);
+      }
+      if (doubt_of_sizes(own) > 1e-8 * sum_ || points > 1 << 14) tolerance_ = rtol;
+      const double part = part_of(own);
+      const double allowed =
+          kAgreement * std::max(tolerance_, 2e-7) * std::max(sum_ + part, scale_);
+      if (own.exact() || std::isinf(scale_) ||
+          std::abs(part - std::exchange(coarse, part)) <= allowed + 8 * rounding_of(own))
+        return own;
+    }
+  }
+
+  double add_window(double extent, Job& job) {
+    Rendering own = settle(extent, job);
+    const double part = part_of(own);
+    sum_ += part;
+    doubt_ += rounding_of(own) + doubt_of_sizes(own);
+    if (weighted_) add_weights(own, job);
+    const auto [step, top] = own.grid();
+    if (from_ == 0) positive_ = own.tails[1];
+    from_ = as_real(top - 1) * step;
+    sf_ = own.tails[top] > 2 * own.law.noise() ? own.tails[top] : 0;
+    // The next window tries single losses for all that this one did not need.
+    if (cover_.outline().step == 0 && own.detail.highest > 2 * cover_.outline().sharp)
+      cover_.single_from = std::min(cover_.single_from, own.detail.highest);
+    return part;
+  }
+
   /// The rise of the factor within this window.
   void add_weights(Rendering& own, Job& job) {
     const auto [step, top] = own.grid();
-    Reward reward{{first_ ? own.grid().place(from_).point + 1 : 0, {}}, 0};
+    Reward reward{{from_ > 0 ? own.grid().place(from_).point + 1 : 0, {}}, 0};
     for (Index k = reward.rise.first; k < top; ++k) {
       job.tick("reinsurance", k, top);
       const double factor =
@@ -121,31 +146,28 @@ class TailIntegral {
     }
     factor_ += reward.above;
     last_ = cover_.weigh(own, reward, job);
-    if (!all_) {
+    if (from_ > 0) {
+      all_.add(last_, 1);
+    } else {
       all_ = last_;
-      return;
+      plain_ = cover_.weigh(own, {.rise = {}, .above = 1}, job);
     }
-    add(*last_, 1);
-    all_->detail.highest = std::max(all_->detail.highest, last_->detail.highest);
-    all_->detail.exact = last_->detail.exact;
-  }
-
-  void add(const Weighted& more, double factor) {
-    all_->weights.add(more.weights, factor);
-    all_->mean += factor * more.mean;
   }
 
   /// With so many times the last window's part still to come.
   double finish(double rest, double part = 0) {
     sum_ += rest * part;
-    if (doubt_ > std::max(cover_.tolerance(), 1e-7) * sum_ + 1e-300) refuse();
-    if (weighted_ && rest > 0) add(*last_, rest);
+    if (doubt_ > std::max(tolerance_, 1e-7) * sum_ + 1e-300) refuse();
+    if (weighted_ && rest > 0) all_.add(last_, rest);
     return sum_;
   }
 
-  const Cover& cover_;
+  Cover cover_;
   Integrand integrand_;
+  double scale_;
   bool weighted_;
+  double tolerance_;
+  double positive_ = 1;
 
   // At the end of the windows so far.
   double from_ = 0;
@@ -153,11 +175,9 @@ class TailIntegral {
   double factor_ = 0;
   double sum_ = 0;
   double doubt_ = 0;
-
-  double positive_ = 1;
-  std::optional<Rendering> first_;
-  std::optional<Weighted> last_;
-  std::optional<Weighted> all_;
+  Weighted last_;
+  Weighted all_;
+  Weighted plain_;
 };
 
 Allocated infinite(const std::string& what, bool with_shares) {
@@ -188,7 +208,7 @@ Allocated price(const Cover& cover, double mean, const Distortion& g, bool with_
   };
   TailIntegral integral(
       cover, {[&](double from, double to, double sf) { return (to - from) * g(sf); }, slope, floor},
-      with_shares);
+      mean, with_shares);
   const double value = integral.run(mean, job);
   if (std::isinf(value)) return infinite("price", with_shares);
   return {value,
@@ -197,25 +217,28 @@ Allocated price(const Cover& cover, double mean, const Distortion& g, bool with_
 
 // The variance is the integral of 2 (x - mean) times the sf, less 1 below the mean.
 Allocated variance(const Cover& cover, double mean, bool with_shares, Job& job) {
-  if (std::isinf(mean)) return infinite("variance", with_shares);
+  if (std::isinf(mean) || (cover.treaty().last_slope() > 0 && cover.gross().lacks_variance()))
+    return infinite("variance", with_shares);
   if (mean == 0) return nothing(cover);
   const auto part = [&](double from, double to, double sf) {
     const double middle = std::clamp(mean, from, to);
     return (to - middle) * (to + middle - 2 * mean) * sf +
            (middle - from) * (2 * mean - middle - from) * std::max(1 - sf, 0.0);
   };
-  TailIntegral integral(
-      cover,
-      {part, [](double x, double, double) { return x; }, cover.unit() > 0 ? 1e-20 : kTailNoise},
-      with_shares);
+  const Integrand integrand{part, [](double x, double, double) { return x; },
+                            cover.unit() > 0 ? 1e-20 : kTailNoise};
+  const double rough =
+      cover.unit() > 0 ? 0 : TailIntegral(cover, integrand, kInfinity, false).run(mean, job);
+  TailIntegral integral(cover, integrand, rough, with_shares);
   const double value = integral.run(mean, job);
   if (std::isinf(value)) return infinite("variance", with_shares);
   if (!with_shares) return {value, {}};
-  Weighted squares = integral.weighted();
-  const Weighted plain = integral.plain(job);
-  squares.weights.add(plain.weights, (value - squares.mean) / plain.mean);
-  squares.detail.highest = std::max(squares.detail.highest, plain.detail.highest);
-  return {value, cover.shares(squares, value, job)};
+  const Weighted squares = integral.weighted();
+  const Weighted plain = integral.plain();
+  Weighted centred = plain;
+  centred.add(plain, (value - squares.mean) / plain.mean - 1);
+  centred.add(squares, 1);
+  return {value, cover.shares(centred, value, job)};
 }
 
 }  // namespace mpmrf::detail

@@ -4,6 +4,7 @@
 #include <ranges>
 
 #include "mpmrf/errors.hpp"
+#include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
 #include "severity/lattice.hpp"
 
@@ -12,6 +13,8 @@ namespace {
 
 constexpr double kExactFloor = 1e-24;
 constexpr double kDeepFloor = 1e-300;
+/// A lattice that is not exact spreads an atom over so many points on either side.
+constexpr Index kSpread = 12;
 
 /// The octave whose lattice has x well within it.
 int octave_of(double x) { return static_cast<int>(std::ceil(std::log2(x / 0.9))); }
@@ -59,6 +62,24 @@ class TreatyTails::Lattice {
     return tail(side, k) + (side == Quantity::sf ? rest : -rest);
   }
 
+  [[nodiscard]] double mass(Range points) const {
+    return accurate_sum(points.size(), [&](Index i) { return pmf(points.begin + i); });
+  }
+  [[nodiscard]] bool is_sharp(Index k) const {
+    return pmf(k) > 8 * std::max(pmf(k - 1), pmf(k + 1));
+  }
+
+  /// The points over which an atom of more than the `least` mass is spread, if k is among them;
+  /// else k alone. The sums that make up an atom are spread unevenly, yet they are all tied.
+  [[nodiscard]] Range atom_at(Index k, double least) const {
+    if (rendering.exact() || roughness(k) < pmf(k)) return {k, k + 1};
+    const Index peak = std::ranges::max(std::views::iota(k - kSpread, k + kSpread + 1), {},
+                                        [&](Index i) { return pmf(i); });
+    const Range near{std::max<Index>(peak - kSpread, 1), peak + kSpread + 1};
+    const double around = mass({peak - 2 * kSpread, peak + 2 * kSpread + 1}) - mass(near);
+    return mass(near) - around - (is_sharp(peak) ? pmf(peak) : 0) > least ? near : Range{k, k + 1};
+  }
+
   Rendering rendering;
 
  private:
@@ -69,7 +90,8 @@ struct TreatyTails::Spot {
   Shared lattice;
   Index point;
   double x;
-  double tie;  ///< The part of the point's mass that belongs to the upper tail.
+  Range tied;
+  double tie;  ///< The part of their mass that belongs to the upper tail.
   std::optional<Weighted> weighted;
 };
 
@@ -83,7 +105,8 @@ auto TreatyTails::lattice(int octave, Index points, bool deep, Job& job) -> Shar
     kept_points_ = 0;
   }
   // The first level is exact only where that costs no more.
-  const double floor = cover_.unit() == 0 ? kTailNoise : (deep ? kDeepFloor : kExactFloor);
+  const double exact_floor = deep ? kDeepFloor : kExactFloor;
+  const double floor = cover_.unit() == 0 ? kTailNoise : exact_floor;
   const auto made = std::make_shared<Lattice>(
       cover_.render(std::max(std::exp2(octave), 8 * cover_.unit()), points,
                     points == kFewestPoints ? 4 * points : kMostExactPoints, floor, job));
@@ -108,7 +131,7 @@ double TreatyTails::positive(Job& job) {
     positive_ = exact->tail(Quantity::sf, 0);
   } else if (std::isfinite(retained) && retained > 0 && plain > treaty.attachment) {
     const double little = treaty.payout(retained * (1 + cover_.gross().rtol / 64));
-    positive_ = probability(Quantity::sf, little, false, job);
+    positive_ = refined_tail(Quantity::sf, little, false, job);
   } else {
     const double size = retained == 0 ? std::min(plain, treaty.attachment) : plain;
     positive_ = cover_.gross().count().any(cover_.gross().rate_above(size, job));
@@ -142,7 +165,10 @@ double TreatyTails::probability(Quantity quantity, double x, bool relative, Job&
                      to_text(kMostExactPoints) + " points; give the severities a larger step");
   }
   if (x == 0) return upper ? positive(job) : 1 - positive(job);
+  return refined_tail(quantity, x, relative, job);
+}
 
+double TreatyTails::refined_tail(Quantity quantity, double x, bool relative, Job& job) {
   const double rtol = cover_.gross().rtol;
   Shared coarse = lattice(octave_of(x), kFewestPoints, false, job);
   for (Index points = more_points(kFewestPoints);; points = more_points(points)) {
@@ -177,7 +203,7 @@ auto TreatyTails::find(Quantity side, double q, int& octave, Index points, Job& 
       *std::ranges::partition_point(std::views::iota(Index{0}, own->top()), std::not_fn(reached));
   const bool exact = own->rendering.exact();
   const bool pilot = points == kFewestPoints;
-  if (k + (exact ? 0 : 8) >= own->top()) {
+  if (k + (exact ? 0 : 3 * kSpread) >= own->top()) {
     octave += pilot ? 2 : 1;
     return std::nullopt;
   }
@@ -188,11 +214,36 @@ auto TreatyTails::find(Quantity side, double q, int& octave, Index points, Job& 
   }
   if (own->noise() > (exact ? 1e-8 : 10 * cover_.gross().rtol) * q && q < 1e-6 * 0.99)
     refuse("quantile with " + to_text(q) + " beyond it");
-  const double tie = std::min(std::abs(q - own->tail(side, k)) / own->pmf(k), 1.0);
-  const bool smooth = own->roughness(k) < own->pmf(k);
-  return Spot{own, k,
-              smooth ? (as_real(k) + 0.5 - tie) * own->step() : in_money(as_real(k), own->step()),
-              tie, std::nullopt};
+  const auto part_of = [&](Range points) {
+    return std::min(std::abs(q - own->tail(side, points.end - 1)) / own->mass(points), 1.0);
+  };
+  const double x = own->roughness(k) < own->pmf(k)
+                       ? (as_real(k) + 0.5 - part_of({k, k + 1})) * own->step()
+                       : in_money(as_real(k), own->step());
+  const double least = 10 * cover_.gross().rtol * own->rendering.tails[k];
+  const Range tied = cover_.outline().sharp > 0 ? own->atom_at(k, least) : Range{k, k + 1};
+  return Spot{own, k, x, tied, part_of(tied), std::nullopt};
+}
+
+const Weighted& TreatyTails::weigh(Spot& spot, Job& job) const {
+  if (!spot.weighted) {
+    const Reward reward{{spot.tied.begin, std::vector(as_size(spot.tied.size()), spot.tie)}, 1};
+    spot.weighted = cover_.weigh(spot.lattice->rendering, reward, job);
+  }
+  return *spot.weighted;
+}
+
+// What is wrongly tied with an atom leaves the mean as it is, but moves it between the sizes, and
+// so between the vertices.
+bool TreatyTails::alike(Spot& fine, Spot& coarse, Job& job) const {
+  const Weighted& first = weigh(fine, job);
+  const Weighted& second = weigh(coarse, job);
+  const double allowed = kAgreement * cover_.gross().rtol * first.mean;
+  if (first.mean != second.mean && !(std::abs(first.mean - second.mean) <= allowed)) return false;
+  if (fine.tied.size() == 1) return true;
+  Weights change = first.weights;
+  change.add(second.weights, -1);
+  return change.largest_partial_mean(cover_.gross().sizes(first.detail, job)) <= 10 * allowed;
 }
 
 auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Spot {
@@ -208,25 +259,17 @@ auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Sp
   for (int tries = 0; tries < kMostTries; ++tries) {
     std::optional<Spot> fine = find(side, q, octave, points, job);
     if (!fine) continue;
-    Lattice& own = *fine->lattice;
+    const Lattice& own = *fine->lattice;
     const Index k = fine->point;
     const auto agree = [&](double a, double b) {
       return a == b || std::abs(a - b) <= kAgreement * rtol * a;
     };
-    const auto weigh = [&](Spot& spot) -> const Weighted& {
-      if (!spot.weighted)
-        spot.weighted = cover_.weigh(spot.lattice->rendering, {{spot.point, {spot.tie}}, 1}, job);
-      return *spot.weighted;
-    };
-    const bool on_atom = own.pmf(k) > 8 * std::max(own.pmf(k - 1), own.pmf(k + 1));
-    const bool resolved = as_real(k) * rtol >= (on_atom ? 0.1 : 2) ||
+    const bool resolved = as_real(k) * rtol >= (own.is_sharp(k) ? 0.1 : 2) ||
                           own.roughness(k) <= rtol / 4 * as_real(k) * own.pmf(k);
     const bool finer = coarse && own.step() < coarse->lattice->step() / 1.5;
     if (own.rendering.exact() || (finer && resolved && agree(fine->x, coarse->x) &&
-                                  (!weighted || agree(weigh(*fine).mean, weigh(*coarse).mean)))) {
-      if (weighted) weigh(*fine);
+                                  (!weighted || alike(*fine, *coarse, job))))
       return std::move(*fine);
-    }
     coarse = std::move(fine);
     points = more_points(points);
   }
@@ -239,7 +282,8 @@ double TreatyTails::quantile(Quantity side, double q, Job& job) {
 }
 
 Weighted TreatyTails::worst(double probability, Job& job) {
-  return *settle(Quantity::sf, probability, true, job).weighted;
+  Spot spot = settle(Quantity::sf, probability, true, job);
+  return weigh(spot, job);
 }
 
 Weighted TreatyTails::at(double x, Job& job) {
@@ -262,13 +306,15 @@ double TreatyTails::stop_loss(double x, Job& job) {
     return premium(*own);
   }
   double coarse = premium(*lattice(octave_of(x), kFewestPoints, false, job));
+  double before = std::numeric_limits<double>::infinity();
   for (Index points = more_points(kFewestPoints);; points = more_points(points)) {
     const Shared own = lattice(octave_of(x), points, false, job);
     const double fine = premium(*own);
-    const double noise = (own->noise() + 100 * kTailNoise) * (x + mean_);
-    if (std::abs(fine - std::exchange(coarse, fine)) <=
-        kAgreement * cover_.gross().rtol * fine + noise)
-      return fine;
+    const double change = std::abs(fine - std::exchange(coarse, fine));
+    // Rounding may be the cause of a small change that has stopped falling.
+    const bool stalls = change > std::exchange(before, change) / 3;
+    const double noise = stalls ? own->noise() + 100 * kTailNoise : kTailNoise;
+    if (change <= kAgreement * cover_.gross().rtol * fine + noise * (x + mean_)) return fine;
   }
 }
 
