@@ -128,11 +128,11 @@ def test_unclear_or_contradictory_terms_are_refused_with_the_cause(command, text
     ],
 )
 def test_gross_ceded_and_net_are_those_of_every_outcome(command, tmp_path, texts, recovered):
-    flags = "--return-period", 20, "--csv", tmp_path / "sites.csv", *layers(*texts)
+    flags = "--return-period", 20, "--level", 0.99, "--csv", tmp_path / "sites.csv", *layers(*texts)
     document, table = run_json(*command, *flags), pd.read_csv(tmp_path / "sites.csv")
     for side, by_site in {"gross": GROSS, "ceded": recovered, "net": GROSS - recovered}.items():
         found, sums = document[side], by_site.sum(axis=1)
-        [risk], shares = found["risk"], tail_weights(sums, 0.95) @ by_site
+        (_, risk), shares = found["risk"], tail_weights(sums, 0.95) @ by_site
         assert found["mean"] == pytest.approx(CHANCES @ sums)
         assert found["std"] ** 2 == pytest.approx(CHANCES @ sums**2 - (CHANCES @ sums) ** 2)
         assert [*found["mean_contributions"].values()] == pytest.approx(CHANCES @ by_site)

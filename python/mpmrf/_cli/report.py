@@ -13,8 +13,9 @@ from mpmrf._cli import layers, losses, terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
 from mpmrf._cli.reporting import cautions
 from mpmrf._cli.reporting.cover_export import ept_rows
-from mpmrf._cli.reporting.data import Report, Request, Source, make_report
+from mpmrf._cli.reporting.data import Report, Source, make_report
 from mpmrf._cli.reporting.export import report_document, report_rows
+from mpmrf._cli.reporting.request import Request
 from mpmrf._cli.reporting.text import print_report
 from mpmrf._errors import note
 from mpmrf._files.atomic import replacing
@@ -139,6 +140,7 @@ def _request(arguments: Namespace) -> Request:
         exposure=arguments.exposure,
         rtol=arguments.rtol,
         layers=list(map(layers.parse_layer, arguments.layer)),
+        all_shares=arguments.json or arguments.csv is not None,
         full_curves=arguments.ept is not None,
     )
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from mpmrf._arrays import Floats
 from mpmrf._cli.reporting.measures import ROUGH_RTOL, Measures, measure, roughly
+from mpmrf._cli.reporting.request import Request
 from mpmrf._contracts import Layer
 from mpmrf._errors import LimitError
 from mpmrf._evidence import Evidence
@@ -37,11 +38,11 @@ class Priced(NamedTuple):
 
 
 class Side(NamedTuple):
-    """The gross, the ceded or the net. `contributions` are to the TVaR at each level."""
+    """The gross, the ceded or the net. `contributions` are to the TVaR, by level."""
 
     measures: Measures
     mean_contributions: Floats
-    contributions: list[Floats]
+    contributions: dict[float, Floats]
 
 
 class Cover(NamedTuple):
@@ -56,24 +57,19 @@ class Cover(NamedTuple):
     rough: bool = False
 
 
-def make_cover(
-    gross: Total,
-    layers: Sequence[Layer],
-    levels: Sequence[float],
-    record: Evidence | None,
-    rtol: float,
-) -> Cover:
-    """`record` is of periods that are draws of `gross`, which has the tolerance `rtol`."""
+def make_cover(gross: Total, request: Request, record: Evidence | None) -> Cover:
+    """`record` is of periods that are draws of `gross`."""
+    layers = request.layers
     _check_overlaps(gross, layers)
     priced = [_priced(gross, layer, record) for layer in layers]
     if sum(map(_has_aggregate_terms, layers)) > 1:
         return Cover(priced, {}, _TWO_DIMENSIONS)
     try:
-        if gross.step or rtol >= ROUGH_RTOL:
-            return Cover(priced, _sides(gross, layers, levels))
+        if gross.step or request.rtol >= ROUGH_RTOL:
+            return Cover(priced, _sides(gross, request))
         with suppress(LimitError):
-            return Cover(priced, _sides(gross, layers, levels))
-        return Cover(priced, _sides(roughly(gross, ROUGH_RTOL), layers, levels), rough=True)
+            return Cover(priced, _sides(gross, request))
+        return Cover(priced, _sides(roughly(gross, ROUGH_RTOL), request), rough=True)
     except ValueError as error:
         return Cover(priced, {}, f"The ceded and net capital could not be computed: {error}.")
 
@@ -115,14 +111,17 @@ def _check_overlaps(gross: Total, layers: Sequence[Layer]) -> None:
         raise ValueError(f"--layer: {cause}") from None
 
 
-def _sides(gross: Total, layers: Sequence[Layer], levels: Sequence[float]) -> dict[str, Side]:
-    totals = {"ceded": gross.ceded(*layers), "net": gross.net(*layers)}
-    return {name: _side(total, levels) for name, total in totals.items()}
-
-
-def _side(total: Total, levels: Sequence[float]) -> Side:
-    shares = [total.tvar_contributions(level) for level in levels]
-    return Side(measure(total, levels), total.mean_contributions(), shares)
+def _sides(gross: Total, request: Request) -> dict[str, Side]:
+    totals = {"ceded": gross.ceded(*request.layers), "net": gross.net(*request.layers)}
+    shared = request.levels if request.all_shares else [max(request.levels)]
+    return {
+        name: Side(
+            measure(total, request.levels),
+            total.mean_contributions(),
+            {level: total.tvar_contributions(level) for level in shared},
+        )
+        for name, total in totals.items()
+    }
 
 
 def _priced(gross: Total, layer: Layer, record: Evidence | None) -> Priced:

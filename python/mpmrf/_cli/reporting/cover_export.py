@@ -64,7 +64,7 @@ def _side(report: Report, side: Side) -> dict[str, object]:
             {
                 "level": level,
                 **measures.named(place),
-                "contributions": report.by_label(side.contributions[place]),
+                "contributions": report.by_label(side.contributions[level]),
             }
             for place, level in enumerate(report.request.levels)
         ],

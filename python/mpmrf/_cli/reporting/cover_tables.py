@@ -9,7 +9,7 @@ from mpmrf._arrays import Floats
 from mpmrf._cli.reporting.cover import Cover, Priced, takes_all_sizes
 from mpmrf._cli.reporting.data import Report
 from mpmrf._cli.reporting.drivers import Leaders
-from mpmrf._cli.reporting.measures import point_type
+from mpmrf._cli.reporting.measures import ROUGH_RTOL, point_type
 from mpmrf._cli.reporting.table import Table, measure_names, side_by_side
 from mpmrf._cli.reporting.tables import total_name
 from mpmrf._cli.reporting.wording import Full, amount, in_full, odds, ratio
@@ -107,7 +107,7 @@ def sites(report: Report, style: Full, top: int) -> Table | None:
     if len(report.sides) == 1:
         return None
     means = {name: side.mean_contributions for name, side in report.sides.items()}
-    shares = {name: side.contributions[report.highest] for name, side in report.sides.items()}
+    shares = {name: side.contributions[report.level] for name, side in report.sides.items()}
     if not (finite := [name for name in ("net", "ceded") if np.isfinite(shares[name]).all()]):
         return None
     lead = shares[finite[0]]
@@ -153,6 +153,8 @@ def return_periods(report: Report, style: Full) -> Table:
     remarks = [
         f"The largest event of a {report.period} exceeds the OEP, and the total exceeds the AEP, "
         "at most once in the return period, on average.",
+        f"The figures are good to {odds(max(ROUGH_RTOL, report.request.rtol))}."
+        * (report.total.step is None and not report.request.full_curves),
         "An event's size is the number of sites that it hits." * (not report.in_money),
         "There is no ceded or net OEP, as an event's recovery depends on the events before it."
         * any("OEP" not in curves for curves in found.curves.values()),

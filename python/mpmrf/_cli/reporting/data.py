@@ -1,7 +1,7 @@
 """The figures of a report, apart from any way of showing them."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -11,11 +11,10 @@ from mpmrf._arrays import Floats
 from mpmrf._cli.reporting.cover import Cover, Side, make_cover
 from mpmrf._cli.reporting.measures import ROUGH_RTOL, Measures, measure
 from mpmrf._cli.reporting.observed import Comparison, compare
+from mpmrf._cli.reporting.request import Request
 from mpmrf._cli.reporting.return_periods import ReturnPeriods, by_return_period
-from mpmrf._contracts import Layer
 from mpmrf._evidence import Evidence
 from mpmrf._files.labels import as_text
-from mpmrf._files.reading import Reading
 from mpmrf._model import MPMRF
 from mpmrf._portfolio import Portfolio
 from mpmrf._severity import Severity
@@ -32,22 +31,6 @@ class Losses:
     severities: Severity | list[Severity]
     description: str
     largest: float | None = None  # If they all are observed losses.
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the user asked for. `source` names the model, and `exposure` multiplies its means."""
-
-    source: str
-    levels: Sequence[float]
-    title: str | None = None
-    unit: str | None = None
-    period: str | None = None
-    exposure: float = 1.0
-    rtol: float = 1e-4
-    layers: Sequence[Layer] = ()
-    full_curves: bool = False  # Whether the OEP and AEP need all their digits.
-    readings: Sequence[Reading] = ()  # Of the tables that the model and the losses came from.
 
 
 @dataclass(frozen=True)
@@ -80,7 +63,8 @@ class Report:
     @property
     def sides(self) -> dict[str, Side]:
         """The gross, and then the ceded and the net if there are such."""
-        gross = Side(self.model, self.mean_contributions, self.contributions)
+        shares = dict(zip(self.request.levels, self.contributions, strict=True))
+        gross = Side(self.model, self.mean_contributions, shares)
         return {"gross": gross, **(self.cover.sides if self.cover else {})}
 
     @property
@@ -129,9 +113,7 @@ def make_report(request: Request, fitted: Source, losses: Losses | None = None) 
     as_fitted = total if source is fitted and losses is None else None
     comparison = compare(fitted, levels, as_fitted)
     record = fitted._evidence if comparison and comparison.like_total else None
-    cover = (
-        make_cover(total, request.layers, levels, record, request.rtol) if request.layers else None
-    )
+    cover = make_cover(total, request, record) if request.layers else None
     others = {name: side.measures for name, side in cover.sides.items()} if cover else {}
     measures = measure(total, levels)
     return Report(

@@ -102,7 +102,7 @@ def report_rows(report: Report) -> Iterator[tuple[str | float, ...]]:
         columns["mean_loss"] = report.mean_contributions
     for name, side in report.cover.sides.items() if report.cover else ():
         columns[f"{name}_mean"] = side.mean_contributions
-        for level, shares in zip(report.request.levels, side.contributions, strict=True):
+        for level, shares in side.contributions.items():
             columns[f"{name}_tvar_contribution_{level!r}"] = shares
     yield "vertex", *columns
     yield from zip(report.labels, *(values.tolist() for values in columns.values()), strict=True)
