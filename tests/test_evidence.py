@@ -86,7 +86,7 @@ def test_a_long_record_leaves_a_table_its_warnings(tmp_path):
 def test_every_field_survives_strict_json():
     intervals = (Interval(0.99, (1.0, 2.0), (3.0, math.inf)),)
     lists = (0.1, 0.0), (1.0, 2.0), ("w",), ("n",)
-    evidence = Evidence(2, "year", *lists, "a.csv", (0.1, 0.0), 0.1, True, intervals)
+    evidence = Evidence(2, "year", *lists, "a.csv", (0.1, 0.0), 0.25, 0.1, True, intervals)
     text = json.dumps(evidence_document(evidence), allow_nan=False)
     assert parse_evidence(json.loads(text)) == evidence
 
