@@ -97,8 +97,8 @@ class MixedRows {
   /// The small parts take at most the first block of a row's random numbers, and these the rest.
   void add_round_parts(const Link& link, const Count* parent, Count* child) {
     const auto [theta, lost, rate] = link.thinning;
-    if (!round_) round_.emplace();
-    round_->start(link.thinning);
+    RoundCounts& round = round_ ? *round_ : round_.emplace();
+    round.start(link.thinning);
     std::size_t size = 0;
     for (std::uint32_t r = 0; r < factors_.size(); ++r) {
       open_[size] = r;
@@ -111,7 +111,7 @@ class MixedRows {
       const auto trials = static_cast<std::size_t>(parent[r]);
       const bool tabled = trials < RoundCounts::kEnd;
       RandomStream random(seed_, first_row_ + r, link.vertex, 1);
-      auto count = static_cast<std::int64_t>(round_->draw(
+      auto count = static_cast<std::int64_t>(round.draw(
           tabled ? trials / kTrials : 0, mean < kEnd ? round_means(mean) : 0, leading[r], random));
       if (!tabled) count += draw_binomial(parent[r], theta, lost, random);
       if (mean >= kEnd) count += draw_poisson(mean, random);

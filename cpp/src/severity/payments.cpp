@@ -17,7 +17,7 @@ void sort_payments(std::vector<Payment>& payments, Job& job) {
   const auto bits = [](const Payment& paid) { return std::bit_cast<std::uint64_t>(paid.first); };
   const auto [least, most] = std::ranges::minmax(payments, {}, bits);
   const std::uint64_t low = bits(least);
-  const int shift = std::bit_width((bits(most) - low) / payments.size());
+  const auto shift = std::bit_width((bits(most) - low) / payments.size());
   const auto bucket = [&](const Payment& paid) { return (bits(paid) - low) >> shift; };
 
   std::vector<std::size_t> next = zeros<std::size_t>(bucket(most) + 2, job);
