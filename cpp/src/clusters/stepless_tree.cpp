@@ -187,8 +187,6 @@ OnContour SteplessTree::on(const Contour& contour, Job& job) const {
       (blocks - 1) * stack;  // For each bundle: what enters each block but the last.
   job.require_memory(as_real(contour.count) * (64 + 8 * as_real(saved) / kLanes),
                      "the total's transform", "give a larger rtol");
-  if (getenv("SLT"))
-    fprintf(stderr, "on %ld period %g\n", (long)contour.count, contour.period);  // TRACE
   OnContour values{contour, zeros<Complex>(as_size(contour.count), job), 0,
                    zeros<double>(as_size(contour.count / kLanes * saved), job)};
   std::vector<double> means(losses_.size());
@@ -228,8 +226,6 @@ std::vector<ContourPartials> SteplessTree::differentiate(
   const Index d = std::ssize(layout_.lam);
   const Index blocks = parts(d, kBlock);
   const Index stack = levels_ * kBundle;
-  if (getenv("SLT"))
-    fprintf(stderr, "down %ld x %ld\n", (long)weights[0].size(), (long)weights.size());  // TRACE
   const Index sets = std::ssize(weights);
   const Index count = std::ssize(weights[0]);
   const Index chunks = chunks_of(count);

@@ -178,9 +178,6 @@ double Refinement::sf(double x, bool relative, Job& job) {
     // A slope says nothing of a move that would change the tail by much of itself.
     const double allowed =
         std::min(rtol_ / 2 * (smaller + slope(x, tail, error)), std::max(smaller, 0.0) / 10);
-    if (getenv("SLT"))
-      fprintf(stderr, "  sf %.12g err %.2g allowed %.2g noise %.2g\n", tail.sf, error.sf, allowed,
-              noise);  // TRACE
     if (progress.needs_more(error.sf, allowed, noise)) {
       if (const auto sharp =
               Sharpening::suits(series) ? Sharpening(series, x, rtol_, job).sf(job) : std::nullopt)
@@ -301,10 +298,6 @@ Spot Refinement::quantile(double sf, Index terms, Job& job, bool sharpen) {
     const double allowed =
         rtol_ / 2 * (blurred ? smaller + slope(x, tail, error) : slope(x, tail, error));
     const double allowed_premium = rtol_ / 2 * (sf * x + tail.premium);
-    if (getenv("SLT"))
-      fprintf(stderr, "  q x %.9g err %.2g allowed %.2g noise %.2g miss %.2g prem %.2g %.2g %.2g\n",
-              x, error.sf, allowed, noise.sf, tail.sf - sf, error.premium, allowed_premium,
-              noise.premium);  // TRACE
     const bool at_end = x - origin_ < own.reach / 15 || x - origin_ > own.reach * 1.24;
     if (!at_end && !blurred) noise.sf = std::max(noise.sf, std::abs(tail.sf - sf));
     if (blurred && series.blur() > rtol_ * x / 2) {
