@@ -180,3 +180,20 @@ def test_a_heavy_tail_on_a_fine_lattice_is_not_followed_point_by_point():
     gross = one_site(lam).total(Severity.from_distribution(law, 0.01))
     assert_allclose(gross.largest.tail_value_at_risk(0.5), 2 * lam * law.mean(), 1e-6)
     assert gross.net(Layer(100, 20)).var() == INF
+
+
+@pytest.mark.parametrize(
+    ("distortion", "shares"),
+    [
+        (Distortion.ph(0.7), [26.783373, 41.870468]),
+        (Distortion.wang(0.5), [29.057464, 44.301093]),
+        (Distortion.dual(3), [33.806031, 53.659976]),
+        (Distortion.tvar(0.99), [38.100426, 244.485013]),
+    ],
+)
+def test_independent_lines_are_priced_as_by_aggregate(distortion, shares):
+    """The values are those of aggregate 2.1.0, on 2^17 points of 1/32, with assets of 1,800."""
+    losses = Severity.from_distribution(stats.lognorm([0.6, 1], scale=[10, 30]), limit=[100, 200])
+    total = mpmrf.MPMRF([(0, 1)], [2, 0.5], 0).total(losses, rtol=1e-5)
+    assert_allclose(total.price(distortion), sum(shares), 1e-5)
+    assert_allclose(total.price_contributions(distortion), shares, 1e-4)
