@@ -34,11 +34,13 @@ def _checked(seconds: float, capital: tuple[float, Floats]) -> float:
 
 
 def _million(kind: money.Kind, terms: bool) -> tuple[float, float]:
-    """Return the time of one run, and the peak memory of the process."""
-    job = _job(MILLION, kind, terms)
-    start = time.perf_counter()
-    capital = job()
-    return _checked(time.perf_counter() - start, capital), peak_gib()
+    """Return the better time of two runs, and the peak memory of the process."""
+    job, times = _job(MILLION, kind, terms), []
+    for _ in range(2):
+        start = time.perf_counter()
+        capital = job()
+        times.append(_checked(time.perf_counter() - start, capital))
+    return min(times), peak_gib()
 
 
 def _at_scale(kind: money.Kind, terms: bool) -> Iterator[Result]:
