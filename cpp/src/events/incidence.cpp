@@ -61,7 +61,7 @@ class Growth {
     for (Vertex first = 0; first < d; ++first) {
       if (inside[first]) continue;
       if (first > 0) tree_.parents[first] = 0;  // It has no event in common with the tree so far.
-      for (offers_.emplace(0, 0, first); !offers_.empty() && std::ssize(tree_.order) < d;) {
+      for (offers_.emplace(0, 0, first); !offers_.empty();) {
         const Vertex u = std::get<Vertex>(offers_.top());
         offers_.pop();
         if (inside[u]) continue;
@@ -69,12 +69,15 @@ class Growth {
         job.checkpoint("choosing the trees", static_cast<double>(tree_.order.size()) / d);
         tree_.order.push_back(u);
         offer_edges(u, count_common(u));
+        if (offers_.size() > 2 * inside.size()) drop_stale_offers(inside);
       }
     }
     return std::move(tree_);
   }
 
  private:
+  using Offer = std::tuple<double, double, Vertex>;
+
   struct Visit {
     std::span<Vertex> vertices;
     double rate;
@@ -109,6 +112,19 @@ class Growth {
     return terms;
   }
 
+  /// That costs less than popping each in its turn.
+  void drop_stale_offers(const std::vector<bool>& inside) {
+    std::vector<Offer> best;
+    for (Vertex v = 0; v < std::ssize(inside); ++v) {
+      if (!inside[v] && tree_.shared[v] > 0) best.push_back(best_offer(v));
+    }
+    offers_ = std::priority_queue<Offer>(best.begin(), best.end());
+  }
+
+  [[nodiscard]] Offer best_offer(Vertex v) const {
+    return {tree_.shared[v], -tree_.lam[tree_.parents[v]] * tree_.lam[v], v};
+  }
+
   void offer_edges(Vertex u, std::size_t terms) {
     if (terms >= common_.size()) {
       for (Vertex v = 0; v < std::ssize(common_); ++v) offer(u, v);
@@ -125,7 +141,7 @@ class Growth {
     if (common == tree_.shared[v] && tree_.lam[u] >= tree_.lam[tree_.parents[v]]) return;
     tree_.shared[v] = common;
     tree_.parents[v] = u;
-    offers_.emplace(common, -tree_.lam[u] * tree_.lam[v], v);
+    offers_.push(best_offer(v));
   }
 
   const Incidence& incidence_;
@@ -135,7 +151,7 @@ class Growth {
   std::vector<Vertex> outside_;  // Each event's vertices that are not yet in the tree.
   std::vector<std::pair<std::size_t, std::size_t>> ranges_;
   std::vector<Visit> visits_;
-  std::priority_queue<std::tuple<double, double, Vertex>> offers_;
+  std::priority_queue<Offer> offers_;
 };
 
 }  // namespace
