@@ -2,6 +2,7 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <numbers>
 #include <stdexcept>
 #include <vector>
 
@@ -67,7 +68,7 @@ TEST_CASE("a deductible thins exponential losses, and a limit can be the VaR") {
 
 TEST_CASE("an observed loss with no step scales the count") {
   const Model model(Tree::star(5), 2.0, 0.6);
-  const std::vector<double> losses{std::sqrt(2.0)};
+  const std::vector<double> losses{std::numbers::sqrt2};
   const Total total(model, Severity::stepless_sample({losses}));
   CHECK(total.tail_value_at_risk(0.99) ==
         near(losses[0] * Total(model).tail_value_at_risk(0.99), 1e-4));

@@ -37,19 +37,37 @@ Range bundles_of(Index chunk, Index count) {
           count / kLanes * (chunk + 1) / chunks_of(count)};
 }
 
+std::array<double, kBundle> as_bundle(const Complex* values) {
+  std::array<double, kBundle> bundle{};
+  for (Index j = 0; j < kLanes; ++j) {
+    bundle[j] = values[j].real();
+    bundle[kLanes + j] = values[j].imag();
+  }
+  return bundle;
+}
+
+/// One of each vertex's four sums for a set of weights, over all groups of frequencies.
+std::vector<double> summed(std::span<const std::vector<double>> sums, Index set, Index sets,
+                           std::size_t which, std::size_t count, Job& job) {
+  return tabulated(count, "shares", job, [&](std::size_t p) {
+    return accurate_sum(std::ssize(sums) / sets,
+                        [&](Index group) { return sums[group * sets + set][4 * p + which]; });
+  });
+}
+
 }  // namespace
 
 /// The transforms of one block's marks after another's, on a few bundles.
 class SteplessTree::Blocks {
  public:
-  /// Writes the marks' cut means to `means`, unless that is empty.
+  /// Writes the marks' cut means to `means`, if these are the contour's first bundles.
   Blocks(const SteplessTree& tree, const Contour& contour, Range of_contour, bool with_moments,
          std::span<double> means)
       : bundles(of_contour),
         tree_(tree),
         transforms_(contour, bundles, tree.losses_, tree.tolerance_),
         with_moments_(with_moments),
-        means_(means) {}
+        means_(bundles.begin == 0 ? means : std::span<double>()) {}
 
   void load(Index block, Job& job) {
     job.checkpoint(kStage, as_real(block * kBlock) / as_real(std::ssize(tree_.layout_.lam)));
@@ -192,8 +210,7 @@ OnContour SteplessTree::on(const Contour& contour, Job& job) const {
   std::vector<double> means(losses_.size());
 
   job.parallel_for(as_size(chunks_of(contour.count)), kStage, [&](std::size_t chunk) {
-    Blocks own(*this, contour, bundles_of(static_cast<Index>(chunk), contour.count), false,
-               chunk == 0 ? means : std::span<double>());
+    Blocks own(*this, contour, bundles_of(static_cast<Index>(chunk), contour.count), false, means);
     std::vector<double> products(as_size(own.bundles.size() * stack));
     std::vector<CompensatedSum> sums(as_size(own.bundles.size() * kBundle));
     for (Index block = blocks - 1; block >= 0; --block) {
@@ -239,8 +256,7 @@ std::vector<ContourPartials> SteplessTree::differentiate(
   job.parallel_for(as_size(groups), "shares", [&](std::size_t group) {
     std::vector<double> tape(as_size(2 * std::min(d, kBlock) * kBundle));
     for (auto chunk = static_cast<Index>(group); chunk < chunks; chunk += groups) {
-      Blocks own(*this, values.contour, bundles_of(chunk, count), true,
-                 chunk == 0 ? means : std::span<double>());
+      Blocks own(*this, values.contour, bundles_of(chunk, count), true, means);
       std::vector<double> adjoints(as_size(own.bundles.size() * sets * stack));
       std::vector<double> products(as_size(stack));
       for (Index block = 0; block < blocks; ++block) {
@@ -252,11 +268,7 @@ std::vector<ContourPartials> SteplessTree::differentiate(
           if (block + 1 < blocks)
             std::copy_n(&values.saved[(bundle * (blocks - 1) + block) * stack], stack,
                         products.begin());
-          std::array<double, kBundle> weight{};
-          for (Index j = 0; j < kLanes; ++j) {
-            weight[j] = weights[n % sets][bundle * kLanes + j].real();
-            weight[kLanes + j] = weights[n % sets][bundle * kLanes + j].imag();
-          }
+          const auto weight = as_bundle(&weights[n % sets][bundle * kLanes]);
           kernels().sweep_down(
               own.tree(i, n % sets == 0 ? products.data() : nullptr, &adjoints[n * stack]),
               own.moments(i), weight.data(), parameters, tape.data(),
@@ -268,14 +280,10 @@ std::vector<ContourPartials> SteplessTree::differentiate(
 
   std::vector<ContourPartials> partials;
   for (Index set = 0; set < sets; ++set) {
-    const auto column = [&](std::size_t which) {
-      return tabulated(
-          which == 0 || parameters ? as_size(d) : 0, "shares", job, [&](std::size_t p) {
-            return accurate_sum(
-                groups, [&](Index group) { return sums[group * sets + set][4 * p + which]; });
-          });
+    const auto column = [&](std::size_t which, bool wanted) {
+      return summed(sums, set, sets, which, as_size(wanted ? d : 0), job);
     };
-    partials.push_back({column(0), column(1), column(3)});
+    partials.push_back({column(0, true), column(1, parameters), column(3, parameters)});
   }
   return partials;
 }

@@ -57,7 +57,7 @@ void exps_of(double* x) {
     shifted[i] = xsimd::fma(within, Batch(1.4426950408889634), Batch(kShift));  // NOLINT
     const Batch n = shifted[i] - kShift;
     r[i] = xsimd::fnma(n, Batch(0x1.a39ef35793c76p-33),
-                       xsimd::fnma(n, Batch(0x1.62e42feep-1), within));
+                       xsimd::fnma(n, Batch(0x1.62e42feep-1), within));  // NOLINT
     series[i] = Batch(factor);
   }
 #pragma GCC unroll 13

@@ -111,8 +111,9 @@ void Fitter::round(bool surveying, const Judge& judge) {
 template <class Judge>
 void Fitter::call(std::span<const Stretch> stretches, bool surveying, const Judge& judge) {
   std::vector<std::size_t> laws;
-  std::vector<double> x(stretches.size() * kNodes);
-  for (double* row = x.data(); const auto& [law, from, to, back] : stretches) {
+  std::vector<double> x;
+  x.reserve(stretches.size() * kNodes);
+  for (const auto& [law, from, to, back] : stretches) {
     laws.push_back(first_ + law);
     const bool head = std::isinf(from);
     Panel y = spread_over(panel_rules().lobatto, head ? 0 : from, head ? std::exp(to) : to);
@@ -120,7 +121,8 @@ void Fitter::call(std::span<const Stretch> stretches, bool surveying, const Judg
       y[i] = i == 0 ? -kInfinity : from + 4 * as_real(i - 1);
     if (!head) curve_kernels().exps(y.data(), kNodes);
     y.back() *= 1 - 1e-15;  // An atom at the end belongs to what follows.
-    for (const double at : y) *row++ = terms_[law].deductible + at;
+    for (double& at : y) at += terms_[law].deductible;
+    x.insert(x.end(), y.begin(), y.end());
   }
   std::vector<double> sf(x.size());
   job_.checkpoint(kStage, as_real(static_cast<Index>(first_)) /

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 #include "mpmrf/errors.hpp"
@@ -116,7 +117,7 @@ std::pair<double, double> SteplessLoss::atom_at_limit() const {
 
 double SteplessLoss::tail_index() const {
   if (curve_.index == 0 || std::isfinite(curve_.limit)) return kInfinity;
-  const double before = std::log(curve_at(end_ / 256) / curve_at(end_ / 128)) / std::log(2);
+  const double before = std::log(curve_at(end_ / 256) / curve_at(end_ / 128)) / std::numbers::ln2;
   return curve_.index < 1.005 * before ? curve_.index : kInfinity;
 }
 

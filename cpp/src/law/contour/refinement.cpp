@@ -61,6 +61,42 @@ double slope(double x, const TailValues& tail, const TailValues& error) {
   return x * std::max(tail.density - error.density, 0.0);
 }
 
+/// The sf, or its end if it is lost in the noise where nothing is promised.
+double above_noise(double x, double sf, double noise, double allowed, double rtol, bool relative) {
+  const bool promised = 1 - sf < kLowerTail ? noise > rtol : sf + noise > kLeastSf;
+  if (noise > allowed && (relative || (promised && noise > 2 * allowed)))
+    refuse("tail at " + to_text(x));
+  return std::min(sf, 1 - sf) > 2 * noise ? sf : std::round(sf);
+}
+
+/// What is known of the errors at a quantile's point.
+struct Errors {
+  Errors(const TailSeries& series, double sf, double x, const TailValues& tail, double rtol,
+         Job& job)
+      : blurred(series.filter() == Filter::positive),
+        miss(std::abs(tail.sf - sf)),
+        truncation(series.truncation(x, job)),
+        noise(series.noise(x)),
+        allowed{
+            .sf = rtol / 2 * ((blurred ? std::min(sf, 1 - sf) : 0) + slope(x, tail, truncation)),
+            .premium = rtol / 2 * (sf * x + tail.premium)} {}
+
+  bool need_more_terms(std::array<Progress, 2>& progress) {
+    return !blurred && (miss > allowed.sf + noise.sf ||
+                        progress[0].needs_more(truncation.sf, allowed.sf, noise.sf) ||
+                        progress[1].needs_more(truncation.premium, allowed.premium, noise.premium));
+  }
+  [[nodiscard]] bool noisy() const {
+    return noise.sf > allowed.sf || noise.premium > allowed.premium;
+  }
+
+  bool blurred;
+  double miss;
+  TailValues truncation;
+  TailValues noise;
+  TailValues allowed;
+};
+
 }  // namespace
 
 Complex log_transform(const ClusterCount& count, const OnContour& values, double origin, Index k) {
@@ -189,10 +225,7 @@ double Refinement::sf(double x, bool relative, Job& job) {
       terms = std::max(first_terms(own, job), terms);
       progress = {};
     } else {
-      const bool promised = lower ? noise > rtol_ : tail.sf + noise > kLeastSf;
-      if (noise > allowed && (relative || (promised && noise > 2 * allowed)))
-        refuse("tail at " + to_text(x));
-      return std::min(smaller > 2 * noise ? tail.sf : std::round(tail.sf), positive_);
+      return std::min(above_noise(x, tail.sf, noise, allowed, rtol_, relative), positive_);
     }
   }
 }
@@ -223,7 +256,7 @@ double Refinement::stop_loss(double x, Job& job) {
     const bool promised = spot.tail.sf > kLeastForPremium;
     // A premium's error is 3 gaps on an atom.
     if (progress.needs_more(series.truncation(x, job).premium / 2, allowed, noise)) {
-      const double excess = spot.expansion->excess->mean + below;
+      const double excess = premium - std::max(spot.tail.premium, 0.0);
       if (const auto sharp = Sharpening::suits(series)
                                  ? Sharpening(series, x, rtol_, job).premium(excess, job)
                                  : std::nullopt)
@@ -277,7 +310,6 @@ std::optional<Spot> Refinement::on_atom(const Search& search, std::shared_ptr<Ex
 Spot Refinement::quantile(double sf, Index terms, Job& job, bool sharpen) {
   constexpr int kMostTries = 300;
   Search search{sf, guess(sf), {}};
-  const double smaller = std::min(sf, 1 - sf);
   Window own = window(search.x, 2, 1 - sf < kLowerTail ? Style::lower : Style::brisk);
   std::array<Progress, 2> progress;
   Window last = own;
@@ -292,29 +324,21 @@ Spot Refinement::quantile(double sf, Index terms, Job& job, bool sharpen) {
       continue;
     }
     const auto& [p, x, tail] = search;
-    const TailValues error = series.truncation(x, job);
-    TailValues noise = series.noise(x);
-    const bool blurred = series.filter() == Filter::positive;
-    const double allowed =
-        rtol_ / 2 * (blurred ? smaller + slope(x, tail, error) : slope(x, tail, error));
-    const double allowed_premium = rtol_ / 2 * (sf * x + tail.premium);
+    Errors errors(series, sf, x, tail, rtol_, job);
+    const double blur = errors.blurred ? series.blur() : 0;
     const bool at_end = x - origin_ < own.reach / 15 || x - origin_ > own.reach * 1.24;
-    if (!at_end && !blurred) noise.sf = std::max(noise.sf, std::abs(tail.sf - sf));
-    if (blurred && series.blur() > rtol_ * x / 2) {
+    if (!at_end && !errors.blurred) errors.noise.sf = std::max(errors.noise.sf, errors.miss);
+    const bool brisk = own.style == Style::brisk;
+    const bool drowned = brisk && errors.noise.sf > rtol_ / 2 * (sf + slope(x, tail, {}));
+    if (blur > rtol_ * x / 2) {
       own = window(x, 2, own.style);
-    } else if (own.style == Style::brisk && noise.sf > rtol_ / 2 * (sf + slope(x, tail, {}))) {
-      own.style = Style::quiet;  // No number of terms would do.
-    } else if (!blurred &&
-               (std::abs(tail.sf - sf) > allowed + noise.sf ||
-                progress[0].needs_more(error.sf, allowed, noise.sf) ||
-                progress[1].needs_more(error.premium, allowed_premium, noise.premium))) {
+    } else if (!drowned && errors.need_more_terms(progress)) {
       if (const auto atom = sharpen ? on_atom(search, found, job) : std::nullopt) return *atom;
       terms = more(terms);
-    } else if (own.style == Style::brisk &&
-               (noise.sf > allowed || noise.premium > allowed_premium)) {
+    } else if (drowned || (brisk && errors.noisy())) {
       own.style = Style::quiet;
-    } else if (noise.sf <= 2 * allowed) {
-      return {x, tail, found, noise.premium <= 2 * allowed_premium, blurred ? series.blur() : 0};
+    } else if (errors.noise.sf <= 2 * errors.allowed.sf) {
+      return {x, tail, found, errors.noise.premium <= 2 * errors.allowed.premium, blur};
     } else {
       break;
     }
