@@ -62,7 +62,8 @@ def rvs(
         ) from error
 
     if not isinstance(model, MPMRF | Portfolio):
-        raise TypeError(f"model must be an MPMRF or a Portfolio, not {type(model).__name__}")
+        kind = type(model).__name__
+        raise TypeError(f"model must be an MPMRF, not {kind}; a Portfolio will also do")
     lengths, start = _sampling.as_shape(size), whole_number(start, "start", 0)
     # Fail now, and not on a worker, if the last row has no number or the model cannot be sampled.
     whole_number(start + math.prod(lengths), "start plus the number of rows", 0)
