@@ -8,11 +8,11 @@ namespace {
 
 constexpr std::string_view kStage = "occurrences";
 
-/// Points from `from` to beyond `to`, at least four, with so many in each octave.
-std::vector<double> geometric(double from, double to, double per_octave) {
+/// Points from `from` to beyond `to`, at least four, with eight in each octave.
+std::vector<double> geometric(double from, double to) {
   std::vector<double> points;
   while (points.size() < 4 || points.back() <= to)
-    points.push_back(from * std::exp2(static_cast<double>(points.size()) / per_octave));
+    points.push_back(from * std::exp2(static_cast<double>(points.size()) / 8));
   return points;
 }
 
@@ -87,7 +87,7 @@ double Occurrences::mismatch(const Sizes& near, Job& job) const {
 
 // The rest of an occurrence changes the rate above y by a part that falls as 1 / y.
 Sizes Occurrences::sizes(const Detail& detail, Job& job) {
-  constexpr int kCellsPerPoint = 32;
+  constexpr int kCellsPerPoint = 64;
   Sizes sizes = near_sizes(nearer(detail), job);
   if (sizes.end > detail.highest) return sizes;
   sizes.guessed_from = sizes.end;
@@ -97,7 +97,7 @@ Sizes Occurrences::sizes(const Detail& detail, Job& job) {
     return sizes;
   }
 
-  const std::vector<double> points = geometric(sizes.end, detail.highest, 16);
+  const std::vector<double> points = geometric(sizes.end, detail.highest);
   std::vector<double>& known = far_singles_[sizes.end];
   if (known.size() < points.size()) {
     const std::vector<double> added = singles(std::span(points).subspan(known.size()), job);

@@ -3,6 +3,7 @@
 #include <bit>
 #include <iterator>
 #include <numeric>
+#include <ranges>
 #include <utility>
 
 #include "numeric/compensated.hpp"
@@ -55,34 +56,25 @@ std::vector<Range> rising_runs(std::span<const double> rates) {
 SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double rtol, Job& job)
     : tree_(tree),
       top_(top),
+      rtol_(rtol),
       first_(static_cast<Index>(std::bit_ceil(
           static_cast<std::uint64_t>(std::max(10 / std::sqrt(rtol), 0.3 * as_real(terms)))))),
       values_(tree.on({std::log(300 / rtol) / (kPeriod * top), kPeriod * top, terms}, job)) {
   job.require_memory(400 * as_real(first_), "the sizes of occurrences", "give a larger rtol");
   const Contour& contour = values_.contour;
-  double squares = 0;
-  const auto series = [&](const auto& factor) {
-    return on_nodes(tabulated(as_size(terms), kStage, job,
-                              [&](std::size_t place) {
-                                const auto k = static_cast<Index>(place);
-                                const Complex z = contour.at(k);
-                                const Complex transform = -values_.exponent[k] / z;
-                                squares += std::norm(transform);
-                                return factor(k) * transform * for_nodes(z);
-                              }),
-                    job);
-  };
-  rates_ = series([&](Index k) { return filter(k); });
-  const std::vector<double> gaps = series([&](Index k) { return filter(k) - filter(k, 0.75); });
+  rates_ = rates_without(0, job);
+  const std::vector<double> gaps = rates_without(0.875, job);
 
+  double squares = 0;
+  for (Index k = 0; k < terms; ++k) squares += std::norm(values_.exponent[k] / contour.at(k));
   const double rounding = 4 * std::numeric_limits<double>::epsilon() * std::sqrt(squares) / cut();
   double ripple = 0;  // The largest from a node on.
   sound_nodes_ = std::ssize(rates_);
   for (Index i = std::ssize(rates_) - 1; i >= 0; --i) {
     const double noise = rounding * std::exp(contour.damping * node(i));
-    const double error = kGapsPerError * std::abs(gaps[i]);
+    const double error = 2 * kGapsPerError * std::abs(gaps[i]);  // The gap is half the usual.
     smooth_ = smooth_ && error <= rtol / 4 * rates_[i] + 30 * noise;
-    ripple = std::max(ripple, std::abs(gaps[i]) - 3 * noise);
+    ripple = std::max(ripple, 2 * std::abs(gaps[i]) - 6 * noise);
     if (std::abs(rates_[i]) + ripple < 100 * noise && sound_nodes_ == i + 1) {
       sound_nodes_ = i;
       noise_ = noise;
@@ -120,14 +112,17 @@ Complex SizeWindow::for_nodes(Complex z) const {
   return 1.0 - z * z * (spacing() * spacing() / 12);
 }
 
-/// The sum of Re(terms_k e^{z_k y}) at each node.
-std::vector<double> SizeWindow::on_nodes(std::span<const Complex> terms, Job& job) const {
+/// The rates at the nodes, less those from a series of this part of the terms.
+std::vector<double> SizeWindow::rates_without(double part, Job& job) const {
   const Index length = 25 * first_ / 2;
   auto x = zeros<double>(as_size(length), job);
-  x[0] = terms[0].real() * as_real(length);
-  for (Index k = 1; k < std::ssize(terms); ++k) {
-    x[2 * k] = terms[k].real() * as_real(length / 2);
-    x[2 * k + 1] = terms[k].imag() * as_real(length / 2);
+  for (Index k = 0; k < values_.contour.count; ++k) {
+    job.tick(kStage, k, values_.contour.count);
+    const Complex z = values_.contour.at(k);
+    const double factor = (filter(k) - (part > 0 ? filter(k, part) : 0)) * as_real(length);
+    const Complex term = -values_.exponent[k] / z * for_nodes(z) * (k == 0 ? factor : factor / 2);
+    x[2 * k] = term.real();
+    x[2 * k + 1] = k == 0 ? 0 : term.imag();
   }
   RealTransform(length).inverse(x, job);
   return tabulated(as_size(4 * first_ + 1), kStage, job, [&](std::size_t i) {
@@ -151,6 +146,17 @@ const std::vector<double>& SizeWindow::lost(Job& job) {
   return lost_;
 }
 
+/// The least part of the terms that keeps the rates within `rtol`. Shares may be further off.
+double SizeWindow::part_for_shares(Job& job) const {
+  for (const double part : {0.5, 0.625, 0.75}) {
+    if (!smooth_) break;
+    const std::vector<double> gaps = rates_without(part, job);
+    const auto close = [&](Index i) { return std::abs(gaps[i]) <= rtol_ * rates_[i]; };
+    if (std::ranges::all_of(std::views::iota(Index{0}, sound_nodes_), close)) return part;
+  }
+  return 1;
+}
+
 // The weight is a sum of steps, and each step takes the vertex's losses in the occurrences above
 // it.
 std::vector<double> SizeWindow::shares(const Weights& weights, double end, bool lowest,
@@ -172,8 +178,7 @@ std::vector<double> SizeWindow::shares(const Weights& weights, double end, bool 
     steps[as_size(first_) + i] = rises[i] * std::exp(contour.damping * nodes[i]);
   RealTransform(std::ssize(steps)).forward(steps, job);
   steps[1] = 0;
-  // Shares may be ten times as far off as the rates.
-  const double part = smooth_ ? 0.625 : 1;
+  const double part = part_for_shares(job);
   double of_mean = start;
   const auto terms = tabulated(
       static_cast<std::size_t>(part * as_real(contour.count)), kStage, job, [&](std::size_t place) {

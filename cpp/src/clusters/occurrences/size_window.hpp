@@ -54,10 +54,12 @@ class SizeWindow {
   /// Levels the ripples around a blurred atom, so that the rates never rise. The area stays.
   void level(std::span<double> by_node) const;
   [[nodiscard]] Complex for_nodes(Complex z) const;
-  [[nodiscard]] std::vector<double> on_nodes(std::span<const Complex> terms, Job& job) const;
+  std::vector<double> rates_without(double part, Job& job) const;
+  double part_for_shares(Job& job) const;
 
   const SteplessTree& tree_;
   double top_;
+  double rtol_;
   Index first_;  // The nodes below the window. The period has 12.5 times as many.
   OnContour values_;
   std::vector<double> rates_;

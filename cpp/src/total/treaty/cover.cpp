@@ -192,7 +192,8 @@ Rendering Cover::render_on(const Grids& grids, Index points, bool exact, Job& jo
   const double pool_step = treaty_.pools() ? grids.pool.step : kInfinity;
   const double step = by_total ? grids.total.step : pool_step;
   // Small sizes may be lumped, unless they are few and the step is as small as the tolerance.
-  const double lump = step * (as_real(points) * gross_->rtol < 1 || outline_.rate > 30 ? 32 : 1);
+  const double if_few = as_real(points) * gross_->rtol < 1 ? 32 : 1;
+  const double lump = step * (outline_.rate > 30 ? 64 : if_few);
   const bool from_zero = treaty_.plain.ratio(0) + treaty_.pooled_ratio(0) > 0;
   const double first = knots.size() > 1 ? knots[1] : kInfinity;
   const double highest = std::max(sizes_at.back(), outline_.typical);
