@@ -89,6 +89,14 @@ def test_observed_totals_go_by_label_and_skip_incomplete_periods(ax):
     np.testing.assert_allclose(y, 3 * stats.poisson.pmf(x, 6))
 
 
+def test_observed_totals_meet_the_model_at_their_exposures(ax):
+    counts, exposure = [[1], [3], [2], [18]], [1, 1, 1, 9]
+    plot.observed_totals(mpmrf.fit(counts, exposure=exposure), counts, ax=ax)
+    for line in ax.lines:
+        x, y = line.get_data()
+        np.testing.assert_allclose(y, 3 * stats.poisson.pmf(x, 2) + stats.poisson.pmf(x, 18))
+
+
 def test_observed_totals_stand_at_their_ranks_on_the_exceedance_curve(ax):
     dots = plot.exceedance(POISSON, observed=[4, 40, 7, 5], ax=ax).collections[0].get_offsets()
     assert dots.tolist() == [[40, 0.25], [7, 0.5], [5, 0.75], [4, 1]]

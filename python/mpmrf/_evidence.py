@@ -1,7 +1,15 @@
 """What a fit saw and what it doubted, which stays with its model or portfolio in a file."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpmrf._arrays import Floats
+
+_MOST_EXPOSURES = 500
 
 
 class Interval(NamedTuple):
@@ -51,3 +59,10 @@ class Evidence:
     largest_loss: float | None = None
     capped: bool = False
     intervals: tuple[Interval, ...] = ()
+
+
+def alike_in_exposure(exposures: Floats) -> Iterator[NDArray[np.intp]]:
+    """The periods of each exposure; or, if there are too many, of each narrow range of them."""
+    distinct = np.unique(exposures)
+    for part in np.array_split(distinct, min(len(distinct), _MOST_EXPOSURES)):
+        yield np.flatnonzero((part[0] <= exposures) & (exposures <= part[-1]))

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
+from mpmrf._arrays import Floats
+from mpmrf._evidence import alike_in_exposure
 from mpmrf._fitting.result import Fit
 from mpmrf._model import MPMRF
 from mpmrf._points import in_vertex_order
@@ -23,7 +25,8 @@ _MOST_BARS = 40
 def observed_totals(fit: Fit | MPMRF, counts: ArrayLike, *, ax: Axes | None = None) -> Axes:
     """A histogram of the periods' totals, under what the model expects and what independence does.
 
-    `counts` is as in `mpmrf.fit`. A period with a missing count has no total, and is left out.
+    `counts` is an array or a DataFrame. A period with a missing count has no total, and is left
+    out. If the fit had exposures, the curves are for periods with those.
     """
     model = fit.model if isinstance(fit, Fit) else fit
     if not isinstance(model, MPMRF):
@@ -36,13 +39,22 @@ def observed_totals(fit: Fit | MPMRF, counts: ArrayLike, *, ax: Axes | None = No
     if not sums.size:
         raise ValueError("counts has no period without a missing value, so there are no totals")
 
-    total, independent = model.total(), MPMRF(model.tree, model.lam, 0.0).total()
-    low, high = span([total], None)
-    starts, width = points(total, min(low, sums.min()), max(high, sums.max()), _MOST_BARS)
+    exposures = np.array((model._evidence and model._evidence.exposures) or [1.0])
+    ends = [model.scaled(exposure).total() for exposure in {exposures.min(), exposures.max()}]
+    low, high = span(ends, None)
+    starts, width = points(ends[0], min(low, sums.min()), max(high, sums.max()), _MOST_BARS)
+
+    def expected(law: MPMRF) -> Floats:
+        heights = np.zeros(len(starts))
+        for alike in alike_in_exposure(exposures):
+            total = law.scaled(exposures[alike].mean()).total()
+            heights += len(alike) * binned(total, starts, width)
+        return heights * (len(sums) / len(exposures))
+
     heights, _ = np.histogram(sums, np.append(starts, starts[-1] + width) - 0.5)
     middles, ax = starts + (width - 1) / 2, axes(ax)
     label = f"Observed in {counted(sums.size, 'period')}"
     ax.bar(middles, heights, 0.9 * width, color="0.78", label=label)
-    curve(ax, middles, sums.size * binned(total, starts, width), "Model", dots=True)
-    curve(ax, middles, sums.size * binned(independent, starts, width), "If independent")
-    return finish_totals(ax, [total], "Periods")
+    curve(ax, middles, expected(model), "Model", dots=True)
+    curve(ax, middles, expected(MPMRF(model.tree, model.lam, 0.0)), "If independent")
+    return finish_totals(ax, ends, "Periods")

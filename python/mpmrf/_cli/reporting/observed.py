@@ -1,18 +1,18 @@
 """A fitted model beside the totals that it was fitted to."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._cli.reporting.measures import point_type
+from mpmrf._evidence import alike_in_exposure
 from mpmrf._model import MPMRF
 from mpmrf._portfolio import Portfolio
 from mpmrf._total import Total
 
-_MOST_EXPOSURES = 500
 _NEAR = 3e-4  # With no step, a VaR may be a little below the total that many periods share.
 
 
@@ -47,7 +47,7 @@ def compare(
     exposures = np.array(evidence.exposures or np.ones(len(totals)))
     means, variances = np.empty((2, len(totals)))
     expected, observed = np.zeros((2, len(levels)))
-    for periods in _alike(exposures):
+    for periods in alike_in_exposure(exposures):
         exposure = exposures[periods].mean()
         total = known if known and exposure == 1 else fitted.scaled(exposure).total()
         means[periods], variances[periods] = total.mean(), total.var()
@@ -74,10 +74,3 @@ def compare(
 def beyond_record(level: float, periods: int) -> bool:
     """Whether the level's return period is longer, by more than the level's rounding."""
     return periods * (1 - level) < 1 - 1e-9
-
-
-def _alike(exposures: Floats) -> Iterator[np.ndarray]:
-    """The periods of each exposure; or, if there are too many, of each narrow range of them."""
-    distinct = np.unique(exposures)
-    for part in np.array_split(distinct, min(len(distinct), _MOST_EXPOSURES)):
-        yield np.flatnonzero((part[0] <= exposures) & (exposures <= part[-1]))
