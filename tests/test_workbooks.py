@@ -178,7 +178,7 @@ def test_parquet_keeps_its_index_its_labels_and_its_gaps(tmp_path, monkeypatch):
     path.write_bytes(path.read_bytes()[:100])
     assert "not a whole Parquet" in refusal(*report)
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    assert "mpmrf[parquet]" in refusal(*report)
+    assert "pip install pyarrow" in refusal(*report)
 
 
 def load_label(tmp_path, label, page, **dialect):

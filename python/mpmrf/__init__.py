@@ -1,7 +1,8 @@
 """Tree-structured Markov random fields with Poisson margins.
 
 Build a `Tree` and an `MPMRF` on it; the model's `Total` gives the distribution of the sum, its risk
-measures and each vertex's share of them.
+measures and each vertex's share of them. `fit` finds a model from counts, and `fit_events` a
+`Portfolio` of models with their losses from a list of claims.
 """
 
 from importlib import import_module as _import_module

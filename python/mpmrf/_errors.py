@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 
 class LimitError(ValueError):
-    """The job is past a stated limit of memory, size or accuracy. Raised before it allocates."""
+    """The job is past a stated limit of memory, size or accuracy."""
 
     __module__ = "mpmrf"
 
@@ -29,7 +29,7 @@ class TailWarning(UserWarning):
 
 
 class FitWarning(UserWarning):
-    """The model suits the counts badly, so that its results should not be trusted as they are."""
+    """The model suits the data badly, or they were read with a doubt. Do not trust it as it is."""
 
     __module__ = "mpmrf"
 

@@ -99,7 +99,7 @@ def _listed(labels: object) -> Iterable[Label]:
     return labels
 
 
-def _as_objects(labels: range | NDArray[np.integer[Any]]) -> Iterable[int]:
+def _python_integers(labels: range | NDArray[np.integer[Any]]) -> Iterable[int]:
     """In parts, between which Python looks for Ctrl-C."""
     parts = (labels[i : i + _LABELS_PER_PART] for i in range(0, len(labels), _LABELS_PER_PART))
     return chain.from_iterable(p if isinstance(p, range) else p.tolist() for p in parts)
@@ -150,7 +150,7 @@ class Labels:
     def all(self) -> tuple[Label, ...]:
         if self._tuple is None:
             source = self.source
-            self._tuple = source if isinstance(source, tuple) else tuple(_as_objects(source))
+            self._tuple = source if isinstance(source, tuple) else tuple(_python_integers(source))
         return self._tuple
 
     def at(self, index: int) -> Label:
@@ -158,9 +158,9 @@ class Labels:
 
     def take(self, indices: Indices) -> tuple[Label, ...]:
         if isinstance(self.source, tuple):
-            return tuple(map(self.source.__getitem__, _as_objects(indices)))
+            return tuple(map(self.source.__getitem__, _python_integers(indices)))
         return tuple(
-            _as_objects(indices if isinstance(self.source, range) else self.source[indices])
+            _python_integers(indices if isinstance(self.source, range) else self.source[indices])
         )
 
     def index(self, label: Label) -> int:

@@ -39,7 +39,8 @@ def convex_order(total: Total, other: Total) -> Order:
     Means within 1e-12 and premiums within 2e-8, relative, count as equal. The curves are followed
     to a tail probability of 1e-100 for counts, and of 1e-30 for losses. If a severity has no limit,
     both tolerances are 2e-6 and the depth is 1e-4, which can show only `Order.INCOMPARABLE`;
-    otherwise the answer is then `Order.UNDETERMINED`.
+    otherwise the answer is then `Order.UNDETERMINED`. So it is for totals with no step, and for
+    ceded or net ones, unless their means differ by more than twice `rtol`.
     """
     _check_types(Total, total=total, other=other)
     return Order(_native.convex_order(total._core, other._core))

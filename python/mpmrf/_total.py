@@ -53,7 +53,8 @@ class Sensitivities:
 class Total:
     """The sum M of a model's counts, or of their losses. Made by `MPMRF.total`.
 
-    With a severity, points are money, and N_v below stands for the loss at vertex v.
+    With a severity, points are money, and N_v below stands for the loss at vertex v. In the total
+    of a `Portfolio`, the vertices are its sites.
 
     Every method takes a scalar or an array of any shape. A point off the support has probability 0,
     and a NaN point gives NaN. A query computes what it needs and keeps it; no answer depends on
@@ -89,6 +90,14 @@ class Total:
         other._model, other._labels, other._severity = self._model, self._labels, self._severity
         other._recipe, other._side = (getattr(Total, side), (self, *layers)), side
         return other
+
+    def _roughly(self, rtol: float) -> Total:
+        """The same total, layers and all, with fewer digits. On a lattice that saves nothing."""
+        make: Callable[..., Total]
+        make, (source, *rest) = self._recipe
+        if self._side != "gross":
+            return self if source.step else make(source._roughly(rtol), *rest)
+        return self if self.step else make(source, *rest[:-1], rtol)
 
     @property
     def model(self) -> Any:
@@ -176,7 +185,7 @@ class Total:
     def tail_value_at_risk(self, level: ArrayLike) -> FloatOrArray:
         """The mean of the value at risk above a level in [0, 1).
 
-        As M is discrete, this is not E[M | M > VaR]: it also counts a part of the mass at the VaR.
+        Where M has an atom at the VaR, this counts a part of that, and so is not E[M | M > VaR].
         """
         return at_each(self._core.tail_value_at_risk, level, "level")
 

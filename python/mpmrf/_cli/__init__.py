@@ -1,4 +1,4 @@
-"""The command line. Each command is a module with `add_arguments(parser)` and `run(arguments)`."""
+"""The command line. Each command is a module with `SUMMARY`, `add_arguments` and `run`."""
 
 import argparse
 import io
@@ -20,7 +20,7 @@ _CLOSED_PIPE = 141
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mpmrf",
-        description="Dependent Poisson counts on a tree: their total, its tail, and who drives it.",
+        description="Dependent events on a tree: their total, its tail, and who drives it.",
         epilog="To see a first result: mpmrf report --example",
         allow_abbrev=False,
     )

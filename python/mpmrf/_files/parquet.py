@@ -22,7 +22,7 @@ def read_parquet(data: bytes, dialect: Dialect) -> Grid:
         import pyarrow as pa
         from pyarrow import parquet
     except ImportError:
-        raise ValueError('Parquet needs pyarrow; run: pip install "mpmrf[parquet]"') from None
+        raise ValueError("Parquet needs pyarrow; install it with: pip install pyarrow") from None
     try:
         table = parquet.ParquetFile(pa.BufferReader(data)).read(use_threads=False)
         return Grid(Rows.joined(_pieces(table)), dialect, headed=True)

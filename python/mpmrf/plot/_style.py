@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from mpmrf._arrays import Floats
-from mpmrf._model import MPMRF
 from mpmrf._text import printable, shortened
 from mpmrf._total import Total
 
@@ -87,8 +86,7 @@ def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
 
 
 def quantity(totals: Collection[Total]) -> str:
-    counts = all(total._severity is None and isinstance(total.model, MPMRF) for total in totals)
-    return "count" if counts else "loss"
+    return "count" if all(total._severity is None for total in totals) else "loss"
 
 
 def side(totals: Collection[Total]) -> str:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from mpmrf._arrays import Floats
-from mpmrf._cli.reporting.measures import ROUGH_RTOL, Measures, measure, roughly
+from mpmrf._cli.reporting.measures import ROUGH_RTOL, Measures, measure
 from mpmrf._cli.reporting.request import Request
 from mpmrf._contracts import Layer
 from mpmrf._errors import LimitError
@@ -69,7 +69,7 @@ def make_cover(gross: Total, request: Request, record: Evidence | None) -> Cover
             return Cover(priced, _sides(gross, request))
         with suppress(LimitError):
             return Cover(priced, _sides(gross, request))
-        return Cover(priced, _sides(roughly(gross, ROUGH_RTOL), request), rough=True)
+        return Cover(priced, _sides(gross._roughly(ROUGH_RTOL), request), rough=True)
     except ValueError as error:
         return Cover(priced, {}, f"The ceded and net capital could not be computed: {error}.")
 

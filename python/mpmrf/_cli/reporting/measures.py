@@ -5,7 +5,6 @@ from itertools import chain
 from typing import NamedTuple
 
 from mpmrf._cli.reporting.wording import Point
-from mpmrf._portfolio import Portfolio
 from mpmrf._total import Total
 
 ROUGH_RTOL = 1e-3  # Enough for a page. On an atom, the next digit takes ten times as long.
@@ -38,18 +37,6 @@ class Measures(NamedTuple):
 def point_type(total: Total) -> type[float]:
     """Of the total's quantiles."""
     return float if total.step is None else Point
-
-
-def roughly(total: Total, rtol: float) -> Total:
-    """The same total, layers and all, with fewer digits. On a lattice that would save nothing."""
-    if total._side != "gross":
-        under, (gross, *layers) = total._recipe
-        return total if gross.step else under(roughly(gross, rtol), *layers)
-    if total.step:
-        return total
-    if isinstance(total.model, Portfolio):
-        return total.model.total(rtol=rtol)
-    return Total(total.model, total._severity, rtol=rtol)
 
 
 def measure(total: Total, levels: Sequence[float]) -> Measures:

@@ -13,7 +13,6 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from mpmrf._cli.reporting.data import Report
-from mpmrf._cli.reporting.measures import roughly
 from mpmrf._cli.reporting.tables import total_name, with_unit
 from mpmrf._cli.reporting.wording import odds
 from mpmrf._text import plural
@@ -81,7 +80,7 @@ def tail(report: Report) -> str:
 def return_periods(report: Report) -> str:
     found = report.return_periods
     totals = {
-        name.title() if report.cover else None: roughly(side.measures.total, CURVE_RTOL)
+        name.title() if report.cover else None: side.measures.total._roughly(CURVE_RTOL)
         for name, side in report.sides.items()
         if name != "ceded"
     }
@@ -99,7 +98,7 @@ def return_periods(report: Report) -> str:
 
 def _both(report: Report) -> dict[str, Total]:
     both = {"Model": report.total, "If independent": report.independent.total}
-    return {name: roughly(total, CURVE_RTOL) for name, total in both.items()}
+    return {name: total._roughly(CURVE_RTOL) for name, total in both.items()}
 
 
 def _name_total(ax: Axes, report: Report) -> None:

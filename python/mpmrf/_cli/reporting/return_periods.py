@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpmrf._cli.reporting.measures import Measures, roughly
+from mpmrf._cli.reporting.measures import Measures
 from mpmrf._cli.reporting.observed import beyond_record
 from mpmrf._errors import LimitError
 from mpmrf._largest import Largest, laws_by_curve
@@ -50,7 +50,7 @@ def by_return_period(
     rising = [by_period[each] for each in periods]
     curves = {}
     for side, measures in sides.items():
-        total = roughly(measures.total, rtol) if rtol else measures.total
+        total = measures.total._roughly(rtol) if rtol else measures.total
         known = dict(zip(levels, measures.value_at_risk, strict=True))
         curves[side] = {
             kind: _curve(law, rising, known if law is total else {}, total is measures.total)
