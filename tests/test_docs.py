@@ -16,6 +16,7 @@ from matplotlib import pyplot
 
 import mpmrf
 from command_line import run
+from mpmrf._cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -114,6 +115,15 @@ def test_the_docstrings_examples_run():
         session.globs = {name: getattr(mpmrf, name) for name in mpmrf.__all__}
         session.globs["rvs"] = mpmrf.distributed.rvs
         assert not doctest.DocTestRunner().run(session).failed
+
+
+@pytest.mark.parametrize("command", ["fit", "report", "sample"])
+def test_every_flag_is_in_the_manual(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    flags = re.findall(r"^  (?:-\w[^,\n]*, )?(--[\w-]+)", capsys.readouterr().out, re.MULTILINE)
+    manual = "".join(page.read_text("utf-8") for page in PAGES)
+    assert set(flags) - set(re.findall(r"--[\w-]+", manual)) == {"--help"}
 
 
 def test_whatever_is_public_is_in_the_reference():
