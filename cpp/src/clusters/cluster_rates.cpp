@@ -4,6 +4,7 @@
 #include <cmath>
 #include <ranges>
 
+#include "clusters/marks.hpp"
 #include "clusters/twig.hpp"
 #include "numeric/flush.hpp"
 

@@ -4,8 +4,8 @@
 #include <atomic>
 
 #include "clusters/contraction.hpp"
-#include "clusters/marks.hpp"
 #include "clusters/segment.hpp"
+#include "severity/loss.hpp"
 
 namespace mpmrf::detail {
 

@@ -85,10 +85,10 @@ struct Exponent {
   [[nodiscard]] virtual Index overhang() const = 0;
   [[nodiscard]] virtual std::vector<Vertex> positions(const Wanted& wanted) const = 0;
 
-  /// If there are many severities, each with a transform of its own: their largest loss, and the
-  /// mean of each position's share. The former is otherwise 0.
-  [[nodiscard]] virtual Index largest_of_many() const { return 0; }
-  [[nodiscard]] virtual std::vector<double> mean_shares() const { return {}; }
+  /// The largest loss if there are many severities, each with a transform of its own; else 0.
+  [[nodiscard]] virtual Index largest_of_many() const = 0;
+  /// By position, the mean of each vertex's part of the total.
+  [[nodiscard]] virtual std::vector<double> mean_shares() const = 0;
 
   /// L(e^s) - L(1) and its derivative in s; not finite if they overflow.
   [[nodiscard]] virtual std::pair<double, double> at(double tilt) const = 0;

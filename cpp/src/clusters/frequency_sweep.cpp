@@ -6,6 +6,7 @@
 #include <limits>
 #include <numbers>
 
+#include "clusters/marks.hpp"
 #include "numeric/compensated.hpp"
 #include "numeric/flush.hpp"
 #include "runtime/vectors.hpp"
@@ -24,11 +25,7 @@ std::vector<Usage> usage(const Layout& layout, std::span<const SweepVertex> vert
                          std::size_t marks) {
   std::vector<Usage> rates(marks);
   const std::vector<double> events = event_rates(layout, vertices);
-  std::vector<double> singles(vertices.size());
-  for (Index p = 0; p < std::ssize(vertices); ++p) {
-    singles[p] = vertices[p].fresh;
-    if (p > 0) singles[layout.parent[p]] *= vertices[p].lost;
-  }
+  const std::vector<double> singles = single_rates(layout, vertices);
   for (Index p = 0; p < std::ssize(vertices); ++p) {
     Usage& own = rates[vertices[p].mark];
     own = {own.events + events[p], own.clusters + vertices[p].fresh, own.singles + singles[p]};

@@ -5,7 +5,7 @@
 #include "clusters/bundles.hpp"
 #include "clusters/exponent.hpp"
 #include "clusters/layout.hpp"
-#include "clusters/marks.hpp"
+#include "severity/loss.hpp"
 
 namespace mpmrf::detail {
 

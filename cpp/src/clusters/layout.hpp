@@ -13,7 +13,6 @@
 #include "numeric/kernels.hpp"
 #include "numeric/range.hpp"
 #include "runtime/job.hpp"
-#include "severity/loss.hpp"
 
 namespace mpmrf::detail {
 

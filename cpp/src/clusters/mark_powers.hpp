@@ -9,14 +9,20 @@
 namespace mpmrf::detail {
 
 /// A pgf at e^s, the same less 1, and its derivative in s.
-struct Jet : WithExcess<double> {
+struct Jet {
+  double value;
+  double excess;
   double slope;
 
+  [[nodiscard]] WithExcess<double> pgf() const { return {value, excess}; }
+
   friend Jet operator*(const Jet& a, const Jet& b) {
-    return {static_cast<const WithExcess&>(a) * b, a.value * b.slope + a.slope * b.value};
+    const WithExcess<double> product = a.pgf() * b.pgf();
+    return {product.value, product.excess, a.value * b.slope + a.slope * b.value};
   }
   [[nodiscard]] Jet thinned(double theta, double lost) const {
-    return {WithExcess::thinned(theta, lost), theta == 0 ? 0 : theta * slope};
+    const WithExcess<double> factor = pgf().thinned(theta, lost);
+    return {factor.value, factor.excess, theta == 0 ? 0 : theta * slope};
   }
 };
 
@@ -27,7 +33,7 @@ class Powers {
     const Index size = longest(marks);
     const auto power = [s](Index j) {
       const double value = std::exp(s * as_real(j));
-      return Jet{{value, std::expm1(s * as_real(j))}, as_real(j) * value};
+      return Jet{value, std::expm1(s * as_real(j)), as_real(j) * value};
     };
     for (Index j = 0; j < std::min(size, kRun); ++j) low_.push_back(power(j));
     for (Index j = 0; j < size; j += kRun) high_.push_back(power(j));

@@ -1,7 +1,5 @@
 #include "clusters/moments.hpp"
 
-#include <cmath>
-
 #include "numeric/compensated.hpp"
 #include "runtime/vectors.hpp"
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "clusters/layout.hpp"
+#include "severity/loss.hpp"
 
 namespace mpmrf::detail {
 

@@ -47,7 +47,7 @@ class TreeExponent final : public Exponent {
     const FlushSubnormals flush;
     CompensatedSum value;
     double slope = 0;
-    sweep_at(Powers(s, marks_), [&](Index p, const Jet& eta, const Jet& /*factor*/) {
+    sweep_with(pgfs_at(Powers(s, marks_)), [&](Index p, const Jet& eta, const Jet& /*factor*/) {
       value += vertices_[p].fresh * eta.excess;
       slope += vertices_[p].fresh * eta.slope;
     });
@@ -94,7 +94,8 @@ class TreeExponent final : public Exponent {
 
     const FlushSubnormals flush;
     const Powers powers(tilt / as_real(span_), marks_);
-    const auto pgfs = sweep_at(powers, [&](Index p, const Jet& eta, const Jet& factor) {
+    const std::vector<Jet> pgfs = pgfs_at(powers);
+    sweep_with(pgfs, [&](Index p, const Jet& eta, const Jet& factor) {
       job.tick("tilting", std::ssize(vertices_) - p, vertices_.size());
       SweepVertex& v = result->tilted_[p];
       if (v.theta > 0 && v.lost > 0) {
@@ -148,14 +149,15 @@ class TreeExponent final : public Exponent {
     double factor;
   };
 
-  /// Returns the marks' pgfs.
-  template <class Visit>
-  std::vector<Jet> sweep_at(const Powers& powers,
-                            const Visit& visit) const {  // NOLINT(*-nodiscard)
+  [[nodiscard]] std::vector<Jet> pgfs_at(const Powers& powers) const {
     std::vector<Jet> pgfs(marks_.size());
     std::ranges::transform(marks_, pgfs.begin(), [&](const Mark& m) { return powers.pgf(m); });
-    sweep(vertices_, [&](std::int32_t mark) { return pgfs[mark]; }, visit);
     return pgfs;
+  }
+
+  template <class Visit>
+  void sweep_with(std::span<const Jet> pgfs, const Visit& visit) const {
+    sweep(vertices_, [&](std::int32_t mark) { return pgfs[mark]; }, visit);
   }
 
   const Layout& layout_;

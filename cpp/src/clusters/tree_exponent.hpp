@@ -3,6 +3,7 @@
 
 #include "clusters/contraction.hpp"
 #include "clusters/exponent.hpp"
+#include "severity/loss.hpp"
 
 namespace mpmrf::detail {
 

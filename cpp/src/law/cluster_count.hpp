@@ -1,8 +1,6 @@
 // The law of the number of clusters. The total's pgf is G(L(t) - L(1)), and this is G.
 #pragma once
 
-#include <complex>
-
 namespace mpmrf::detail {
 
 /// Windows and spectra leave out what is below e^-50 of the whole.

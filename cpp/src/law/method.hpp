@@ -1,4 +1,4 @@
-// What the ways to the total's law have in common: the recursion, the tilted FFT and the whole pmf.
+// What the ways to the law on a lattice have in common: the recursions, the FFTs and the whole pmf.
 #pragma once
 
 #include <algorithm>

@@ -1,7 +1,6 @@
 #include "numeric/masses.hpp"
 
 #include <algorithm>
-#include <ranges>
 #include <utility>
 
 #include "numeric/compensated.hpp"
@@ -11,7 +10,7 @@
 namespace mpmrf::detail {
 namespace {
 
-/// As `convolve`, for any `first`.
+/// As `convolve`, for any `first`. `out` must start as zeros.
 void convolve_part(std::span<const double> x, std::span<const double> y, Index first,
                    std::span<double> out, double negligible, Job& job) {
   constexpr std::size_t kShort = 4;

@@ -95,7 +95,7 @@ struct Split {
     fast.bundles -= slow.bundles;
     const double end = per_k * as_real(fast.first);
     radians = std::hypot(end, line.damping * (to - from) / 2);
-    parts = slow.bundles == 0 ? Range{0, 0} : end < 22 ? Range{0, 2} : Range{2, 6};
+    if (slow.bundles > 0) parts = end < 22 ? Range{0, 2} : Range{2, 6};
   }
 
   Line slow;

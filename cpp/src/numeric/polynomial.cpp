@@ -117,8 +117,8 @@ Extended Ring<Extended>::slide(Extended* out, Index count, std::span<const Exten
 
 template <class T>
 Polynomial<T> Ring<T>::one() {
-  static const T unit(kUnit<T>);
-  return {&unit, {0, 1}, {0, 1}};
+  static constexpr T kOne(kUnit<T>);
+  return {&kOne, {0, 1}, {0, 1}};
 }
 
 template <class T>

@@ -1,4 +1,4 @@
-// Numbers in error messages.
+// Numbers in error messages, and the checks on single arguments.
 #pragma once
 
 #include <string>

@@ -2,7 +2,7 @@
 // been checked.
 #pragma once
 
-#include <complex>
+#include <cmath>
 #include <limits>
 #include <span>
 #include <stdexcept>

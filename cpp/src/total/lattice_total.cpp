@@ -156,7 +156,7 @@ Guess LatticeTotal::guess(Quantity side, double p, Job& job) {
     const double count = above.clusters;
     const double nearly = p > 1e-7 || is_upper(side) ? count - 6 * std::sqrt(count) : 0;
     const double least = as_real(k) * std::clamp(nearly, 1.0, as_real(kFarthestHorizon));
-    if (-std::expm1(count_.log_pgf(-count)) > (is_upper(side) ? p : 1 - p)) {
+    if (count_.any(count) > (is_upper(side) ? p : 1 - p)) {
       below = std::max(below,
                        2 * static_cast<Index>(std::bit_floor(static_cast<std::uint64_t>(least))));
     }

@@ -2,7 +2,6 @@
 #include "mpmrf/total.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 #include <stdexcept>
 

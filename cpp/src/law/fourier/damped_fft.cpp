@@ -1,7 +1,6 @@
 #include "law/fourier/damped_fft.hpp"
 
 #include <limits>
-#include <utility>
 
 #include "runtime/vectors.hpp"
 

@@ -71,10 +71,9 @@ SparseSpectrum::SparseSpectrum(std::vector<double> rates, Index points, Job& job
     atoms_.push_back({rate, Wave(grid_, size)});
   }
   const auto light = std::span(rates).subspan(1);
-  const auto square = [&](Index j) { return light[j] * light[j]; };
   nodes_ = gridding_.forward(light, job);
   mass_ = accurate_sum(light);
-  noise_ = 2 * mass_ + 4 * std::sqrt(accurate_sum(std::ssize(light), square));
+  noise_ = 2 * mass_ + 4 * norm(light);
 }
 
 SparseSpectrum::Values SparseSpectrum::at(Index first) const {

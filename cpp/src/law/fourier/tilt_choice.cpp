@@ -6,6 +6,8 @@
 #include <numbers>
 #include <utility>
 
+#include "law/fourier/low_pass.hpp"
+
 namespace mpmrf::detail {
 namespace {
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "law/fourier/dense_inversion.hpp"
 #include "law/fourier/sparse_inversion.hpp"
 #include "runtime/vectors.hpp"
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "law/fourier/cumulants.hpp"
-#include "law/fourier/dense_inversion.hpp"
+#include "law/fourier/inversion.hpp"
 
 namespace mpmrf::detail {
 
