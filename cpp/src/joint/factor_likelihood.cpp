@@ -20,8 +20,6 @@ constexpr double kLargestProduct = 1e40;
 // A wide edge can take 5 microseconds at each z.
 constexpr std::size_t kEdgesPerCheckpoint = 512;
 
-double odds_of(const Thinning& edge) { return edge.lost * edge.fresh / edge.theta; }
-
 }  // namespace
 
 FactorLikelihood::FactorLikelihood(std::span<const Link> links, std::span<const double> counts,

@@ -16,7 +16,7 @@ constexpr double kImpossible = -std::numeric_limits<double>::infinity();
 class SharedEvents {
  public:
   SharedEvents(const Thinning& edge, double parent, double child)
-      : edge_(edge), parent_(parent), child_(child), odds_(edge.lost * edge.fresh / edge.theta) {}
+      : edge_(edge), parent_(parent), child_(child), odds_(odds_of(edge)) {}
 
   [[nodiscard]] double log_term(double k) const {
     if (k < 0 || k > parent_ || k > child_) return kImpossible;
