@@ -74,9 +74,8 @@ def fit(
     if tree is not None:
         constraints.tree = optional[CppTree](tree.cpp)
     constraints.common_mean = common_mean
-    for period in range(exposure.shape[0]):
-        constraints.exposure.push_back(exposure[period])
     constraints.common_alpha = common_alpha
+    constraints.exposure = copy_doubles(exposure)
     constraints.mixing = as_mixing(mixing)
     with nogil:
         result = cpp_fit(as_doubles(counts), vertices, constraints, options)
@@ -101,8 +100,7 @@ def check_fit(
     cdef Options options = current_options()
     cdef FitConstraints constraints = FitConstraints()
     constraints.common_mean = common_mean
-    for period in range(exposure.shape[0]):
-        constraints.exposure.push_back(exposure[period])
+    constraints.exposure = copy_doubles(exposure)
     with nogil:
         found = cpp_check_fit(as_doubles(counts), model.cpp, constraints, options)
     return {

@@ -26,13 +26,12 @@ cdef extern from "bridge.hpp" namespace "mpmrf::python" nogil:
 @cython.final
 cdef class Portfolio:
     cdef CppPortfolio cpp
-    cdef Severity severities  # It keeps alive what C++ borrows.
+    cdef list parts  # It keeps alive what C++ borrows.
 
     def __cinit__(self, list parts not None, double mixing):
         """Each part is a model, its severity and the sites of its vertices."""
         cdef vector[Part] copies = vector[Part]()
-        self.severities = Severity.__new__(Severity)
-        self.severities.survival = parts
+        self.parts = parts
         for model, severity, sites in parts:
             add_part(copies, (<Model?>model).cpp, (<Severity?>severity).each, as_vertices(sites))
         options = current_options()
@@ -44,7 +43,7 @@ cdef class Portfolio:
 
     def total(self, double rtol):
         cdef Total total = Total.__new__(Total)
-        total.severity = self.severities
+        total.owner = self.parts
         options = current_options()
         with nogil:
             total.cpp = self.cpp.total(rtol, options)

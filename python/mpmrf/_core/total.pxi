@@ -1,6 +1,5 @@
 cimport cython
 from libc.stdint cimport uint64_t
-from libcpp.complex cimport complex as cpp_complex
 from libcpp.utility cimport move
 from libcpp.vector cimport vector
 
@@ -22,9 +21,7 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         double var() except +raise_error
         double std() except +raise_error
         double pgf(double, const Options&) except +raise_error
-        cpp_complex[double] complex_pgf "pgf"(
-            cpp_complex[double], const Options&
-        ) except +raise_error
+        Complex complex_pgf "pgf"(Complex, const Options&) except +raise_error
         CppClusters clusters() except +raise_error
         vector[double] pmf(Doubles, const Options&) except +raise_error
         vector[double] cdf(Doubles, const Options&) except +raise_error
@@ -44,7 +41,6 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
         vector[double] tvar_contributions(double, const Options&) except +raise_error
         Sensitivities tvar_sensitivities(double, const Options&) except +raise_error
         vector[double] mean_contributions(const Options&) except +raise_error
-        vector[double] rvs_by_vertex(size_t, uint64_t, uint64_t, const Options&) except +raise_error
         vector[double] cov_contributions() except +raise_error
         CppTotal ceded(const vector[CppLayer]&, const Options&) except +raise_error
         CppTotal net(const vector[CppLayer]&, const Options&) except +raise_error
@@ -64,22 +60,17 @@ cdef extern from "mpmrf/total.hpp" namespace "mpmrf" nogil:
 @cython.final
 cdef class Total:
     cdef CppTotal cpp
-    cdef Severity severity
+    cdef object owner  # It keeps alive the survival functions that C++ borrows.
 
     @staticmethod
     def create(Model model not None, Severity severity not None, double rtol):
         """`severity` holds none, one for all vertices, or one for each."""
         cdef Total self = Total.__new__(Total)
-        self.severity = severity
+        self.owner = severity
         options = current_options()
         with nogil:
             self.cpp = make_total(model.cpp, severity.each, rtol, options)
         return self
-
-    cdef Total sibling(self):
-        cdef Total other = Total.__new__(Total)
-        other.severity = self.severity
-        return other
 
     def step(self):
         return self.cpp.step()
@@ -105,7 +96,7 @@ cdef class Total:
             value = self.cpp.pgf(t, options)
         return value
 
-    def complex_pgf(self, cpp_complex[double] t):
+    def complex_pgf(self, Complex t):
         options = current_options()
         with nogil:
             value = self.cpp.complex_pgf(t, options)
@@ -235,12 +226,6 @@ cdef class Total:
             values = self.cpp.mean_contributions(options)
         return take_doubles(move(values))
 
-    def rvs_by_vertex(self, size_t size, uint64_t seed, uint64_t start):
-        options = current_options()
-        with nogil:
-            values = self.cpp.rvs_by_vertex(size, seed, start, options)
-        return take_doubles(move(values))
-
     def cov_contributions(self):
         with nogil:
             values = self.cpp.cov_contributions()
@@ -248,7 +233,8 @@ cdef class Total:
 
     def under(self, layers, bint net):
         cdef vector[CppLayer] copies = as_layers(layers)
-        cdef Total other = self.sibling()
+        cdef Total other = Total.__new__(Total)
+        other.owner = self.owner
         options = current_options()
         with nogil:
             if net:
