@@ -19,6 +19,7 @@ concept Grown = !std::is_null_pointer_v<decltype(kBoundMembers<T>)>;
 
 }  // namespace detail
 
+/// For structured bindings, which look for this name.
 template <std::size_t I, class T>
   requires detail::Grown<std::remove_cvref_t<T>>
 [[nodiscard]] constexpr auto&& get(T&& value) noexcept {

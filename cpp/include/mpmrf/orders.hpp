@@ -21,8 +21,8 @@ enum class Order : std::uint8_t {
 /// For two models of one size, on any two trees, in O(d log d).
 ///
 /// `equal` if the laws are the same. `less` or `greater` by Theorem 6, if both laws can be written
-/// on one of the two trees. `incomparable` if a mean differs, or if each model has some covariance
-/// above the other's. Otherwise `undetermined`.
+/// on one of the two trees. `incomparable` if a mean or the mixing differs, or if each model has
+/// some covariance above the other's. Otherwise `undetermined`.
 [[nodiscard]] Order supermodular_order(const Model& model, const Model& other);
 [[nodiscard]] Order supermodular_order_with(const Model& model, const Model& other,
                                             const Options& options);
@@ -33,6 +33,7 @@ enum class Order : std::uint8_t {
 /// to a tail probability of 1e-100 for counts, and of 1e-30 for losses. If a severity has no limit,
 /// both tolerances are 2e-6 and the depth is 1e-4, which can show only that the totals are
 /// `incomparable`; otherwise they are then `undetermined`, as they are if both means are infinite.
+/// With no step, or under layers, they are `undetermined` unless their means differ.
 [[nodiscard]] Order convex_order(const Total& total, const Total& other,
                                  const Options& options = {});
 

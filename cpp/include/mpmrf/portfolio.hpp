@@ -35,8 +35,8 @@ class Portfolio {
   /// With every `lam` times `factor`, and the same `mixing`.
   [[nodiscard]] Portfolio scaled(double factor, const Options& options = {}) const;
 
-  /// The loss of all parts. Its arrays by vertex are by site. `rtol` applies if a severity has no
-  /// step.
+  /// The loss of all parts. Its arrays by vertex are by site, but for the sensitivities, which are
+  /// for `by_part`. `rtol` applies if a severity has no step.
   [[nodiscard]] Total total(double rtol = kDefaultRtol, const Options& options = {}) const;
 
   /// Splits the sensitivities of such a total by part. Each part gets the one in `mixing`.

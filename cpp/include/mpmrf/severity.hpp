@@ -28,7 +28,7 @@ enum class Discretisation : std::uint8_t {
   up,
 };
 
-/// A claim X costs min(max(X - deductible, 0), limit), which `method` then puts on the lattice.
+/// A claim X costs min(max(X - deductible, 0), limit), which `method` puts on any lattice.
 struct Terms {
   double deductible = 0;
   double limit = std::numeric_limits<double>::infinity();
@@ -108,7 +108,8 @@ class Severity {
   /// 0 if there is none.
   [[nodiscard]] double step() const noexcept { return step_; }
 
-  /// Of the law on the lattice, with all of its tail. Either may be infinite.
+  /// With all of the tail, and on the lattice if there is one. Either may be infinite. With no
+  /// step, the variance is NaN if it rests on a tail where the survival function is only noise.
   [[nodiscard]] double mean() const noexcept;
   [[nodiscard]] double var() const noexcept;
 
@@ -123,11 +124,11 @@ class Severity {
   /// A finer step, if this one is far too coarse for the claims that it was made from.
   [[nodiscard]] std::optional<double> suggested_step() const noexcept { return suggested_step_; }
 
-  /// The tail that `from_claims` fitted, which is of the claims before any terms.
+  /// The tail that was fitted to a `Sample`, which is of the claims before any terms.
   [[nodiscard]] std::optional<ParetoTail> tail() const noexcept { return tail_; }
 
-  /// The claim beyond which the survival function gave out, if the mean, the variance or a TVaR may
-  /// depend on how the tail was continued from there.
+  /// The claim beyond which the function given to `from_distribution` gave out, if the mean, the
+  /// variance or a TVaR may depend on how the tail was continued from there.
   [[nodiscard]] std::optional<double> guessed_above() const noexcept { return guessed_above_; }
 
  private:

@@ -18,12 +18,20 @@
 namespace mpmrf {
 
 enum class Order : std::uint8_t;
+class Portfolio;
 
 namespace detail {
 class TotalState;
-}
 
-/// The compound Poisson form of a total: a Poisson number of independent clusters of events.
+/// The site that each vertex belongs to, among so many.
+struct Grouping {
+  std::vector<Vertex> site_of_vertex;
+  std::size_t sites = 0;
+};
+}  // namespace detail
+
+/// The compound form of a total: independent clusters of events, whose number is Poisson given the
+/// mixing factor.
 class Clusters {
  public:
   /// lambda_M, the mean number of clusters.
@@ -70,12 +78,6 @@ template <>
 inline constexpr auto detail::kBoundMembers<Sensitivities> =
     std::tuple(&Sensitivities::lam, &Sensitivities::alpha);
 
-/// The site that each vertex belongs to, among so many.
-struct Grouping {
-  std::vector<Vertex> site_of_vertex;
-  std::size_t sites = 0;
-};
-
 /// The relative error of a total with no step, unless another is asked for.
 inline constexpr double kDefaultRtol = 1e-4;
 
@@ -100,10 +102,6 @@ class Total {
   /// applies where there is no lattice: between 1e-7 and 0.1.
   static Total within(const Model& model, std::span<const Severity> severities, double rtol,
                       const Options& options = {});
-
-  /// The same total, with the vertices of each site added up wherever there is a value for each.
-  /// Sensitivities stay by vertex and by edge.
-  [[nodiscard]] Total grouped(Grouping grouping) const;
 
   /// The total is a multiple of this: 1 for counts, else an amount that divides every loss. 0 if it
   /// has no step.
@@ -211,20 +209,22 @@ class Total {
   [[nodiscard]] std::vector<double> price_contributions(const Distortion& distortion,
                                                         const Options& options = {}) const;
 
-  /// Exact samples, each in O(d). Draw i depends only on the total, `seed` and `start + i`; for
-  /// counts it is the sum of that row of `Model::rvs`.
+  /// Exact samples, each in O(d); with no step or under layers, in time for each event. Draw i
+  /// depends only on the total, `seed` and `start + i`; for gross counts it is the sum of that row
+  /// of `Model::rvs`.
   [[nodiscard]] std::vector<double> rvs(std::size_t size, std::uint64_t seed,
                                         std::uint64_t start = 0, const Options& options = {}) const;
 
-  /// Exact samples of every N_v, row by row. With no step, their sums are those of `rvs`.
-  [[nodiscard]] std::vector<double> rvs_by_vertex(std::size_t size, std::uint64_t seed,
-                                                  std::uint64_t start = 0,
-                                                  const Options& options = {}) const;
-
  private:
   friend Order convex_order(const Total& total, const Total& other, const Options& options);
-  Total(std::shared_ptr<detail::TotalState> state, std::shared_ptr<const Grouping> grouping);
+  friend class Portfolio;
+  Total(std::shared_ptr<detail::TotalState> state,
+        std::shared_ptr<const detail::Grouping> grouping);
 
+  /// Row by row. With no step, their sums are those of `rvs`.
+  [[nodiscard]] std::vector<double> rvs_by_vertex(std::size_t size, std::uint64_t seed,
+                                                  std::uint64_t start,
+                                                  const Options& options) const;
   [[nodiscard]] std::size_t sites() const noexcept;
   [[nodiscard]] std::vector<double> by_site(std::vector<double> values) const;
   [[nodiscard]] std::vector<double> allocations(bool conditional, std::span<const double> x,
@@ -232,7 +232,7 @@ class Total {
                                                 const Options& options) const;
 
   std::shared_ptr<detail::TotalState> state_;
-  std::shared_ptr<const Grouping> grouping_;  // Null if each vertex is a site.
+  std::shared_ptr<const detail::Grouping> grouping_;  // Null if each vertex is a site.
 };
 
 }  // namespace mpmrf

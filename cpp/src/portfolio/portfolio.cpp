@@ -50,7 +50,7 @@ struct Portfolio::Forest {
   std::vector<Part> parts;
   Model model;
   std::vector<Severity> severities;
-  Grouping grouping;
+  std::shared_ptr<const detail::Grouping> grouping;
 };
 
 Portfolio::Portfolio(std::vector<Part> parts, double mixing, const Options& options) {
@@ -64,17 +64,18 @@ Portfolio::Portfolio(std::vector<Part> parts, double mixing, const Options& opti
     severities.resize(site_of_vertex.size(), part.severities.back());
   }
   const auto sites = static_cast<std::size_t>(std::ranges::max(site_of_vertex)) + 1;
+  auto grouping = std::make_shared<const detail::Grouping>(
+      detail::Grouping{.site_of_vertex = std::move(site_of_vertex), .sites = sites});
   Model model = joined(parts, options).mixed(mixing);
-  forest_ = std::make_shared<Forest>(
-      Forest{.parts = std::move(parts),
-             .model = std::move(model),
-             .severities = std::move(severities),
-             .grouping = {.site_of_vertex = std::move(site_of_vertex), .sites = sites}});
+  forest_ = std::make_shared<Forest>(Forest{.parts = std::move(parts),
+                                            .model = std::move(model),
+                                            .severities = std::move(severities),
+                                            .grouping = std::move(grouping)});
 }
 
 std::span<const Part> Portfolio::parts() const noexcept { return forest_->parts; }
 
-std::size_t Portfolio::sites() const noexcept { return forest_->grouping.sites; }
+std::size_t Portfolio::sites() const noexcept { return forest_->grouping->sites; }
 
 double Portfolio::mixing() const noexcept { return forest_->model.mixing(); }
 
@@ -85,8 +86,8 @@ Portfolio Portfolio::scaled(double factor, const Options& options) const {
 }
 
 Total Portfolio::total(double rtol, const Options& options) const {
-  return Total::within(forest_->model, forest_->severities, rtol, options)
-      .grouped(forest_->grouping);
+  return {Total::within(forest_->model, forest_->severities, rtol, options).state_,
+          forest_->grouping};
 }
 
 std::vector<Sensitivities> Portfolio::by_part(const Sensitivities& sensitivities) const {

@@ -70,7 +70,7 @@ std::vector<Vertex> first_indices(std::size_t count) {
 
 }  // namespace
 
-Total::Total(std::shared_ptr<TotalState> state, std::shared_ptr<const Grouping> grouping)
+Total::Total(std::shared_ptr<TotalState> state, std::shared_ptr<const detail::Grouping> grouping)
     : state_(std::move(state)), grouping_(std::move(grouping)) {}
 
 Total::Total(const Model& model, const Options& options)
@@ -87,16 +87,6 @@ Total Total::within(const Model& model, std::span<const Severity> severities, do
   return {state_of(model, severities.size() > 1 ? one_each(model, severities) : severities, rtol,
                    options),
           nullptr};
-}
-
-Total Total::grouped(Grouping grouping) const {
-  if (grouping.site_of_vertex.size() != state_->model().size()) {
-    throw std::invalid_argument(
-        "the grouping has " + std::to_string(grouping.site_of_vertex.size()) +
-        " vertices, but the model has " + std::to_string(state_->model().size()));
-  }
-  for (const Vertex site : grouping.site_of_vertex) detail::check_vertex(site, grouping.sites);
-  return {state_, std::make_shared<Grouping>(std::move(grouping))};
 }
 
 std::size_t Total::sites() const noexcept {
