@@ -180,6 +180,14 @@ def test_a_portfolio_cedes_the_occurrences_of_all_its_parts():
     compare(pickle.loads(pickle.dumps(net)), treaties.under(sizes, 0.3, layers, "net"), 1e-8, 1e-8)
 
 
+def test_an_aggregate_deductible_out_of_reach_leaves_nothing():
+    pmf = np.zeros(40_001)
+    pmf[[1, -1]] = 0.5
+    gross = mpmrf.MPMRF([(0, 1)], 1, 0.3).total(mpmrf.Severity(pmf))
+    ceded = gross.ceded(Layer(30_001, 5, aggregate_deductible=2_200_000))
+    assert 0 <= ceded.stop_loss(1) < 1e-13 * gross.mean()
+
+
 def test_contracts_are_values():
     layer = Layer(5e9, attachment=2e9, reinstatements=[1])
     assert layer.aggregate_limit == 1e10

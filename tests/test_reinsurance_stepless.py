@@ -120,6 +120,54 @@ def test_observed_losses_keep_their_atoms(layer, side):
         assert_allclose(total.tvar_contributions(level), shares, 1e-3)
 
 
+def test_a_policy_limit_at_the_attachment_stays_out_of_the_layer():
+    law = stats.lognorm(2, scale=3e6)
+    gross = one_site(0.25).total(Severity.from_distribution(law, limit=1e7))
+    ceded = gross.ceded(Layer(1e6, 1e7, reinstatements=[1]))
+    assert gross.largest.sf(1e7) == ceded.sf(0) == ceded.mean() == ceded.std() == 0
+    assert_allclose(gross.exhaustion(Layer(5e6, 5e6)), -np.expm1(-0.25 * law.sf(1e7)), 1e-3)
+
+
+def test_a_policy_limit_at_the_top_of_a_layer_uses_it_up():
+    law, layer = stats.lognorm(2, scale=3e6), Layer(5e6, 5e6, reinstatements=[])
+    gross, fine = (
+        one_site(0.25).total(Severity.from_distribution(law, step, limit=1e7))
+        for step in (None, 1e3)
+    )
+    assert_allclose(gross.exhaustion(layer), fine.exhaustion(layer), 1e-4)
+    for other in Layer(5e6, 5e6), Layer(4e6, 2e6):
+        atom = 1e7 - other.limit
+        assert_allclose(gross.net(other).sf(atom), fine.net(other).sf(atom), 1e-3)
+
+
+def test_the_largest_occurrence_does_not_pass_an_atom():
+    losses = [1234.5, 250_000, 731_002.17, 1e6, 1e6, 2e6, 3_300_000.37]
+    largest = one_site(0.5).total(Severity.from_sample(losses)).largest
+    assert_allclose(largest.sf(1e6), -np.expm1(-0.5 * 2 / 7), 1e-4)
+    assert_allclose(largest.tail_value_at_risk([0.99, 1 - 1e-6]), max(losses), 1e-4)
+    bounded = one_site(3000, 0.3).total(stats.uniform(1e6, 4e6))
+    assert_allclose(bounded.largest.tail_value_at_risk(1 - 1e-6), 5e6, 1e-4)
+    assert bounded.premium(Layer(5e6, 5e6)) == 0
+
+
+def test_a_faint_tail_just_past_a_heavy_atom():
+    law, rate = stats.expon(scale=1e7), 1e-3
+    losses = [Severity.from_distribution(law, limit=1e6), Severity.from_distribution(law)]
+    largest = mpmrf.MPMRF([(0, 1)], [1, rate], 0).total(losses).largest
+    x = np.array([1.002e6, 1.02e6, 1.2e6])
+    assert_allclose(largest.sf(x), -np.expm1(-rate * law.sf(x)), 2e-4)
+
+
+def test_policy_limits_at_the_attachment_are_priced_as_on_their_lattice():
+    model, laws = mpmrf.MPMRF([(0, 1)], 4, 0.4), stats.lognorm(2, scale=[1e6, 3e5])
+    total, fine = (
+        model.total(Severity.from_distribution(laws, step, limit=[2e7, 1e7])).ceded(Layer(INF, 1e7))
+        for step in (None, 2e3)
+    )
+    dual = Distortion.dual(3)
+    assert_allclose(total.price_contributions(dual), fine.price_contributions(dual), 1e-3)
+
+
 def test_the_premium_that_is_published_with_gemact():
     gross = one_site(0.5).total(stats.lomax(1.2, scale=100), rtol=1e-6)
     layer = Layer(100, aggregate_deductible=100, reinstatements=[1, 1])

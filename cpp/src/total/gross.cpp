@@ -61,6 +61,9 @@ double Gross::rate_above(double size, Job& job) const {
     size = (std::floor(in_steps(size, step)) + 0.5) * step;
     return sizes({.lowest = size, .highest = size, .exact = true}, job).above(size);
   }
+  // An atom at the size itself is not above it. It shows as a density that grows as the blur falls.
+  const double low = size * (1 - rtol / 2);
+  const double high = size * (1 + rtol / 2);
   Detail detail{.lowest = size * (1 - rtol), .highest = size * (1 + rtol)};
   Sizes coarse = sizes(detail, job);
   for (double blur = size / 100;; blur /= 4) {
@@ -68,9 +71,13 @@ double Gross::rate_above(double size, Job& job) const {
     Sizes fine = sizes(detail, job);
     const double rate = fine.above(size);
     const double slack = rtol / 2 * rate + coarse.doubt + fine.doubt + 1e-13;
-    if (rate >= coarse.above(size * (1 + rtol / 2)) - slack &&
-        rate <= coarse.above(size * (1 - rtol / 2)) + slack)
-      return rate;
+    const double growth =
+        fine.above(low) - fine.above(high) - 2 * (coarse.above(low) - coarse.above(high));
+    if (growth * std::max(blur / (8 * rtol * size), 1.0) > slack) {
+      if (blur < 3 * rtol * size) return fine.above(high);
+    } else if (rate >= coarse.above(high) - slack && rate <= coarse.above(low) + slack) {
+      return blur < 8 * rtol * size ? fine.above(high) : rate;
+    }
     coarse = std::move(fine);
   }
 }

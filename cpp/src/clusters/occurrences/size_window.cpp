@@ -6,7 +6,6 @@
 #include <ranges>
 #include <utility>
 
-#include "numeric/compensated.hpp"
 #include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
@@ -31,26 +30,6 @@ std::vector<double> cell_means(const Weights& weights, std::span<const double> n
   return means;
 }
 
-/// The runs of rates whose means never rise.
-std::vector<Range> rising_runs(std::span<const double> rates) {
-  std::vector<std::pair<Range, double>> runs;  // With their means.
-  for (Index i = 0; i < std::ssize(rates); ++i) {
-    Range run{i, i + 1};
-    double mean = rates[i];
-    for (; !runs.empty() && runs.back().second < mean; runs.pop_back()) {
-      const auto [before, its_mean] = runs.back();
-      run.begin = before.begin;
-      mean += (its_mean - mean) * as_real(before.size()) / as_real(run.size());
-    }
-    runs.emplace_back(run, mean);
-  }
-  std::vector<Range> rising;
-  for (const auto& [run, mean] : runs) {
-    if (run.size() > 1) rising.push_back(run);
-  }
-  return rising;
-}
-
 }  // namespace
 
 SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double rtol, Job& job)
@@ -59,7 +38,8 @@ SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double
       rtol_(rtol),
       first_(static_cast<Index>(std::bit_ceil(
           static_cast<std::uint64_t>(std::max(10 / std::sqrt(rtol), 0.3 * as_real(terms)))))),
-      values_(tree.on({std::log(300 / rtol) / (kPeriod * top), kPeriod * top, terms}, job)) {
+      values_(tree.on({std::log(300 / rtol) / (kPeriod * top), kPeriod * top, terms}, job)),
+      blur_(kBlurNats / values_.contour.at(terms).imag()) {
   job.require_memory(400 * as_real(first_), "the sizes of occurrences", "give a larger rtol");
   const Contour& contour = values_.contour;
   rates_ = rates_without(0, job);
@@ -69,37 +49,55 @@ SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double
   for (Index k = 0; k < terms; ++k) squares += std::norm(values_.exponent[k] / contour.at(k));
   const double rounding = 4 * std::numeric_limits<double>::epsilon() * std::sqrt(squares) / cut();
   double ripple = 0;  // The largest from a node on.
+  std::vector<bool> rough(rates_.size());
   sound_nodes_ = std::ssize(rates_);
   for (Index i = std::ssize(rates_) - 1; i >= 0; --i) {
     const double noise = rounding * std::exp(contour.damping * node(i));
     const double error = 2 * kGapsPerError * std::abs(gaps[i]);  // The gap is half the usual.
-    smooth_ = smooth_ && error <= rtol / 4 * rates_[i] + 30 * noise;
+    rough[i] = error > rtol / 4 * std::abs(rates_[i]) + 30 * noise;
     ripple = std::max(ripple, 2 * std::abs(gaps[i]) - 6 * noise);
     if (std::abs(rates_[i]) + ripple < 100 * noise && sound_nodes_ == i + 1) {
       sound_nodes_ = i;
       noise_ = noise;
     }
   }
-  ripples_ = rising_runs(std::span(rates_).first(as_size(sound_nodes_)));
-  level(rates_);
+  remove_ripples(rough);
 }
 
-// This map is its own transpose, so it serves the rates and the weights on them alike.
-void SizeWindow::level(std::span<double> by_node) const {
-  for (const Range run : ripples_) {
-    if (run.end > std::ssize(by_node)) return;
-    const auto part = by_node.subspan(as_size(run.begin), as_size(run.size()));
-    std::ranges::fill(part, accurate_sum(part) / as_real(run.size()));
+// The gaps pass through 0, so a stretch goes on for half a blur past its last rough node.
+void SizeWindow::remove_ripples(const std::vector<bool>& rough) {
+  const auto margin = static_cast<Index>(blur() / 2 / spacing()) + 1;
+  std::vector<Range> stretches;
+  for (Index i = 0; i < sound_nodes_; ++i) {
+    if (!rough[i]) continue;
+    if (stretches.empty() || stretches.back().end < i - margin)
+      stretches.push_back({std::max<Index>(i - margin, 0), 0});
+    stretches.back().end = std::min(i + margin + 1, sound_nodes_);
   }
+  for (const Range stretch : stretches)
+    ripples_.emplace_back(std::span(rates_).first(as_size(sound_nodes_)), stretch);
+}
+
+bool SizeWindow::smooth(double from, double to) const {
+  return std::ranges::none_of(ripples_, [&](const Ripples& own) {
+    const auto [first, end] = own.stretch();
+    return (first == 0 || node(first) <= to) && (end == std::ssize(rates_) || node(end) >= from);
+  });
 }
 
 Index SizeWindow::node_at(double y) const {
-  const double nodes = std::clamp(y / spacing() + 1e-6, as_real(first_), as_real(5 * first_));
+  const double nodes = std::clamp(y / spacing() + 1e-6, as_real(first_), kRatio * as_real(first_));
   return static_cast<Index>(nodes) - first_;
 }
 
-double SizeWindow::blur() const {
-  return kBlurNats / values_.contour.at(values_.contour.count).imag();
+// A policy's limit often equals a layer's attachment, and must not spill into the layer.
+std::optional<double> SizeWindow::knot_at(Index node, std::span<const double> knots) const {
+  if (smooth()) return std::nullopt;
+  const double middle = this->node(node) + spacing() / 2;
+  const double reach = blur() / 4;  // Past the main lobe.
+  const auto knot = std::ranges::lower_bound(knots, middle - reach);
+  if (knot == knots.end() || *knot >= middle + reach || smooth(*knot, *knot)) return std::nullopt;
+  return *knot;
 }
 
 /// With the factor of the inversion, for a series of this part of the terms.
@@ -149,7 +147,7 @@ const std::vector<double>& SizeWindow::lost(Job& job) {
 /// The least part of the terms that keeps the rates within `rtol`. Shares may be further off.
 double SizeWindow::part_for_shares(Job& job) const {
   for (const double part : {0.5, 0.625, 0.75}) {
-    if (!smooth_) break;
+    if (!smooth()) break;
     const std::vector<double> gaps = rates_without(part, job);
     const auto close = [&](Index i) { return std::abs(gaps[i]) <= rtol_ * rates_[i]; };
     if (std::ranges::all_of(std::views::iota(Index{0}, sound_nodes_), close)) return part;
@@ -159,19 +157,23 @@ double SizeWindow::part_for_shares(Job& job) const {
 
 // The weight is a sum of steps, and each step takes the vertex's losses in the occurrences above
 // it.
-std::vector<double> SizeWindow::shares(const Weights& weights, double end, bool lowest,
-                                       Job& job) const {
+std::vector<double> SizeWindow::shares(const Weights& weights, std::span<const double> knots,
+                                       double end, bool lowest, Job& job) const {
   const Contour& contour = values_.contour;
   const auto nodes = tabulated(as_size(node_at(end) + 1), kStage, job,
                                [&](std::size_t i) { return node(static_cast<Index>(i)); });
   std::vector<double> rises = cell_means(weights, nodes);
+  for (Index i = 0; i < std::ssize(rises); ++i) {
+    if (const auto knot = knot_at(i, knots)) rises[i] = weights.per_unit(*knot);
+  }
   rises.push_back(weights.per_unit(nodes.back()));
   std::adjacent_difference(rises.begin(), rises.end(), rises.begin());
   const double start = lowest ? weights.per_unit(0.0) : 0;
   const double slope = lowest ? (weights.per_unit(nodes[0]) - start) / nodes[0] : 0;
   rises[0] -= weights.per_unit(nodes[0]);
-  level(rises);
-  for (std::size_t i = 0; i < rises.size(); ++i) rises[i] = rates_[i] > 0 ? rises[i] : 0;
+  for (const Ripples& own : ripples_) {
+    if (own.stretch().end <= std::ssize(rises)) own.transpose(rises, rates_);
+  }
 
   auto steps = zeros<double>(as_size(25 * first_ / 2), job);
   for (std::size_t i = 0; i < nodes.size(); ++i)

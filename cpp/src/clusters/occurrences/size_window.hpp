@@ -7,6 +7,7 @@
 
 #include <optional>
 
+#include "clusters/occurrences/ripples.hpp"
 #include "clusters/occurrences/sizes.hpp"
 #include "clusters/stepless_tree.hpp"
 
@@ -23,15 +24,19 @@ class SizeWindow {
   /// ends.
   [[nodiscard]] std::span<const double> rates() const { return rates_; }
   [[nodiscard]] double node(Index i) const {
-    return top_ * (as_real(first_ + i) / as_real(5 * first_));
+    return top_ * (as_real(first_ + i) / (kRatio * as_real(first_)));
   }
-  [[nodiscard]] double spacing() const { return top_ / as_real(5 * first_); }
+  [[nodiscard]] double spacing() const { return top_ / (kRatio * as_real(first_)); }
   /// The last node that is at most y, within the window.
   [[nodiscard]] Index node_at(double y) const;
 
-  /// Whether more terms would change nothing; and how far they spread an atom.
-  [[nodiscard]] bool smooth() const { return smooth_; }
-  [[nodiscard]] double blur() const;
+  /// Whether more terms would change nothing, anywhere or between two sizes.
+  [[nodiscard]] bool smooth() const { return ripples_.empty(); }
+  [[nodiscard]] bool smooth(double from, double to) const;
+  /// How far the terms spread an atom.
+  [[nodiscard]] double blur() const { return blur_; }
+  /// The knot on which the sizes between a node and the next are gathered, if any.
+  [[nodiscard]] std::optional<double> knot_at(Index node, std::span<const double> knots) const;
   /// The rounding error of a rate, and the number of nodes before it swamps them.
   [[nodiscard]] double noise() const { return noise_; }
   [[nodiscard]] Index sound_nodes() const { return sound_nodes_; }
@@ -47,12 +52,12 @@ class SizeWindow {
   /// By position, the mean of the cut losses times a weight per unit. That follows `weights` within
   /// the window up to `end`, and is constant beyond. Below the window it is 0 and the rest is
   /// shifted to fit; or, if this is the `lowest`, it is a line that starts as `weights` do.
-  std::vector<double> shares(const Weights& weights, double end, bool lowest, Job& job) const;
+  std::vector<double> shares(const Weights& weights, std::span<const double> knots, double end,
+                             bool lowest, Job& job) const;
 
  private:
   [[nodiscard]] double filter(Index k, double part = 1) const;
-  /// Levels the ripples around a blurred atom, so that the rates never rise. The area stays.
-  void level(std::span<double> by_node) const;
+  void remove_ripples(const std::vector<bool>& rough);
   [[nodiscard]] Complex for_nodes(Complex z) const;
   std::vector<double> rates_without(double part, Job& job) const;
   double part_for_shares(Job& job) const;
@@ -62,11 +67,11 @@ class SizeWindow {
   double rtol_;
   Index first_;  // The nodes below the window. The period has 12.5 times as many.
   OnContour values_;
+  double blur_;
   std::vector<double> rates_;
-  std::vector<Range> ripples_;
+  std::vector<Ripples> ripples_;
   double noise_ = 0;
   Index sound_nodes_ = 0;
-  bool smooth_ = true;
   std::vector<double> lost_;
 };
 

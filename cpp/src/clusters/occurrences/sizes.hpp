@@ -23,8 +23,10 @@ struct Detail {
     double to;
     double blur;
   };
-  Index least_terms = 256;       ///< For any window whose rates are not smooth.
-  std::vector<Focus> foci = {};  // NOLINT(*-member-init): so that callers may leave it out.
+  /// An atom that is blurred about one of these sizes is taken to lie on it.
+  std::vector<double> knots = {};  // NOLINT(*-member-init)
+  Index least_terms = 256;         ///< For any window whose rates are not smooth.
+  std::vector<Focus> foci = {};    // NOLINT(*-member-init): so that callers may leave it out.
 };
 
 struct Sizes {

@@ -41,10 +41,12 @@ class SteplessOccurrences final : public Occurrences {
 
   Window window(int number, const Detail& detail, Job& job) {
     const double top = kFirstTop * std::pow(SizeWindow::kRatio, number);
-    double blur = top;
-    for (const auto [from, to, own] : detail.foci) {
-      if (from < 1.1 * top && to > 0.9 * top / SizeWindow::kRatio) blur = std::min(blur, own);
-    }
+    const auto suits = [&](const SizeWindow& own) {
+      return std::ranges::all_of(detail.foci, [&](const Detail::Focus& focus) {
+        return focus.from > 1.1 * top || focus.to < 0.9 * top / SizeWindow::kRatio ||
+               own.blur() <= focus.blur || own.smooth(focus.from, focus.to);
+      });
+    };
     constexpr double kMostKept = 1 << 23;
     for (Index terms = kFewestTerms; terms <= kMostTerms; terms *= terms < 1024 ? 2 : 4) {
       const std::pair key(number, terms);
@@ -55,7 +57,7 @@ class SteplessOccurrences final : public Occurrences {
         kept_[key] = std::move(made);
       }
       const Window& own = kept_[key];
-      if (own->smooth() || (own->blur() <= blur && terms >= detail.least_terms)) return own;
+      if (own->smooth() || (suits(*own) && terms >= detail.least_terms)) return own;
     }
     throw LimitError("the sizes of occurrences are too rough for an rtol of " + to_text(rtol_) +
                      "; give a larger one, or give the severities a step");
@@ -77,8 +79,9 @@ class SteplessOccurrences final : public Occurrences {
       if (number == number_of(lowest)) sizes = lump(*own, first);
       for (Index i = first; i < end; ++i) {
         const double rate = std::clamp(own->rates()[i], 0.0, sizes.rate_beyond);
-        sizes.cells.push_back(
-            {std::min(sizes.end, own->node(i)), own->node(i), sizes.rate_beyond - rate});
+        const auto knot = own->knot_at(i - 1, detail.knots);
+        sizes.cells.push_back({knot.value_or(std::min(sizes.end, own->node(i))),
+                               knot.value_or(own->node(i)), sizes.rate_beyond - rate});
         sizes.end = own->node(i);
         sizes.rate_beyond = rate;
       }
@@ -134,7 +137,7 @@ class SteplessOccurrences final : public Occurrences {
       const bool lowest = is_linear(weights, own->node(0));
       const double rise = weights.per_unit(own->node(own->node_at(end))) -
                           (lowest ? 0 : weights.per_unit(own->node(0)));
-      const std::vector<double> within = own->shares(weights, end, lowest, job);
+      const std::vector<double> within = own->shares(weights, detail.knots, end, lowest, job);
       const std::vector<double> between = mean_between(*own, *top, job);
       for (std::size_t p = 0; p < shares.size(); ++p)
         shares[p] += within[p] + rise * layout().lam[p] * between[layout().vertices[p].mark];

@@ -10,7 +10,7 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr double kMostWork = 4e9;
+constexpr double kMostWork = 4e10;
 
 [[noreturn]] void refuse() {
   throw LimitError(

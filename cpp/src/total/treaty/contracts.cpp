@@ -63,7 +63,7 @@ double Total::exhaustion(const Layer& layer, const Options& options) const {
   const Total asked = by_period ? ceded({&layer, 1}, options) : *this;
   const double end = by_period ? cover : layer.attachment() + layer.limit();
   const double short_of =
-      asked.step() > 0 ? std::min(asked.step() / 2, 1e-6 * end) : state_->gross().rtol * end / 2;
+      asked.step() > 0 ? std::min(asked.step() / 2, 1e-6 * end) : state_->gross().rtol * end;
   if (std::isinf(end)) return 0;
   return by_period ? asked.sf(end - short_of, options) : largest().sf(end - short_of, options);
 }

@@ -58,18 +58,14 @@ std::vector<double> joined(std::vector<double> first, std::span<const double> se
 /// An atom beside a knot is partly blurred onto its other side. This is a blur at which that no
 /// longer moves the mean of the layers that the knot bounds.
 Detail::Focus focus_on(const Gross& gross, double knot, double width, Job& job) {
-  Detail detail{.lowest = 0.9 * knot, .highest = 1.1 * knot};
-  // A tent about the knot has kinks at its feet too, which only makes the test stricter.
-  const auto tent = [&](const Sizes& sizes) {
-    return sizes.at(std::array{0.0, 0.95 * knot, knot, 1.05 * knot})[2] * 0.05 * knot;
-  };
-  double coarse = tent(gross.sizes(detail, job));
+  Detail detail{.lowest = 0.9 * knot, .highest = 1.1 * knot, .knots = {knot}};
+  double coarse = std::numeric_limits<double>::quiet_NaN();
   for (double blur = knot / 100;; blur /= 4) {
-    detail.foci = {{0.95 * knot, 1.05 * knot, blur}};
-    const Sizes sizes = gross.sizes(detail, job);
-    const double fine = tent(sizes);
-    const double allowed =
-        (gross.rtol / 2 * sizes.above(detail.lowest) + sizes.doubt + 1e-13) * width;
+    detail.foci = {{knot, knot, blur}};
+    Sizes sizes = gross.sizes(detail, job);
+    sizes.excess_beyond = 0;  // It may be infinite.
+    const double fine = sizes.excess(knot);
+    const double allowed = (gross.rtol / 2 * sizes.above(knot) + sizes.doubt + 1e-13) * width;
     if (std::abs(fine - std::exchange(coarse, fine)) <= allowed || blur < 4 * gross.rtol * width)
       return detail.foci[0];
   }
@@ -201,6 +197,7 @@ Rendering Cover::render_on(const Grids& grids, Index points, bool exact, Job& jo
                 .highest = highest,
                 .exact = exact,
                 .single_from = single_from,
+                .knots = knots,
                 .foci = at_knots_};
   // Between the knots, a size matters only where it moves an amount on a grid.
   for (std::size_t i = 0; i < knots.size(); ++i) {
@@ -257,21 +254,21 @@ Weighted Cover::mean(Job& job) const {
   double last = std::numeric_limits<double>::quiet_NaN();
   for (Index points = kFewestPoints;; points = more_points(points)) {
     Rendering rendering =
-        pool.render(0, points, kMostExactPoints, unit_ > 0 ? 1e-24 : kTailNoise, job);
+        pool.render(0, points, kMostExactPoints, unit_ > 0 ? kExactFloor : kTailNoise, job);
     Weighted all = pool.weigh(rendering, {.rise = {}, .above = 1}, job);
     all.weights.add(on_knots, 1);
     all.weights.treaty = treaty_;
+    all.detail.knots = knots;
     std::ranges::copy(at_knots_, std::back_inserter(all.detail.foci));
     all.detail.highest = std::max(all.detail.highest, knots.back());
     if (knots.size() > 1)
       all.detail.lowest = treaty_.pools() ? std::min(all.detail.lowest, knots[1]) : knots[1];
     const Sizes sizes = gross_->sizes(all.detail, job);
     all.mean = all.weights.mean(sizes);
-    const double limited = all.weights.limited_mean(sizes);
+    const double value = std::isinf(all.mean) ? all.weights.limited_mean(sizes) : all.mean;
     const double noise = (rendering.law.noise() + (outline_.step > 0 ? 0 : 1e-13)) *
                          treaty_.payout(treaty_.payout.last().x + outline_.typical);
-    const double allowed = kAgreement * gross_->rtol * (std::isinf(all.mean) ? limited : all.mean);
-    const double value = std::isinf(all.mean) ? limited : all.mean;
+    const double allowed = kAgreement * gross_->rtol * value;
     if (rendering.exact() || std::abs(value - std::exchange(last, value)) <=
                                  allowed + std::min(noise, 1e-12 * ordinary(0)))
       return all;
@@ -283,7 +280,8 @@ std::vector<double> Cover::shares(const Weighted& weighted, double sum, Job& job
   if (sum == 0) return std::vector<double>(gross_->model.size());
   for (Detail detail = weighted.detail;; detail.least_terms *= 4) {
     std::vector<double> shares = gross_->with_occurrences(job, [&](Occurrences& occurrences) {
-      return occurrences.shares(weighted.weights, detail, tolerance(), job);
+      return occurrences.shares(weighted.weights, detail,
+                                std::isinf(sum) ? gross_->rtol : tolerance(), job);
     });
     for (double& share : shares) share = std::max(share, 0.0);
     if (std::isinf(sum)) return shares;

@@ -10,6 +10,8 @@ namespace mpmrf::detail {
 /// A lattice that is not exact has at least so many points, and four times as many at each level.
 inline constexpr Index kFewestPoints = 1 << 10;
 inline constexpr Index kMostExactPoints = 1 << 21;
+/// An exact lattice first leaves out smaller probabilities than this.
+inline constexpr double kExactFloor = 1e-24;
 
 /// Two levels agree if they differ by this part of the tolerance. The finer is then off by a third
 /// of that at most, and by a fifteenth where the law is smooth.

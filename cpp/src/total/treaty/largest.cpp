@@ -5,14 +5,15 @@
 #include "runtime/text.hpp"
 #include "total/points.hpp"
 #include "total/total_state.hpp"
-#include "total/treaty/cover.hpp"
 
 namespace mpmrf {
 namespace {
 
+using detail::ClusterCount;
 using detail::Detail;
 using detail::Gross;
 using detail::Job;
+using detail::Polyline;
 using detail::Sizes;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -55,35 +56,39 @@ double size_with(const Gross& gross, double rate, Job& job) {
   return size;
 }
 
-/// The integral of the sf of the largest amount, from that of the size y on.
-double premium(const Gross& gross, const detail::Polyline& plain, double y, Job& job) {
-  const detail::Occurrences::Outline outline = gross.outline(job);
-  const detail::ClusterCount count = gross.count();
-  const double lowest = y > 0 ? y : outline.typical * gross.rtol / 10;
-  const double tolerance = outline.step > 0 ? 1e-10 : gross.rtol / 10;
-  Detail detail{.lowest = lowest,
-                .highest = std::max({lowest, plain.last().x, outline.typical}),
-                .foci = {{0, kInfinity, std::max(y, outline.typical) * std::sqrt(gross.rtol)}}};
+/// The integral of the sf of the largest amount, from that of the size y up to the end.
+double premium(const Sizes& sizes, const Polyline& plain, ClusterCount count, double y) {
+  double sum = 0;
+  double above = sizes.rate_beyond;
+  double at = sizes.end;
+  const auto down_to = [&](double size, double rate) {
+    sum += (plain(at) - plain(std::max(size, y))) * count.any(rate);
+    at = std::max(size, y);
+  };
+  for (const auto [from, to, rate] : sizes.cells | std::views::reverse) {
+    down_to(to, above);
+    down_to(from, above + rate / 2);
+    above += rate;
+  }
+  down_to(y, above);
+  return sum;
+}
+
+/// The TVaR of the largest amount, with the sizes in this detail. Its quantile is theirs too, or
+/// the blur of an atom would count as an excess over it.
+double tail_mean(const Gross& gross, const Polyline& plain, double level, Detail detail, Job& job) {
+  const ClusterCount count = gross.count();
+  const double rate = count.rate_for_none(std::log(level));
+  const double tolerance = gross.outline(job).step > 0 ? 1e-10 : gross.rtol / 10;
   for (;;) {
     const Sizes sizes = gross.sizes(detail, job);
-    double sum = 0;
-    double above = sizes.rate_beyond;
-    double at = sizes.end;
-    const auto down_to = [&](double size, double rate) {
-      sum += (plain(at) - plain(std::max(size, y))) * count.any(rate);
-      at = std::max(size, y);
-    };
-    for (const auto [from, to, rate] : sizes.cells | std::views::reverse) {
-      down_to(to, above);
-      down_to(from, above + rate / 2);
-      above += rate;
-    }
-    down_to(y, above);
+    const double y = rate < gross.outline(job).rate ? size_within(sizes, rate) : 0;
+    const double within = plain(y) * (1 - level) + premium(sizes, plain, count, y);
     // Beyond the end, the sf is taken as the rate itself.
     const double beyond = plain.last().slope > 0 ? plain.last().slope * sizes.excess_beyond : 0;
-    if (std::isinf(beyond) ||
-        (1 + count.b) * sizes.rate_beyond * beyond <= tolerance * (sum + beyond))
-      return sum + beyond;
+    const double doubt = (1 + count.b) * sizes.rate_beyond * beyond;
+    if (std::isinf(beyond) || (sizes.rate_beyond <= rate && doubt <= tolerance * (within + beyond)))
+      return (within + beyond) / (1 - level);
     detail.highest = (std::isinf(sizes.guessed_from) ? 1 : 16) * sizes.end;
   }
 }
@@ -136,11 +141,25 @@ double Largest::value_at_risk(double level, const Options& options) const {
 
 double Largest::tail_value_at_risk(double level, const Options& options) const {
   detail::check_level(level);
-  const detail::Polyline& plain = state_->treaty().plain;
-  const double size = std::max(size_at(std::log(level), options), plain.last_below(0));
-  if (std::isinf(size)) return plain(size);
+  const Gross& gross = state_->gross();
+  const detail::Treaty treaty = state_->treaty();
   Job job(options);
-  return plain(size) + premium(state_->gross(), plain, size, job) / (1 - level);
+  const detail::Occurrences::Outline outline = gross.outline(job);
+  const double rate = gross.count().rate_for_none(std::log(level));
+  const double size = rate < outline.rate ? size_with(gross, rate, job) : 0;
+  if (std::isinf(size)) return treaty.plain(size);
+  Detail detail{.lowest = size > 0 ? 0.8 * size : outline.typical * gross.rtol / 10,
+                .highest = std::max({size, treaty.plain.last().x, outline.typical}),
+                .knots = treaty.knots()};
+  double coarse = std::numeric_limits<double>::quiet_NaN();
+  for (double blur = 0.01;; blur /= 4) {
+    detail.foci = {{size, size, blur * size}};
+    for (const double knot : detail.knots) detail.foci.push_back({knot, knot, blur * knot});
+    const double fine = tail_mean(gross, treaty.plain, level, detail, job);
+    if (outline.step > 0 || std::isinf(fine) || blur < 4 * gross.rtol ||
+        std::abs(fine - std::exchange(coarse, fine)) <= gross.rtol / 2 * fine)
+      return fine;
+  }
 }
 
 }  // namespace mpmrf

@@ -17,6 +17,7 @@ struct Integrand {
   /// The rising factor h of E[N_v h(M)], at an amount with this mass and this sf.
   std::function<double(double x, double mass, double sf)> factor;
   double floor;  ///< A tail this far below its start adds nothing.
+  bool jumps;    ///< Whether the factor does so on an atom.
 };
 
 [[noreturn]] void refuse() {
@@ -45,7 +46,8 @@ class TailIntegral {
     double last = 0;
     double ratio = 0;
     double whole = 0;
-    for (double extent = cover_.ordinary(mean); extent < 1e100; extent = 8 * from_) {
+    // Atoms lie on round amounts, and should not meet a window's end.
+    for (double extent = 1.0371 * cover_.ordinary(mean); extent < 1e100; extent = 8 * from_) {
       const double part = add_window(extent, job);
       const double far = 8 * std::max(from_, settled);
       if (from_ >= cover_.most() || sf_ <= 0 ||
@@ -62,8 +64,8 @@ class TailIntegral {
     refuse();
   }
 
-  /// After `run`: for E[M h(M)], and for E[M] on the same lattice.
-  Weighted weighted() { return std::move(all_); }
+  /// After `run`: for the parts of E[M h(M)], and for E[M] on the same lattice.
+  std::vector<Weighted> weighted() { return std::move(all_); }
   Weighted plain() { return std::move(plain_); }
 
  private:
@@ -122,7 +124,7 @@ class TailIntegral {
     const double part = part_of(own);
     sum_ += part;
     doubt_ += rounding_of(own) + doubt_of_sizes(own);
-    if (weighted_) add_weights(own, job);
+    if (weighted_) add_weights(own, part, job);
     const auto [step, top] = own.grid();
     if (from_ == 0) positive_ = own.tails[1];
     from_ = as_real(top - 1) * step;
@@ -133,8 +135,9 @@ class TailIntegral {
     return part;
   }
 
-  /// The rise of the factor within this window.
-  void add_weights(Rendering& own, Job& job) {
+  /// The rise of the factor within this window. Across a blurred atom it only fits this window's
+  /// own sizes, and so it is kept apart.
+  void add_weights(Rendering& own, double part, Job& job) {
     const auto [step, top] = own.grid();
     Reward reward{{from_ > 0 ? own.grid().place(from_).point + 1 : 0, {}}, 0};
     for (Index k = reward.rise.first; k < top; ++k) {
@@ -146,11 +149,12 @@ class TailIntegral {
     }
     factor_ += reward.above;
     last_ = cover_.weigh(own, reward, job);
-    if (from_ > 0) {
-      all_.add(last_, 1);
+    const bool blurred = cover_.outline().step == 0 && cover_.outline().sharp > 0;
+    if (all_.empty()) plain_ = cover_.weigh(own, {.rise = {}, .above = 1}, job);
+    if (all_.empty() || (integrand_.jumps && blurred && part > 100 * tolerance_ * sum_)) {
+      all_.push_back(last_);
     } else {
-      all_ = last_;
-      plain_ = cover_.weigh(own, {.rise = {}, .above = 1}, job);
+      all_.back().add(last_, 1);
     }
   }
 
@@ -158,7 +162,7 @@ class TailIntegral {
   double finish(double rest, double part = 0) {
     sum_ += rest * part;
     if (doubt_ > std::max(tolerance_, 1e-7) * sum_ + 1e-300) refuse();
-    if (weighted_ && rest > 0) all_.add(last_, rest);
+    if (weighted_ && rest > 0) all_.back().add(last_, rest);
     return sum_;
   }
 
@@ -176,7 +180,7 @@ class TailIntegral {
   double sum_ = 0;
   double doubt_ = 0;
   Weighted last_;
-  Weighted all_;
+  std::vector<Weighted> all_;
   Weighted plain_;
 };
 
@@ -207,12 +211,20 @@ Allocated price(const Cover& cover, double mean, const Distortion& g, bool with_
     return high > low ? (g(high) - g(low)) / (high - low) : 0;
   };
   TailIntegral integral(
-      cover, {[&](double from, double to, double sf) { return (to - from) * g(sf); }, slope, floor},
+      cover,
+      {[&](double from, double to, double sf) { return (to - from) * g(sf); }, slope, floor, true},
       mean, with_shares);
   const double value = integral.run(mean, job);
   if (std::isinf(value)) return infinite("price", with_shares);
-  return {value,
-          with_shares ? cover.shares(integral.weighted(), value, job) : std::vector<double>()};
+  if (!with_shares) return {value, {}};
+  const std::vector<Weighted> parts = integral.weighted();
+  const double found = accurate_sum(std::ssize(parts), [&](Index i) { return parts[i].mean; });
+  std::vector<double> shares(cover.gross().model.size());
+  for (const Weighted& part : parts) {
+    const std::vector<double> own = cover.shares(part, value * (part.mean / found), job);
+    std::ranges::transform(shares, own, shares.begin(), std::plus());
+  }
+  return {value, std::move(shares)};
 }
 
 // The variance is the integral of 2 (x - mean) times the sf, less 1 below the mean.
@@ -226,14 +238,14 @@ Allocated variance(const Cover& cover, double mean, bool with_shares, Job& job) 
            (middle - from) * (2 * mean - middle - from) * std::max(1 - sf, 0.0);
   };
   const Integrand integrand{part, [](double x, double, double) { return x; },
-                            cover.unit() > 0 ? 1e-20 : kTailNoise};
+                            cover.unit() > 0 ? 1e-20 : kTailNoise, false};
   const double rough =
       cover.unit() > 0 ? 0 : TailIntegral(cover, integrand, kInfinity, false).run(mean, job);
   TailIntegral integral(cover, integrand, rough, with_shares);
   const double value = integral.run(mean, job);
   if (std::isinf(value)) return infinite("variance", with_shares);
   if (!with_shares) return {value, {}};
-  const Weighted squares = integral.weighted();
+  const Weighted squares = integral.weighted()[0];
   const Weighted plain = integral.plain();
   Weighted centred = plain;
   centred.add(plain, (value - squares.mean) / plain.mean - 1);

@@ -1,6 +1,5 @@
 #include "total/treaty/treaty_tails.hpp"
 
-#include <numeric>
 #include <ranges>
 
 #include "mpmrf/errors.hpp"
@@ -11,7 +10,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr double kExactFloor = 1e-24;
 constexpr double kDeepFloor = 1e-300;
 /// A lattice that is not exact spreads an atom over so many points on either side.
 constexpr Index kSpread = 12;
@@ -114,12 +112,15 @@ auto TreatyTails::lattice(int octave, Index points, bool deep, Job& job) -> Shar
   return kept_[key] = made;
 }
 
-/// Null if there is none.
+/// Null if there is none. Where a deep one would be too long, it is the ordinary one.
 auto TreatyTails::exact_lattice(double x, bool deep, Job& job) -> Shared {
   const double unit = cover_.unit();
   if (unit == 0 || x > unit * kMostExactPoints) return nullptr;
-  const Shared own = lattice(octave_of(std::max(x, 32 * unit)), 4 * kFewestPoints, deep, job);
-  return own->rendering.exact() ? own : nullptr;
+  for (const bool depth : {deep, false}) {
+    Shared own = lattice(octave_of(std::max(x, 32 * unit)), 4 * kFewestPoints, depth, job);
+    if (own->rendering.exact()) return own;
+  }
+  return nullptr;
 }
 
 double TreatyTails::positive(Job& job) {
@@ -168,11 +169,12 @@ double TreatyTails::probability(Quantity quantity, double x, bool relative, Job&
   return refined_tail(quantity, x, relative, job);
 }
 
-double TreatyTails::refined_tail(Quantity quantity, double x, bool relative, Job& job) {
+double TreatyTails::refined_tail(Quantity quantity, double given, bool relative, Job& job) {
+  double x = given;
   const double rtol = cover_.gross().rtol;
   Shared coarse = lattice(octave_of(x), kFewestPoints, false, job);
   for (Index points = more_points(kFewestPoints);; points = more_points(points)) {
-    const Shared fine = lattice(octave_of(x), points, false, job);
+    const Shared fine = lattice(octave_of(given), points, false, job);
     const double value = fine->tail_at(quantity, x);
     const double smaller = std::min(value, 1 - value);
     const double slack = kAgreement * rtol * smaller + 2 * (coarse->noise() + fine->noise());
@@ -183,7 +185,13 @@ double TreatyTails::refined_tail(Quantity quantity, double x, bool relative, Job
     const bool resolved =
         fine->step() <= rtol * x / 2 ||
         fine->roughness(k) <= rtol / 4 * as_real(k) * fine->pmf(k) + slack / 4 + 64 * fine->noise();
-    if (resolved && value >= least - slack && value <= greatest + slack) {
+    // An atom at x itself is not above x. A point just past it needs all of its spread below.
+    const Range atom =
+        cover_.outline().sharp > 0 ? fine->atom_at(k, 100 * rtol * smaller) : Range{};
+    const bool on_atom = atom.size() > 1 && std::abs(atom.end - 1 - kSpread - k) <= kSpread / 2;
+    if (resolved && on_atom && fine->step() > rtol * x / (2 * kSpread)) {
+      x = given * (1 + rtol / 2);
+    } else if (resolved && value >= least - slack && value <= greatest + slack) {
       if (relative && rtol * smaller < fine->noise()) refuse("tail at " + to_text(x));
       return std::clamp(value, 0.0, 1.0);
     }

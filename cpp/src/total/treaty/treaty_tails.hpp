@@ -36,7 +36,7 @@ class TreatyTails {
 
   Shared lattice(int octave, Index points, bool deep, Job& job);
   Shared exact_lattice(double x, bool deep, Job& job);
-  double refined_tail(Quantity quantity, double x, bool relative, Job& job);
+  double refined_tail(Quantity quantity, double given, bool relative, Job& job);
   std::optional<Spot> find(Quantity side, double q, int& octave, Index points, Job& job);
   const Weighted& weigh(Spot& spot, Job& job) const;
   bool alike(Spot& fine, Spot& coarse, Job& job) const;
