@@ -150,6 +150,16 @@ def test_the_largest_occurrence_does_not_pass_an_atom():
     assert bounded.premium(Layer(5e6, 5e6)) == 0
 
 
+@pytest.mark.parametrize("seed", range(25))
+def test_mean_recoveries_of_a_few_observed_losses(seed):
+    losses = np.random.default_rng(seed).lognormal(13, 1, 5).round(2)
+    gross = one_site(1).total(Severity.from_sample(losses))
+    for layer in Layer(6e6, 6e6), Layer(2e6, 5e5), Layer(INF, share=0.3):
+        paid = layer.share * treaties.recovery(layer, losses)
+        assert_allclose(gross.ceded(layer).mean(), paid.mean(), 1e-4, 1e-6)
+        assert_allclose(gross.net(layer).mean_contributions(), (losses - paid).mean(), 1e-4)
+
+
 def test_a_faint_tail_just_past_a_heavy_atom():
     law, rate = stats.expon(scale=1e7), 1e-3
     losses = [Severity.from_distribution(law, limit=1e6), Severity.from_distribution(law)]

@@ -93,7 +93,8 @@ def run(arguments: Namespace) -> None:
     _check_outputs(arguments)
     render = _page_renderer() if arguments.html else None
     example = example_model() if arguments.example else None
-    with readings() as read, terminal.progress():
+    faster = f"--rtol {10 * request.rtol:g} may be ten times as fast, for losses with no step"
+    with readings() as read, terminal.progress(faster if request.rtol <= 1e-3 else ""):
         model = example or _model(arguments)
         money = losses.from_arguments(arguments, model, read)
         report = make_report(replace(request, readings=read), model, money)

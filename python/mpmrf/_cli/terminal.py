@@ -16,6 +16,7 @@ from mpmrf._text import printable
 
 _QUIET_SECONDS = 1.0  # A job shorter than this shows no progress.
 _SECONDS_PER_LOG_LINE = 10.0
+_PATIENT_SECONDS = 20.0
 
 
 def console() -> Console:
@@ -52,15 +53,22 @@ def _finite(value: object) -> object:
 
 
 @contextmanager
-def progress() -> Iterator[None]:
-    """Show how far the library's long calls are: as a bar in a terminal, else as a few lines."""
+def progress(advice: str = "") -> Iterator[None]:
+    """Show how far the library's long calls are: as a bar in a terminal, else as a few lines.
+
+    `advice` is given once, if they take long.
+    """
     errors = Console(stderr=True)
     bar = Progress(console=errors, transient=True, redirect_stdout=False)
     task = bar.add_task("", total=1.0)
     due = time.monotonic() + _QUIET_SECONDS
+    advise_at = due + _PATIENT_SECONDS if advice else math.inf
 
     def show(stage: str, fraction: float) -> None:
-        nonlocal due
+        nonlocal due, advise_at
+        if time.monotonic() > advise_at:
+            tell("note", advice)
+            advise_at = math.inf
         if time.monotonic() < due:
             return
         if errors.is_terminal:

@@ -62,6 +62,26 @@ SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double
     }
   }
   remove_ripples(rough);
+  joins_ = joins_at(0, gaps) && joins_at(std::ssize(rates_) - 1, gaps);
+}
+
+// Two windows blur an atom differently, so what they pass across their common end is lost. A
+// levelled run passes on what lies at its other end.
+bool SizeWindow::joins_at(Index end, std::span<const double> gaps) const {
+  if (end >= sound_nodes_ || smooth(node(end), node(end))) return true;
+  const auto reach = static_cast<Index>(blur() / 2 / spacing()) + 1;
+  const auto level = [&](Index i) {
+    return i >= 0 && i < sound_nodes_ && std::abs(rates_[i] - rates_[end]) < 1e-12 * rates_[end];
+  };
+  Range run{end, end + 1};
+  while (level(run.begin - 1)) --run.begin;
+  while (level(run.end)) ++run.end;
+  const Range near = overlap({run.begin - reach, run.end + reach}, {0, sound_nodes_});
+  double gap = 0;
+  for (Index i = near.begin; i < near.end; ++i) gap = std::max(gap, std::abs(gaps[i]));
+  const double lost = 2 * kGapsPerError * gap * blur() / kBlurNats;
+  const double from = node(run.begin) - 4 * blur();
+  return lost <= rtol_ / 2 * (std::abs(rates_[node_at(from)]) + 10 * gap) * node(end);
 }
 
 // The gaps pass through 0, so a stretch goes on for half a blur past its last rough node.

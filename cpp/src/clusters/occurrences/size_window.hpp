@@ -33,6 +33,8 @@ class SizeWindow {
   /// Whether more terms would change nothing, anywhere or between two sizes.
   [[nodiscard]] bool smooth() const { return ripples_.empty(); }
   [[nodiscard]] bool smooth(double from, double to) const;
+  /// Whether the mean of the sizes is right when this is joined to the windows beside it.
+  [[nodiscard]] bool joins() const { return joins_; }
   /// How far the terms spread an atom.
   [[nodiscard]] double blur() const { return blur_; }
   /// The knot on which the sizes between a node and the next are gathered, if any.
@@ -57,6 +59,7 @@ class SizeWindow {
 
  private:
   [[nodiscard]] double filter(Index k, double part = 1) const;
+  [[nodiscard]] bool joins_at(Index end, std::span<const double> gaps) const;
   void remove_ripples(const std::vector<bool>& rough);
   [[nodiscard]] Complex for_nodes(Complex z) const;
   std::vector<double> rates_without(double part, Job& job) const;
@@ -70,6 +73,7 @@ class SizeWindow {
   double blur_;
   std::vector<double> rates_;
   std::vector<Ripples> ripples_;
+  bool joins_ = true;
   double noise_ = 0;
   Index sound_nodes_ = 0;
   std::vector<double> lost_;

@@ -57,7 +57,7 @@ class SteplessOccurrences final : public Occurrences {
         kept_[key] = std::move(made);
       }
       const Window& own = kept_[key];
-      if (own->smooth() || (suits(*own) && terms >= detail.least_terms)) return own;
+      if (own->smooth() || (own->joins() && suits(*own) && terms >= detail.least_terms)) return own;
     }
     throw LimitError("the sizes of occurrences are too rough for an rtol of " + to_text(rtol_) +
                      "; give a larger one, or give the severities a step");
@@ -99,11 +99,19 @@ class SteplessOccurrences final : public Occurrences {
 
   /// The sizes up to a node, as one atom with their mean and their mean square.
   [[nodiscard]] Sizes lump(const SizeWindow& window, Index node) const {
+    const std::span<const double> rates = window.rates();
+    const auto [excess, integral] = window.excess(window.node(0));
+    double mean = window.mean() - excess;
+    double square = 2 * (integral - window.node(0) * excess);
+    for (Index i = 0; i < node; ++i) {
+      const double area = (rates[i] + rates[i + 1]) / 2 * window.spacing();
+      mean += area;
+      square += area * (window.node(i) + window.node(i + 1));
+    }
     const double y = window.node(node);
-    const double above = std::max(window.rates()[node], 0.0);
-    const auto [excess, integral] = window.excess(y);
-    const double mean = window.mean() - excess - y * above;
-    const double square = 2 * (integral - y * excess) - y * y * above;
+    const double above = std::max(rates[node], 0.0);
+    mean -= y * above;
+    square -= y * y * above;
     Sizes sizes{.cells = {}, .end = y, .rate_beyond = above};
     if (mean > 0) {
       const double size = std::min(std::max(square / mean, mean / outline_.rate), y);
