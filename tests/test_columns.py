@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mpmrf._files import column, splitting
-from mpmrf._files.delimited import read_delimited
+from mpmrf._files import column
+from mpmrf._files.formats import splitting
+from mpmrf._files.formats.delimited import read_delimited
 from mpmrf._files.grid import PADDING, Dialect
 from mpmrf._files.table import Table
 

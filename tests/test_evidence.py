@@ -12,7 +12,7 @@ import mpmrf
 from command_line import run
 from mpmrf import MPMRF, Tree
 from mpmrf._evidence import Evidence, Interval
-from mpmrf._files.evidence import evidence_document, parse_evidence
+from mpmrf._files.models.evidence import evidence_document, parse_evidence
 
 COUNTS = MPMRF(Tree.series(3), 2, 0.5).rvs(40, 1) * 5.0
 COUNTS[7, 1] = np.nan

@@ -101,7 +101,7 @@ def allowing(*errors):
 @pytest.mark.parametrize("name", CALLS)
 def test_any_argument_gives_an_answer_or_a_value_or_type_error(name):
     def call(x):
-        with allowing(ValueError, TypeError):
+        with allowing(ValueError, TypeError, *[FileNotFoundError] * (name == "fit")):  # Of a path.
             CALLS[name](x)
 
     for x in NUMBERS + ODD + ARRAYS:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from mpmrf._arrays import Floats, as_floats, as_plain
+from mpmrf._containers import as_pandas
 from mpmrf._core import _native
-from mpmrf._labels import Label, Labels, as_pandas
+from mpmrf._labels import Label, Labels
 
 
 def labelled_matrix(given: Any, vertices: Iterable[Label] | None) -> tuple[Labels, Floats]:

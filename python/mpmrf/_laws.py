@@ -14,8 +14,9 @@ from typing import Any
 import numpy as np
 
 from mpmrf._arrays import Floats, Indices, as_floats, as_plain
+from mpmrf._containers import keyed
 from mpmrf._core import _native
-from mpmrf._labels import Labels, keyed
+from mpmrf._labels import Labels
 from mpmrf._survival import Survival, by_rows, cancels, has_own_sf
 
 _MOST_ATOMS = 2**20

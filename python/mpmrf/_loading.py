@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from mpmrf._files.grid import Dialect
-from mpmrf._files.models import EXAMPLE, read_record
-from mpmrf._files.portfolio_file import PortfolioRecord
-from mpmrf._files.records import ModelRecord
+from mpmrf._files.models.portfolio_file import PortfolioRecord
+from mpmrf._files.models.records import ModelRecord
+from mpmrf._files.models.storage import EXAMPLE, read_record
 from mpmrf._model import MPMRF
 from mpmrf._portfolio import Portfolio
 from mpmrf._severity_records import from_records

@@ -290,8 +290,8 @@ class MPMRF:
         # These imports are too slow for those who never save.
         from pathlib import Path
 
-        from mpmrf._files.models import write_record
-        from mpmrf._files.records import ModelRecord
+        from mpmrf._files.models.records import ModelRecord
+        from mpmrf._files.models.storage import write_record
 
         lam, alpha = self.lam.tolist(), self.alpha.tolist()
         record = ModelRecord(self._tree, lam, alpha, self.mixing, evidence=self._evidence)

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from mpmrf._arrays import Floats, as_floats, as_number
+from mpmrf._containers import keyed
 from mpmrf._edges import as_pair
-from mpmrf._labels import Labels, keyed
+from mpmrf._labels import Labels
 from mpmrf._tree import Tree
 
 if TYPE_CHECKING:

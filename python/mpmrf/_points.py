@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmrf._arrays import VALUES_PER_PART, Complexes, Counts, Floats, as_numbers, as_plain, shaped
-from mpmrf._labels import Labels, as_pandas, is_labelled_xarray
+from mpmrf._containers import as_pandas, is_labelled_xarray
+from mpmrf._labels import Labels
 
 
 def at_counts(

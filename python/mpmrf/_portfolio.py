@@ -156,8 +156,8 @@ class Portfolio:
         # These imports are too slow for those who never save.
         from pathlib import Path
 
-        from mpmrf._files.portfolio_file import PartRecord, PortfolioRecord, write_portfolio
-        from mpmrf._files.records import ModelRecord
+        from mpmrf._files.models.portfolio_file import PartRecord, PortfolioRecord, write_portfolio
+        from mpmrf._files.models.records import ModelRecord
         from mpmrf._severity_records import to_records
 
         parts = [

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
+from mpmrf._containers import keyed
 from mpmrf._core import _native
-from mpmrf._labels import Labels, keyed
+from mpmrf._labels import Labels
 from mpmrf._laws import fixed_orders, in_order_of, is_distribution, labelled
 from mpmrf._severity import Severity, _restore
 

@@ -20,9 +20,9 @@ from mpmrf._arrays import (
     copied,
     shaped,
 )
+from mpmrf._containers import keyed
 from mpmrf._core import _native
 from mpmrf._errors import StepWarning, TailWarning
-from mpmrf._labels import keyed
 from mpmrf._laws import SOURCES, in_order_of, on_lattice, shape_of
 from mpmrf._survival import Survival
 

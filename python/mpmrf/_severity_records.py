@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mpmrf._files.model_file import list_at, shown
+from mpmrf._files.models.model_file import list_at, shown
 from mpmrf._severity import Severity
 
 Record = dict[str, Any]

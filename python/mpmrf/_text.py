@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 from mpmrf._arrays import Floats
 
@@ -48,3 +49,12 @@ def shortened(text: str, longest: int) -> str:
         return text
     tail = longest // 3
     return f"{text[: longest - tail - 1]}\N{HORIZONTAL ELLIPSIS}{text[-tail:]}"
+
+
+def listed(items: Sequence[str], between: str = ", ", most: int = 6) -> str:
+    more = f" and {len(items) - most + 1:,} more" if len(items) > most else ""
+    return between.join(items[: most - bool(more)]) + more
+
+
+def sentence(message: str) -> str:
+    return f"{message[0].upper()}{message[1:]}."

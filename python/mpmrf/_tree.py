@@ -9,10 +9,11 @@ import numpy as np
 
 from mpmrf import _networkx
 from mpmrf._arrays import Indices, as_numbers, whole_number
+from mpmrf._containers import keyed
 from mpmrf._core import _native
 from mpmrf._edges import EdgesLike, index_edges, parent_edges
 from mpmrf._errors import VertexError
-from mpmrf._labels import Label, Labels, Source, keyed
+from mpmrf._labels import Label, Labels, Source
 from mpmrf._sampling import as_seed
 
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ from pathlib import Path
 from mpmrf._cli import fit_events, terminal
 from mpmrf._cli.arguments import add_dialect, add_table, check_output, dialect
 from mpmrf._errors import ReadingWarning, note
-from mpmrf._files.counts import CountTable, Layout
+from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
-from mpmrf._files.models import check_model_path
+from mpmrf._files.models.storage import check_model_path
 from mpmrf._fitting.fit import fit_labelled
 from mpmrf._fitting.options import Mixing
 from mpmrf._fitting.result import Fit

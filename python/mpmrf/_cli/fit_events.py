@@ -9,7 +9,7 @@ from mpmrf._errors import LimitError
 from mpmrf._files.events.reading import EXAMPLE, read_events
 from mpmrf._files.events.request import DATE_ORDERS, PARTIAL, PERIODS, ROLES, Request
 from mpmrf._files.labels import as_text
-from mpmrf._files.portfolio_file import check_portfolio_path
+from mpmrf._files.models.portfolio_file import check_portfolio_path
 from mpmrf._fitting.event_result import SAVED_LEVELS, EventFit
 from mpmrf._fitting.event_summary import summarise
 from mpmrf._fitting.events import checked_settings, fit_list

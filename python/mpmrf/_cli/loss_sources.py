@@ -8,7 +8,7 @@ import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._files.labels import LabelIndex
-from mpmrf._files.loss_table import Sample
+from mpmrf._files.losses.loss_table import Sample
 from mpmrf._severity import Severity
 
 _EXAMPLE = "lognorm:s=1,scale=10"

@@ -15,11 +15,10 @@ from mpmrf._cli.loss_sources import Named, Observed, Source, Terms
 from mpmrf._cli.reporting.data import Losses
 from mpmrf._errors import StepWarning, note
 from mpmrf._files.labels import as_text
-from mpmrf._files.loss_columns import Choices
-from mpmrf._files.loss_table import parse_losses
-from mpmrf._files.models import naming
+from mpmrf._files.losses.loss_columns import Choices
+from mpmrf._files.losses.loss_table import parse_losses
 from mpmrf._files.reading import Reading
-from mpmrf._files.table import read_table
+from mpmrf._files.table import read_data
 from mpmrf._model import MPMRF
 from mpmrf._portfolio import Portfolio
 from mpmrf._severity import Severity
@@ -150,12 +149,11 @@ def _sources(arguments: Namespace, model: MPMRF) -> Sequence[Source | None]:
         return [named] * len(model.tree)
     labels = as_text(model.tree.vertices)
     choices = Choices(arguments.amount, arguments.pool, arguments.weight, arguments.apply)
-    with naming(arguments.losses):
-        observed = read_table(
-            arguments.losses, dialect(arguments), lambda grid: parse_losses(grid, labels, choices)
-        )
-        if not observed:
-            raise ValueError("there are no losses")
+    observed = read_data(
+        arguments.losses, dialect(arguments), lambda grid: parse_losses(grid, labels, choices)
+    )
+    if not observed:
+        raise ValueError(f"{arguments.losses}: there are no losses")
     if None in observed:
         return [Observed(observed[None])] * len(labels)
 

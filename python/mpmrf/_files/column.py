@@ -209,3 +209,17 @@ def _first_equal_rows(words: NDArray[np.uint64], attempt: int = 0) -> Indices:
     if (others := np.flatnonzero(differs)).size:
         leaders[others] = others[_first_equal_rows(words[others], attempt + 1)]
     return leaders
+
+
+def grouped(values: NDArray[Any]) -> Groups:
+    _, firsts, codes = np.unique(values, return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    return Groups(firsts[order], np.argsort(order)[codes])
+
+
+def split(groups: Groups, by: Indices) -> Groups:
+    """The groups of the rows that also agree in `by`."""
+    if np.array_equal(by[groups.firsts][groups.codes], by):
+        return groups
+    values, places = np.unique(by, return_inverse=True)
+    return grouped(groups.codes.astype(np.int64) * len(values) + places)

@@ -10,9 +10,9 @@ from mpmrf._errors import note
 from mpmrf._files import periods, words
 from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.numbers import is_number
-from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row
 from mpmrf._files.table import Table
+from mpmrf._text import listed
 
 _SEARCHED_ROWS = 60
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from mpmrf._files.grid import Grid
 from mpmrf._files.kinds import is_figure, is_marker
-from mpmrf._files.reading import listed
+from mpmrf._text import listed
 
 _SEARCHED_ROWS = 60
 

@@ -1,14 +1,15 @@
 """The account of how a file was read: what each part became, and what was left out."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from mpmrf._arrays import Floats
 from mpmrf._errors import doubt, note
+from mpmrf._text import listed
 
-_LISTED = 6
+_MOST_LEFT_OUT = 12
 
 
 @dataclass
@@ -41,7 +42,7 @@ class Reading:
         return [
             f"Read {self.file}{sheet}",
             *(f"{role.capitalize()}: {text}" for role, text in self.used.items()),
-            f"Left out: {listed(self.left_out, '; ', 2 * _LISTED) or 'nothing'}",
+            f"Left out: {listed(self.left_out, '; ', _MOST_LEFT_OUT) or 'nothing'}",
         ]
 
     def document(self) -> dict[str, object]:
@@ -52,11 +53,6 @@ class Reading:
 def left_out(what: str, holds: str, overrule: str) -> str:
     advice = f" (to read it, {overrule})" if overrule else ""
     return f"left out {what}, which holds {holds}{advice}"
-
-
-def listed(items: Sequence[str], between: str = ", ", most: int = _LISTED) -> str:
-    more = f" and {len(items) - most + 1:,} more" if len(items) > most else ""
-    return between.join(items[: most - bool(more)]) + more
 
 
 _collectors: ContextVar[tuple[list[Reading], ...]] = ContextVar("collectors", default=())

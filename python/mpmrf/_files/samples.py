@@ -7,7 +7,7 @@ import numpy as np
 
 from mpmrf._arrays import Counts
 from mpmrf._files.atomic import replacing
-from mpmrf._files.delimited import write_delimited
+from mpmrf._files.formats.delimited import write_delimited
 from mpmrf._files.labels import as_text
 from mpmrf._labels import Label
 

@@ -18,11 +18,10 @@ from mpmrf._files.column import Mask
 from mpmrf._files.grid import keyword, keywords, rows_among
 from mpmrf._files.header import joined_names
 from mpmrf._files.kinds import is_figure, is_marker, is_units
-from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_summaries
 from mpmrf._files.table import Table
-from mpmrf._text import counted
+from mpmrf._text import counted, listed
 
 _SELECTS = keywords("include included exclude excluded omit ignore")
 _MAY_SELECT = _SELECTS | keywords("active use used valid scope selected complete void duplicate")

@@ -14,7 +14,8 @@ by the column::
 """
 
 import warnings
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeVar
@@ -25,16 +26,17 @@ from mpmrf._arrays import Floats
 from mpmrf._errors import note
 from mpmrf._files.atomic import replacing
 from mpmrf._files.column import Column
-from mpmrf._files.delimited import read_delimited, write_delimited
+from mpmrf._files.formats.delimited import read_delimited, write_delimited
+from mpmrf._files.formats.parquet import is_parquet, read_parquet
+from mpmrf._files.formats.workbook import is_workbook, read_workbook
+from mpmrf._files.formats.xlsx import write_workbook
 from mpmrf._files.grid import Dialect, Grid, keyword, rows_among
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.margins import without_margin
 from mpmrf._files.numbers import NumberReader, currencies
-from mpmrf._files.parquet import is_parquet, read_parquet
-from mpmrf._files.reading import Reading, listed, publish
+from mpmrf._files.reading import Reading, publish
 from mpmrf._files.rows import Row, Rows
-from mpmrf._files.workbook import is_workbook, read_workbook
-from mpmrf._files.xlsx import write_workbook
+from mpmrf._text import listed
 
 _T = TypeVar("_T")
 
@@ -186,6 +188,14 @@ def read_table(path: Path, dialect: Dialect, parse: Callable[[Grid], _T]) -> _T:
     return result
 
 
+def read_data(path: Path, dialect: Dialect, parse: Callable[[Grid], _T]) -> _T:
+    """`read_table` for counts, losses or events, with the file's name before any complaint."""
+    with naming(path):
+        if path.is_dir():
+            raise ValueError("this is a folder; name a file")
+        return read_table(path, dialect, parse)
+
+
 def _grids(data: bytes, dialect: Dialect) -> dict[str, Grid]:
     if is_workbook(data):
         return read_workbook(data, dialect)
@@ -232,3 +242,12 @@ def write_table(path: Path, rows: Iterable[Sequence[str | float | None]]) -> Non
     data = write_workbook(rows) if suffix == ".xlsx" else write_delimited(rows, delimiter)
     with replacing(path) as file:
         file.write(data)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name before any complaint about its content."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None

@@ -1,1 +1,1 @@
-"""From a table of counts to a model, with the evidence on how far to trust it."""
+"""From counts or events to a model or portfolio, with the evidence on how far to trust it."""

@@ -22,12 +22,12 @@ from mpmrf._files.events.sheets import FrameSheet
 from mpmrf._files.grid import Dialect
 from mpmrf._fitting.event_result import EventFit, Settings, SizeClass
 from mpmrf._fitting.options import Mixing, checked_mixing
-from mpmrf._fitting.tables import sentence, settled
+from mpmrf._fitting.tables import settled
 from mpmrf._labels import Labels
 from mpmrf._model import MPMRF
 from mpmrf._portfolio import Portfolio
 from mpmrf._severity import ParetoTail, Severity, as_observed
-from mpmrf._text import counted
+from mpmrf._text import counted, sentence
 
 _STD_TOLERANCE = 0.1
 _FEW_EVENTS = 20

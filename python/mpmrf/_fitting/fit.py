@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from mpmrf._arrays import Floats, as_floats, as_plain, unmasked
+from mpmrf._containers import as_pandas
 from mpmrf._core import _native
 from mpmrf._edges import EdgesLike
 from mpmrf._errors import FitWarning, ReadingWarning, VertexError
@@ -22,7 +23,7 @@ from mpmrf._fitting.checks import check
 from mpmrf._fitting.options import Mixing, by_period, checked_mixing, exposure_values
 from mpmrf._fitting.result import Fit
 from mpmrf._fitting.tables import TableOptions, matched, read_counts, settled, with_reading
-from mpmrf._labels import Labels, as_pandas
+from mpmrf._labels import Labels
 from mpmrf._model import MPMRF
 from mpmrf._tree import Tree
 

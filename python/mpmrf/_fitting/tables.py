@@ -5,15 +5,15 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Literal, TypedDict
 
-from mpmrf._files.count_table import parse_counts
-from mpmrf._files.counts import CountTable, Layout
+from mpmrf._files.counts.cells import CountTable, Layout
+from mpmrf._files.counts.count_table import parse_counts
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
-from mpmrf._files.models import naming
 from mpmrf._files.reading import Reading, readings
-from mpmrf._files.table import read_table
+from mpmrf._files.table import read_data
 from mpmrf._fitting.result import Fit
 from mpmrf._labels import Labels
+from mpmrf._text import sentence
 from mpmrf._tree import Tree
 
 _REPEATABLE = ("keep", "drop", "keep_row", "drop_row", "missing", "zero")
@@ -51,8 +51,8 @@ def settled(options: Mapping[str, Any], exposure: str | None) -> tuple[Dialect, 
 
 
 def read_counts(path: Path, dialect: Dialect, layout: Layout) -> tuple[CountTable, Reading]:
-    with naming(path), readings() as found:
-        return read_table(path, dialect, lambda grid: parse_counts(grid, layout)), found[0]
+    with readings() as found:
+        return read_data(path, dialect, lambda grid: parse_counts(grid, layout)), found[0]
 
 
 def matched(tree: Tree, labels: list[str]) -> Labels:
@@ -71,7 +71,3 @@ def with_reading(fit: Fit, reading: Reading) -> Fit:
             replace(evidence, period=period, source=reading.file, notes=notes, warnings=warnings)
         )
     return replace(fit, warnings=warnings)
-
-
-def sentence(message: str) -> str:
-    return f"{message[0].upper()}{message[1:]}."

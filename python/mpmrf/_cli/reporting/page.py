@@ -13,8 +13,7 @@ from mpmrf._cli.reporting import cautions, cover_tables, drivers, markup, pictur
 from mpmrf._cli.reporting.data import Report, parts
 from mpmrf._cli.reporting.measures import Measures
 from mpmrf._cli.reporting.wording import Rounded, amount, for_a_page, odds, ratio
-from mpmrf._files.reading import listed
-from mpmrf._text import counted, plural
+from mpmrf._text import counted, listed, plural
 
 _TEMPLATE = Path(__file__).with_name("page.html")
 _STYLE = Rounded()

@@ -9,17 +9,16 @@ import numpy as np
 from mpmrf._arrays import Floats
 from mpmrf._errors import doubt, note
 from mpmrf._files import words
-from mpmrf._files.column import Column, Groups, Indices, Mask
+from mpmrf._files.column import Column, Groups, Indices, Mask, grouped, split
 from mpmrf._files.events.calendar import Timeline
 from mpmrf._files.events.dates import UNKNOWN
 from mpmrf._files.events.recurrence import busy_days, spans, standing_labels
 from mpmrf._files.events.request import Request
 from mpmrf._files.events.roles import Roles
-from mpmrf._files.events.sheets import Sheet, grouped, is_blank, split
+from mpmrf._files.events.sheets import Sheet, is_blank
 from mpmrf._files.grid import keyword, keywords
-from mpmrf._files.reading import listed
 from mpmrf._labels import Label
-from mpmrf._text import counted
+from mpmrf._text import counted, listed
 
 NO_NAME = "(blank)"
 

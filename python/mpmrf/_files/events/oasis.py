@@ -6,11 +6,11 @@ import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._errors import doubt, note
-from mpmrf._files.column import Groups
+from mpmrf._files.column import Groups, split
 from mpmrf._files.events.calendar import whole_numbers
 from mpmrf._files.events.dates import Days
 from mpmrf._files.events.request import Request
-from mpmrf._files.events.sheets import Sheet, split
+from mpmrf._files.events.sheets import Sheet
 from mpmrf._files.grid import keyword
 
 _ROLES = {

@@ -7,21 +7,20 @@ import numpy as np
 
 from mpmrf._arrays import Floats, Indices
 from mpmrf._errors import doubt, note
-from mpmrf._files.column import Groups, Mask
+from mpmrf._files.column import Groups, Mask, split
 from mpmrf._files.events import calendar, identity
-from mpmrf._files.events.calendar import Record
 from mpmrf._files.events.dates import UNKNOWN
 from mpmrf._files.events.merged import filled_down
 from mpmrf._files.events.oasis import OasisTable, as_oasis, is_oasis
+from mpmrf._files.events.record import Record, observed
 from mpmrf._files.events.request import Request
 from mpmrf._files.events.roles import Roles, find_roles
-from mpmrf._files.events.sheets import FileSheet, Sheet, split
+from mpmrf._files.events.sheets import FileSheet, Sheet
 from mpmrf._files.events.unused import check_unused
 from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.header import find_table
-from mpmrf._files.models import naming
 from mpmrf._files.survey import Expected, survey
-from mpmrf._files.table import read_table
+from mpmrf._files.table import read_data
 from mpmrf._labels import Label
 from mpmrf._text import counted
 
@@ -55,8 +54,7 @@ def read_events(path: Path, dialect: Dialect, request: Request) -> EventList:
         dropped = table.places(dialect.drop, "drop")
         return parse_events(FileSheet(table, dropped), request)
 
-    with naming(path):
-        return read_table(path, dialect, parse)
+    return read_data(path, dialect, parse)
 
 
 def parse_events(sheet: Sheet, request: Request) -> EventList:
@@ -78,7 +76,7 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
     samples = oasis.samples if oasis else 1
     rate = _rates(sheet, roles, events, oasis, request)
     if rate is None:
-        record = calendar.observed(timeline, events.firsts, request)
+        record = observed(timeline, events.firsts, request)
         rate = record.kept / record.length
         _check_periods(record, timeline, events, roles)
     else:

@@ -3,10 +3,9 @@
 import numpy as np
 
 from mpmrf._arrays import Floats
-from mpmrf._files.column import Groups, Indices, Mask
+from mpmrf._files.column import Groups, Indices, Mask, grouped, split
 from mpmrf._files.events.calendar import Timeline
 from mpmrf._files.events.dates import UNKNOWN, Days
-from mpmrf._files.events.sheets import grouped, split
 
 _LONGEST_EVENT = 120  # Days.
 _MOST_OF_THEM = 0.75

@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from mpmrf._files import words
+from mpmrf._files.column import split
 from mpmrf._files.events import amounts, names
 from mpmrf._files.events.dates import is_date
 from mpmrf._files.events.names import Header
 from mpmrf._files.events.request import Request
-from mpmrf._files.events.sheets import Sheet, split
+from mpmrf._files.events.sheets import Sheet
 from mpmrf._files.grid import keyword, keywords
 
 _Test = Callable[[int, Header], bool]

@@ -12,16 +12,16 @@ from numpy.typing import NDArray
 
 from mpmrf._arrays import Floats
 from mpmrf._errors import doubt
-from mpmrf._files.column import Column, Groups, Indices, Mask, StoredNumber
+from mpmrf._files.column import Column, Groups, Indices, Mask, StoredNumber, grouped
 from mpmrf._files.events.names import Header
 from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.kinds import is_marker
 from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import NumberReader, currencies, is_number
-from mpmrf._files.reading import listed
 from mpmrf._files.rows import Piece, Rows
 from mpmrf._files.table import Table
 from mpmrf._labels import Label, plain
+from mpmrf._text import listed
 
 _GLANCE = 200
 _SCALED = re.compile(r"(.*\d) ?(k|m|mn|b|bn)", re.IGNORECASE)
@@ -253,20 +253,6 @@ class FrameSheet(Sheet):
     def _grid(self) -> Grid:
         """Numbers that are held as text are read as those of a CSV file."""
         return Grid(Rows.joined([]), Dialect(), ",")
-
-
-def grouped(values: NDArray[Any]) -> Groups:
-    _, firsts, codes = np.unique(values, return_index=True, return_inverse=True)
-    order = np.argsort(firsts)
-    return Groups(firsts[order], np.argsort(order)[codes])
-
-
-def split(groups: Groups, by: Indices) -> Groups:
-    """The groups of the rows that also agree in `by`."""
-    if np.array_equal(by[groups.firsts][groups.codes], by):
-        return groups
-    values, places = np.unique(by, return_inverse=True)
-    return grouped(groups.codes.astype(np.int64) * len(values) + places)
 
 
 def _label(value: Any) -> Label | None:

@@ -10,7 +10,7 @@ from mpmrf._files.events.roles import Roles
 from mpmrf._files.events.sheets import Sheet
 from mpmrf._files.kinds import holds_currencies, names_count
 from mpmrf._files.numbers import currencies, rough_value
-from mpmrf._files.reading import listed
+from mpmrf._text import listed
 
 
 def check_unused(sheet: Sheet, roles: Roles, periods: float, request: Request) -> None:

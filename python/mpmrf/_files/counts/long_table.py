@@ -7,10 +7,11 @@ import numpy as np
 
 from mpmrf._arrays import Floats
 from mpmrf._errors import note
-from mpmrf._files import kinds, periods, totals, words
+from mpmrf._files import kinds, periods, words
 from mpmrf._files.body import Body
-from mpmrf._files.column import Indices
-from mpmrf._files.counts import (
+from mpmrf._files.column import Indices, grouped
+from mpmrf._files.counts import totals
+from mpmrf._files.counts.cells import (
     CountTable,
     Layout,
     as_events,
@@ -19,16 +20,15 @@ from mpmrf._files.counts import (
     read_exposure,
     read_figures,
 )
+from mpmrf._files.counts.period_checks import check_calendar
 from mpmrf._files.grid import keyword
 from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import rough_value
-from mpmrf._files.period_checks import check_calendar
-from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
-from mpmrf._text import counted
+from mpmrf._text import counted, listed
 
 _MOST_CELLS = 10**8
 _LEAST_MONEY = 100
@@ -118,13 +118,8 @@ def _codes(table: Table, *places: int) -> tuple[Indices, Indices]:
     """The first row of each different combination of cells, and the combination of each row."""
     firsts, codes = table.column(places[0]).groups
     for place in places[1:]:
-        firsts, codes = _codes_of(codes * len(table.rows) + table.column(place).groups.codes)
+        firsts, codes = grouped(codes * len(table.rows) + table.column(place).groups.codes)
     return firsts, codes
-
-
-def _codes_of(keys: Indices) -> tuple[Indices, Indices]:
-    _, firsts, codes = np.unique(keys, return_index=True, return_inverse=True)
-    return np.sort(firsts), np.argsort(np.argsort(firsts))[codes]
 
 
 def _repeats(table: Table, *places: int) -> bool:
@@ -170,14 +165,14 @@ def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
     firsts, when = _codes(table, *roles.period)
     parts = (map(periods.plain, table.column(place)[firsts]) for place in roles.period)
     spelt = [" ".join(each) for each in zip(*parts, strict=True)]
-    kept, same = _codes_of(np.unique(spelt, return_inverse=True)[1])
+    kept, same = grouped(np.unique(spelt, return_inverse=True)[1])
     firsts, when, names = firsts[kept], same[when], [spelt[i] for i in kept]
     labels, where = _sites(table, roles.vertex)
     if len(labels) * len(names) > _MOST_CELLS:
         raise ValueError(f"{len(names):,} periods of {len(labels):,} vertices are too many to fit")
 
     rows = np.full((len(names), len(labels)), -1)
-    pairs = _codes_of(when * len(labels) + where)[0]
+    pairs = grouped(when * len(labels) + where)[0]
     rows[when[pairs], where[pairs]] = pairs
     for i in np.flatnonzero(rows[when, where] != np.arange(len(when)))[:1].tolist():
         twice = table.rows[int(rows[when[i], where[i]])], table.rows[i]

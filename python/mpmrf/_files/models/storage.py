@@ -1,18 +1,17 @@
 """Reading and writing a model's record, in the format that the file's extension names."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
 from mpmrf._files.atomic import replacing
-from mpmrf._files.encoding import decode
+from mpmrf._files.formats.encoding import decode
 from mpmrf._files.grid import Dialect
-from mpmrf._files.model_file import model_json, parse_json, parse_model_fields
-from mpmrf._files.model_table import model_rows, parse_model
-from mpmrf._files.portfolio_file import PortfolioRecord, is_portfolio, parse_portfolio
-from mpmrf._files.records import ModelRecord
-from mpmrf._files.table import read_table, write_table
+from mpmrf._files.models.model_file import model_json, parse_json, parse_model_fields
+from mpmrf._files.models.model_table import model_rows, parse_model
+from mpmrf._files.models.portfolio_file import PortfolioRecord, is_portfolio, parse_portfolio
+from mpmrf._files.models.records import ModelRecord
+from mpmrf._files.table import naming, read_table, write_table
 
 EXAMPLE = Path(__file__).with_name("example.csv")
 
@@ -42,12 +41,3 @@ def write_record(model: ModelRecord, path: Path) -> None:
             file.write(model_json(model))
     else:
         write_table(path, model_rows(model))
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before any complaint about its content."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None

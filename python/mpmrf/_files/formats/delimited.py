@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import islice
 
-from mpmrf._files.encoding import as_utf8
+from mpmrf._files.formats.encoding import as_utf8
+from mpmrf._files.formats.splitting import csv_rows, split
 from mpmrf._files.grid import PADDING, Dialect, Grid
 from mpmrf._files.labels import guard
 from mpmrf._files.numbers import is_number
 from mpmrf._files.rows import Rows
-from mpmrf._files.splitting import csv_rows, split
 
 # In order of preference: a comma may also be a decimal mark, or part of a name.
 _DELIMITERS = "\t;,|"

@@ -6,9 +6,9 @@ from collections import Counter
 from typing import Any
 
 from mpmrf._errors import note
-from mpmrf._files.evidence import KEY, evidence_document, parse_evidence
 from mpmrf._files.labels import check_storable
-from mpmrf._files.records import ModelRecord
+from mpmrf._files.models.evidence import KEY, evidence_document, parse_evidence
+from mpmrf._files.models.records import ModelRecord
 from mpmrf._tree import Tree
 
 _FORMAT = "mpmrf"

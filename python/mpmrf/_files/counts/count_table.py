@@ -5,19 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from mpmrf._errors import note
-from mpmrf._files import count_checks, long_table, wide_table
-from mpmrf._files.counts import CountTable, Layout
+from mpmrf._files.counts import count_checks, long_table, wide_table
+from mpmrf._files.counts.cells import CountTable, Layout
+from mpmrf._files.counts.odd_periods import without_odd_periods
+from mpmrf._files.counts.site_checks import check_sites
 from mpmrf._files.grid import Grid
 from mpmrf._files.header import find_table
 from mpmrf._files.numbers import missing_code
-from mpmrf._files.odd_periods import without_odd_periods
-from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row, Rows
-from mpmrf._files.site_checks import check_sites
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
 from mpmrf._files.timeline import timeline
-from mpmrf._text import counted
+from mpmrf._text import counted, listed
 
 
 def parse_counts(grid: Grid, layout: Layout) -> CountTable:

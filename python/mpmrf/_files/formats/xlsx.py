@@ -8,10 +8,10 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
+from mpmrf._files.formats.sheet import Cells, Sheet, cell_text
 from mpmrf._files.grid import PADDING, Hidden
 from mpmrf._files.labels import guard, unguard
 from mpmrf._files.numbers import NEVER_CALCULATED
-from mpmrf._files.sheet import Cells, Sheet, cell_text
 
 _MOST_ROWS = 2**20
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")

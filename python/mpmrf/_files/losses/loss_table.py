@@ -14,14 +14,14 @@ from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.header import settled_table, under_title, with_upper_names
 from mpmrf._files.kinds import Kind, is_units
 from mpmrf._files.labels import LabelIndex, unguard
-from mpmrf._files.loss_checks import without_measures
-from mpmrf._files.loss_columns import Choices, LossColumns
+from mpmrf._files.losses.loss_checks import without_measures
+from mpmrf._files.losses.loss_columns import Choices, LossColumns
 from mpmrf._files.numbers import is_number
-from mpmrf._files.reading import listed
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_subtotals
 from mpmrf._files.survey import Expected, doubt_kinds, survey
 from mpmrf._files.table import Table
+from mpmrf._text import listed
 
 _SEARCHED_ROWS = 60
 _SITE = ("site", "node", "location", "station")  # Even if its numbers are none of the labels.

@@ -3,8 +3,9 @@
 import numpy as np
 
 from mpmrf._errors import note
-from mpmrf._files import kinds, measures, periods, totals, words
-from mpmrf._files.counts import (
+from mpmrf._files import kinds, periods, words
+from mpmrf._files.counts import measures, totals
+from mpmrf._files.counts.cells import (
     CountTable,
     Layout,
     as_events,
@@ -12,14 +13,15 @@ from mpmrf._files.counts import (
     read_exposure,
     read_figures,
 )
+from mpmrf._files.counts.period_checks import check_calendar
 from mpmrf._files.grid import keyword
 from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import is_broken, is_number
-from mpmrf._files.period_checks import check_calendar
-from mpmrf._files.reading import left_out, listed
+from mpmrf._files.reading import left_out
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
+from mpmrf._text import listed
 
 
 def parse_wide(table: Table, layout: Layout) -> CountTable:

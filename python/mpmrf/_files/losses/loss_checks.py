@@ -12,12 +12,11 @@ from mpmrf._files.body import Body
 from mpmrf._files.grid import keyword, keywords, rows_among
 from mpmrf._files.kinds import Kind
 from mpmrf._files.numbers import CURRENCY_SIGN, currencies, missing_code
-from mpmrf._files.reading import listed
 from mpmrf._files.sums import LAST_ROWS
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
 from mpmrf._files.timeline import timeline
-from mpmrf._text import counted
+from mpmrf._text import counted, listed
 
 EXCHANGE = keywords("fx exchange roe Kurs")
 _TERMS = words.OTHER_TERMS.union(*words.TERMS.values())

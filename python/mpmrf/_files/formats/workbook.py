@@ -9,10 +9,10 @@ from typing import Any
 from xml.etree import ElementTree
 
 from mpmrf._files.column import StoredNumber
+from mpmrf._files.formats.sheet import Cells, Sheet, cell_text
+from mpmrf._files.formats.xlsx import xlsx_sheets
 from mpmrf._files.grid import Dialect, Grid, Hidden
 from mpmrf._files.numbers import NEVER_CALCULATED
-from mpmrf._files.sheet import Cells, Sheet, cell_text
-from mpmrf._files.xlsx import xlsx_sheets
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"

@@ -7,7 +7,7 @@ import numpy as np
 from mpmrf._arrays import Floats
 from mpmrf._files import periods
 from mpmrf._files.body import Body
-from mpmrf._files.counts import CountTable, Layout, as_events
+from mpmrf._files.counts.cells import CountTable, Layout, as_events
 from mpmrf._files.grid import keyword, rows_among
 from mpmrf._files.table import Table
 from mpmrf._files.timeline import timeline

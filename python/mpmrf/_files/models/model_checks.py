@@ -9,9 +9,9 @@ from mpmrf._arrays import Floats
 from mpmrf._files import kinds, words
 from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.numbers import currencies
-from mpmrf._files.reading import listed
 from mpmrf._files.table import Table
 from mpmrf._files.terms import read_term
+from mpmrf._text import listed
 
 _NO_TERM = keywords("upper lower confidence ci ratio se stderr")
 _OF_LOSSES = (

@@ -1,0 +1,162 @@
+"""How many periods were observed, and which of them were whole."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mpmrf._errors import doubt, note
+from mpmrf._files.column import Indices, Mask
+from mpmrf._files.events.calendar import Timeline, first_days
+from mpmrf._files.events.dates import UNKNOWN
+from mpmrf._files.events.request import Request
+from mpmrf._text import counted
+
+_MOST_PERIODS = 10**8
+_UNLIKELY = 1e-4
+_LEAST_MISSED = 0.15
+
+
+@dataclass(frozen=True)
+class Record:
+    """`length` periods were observed, of which `whole` are known to be whole.
+
+    `periods` has each event's place among the latter, or -1. Events that are not `kept` lie in a
+    period that was dropped.
+    """
+
+    length: float
+    whole: int
+    periods: Indices
+    kept: Mask
+
+
+def observed(rows: Timeline | None, firsts: Indices, request: Request) -> Record:
+    """For the events whose first rows are `firsts`."""
+    kept = np.ones(len(firsts), bool)
+    if rows is None or rows.ordinals.max() == UNKNOWN:
+        if request.periods is None:
+            raise ValueError(
+                "no column gives the events' dates, periods or rates; name one, as in "
+                f"{request.column('date', 'NAME')} or {request.column('rate', 'NAME')}, "
+                "or say how many periods were observed, with "
+                f"{request.option('periods', 'N')}"
+            )
+        return Record(request.periods, 0, np.full(len(firsts), -1), kept)
+    known = rows.ordinals[rows.ordinals != UNKNOWN]
+    first, last = int(known.min()), int(known.max())
+    if max(last - first, request.periods or 0) > _MOST_PERIODS:
+        raise ValueError(f"the periods run from {rows.name(first)} to {rows.name(last)}: too many")
+    events = replace(
+        rows, ordinals=rows.ordinals[firsts], days=None if rows.days is None else rows.days[firsts]
+    )
+    partial = _partial_ends(events, first, last)
+    if request.partial == "drop":
+        for ordinal in partial:
+            kept &= events.ordinals != ordinal
+            note(f"left out {rows.name(ordinal)}, which is only partly in the list")
+        first, last, partial = first + (first in partial), last - (last in partial), {}
+        if first > last:
+            raise ValueError(f"no whole {rows.unit} is left; choose a shorter period")
+    elif partial and request.partial is None and request.periods is None:
+        raise ValueError(_question(events, partial, last - first + 1, request))
+    return _spanning(events, first, last, list(partial), request, kept)
+
+
+def _spanning(
+    events: Timeline,
+    first: int,
+    last: int,
+    partial: list[int],
+    request: Request,
+    kept: Mask,
+) -> Record:
+    span = last - first + 1
+    length = request.periods or span
+    extent = f"{events.name(first)} to {events.name(last)}"
+    inside = (events.ordinals >= first) & (events.ordinals <= last)
+    periods = np.where(inside, events.ordinals - np.where(inside, first, 0), -1)
+    seen = np.unique(periods[inside])
+    if length >= span:
+        whole = math.floor(length)
+        quiet = f", {whole - len(seen):,} of them with no row" if whole > len(seen) else ""
+        note(f"counted {counted(whole, events.unit)}{quiet}; the rows run from {extent}")
+        if request.periods is None:
+            _check_gaps(events, first, seen, int(inside.sum()), request)
+        return Record(length, whole, periods, kept)
+    if (
+        length > span - 2
+        and events.days is not None
+        and (partial or length < len(seen) or length % 1)
+    ):
+        ends = partial or [first, last]
+        inside &= ~np.isin(events.ordinals, ends)
+        names = " and ".join(map(events.name, dict.fromkeys(ends)))
+        note(
+            f"counted {length:g} {events.unit}s in {extent}; the observed totals leave out {names}"
+        )
+        return Record(
+            length, span - len(set(ends)), np.where(inside, periods - (first in ends), -1), kept
+        )
+    if length < len(seen):
+        raise ValueError(
+            f"periods is {length:g}, but {len(seen):,} periods have rows, from {extent}"
+        )
+    note(f"counted {length:g} of the {span:,} {events.unit}s from {extent} as observed")
+    return Record(
+        length, math.floor(length), np.where(inside, np.searchsorted(seen, periods), -1), kept
+    )
+
+
+def _check_gaps(events: Timeline, first: int, seen: Indices, count: int, request: Request) -> None:
+    """One mistyped year would add many quiet ones, and lower every rate."""
+    if len(seen) < 2:
+        return
+    i = int(np.diff(seen).argmax())
+    gap, span = int(seen[i + 1] - seen[i]) - 1, int(seen[-1] - seen[0]) + 1
+    if 4 * gap > span and span * (1 - gap / span) ** count < _UNLIKELY:
+        before, after = (events.name(first + int(period)) for period in seen[i : i + 2])
+        doubt(
+            f"there is no event between {before} and {after}, and those {gap:,} {events.unit}s "
+            "count as quiet ones; if they were not observed, mend the dates or pass "
+            f"{request.option('periods', 'N')}"
+        )
+
+
+def _partial_ends(events: Timeline, first: int, last: int) -> dict[int, tuple[int, int]]:
+    """The first and last day of each end whose events leave out a season that the others fill."""
+    if events.days is None or not (known := events.days != UNKNOWN).any():
+        return {}
+    days, ordinals = events.days[known], events.ordinals[known]
+    into = days - first_days(ordinals, events.unit)
+    partial = {}
+    for ordinal, sign in (first, 1), (last, -1):
+        own = ordinals == ordinal
+        if own.all() or not own.any():
+            continue
+        missed, others = int((sign * into[~own] < (sign * into[own]).min()).sum()), (~own).sum()
+        # The chance that the others' events are the first so many of the season; and that of no
+        # event there in a quiet period.
+        rest = others - np.arange(missed)
+        by_order = np.log(rest / (rest + own.sum())).sum()
+        counts = np.unique(ordinals[~own], return_counts=True)[1]
+        by_rate = -missed / others * np.quantile(counts, 0.25) * len(counts) / (last - first)
+        if missed > _LEAST_MISSED * others and min(by_order, by_rate) < math.log(_UNLIKELY):
+            partial[ordinal] = int(days[own].min()), int(days[own].max())
+    return partial
+
+
+def _question(
+    events: Timeline, partial: dict[int, tuple[int, int]], span: int, request: Request
+) -> str:
+    covered = ", and ".join(
+        f"{events.name(ordinal)} has events only from {np.datetime64(start, 'D')} to "
+        f"{np.datetime64(end, 'D')}"
+        for ordinal, (start, end) in partial.items()
+    )
+    return (
+        f"{covered}, so the list seems to hold only a part of it. Leave it out with "
+        f"{request.option('partial', 'drop')}, count it as whole with "
+        f"{request.option('partial', 'keep')}, or say how many {events.unit}s were observed, as in "
+        f"{request.option('periods', span - len(partial) / 2)}"
+    )

@@ -1,0 +1,1 @@
+"""From a file's bytes to a `Grid` of cells, and from rows to bytes."""

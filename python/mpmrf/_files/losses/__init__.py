@@ -1,0 +1,1 @@
+"""Tables of observed losses. `loss_table` is the way in."""
