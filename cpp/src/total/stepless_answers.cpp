@@ -164,14 +164,14 @@ class SteplessAnswers final : public Answers {
 
   /// The last is kept, since the measures at one level all need it.
   const Spot& spot(double sf, Job& job) {
-    if (!recent_ || recent_->first != sf) recent_ = {sf, law(job).quantile(sf, 0, job, true)};
+    if (!recent_ || recent_->first != sf) recent_ = {sf, law(job).quantile(sf, 0, job)};
     return recent_->second;
   }
 
   /// A spot with enough terms for every vertex, and the tail shares there.
   std::pair<Spot, std::vector<double>> settled(double sf, Job& job) {
     for (Spot own = spot(sf, job);;
-         own = law(job).quantile(sf, 2 * own.expansion->values.contour.count, job, true)) {
+         own = law(job).quantile(sf, 2 * own.expansion->values.contour.count, job)) {
       if (auto shares = tail_shares(*tree_, count_, own, 5 * rtol_, job))
         return {own, std::move(*shares)};
     }

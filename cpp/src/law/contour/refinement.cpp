@@ -104,10 +104,7 @@ Complex log_transform(const ClusterCount& count, const OnContour& values, double
 }
 
 Refinement::Refinement(const ContourExponent& exponent, ClusterCount count, double rtol, Job& job)
-    : exponent_(exponent),
-      count_(count),
-      rtol_(rtol),
-      positive_(-std::expm1(count.log_pgf(-exponent.rate()))) {
+    : exponent_(exponent), count_(count), rtol_(rtol), positive_(count.any(exponent.rate())) {
   if (positive_ == 0) return;
   std::tie(bulk_, variance_) =
       exponent.spread_below(exponent.size_at(std::min(exponent.rate() / 2, 1.0)), job);
@@ -128,18 +125,18 @@ Contour Refinement::contour(Window window, double terms) const {
   return {nats / period, period, 32 * static_cast<Index>(std::ceil(std::min(terms, 1e15) / 32))};
 }
 
+double Refinement::deviation() const { return std::sqrt(variance_ + count_.b * bulk_ * bulk_); }
+
 double Refinement::guess(double sf) const {
-  const double deviation = std::sqrt(variance_ + count_.b * bulk_ * bulk_);
   const double large = exponent_.size_at(std::min(sf, exponent_.rate() / 2));
-  return bulk_ + std::hypot(deviation * std::sqrt(-2 * std::log(sf)), 1.5 * large);
+  return bulk_ + std::hypot(deviation() * std::sqrt(-2 * std::log(sf)), 1.5 * large);
 }
 
 // A ripple of relative size r at the frequency w moves a quantile by about 2 r / w.
 Index Refinement::first_terms(Window window, Job& job) {
   if (const auto found = first_terms_.find(window); found != first_terms_.end())
     return found->second;
-  const double deviation = std::sqrt(variance_ + count_.b * bulk_ * bulk_);
-  const double for_bulk = 3.2 * contour(window, 0).period / deviation;  // Which has died by then.
+  const double for_bulk = 3.2 * contour(window, 0).period / deviation();  // It has died by then.
   const Index least = kFewestTerms * (window.style == Style::brisk ? 1 : 4);
   const Index fewest =
       for_bulk < 2 * as_real(least) ? std::max(contour(window, for_bulk).count, least) : least;
@@ -307,7 +304,7 @@ std::optional<Spot> Refinement::on_atom(const Search& search, std::shared_ptr<Ex
               true,    2 * atom->error + 1e-13 * atom->x,           std::move(sharpening)};
 }
 
-Spot Refinement::quantile(double sf, Index terms, Job& job, bool sharpen) {
+Spot Refinement::quantile(double sf, Index terms, Job& job) {
   constexpr int kMostTries = 300;
   Search search{sf, guess(sf), {}};
   Window own = window(search.x, 2, 1 - sf < kLowerTail ? Style::lower : Style::brisk);
@@ -333,7 +330,7 @@ Spot Refinement::quantile(double sf, Index terms, Job& job, bool sharpen) {
     if (blur > rtol_ * x / 2) {
       own = window(x, 2, own.style);
     } else if (!drowned && errors.need_more_terms(progress)) {
-      if (const auto atom = sharpen ? on_atom(search, found, job) : std::nullopt) return *atom;
+      if (const auto atom = on_atom(search, found, job)) return *atom;
       terms = more(terms);
     } else if (drowned || (brisk && errors.noisy())) {
       own.style = Style::quiet;

@@ -48,9 +48,8 @@ class Refinement {
   double stop_loss(double x, Job& job);
   double stop_loss(const Spot& spot, Job& job);
 
-  /// The point with this sf, which is below `positive()`, from at least so many terms. With
-  /// `sharpen`, one on an atom takes far fewer.
-  Spot quantile(double sf, Index terms, Job& job, bool sharpen = false);
+  /// The point with this sf, which is below `positive()`, from at least so many terms.
+  Spot quantile(double sf, Index terms, Job& job);
 
  private:
   /// The points up to `reach` past the origin. A quiet window is longer, which magnifies rounding
@@ -66,6 +65,8 @@ class Refinement {
 
   [[nodiscard]] Window window(double x, int per_octave, Style style) const;
   [[nodiscard]] Contour contour(Window window, double terms) const;
+  /// Of the bulk, with mixing.
+  [[nodiscard]] double deviation() const;
   [[nodiscard]] double guess(double sf) const;
   Index first_terms(Window window, Job& job);
   std::shared_ptr<Expansion> expansion(Window window, Index terms, std::optional<double> blur,

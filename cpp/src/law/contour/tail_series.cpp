@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "numeric/compensated.hpp"
 #include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
@@ -42,7 +43,7 @@ double TailSeries::blur() const { return kBlurNats / contour_.at(contour_.count)
 // The whole turns come off before the product is rounded, or the noise would grow with the terms.
 Complex TailSeries::wave(Index k, double x) const {
   const double part = (x - origin_) / contour_.period;
-  const double turns = std::fma(as_real(k), part, -std::round(as_real(k) * part));
+  const double turns = multiply_add(as_real(k), part, -std::round(as_real(k) * part));
   return std::polar(std::exp(contour_.damping * (x - origin_)), 2 * std::numbers::pi * turns);
 }
 

@@ -37,8 +37,6 @@ class TailSeries {
   [[nodiscard]] const Contour& contour() const { return contour_; }
   [[nodiscard]] double origin() const { return origin_; }
   [[nodiscard]] Filter filter() const { return filter_; }
-  [[nodiscard]] Complex transform(Index k) const { return transform_[k]; }
-  [[nodiscard]] double mean() const { return mean_; }
 
   [[nodiscard]] TailValues at(double x, Job& job) const;
 
