@@ -65,7 +65,8 @@ Detail::Focus focus_on(const Gross& gross, double knot, double width, Job& job) 
     Sizes sizes = gross.sizes(detail, job);
     sizes.excess_beyond = 0;  // It may be infinite.
     const double fine = sizes.excess(knot);
-    const double allowed = (gross.rtol / 2 * sizes.above(knot) + sizes.doubt + 1e-13) * width;
+    const double mean = std::min(sizes.above(knot) * width, fine + sizes.rate_beyond * knot / 3);
+    const double allowed = gross.rtol / 2 * mean + (sizes.doubt + 1e-13) * width;
     if (std::abs(fine - std::exchange(coarse, fine)) <= allowed || blur < 4 * gross.rtol * width)
       return detail.foci[0];
   }
@@ -229,7 +230,8 @@ Weighted Cover::weigh(Rendering& rendering, const Reward& reward, Job& job) cons
     const double reach = 8 * frozen;
     const Index exact_points = frozen < knot ? kMostExactPoints : kFarPoints;
     const bool exact = rendering.exact() && reach <= size_unit_ * as_real(exact_points);
-    const Index points = rendering.exact() ? kFarPoints : std::min(rendering.points, for_means());
+    const Index points =
+        rendering.exact() ? kFarPoints : std::min(4 * rendering.points, for_means());
     grids.pool = exact ? grid_of(reach, size_unit_) : pool_grid(reach, reach / as_real(points));
     if (grids.pool.top > kFarPoints / 4) grids.floor = std::max(grids.floor, kTailNoise);
     Rendering far = render_on(grids, rendering.points, exact, job);
@@ -276,7 +278,8 @@ Weighted Cover::mean(Job& job) const {
 }
 
 // A blurred atom's losses are weighed a little otherwise than its rate. Their sum shows how much.
-std::vector<double> Cover::shares(const Weighted& weighted, double sum, Job& job) const {
+std::vector<double> Cover::shares(const Weighted& weighted, double sum, Job& job,
+                                  double others) const {
   if (sum == 0) return std::vector<double>(gross_->model.size());
   for (Detail detail = weighted.detail;; detail.least_terms *= 4) {
     std::vector<double> shares = gross_->with_occurrences(job, [&](Occurrences& occurrences) {
@@ -288,7 +291,7 @@ std::vector<double> Cover::shares(const Weighted& weighted, double sum, Job& job
     const double found = accurate_sum(shares);
     const bool last =
         outline_.step > 0 || outline_.sharp == 0 || as_real(detail.least_terms) * gross_->rtol > 1;
-    if (std::abs(found - sum) <= (last ? 5 : 2) * gross_->rtol * sum) {
+    if (std::abs(found - sum) <= (last ? 5 : 2) * gross_->rtol * (sum + others)) {
       for (double& share : shares) share *= sum / found;
       return shares;
     }

@@ -66,8 +66,10 @@ class Cover {
   Weighted weigh(Rendering& rendering, const Reward& reward, Job& job) const;
   Weighted mean(Job& job) const;
 
-  /// By vertex. They are scaled to add up to `sum`, unless that is infinite.
-  std::vector<double> shares(const Weighted& weighted, double sum, Job& job) const;
+  /// By vertex. They are scaled to add up to `sum`, unless that is infinite. Their error counts
+  /// relative to that and any `others` that they will be added to.
+  std::vector<double> shares(const Weighted& weighted, double sum, Job& job,
+                             double others = 0) const;
 
   /// As in `Detail`, for every rendering from now on.
   double single_from = std::numeric_limits<double>::infinity();
@@ -75,7 +77,7 @@ class Cover {
  private:
   /// Enough points for a grid that only enters means, whose error falls with the step's square.
   [[nodiscard]] Index for_means() const {
-    return static_cast<Index>(100 / std::sqrt(gross_->rtol));
+    return static_cast<Index>(100 * (1 + 4 * hits_) / std::sqrt(gross_->rtol));
   }
   [[nodiscard]] double pool_reach(double extent, double floor) const;
   [[nodiscard]] Grid pool_grid(double reach, double wanted) const;

@@ -221,7 +221,8 @@ Allocated price(const Cover& cover, double mean, const Distortion& g, bool with_
   const double found = accurate_sum(std::ssize(parts), [&](Index i) { return parts[i].mean; });
   std::vector<double> shares(cover.gross().model.size());
   for (const Weighted& part : parts) {
-    const std::vector<double> own = cover.shares(part, value * (part.mean / found), job);
+    const std::vector<double> own =
+        cover.shares(part, value * (part.mean / found), job, found - part.mean);
     std::ranges::transform(shares, own, shares.begin(), std::plus());
   }
   return {value, std::move(shares)};

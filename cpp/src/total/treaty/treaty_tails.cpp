@@ -182,9 +182,9 @@ double TreatyTails::refined_tail(Quantity quantity, double given, bool relative,
         std::minmax({coarse->tail_at(quantity, x * (1 - kAgreement * rtol)),
                      coarse->tail_at(quantity, x * (1 + kAgreement * rtol))});
     const Index k = fine->point(x);
-    const bool resolved =
-        fine->step() <= rtol * x / 2 ||
+    const bool smooth =
         fine->roughness(k) <= rtol / 4 * as_real(k) * fine->pmf(k) + slack / 4 + 64 * fine->noise();
+    const bool resolved = fine->step() <= rtol * x / 2 || smooth;
     // An atom at x itself is not above x. A point just past it needs all of its spread below.
     const Range atom =
         cover_.outline().sharp > 0 ? fine->atom_at(k, 100 * rtol * smaller) : Range{};
@@ -272,8 +272,11 @@ auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Sp
     const auto agree = [&](double a, double b) {
       return a == b || std::abs(a - b) <= kAgreement * rtol * a;
     };
-    const bool resolved = as_real(k) * rtol >= (own.is_sharp(k) ? 0.1 : 2) ||
-                          own.roughness(k) <= rtol / 4 * as_real(k) * own.pmf(k);
+    // Points per tolerance. Where only the terms are off the lattice, more of them cost little.
+    const bool spread = cover_.outline().step > 0 && fine->tied.size() > 1;
+    const double enough = own.is_sharp(k) ? 0.1 : 2;
+    const bool smooth = own.roughness(k) <= rtol / 4 * as_real(k) * own.pmf(k);
+    const bool resolved = as_real(k) * rtol >= (spread ? 8 : enough) || smooth;
     const bool finer = coarse && own.step() < coarse->lattice->step() / 1.5;
     if (own.rendering.exact() || (finer && resolved && agree(fine->x, coarse->x) &&
                                   (!weighted || alike(*fine, *coarse, job))))
