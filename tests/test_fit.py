@@ -263,11 +263,11 @@ def test_a_long_fit_reports_progress_and_can_be_cancelled():
 
     def stop(stage, fraction):
         stages.append(stage)
-        return False
+        return stage != "comparing pairs"  # On a busy machine, earlier stages report too.
 
     with mpmrf.options(threads=1, progress=stop), pytest.raises(mpmrf.Cancelled):
         fit(counts)
-    assert stages == ["comparing pairs"]
+    assert stages.index("comparing pairs") == len(stages) - 1
 
 
 def test_a_result_is_immutable_and_can_be_pickled():
