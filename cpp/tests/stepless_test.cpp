@@ -2,6 +2,7 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <cstdint>
 #include <numbers>
 #include <stdexcept>
 #include <vector>
@@ -64,6 +65,18 @@ TEST_CASE("a deductible thins exponential losses, and a limit can be the VaR") {
   const Total limited(model, Severity::stepless(exponential, {.limit = 0.7}));
   CHECK(limited.value_at_risk(0.995) == near(0.7, 1e-8));
   CHECK(limited.sf(0.5) == near(Tail(0.02, 0.5).sf, 1e-4));
+}
+
+TEST_CASE("a support with its ends the wrong way round is refused") {
+  const auto each = [](auto /*laws*/, auto x, auto sf) { exponential(x, sf); };
+  const std::vector<Terms> terms(1);
+  const std::vector<Support> supports{{.low = 50, .high = 0}};
+  CHECK_THROWS_AS((void)Severity::stepless_each(each, terms, supports), std::invalid_argument);
+}
+
+TEST_CASE("draws with no step do not wrap round to the first") {
+  const Total total(Model(Tree::series(2), 1.0, 0.5), Severity::stepless(exponential));
+  CHECK_THROWS_AS((void)total.rvs(2, 1, ~std::uint64_t{0}), std::invalid_argument);
 }
 
 TEST_CASE("an observed loss with no step scales the count") {

@@ -16,12 +16,8 @@ double tvar_error(EventFit fit, std::span<const Event> events, const Options& op
   const auto tvar = [&] {
     return fit.portfolio(options).total(kRtol, options).tail_value_at_risk(kLevel, options);
   };
-  std::vector<double> sizes;
-  std::vector<double> rates;
-  for (const Event& event : events) {
-    sizes.push_back(event.size);
-    rates.push_back(event.rate);
-  }
+  std::vector<double> sizes = each_of(events, &Event::size);
+  std::vector<double> rates = each_of(events, &Event::rate);
   try {
     fit.mixing = 0;
     const double models = tvar();

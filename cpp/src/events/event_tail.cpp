@@ -44,12 +44,8 @@ double rate_of(std::span<const Event> events) {
 }  // namespace
 
 ParetoTail extend_tail(std::vector<Event>& events, double threshold, Job& job) {
-  std::vector<double> sizes;
-  std::vector<double> rates;
-  for (const Event& event : events) {
-    sizes.push_back(event.size);
-    rates.push_back(event.rate);
-  }
+  const std::vector<double> sizes = each_of(events, &Event::size);
+  const std::vector<double> rates = each_of(events, &Event::rate);
   const ParetoTail tail =
       fit_pareto_tail({.losses = sizes, .weights = rates, .tail_above = threshold}, job);
 

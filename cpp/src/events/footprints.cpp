@@ -58,6 +58,12 @@ void sort_from_largest(std::span<Event> events) {
                     [](const Event& e) { return std::tuple(-e.size, e.index, e.rate); });
 }
 
+std::vector<double> each_of(std::span<const Event> events, double Event::* member) {
+  std::vector<double> values(events.size());
+  std::ranges::transform(events, values.begin(), member);
+  return values;
+}
+
 Footprints::Footprints(const EventList& list, Job& job) {
   check(list);
   constexpr double kBytesPerRow = 64;  // Here, and in the classes.

@@ -26,6 +26,9 @@ struct Event {
 /// The order that every later step relies on. Ties fall alike with any standard library.
 void sort_from_largest(std::span<Event> events);
 
+/// One member of each event.
+std::vector<double> each_of(std::span<const Event> events, double Event::* member);
+
 class Footprints {
  public:
   Footprints(const EventList& list, Job& job);
@@ -36,7 +39,7 @@ class Footprints {
   }
   [[nodiscard]] double size(std::int32_t event) const { return sizes_[event]; }
 
-  /// Those that hit a site.
+  /// Those that hit a site, at a rate above 0.
   [[nodiscard]] std::span<const Event> events() const { return events_; }
 
   [[nodiscard]] std::size_t negative_pairs() const { return negative_pairs_; }

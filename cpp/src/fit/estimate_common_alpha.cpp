@@ -163,8 +163,6 @@ Point start(const Likelihood& likelihood, std::vector<double> means) {
 }  // namespace
 
 Estimates estimate_common_alpha(const Columns& columns, const Tree& tree, Job& job) {
-  // The last barrier leaves a maximum on the bound about 1e-10 short of it.
-  constexpr double kOnBound = 1 - 1e-7;
   const Likelihood likelihood(columns, tree, job);
   const RootedTree rooted = tree.rooted();
   const double events = std::max(1.0, columns.pooled().events / static_cast<double>(tree.size()));

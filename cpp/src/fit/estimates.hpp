@@ -13,6 +13,9 @@ namespace mpmrf::detail {
 
 inline constexpr double kUnavailable = std::numeric_limits<double>::quiet_NaN();
 
+/// An alpha above this part of its bound counts as on it. A barrier stops about 1e-10 short.
+inline constexpr double kOnBound = 1 - 1e-7;
+
 struct Estimates {
   std::vector<double> lam;
   std::vector<double> alpha;

@@ -1,3 +1,4 @@
+// Whether a statistic is larger than chance explains.
 #pragma once
 
 #include <cmath>

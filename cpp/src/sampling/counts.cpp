@@ -163,9 +163,7 @@ double largest_mean(const Model& model) {
 template <class Use>
 void draw_rows(const Model& model, std::uint64_t seed, std::uint64_t start, std::size_t rows,
                Job& job, const Use& use) {
-  if (rows > std::numeric_limits<std::uint64_t>::max() - start) {
-    throw std::invalid_argument("the rows' numbers must stay below 2^64");
-  }
+  check_row_numbers(start, rows);
   constexpr double kLargestMeanForTwoBytes = 60'000;  // 22 standard deviations below 2^16.
   const double largest = largest_mean(model);
   if (largest <= TransitionTable::kLargestMean) {
@@ -196,6 +194,12 @@ void transpose(const Batch<Count>& batch, std::size_t d, std::int64_t* out, Job&
 }
 
 }  // namespace
+
+void check_row_numbers(std::uint64_t start, std::size_t rows) {
+  if (rows > std::numeric_limits<std::uint64_t>::max() - start) {
+    throw std::invalid_argument("the rows' numbers must stay below 2^64");
+  }
+}
 
 void visit_counts(const Model& model, std::uint64_t seed, std::uint64_t start, std::size_t rows,
                   Job& job, const ColumnVisitor& visit) {

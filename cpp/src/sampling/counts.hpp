@@ -11,6 +11,9 @@
 
 namespace mpmrf::detail {
 
+/// Throws if they would wrap round, and so repeat the first rows.
+void check_row_numbers(std::uint64_t start, std::size_t rows);
+
 using ColumnVisitor =
     std::function<void(Vertex v, std::size_t first_row, std::span<const std::int64_t> counts)>;
 

@@ -6,6 +6,7 @@
 
 #include "mpmrf/errors.hpp"
 #include "runtime/text.hpp"
+#include "sampling/counts.hpp"
 #include "sampling/variates.hpp"
 
 namespace mpmrf::detail {
@@ -37,6 +38,8 @@ void OccurrenceSampler::add(std::span<const Vertex> column_of_position, std::siz
                             std::uint64_t seed, std::uint64_t start, std::span<double> out,
                             Job& job) const {
   constexpr double kMostEvents = 1e10;
+  const std::size_t rows = out.size() / columns;
+  check_row_numbers(start, rows);
   std::vector<double> reached(layout.vertices.size());
   std::transform_inclusive_scan(layout.vertices.begin(), layout.vertices.end(), reached.begin(),
                                 std::plus(), [](const SweepVertex& v) { return v.fresh; });
@@ -49,9 +52,9 @@ void OccurrenceSampler::add(std::span<const Vertex> column_of_position, std::siz
   const auto period = [&](std::size_t row, std::vector<Event>& events,
                           std::vector<double>& pooled) {
     const auto amounts = out.subspan(row * columns, columns);
-    RandomStream of_factor(seed, start + row, -1);
+    RandomStream of_factor(seed, start + row, kNone);
     RandomStream random(seed, start + row, -2);
-    const double factor = mixing > 0 ? draw_factor(mixing, of_factor) : 1;
+    const double factor = draw_factor(mixing, of_factor);
     double pool = 0;
     for (std::int64_t left = draw_poisson(rate * factor, random); left > 0; --left) {
       if (left % 4096 == 0) job.checkpoint("sampling", 0);
@@ -73,7 +76,6 @@ void OccurrenceSampler::add(std::span<const Vertex> column_of_position, std::siz
       amounts[i] += std::exchange(pooled[i], 0) * treaty.payout.ratio(pool);
   };
 
-  const std::size_t rows = out.size() / columns;
   const auto per_task = static_cast<std::size_t>(
       1 + 2e4 / (1 + std::accumulate(layout.lam.begin(), layout.lam.end(), 0.0)));
   const auto task = [&](std::size_t index) {

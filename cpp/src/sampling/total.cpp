@@ -1,5 +1,5 @@
-// Samples of the total. On a lattice they are the counts of `Model::rvs`, with a loss for each of
-// their events; else they are drawn occurrence by occurrence.
+// Samples of the total. Gross and on a lattice, they are the counts of `Model::rvs`, with a loss
+// for each of their events; else they are drawn occurrence by occurrence.
 #include "mpmrf/total.hpp"
 
 #include <algorithm>
@@ -22,6 +22,12 @@
 namespace mpmrf {
 namespace detail {
 namespace {
+
+std::vector<double> new_sample(std::size_t rows, std::size_t columns, Job& job) {
+  job.require_memory(static_cast<double>(rows) * static_cast<double>(columns * sizeof(double)),
+                     "the sample", "draw it in parts, with `start`");
+  return zeros<double>(rows * columns, job);
+}
 
 void add_counts(const Model& model, std::uint64_t seed, std::uint64_t start,
                 std::span<double> totals, Job& job) {
@@ -51,9 +57,7 @@ std::vector<LossSampler> samplers_of(const Marks& marks, Job& job) {
 std::vector<double> by_occurrence(const TotalState& state, const Grouping* grouping,
                                   std::size_t columns, std::size_t rows, std::uint64_t seed,
                                   std::uint64_t start, Job& job) {
-  job.require_memory(8 * static_cast<double>(rows) * static_cast<double>(columns), "the sample",
-                     "draw it in parts, with `start`");
-  std::vector<double> out = zeros<double>(rows * columns, job);
+  std::vector<double> out = new_sample(rows, columns, job);
   const Gross& gross = state.gross();
   const auto sample = [&](const Layout& layout, const auto& draw, bool on_all_threads) {
     std::vector<Vertex> column = layout.origin;
@@ -180,9 +184,7 @@ std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64
     for (double& x : totals) x = step() > 0 ? detail::in_money(std::round(x / step()), step()) : x;
     return totals;
   }
-  job.require_memory(static_cast<double>(size) * sizeof(double), "the sample",
-                     "draw it in parts, with `start`");
-  std::vector<double> totals = detail::zeros<double>(size, job);
+  std::vector<double> totals = detail::new_sample(size, 1, job);
   if (!gross.in_money) {
     detail::add_counts(state_->model(), seed, start, totals, job);
     return totals;

@@ -28,6 +28,12 @@ double octave(std::size_t i) { return std::ldexp(1, static_cast<int>(i)); }
 /// The curve goes as x^-index between octaves i - 1 and i.
 double index_at(std::span<const double> sf, std::size_t i) { return std::log2(sf[i - 1] / sf[i]); }
 
+/// Whether a formula breaks down at the octave with this `value`, after a faint one.
+bool breaks_down(double before, double value) {
+  const bool goes_on = value > 0 && (value < before || before > kNoise);
+  return before < kSound && !goes_on;
+}
+
 /// Whether the mean, the variance or the TVaR at one in a million would change if, after the octave
 /// `sound`, the index drifted on as it last did. That is compared with a power law if the curve is
 /// `continued`, and else with the octaves as they are, which are right but for noise.
@@ -110,7 +116,7 @@ std::vector<double> Curve::octaves(double limit, Job& job) const {
     for (const double value : unchecked(x, job)) {
       const double at = x[sf.size() - first];
       const double before = sf.empty() ? 1 : sf.back();
-      if (before < kSound && !(value > 0 && (value < before || before > kNoise))) {
+      if (breaks_down(before, value)) {
         sf.push_back(0);
       } else {
         sf.push_back(value >= 0 && value <= 1 ? value : (*this)(at, job));

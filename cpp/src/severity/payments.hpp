@@ -1,3 +1,4 @@
+// What observed claims cost, put in order.
 #pragma once
 
 #include <utility>

@@ -103,8 +103,11 @@ std::vector<double> fill_smooth_cells(const ArrayFunction& sf, Range cells,
   std::vector<double> rough;
   std::vector<Range> panels;
   const auto add = [&](Range panel) {
-    if (panel.size() >= kFewestCells) return panels.push_back(panel);
-    for (Index k = panel.begin; k < panel.end; ++k) rough.push_back(as_real(k));
+    if (panel.size() >= kFewestCells) {
+      panels.push_back(panel);
+    } else {
+      for (Index k = panel.begin; k < panel.end; ++k) rough.push_back(as_real(k));
+    }
   };
   for (Index k = cells.begin; k < cells.end;) {
     const auto width = static_cast<Index>(std::bit_floor(as_size(k / 2 + 1)));

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <numeric>
 
 #include "mpmrf/errors.hpp"
@@ -113,12 +112,6 @@ std::size_t SteplessLoss::atoms_below(double y) const {
 std::pair<double, double> SteplessLoss::atom_at_limit() const {
   if (pieces().empty() || curve_.index > 0) return {0, 0};
   return {std::min(end_, curve_.limit), pieces().back().at(pieces().back().to)};
-}
-
-double SteplessLoss::tail_index() const {
-  if (curve_.index == 0 || std::isfinite(curve_.limit)) return kInfinity;
-  const double before = std::log(curve_at(end_ / 256) / curve_at(end_ / 128)) / std::numbers::ln2;
-  return curve_.index < 1.005 * before ? curve_.index : kInfinity;
 }
 
 double SteplessLoss::curve_at(double y) const {

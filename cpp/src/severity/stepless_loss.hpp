@@ -64,8 +64,6 @@ class SteplessLoss {
 
   /// The jump at the end of the curve, as a size and a mass.
   [[nodiscard]] std::pair<double, double> atom_at_limit() const;
-  /// The power by which the tail falls; infinite if it ends, or falls ever faster.
-  [[nodiscard]] double tail_index() const;
 
   /// P(Y > y) for y >= 0, the part of that which is the curve's, and the least y at which it is p.
   [[nodiscard]] double sf(double y) const;

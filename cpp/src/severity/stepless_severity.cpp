@@ -35,6 +35,12 @@ std::vector<Severity> Severity::stepless_each(const Survivals& survivals,
                                 std::to_string(terms.size()) + " terms");
   }
   for (const Terms& own : terms) detail::check(own);
+  for (const auto [low, high] : supports) {
+    if (low > high) {
+      throw std::invalid_argument("a support runs from " + detail::to_text(low) + " to " +
+                                  detail::to_text(high) + "; its low must not be above its high");
+    }
+  }
   detail::Job job(options);
   const auto all = std::make_shared<const std::vector<SteplessLoss>>(
       detail::curves_of(survivals, terms, supports, job));

@@ -17,7 +17,6 @@ namespace {
 
 // The variance of a score that is quadratic in the factor needs more cases than its mean.
 constexpr Posterior::Accuracy kForErrors{.error = 1e-12, .fewest_cases = 4};
-constexpr double kOnBound = 1 - 1e-7;
 
 /// Where the parameters stand: the logarithms of the free means, of the free alphas and of the
 /// factor's variance.
