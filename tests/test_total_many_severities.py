@@ -36,6 +36,16 @@ def test_capital_and_shares(rate, level, terms):
     assert_relative(many.tvar_sensitivities(level).lam, few.tvar_sensitivities(level).lam, 1e-7)
 
 
+@pytest.mark.parametrize("rate", [0.1, 1])
+def test_points_just_below_a_horizon_where_damping_costs_most(rate):
+    many, few = totals(rate)
+    x = 4 * (2.0 ** np.arange(10, 14) - 1)
+    assert_relative(many.sf(x), few.sf(x), 2e-8)
+    assert_relative(many.stop_loss(x), few.stop_loss(x), 2e-8)
+    level = few.cdf(x[2] - 40)
+    assert_relative(many.tvar_contributions(level), few.tvar_contributions(level), 2e-8)
+
+
 def test_a_tail_too_small_for_a_complement_keeps_its_digits():
     many, few = totals(1e-9, limit=20_000)
     x = [5000, 19_000]

@@ -53,7 +53,7 @@ TiltChoice& MethodChoice::tilts(Job& job) {
 
 std::optional<Answer> MethodChoice::by_damping(Quantity quantity, Index k, Index reach,
                                                const Demand& demand, Job& job) {
-  constexpr double kTolerance = 2e-9;  // Even where a heavy tail allows more.
+  constexpr double kTolerance = 2e-8;  // Even where a heavy tail allows more.
   const bool sensitivities = quantity == Quantity::stop_loss && demand.derivatives;
   const bool search = quantity == Quantity::cdf && demand.versus && as_real(2 * k) > sum_.mean;
   if (k >= reach || !(is_upper(quantity) || search) || sensitivities) return std::nullopt;
