@@ -113,6 +113,9 @@ class _Laws:
         member.args, member.kwds = with_parameters(self.dist, values)
         return member
 
+    def ends_of(self, i: int) -> tuple[float, float]:
+        return float(self.ends[0][i]), float(self.ends[1][i])
+
     def is_discrete(self) -> bool:
         family = getattr(self.dist, "dist", self.dist)
         kinds = {kind.__name__ for kind in type(family).__mro__}
@@ -120,7 +123,13 @@ class _Laws:
 
     def has_formula(self) -> bool:
         """Whether `sf` is sound and quick for all at once."""
-        return self.arrays is None or (has_own_sf(self.dist.dist) and not cancels(self.member(0)))
+        return self.arrays is None or (
+            has_own_sf(self.dist.dist)
+            and not cancels(self._first_sf, self.member(0).pdf, self.ends_of(0))
+        )
+
+    def _first_sf(self, x: Floats) -> Floats:
+        return self.sf(np.zeros(1, np.int32), x[None]).reshape(-1)
 
     @functools.cached_property
     def _by_rows(self) -> Callable[[Indices, Floats], Floats] | None:
@@ -201,7 +210,7 @@ def _distributions(
             return _atoms(laws.member(i), deductibles[i], limits[i])
         if step is None:
             return _distributions(laws.member(i), None, deductibles[i], limits[i], method)
-        survival = laws.whole if laws.single else Survival(laws.member(i))
+        survival = laws.whole if laws.single else Survival(laws.member(i), laws.ends_of(i))
         most = on_lattice(survival, step, deductibles[i], limits[i])
         return _native.Severity.from_distribution(survival, step, deductibles[i], most, method)
 

@@ -25,11 +25,11 @@ _DIP = 1e-7  # Up to this far below 0, a probability is a numerical integral's e
 
 
 class Survival:
-    """P(X > x), and the upper `end` of the support."""
+    """P(X > x), and the upper `end` of the support. Its `ends` may be given, to save time."""
 
     end: float
 
-    def __init__(self, dist: Any) -> None:
+    def __init__(self, dist: Any, ends: tuple[float, float] | None = None) -> None:
         if not callable(getattr(dist, "sf", getattr(dist, "ccdf", None))):
             raise TypeError(
                 f"dist is a {type(dist).__name__}; it must be a distribution, with sf or ccdf"
@@ -37,7 +37,7 @@ class Survival:
         if getattr(dist, "numargs", 0):
             raise TypeError(f"dist lacks its parameters; call it, as {dist.name}({dist.shapes})")
         self._dist = dist
-        self._start, self.end = _support(dist)
+        self._start, self.end = ends or _support(dist)
         self._function: Function | None = None
 
     def __call__(self, x: Floats) -> Floats:
@@ -91,10 +91,10 @@ def by_rows(dist: Any, count: int) -> Callable[[Indices, Floats], Floats] | None
     return sf
 
 
-def cancels(dist: Any) -> bool:
+def cancels(sf: Function, density: Function, ends: tuple[float, float]) -> bool:
     """Whether the sf of one such law gives out, as that of `fisk` does."""
     with np.errstate(all="ignore"):
-        return _gives_out(_Law(dist.sf, dist.pdf, "sf", *_support(dist)), dist.pdf)
+        return _gives_out(_Law(sf, density, "sf", *ends), density)
 
 
 class _Law(NamedTuple):
@@ -176,7 +176,7 @@ def _by_standard_form(dist: Any, family: Any, formula: Formula, has_density: boo
     shapes, loc, scale = family._parse_args(*getattr(dist, "args", ()), **getattr(dist, "kwds", {}))
     loc, scale = np.asarray(loc), np.asarray(scale)
     arrays = [np.array(shape)[None] for shape in shapes]
-    if any(a.ndim > 1 for a in arrays) or not np.all(family._argcheck(*arrays) & (scale > 0)):
+    if any(a.ndim > 1 for a in arrays) or not (family._argcheck(*arrays) & (scale > 0)).all():
         return dist.sf  # type: ignore[no-any-return]
     start, end = (np.asarray(each, np.float64).item() for each in family._get_support(*shapes))
 

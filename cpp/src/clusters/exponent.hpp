@@ -88,7 +88,7 @@ struct Exponent {
   /// The largest loss if there are many severities, each with a transform of its own; else 0.
   [[nodiscard]] virtual Index largest_of_many() const = 0;
   /// By position, the mean of each vertex's part of the total.
-  [[nodiscard]] virtual std::vector<double> mean_shares() const = 0;
+  [[nodiscard]] virtual std::vector<double> mean_shares(Job& job) const = 0;
 
   /// L(e^s) - L(1) and its derivative in s; not finite if they overflow.
   [[nodiscard]] virtual std::pair<double, double> at(double tilt) const = 0;

@@ -33,8 +33,12 @@ std::vector<Usage> usage(const Layout& layout, std::span<const SweepVertex> vert
   return rates;
 }
 
-/// The rates of single events, by size.
-std::vector<double> singles(std::span<const Usage> rates, std::span<const Mark> marks) {
+/// The rates of single events, by size. None if they are too few to make a frequency negligible.
+std::vector<double> singles(std::span<const Usage> rates, std::span<const Mark> marks,
+                            double depth) {
+  if (2 * accurate_sum(std::ssize(rates), [&](Index i) { return rates[i].singles; }) < depth) {
+    return {};
+  }
   std::vector<double> sum(as_size(longest(marks)));
   for (std::size_t i = 0; i < marks.size(); ++i) {
     for (std::size_t j = 0; j < marks[i].size(); ++j) sum[j] += rates[i].singles * marks[i][j];
@@ -45,10 +49,9 @@ std::vector<double> singles(std::span<const Usage> rates, std::span<const Mark> 
 // A cluster's characteristic function is no larger than that of its first event.
 double cutoff(std::span<const Usage> rates, std::span<const Mark> marks,
               std::span<const double> singles, double depth, Job& job) {
-  double rate = 0;
+  const double rate = accurate_sum(std::ssize(rates), [&](Index i) { return rates[i].clusters; });
   double variation = 0;
-  for (std::size_t i = 0; i < marks.size(); ++i) {
-    rate += rates[i].clusters;
+  for (std::size_t i = 0; rate > depth && i < marks.size(); ++i) {
     variation += rates[i].clusters * total_variation(marks[i]);
   }
   return std::min(cutoff_frequency(rate, variation / rate, depth),
@@ -70,7 +73,8 @@ void narrow(Spectrum& spectrum, std::span<const double> rates, Job& job) {
 Index FrequencySweep::frequencies(const Layout& layout, std::span<const SweepVertex> vertices,
                                   std::span<const Mark> marks, Window window, Job& job) {
   const std::vector<Usage> rates = usage(layout, vertices, marks.size());
-  const double highest = cutoff(rates, marks, singles(rates, marks), window.depth, job);
+  const double highest =
+      cutoff(rates, marks, singles(rates, marks, window.depth), window.depth, job);
   return static_cast<Index>(highest / (2 * std::numbers::pi) * as_real(window.points.size())) + 1;
 }
 
@@ -79,7 +83,7 @@ FrequencySweep::FrequencySweep(const Layout& layout, std::span<const SweepVertex
     : vertices_(vertices), pmfs_(marks) {
   constexpr double kTolerableNoise = 256;
   const std::vector<Usage> rates = usage(layout, vertices, marks.size());
-  const std::vector<double> alone = singles(rates, marks);
+  const std::vector<double> alone = singles(rates, marks, window.depth);
   spectrum =
       Spectrum(window, cutoff(rates, marks, alone, window.depth, job), 2 * std::ssize(marks), job);
   if (!spectrum.grid) return;

@@ -41,6 +41,13 @@ void in_groups(std::span<const Mark> marks, std::size_t groups, Job& job, const 
   });
 }
 
+inline std::vector<Moments> moments_of_each(std::span<const Mark> marks, Job& job) {
+  std::vector<Moments> moments(marks.size());
+  in_groups(marks, groups_of(marks), job,
+            [&](std::size_t /*group*/, std::size_t i) { moments[i] = moments_of(marks[i]); });
+  return moments;
+}
+
 class Marks {
  public:
   /// No severity, one for all vertices, or one for each.

@@ -33,9 +33,8 @@ class TreeExponent final : public Exponent {
   [[nodiscard]] Index largest_of_many() const override {
     return marks_.size() >= kManyMarks ? longest(marks_) - 1 : 0;
   }
-  [[nodiscard]] std::vector<double> mean_shares() const override {
-    std::vector<Moments> losses(marks_.size());
-    std::ranges::transform(marks_, losses.begin(), moments_of);
+  [[nodiscard]] std::vector<double> mean_shares(Job& job) const override {
+    const std::vector<Moments> losses = moments_of_each(marks_, job);
     std::vector<double> means = event_rates(layout_, vertices_);
     for (std::size_t p = 0; p < means.size(); ++p) means[p] *= losses[vertices_[p].mark].mean;
     return means;
@@ -130,7 +129,7 @@ class TreeExponent final : public Exponent {
   // off what is small beside its peak, and with it what a large rate passes on to a small one.
   std::vector<double> share_noise(double of_weights, double rounding, double floor,
                                   Job& job) const override {
-    const std::vector<double> means = mean_shares();
+    const std::vector<double> means = mean_shares(job);
     const std::vector<double> events = event_rates(layout_, vertices_);
     std::vector<double> upstream = copied(events, job);
     auto noise = zeros<double>(events.size(), job);

@@ -1,6 +1,7 @@
 #include "severity/open_loss.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <limits>
 #include <stdexcept>
 #include <utility>
@@ -64,8 +65,17 @@ std::vector<double> OpenLoss::sf(std::span<const double> k, Job& job) const {
   values.reserve(k.size());
   for (std::size_t i = 0; i < k.size(); i += kBatch) {
     const auto points = k.subspan(i, std::min<std::size_t>(kBatch, k.size() - i));
-    const auto batch = in_turn(job, [&](Table&) { return claims_.sf(points, job); });
-    values.insert(values.end(), batch.begin(), batch.end());
+    in_turn(job, [&](Table& table) {
+      if (std::ssize(table) < smooth_) extend(table, smooth_, job);  // After a fork.
+      // How much more of the table there is depends on earlier queries.
+      const auto is_far = [&](double at) { return at >= as_real(smooth_); };
+      std::vector<double> far;
+      std::ranges::copy_if(points, std::back_inserter(far), is_far);
+      far = claims_.sf(far, job);
+      for (std::size_t next = 0; const double at : points) {
+        values.push_back(is_far(at) ? far[next++] : table[static_cast<std::size_t>(at)]);
+      }
+    });
   }
   return values;
 }

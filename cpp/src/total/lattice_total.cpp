@@ -88,11 +88,7 @@ Horizon& LatticeTotal::horizon(Index at, Job& job) {
     faint = std::min<Index>(faint, last.base() - mark.begin());
   }
   Spread spread = spread_;
-  if (at < marks_.top()) {
-    std::vector<Moments> moments(cut.size());
-    std::ranges::transform(cut, moments.begin(), moments_of);
-    spread = spread_of(layout_, moments, count_.b, job);
-  }
+  if (at < marks_.top()) spread = spread_of(layout_, moments_of_each(cut, job), count_.b, job);
   auto made = std::make_unique<Horizon>(tree_exponent(layout_, plan_, std::move(cut), span_),
                                         count_, spread.mean / as_real(span_),
                                         std::sqrt(spread.variance) / as_real(span_));

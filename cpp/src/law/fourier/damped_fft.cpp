@@ -67,7 +67,7 @@ Doubts DampedFft::differentiate(const Functional& functional, const Wanted& want
   auto terms = zeros<Complex>(law.inversion.frequencies(), job);
   law.inversion.add_terms(Quantity::pmf, k, functional.pmf * scale(law, k), terms, job);
   law.inversion.add_terms(Quantity::cdf, k, -functional.sf * scale(law, k), terms, job);
-  const std::vector<double> means = sum_.exponent.mean_shares();
+  const std::vector<double> means = sum_.exponent.mean_shares(job);
   Wanted inner = wanted;
   inner.report = [&](Vertex p, const Partials& x) {
     wanted.report(p, {.share = x.share + functional.sf * means[p]});
