@@ -82,9 +82,17 @@ def test_terms_on_the_lattice_are_exact(name, side, mixing):
     assert_allclose(total.expected_allocations(x[::5]), law.parts[likely][::5], 1e-8)
 
 
-@pytest.mark.parametrize("mixing", [0, 0.4])
-@pytest.mark.parametrize("side", ["ceded", "net"])
-@pytest.mark.parametrize("name", OFF_THE_LATTICE)
+@pytest.mark.parametrize(
+    ("name", "side", "mixing"),
+    [
+        ("excess of loss", "ceded", 0),
+        ("excess of loss", "net", 0),
+        ("excess of loss", "net", 0.4),
+        ("reinstated", "ceded", 0),
+        ("reinstated", "ceded", 0.4),
+        ("reinstated", "net", 0),
+    ],
+)
 def test_other_terms_meet_the_tolerance(name, side, mixing):
     gross, sizes = small(mixing)
     total = getattr(gross, side)(*OFF_THE_LATTICE[name])

@@ -140,6 +140,23 @@ def test_a_policy_limit_at_the_top_of_a_layer_uses_it_up():
         assert_allclose(gross.net(other).sf(atom), fine.net(other).sf(atom), 1e-3)
 
 
+def test_a_full_policy_loss_that_just_fills_the_aggregate_deductible():
+    law, layer = stats.lognorm(2, scale=0.3), Layer(10, 5, aggregate_deductible=5)
+    ceded, fine = (
+        one_site(0.01).total(Severity.from_distribution(law, step, limit=10)).ceded(layer)
+        for step in (None, 0.002)
+    )
+    assert_allclose(ceded.mean(), fine.mean(), 1e-4)
+    assert ceded.value_at_risk(0.999) == 0
+
+
+def test_two_full_policy_losses_that_just_reach_a_stop_loss_cover():
+    model, laws = mpmrf.MPMRF([(0, 1)], [0.32, 0.26], 0.28), stats.lognorm([0.5, 2], scale=300)
+    layer = Layer(INF, aggregate_deductible=2e4, aggregate_limit=1e3)
+    total, fine = (model.total(Severity.from_distribution(laws, h, limit=1e4)) for h in (None, 5))
+    assert_allclose(total.premium(layer), fine.premium(layer), 1e-4)
+
+
 def test_the_largest_occurrence_does_not_pass_an_atom():
     losses = [1234.5, 250_000, 731_002.17, 1e6, 1e6, 2e6, 3_300_000.37]
     largest = one_site(0.5).total(Severity.from_sample(losses)).largest

@@ -64,20 +64,20 @@ double Gross::rate_above(double size, Job& job) const {
   // An atom at the size itself is not above it. It shows as a density that grows as the blur falls.
   const double low = size * (1 - rtol / 2);
   const double high = size * (1 + rtol / 2);
-  Detail detail{.lowest = size * (1 - rtol), .highest = size * (1 + rtol)};
-  Sizes coarse = sizes(detail, job);
-  for (double blur = size / 100;; blur /= 4) {
-    detail.foci = {{size, size, blur}};
-    Sizes fine = sizes(detail, job);
+  const auto near = [&](const Sizes& own) { return own.above(low) - own.above(high); };
+  const auto within = [&](double blur) {
+    return sizes({.lowest = low, .highest = high, .foci = {{size, size, blur * size}}}, job);
+  };
+  for (Sizes coarse = within(1);;) {
+    if (coarse.blur < 3 * rtol) return coarse.above(coarse.blur > 0 ? high : size);
+    Sizes fine = within(coarse.blur / 3);
     const double rate = fine.above(size);
     const double slack = rtol / 2 * rate + coarse.doubt + fine.doubt + 1e-13;
-    const double growth =
-        fine.above(low) - fine.above(high) - 2 * (coarse.above(low) - coarse.above(high));
-    if (growth * std::max(blur / (8 * rtol * size), 1.0) > slack) {
-      if (blur < 3 * rtol * size) return fine.above(high);
-    } else if (rate >= coarse.above(high) - slack && rate <= coarse.above(low) + slack) {
-      return blur < 8 * rtol * size ? fine.above(high) : rate;
-    }
+    const double atom =
+        std::max((near(fine) - 2 * near(coarse)) * fine.blur / rtol, near(fine) / 100);
+    if (fine.blur >= 3 * rtol && fine.blur < 0.01 && atom <= slack &&
+        rate >= coarse.above(high) - slack && rate <= coarse.above(low) + slack)
+      return rate;
     coarse = std::move(fine);
   }
 }

@@ -30,9 +30,11 @@ class SizeWindow {
   /// The last node that is at most y, within the window.
   [[nodiscard]] Index node_at(double y) const;
 
-  /// Whether more terms would change nothing, anywhere or between two sizes.
+  /// Whether more terms would change nothing; and whether they would in a focus.
   [[nodiscard]] bool smooth() const { return ripples_.empty(); }
-  [[nodiscard]] bool smooth(double from, double to) const;
+  [[nodiscard]] bool blurs(const Detail::Focus& focus) const {
+    return focus.from <= 1.1 * top_ && focus.to >= 0.9 * node(0) && !smooth(focus.from, focus.to);
+  }
   /// Whether the mean of the sizes is right when this is joined to the windows beside it.
   [[nodiscard]] bool joins() const { return joins_; }
   /// How far the terms spread an atom.
@@ -59,6 +61,7 @@ class SizeWindow {
 
  private:
   [[nodiscard]] double filter(Index k, double part = 1) const;
+  [[nodiscard]] bool smooth(double from, double to) const;
   [[nodiscard]] bool joins_at(Index end, std::span<const double> gaps) const;
   void remove_ripples(const std::vector<bool>& rough);
   [[nodiscard]] Complex for_nodes(Complex z) const;

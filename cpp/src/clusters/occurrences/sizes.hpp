@@ -22,11 +22,15 @@ struct Detail {
     double from;
     double to;
     double blur;
+    bool settled = false;  ///< Whether that is known to be enough.
   };
   /// An atom that is blurred about one of these sizes is taken to lie on it.
   std::vector<double> knots = {};  // NOLINT(*-member-init)
-  Index least_terms = 256;         ///< For any window whose rates are not smooth.
-  std::vector<Focus> foci = {};    // NOLINT(*-member-init): so that callers may leave it out.
+  /// In an unsettled focus, so many times the terms that are needed anyway. Two levels with the
+  /// same terms would agree for nothing.
+  Index sharper = 1;
+  Index least_terms = 256;       ///< For any window whose rates are not smooth.
+  std::vector<Focus> foci = {};  // NOLINT(*-member-init): so that callers may leave it out.
 };
 
 struct Sizes {
@@ -52,6 +56,9 @@ struct Sizes {
   /// From this size on, the rates are those of single losses, scaled. They may be off by this much.
   double guessed_from = std::numeric_limits<double>::infinity();
   double doubt = 0;
+  /// The widest blur in an unsettled focus, as a part of the size there; 0 if more terms would
+  /// change nothing. A third of it is sure to give sharper sizes.
+  double blur = 0;
 };
 
 /// What an occurrence adds to a mean E[M h(M)]: its plain and its pooled amount, each times a

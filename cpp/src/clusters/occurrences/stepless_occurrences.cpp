@@ -1,4 +1,5 @@
 // Occurrences whose losses have no step: windows end to end, each with as many terms as it needs.
+#include <iterator>
 #include <map>
 
 #include "clusters/occurrences/occurrences.hpp"
@@ -11,6 +12,8 @@ namespace {
 
 constexpr Index kFewestTerms = 256;
 constexpr Index kMostTerms = 1 << 22;
+/// With more different limits, none of them is a heavy atom.
+constexpr std::size_t kMostTops = 64;
 /// Rarer occurrences are single losses.
 constexpr double kRarest = 1e-13;
 
@@ -25,12 +28,24 @@ class SteplessOccurrences final : public Occurrences {
     for (const SteplessLoss* loss : tree_->losses()) {
       const auto [limit, mass] = loss->atom_at_limit();
       const double atom = loss->atoms().empty() ? 0 : loss->atoms().back();
-      outline_.sharp = std::max({outline_.sharp, atom, mass > 0 ? limit : 0});
+      tops_.push_back(std::max(atom, mass > 0 ? limit : 0));
     }
+    std::ranges::sort(tops_);
+    tops_.erase(std::ranges::unique(tops_).begin(), tops_.end());
+    outline_.sharp = tops_.back();
+    if (tops_.size() > kMostTops) tops_ = {};
   }
 
  private:
   using Window = std::shared_ptr<SizeWindow>;
+
+  /// The treaty's, and the losses' own limits once the blur is too narrow to gather much else.
+  [[nodiscard]] std::vector<double> knots(const SizeWindow& window, const Detail& detail) const {
+    const auto first = std::ranges::lower_bound(tops_, 8 * window.blur() / std::sqrt(rtol_));
+    std::vector<double> all;
+    std::ranges::set_union(detail.knots, std::span(first, tops_.end()), std::back_inserter(all));
+    return all;
+  }
 
   /// The window whose top is the first above y.
   static int number_of(double y) {
@@ -41,12 +56,13 @@ class SteplessOccurrences final : public Occurrences {
 
   Window window(int number, const Detail& detail, Job& job) {
     const double top = kFirstTop * std::pow(SizeWindow::kRatio, number);
-    const auto suits = [&](const SizeWindow& own) {
+    const auto meets = [&](const SizeWindow& own, bool settled, bool enough) {
       return std::ranges::all_of(detail.foci, [&](const Detail::Focus& focus) {
-        return focus.from > 1.1 * top || focus.to < 0.9 * top / SizeWindow::kRatio ||
-               own.blur() <= focus.blur || own.smooth(focus.from, focus.to);
+        return focus.settled != settled || !own.blurs(focus) ||
+               (enough && own.blur() <= focus.blur);
       });
     };
+    Index anyway = kMostTerms;
     constexpr double kMostKept = 1 << 23;
     for (Index terms = kFewestTerms; terms <= kMostTerms; terms *= terms < 1024 ? 2 : 4) {
       const std::pair key(number, terms);
@@ -57,7 +73,11 @@ class SteplessOccurrences final : public Occurrences {
         kept_[key] = std::move(made);
       }
       const Window& own = kept_[key];
-      if (own->smooth() || (own->joins() && suits(*own) && terms >= detail.least_terms)) return own;
+      if (own->smooth()) return own;
+      if (!own->joins() || terms < detail.least_terms || !meets(*own, true, true)) continue;
+      anyway = std::min(anyway, terms);
+      if (meets(*own, false, terms >= detail.sharper * anyway || own->blur() < rtol_ * top))
+        return own;
     }
     throw LimitError("the sizes of occurrences are too rough for an rtol of " + to_text(rtol_) +
                      "; give a larger one, or give the severities a step");
@@ -77,15 +97,20 @@ class SteplessOccurrences final : public Occurrences {
       const Index first = own->node_at(lowest);
       const Index end = std::max(own->sound_nodes(), first + 1);
       if (number == number_of(lowest)) sizes = lump(*own, first);
+      const std::vector<double> exact = knots(*own, detail);
       for (Index i = first; i < end; ++i) {
         const double rate = std::clamp(own->rates()[i], 0.0, sizes.rate_beyond);
-        const auto knot = own->knot_at(i - 1, detail.knots);
+        const auto knot = own->knot_at(i - 1, exact);
         sizes.cells.push_back({knot.value_or(std::min(sizes.end, own->node(i))),
                                knot.value_or(own->node(i)), sizes.rate_beyond - rate});
         sizes.end = own->node(i);
         sizes.rate_beyond = rate;
       }
       sizes.doubt = own->noise();
+      for (const Detail::Focus& focus : detail.foci) {
+        if (!focus.settled && own->blurs(focus))
+          sizes.blur = std::max(sizes.blur, own->blur() / focus.to);
+      }
       const bool rare = sizes.end > 2 * outline_.sharp &&
                         sizes.rate_beyond < kRarest * std::min(outline_.rate, 1.0);
       if (sizes.end <= detail.highest && end == std::ssize(own->rates()) && !rare) continue;
@@ -145,7 +170,8 @@ class SteplessOccurrences final : public Occurrences {
       const bool lowest = is_linear(weights, own->node(0));
       const double rise = weights.per_unit(own->node(own->node_at(end))) -
                           (lowest ? 0 : weights.per_unit(own->node(0)));
-      const std::vector<double> within = own->shares(weights, detail.knots, end, lowest, job);
+      const std::vector<double> within =
+          own->shares(weights, knots(*own, detail), end, lowest, job);
       const std::vector<double> between = mean_between(*own, *top, job);
       for (std::size_t p = 0; p < shares.size(); ++p)
         shares[p] += within[p] + rise * layout().lam[p] * between[layout().vertices[p].mark];
@@ -179,6 +205,7 @@ class SteplessOccurrences final : public Occurrences {
 
   std::shared_ptr<const SteplessTree> tree_;
   double rtol_;
+  std::vector<double> tops_;  // The losses' last atoms, in order.
   std::map<std::pair<int, Index>, Window> kept_;
   double kept_terms_ = 0;
 };

@@ -60,15 +60,17 @@ std::vector<double> joined(std::vector<double> first, std::span<const double> se
 Detail::Focus focus_on(const Gross& gross, double knot, double width, Job& job) {
   Detail detail{.lowest = 0.9 * knot, .highest = 1.1 * knot, .knots = {knot}};
   double coarse = std::numeric_limits<double>::quiet_NaN();
-  for (double blur = knot / 100;; blur /= 4) {
-    detail.foci = {{knot, knot, blur}};
+  for (double blur = 0.01;;) {
+    detail.foci = {{knot, knot, blur * knot}};
     Sizes sizes = gross.sizes(detail, job);
     sizes.excess_beyond = 0;  // It may be infinite.
     const double fine = sizes.excess(knot);
     const double mean = std::min(sizes.above(knot) * width, fine + sizes.rate_beyond * knot / 3);
     const double allowed = gross.rtol / 2 * mean + (sizes.doubt + 1e-13) * width;
-    if (std::abs(fine - std::exchange(coarse, fine)) <= allowed || blur < 4 * gross.rtol * width)
-      return detail.foci[0];
+    if (sizes.blur < gross.rtol * std::min(4 * width / knot, 0.5) ||
+        std::abs(fine - std::exchange(coarse, fine)) <= allowed)
+      return {knot, knot, blur * knot, true};
+    blur = sizes.blur / 3;
   }
 }
 
@@ -116,6 +118,13 @@ Cover::Cover(std::shared_ptr<const Gross> gross, Treaty treaty, Job& job)
   if (const double short_one = std::round(unit_ * 1e6) / 1e6;
       std::abs(short_one - unit_) < 1e-13 * unit_)
     unit_ = short_one;
+}
+
+Cover Cover::whole_pool() const {
+  Cover whole = *this;
+  whole.treaty_.payout = Polyline(1);
+  whole.unit_ = 0;
+  return whole;
 }
 
 double Cover::most() const {
@@ -200,6 +209,7 @@ Rendering Cover::render_on(const Grids& grids, Index points, bool exact, Job& jo
                 .single_from = single_from,
                 .knots = knots,
                 .foci = at_knots_};
+  if (grids.total.top == 0) detail.sharper = points / kFewestPoints;
   // Between the knots, a size matters only where it moves an amount on a grid.
   for (std::size_t i = 0; i < knots.size(); ++i) {
     const auto end =
@@ -210,7 +220,11 @@ Rendering Cover::render_on(const Grids& grids, Index points, bool exact, Job& jo
   const Sizes sizes = gross_->sizes(detail, job);
   TreatyLaw law(treaty_, gross_->count(), grids, std::move(sizes_at), sizes, job);
   std::vector<double> tails = law.masses().tails(grids.total.top + 1);
-  return {std::move(law), detail, points, std::move(tails), sizes.guessed_from, sizes.doubt};
+  const bool atom =
+      sizes.blur > 0 && std::ranges::any_of(knots, [&](double knot) {
+        return knot < sizes.end && sizes.above(knot * (1 - 1e-12)) > 1.05 * sizes.above(knot);
+      });
+  return {std::move(law), detail, points, std::move(tails), sizes.guessed_from, sizes.doubt, atom};
 }
 
 // The ratio in which the pool is paid goes on changing beyond its grid. Coarser grids, each eight

@@ -27,6 +27,7 @@ struct Rendering {
   std::vector<double> tails;  ///< P(M >= k).
   double guessed_from;        ///< As in `Sizes`.
   double doubt;
+  bool atom_at_knot;  ///< Whether a heavy, blurred one has gathered other sizes on it.
 
   [[nodiscard]] bool exact() const { return detail.exact; }
   [[nodiscard]] const Grid& grid() const { return law.grids().total; }
@@ -54,6 +55,9 @@ class Cover {
   [[nodiscard]] double unit() const { return unit_; }
   /// The relative error that is aimed at.
   [[nodiscard]] double tolerance() const { return unit_ > 0 ? 1e-9 : gross_->rtol; }
+
+  /// The same without the aggregate terms.
+  [[nodiscard]] Cover whole_pool() const;
 
   /// The largest total, which may be infinite; and an amount of the size of an ordinary one.
   [[nodiscard]] double most() const;

@@ -28,30 +28,42 @@ double size_within(const Sizes& sizes, double rate) {
   return 0;
 }
 
+/// A figure, and the blur of the sizes that it came from.
+struct Blurred {
+  double value;
+  double blur;
+};
+
 /// The same among all sizes, for a rate below that of them all.
 double size_with(const Gross& gross, double rate, Job& job) {
   const detail::Occurrences::Outline outline = gross.outline(job);
-  const auto search = [&](Detail detail) {
+  const auto search = [&](Detail detail) -> Blurred {
     for (;;) {
       const Sizes sizes = gross.sizes(detail, job);
       if (sizes.rate_beyond > rate) {
-        if (detail.highest = sizes.end; sizes.end > 1e100) return kInfinity;
+        if (detail.highest = sizes.end; sizes.end > 1e100) return {kInfinity, 0};
       } else if (outline.step == 0 && sizes.above(detail.lowest) <= rate) {
-        if (detail.lowest /= 5; detail.lowest < 1e-100) return 0.0;
+        if (detail.lowest /= 5; detail.lowest < 1e-100) return {0, 0};
       } else if (sizes.doubt > 10 * gross.rtol * rate && rate < 1e-7) {
         throw LimitError("rounding hides the size of so rare an occurrence");
       } else {
-        return size_within(sizes, rate);
+        return {size_within(sizes, rate), sizes.blur};
       }
     }
   };
-  double size = search({.lowest = outline.typical, .highest = outline.typical, .exact = true});
-  for (double blur = size / 100; outline.step == 0 && size > 0 && std::isfinite(size); blur /= 4) {
-    const double finer =
-        search({.lowest = size - blur, .highest = size + blur, .foci = {{size, size, blur}}});
+  double size =
+      search({.lowest = outline.typical, .highest = outline.typical, .exact = true}).value;
+  if (outline.step > 0) return size;
+  for (double blur = 1; size > 0 && std::isfinite(size);) {
+    const double reach = std::min(blur, 0.01) * size;
+    const Blurred fine = search({.lowest = size - reach,
+                                 .highest = size + reach,
+                                 .foci = {{size - reach, size + reach, blur * size}}});
     // On an atom, the error is a third of the change. A wide blur may change little by chance.
-    const double allowed = gross.rtol * finer * (blur < 8 * gross.rtol * finer ? 2 : 0.1);
-    if (std::abs(finer - std::exchange(size, finer)) <= allowed) break;
+    const double change = std::abs(fine.value - std::exchange(size, fine.value));
+    const double allowed = gross.rtol * size * (fine.blur < 8 * gross.rtol ? 2 : 0.1);
+    if (change <= allowed && (blur < 1 || fine.blur == 0)) break;
+    if (fine.blur > 0) blur = fine.blur / 3;
   }
   return size;
 }
@@ -76,7 +88,8 @@ double premium(const Sizes& sizes, const Polyline& plain, ClusterCount count, do
 
 /// The TVaR of the largest amount, with the sizes in this detail. Its quantile is theirs too, or
 /// the blur of an atom would count as an excess over it.
-double tail_mean(const Gross& gross, const Polyline& plain, double level, Detail detail, Job& job) {
+Blurred tail_mean(const Gross& gross, const Polyline& plain, double level, Detail detail,
+                  Job& job) {
   const ClusterCount count = gross.count();
   const double rate = count.rate_for_none(std::log(level));
   const double tolerance = gross.outline(job).step > 0 ? 1e-10 : gross.rtol / 10;
@@ -88,7 +101,7 @@ double tail_mean(const Gross& gross, const Polyline& plain, double level, Detail
     const double beyond = plain.last().slope > 0 ? plain.last().slope * sizes.excess_beyond : 0;
     const double doubt = (1 + count.b) * sizes.rate_beyond * beyond;
     if (std::isinf(beyond) || (sizes.rate_beyond <= rate && doubt <= tolerance * (within + beyond)))
-      return (within + beyond) / (1 - level);
+      return {(within + beyond) / (1 - level), sizes.blur};
     detail.highest = (std::isinf(sizes.guessed_from) ? 1 : 16) * sizes.end;
   }
 }
@@ -152,13 +165,15 @@ double Largest::tail_value_at_risk(double level, const Options& options) const {
                 .highest = std::max({size, treaty.plain.last().x, outline.typical}),
                 .knots = treaty.knots()};
   double coarse = std::numeric_limits<double>::quiet_NaN();
-  for (double blur = 0.01;; blur /= 4) {
-    detail.foci = {{size, size, blur * size}};
-    for (const double knot : detail.knots) detail.foci.push_back({knot, knot, blur * knot});
-    const double fine = tail_mean(gross, treaty.plain, level, detail, job);
-    if (outline.step > 0 || std::isinf(fine) || blur < 4 * gross.rtol ||
-        std::abs(fine - std::exchange(coarse, fine)) <= gross.rtol / 2 * fine)
-      return fine;
+  for (double blur = 0.01;;) {
+    detail.foci.clear();
+    for (const double at : detail.knots) detail.foci.push_back({at, at, blur * at});
+    detail.foci[0] = {size, size, blur * size};  // In place of the knot at 0.
+    const Blurred fine = tail_mean(gross, treaty.plain, level, detail, job);
+    if (std::isinf(fine.value) || fine.blur < 4 * gross.rtol ||
+        std::abs(fine.value - std::exchange(coarse, fine.value)) <= gross.rtol / 2 * fine.value)
+      return fine.value;
+    blur = fine.blur / 3;
   }
 }
 

@@ -130,6 +130,9 @@ double TreatyTails::positive(Job& job) {
   const double retained = treaty.payout.last_below(0);
   if (const Shared exact = exact_lattice(0, false, job)) {
     positive_ = exact->tail(Quantity::sf, 0);
+  } else if (std::isfinite(retained) && retained > 0 && treaty.plain.is_zero()) {
+    const Cover pool = cover_.whole_pool();
+    positive_ = TreatyTails(pool, 0).refined_tail(Quantity::sf, retained, false, job);
   } else if (std::isfinite(retained) && retained > 0 && plain > treaty.attachment) {
     const double little = treaty.payout(retained * (1 + cover_.gross().rtol / 64));
     positive_ = refined_tail(Quantity::sf, little, false, job);
@@ -184,7 +187,8 @@ double TreatyTails::refined_tail(Quantity quantity, double given, bool relative,
     const Index k = fine->point(x);
     const bool smooth =
         fine->roughness(k) <= rtol / 4 * as_real(k) * fine->pmf(k) + slack / 4 + 64 * fine->noise();
-    const bool resolved = fine->step() <= rtol * x / 2 || smooth;
+    const bool resolved =
+        smooth || fine->step() <= rtol * x / (fine->rendering.atom_at_knot ? 16 : 2);
     // An atom at x itself is not above x. A point just past it needs all of its spread below.
     const Range atom =
         cover_.outline().sharp > 0 ? fine->atom_at(k, 100 * rtol * smaller) : Range{};
