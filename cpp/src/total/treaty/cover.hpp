@@ -17,6 +17,9 @@ inline constexpr double kExactFloor = 1e-24;
 /// of that at most, and by a fifteenth where the law is smooth.
 inline constexpr double kAgreement = 0.8;
 
+/// The fewest points that reach the extent.
+Grid grid_of(double extent, double step);
+
 /// The next level. Throws `LimitError` after the last.
 Index more_points(Index points);
 

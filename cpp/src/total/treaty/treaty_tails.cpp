@@ -3,7 +3,6 @@
 #include <ranges>
 
 #include "mpmrf/errors.hpp"
-#include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
 #include "severity/lattice.hpp"
 
@@ -11,8 +10,6 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr double kDeepFloor = 1e-300;
-/// A lattice that is not exact spreads an atom over so many points on either side.
-constexpr Index kSpread = 12;
 
 /// The octave whose lattice has x well within it.
 int octave_of(double x) { return static_cast<int>(std::ceil(std::log2(x / 0.9))); }
@@ -22,67 +19,6 @@ int octave_of(double x) { return static_cast<int>(std::ceil(std::log2(x / 0.9)))
 }
 
 }  // namespace
-
-/// A rendering, read at points.
-class TreatyTails::Lattice {
- public:
-  explicit Lattice(Rendering made) : rendering(std::move(made)), heads_(rendering.tails.size()) {
-    double sum = 0;
-    for (Index k = 0; k < std::ssize(heads_); ++k) heads_[k] = sum += pmf(k);
-  }
-
-  [[nodiscard]] double step() const { return rendering.grid().step; }
-  [[nodiscard]] Index top() const { return rendering.grid().top; }
-  [[nodiscard]] double noise() const { return rendering.law.noise() + rendering.doubt; }
-  [[nodiscard]] Index point(double x) const { return rendering.grid().place(x).point; }
-
-  [[nodiscard]] double pmf(Index k) const { return rendering.law.masses()[k]; }
-  [[nodiscard]] double tail(Quantity side, Index k) const {
-    const double sf = rendering.tails[k + 1];
-    if (side == Quantity::sf) return sf < 0.5 ? sf : 1 - heads_[k];
-    return sf < 0.5 ? 1 - sf : heads_[k];
-  }
-
-  /// What an atom or a kink near a point may change its tail by.
-  [[nodiscard]] double roughness(Index k) const {
-    if (rendering.exact() || k < 6 || k + 6 > top()) return 1;
-    double most = 0;
-    for (Index i = k - 4; i <= k + 4; ++i)
-      most = std::max(most, std::abs(pmf(i - 1) - 2 * pmf(i) + pmf(i + 1)));
-    return 16 * most;
-  }
-
-  /// Where the law is smooth, each point's mass is spread over a step around it.
-  [[nodiscard]] double tail_at(Quantity side, double x) const {
-    const Index k = point(x + step() / 2);
-    if (roughness(k) >= pmf(k)) return tail(side, point(x));
-    const double rest = pmf(k) * (as_real(k) + 0.5 - x / step());
-    return tail(side, k) + (side == Quantity::sf ? rest : -rest);
-  }
-
-  [[nodiscard]] double mass(Range points) const {
-    return accurate_sum(points.size(), [&](Index i) { return pmf(points.begin + i); });
-  }
-  [[nodiscard]] bool is_sharp(Index k) const {
-    return pmf(k) > 8 * std::max(pmf(k - 1), pmf(k + 1));
-  }
-
-  /// The points over which an atom of more than the `least` mass is spread, if k is among them;
-  /// else k alone. The sums that make up an atom are spread unevenly, yet they are all tied.
-  [[nodiscard]] Range atom_at(Index k, double least) const {
-    if (rendering.exact() || roughness(k) < pmf(k)) return {k, k + 1};
-    const Index peak = std::ranges::max(std::views::iota(k - kSpread, k + kSpread + 1), {},
-                                        [&](Index i) { return pmf(i); });
-    const Range near{std::max<Index>(peak - kSpread, 1), peak + kSpread + 1};
-    const double around = mass({peak - 2 * kSpread, peak + 2 * kSpread + 1}) - mass(near);
-    return mass(near) - around - (is_sharp(peak) ? pmf(peak) : 0) > least ? near : Range{k, k + 1};
-  }
-
-  Rendering rendering;
-
- private:
-  std::vector<double> heads_;
-};
 
 struct TreatyTails::Spot {
   Shared lattice;
@@ -105,7 +41,7 @@ auto TreatyTails::lattice(int octave, Index points, bool deep, Job& job) -> Shar
   // The first level is exact only where that costs no more.
   const double exact_floor = deep ? kDeepFloor : kExactFloor;
   const double floor = cover_.unit() == 0 ? kTailNoise : exact_floor;
-  const auto made = std::make_shared<Lattice>(
+  const auto made = std::make_shared<RenderedLaw>(
       cover_.render(std::max(std::exp2(octave), 8 * cover_.unit()), points,
                     points == kFewestPoints ? 4 * points : kMostExactPoints, floor, job));
   kept_points_ += made->top() + made->rendering.law.grids().pool.top;
@@ -271,7 +207,7 @@ auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Sp
   for (int tries = 0; tries < kMostTries; ++tries) {
     std::optional<Spot> fine = find(side, q, octave, points, job);
     if (!fine) continue;
-    const Lattice& own = *fine->lattice;
+    const RenderedLaw& own = *fine->lattice;
     const Index k = fine->point;
     const auto agree = [&](double a, double b) {
       return a == b || std::abs(a - b) <= kAgreement * rtol * a;
@@ -309,7 +245,7 @@ Weighted TreatyTails::at(double x, Job& job) {
 
 double TreatyTails::stop_loss(double x, Job& job) {
   if (x >= cover_.most()) return 0;
-  const auto premium = [&](Lattice& own) {
+  const auto premium = [&](RenderedLaw& own) {
     const Index k = own.point(x);
     return std::max(
         cover_.weigh(own.rendering, {{k + 1, {}}, 1}, job).mean - x * own.tail(Quantity::sf, k),

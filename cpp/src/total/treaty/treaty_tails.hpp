@@ -5,8 +5,7 @@
 
 #include <map>
 
-#include "law/method.hpp"
-#include "total/treaty/cover.hpp"
+#include "total/treaty/rendered_law.hpp"
 
 namespace mpmrf::detail {
 
@@ -30,8 +29,7 @@ class TreatyTails {
   double stop_loss(double x, Job& job);
 
  private:
-  class Lattice;
-  using Shared = std::shared_ptr<Lattice>;
+  using Shared = std::shared_ptr<RenderedLaw>;
   struct Spot;
 
   Shared lattice(int octave, Index points, bool deep, Job& job);
