@@ -213,7 +213,7 @@ def test_a_repaired_law_pickles():
     assert pickle.loads(pickle.dumps(severity)).sf(2e4) == severity.sf(2e4)
 
 
-@pytest.mark.parametrize("mass", [0.1, 1e-6, 1e-11])
+@pytest.mark.parametrize("mass", [0.1, 1e-6, 1e-7, 1e-11])
 def test_no_atom_or_gap_hides_in_a_smooth_tail(mass):
     """A Lomax law whose losses above 2,000 are 500 larger, and an atom between two points."""
 

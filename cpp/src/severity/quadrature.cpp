@@ -74,6 +74,10 @@ Quadrature integrate(const ArrayFunction& f, std::span<const Interval> intervals
       const double length = parts[i].interval.to - parts[i].interval.from;
       fine[i] = fine[i] / 2940 * length;
       coarse[i] = coarse[i] / 12 * length;
+      // Where a tail is flat, rounding would make up losses that cannot happen.
+      if (const auto own = std::span(y).subspan(kNodes * i, kNodes);
+          std::ranges::count(own, own[0]) == std::ssize(own))
+        fine[i] = coarse[i] = own[0] * length;
       whole[parts[i].owner] += fine[i];
     }
 
