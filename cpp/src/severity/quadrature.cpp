@@ -6,6 +6,8 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
+#include <tuple>
 #include <utility>
 
 namespace mpmrf::detail {
@@ -51,6 +53,14 @@ std::vector<double> nodes(std::span<const Part> parts) {
   return x;
 }
 
+/// The fine and the coarse rule. Where a tail is flat, their rounding would make up losses that
+/// cannot happen.
+std::pair<double, double> by_both_rules(std::span<const double> y, double length) {
+  if (std::ranges::count(y, y[0]) == std::ssize(y)) return {y[0] * length, y[0] * length};
+  return {std::inner_product(y.begin(), y.end(), kFine.begin(), 0.0) / 2940 * length,
+          std::inner_product(y.begin(), y.end(), kCoarse.begin(), 0.0) / 12 * length};
+}
+
 }  // namespace
 
 Quadrature integrate(const ArrayFunction& f, std::span<const Interval> intervals, double tolerance,
@@ -67,17 +77,9 @@ Quadrature integrate(const ArrayFunction& f, std::span<const Interval> intervals
     std::vector<double> coarse(parts.size());
     std::vector<double> whole = sums;
     for (std::size_t i = 0; i < parts.size(); ++i) {
-      for (std::size_t n = 0; n < kNodes; ++n) {
-        fine[i] += kFine[n] * y[kNodes * i + n];
-        coarse[i] += kCoarse[n] * y[kNodes * i + n];
-      }
       const double length = parts[i].interval.to - parts[i].interval.from;
-      fine[i] = fine[i] / 2940 * length;
-      coarse[i] = coarse[i] / 12 * length;
-      // Where a tail is flat, rounding would make up losses that cannot happen.
-      if (const auto own = std::span(y).subspan(kNodes * i, kNodes);
-          std::ranges::count(own, own[0]) == std::ssize(own))
-        fine[i] = coarse[i] = own[0] * length;
+      std::tie(fine[i], coarse[i]) =
+          by_both_rules(std::span(y).subspan(kNodes * i, kNodes), length);
       whole[parts[i].owner] += fine[i];
     }
 

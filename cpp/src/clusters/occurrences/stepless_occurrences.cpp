@@ -97,20 +97,7 @@ class SteplessOccurrences final : public Occurrences {
       const Index first = own->node_at(lowest);
       const Index end = std::max(own->sound_nodes(), first + 1);
       if (number == number_of(lowest)) sizes = lump(*own, first);
-      const std::vector<double> exact = knots(*own, detail);
-      for (Index i = first; i < end; ++i) {
-        const double rate = std::clamp(own->rates()[i], 0.0, sizes.rate_beyond);
-        const auto knot = own->knot_at(i - 1, exact);
-        sizes.cells.push_back({knot.value_or(std::min(sizes.end, own->node(i))),
-                               knot.value_or(own->node(i)), sizes.rate_beyond - rate});
-        sizes.end = own->node(i);
-        sizes.rate_beyond = rate;
-      }
-      sizes.doubt = own->noise();
-      for (const Detail::Focus& focus : detail.foci) {
-        if (!focus.settled && own->blurs(focus))
-          sizes.blur = std::max(sizes.blur, own->blur() / focus.to);
-      }
+      extend(sizes, *own, {first, end}, detail);
       const bool rare = sizes.end > 2 * outline_.sharp &&
                         sizes.rate_beyond < kRarest * std::min(outline_.rate, 1.0);
       if (sizes.end <= detail.highest && end == std::ssize(own->rates()) && !rare) continue;
@@ -119,6 +106,24 @@ class SteplessOccurrences final : public Occurrences {
       for (std::size_t mark = 0; mark < rates.size(); ++mark)
         sizes.excess_beyond += rates[mark] > 0 ? rates[mark] * own->lost(job)[mark] : 0;
       return sizes;
+    }
+  }
+
+  /// Adds the sizes up to each of these nodes.
+  void extend(Sizes& sizes, const SizeWindow& own, Range nodes, const Detail& detail) const {
+    const std::vector<double> exact = knots(own, detail);
+    for (Index i = nodes.begin; i < nodes.end; ++i) {
+      const double rate = std::clamp(own.rates()[i], 0.0, sizes.rate_beyond);
+      const auto knot = own.knot_at(i - 1, exact);
+      sizes.cells.push_back({knot.value_or(std::min(sizes.end, own.node(i))),
+                             knot.value_or(own.node(i)), sizes.rate_beyond - rate});
+      sizes.end = own.node(i);
+      sizes.rate_beyond = rate;
+    }
+    sizes.doubt = own.noise();
+    for (const Detail::Focus& focus : detail.foci) {
+      if (!focus.settled && own.blurs(focus))
+        sizes.blur = std::max(sizes.blur, own.blur() / focus.to);
     }
   }
 
