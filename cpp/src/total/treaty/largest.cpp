@@ -34,31 +34,36 @@ struct Blurred {
   double blur;
 };
 
+/// The same among sizes in this detail, which is widened until it holds that size.
+Blurred search(const Gross& gross, double rate, Detail detail, Job& job) {
+  for (;;) {
+    const Sizes sizes = gross.sizes(detail, job);
+    if (sizes.rate_beyond > rate) {
+      if (detail.highest = sizes.end; sizes.end > 1e100) return {kInfinity, 0};
+    } else if (gross.outline(job).step == 0 && sizes.above(detail.lowest) <= rate) {
+      if (detail.lowest /= 5; detail.lowest < 1e-100) return {0, 0};
+    } else if (sizes.doubt > 10 * gross.rtol * rate && rate < 1e-7) {
+      throw LimitError("rounding hides the size of so rare an occurrence");
+    } else {
+      return {size_within(sizes, rate), sizes.blur};
+    }
+  }
+}
+
 /// The same among all sizes, for a rate below that of them all.
 double size_with(const Gross& gross, double rate, Job& job) {
   const detail::Occurrences::Outline outline = gross.outline(job);
-  const auto search = [&](Detail detail) -> Blurred {
-    for (;;) {
-      const Sizes sizes = gross.sizes(detail, job);
-      if (sizes.rate_beyond > rate) {
-        if (detail.highest = sizes.end; sizes.end > 1e100) return {kInfinity, 0};
-      } else if (outline.step == 0 && sizes.above(detail.lowest) <= rate) {
-        if (detail.lowest /= 5; detail.lowest < 1e-100) return {0, 0};
-      } else if (sizes.doubt > 10 * gross.rtol * rate && rate < 1e-7) {
-        throw LimitError("rounding hides the size of so rare an occurrence");
-      } else {
-        return {size_within(sizes, rate), sizes.blur};
-      }
-    }
-  };
-  double size =
-      search({.lowest = outline.typical, .highest = outline.typical, .exact = true}).value;
+  double size = search(gross, rate,
+                       {.lowest = outline.typical, .highest = outline.typical, .exact = true}, job)
+                    .value;
   if (outline.step > 0) return size;
   for (double blur = 1; size > 0 && std::isfinite(size);) {
     const double reach = std::min(blur, 0.01) * size;
-    const Blurred fine = search({.lowest = size - reach,
+    const Blurred fine = search(gross, rate,
+                                {.lowest = size - reach,
                                  .highest = size + reach,
-                                 .foci = {{size - reach, size + reach, blur * size}}});
+                                 .foci = {{size - reach, size + reach, blur * size}}},
+                                job);
     // On an atom, the error is a third of the change. A wide blur may change little by chance.
     const double change = std::abs(fine.value - std::exchange(size, fine.value));
     const double allowed = gross.rtol * size * (fine.blur < 8 * gross.rtol ? 2 : 0.1);
