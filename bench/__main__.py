@@ -15,12 +15,14 @@ def main() -> int:
     known = [module.name for module in pkgutil.iter_modules(groups.__path__)]
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(known)}")
-    parser.add_argument("--write", action="store_true", help="update the tables of docs/speed.md")
+    parser.add_argument(
+        "--write", action="store_true", help="update the tables of docs/methods/speed.md"
+    )
     args = parser.parse_args()
     if unknown := sorted(set(args.groups) - set(known)):
         parser.error(f"no group {', '.join(unknown)}; the groups are {', '.join(known)}")
 
-    page = Path(__file__).parent.parent / "docs" / "speed.md"
+    page = Path(__file__).parent.parent / "docs/methods/speed.md"
     machine = describe_machine()
     print(machine)
     all_met = True

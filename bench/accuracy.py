@@ -1,4 +1,4 @@
-"""Measure errors against the tests' high-precision references, for docs/accuracy.md."""
+"""Measure errors against the tests' high-precision references, for docs/methods/accuracy.md."""
 
 import argparse
 import sys
@@ -104,7 +104,7 @@ def heavy() -> Iterator[Row]:
 def main() -> None:
     """Print the tables."""
     parser = argparse.ArgumentParser(prog="python -m bench.accuracy", description=__doc__)
-    parser.add_argument("--write", action="store_true", help="update docs/accuracy.md")
+    parser.add_argument("--write", action="store_true", help="update docs/methods/accuracy.md")
     write = parser.parse_args().write
     for measure, columns in [
         (tails, ["model", "down to", "mpmrf", *peers.PEERS]),
@@ -114,7 +114,7 @@ def main() -> None:
         table = pages.table(columns, measure())
         print(table, end="\n\n", flush=True)
         if write:
-            pages.replace(ROOT / "docs" / "accuracy.md", measure.__name__, table)
+            pages.replace(ROOT / "docs/methods/accuracy.md", measure.__name__, table)
 
 
 if __name__ == "__main__":

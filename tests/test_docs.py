@@ -19,9 +19,11 @@ from command_line import run
 from mpmrf._cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize(
+    "page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix()
+)
 
 
 def blocks(page):
@@ -80,11 +82,12 @@ def test_the_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"({path})" not in readme] == []
 
 
 def test_the_files_shown_can_be_read(folder):
-    texts = [text for kind, text in blocks(ROOT / "docs/files.md") if kind != "text"]
+    texts = [text for kind, text in blocks(ROOT / "docs/reference/files.md") if kind != "text"]
     for name, text in zip(["model.json", "model.csv", "losses.csv"], texts, strict=True):
         (folder / name).write_text(text)
     assert mpmrf.load("model.json").tree.vertices == ("Miami", "Tampa", 7)
@@ -130,12 +133,12 @@ def test_whatever_is_public_is_in_the_reference():
     pages = [
         ROOT / "docs" / name
         for name in (
-            "python.md",
-            "pictures.md",
-            "fitting.md",
-            "joint.md",
-            "events.md",
-            "portfolios.md",
+            "reference/python.md",
+            "reference/pictures.md",
+            "guide/fitting.md",
+            "guide/joint.md",
+            "guide/events.md",
+            "guide/portfolios.md",
         )
     ]
     code = re.findall(

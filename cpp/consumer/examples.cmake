@@ -1,5 +1,5 @@
 # Builds and runs each C++ block of the manual. One with no main() is the body of one.
-file(GLOB pages ${MPMRF_DOCS_DIR}/README.md ${MPMRF_DOCS_DIR}/docs/*.md)
+file(GLOB pages ${MPMRF_DOCS_DIR}/README.md ${MPMRF_DOCS_DIR}/docs/*/*.md)
 foreach(page IN LISTS pages)
   file(READ ${page} rest)
   cmake_path(GET page STEM name)
