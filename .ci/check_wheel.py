@@ -10,7 +10,7 @@ EXTENSION = "mpmrf/_core/_native.abi3.so"
 REQUIRED = [
     EXTENSION,
     "mpmrf/py.typed",
-    "mpmrf/_cli/reporting/page.html",
+    "mpmrf/_report/page.html",
     "mpmrf/_core/_native.pyi",
     "*.dist-info/licenses/LICENSE",
     "*.dist-info/licenses/licenses/pocketfft.txt",

@@ -14,7 +14,7 @@ ROOT = Path(__file__).parent.parent
 sys.path.insert(0, str(ROOT / "tests"))
 
 import reference as ref  # noqa: E402
-from total_checks import severity_of, total_of  # noqa: E402
+from support.total_checks import severity_of, total_of  # noqa: E402
 
 Row = list[str]
 DEPTHS = (1e-4, 1e-12, 1e-30, 1e-299)

@@ -8,18 +8,18 @@ measures and each vertex's share of them. `fit` finds a model from counts, and `
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from mpmrf import distributed
-from mpmrf._contracts import Distortion, Layer
-from mpmrf._errors import Cancelled, FitWarning, LimitError, StepWarning, TailWarning
-from mpmrf._largest import Largest
-from mpmrf._model import MPMRF
-from mpmrf._options import options
-from mpmrf._orders import Order, convex_order, supermodular_order
-from mpmrf._portfolio import Portfolio
-from mpmrf._runtime import runtime_info
-from mpmrf._severity import ParetoTail, Severity
-from mpmrf._total import Clusters, Sensitivities, Total
-from mpmrf._tree import RootedTree, Tree
+from mpmrf import _pickles, distributed
+from mpmrf._base.errors import Cancelled, FitWarning, LimitError, StepWarning, TailWarning
+from mpmrf._base.options import options
+from mpmrf._core.runtime import runtime_info
+from mpmrf._losses.severity import ParetoTail, Severity
+from mpmrf._reinsurance.contracts import Distortion, Layer
+from mpmrf._sources.model import MPMRF
+from mpmrf._sources.orders import Order, convex_order, supermodular_order
+from mpmrf._sources.portfolio import Portfolio
+from mpmrf._totals.largest import Largest
+from mpmrf._totals.total import Clusters, Sensitivities, Total
+from mpmrf._trees.tree import RootedTree, Tree
 
 __all__ = [
     "MPMRF",
@@ -52,13 +52,15 @@ __all__ = [
     "supermodular_order",
 ]
 
+_pickles.forward_old_modules()
+
 if TYPE_CHECKING:
     from mpmrf import plot as plot
     from mpmrf._fitting.event_result import EventFit
     from mpmrf._fitting.events import fit_events
     from mpmrf._fitting.fit import fit
     from mpmrf._fitting.result import Fit
-    from mpmrf._loading import load
+    from mpmrf._sources.loading import load
 else:
     # Files and fitting would double the library's own share of the time of an import.
     _ON_FIRST_USE = {
@@ -66,7 +68,7 @@ else:
         "Fit": "_fitting.result",
         "fit": "_fitting.fit",
         "fit_events": "_fitting.events",
-        "load": "_loading",
+        "load": "_sources.loading",
     }
 
     def __getattr__(name: str) -> object:

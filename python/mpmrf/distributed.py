@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mpmrf import _sampling
-from mpmrf._arrays import whole_number
-from mpmrf._model import MPMRF
-from mpmrf._options import options
-from mpmrf._portfolio import Portfolio
+from mpmrf._base.arrays import whole_number
+from mpmrf._base.options import options
+from mpmrf._core import sampling
+from mpmrf._sources.model import MPMRF
+from mpmrf._sources.portfolio import Portfolio
 
 if TYPE_CHECKING:
     from dask.array import Array
     from numpy.typing import DTypeLike, NDArray
 
-    from mpmrf._sampling import Seed, Size
+    from mpmrf._core.sampling import Seed, Size
 
 __all__ = ["rvs"]
 
@@ -64,11 +64,11 @@ def rvs(
     if not isinstance(model, MPMRF | Portfolio):
         kind = type(model).__name__
         raise TypeError(f"model must be an MPMRF, not {kind}; a Portfolio will also do")
-    lengths, start = _sampling.as_shape(size), whole_number(start, "start", 0)
+    lengths, start = sampling.as_shape(size), whole_number(start, "start", 0)
     # Fail now, and not on a worker, if the last row has no number or the model cannot be sampled.
     whole_number(start + math.prod(lengths), "start plus the number of rows", 0)
     nothing = _rows(model, 0, 0, 0, dtype)
-    seed = _sampling.as_seed(rng, random_state)
+    seed = sampling.as_seed(rng, random_state)
 
     shape = (*lengths, nothing.shape[-1])
     if isinstance(chunks, dict):

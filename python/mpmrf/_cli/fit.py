@@ -5,9 +5,11 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
 
+from mpmrf._base.errors import ReadingWarning, note
+from mpmrf._base.labels import Labels
+from mpmrf._base.text import printable
 from mpmrf._cli import fit_events, terminal
 from mpmrf._cli.arguments import add_dialect, add_table, check_output, dialect
-from mpmrf._errors import ReadingWarning, note
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
@@ -17,10 +19,8 @@ from mpmrf._fitting.options import Mixing
 from mpmrf._fitting.result import Fit
 from mpmrf._fitting.summary import summarise
 from mpmrf._fitting.tables import matched, read_counts, with_reading
-from mpmrf._labels import Labels
-from mpmrf._loading import read_model
-from mpmrf._text import printable
-from mpmrf._tree import Tree
+from mpmrf._sources.loading import read_model
+from mpmrf._trees.tree import Tree
 
 MIXING: dict[str, Mixing] = {"yes": True, "no": False, "auto": "auto"}
 SUMMARY = "Fit a portfolio to a list of claims or events, or a model to a table of counts."

@@ -3,9 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from mpmrf._base.errors import LimitError
+from mpmrf._base.text import figure, printable
 from mpmrf._cli import terminal
 from mpmrf._cli.arguments import check_output, dialect
-from mpmrf._errors import LimitError
 from mpmrf._files.events.reading import EXAMPLE, read_events
 from mpmrf._files.events.request import DATE_ORDERS, PARTIAL, PERIODS, ROLES, Request
 from mpmrf._files.labels import as_text
@@ -14,8 +15,7 @@ from mpmrf._fitting.event_result import SAVED_LEVELS, EventFit
 from mpmrf._fitting.event_summary import summarise
 from mpmrf._fitting.events import checked_settings, fit_list
 from mpmrf._fitting.options import Mixing
-from mpmrf._portfolio import Portfolio
-from mpmrf._text import figure, printable
+from mpmrf._sources.portfolio import Portfolio
 
 _EVENT_FLAGS = (
     "period periods column by classes tail_above resamples date_order partial sample_type"

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
 from mpmrf._files.labels import LabelIndex
 from mpmrf._files.losses.loss_table import Sample
-from mpmrf._severity import Severity
+from mpmrf._losses.severity import Severity
 
 _EXAMPLE = "lognorm:s=1,scale=10"
 _ALIASES = {

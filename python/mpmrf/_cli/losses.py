@@ -9,20 +9,20 @@ from pathlib import Path
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import StepWarning, note
+from mpmrf._base.text import counted, exact
 from mpmrf._cli.arguments import add_table, dialect
 from mpmrf._cli.loss_sources import Named, Observed, Source, Terms
-from mpmrf._cli.reporting.data import Losses
-from mpmrf._errors import StepWarning, note
 from mpmrf._files.labels import as_text
 from mpmrf._files.losses.loss_columns import Choices
 from mpmrf._files.losses.loss_table import parse_losses
 from mpmrf._files.reading import Reading
 from mpmrf._files.table import read_data
-from mpmrf._model import MPMRF
-from mpmrf._portfolio import Portfolio
-from mpmrf._severity import Severity
-from mpmrf._text import counted, exact
+from mpmrf._losses.severity import Severity
+from mpmrf._report.data import Losses
+from mpmrf._sources.model import MPMRF
+from mpmrf._sources.portfolio import Portfolio
 
 _FEW_LOSSES = 10
 

@@ -9,20 +9,20 @@ from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
+from mpmrf._base.errors import note
 from mpmrf._cli import layers, losses, terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
-from mpmrf._cli.reporting import cautions
-from mpmrf._cli.reporting.cover_export import ept_rows
-from mpmrf._cli.reporting.data import Report, Source, make_report
-from mpmrf._cli.reporting.export import report_document, report_rows
-from mpmrf._cli.reporting.request import Request
-from mpmrf._cli.reporting.text import print_report
-from mpmrf._errors import note
+from mpmrf._cli.report_text import print_report
 from mpmrf._files.atomic import replacing
 from mpmrf._files.grid import Dialect
 from mpmrf._files.reading import readings
 from mpmrf._files.table import write_table
-from mpmrf._loading import example_model, read_either
+from mpmrf._report import cautions
+from mpmrf._report.cover_export import ept_rows
+from mpmrf._report.data import Report, Source, make_report
+from mpmrf._report.export import report_document, report_rows
+from mpmrf._report.request import Request
+from mpmrf._sources.loading import example_model, read_either
 
 SUMMARY = "Report the total's VaR and TVaR, and each site's share."
 
@@ -148,7 +148,7 @@ def _request(arguments: Namespace) -> Request:
 
 def _page_renderer() -> Callable[[Report, int], str]:
     try:
-        from mpmrf._cli.reporting.page import report_page
+        from mpmrf._report.page import report_page
     except ImportError as error:
         raise ValueError(f"--html: {error}") from None
     return report_page

@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from mpmrf._arrays import whole_number
+from mpmrf._base.arrays import whole_number
 from mpmrf._cli import terminal
 from mpmrf._cli.arguments import add_dialect, check_output, dialect
+from mpmrf._core.sampling import as_seed, parts
 from mpmrf._files.reading import readings
 from mpmrf._files.samples import check_sample_path, write_sample
-from mpmrf._loading import read_model
-from mpmrf._sampling import as_seed, parts
+from mpmrf._sources.loading import read_model
 
 SUMMARY = "Draw rows of counts from a model, and stream them to a file."
 

@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import Progress
 
+from mpmrf._base.options import options
+from mpmrf._base.text import printable
 from mpmrf._files.reading import Reading
-from mpmrf._options import options
-from mpmrf._text import printable
 
 _QUIET_SECONDS = 1.0  # A job shorter than this shows no progress.
 _SECONDS_PER_LOG_LINE = 10.0

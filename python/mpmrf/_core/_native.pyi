@@ -1,8 +1,8 @@
 from collections.abc import Callable
 from typing import Any, final
 
-from mpmrf._arrays import Complexes, Counts, Floats, Indices
-from mpmrf._runtime import RuntimeInfo
+from mpmrf._base.arrays import Complexes, Counts, Floats, Indices
+from mpmrf._core.runtime import RuntimeInfo
 
 def runtime_info() -> RuntimeInfo: ...
 def require_memory(size: float, what: str, advice: str) -> None: ...

@@ -5,8 +5,8 @@ from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
-from mpmrf._errors import Cancelled, LimitError, VertexError
-from mpmrf._options import CURRENT
+from mpmrf._base.errors import Cancelled, LimitError, VertexError
+from mpmrf._base.options import CURRENT
 
 cdef extern from "mpmrf/runtime.hpp" namespace "mpmrf" nogil:
     cdef cppclass Options:

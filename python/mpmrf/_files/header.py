@@ -6,13 +6,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from mpmrf._errors import note
+from mpmrf._base.errors import note
+from mpmrf._base.text import listed
 from mpmrf._files import periods, words
 from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.numbers import is_number
 from mpmrf._files.rows import Row
 from mpmrf._files.table import Table
-from mpmrf._text import listed
 
 _SEARCHED_ROWS = 60
 

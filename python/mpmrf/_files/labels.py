@@ -12,8 +12,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+from mpmrf._base.labels import Label
 from mpmrf._files.grid import PADDING, keyword
-from mpmrf._labels import Label
 
 _RISKY_START = re.compile(rf"'*(?:[-=+@{PADDING}]|\Z)")
 

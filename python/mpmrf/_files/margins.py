@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from mpmrf._base.text import listed
 from mpmrf._files.grid import Grid
 from mpmrf._files.kinds import is_figure, is_marker
-from mpmrf._text import listed
 
 _SEARCHED_ROWS = 60
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
 from mpmrf._files.column import Bytes, Column, Shape, StoredNumber
 from mpmrf._files.grid import Grid
 

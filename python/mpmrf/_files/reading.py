@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
-from mpmrf._arrays import Floats
-from mpmrf._errors import doubt, note
-from mpmrf._text import listed
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import doubt, note
+from mpmrf._base.text import listed
 
 _MOST_LEFT_OUT = 12
 

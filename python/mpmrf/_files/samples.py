@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from mpmrf._arrays import Counts
+from mpmrf._base.arrays import Counts
+from mpmrf._base.labels import Label
 from mpmrf._files.atomic import replacing
 from mpmrf._files.formats.delimited import write_delimited
 from mpmrf._files.labels import as_text
-from mpmrf._labels import Label
 
 _VALUES_PER_WRITE = 2**16
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
 from mpmrf._files import periods
 from mpmrf._files.body import Body
 from mpmrf._files.column import Indices

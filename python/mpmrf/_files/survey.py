@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mpmrf._base.text import counted, listed
 from mpmrf._files import periods, words
 from mpmrf._files.body import Body
 from mpmrf._files.column import Mask
@@ -21,7 +22,6 @@ from mpmrf._files.kinds import is_figure, is_marker, is_units
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_summaries
 from mpmrf._files.table import Table
-from mpmrf._text import counted, listed
 
 _SELECTS = keywords("include included exclude excluded omit ignore")
 _MAY_SELECT = _SELECTS | keywords("active use used valid scope selected complete void duplicate")

@@ -22,8 +22,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from mpmrf._arrays import Floats
-from mpmrf._errors import note
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import note
+from mpmrf._base.text import listed
 from mpmrf._files.atomic import replacing
 from mpmrf._files.column import Column
 from mpmrf._files.formats.delimited import read_delimited, write_delimited
@@ -36,7 +37,6 @@ from mpmrf._files.margins import without_margin
 from mpmrf._files.numbers import NumberReader, currencies
 from mpmrf._files.reading import Reading, publish
 from mpmrf._files.rows import Row, Rows
-from mpmrf._text import listed
 
 _T = TypeVar("_T")
 

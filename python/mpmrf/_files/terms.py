@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
 from mpmrf._files import kinds, words
 from mpmrf._files.grid import keyword
 from mpmrf._files.table import Table

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
+from mpmrf._base.labels import Labels
+from mpmrf._base.text import counted
 from mpmrf._core import _native
 from mpmrf._fitting.options import Mixing
-from mpmrf._labels import Labels
-from mpmrf._model import MPMRF
-from mpmrf._text import counted
+from mpmrf._sources.model import MPMRF
 
 _CONSEQUENCE = "so the model understates the tail: its VaR and TVaR are too low"
 _ADVICE = " To allow for good and bad years, fit with --mixing (in Python, mixing=True)."

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias, final
 
 import numpy as np
 
-from mpmrf._arrays import as_number, whole_number
+from mpmrf._base.arrays import as_number, whole_number
+from mpmrf._base.evidence import Interval
+from mpmrf._base.text import counted
 from mpmrf._core import _native
-from mpmrf._evidence import Interval
+from mpmrf._core.sampling import as_seed
 from mpmrf._files.events.reading import EventList
 from mpmrf._fitting.event_summary import summarise
 from mpmrf._fitting.options import Mixing
-from mpmrf._portfolio import Portfolio
-from mpmrf._sampling import as_seed
-from mpmrf._severity import ParetoTail
-from mpmrf._text import counted
+from mpmrf._losses.severity import ParetoTail
+from mpmrf._sources.portfolio import Portfolio
 
 if TYPE_CHECKING:
-    from mpmrf._sampling import Seed
+    from mpmrf._core.sampling import Seed
 
 Settings: TypeAlias = tuple[int, Mixing, float | None]  # The classes, the mixing and tail_above.
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mpmrf._base.text import counted, figure, printable
 from mpmrf._fitting.summary import LISTED, table
-from mpmrf._text import counted, figure, printable
 
 if TYPE_CHECKING:
     from mpmrf._fitting.event_result import EventFit

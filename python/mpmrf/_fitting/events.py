@@ -12,10 +12,12 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, Literal
 
-from mpmrf._arrays import as_number, whole_number
+from mpmrf._base.arrays import as_number, whole_number
+from mpmrf._base.errors import FitWarning, ReadingWarning
+from mpmrf._base.evidence import Evidence
+from mpmrf._base.labels import Labels
+from mpmrf._base.text import counted, sentence
 from mpmrf._core import _native
-from mpmrf._errors import FitWarning, ReadingWarning
-from mpmrf._evidence import Evidence
 from mpmrf._files.events.reading import EventList, parse_events, read_events
 from mpmrf._files.events.request import Request
 from mpmrf._files.events.sheets import FrameSheet
@@ -23,11 +25,9 @@ from mpmrf._files.grid import Dialect
 from mpmrf._fitting.event_result import EventFit, Settings, SizeClass
 from mpmrf._fitting.options import Mixing, checked_mixing
 from mpmrf._fitting.tables import settled
-from mpmrf._labels import Labels
-from mpmrf._model import MPMRF
-from mpmrf._portfolio import Portfolio
-from mpmrf._severity import ParetoTail, Severity, as_observed
-from mpmrf._text import counted, sentence
+from mpmrf._losses.severity import ParetoTail, Severity, as_observed
+from mpmrf._sources.model import MPMRF
+from mpmrf._sources.portfolio import Portfolio
 
 _STD_TOLERANCE = 0.1
 _FEW_EVENTS = 20

@@ -12,20 +12,20 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from mpmrf._arrays import Floats, as_floats, as_plain, unmasked
-from mpmrf._containers import as_pandas
+from mpmrf._base.arrays import Floats, as_floats, as_plain, unmasked
+from mpmrf._base.containers import as_pandas
+from mpmrf._base.errors import FitWarning, ReadingWarning, VertexError
+from mpmrf._base.evidence import Evidence
+from mpmrf._base.labels import Labels
 from mpmrf._core import _native
-from mpmrf._edges import EdgesLike
-from mpmrf._errors import FitWarning, ReadingWarning, VertexError
-from mpmrf._evidence import Evidence
 from mpmrf._files.kinds import names_period
 from mpmrf._fitting.checks import check
 from mpmrf._fitting.options import Mixing, by_period, checked_mixing, exposure_values
 from mpmrf._fitting.result import Fit
 from mpmrf._fitting.tables import TableOptions, matched, read_counts, settled, with_reading
-from mpmrf._labels import Labels
-from mpmrf._model import MPMRF
-from mpmrf._tree import Tree
+from mpmrf._sources.model import MPMRF
+from mpmrf._trees.edges import EdgesLike
+from mpmrf._trees.tree import Tree
 
 if TYPE_CHECKING:
     from collections.abc import Mapping

@@ -4,7 +4,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from mpmrf._arrays import Floats, as_floats
+from mpmrf._base.arrays import Floats, as_floats
 
 Mixing: TypeAlias = bool | Literal["auto"]
 

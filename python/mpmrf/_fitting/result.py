@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass, fields
 from typing import Any, final
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import counted
 from mpmrf._fitting.checks import Findings
 from mpmrf._fitting.options import Mixing
 from mpmrf._fitting.summary import summarise
-from mpmrf._model import MPMRF
-from mpmrf._text import counted
+from mpmrf._sources.model import MPMRF
 
 
 @final

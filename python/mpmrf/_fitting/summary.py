@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mpmrf._text import counted, figure, printable
+from mpmrf._base.text import counted, figure, printable
 
 if TYPE_CHECKING:
     from mpmrf._fitting.result import Fit

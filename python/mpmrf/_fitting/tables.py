@@ -5,6 +5,8 @@ from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, Literal, TypedDict
 
+from mpmrf._base.labels import Labels
+from mpmrf._base.text import sentence
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.counts.count_table import parse_counts
 from mpmrf._files.grid import Dialect
@@ -12,9 +14,7 @@ from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading, readings
 from mpmrf._files.table import read_data
 from mpmrf._fitting.result import Fit
-from mpmrf._labels import Labels
-from mpmrf._text import sentence
-from mpmrf._tree import Tree
+from mpmrf._trees.tree import Tree
 
 _REPEATABLE = ("keep", "drop", "keep_row", "drop_row", "missing", "zero")
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from mpmrf._arrays import Floats, as_floats, as_number
-from mpmrf._model import MPMRF
-from mpmrf._total import Total
+from mpmrf._base.arrays import Floats, as_floats, as_number
+from mpmrf._sources.model import MPMRF
+from mpmrf._totals.total import Total
 from mpmrf.plot._style import axes, curve, finish_totals, rings
 from mpmrf.plot._totals import MOST_POINTS, Totals, binned, by_name, density, points, span
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from mpmrf._arrays import Complexes, Floats, Indices
+from mpmrf._base.arrays import Complexes, Floats, Indices
 
 _MOST_RELAXED = 150
 _RELAXATIONS = 200

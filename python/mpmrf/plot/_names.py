@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from mpmrf._arrays import Complexes
+from mpmrf._base.arrays import Complexes
 from mpmrf.plot._style import AS_TYPED, literal
 
 _FONT_SIZE = 8.0

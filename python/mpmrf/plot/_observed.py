@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.axes import Axes
 
-from mpmrf._arrays import Floats
-from mpmrf._evidence import alike_in_exposure
+from mpmrf._base.arrays import Floats
+from mpmrf._base.evidence import alike_in_exposure
+from mpmrf._base.text import counted
 from mpmrf._fitting.result import Fit
-from mpmrf._model import MPMRF
-from mpmrf._points import in_vertex_order
-from mpmrf._text import counted
+from mpmrf._sources.model import MPMRF
+from mpmrf._sources.points import in_vertex_order
 from mpmrf.plot._style import axes, curve, finish_totals
 from mpmrf.plot._totals import binned, points, span
 

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from mpmrf._model import MPMRF
-from mpmrf._portfolio import Portfolio
-from mpmrf._tree import Tree
+from mpmrf._sources.model import MPMRF
+from mpmrf._sources.portfolio import Portfolio
+from mpmrf._trees.tree import Tree
 
 
 def outline(source: MPMRF | Portfolio) -> MPMRF:

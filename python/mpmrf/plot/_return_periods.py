@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 
-from mpmrf._arrays import Floats, as_number
-from mpmrf._largest import Largest, laws_by_curve
-from mpmrf._total import Total
+from mpmrf._base.arrays import Floats, as_number
+from mpmrf._totals.largest import Largest, laws_by_curve
+from mpmrf._totals.total import Total
 from mpmrf.plot._curves import ranked
 from mpmrf.plot._style import axes, colour, curve, finish, quantity, rings, side
 from mpmrf.plot._totals import Totals, by_name

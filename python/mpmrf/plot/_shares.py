@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 from matplotlib.axes import Axes
 
-from mpmrf._arrays import Floats
-from mpmrf._labels import Label
-from mpmrf._total import Total
+from mpmrf._base.arrays import Floats
+from mpmrf._base.labels import Label
+from mpmrf._totals.total import Total
 from mpmrf.plot._outline import outline
 from mpmrf.plot._style import axes, curve, finish, finish_totals
 from mpmrf.plot._totals import One, as_total, points, span

@@ -6,9 +6,9 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from mpmrf._arrays import Floats
-from mpmrf._text import printable, shortened
-from mpmrf._total import Total
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import printable, shortened
+from mpmrf._totals.total import Total
 
 # Okabe and Ito's palette for colour blindness, less its yellow. Dashes differ too, for grey print.
 _COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"

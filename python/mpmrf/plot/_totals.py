@@ -5,10 +5,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mpmrf._arrays import Floats, as_number
-from mpmrf._model import MPMRF
-from mpmrf._portfolio import Portfolio
-from mpmrf._total import Total
+from mpmrf._base.arrays import Floats, as_number
+from mpmrf._sources.model import MPMRF
+from mpmrf._sources.portfolio import Portfolio
+from mpmrf._totals.total import Total
 
 One: TypeAlias = Total | MPMRF | Portfolio
 Totals: TypeAlias = One | Iterable[One] | Mapping[Any, One]

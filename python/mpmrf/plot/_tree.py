@@ -13,12 +13,12 @@ from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from mpmrf._arrays import Complexes, Floats, Indices
-from mpmrf._model import MPMRF
-from mpmrf._parameters import vertex_values
-from mpmrf._portfolio import Portfolio
-from mpmrf._total import Total
-from mpmrf._tree import Tree
+from mpmrf._base.arrays import Complexes, Floats, Indices
+from mpmrf._sources.model import MPMRF
+from mpmrf._sources.portfolio import Portfolio
+from mpmrf._totals.total import Total
+from mpmrf._trees.parameters import vertex_values
+from mpmrf._trees.tree import Tree
 from mpmrf.plot._layout import layout, subtree_sizes
 from mpmrf.plot._names import Box, Names
 from mpmrf.plot._outline import outline
@@ -26,7 +26,7 @@ from mpmrf.plot._style import AS_TYPED, axes, literal, side, tick
 from mpmrf.plot._totals import as_total
 
 if TYPE_CHECKING:
-    from mpmrf._parameters import Parameter
+    from mpmrf._trees.parameters import Parameter
 
 _MOST_DRAWN = 10_000
 _MOST_VECTORS = 400  # A larger tree is a bitmap even in an SVG or PDF file, to keep that small.

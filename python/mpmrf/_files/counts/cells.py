@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
 from mpmrf._files.column import Indices, Mask
 from mpmrf._files.kinds import is_marker
 from mpmrf._files.numbers import is_broken, is_dash, is_number

@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import counted
 from mpmrf._files import periods
 from mpmrf._files.body import Body
 from mpmrf._files.counts.cells import CountTable, Layout, as_events
 from mpmrf._files.grid import keyword, rows_among
 from mpmrf._files.table import Table
 from mpmrf._files.timeline import timeline
-from mpmrf._text import counted
 
 _SMALL_COUNT = 3  # Beside such a count, a 0 is to be expected.
 _LONG_RUN = 6

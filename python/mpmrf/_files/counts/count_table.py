@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpmrf._errors import note
+from mpmrf._base.errors import note
+from mpmrf._base.text import counted, listed
 from mpmrf._files.counts import count_checks, long_table, wide_table
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.counts.odd_periods import without_odd_periods
@@ -16,7 +17,6 @@ from mpmrf._files.rows import Row, Rows
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
 from mpmrf._files.timeline import timeline
-from mpmrf._text import counted, listed
 
 
 def parse_counts(grid: Grid, layout: Layout) -> CountTable:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpmrf._arrays import Floats
-from mpmrf._errors import note
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import note
+from mpmrf._base.text import counted, listed
 from mpmrf._files import kinds, periods, words
 from mpmrf._files.body import Body
 from mpmrf._files.column import Indices, grouped
@@ -28,7 +29,6 @@ from mpmrf._files.numbers import rough_value
 from mpmrf._files.rows import Row
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
-from mpmrf._text import counted, listed
 
 _MOST_CELLS = 10**8
 _LEAST_MONEY = 100

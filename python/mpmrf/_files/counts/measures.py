@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import listed
 from mpmrf._files import kinds, words
 from mpmrf._files.counts.cells import as_events, exposure_question
 from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.numbers import CURRENCY_SIGN, rough_value
 from mpmrf._files.table import Table
-from mpmrf._text import listed
 
 _ALSO_LINES = keywords("vehicles lives members employees dwellings contracts")
 _LENGTHS = keywords("months weeks days")

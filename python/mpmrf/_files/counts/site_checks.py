@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import listed
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.sums import LEAST_EVENTS
 from mpmrf._files.table import Table
-from mpmrf._text import listed
 
 _MOST_WORK = 10**7  # Cells to compare. Beyond that, only the largest sites are looked at.
 _MOST_PARTS = 200

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
 from mpmrf._files import words
 from mpmrf._files.grid import keyword
 from mpmrf._files.sums import LEAST_EVENTS

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mpmrf._errors import note
+from mpmrf._base.errors import note
+from mpmrf._base.text import listed
 from mpmrf._files import kinds, periods, words
 from mpmrf._files.counts import measures, totals
 from mpmrf._files.counts.cells import (
@@ -21,7 +22,6 @@ from mpmrf._files.numbers import is_broken, is_number
 from mpmrf._files.reading import left_out
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
-from mpmrf._text import listed
 
 
 def parse_wide(table: Table, layout: Layout) -> CountTable:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
 from mpmrf._files import periods, words
 from mpmrf._files.events import names
 from mpmrf._files.events.sheets import Sheet

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpmrf._errors import doubt
+from mpmrf._base.errors import doubt
 from mpmrf._files import words
 from mpmrf._files.events.dates import (
     RESOLUTIONS,

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmrf._errors import note
+from mpmrf._base.errors import note
 from mpmrf._files.column import Column, Shape
 from mpmrf._files.events.request import DATE_ORDERS, Request
 from mpmrf._files.events.sheets import Sheet, is_blank

@@ -6,8 +6,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from mpmrf._arrays import Floats
-from mpmrf._errors import doubt, note
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import doubt, note
+from mpmrf._base.labels import Label
+from mpmrf._base.text import counted, listed
 from mpmrf._files import words
 from mpmrf._files.column import Column, Groups, Indices, Mask, grouped, split
 from mpmrf._files.events.calendar import Timeline
@@ -17,8 +19,6 @@ from mpmrf._files.events.request import Request
 from mpmrf._files.events.roles import Roles
 from mpmrf._files.events.sheets import Sheet, is_blank
 from mpmrf._files.grid import keyword, keywords
-from mpmrf._labels import Label
-from mpmrf._text import counted, listed
 
 NO_NAME = "(blank)"
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mpmrf._arrays import Floats
-from mpmrf._errors import doubt
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import doubt
+from mpmrf._base.labels import Label
 from mpmrf._files.column import Column, Groups, Indices, Mask
 from mpmrf._files.events.roles import Roles
 from mpmrf._files.events.sheets import Sheet
-from mpmrf._labels import Label
 
 _FEWEST_GAPS = 3
 _LEAST_SHARE = 0.2

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mpmrf._arrays import Floats
-from mpmrf._errors import doubt, note
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import doubt, note
 from mpmrf._files.column import Groups, split
 from mpmrf._files.events.calendar import whole_numbers
 from mpmrf._files.events.dates import Days

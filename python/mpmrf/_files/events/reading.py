@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mpmrf._arrays import Floats, Indices
-from mpmrf._errors import doubt, note
+from mpmrf._base.arrays import Floats, Indices
+from mpmrf._base.errors import doubt, note
+from mpmrf._base.labels import Label
+from mpmrf._base.text import counted
 from mpmrf._files.column import Groups, Mask, split
 from mpmrf._files.events import calendar, identity
 from mpmrf._files.events.dates import UNKNOWN
@@ -21,8 +23,6 @@ from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.header import find_table
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import read_data
-from mpmrf._labels import Label
-from mpmrf._text import counted
 
 EXAMPLE = Path(__file__).parents[2] / "example_claims.csv"
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mpmrf._errors import doubt, note
+from mpmrf._base.errors import doubt, note
+from mpmrf._base.text import counted
 from mpmrf._files.column import Indices, Mask
 from mpmrf._files.events.calendar import Timeline, first_days
 from mpmrf._files.events.dates import UNKNOWN
 from mpmrf._files.events.request import Request
-from mpmrf._text import counted
 
 _MOST_PERIODS = 10**8
 _UNLIKELY = 1e-4

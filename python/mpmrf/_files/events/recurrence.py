@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
 from mpmrf._files.column import Groups, Indices, Mask, grouped, split
 from mpmrf._files.events.calendar import Timeline
 from mpmrf._files.events.dates import UNKNOWN, Days

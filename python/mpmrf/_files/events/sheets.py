@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmrf._arrays import Floats
-from mpmrf._errors import doubt
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import doubt
+from mpmrf._base.labels import Label, plain
+from mpmrf._base.text import listed
 from mpmrf._files.column import Column, Groups, Indices, Mask, StoredNumber, grouped
 from mpmrf._files.events.names import Header
 from mpmrf._files.grid import Dialect, Grid
@@ -20,8 +22,6 @@ from mpmrf._files.labels import unguard
 from mpmrf._files.numbers import NumberReader, currencies, is_number
 from mpmrf._files.rows import Piece, Rows
 from mpmrf._files.table import Table
-from mpmrf._labels import Label, plain
-from mpmrf._text import listed
 
 _GLANCE = 200
 _SCALED = re.compile(r"(.*\d) ?(k|m|mn|b|bn)", re.IGNORECASE)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mpmrf._errors import doubt
+from mpmrf._base.errors import doubt
+from mpmrf._base.text import listed
 from mpmrf._files import words
 from mpmrf._files.events import amounts, names
 from mpmrf._files.events.request import Request
@@ -10,7 +11,6 @@ from mpmrf._files.events.roles import Roles
 from mpmrf._files.events.sheets import Sheet
 from mpmrf._files.kinds import holds_currencies, names_count
 from mpmrf._files.numbers import currencies, rough_value
-from mpmrf._text import listed
 
 
 def check_unused(sheet: Sheet, roles: Roles, periods: float, request: Request) -> None:

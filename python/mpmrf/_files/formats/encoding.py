@@ -4,7 +4,7 @@ import codecs
 import re
 from string import ascii_lowercase
 
-from mpmrf._errors import note
+from mpmrf._base.errors import note
 from mpmrf._files.grid import Dialect
 
 # UTF-32's mark begins with UTF-16's, so it comes first.

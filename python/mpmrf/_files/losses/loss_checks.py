@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import counted, listed
 from mpmrf._files import kinds, periods, words
 from mpmrf._files.body import Body
 from mpmrf._files.grid import keyword, keywords, rows_among
@@ -16,7 +17,6 @@ from mpmrf._files.sums import LAST_ROWS
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
 from mpmrf._files.timeline import timeline
-from mpmrf._text import counted, listed
 
 EXCHANGE = keywords("fx exchange roe Kurs")
 _TERMS = words.OTHER_TERMS.union(*words.TERMS.values())

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpmrf._arrays import Floats
-from mpmrf._errors import note
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import note
+from mpmrf._base.text import listed
 from mpmrf._files import kinds, periods, words
 from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.kinds import Kind
@@ -16,7 +17,6 @@ from mpmrf._files.losses.loss_checks import EXCHANGE, check_amounts, check_rows
 from mpmrf._files.numbers import CURRENCY, NumberReader, rough_value
 from mpmrf._files.table import Table
 from mpmrf._files.terms import read_term
-from mpmrf._text import listed
 
 # Names that may be the loss, but as often are a part of it, or something else.
 _VAGUE = keywords("paid value size severity")

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpmrf._arrays import Floats
-from mpmrf._errors import note
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import note
+from mpmrf._base.text import listed
 from mpmrf._files import kinds, periods, words
 from mpmrf._files.column import Column, Indices
 from mpmrf._files.grid import Grid, keyword
@@ -21,7 +22,6 @@ from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_subtotals
 from mpmrf._files.survey import Expected, doubt_kinds, survey
 from mpmrf._files.table import Table
-from mpmrf._text import listed
 
 _SEARCHED_ROWS = 60
 _SITE = ("site", "node", "location", "station")  # Even if its numbers are none of the labels.

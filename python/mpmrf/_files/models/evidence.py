@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from typing import Any
 
-from mpmrf._errors import note
-from mpmrf._evidence import Evidence, Interval
+from mpmrf._base.errors import note
+from mpmrf._base.evidence import Evidence, Interval
 
 KEY = "fit"
 

@@ -5,13 +5,13 @@ import re
 from collections.abc import Collection
 from functools import partial
 
-from mpmrf._arrays import Floats
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import listed
 from mpmrf._files import kinds, words
 from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.numbers import currencies
 from mpmrf._files.table import Table
 from mpmrf._files.terms import read_term
-from mpmrf._text import listed
 
 _NO_TERM = keywords("upper lower confidence ci ratio se stderr")
 _OF_LOSSES = (

@@ -5,11 +5,11 @@ import reprlib
 from collections import Counter
 from typing import Any
 
-from mpmrf._errors import note
+from mpmrf._base.errors import note
 from mpmrf._files.labels import check_storable
 from mpmrf._files.models.evidence import KEY, evidence_document, parse_evidence
 from mpmrf._files.models.records import ModelRecord
-from mpmrf._tree import Tree
+from mpmrf._trees.tree import Tree
 
 _FORMAT = "mpmrf"
 # A file gets the lowest version that holds it, and a reader refuses one that it does not know.

@@ -18,7 +18,7 @@ from mpmrf._files.numbers import NumberReader, rough_value
 from mpmrf._files.rows import Row
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
-from mpmrf._tree import Tree
+from mpmrf._trees.tree import Tree
 
 # A mixed model's name for alpha. A reader that would ignore the column of mixing stops at this one.
 _MIXED_ALPHA = "alpha_given_factor"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mpmrf._evidence import Evidence
+from mpmrf._base.evidence import Evidence
 from mpmrf._files.atomic import replacing
 from mpmrf._files.labels import check_storable
 from mpmrf._files.models.evidence import KEY, evidence_document, parse_evidence

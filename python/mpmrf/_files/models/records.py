@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from mpmrf._evidence import Evidence
-from mpmrf._tree import Tree
+from mpmrf._base.evidence import Evidence
+from mpmrf._trees.tree import Tree
 
 
 @dataclass(frozen=True, eq=False)

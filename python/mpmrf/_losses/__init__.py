@@ -1,0 +1,1 @@
+"""The loss that one event causes: from a pmf, a sample or a distribution."""

@@ -1,0 +1,1 @@
+"""The terms of reinsurance, and its prices."""

@@ -1,0 +1,98 @@
+"""A total's largest occurrence (OEP) and its sum (AEP), by return period."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from mpmrf._base.errors import LimitError
+from mpmrf._report.measures import Measures
+from mpmrf._report.observed import beyond_record
+from mpmrf._totals.largest import Largest, laws_by_curve
+from mpmrf._totals.total import Total
+
+_USUAL = 2, 5, 10, 25, 50, 100, 200, 250, 500, 1000
+
+
+class Curve(NamedTuple):
+    """A law, and its quantile at each return period."""
+
+    law: Total | Largest
+    values: list[float]
+
+
+class ReturnPeriods(NamedTuple):
+    """The lists go by `periods`: the usual ones, the record's length and a report's levels.
+
+    `curves` goes by side and then by "OEP" or "AEP". Under aggregate terms there is no OEP.
+    """
+
+    periods: list[float]
+    levels: list[float]
+    curves: dict[str, dict[str, Curve]]
+    largest_events: Sequence[float]
+    observed_oep: list[float]
+
+
+def by_return_period(
+    sides: dict[str, Measures],
+    levels: Sequence[float],
+    largest_events: Sequence[float],
+    rtol: float | None,
+) -> ReturnPeriods:
+    """`sides` were measured at `levels`. The other values need only meet any `rtol`."""
+    whole = [*_USUAL, max(len(largest_events), 2)]
+    by_period = {float(periods): (periods - 1) / periods for periods in whole}
+    by_period |= {return_period(level): level for level in levels if level > 0}
+    periods = sorted(by_period)
+    rising = [by_period[each] for each in periods]
+    curves = {}
+    for side, measures in sides.items():
+        total = measures.total._roughly(rtol) if rtol else measures.total
+        known = dict(zip(levels, measures.value_at_risk, strict=True))
+        curves[side] = {
+            kind: _curve(law, rising, known if law is total else {}, total is measures.total)
+            for kind, law in laws_by_curve(total).items()
+        }
+    observed = [_observed(largest_events, each) for each in periods]
+    return ReturnPeriods(periods, rising, curves, largest_events, observed)
+
+
+def _curve(
+    law: Total | Largest, levels: list[float], known: dict[float, float], full: bool
+) -> Curve:
+    """It passes through the `known` quantiles, so that a report has one value for each."""
+
+    def quantile(level: float) -> float:
+        if level in known:
+            return known[level]
+        value = law.value_at_risk(level)
+        rarer = (point for other, point in known.items() if other > level)
+        return min([value if full else float(f"{value:.4g}"), *rarer])
+
+    return Curve(law, at_levels(quantile, levels))
+
+
+def at_levels(measure: Callable[[float], float], levels: Sequence[float]) -> list[float]:
+    """At rising levels. It is NaN past a limit, and on an atom, noise does not make it fall."""
+    values = np.full(len(levels), math.nan)
+    with suppress(LimitError):  # A rarer level would be refused too, and as slowly.
+        for place, level in enumerate(levels):
+            values[place] = measure(level)
+    return list(map(float, np.maximum.accumulate(values)))
+
+
+def return_period(level: float) -> float:
+    """Without the digits that come from the level's rounding."""
+    digits = min(9, 15 + math.floor(math.log10(1 - level)))
+    return float(f"{1 / (1 - level):.{max(digits, 1)}g}")
+
+
+def _observed(values: Sequence[float], periods: float) -> float:
+    """The k-th largest of n has the return period n / k, as in the picture."""
+    if beyond_record(1 - 1 / periods, len(values)):
+        return math.nan
+    ranks = np.arange(len(values), 0, -1)
+    return float(np.interp(periods, len(values) / ranks, np.sort(values)))

@@ -1,0 +1,123 @@
+"""Numbers and levels in words: in full for the terminal, and rounded for the page."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from mpmrf._base.text import exact, figure
+
+_MULTIPLES = (1e12, "\xa0tn"), (1e9, "\xa0bn"), (1e6, "\xa0M")
+_FLAG = re.compile(r"(?<![\w-])--[a-z]")
+_QUOTED = re.compile(r"""(?<!\w)'[^']*'|"[^"]*\"""")
+_TERMS = {"vertex": "site", "vertices": "sites", "edge": "link", "edges": "links"}
+_TERM = re.compile(rf"(?<!\S)({'|'.join(_TERMS)})(?![\w-]|\.\w)")
+
+
+class Point(float):
+    """A point of a lattice, such as a VaR, which needs no trailing zeros."""
+
+
+class Full:
+    """The terminal's style."""
+
+    def amounts(self, values: Sequence[float]) -> list[str]:
+        """Beside millions, which have no decimals, thousands have none either."""
+        least_whole = 1e3 if any(1e6 <= abs(value) < math.inf for value in values) else 1e6
+        return [
+            exact(x)
+            if isinstance(x, Point)
+            else f"{x:,.0f}"
+            if least_whole <= abs(x) < 1e6
+            else figure(x)
+            for x in values
+        ]
+
+    def percent(self, ratio: float, sign: str = "") -> str:
+        if math.isnan(ratio):
+            return ""
+        return f"{100 * ratio:{sign}.2g}%" if 1e-6 <= abs(ratio) < 1e-3 else f"{ratio:{sign}z.1%}"
+
+    def level(self, level: float) -> str:
+        return repr(level)
+
+
+class Rounded(Full):
+    """The page's style."""
+
+    def amounts(self, values: Sequence[float]) -> list[str]:
+        """With one multiple and like decimals, and three or four digits in the largest."""
+        sizes = [abs(value) for value in values if 0 < abs(value) < math.inf] or [1.0]
+        largest = float(f"{max(sizes):.4g}")
+        if not 1e-6 <= largest < 1e15:
+            return [f"{x:.2e}" if math.isfinite(x) else _not_finite(x) for x in values]
+        multiple, suffix = _multiple(largest)
+        decimals = 3 - math.floor(math.log10(largest / multiple))
+        if decimals > 2 and min(sizes) >= largest / 100:
+            decimals -= 1
+        if multiple == 1 and all(isinstance(x, Point) and x.is_integer() for x in values):
+            decimals = min(decimals, 0)
+        return [_rounded(value / multiple, decimals, suffix) for value in values]
+
+    def percent(self, ratio: float, sign: str = "") -> str:
+        if 1e-12 < ratio < 5e-4 and not sign:
+            return "< 0.1%"
+        return "" if math.isnan(ratio) else f"{ratio:{sign}z,.1%}"
+
+    def level(self, level: float) -> str:
+        return f"{100 * level:.12g}% ({odds(1 - level)})"
+
+
+def _rounded(value: float, decimals: int, suffix: str) -> str:
+    if not math.isfinite(value):
+        return _not_finite(value)
+    places, least = max(decimals, 0), 10.0**-decimals
+    if 1e-6 * least < value < least / 2:
+        return f"< {least:,.{places}f}{suffix}"
+    return f"{round(value, decimals):z,.{places}f}{suffix}"
+
+
+def _not_finite(value: float) -> str:
+    return "n/a" if math.isnan(value) else "infinite"
+
+
+def amount(value: float, unit: str | None = None) -> str:
+    """One rounded figure, as in a sentence."""
+    [text] = Rounded().amounts([value])
+    return f"{text} {unit}" if unit and math.isfinite(value) else text
+
+
+def in_full(value: float) -> str:
+    """A term of a contract, with all its digits."""
+    if math.isinf(value):
+        return "unlimited"
+    multiple, suffix = _multiple(value)
+    return exact(value) if value % (multiple / 1000) else exact(value / multiple) + suffix
+
+
+def _multiple(value: float) -> tuple[float, str]:
+    return next((each for each in _MULTIPLES if value >= each[0]), (1.0, ""))
+
+
+def ratio(part: float, whole: float) -> float:
+    return part / whole if 0 < whole < math.inf else math.nan
+
+
+def odds(chance: float) -> str:
+    if chance < 1e-15:
+        return "never" if chance <= 0 else "under 1 in 10^15"
+    times = 1 / chance
+    return f"1 in {times:.3g}" if times < 100 else f"1 in {float(f'{times:.4g}'):,.0f}"
+
+
+def for_a_page(text: str) -> str:
+    """A message in the page's terms, without the asides and later clauses that name a flag."""
+    names = iter(_QUOTED.findall(text))
+    own = _QUOTED.sub("\0", text.replace("\0", ""))  # Users' names are set aside, unchanged.
+    pieces = re.split(r"( ?\([^()]*\)|; (?:[^;.()]|\.\w)*|(?<=\.) [A-Z].*?(?:\.(?= |$)|$))", own)
+    kept = []
+    for place, piece in enumerate(pieces):
+        worded = _TERM.sub(lambda match: _TERMS[match[0]], piece)
+        restored = re.sub("\0", lambda _: next(names), worded)
+        if place % 2 == 0 or not _FLAG.search(piece):
+            kept.append(restored)
+    return "".join(kept)

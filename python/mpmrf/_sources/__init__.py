@@ -1,0 +1,1 @@
+"""What a total is the total of: models, and portfolios of them."""

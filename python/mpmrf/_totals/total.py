@@ -1,0 +1,335 @@
+"""The total of a model: its law, its risk measures and each vertex's share of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, final
+
+import numpy as np
+
+from mpmrf._base.arrays import (
+    FloatOrArray,
+    Floats,
+    Indices,
+    as_floats,
+    as_number,
+    as_numbers,
+    at_each,
+    at_points,
+    shaped,
+)
+from mpmrf._base.labels import Label
+from mpmrf._base.text import counted
+from mpmrf._core import _native, sampling
+from mpmrf._losses.by_vertex import Severities, core_of, in_vertex_order
+from mpmrf._reinsurance.contracts import Distortion, Layer, core_of_distortion, core_of_layer
+from mpmrf._totals.largest import Largest
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from mpmrf._core.sampling import Seed, Size
+    from mpmrf._sources.model import MPMRF
+
+
+@final
+@dataclass(frozen=True, eq=False)
+class Sensitivities:
+    """The derivatives of a risk measure in a model's parameters."""
+
+    __module__ = "mpmrf"
+
+    lam: Floats
+    """One for each vertex, in the order of ``tree.vertices``."""
+    alpha: Floats
+    """One for each edge, in the order of ``tree.edges``."""
+    mixing: float = 0.0
+    """In the coefficient of variation of the shared factor."""
+
+
+@final
+class Total:
+    """The sum M of a model's counts, or of their losses. Made by `MPMRF.total`.
+
+    With a severity, points are money, and N_v below stands for the loss at vertex v. In the total
+    of a `Portfolio`, the vertices are its sites.
+
+    Every method takes a scalar or an array of any shape. A point off the support has probability 0,
+    and a NaN point gives NaN. A query computes what it needs and keeps it; no answer depends on
+    earlier queries, and threads may share the object.
+    """
+
+    __module__ = "mpmrf"
+    __slots__ = ("_core", "_labels", "_model", "_recipe", "_severity", "_side")
+
+    def __init__(
+        self, model: MPMRF, severity: Severities | None = None, *, rtol: float = 1e-4
+    ) -> None:
+        if not isinstance(getattr(model, "_core", None), _native.Model):
+            raise TypeError(f"model must be an MPMRF, not {type(model).__name__}")
+        self._model: Any = model
+        self._labels = model.tree._labels
+        self._severity = None if severity is None else in_vertex_order(self._labels, severity)
+        rtol = as_number(rtol, "rtol")
+        self._core = _native.Total.create(model._core, core_of(self._severity), rtol)
+        self._recipe: tuple[Any, ...] = _restore, (model, self._severity, rtol)
+        self._side = "gross"
+
+    @classmethod
+    def _of_portfolio(cls, portfolio: Any, core: _native.Total, recipe: tuple[Any, ...]) -> Total:
+        self = cls.__new__(cls)
+        self._model, self._severity, self._side = portfolio, (), "gross"
+        self._core, self._labels, self._recipe = core, portfolio._labels, recipe
+        return self
+
+    def _under(self, side: str, layers: tuple[Layer, ...]) -> Total:
+        other = Total.__new__(Total)
+        other._core = self._core.under([core_of_layer(layer) for layer in layers], side == "net")
+        other._model, other._labels, other._severity = self._model, self._labels, self._severity
+        other._recipe, other._side = (getattr(Total, side), (self, *layers)), side
+        return other
+
+    def _roughly(self, rtol: float) -> Total:
+        """The same total, layers and all, with fewer digits. On a lattice that saves nothing."""
+        make: Callable[..., Total]
+        make, (source, *rest) = self._recipe
+        if self._side != "gross":
+            return self if source.step else make(source._roughly(rtol), *rest)
+        return self if self.step else make(source, *rest[:-1], rtol)
+
+    @property
+    def model(self) -> Any:
+        """The `MPMRF` or the `Portfolio` whose total this is."""
+        return self._model
+
+    @property
+    def step(self) -> Any:
+        """The total is a multiple of this: 1 for counts, else an amount that divides every loss.
+
+        None if a severity has no step. The total then has no pmf, and no allocations at a point.
+        """
+        return self._core.step() or None
+
+    @property
+    def clusters(self) -> Clusters:
+        """The compound Poisson form of M."""
+        return Clusters(self)
+
+    def mean(self) -> float:
+        """E[M]."""
+        return self._core.mean()
+
+    def var(self) -> float:
+        """The variance of M, from the parameters and not from the pmf."""
+        return self._core.var()
+
+    def std(self) -> float:
+        """The standard deviation of M."""
+        return self._core.std()
+
+    def pgf(self, t: ArrayLike) -> FloatOrArray:
+        """E[t^M], for real or complex `t`."""
+        points = as_numbers(t, "t", "biufc")
+        if points.dtype.kind != "c":
+            return at_each(self._core.pgf, points, "t")
+        values = [self._core.complex_pgf(complex(point)) for point in points.flat]
+        return shaped(np.array(values, np.complex128), points.shape)
+
+    def rvs(
+        self, size: Size = None, rng: Seed = None, *, start: int = 0, random_state: Seed = None
+    ) -> Any:
+        """Exact samples, with arguments as in `MPMRF.rvs`. For counts, the sums of its rows."""
+        dtype = np.int64 if self._severity is None and self._side == "gross" else np.float64
+        return sampling.totals(self._core, size, sampling.as_seed(rng, random_state), start, dtype)
+
+    def pmf(self, x: ArrayLike) -> FloatOrArray:
+        """P(M = x)."""
+        return at_points(self._core.pmf, x, "x")
+
+    def cdf(self, x: ArrayLike) -> FloatOrArray:
+        """P(M <= x)."""
+        return at_points(self._core.cdf, x, "x")
+
+    def sf(self, x: ArrayLike) -> FloatOrArray:
+        """P(M > x), summed from its own end and not taken as ``1 - cdf(x)``."""
+        return at_points(self._core.sf, x, "x")
+
+    def logpmf(self, x: ArrayLike) -> FloatOrArray:
+        """log P(M = x), finite even where the probability underflows."""
+        return at_points(self._core.logpmf, x, "x")
+
+    def logcdf(self, x: ArrayLike) -> FloatOrArray:
+        """log P(M <= x)."""
+        return at_points(self._core.logcdf, x, "x")
+
+    def logsf(self, x: ArrayLike) -> FloatOrArray:
+        """log P(M > x)."""
+        return at_points(self._core.logsf, x, "x")
+
+    def ppf(self, q: ArrayLike) -> FloatOrArray:
+        """The smallest point with ``cdf >= q``. ``ppf(0)`` is 0 and ``ppf(1)`` is infinite."""
+        return at_points(self._core.ppf, q, "q")
+
+    def isf(self, q: ArrayLike) -> FloatOrArray:
+        """The smallest point with ``sf <= q``."""
+        return at_points(self._core.isf, q, "q")
+
+    def value_at_risk(self, level: ArrayLike) -> FloatOrArray:
+        """The quantile at a level in [0, 1), such as 0.99."""
+        return at_each(self._core.value_at_risk, level, "level")
+
+    def tail_value_at_risk(self, level: ArrayLike) -> FloatOrArray:
+        """The mean of the value at risk above a level in [0, 1).
+
+        Where M has an atom at the VaR, this counts a part of that, and so is not E[M | M > VaR].
+        """
+        return at_each(self._core.tail_value_at_risk, level, "level")
+
+    def stop_loss(self, retention: ArrayLike) -> FloatOrArray:
+        """E[max(M - retention, 0)]."""
+        return at_points(self._core.stop_loss, retention, "retention")
+
+    def entropic(self, rho: ArrayLike) -> FloatOrArray:
+        """log E[exp(rho M)] / rho for ``rho >= 0``, and the mean at 0."""
+        return at_each(self._core.entropic, rho, "rho")
+
+    def expected_allocations(self, x: ArrayLike, vertices: Iterable[Label] | None = None) -> Floats:
+        """E[N_v; M = x], of shape ``(*x.shape, vertices)``; by default for every vertex."""
+        return self._by_vertex(self._core.expected_allocations, x, vertices)
+
+    def conditional_means(self, x: ArrayLike, vertices: Iterable[Label] | None = None) -> Floats:
+        """E[N_v | M = x], of shape ``(*x.shape, vertices)``; NaN where M = x is impossible."""
+        return self._by_vertex(self._core.conditional_means, x, vertices)
+
+    def tvar_contributions(self, level: ArrayLike) -> Floats:
+        """Euler's share of the TVaR for every vertex. The shares add up to the TVaR."""
+        shape = (len(self._labels),)
+        shares: Floats = at_each(self._core.tvar_contributions, level, "level", shape)
+        return shares
+
+    def tvar_sensitivities(self, level: float) -> Any:
+        """The derivative of the TVaR in every `lam` and every `alpha`, with the others fixed.
+
+        At a bound of `alpha` the derivatives are one-sided. A vertex whose mean is 0 counts as
+        independent of the others. If the TVaR is infinite, they are all NaN. A portfolio's are a
+        mapping from each part's name to its `Sensitivities`.
+        """
+        found = Sensitivities(*self._core.tvar_sensitivities(as_number(level, "level")))
+        is_portfolio = isinstance(self._model._core, _native.Portfolio)
+        return self._model._by_part(found) if is_portfolio else found
+
+    def mean_contributions(self) -> Floats:
+        """E[N_v] for every vertex. They add up to the mean."""
+        return self._core.mean_contributions()
+
+    def cov_contributions(self) -> Floats:
+        """Cov(N_v, M) for every vertex. They add up to the variance."""
+        return self._core.cov_contributions()
+
+    def ceded(self, *layers: Layer) -> Total:
+        """What the layers pay. Each applies to the gross occurrence; one may have aggregate terms.
+
+        A recovery is split over the sites in proportion to their losses in the occurrence. The
+        result has no `pgf`, `clusters`, `entropic` or `tvar_sensitivities`.
+        """
+        return self._under("ceded", layers)
+
+    def net(self, *layers: Layer) -> Total:
+        """What is left after `ceded`. Once a cover is used up, its losses come back."""
+        return self._under("net", layers)
+
+    def premium(self, layer: Layer) -> float:
+        """The first premium at which the mean premiums equal the mean recoveries.
+
+        Reinstatements are paid pro rata to amount.
+        """
+        return self._core.premium(core_of_layer(layer))
+
+    def exhaustion(self, layer: Layer) -> float:
+        """The probability that a period uses up the layer's aggregate limit.
+
+        If it has none, the probability that an occurrence reaches its top.
+        """
+        return self._core.exhaustion(core_of_layer(layer))
+
+    @property
+    def largest(self) -> Largest:
+        """The largest occurrence of a period. Under aggregate terms there is no such thing."""
+        return Largest(self)
+
+    def price(self, distortion: Distortion) -> float:
+        """The integral of ``distortion(sf(x))`` over x. It may be infinite."""
+        return self._core.price(core_of_distortion(distortion))
+
+    def price_contributions(self, distortion: Distortion) -> Floats:
+        """The natural allocation of the price, E[N_v g'(sf(M))]. It adds up to the price."""
+        return self._core.price_contributions(core_of_distortion(distortion))
+
+    def to_frame(self, level: float) -> Any:
+        """A pandas DataFrame by label: ``mean``, ``tvar_contribution`` and ``tvar_share``."""
+        try:
+            import pandas
+        except ImportError as error:
+            raise ImportError("to_frame needs pandas, which is not installed") from error
+        shares = self.tvar_contributions(as_number(level, "level"))
+        columns = {"mean": self.mean_contributions(), "tvar_contribution": shares}
+        labels = pandas.Index(self._labels.all(), name="site", tupleize_cols=False)
+        with np.errstate(invalid="ignore"):  # The TVaR may be 0, or infinite.
+            return pandas.DataFrame(columns | {"tvar_share": shares / shares.sum()}, labels)
+
+    def _by_vertex(
+        self,
+        function: Callable[[Floats, Indices], Floats],
+        x: ArrayLike,
+        vertices: Iterable[Label] | None,
+    ) -> Floats:
+        points, indices = as_floats(x, "x"), self._labels.indices(vertices)
+        return function(points.reshape(-1), indices).reshape(*points.shape, len(indices))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._recipe
+
+    def __repr__(self) -> str:
+        vertices = counted(len(self._labels), "vertex", "vertices")
+        if self._side != "gross":  # Its variance would take time.
+            return f"<Total of {vertices}, {self._side}, mean {self.mean():.6g}>"
+        return f"<Total of {vertices}, mean {self.mean():.6g}, std {self.std():.6g}>"
+
+
+def _restore(model: MPMRF, severity: Severities | None, rtol: float) -> Total:
+    return Total(model, severity, rtol=rtol)
+
+
+@final
+class Clusters:
+    """A total as a Poisson number of independent clusters of events, each of size C_M."""
+
+    __module__ = "mpmrf"
+    __slots__ = ("_core", "_total")
+
+    def __init__(self, total: Total) -> None:
+        if not isinstance(total, Total):
+            raise TypeError(f"total must be a Total, not {type(total).__name__}")
+        total._core.cluster_rate()  # A ceded or net total has none, and says so.
+        self._total = total
+        self._core = total._core
+
+    @property
+    def rate(self) -> float:
+        """lambda_M, the mean number of clusters."""
+        return self._core.cluster_rate()
+
+    def mean(self) -> float:
+        """E[C_M]; NaN if the rate is 0."""
+        return self._core.cluster_mean()
+
+    def pmf(self, k: ArrayLike) -> FloatOrArray:
+        """P(C_M = k); NaN if the rate is 0."""
+        return at_points(self._core.cluster_pmf, k, "k")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Clusters, (self._total,)
+
+    def __repr__(self) -> str:
+        return f"<Clusters at rate {self.rate:.6g}, of mean size {self.mean():.6g}>"

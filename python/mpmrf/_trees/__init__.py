@@ -1,0 +1,1 @@
+"""Trees with labelled vertices, and the forms in which users give them and their parameters."""

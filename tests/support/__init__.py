@@ -1,0 +1,1 @@
+"""Data and checks that the tests of several subjects share."""
