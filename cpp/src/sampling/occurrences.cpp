@@ -42,7 +42,7 @@ void OccurrenceSampler::add(std::span<const Vertex> column_of_position, std::siz
   check_row_numbers(start, rows);
   std::vector<double> reached(layout.vertices.size());
   std::transform_inclusive_scan(layout.vertices.begin(), layout.vertices.end(), reached.begin(),
-                                std::plus(), [](const SweepVertex& v) { return v.fresh; });
+                                std::plus(), [](const SweepVertex& v) { return v.fresh; }, 0.0);
   const double rate = reached.back();
   if (rate > kMostEvents) {
     throw LimitError("a period has " + to_text(rate) +
