@@ -7,7 +7,7 @@ project(mpmrf VERSION ${version} LANGUAGES CXX
         DESCRIPTION "Tree-structured Markov random fields with Poisson margins")
 
 option(MPMRF_BUILD_TESTS "Build the C++ tests, which need doctest" OFF)
-option(MPMRF_PRECOMPILE_HEADERS "Precompile the standard headers, for a quicker build" OFF)
+option(MPMRF_PRECOMPILE_HEADERS "Precompile the standard headers, for a quicker build" ON)
 option(MPMRF_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -23,7 +23,8 @@ target_link_libraries(_native PRIVATE mpmrf::mpmrf)
 if(NOT MSVC)
   # The generated code casts functions to void* and has helpers that it does not use. It only
   # converts and calls, so -O2 costs nothing at run time and shortens the build.
-  target_compile_options(_native PRIVATE -Wno-pedantic -Wno-unused-function -O2)
+  target_compile_options(_native PRIVATE -Wno-pedantic -Wno-unused-function
+                                         $<$<CONFIG:Release>:-O2>)
 endif()
 
 # Export the init symbol alone, so that nothing clashes with another module's C++.

@@ -6,6 +6,7 @@ function(mpmrf_set_compile_options target)
     CXX_EXTENSIONS OFF
     CXX_SCAN_FOR_MODULES OFF
     POSITION_INDEPENDENT_CODE ON
+    UNITY_BUILD OFF  # Units.cmake does it.
     VISIBILITY_INLINES_HIDDEN ON
     COMPILE_WARNING_AS_ERROR ${MPMRF_WARNINGS_AS_ERRORS})
   if(NOT BUILD_SHARED_LIBS)
@@ -22,13 +23,17 @@ function(mpmrf_set_compile_options target)
     # not depend on the compiler.
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off
                                              -fno-math-errno)
+    # GCC takes a source file that a unit includes for a header.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   endif()
 endfunction()
 
+# Any further arguments are headers to add to the standard ones.
 function(mpmrf_precompile_headers target)
   if(MPMRF_PRECOMPILE_HEADERS)
     target_precompile_headers(${target} PRIVATE <algorithm> <chrono> <cmath> <complex> <functional>
-                              <map> <memory> <mutex> <numeric> <span> <thread> <vector>)
+                              <map> <memory> <mutex> <numeric> <ranges> <span> <thread> <vector>
+                              ${ARGN})
   endif()
 endfunction()
 

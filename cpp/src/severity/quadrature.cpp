@@ -13,12 +13,11 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::size_t kNodes = kQuadratureNodes;
 constexpr double kOuter = 0.816496580927726;   // sqrt(2 / 3)
 constexpr double kInner = 0.4472135954999579;  // sqrt(1 / 5)
-constexpr std::array<double, kNodes> kAt{-1, -kOuter, -kInner, 0, kInner, kOuter, 1};
-constexpr std::array<double, kNodes> kFine{77, 432, 625, 672, 625, 432, 77};  // over 2940
-constexpr std::array<double, kNodes> kCoarse{1, 0, 5, 0, 5, 0, 1};            // over 12
+constexpr std::array<double, kQuadratureNodes> kAt{-1, -kOuter, -kInner, 0, kInner, kOuter, 1};
+constexpr std::array<double, kQuadratureNodes> kFine{77, 432, 625, 672, 625, 432, 77};  // over 2940
+constexpr std::array<double, kQuadratureNodes> kCoarse{1, 0, 5, 0, 5, 0, 1};            // over 12
 
 constexpr int kDifficult = 10;
 // A function with rounding noise never converges, and neither does one that underflows.
@@ -44,7 +43,7 @@ void split(const Part& part, double error_over_allowed, std::vector<Part>& parts
 
 std::vector<double> nodes(std::span<const Part> parts) {
   std::vector<double> x;
-  x.reserve(kNodes * parts.size());
+  x.reserve(kQuadratureNodes * parts.size());
   for (const auto& [interval, owner, depth] : parts) {
     for (const double at : kAt) {
       x.push_back(interval.from + (interval.to - interval.from) * (1 + at) / 2);
@@ -79,7 +78,7 @@ Quadrature integrate(const ArrayFunction& f, std::span<const Interval> intervals
     for (std::size_t i = 0; i < parts.size(); ++i) {
       const double length = parts[i].interval.to - parts[i].interval.from;
       std::tie(fine[i], coarse[i]) =
-          by_both_rules(std::span(y).subspan(kNodes * i, kNodes), length);
+          by_both_rules(std::span(y).subspan(kQuadratureNodes * i, kQuadratureNodes), length);
       whole[parts[i].owner] += fine[i];
     }
 

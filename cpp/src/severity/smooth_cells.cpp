@@ -12,11 +12,11 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr Index kDegree = 19;
-constexpr Index kNodes = kDegree + 1;
+constexpr Index kTerms = kDegree + 1;
 /// For a panel of fewer cells, quadrature takes no more points.
 constexpr Index kFewestCells = 4;
 
-using Coefficients = std::array<double, kNodes>;
+using Coefficients = std::array<double, kTerms>;
 
 /// cos(pi i / kDegree), over one period.
 using Cosines = std::array<double, 2 * kDegree>;
@@ -30,9 +30,9 @@ std::optional<Coefficients> chebyshev(std::span<const double> values, const Cosi
   if (!(values[1] - least > 1e-9 * least && values.back() > values[kDegree - 1] * (1 + 1e-9))) {
     return std::nullopt;
   }
-  for (Index n = 0; n < kNodes; ++n) {
+  for (Index n = 0; n < kTerms; ++n) {
     double sum = 0;
-    for (Index i = 1; i < kNodes; ++i) {
+    for (Index i = 1; i < kTerms; ++i) {
       sum += (values[i] - least) * cosines[n * i % (2 * kDegree)] * (i == kDegree ? 1 : 2);
     }
     series[n] += sum / as_real(n == 0 || n == kDegree ? 2 * kDegree : kDegree);
@@ -47,7 +47,7 @@ Coefficients in_powers(const Coefficients& series) {
   Coefficients before{0, 1};  // T_{-1} is T_1.
   Coefficients now{1};
   for (const double coefficient : series) {
-    for (Index j = 0; j < kNodes; ++j) {
+    for (Index j = 0; j < kTerms; ++j) {
       powers[j] += coefficient * now[j];
       before[j] = (j > 0 ? 2 * now[j - 1] : 0) - before[j];
     }
@@ -59,9 +59,9 @@ Coefficients in_powers(const Coefficients& series) {
 /// The polynomial's mean from t - h to t + h: the sum over even i of p^(i)(t) h^i / (i + 1)!.
 Coefficients averaged(Coefficients term, double h) {
   Coefficients sum = term;
-  for (Index i = 2; i < kNodes; i += 2) {
+  for (Index i = 2; i < kTerms; i += 2) {
     const double factor = h * h / as_real(i * (i + 1));
-    for (Index j = 0; j + i < kNodes; ++j) {
+    for (Index j = 0; j + i < kTerms; ++j) {
       sum[j] += term[j] = term[j + 2] * as_real((j + 1) * (j + 2)) * factor;
     }
   }
@@ -78,7 +78,7 @@ void evaluate(const Coefficients& powers, std::span<double> out) {
     std::array<double, kRun> even{};
     std::array<double, kRun> odd{};
     for (Index i = 0; i < kRun; ++i) t[i] = as_real(2 * (first + i) + 1 - count) * h;
-    for (Index j = kNodes - 2; j >= 0; j -= 2) {
+    for (Index j = kTerms - 2; j >= 0; j -= 2) {
       for (Index i = 0; i < kRun; ++i) {
         even[i] = even[i] * (t[i] * t[i]) + powers[j];
         odd[i] = odd[i] * (t[i] * t[i]) + powers[j + 1];
@@ -118,20 +118,20 @@ std::vector<double> fill_smooth_cells(const ArrayFunction& sf, Range cells,
   while (!panels.empty()) {
     std::vector<double> x;
     for (const Range panel : panels) {
-      for (Index i = 0; i < kNodes; ++i) {
+      for (Index i = 0; i < kTerms; ++i) {
         x.push_back(as_real(panel.begin) + as_real(panel.size()) * (1 + cosines[i]) / 2);
       }
     }
     const std::vector<double> values = sf(x);
     for (std::size_t first = 0; const Range panel : std::exchange(panels, {})) {
-      if (const auto series = chebyshev(std::span(values).subspan(first, kNodes), cosines)) {
+      if (const auto series = chebyshev(std::span(values).subspan(first, kTerms), cosines)) {
         evaluate(averaged(in_powers(*series), 1 / as_real(panel.size())),
                  means.subspan(as_size(panel.begin - cells.begin), as_size(panel.size())));
       } else {
         add({panel.begin, panel.begin + panel.size() / 2});
         add({panel.begin + panel.size() / 2, panel.end});
       }
-      first += kNodes;
+      first += kTerms;
     }
   }
   return rough;

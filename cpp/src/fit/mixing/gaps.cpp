@@ -12,15 +12,15 @@
 namespace mpmrf::detail {
 namespace {
 
-struct Link {
+struct GapLink {
   Vertex child;
   Vertex parent;
   double correlation;
 };
 
-std::vector<Link> from_the_leaves(const Model& model) {
+std::vector<GapLink> from_the_leaves(const Model& model) {
   const RootedTree tree = model.tree().rooted();
-  std::vector<Link> links;
+  std::vector<GapLink> links;
   for (std::size_t i = tree.size(); i-- > 1;) {
     const Vertex child = tree.order()[i];
     const Vertex parent = tree.parent(child);
@@ -39,7 +39,7 @@ struct Variances {
 };
 
 /// `deviations` are those of the counts given the factor, and 0 for one that is missing.
-Variances variances(std::span<const double> deviations, std::span<const Link> links) {
+Variances variances(std::span<const double> deviations, std::span<const GapLink> links) {
   // The weights of the standardised counts: the pieces' inverse correlations times the deviations.
   std::vector<double> weights(deviations.begin(), deviations.end());
   for (const auto [u, v, alpha] : links) {
@@ -64,7 +64,7 @@ Variances variances(std::span<const double> deviations, std::span<const Link> li
 
 double slope_from_gaps(const Columns& columns, const Model& model, Job& job) {
   if (columns.is_complete()) return 0;
-  const std::vector<Link> links = from_the_leaves(model);
+  const std::vector<GapLink> links = from_the_leaves(model);
   std::vector<double> deviations(model.size());
   double slope = 0;
   for (std::size_t t = 0; t < columns.periods(); ++t) {
