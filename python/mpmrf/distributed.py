@@ -11,8 +11,7 @@ import numpy as np
 from mpmrf._base.arrays import whole_number
 from mpmrf._base.options import options
 from mpmrf._core import sampling
-from mpmrf._sources.model import MPMRF
-from mpmrf._sources.portfolio import Portfolio
+from mpmrf._sources.source import Source
 
 if TYPE_CHECKING:
     from dask.array import Array
@@ -24,7 +23,7 @@ __all__ = ["rvs"]
 
 
 def rvs(
-    model: MPMRF | Portfolio,
+    model: Source,
     size: Size = None,
     rng: Seed = None,
     chunks: int | str | tuple[Any, ...] | dict[int, Any] = "auto",
@@ -49,6 +48,7 @@ def rvs(
 
     Examples
     --------
+    >>> from mpmrf import MPMRF
     >>> rvs(MPMRF([(0, 1)], lam=1, alpha=0.5), 10**12, rng=1, chunks=10**8).numblocks
     (10000, 1)
     """
@@ -61,13 +61,13 @@ def rvs(
             "mpmrf.distributed needs Dask, which the extra 'dask' installs"
         ) from error
 
-    if not isinstance(model, MPMRF | Portfolio):
+    if not isinstance(model, Source):
         kind = type(model).__name__
         raise TypeError(f"model must be an MPMRF, not {kind}; a Portfolio will also do")
     lengths, start = sampling.as_shape(size), whole_number(start, "start", 0)
     # Fail now, and not on a worker, if the last row has no number or the model cannot be sampled.
     whole_number(start + math.prod(lengths), "start plus the number of rows", 0)
-    nothing = _rows(model, 0, 0, 0, dtype)
+    nothing = model._rows(0, 0, 0, dtype)
     seed = sampling.as_seed(rng, random_state)
 
     shape = (*lengths, nothing.shape[-1])
@@ -102,18 +102,8 @@ def _in_axis_order(chunks: dict[int, Any], shape: tuple[int, ...]) -> tuple[Any,
     return tuple(entries)
 
 
-def _rows(
-    model: MPMRF | Portfolio, size: Size, seed: int, start: int, dtype: DTypeLike | None
-) -> NDArray[Any]:
-    if isinstance(model, MPMRF):
-        return model.rvs(size, seed, start=start, dtype=np.int64 if dtype is None else dtype)
-    if np.dtype(dtype).kind != "f":
-        raise TypeError(f"dtype is {np.dtype(dtype)}; a portfolio's losses need a floating type")
-    return model.rvs(size, seed, start=start).astype(np.dtype(dtype), copy=False)
-
-
 def _draw_block(
-    model: MPMRF | Portfolio, seed: int, start: int, *, block_info: dict[None, dict[str, Any]]
+    model: Source, seed: int, start: int, *, block_info: dict[None, dict[str, Any]]
 ) -> NDArray[Any]:
     """Rows are numbered in C order, so a block is one or more runs of consecutive rows."""
     about = block_info[None]
@@ -125,7 +115,7 @@ def _draw_block(
     def run(index: tuple[int, ...]) -> NDArray[Any]:
         corner = (*index, *(inner.start for inner in ranges[outer:]))
         first = start + sum(i * stride for i, stride in zip(corner, strides, strict=True))
-        return _rows(model, shape[outer:-1], seed, first, about["dtype"])
+        return model._rows(shape[outer:-1], seed, first, about["dtype"])
 
     with options(threads=1):  # Dask already runs a task on each core.
         runs = [run(index) for index in itertools.product(*ranges[:outer])]

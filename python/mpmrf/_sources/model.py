@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any, final
@@ -16,7 +16,8 @@ from mpmrf._base.labels import Label, Labels
 from mpmrf._base.text import counted, extent
 from mpmrf._core import _native, sampling
 from mpmrf._sources import points
-from mpmrf._totals.total import Total
+from mpmrf._sources.source import Source
+from mpmrf._totals.total import Sensitivities, Total
 from mpmrf._trees import networkx
 from mpmrf._trees.adjacency import labelled_matrix
 from mpmrf._trees.edges import EdgesLike
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 
 
 @final
-class MPMRF:
+class MPMRF(Source):
     """A Poisson count at each vertex of a tree, dependent along its edges. Immutable.
 
     Arrays have the vertices on their last axis, in the order of ``tree.vertices``.
@@ -61,17 +62,16 @@ class MPMRF:
     """
 
     __module__ = "mpmrf"
-    __slots__ = ("_core", "_evidence", "_tree")
+    __slots__ = ("_core", "_tree")
 
     _core: _native.Model
-    _evidence: Evidence | None  # Of the fit that made it. It is no part of the law.
     _tree: Tree
 
     def __init__(
         self, tree: Tree | EdgesLike, lam: Parameter, alpha: Parameter, *, mixing: float = 0.0
     ) -> None:
         self._tree = tree = tree if isinstance(tree, Tree) else Tree(tree)
-        self._evidence = None
+        self._evidence, self._labels = None, tree._labels
         means = vertex_values(tree._labels, lam, "lam")
         correlations = edge_values(tree, alpha, "alpha")
         try:
@@ -84,7 +84,7 @@ class MPMRF:
     def _wrap(cls, core: _native.Model, labels: Labels) -> MPMRF:
         self = cls.__new__(cls)
         self._core = core
-        self._evidence = None
+        self._evidence, self._labels = None, labels
         self._tree = Tree._wrap(core.tree(), labels)
         return self
 
@@ -186,7 +186,7 @@ class MPMRF:
 
         `alpha` and `mixing` stay, so the longer period still has one draw of the shared factor.
         """
-        labels = self._tree._labels
+        labels = self._labels
         try:
             return self._wrap(self._core.scaled(as_number(factor, "factor")), labels)
         except VertexError as error:
@@ -202,11 +202,11 @@ class MPMRF:
 
     def cov(self, vertices: Iterable[Label] | None = None) -> Floats:
         """The covariance matrix, or the block of some vertices, which never builds the whole."""
-        return self._core.cov(self._tree._labels.indices(vertices), False)
+        return self._core.cov(self._labels.indices(vertices), False)
 
     def corr(self, vertices: Iterable[Label] | None = None) -> Floats:
         """The correlation matrix, or a block of it. NaN for a vertex whose mean is 0."""
-        return self._core.cov(self._tree._labels.indices(vertices), True)
+        return self._core.cov(self._labels.indices(vertices), True)
 
     def pmf(self, x: ArrayLike) -> FloatOrArray:
         """P(N = x), for `x` as in `logpmf`."""
@@ -220,11 +220,11 @@ class MPMRF:
         A negative or fractional count has probability 0, and a NaN gives NaN.
         """
         core = self._core
-        return points.at_counts(core.integer_logpmf, core.logpmf, self._tree._labels, x)
+        return points.at_counts(core.integer_logpmf, core.logpmf, self._labels, x)
 
     def pgf(self, t: ArrayLike) -> FloatOrArray:
         """E[prod of t_v^N_v], for real or complex `t` of shape ``(..., d)``."""
-        return points.at_numbers(self._core.pgf, self._core.complex_pgf, self._tree._labels, t)
+        return points.at_numbers(self._core.pgf, self._core.complex_pgf, self._labels, t)
 
     def eta(self, t: ArrayLike, vertex: Label, root: Label | None = None) -> FloatOrArray:
         """The pgf of one event at `vertex` and of its copies at the descendants of `vertex`.
@@ -235,7 +235,7 @@ class MPMRF:
         return points.at_numbers(
             lambda points: self._core.eta(points, *ends),
             lambda parts: self._core.complex_eta(parts, *ends),
-            self._tree._labels,
+            self._labels,
             t,
         )
 
@@ -261,11 +261,11 @@ class MPMRF:
             An integer or floating type. A count that it cannot hold exactly raises `ValueError`.
         """
         seed = sampling.as_seed(rng, random_state)
-        return sampling.rows(self._core, self._tree._labels, size, seed, start, dtype)
+        return sampling.rows(self._core, self._labels, size, seed, start, dtype)
 
     def submodel(self, vertices: Iterable[Label]) -> MPMRF:
         """The law of a connected part, with its vertices in the order given."""
-        labels = self._tree._labels
+        labels = self._labels
         indices = labels.indices(vertices)
         try:
             return self._wrap(self._core.submodel(indices), Labels(labels.take(indices)))
@@ -280,6 +280,26 @@ class MPMRF:
         vertex order, or a mapping by label. `rtol` is the relative error where there is no step.
         """
         return Total(self, severity, rtol=rtol)
+
+    @property
+    def _models(self) -> Mapping[Hashable, MPMRF]:
+        return {None: self}
+
+    @property
+    def _has_losses(self) -> bool:
+        return False
+
+    def _unmixed(self, *, linked: bool) -> MPMRF:
+        return MPMRF(self._tree, self.lam, self.alpha if linked else 0.0)
+
+    def _by_part(self, whole: Sensitivities) -> Mapping[Hashable, Sensitivities]:
+        return {None: whole}
+
+    def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
+        return self.rvs(size, seed, start=start, dtype=np.int64 if dtype is None else dtype)
+
+    def _mean_counts(self) -> Floats:
+        return self.lam
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a model file (``.json``) or a model table (``.csv``, ``.tsv`` or ``.xlsx``).

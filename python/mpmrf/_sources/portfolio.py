@@ -17,9 +17,12 @@ from mpmrf._core import _native, sampling
 from mpmrf._losses.by_vertex import Severities, core_of, in_vertex_order
 from mpmrf._losses.severity import Severity
 from mpmrf._sources.model import MPMRF, mixing_value
+from mpmrf._sources.source import Source
 from mpmrf._totals.total import Sensitivities, Total
 
 if TYPE_CHECKING:
+    from numpy.typing import DTypeLike, NDArray
+
     from mpmrf._base.evidence import Evidence
     from mpmrf._core.sampling import Seed, Size
 
@@ -53,7 +56,7 @@ class SensitivitiesByPart(Mapping[Hashable, Sensitivities]):
 
 
 @final
-class Portfolio:
+class Portfolio(Source):
     """Parts, such as perils or classes of size, that are independent given one factor. Immutable.
 
     Equal labels in different parts are one site. Arrays have the sites on their last axis, in the
@@ -76,9 +79,7 @@ class Portfolio:
     """
 
     __module__ = "mpmrf"
-    __slots__ = ("_core", "_evidence", "_labels", "_parts")
-
-    _evidence: Evidence | None  # Of the fit that made it. It is no part of the law.
+    __slots__ = ("_core", "_parts")
 
     def __init__(
         self, parts: Mapping[Any, tuple[MPMRF, Severities]], *, mixing: float = 0.0
@@ -131,7 +132,15 @@ class Portfolio:
         `rtol` is as in `MPMRF.total`.
         """
         core = self._core.total(rtol := as_number(rtol, "rtol"))
-        return Total._of_portfolio(self, core, (_total, (self, rtol)))
+        return Total._with_own_losses(self, core, (_total, (self, rtol)))
+
+    @property
+    def _models(self) -> Mapping[Hashable, MPMRF]:
+        return {name: part.model for name, part in self._parts.items()}
+
+    def _unmixed(self, *, linked: bool) -> Portfolio:
+        parts = {name: (m._unmixed(linked=linked), s) for name, (m, s) in self._parts.items()}
+        return Portfolio(parts)
 
     def _by_part(self, whole: Sensitivities) -> SensitivitiesByPart:
         pairs = self._core.by_part(whole.lam, whole.alpha)
@@ -144,6 +153,13 @@ class Portfolio:
         """Each period's loss at each site, of shape ``(*size, sites)``; see `MPMRF.rvs`."""
         seed = sampling.as_seed(rng, random_state)
         return sampling.losses(self._core, len(self._labels), size, seed, start)
+
+    def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
+        if np.dtype(dtype).kind != "f":
+            raise TypeError(
+                f"dtype is {np.dtype(dtype)}; a portfolio's losses need a floating type"
+            )
+        return self.rvs(size, seed, start=start).astype(np.dtype(dtype), copy=False)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a portfolio file (``.json``), from which `mpmrf.load` gives an equal portfolio.
@@ -175,7 +191,7 @@ class Portfolio:
         return hash(self._outline())
 
     def _outline(self) -> Hashable:
-        return self.mixing, tuple((name, part.model) for name, part in self._parts.items())
+        return self.mixing, tuple(self._models.items())
 
     def _losses(self) -> list[object]:
         from mpmrf._losses.records import identity

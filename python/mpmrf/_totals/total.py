@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, final
+from typing import TYPE_CHECKING, Any, TypeAlias, final
 
 import numpy as np
 
@@ -31,6 +31,10 @@ if TYPE_CHECKING:
 
     from mpmrf._core.sampling import Seed, Size
     from mpmrf._sources.model import MPMRF
+    from mpmrf._sources.source import Source
+
+# How to make a total again. The first argument is its source, or the total that it is a side of.
+_Recipe: TypeAlias = tuple[Callable[..., "Total"], tuple[Any, ...]]
 
 
 @final
@@ -68,19 +72,19 @@ class Total:
     ) -> None:
         if not isinstance(getattr(model, "_core", None), _native.Model):
             raise TypeError(f"model must be an MPMRF, not {type(model).__name__}")
-        self._model: Any = model
-        self._labels = model.tree._labels
+        self._model: Source = model
+        self._labels = model._labels
         self._severity = None if severity is None else in_vertex_order(self._labels, severity)
         rtol = as_number(rtol, "rtol")
         self._core = _native.Total.create(model._core, core_of(self._severity), rtol)
-        self._recipe: tuple[Any, ...] = _restore, (model, self._severity, rtol)
+        self._recipe: _Recipe = _restore, (model, self._severity, rtol)
         self._side = "gross"
 
     @classmethod
-    def _of_portfolio(cls, portfolio: Any, core: _native.Total, recipe: tuple[Any, ...]) -> Total:
+    def _with_own_losses(cls, source: Source, core: _native.Total, recipe: _Recipe) -> Total:
         self = cls.__new__(cls)
-        self._model, self._severity, self._side = portfolio, (), "gross"
-        self._core, self._labels, self._recipe = core, portfolio._labels, recipe
+        self._model, self._severity, self._side = source, (), "gross"
+        self._core, self._labels, self._recipe = core, source._labels, recipe
         return self
 
     def _under(self, side: str, layers: tuple[Layer, ...]) -> Total:
@@ -90,9 +94,13 @@ class Total:
         other._recipe, other._side = (getattr(Total, side), (self, *layers)), side
         return other
 
+    def _for(self, other: Source) -> Total:
+        """The total of a source with the same sites, with this one's severity, layers and rtol."""
+        make, (first, *rest) = self._recipe
+        return make(other if self._side == "gross" else first._for(other), *rest)
+
     def _roughly(self, rtol: float) -> Total:
         """The same total, layers and all, with fewer digits. On a lattice that saves nothing."""
-        make: Callable[..., Total]
         make, (source, *rest) = self._recipe
         if self._side != "gross":
             return self if source.step else make(source._roughly(rtol), *rest)
@@ -215,9 +223,11 @@ class Total:
         independent of the others. If the TVaR is infinite, they are all NaN. A portfolio's are a
         mapping from each part's name to its `Sensitivities`.
         """
-        found = Sensitivities(*self._core.tvar_sensitivities(as_number(level, "level")))
-        is_portfolio = isinstance(self._model._core, _native.Portfolio)
-        return self._model._by_part(found) if is_portfolio else found
+        by_part = self._sensitivities_by_part(as_number(level, "level"))
+        return by_part.get(None, by_part)  # A lone model's part has no name.
+
+    def _sensitivities_by_part(self, level: float) -> Mapping[Hashable, Sensitivities]:
+        return self._model._by_part(Sensitivities(*self._core.tvar_sensitivities(level)))
 
     def mean_contributions(self) -> Floats:
         """E[N_v] for every vertex. They add up to the mean."""

@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mpmrf._base.arrays import Floats, as_floats, as_number
-from mpmrf._sources.model import MPMRF
 from mpmrf._totals.total import Total
 from mpmrf.plot._style import axes, curve, finish_totals, rings
 from mpmrf.plot._totals import MOST_POINTS, Totals, binned, by_name, density, points, span
@@ -164,8 +163,7 @@ def _stepless_clusters(total: Total) -> tuple[Floats, Floats]:
     """A brief period shows the law of one cluster. What is too faint may come from two."""
     if total.sf(0) == 0:
         return np.zeros(1), np.zeros(1)
-    brief = total.model.scaled(_BRIEF / total.clusters.rate)
-    one = brief.total(total._severity) if isinstance(brief, MPMRF) else brief.total()
+    one = total._for(total.model.scaled(_BRIEF / total.clusters.rate))
     sizes, heights = density(one.sf, points(one, 0, one.isf(one.sf(0) / 1000))[0])
     faint = heights * (sizes[1] - sizes[0]) < _BRIEF**2
     return sizes, np.where(faint, 0, heights / _BRIEF)

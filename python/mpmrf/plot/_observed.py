@@ -56,5 +56,5 @@ def observed_totals(fit: Fit | MPMRF, counts: ArrayLike, *, ax: Axes | None = No
     label = f"Observed in {counted(sums.size, 'period')}"
     ax.bar(middles, heights, 0.9 * width, color="0.78", label=label)
     curve(ax, middles, expected(model), "Model", dots=True)
-    curve(ax, middles, expected(MPMRF(model.tree, model.lam, 0.0)), "If independent")
+    curve(ax, middles, expected(model._unmixed(linked=False)), "If independent")
     return finish_totals(ax, ends, "Periods")

@@ -5,22 +5,22 @@ from collections import defaultdict
 import numpy as np
 
 from mpmrf._sources.model import MPMRF
-from mpmrf._sources.portfolio import Portfolio
+from mpmrf._sources.source import Source
 from mpmrf._trees.tree import Tree
 
 
-def outline(source: MPMRF | Portfolio) -> MPMRF:
-    """A model as it is. For a portfolio, the edges that pass the most events on, over all parts.
+def outline(source: Source) -> MPMRF:
+    """One part's tree as it is. Of several, the edges that pass the most events on, over all.
 
     An alpha is then the part of the counts' correlation that comes by that edge directly.
     """
-    if isinstance(source, MPMRF):
-        return source
-    lam, sites = np.zeros(len(source.sites)), source.sites
+    models = list(source._models.values())
+    if len(models) == 1:
+        return MPMRF(models[0].tree, models[0].lam, models[0].alpha, mixing=source.mixing)
+    lam, sites = source._mean_counts(), source._labels.all()
     shared: dict[tuple[int, int], float] = defaultdict(float)
-    for model, _ in source.parts.values():
+    for model in models:
         places, ends = source._labels.indices(model.tree.vertices), model.tree._core.edges()
-        lam[places] += model.lam
         masses = model.alpha * np.sqrt(model.lam[ends]).prod(axis=1)
         for (u, v), mass in zip(np.sort(places[ends]).tolist(), masses.tolist(), strict=True):
             shared[u, v] += mass

@@ -6,11 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mpmrf._base.arrays import Floats, as_number
-from mpmrf._sources.model import MPMRF
-from mpmrf._sources.portfolio import Portfolio
+from mpmrf._sources.source import Source
 from mpmrf._totals.total import Total
 
-One: TypeAlias = Total | MPMRF | Portfolio
+One: TypeAlias = Total | Source
 Totals: TypeAlias = One | Iterable[One] | Mapping[Any, One]
 
 MOST_POINTS = 600
@@ -21,7 +20,7 @@ _FEWEST_STEPS = 4
 
 
 def as_total(given: object) -> Total:
-    if isinstance(given, MPMRF | Portfolio):
+    if isinstance(given, Source):
         return given.total()
     if not isinstance(given, Total):
         raise TypeError(f"a picture needs an mpmrf.Total or a model, not {type(given).__name__}")

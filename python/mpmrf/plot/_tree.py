@@ -14,8 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from mpmrf._base.arrays import Complexes, Floats, Indices
-from mpmrf._sources.model import MPMRF
-from mpmrf._sources.portfolio import Portfolio
+from mpmrf._sources.source import Source
 from mpmrf._totals.total import Total
 from mpmrf._trees.parameters import vertex_values
 from mpmrf._trees.tree import Tree
@@ -46,7 +45,7 @@ class _Part(NamedTuple):
 
 
 def tree(
-    model: MPMRF | Portfolio | Total,
+    model: Source | Total,
     values: Parameter | None = None,
     *,
     level: float = 0.99,

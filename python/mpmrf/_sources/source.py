@@ -1,0 +1,71 @@
+"""What the rest of the library may ask of anything that has a total."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from collections.abc import Hashable, Mapping
+
+    from numpy.typing import DTypeLike, NDArray
+
+    from mpmrf._base.arrays import Floats
+    from mpmrf._base.evidence import Evidence
+    from mpmrf._base.labels import Labels
+    from mpmrf._core.sampling import Size
+    from mpmrf._sources.model import MPMRF
+    from mpmrf._totals.total import Sensitivities, Total
+
+
+class Source(ABC):
+    """Named parts over one set of sites. A lone model is one part, whose name is None.
+
+    Code that takes a source asks it these questions, and never which kind it is.
+    """
+
+    __slots__ = ("_evidence", "_labels")
+
+    _evidence: Evidence | None  # Of the fit that made it. It is no part of the law.
+    _labels: Labels  # Of the sites.
+
+    @property
+    @abstractmethod
+    def mixing(self) -> float: ...
+
+    @abstractmethod
+    def scaled(self, factor: float) -> Self: ...
+
+    @abstractmethod
+    def total(self, *, rtol: float = 1e-4) -> Total: ...
+
+    @property
+    @abstractmethod
+    def _models(self) -> Mapping[Hashable, MPMRF]:
+        """The model of each part that has a tree. The `mixing` that counts is the source's."""
+
+    @property
+    def _has_losses(self) -> bool:
+        """Whether its events come with their losses, so that `total` takes no severity."""
+        return True
+
+    @abstractmethod
+    def _unmixed(self, *, linked: bool) -> Self:
+        """With the same means and no shared factor. Unless `linked`, the sites are independent."""
+
+    @abstractmethod
+    def _by_part(self, whole: Sensitivities) -> Mapping[Hashable, Sensitivities]:
+        """The core's derivatives, split among `_models`."""
+
+    @abstractmethod
+    def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
+        """What `rvs` gives, in its own type unless there is a `dtype`."""
+
+    def _mean_counts(self) -> Floats:
+        """How many events hit each site in a period, on average."""
+        counts = np.zeros(len(self._labels))
+        for model in self._models.values():
+            counts[self._labels.indices(model.tree.vertices)] += model.lam
+        return counts
