@@ -208,6 +208,21 @@ def test_a_law_with_only_a_pmf(style, limit):
     assert_relative(severity.mean(), (special.zeta(1.5) - cut) / special.zeta(2.5), 1e-8)
 
 
+@new_style
+@pytest.mark.parametrize("step", [None, 1])
+def test_a_new_style_discrete_law_with_arrays_for_parameters(step):
+    n, p, deductibles = [5, 40, 300], 0.3, [0, 4, 80]
+    dist = stats.Binomial(n=n, p=p)
+    severity = Severity.from_distribution(dist, step, deductible=deductibles, limit=20)
+    for v, (size, deductible) in enumerate(zip(n, deductibles, strict=True)):
+        k = np.arange(size + 1)
+        masses, losses = special.comb(size, k) * p**k * (1 - p) ** (size - k), k - deductible
+        assert_relative(severity.mean()[v], masses @ losses.clip(0, 20), 1e-10)
+        assert_relative(severity.sf(3.5)[v], masses[losses > 3.5].sum(), 1e-10)
+    total = PAIR.total(stats.Binomial(n=[5, 10], p=[0.3, 0.6]))
+    assert_relative(total.mean_contributions(), [3.0, 12.0], 1e-12)
+
+
 def test_a_repaired_law_pickles():
     severity = Severity.from_distribution(stats.fisk(8, scale=100), 1)
     assert pickle.loads(pickle.dumps(severity)).sf(2e4) == severity.sf(2e4)

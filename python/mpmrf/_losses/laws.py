@@ -106,6 +106,9 @@ class _Laws:
     def member(self, i: int) -> Any:
         if self.single:
             return self.dist
+        if self.is_discrete() and (given := getattr(self.dist, "_original_parameters", None)):
+            own = {name: np.broadcast_to(value, self.count)[i] for name, value in given.items()}
+            return type(self.dist)(**own)
         if self.arrays is None:
             return _Member(self.whole, i, self.ends)
         member = copy.copy(self.dist)  # To freeze a law anew takes longer than to discretise it.
