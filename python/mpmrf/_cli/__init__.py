@@ -5,9 +5,11 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 
+from mpmrf._base.errors import listening
 from mpmrf._cli import fit, report, sample, terminal
 
 _COMMANDS = {"report": report, "fit": fit, "sample": sample}
@@ -35,6 +37,24 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+@contextmanager
+def _showing_warnings() -> Iterator[None]:
+    """Each of our findings once, whatever the filters say; and other libraries' warnings alike."""
+    shown = set()
+
+    def show_once(finding: Warning) -> None:
+        if str(finding) not in shown:
+            shown.add(str(finding))
+            terminal.show_warning(finding, type(finding))
+
+    before, warnings.showwarning = warnings.showwarning, terminal.show_warning
+    try:
+        with listening(show_once):
+            yield
+    finally:
+        warnings.showwarning = before
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     for stream in sys.stdout, sys.stderr:
@@ -42,8 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     arguments = _parser().parse_args(argv)
     try:
-        with warnings.catch_warnings(action="always", category=UserWarning):
-            warnings.showwarning = terminal.show_warning
+        with _showing_warnings():
             arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:

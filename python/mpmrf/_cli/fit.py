@@ -1,11 +1,10 @@
 """``mpmrf fit``."""
 
-import warnings
 from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
 
-from mpmrf._base.errors import ReadingWarning, note
+from mpmrf._base.errors import Findings, listening, note
 from mpmrf._base.labels import Labels
 from mpmrf._base.text import printable
 from mpmrf._cli import fit_events, terminal
@@ -97,13 +96,12 @@ def run(arguments: Namespace) -> None:
         check_output(arguments.output, arguments.counts)
     tree = read_model(arguments.tree, Dialect()).tree if arguments.tree else None
     layout = Layout(**{field.name: getattr(arguments, field.name) for field in fields(Layout)})
-    said: list[warnings.WarningMessage] = []
+    found = Findings()
     try:
-        with warnings.catch_warnings(record=True) as said:
+        with listening(found.append):
             counts, reading = read_counts(arguments.counts, dialect(arguments), layout)
     finally:  # The doubts come last, among the fit's warnings.
-        notes = [str(entry.message) for entry in said if entry.category is not ReadingWarning]
-        for message in notes:
+        for message in found.notes:
             terminal.tell("note", message)
     with terminal.progress():
         result = with_reading(_fit(counts, tree, arguments), reading)
@@ -111,7 +109,8 @@ def run(arguments: Namespace) -> None:
         result.model.save(arguments.output)
 
     if arguments.json:
-        terminal.print_json(_document(result) | {"notes": notes, "reading": [reading.document()]})
+        how_read = {"notes": found.notes, "reading": [reading.document()]}
+        terminal.print_json(_document(result) | how_read)
     else:
         print(summarise(result, with_warnings=False))
         print("", *terminal.account(reading), sep="\n", flush=True)

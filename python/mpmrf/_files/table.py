@@ -13,7 +13,6 @@ by the column::
 ``replace(table, rows=table.rows[mask])`` keeps some of the rows. `Column` says what else is fast.
 """
 
-import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -23,7 +22,7 @@ from typing import TypeVar
 import numpy as np
 
 from mpmrf._base.arrays import Floats
-from mpmrf._base.errors import note
+from mpmrf._base.errors import gathered, note
 from mpmrf._base.text import listed
 from mpmrf._files.atomic import replacing
 from mpmrf._files.column import Column
@@ -228,7 +227,7 @@ def _only_fitting_sheet(grids: dict[str, Grid], parse: Callable[[Grid], object])
 
 def _fault(grid: Grid, parse: Callable[[Grid], object]) -> ValueError | None:
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with gathered():  # The sheet that is chosen is read again, and tells them then.
             parse(_as_settled(grid, Reading()))
     except ValueError as error:
         return error

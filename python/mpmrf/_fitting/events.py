@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 import os
-import warnings
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import fields
@@ -13,7 +12,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from mpmrf._base.arrays import as_number, whole_number
-from mpmrf._base.errors import FitWarning, ReadingWarning
+from mpmrf._base.errors import FitWarning, gathered, tell
 from mpmrf._base.evidence import Evidence
 from mpmrf._base.labels import Labels
 from mpmrf._base.text import counted, sentence
@@ -110,8 +109,7 @@ def fit_events(
         raise TypeError(f"{next(iter(table))} says how to read a file, and events is no path")
     else:
         result = fit_list(lambda: parse_events(FrameSheet.of(events), request), settings, None)
-    for message in result.warnings:
-        warnings.warn(message, FitWarning, stacklevel=2)
+    tell(*map(FitWarning, result.warnings))
     return result
 
 
@@ -127,10 +125,8 @@ def checked_settings(classes: Any, mixing: Any, tail_above: Any) -> Settings:
 
 
 def fit_list(read: Callable[[], EventList], settings: Settings, source: str | None) -> EventFit:
-    with warnings.catch_warnings(record=True, action="always") as told:
+    with gathered() as told:
         events = read()
-    doubts = [str(entry.message) for entry in told if entry.category is ReadingWarning]
-    notes = [str(entry.message) for entry in told if entry.category is UserWarning]
     _, mixing, tail_above = settings
     if mixing is True and events.whole_periods < 2 * events.samples:
         raise ValueError("mixing is estimated from two or more periods, which this list lacks")
@@ -146,8 +142,8 @@ def fit_list(read: Callable[[], EventList], settings: Settings, source: str | No
         round(length or 0),
         events.unit,
         totals=tuple(found["totals"].tolist()),
-        warnings=tuple(map(sentence, dict.fromkeys([*doubts, *_warnings(found, events)]))),
-        notes=tuple(dict.fromkeys([*notes, *_unconnected(found["unconnected"])])),
+        warnings=tuple(map(sentence, dict.fromkeys([*told.doubts, *_warnings(found, events)]))),
+        notes=(*told.notes, *_unconnected(found["unconnected"])),
         source=source,
         largest_events=tuple(found["largest_events"].tolist()),
         unconnected=min(found["unconnected"], 1.0),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numbers
-import warnings
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
@@ -14,7 +13,7 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats, as_floats, as_plain, unmasked
 from mpmrf._base.containers import as_pandas
-from mpmrf._base.errors import FitWarning, ReadingWarning, VertexError
+from mpmrf._base.errors import FitWarning, VertexError, gathered, tell
 from mpmrf._base.evidence import Evidence
 from mpmrf._base.labels import Labels
 from mpmrf._core import _native
@@ -91,13 +90,14 @@ def fit(
             raise TypeError(f"fit() takes no argument {name!r}{known}")
     options = common_mean, common_alpha, mixing
     if isinstance(counts, str | PathLike):
-        result = _fit_file(Path(counts), given, options, exposure, table)
+        with gathered() as found:
+            result = _fit_file(Path(counts), given, options, exposure, table)
+        tell(*map(UserWarning, found.notes))  # The doubts are among the fit's warnings.
     else:
         labels = Labels.checked(list(counts.columns)) if hasattr(counts, "columns") else None
         values = _array(counts) if labels is None else _frame(counts, labels)
         result = fit_labelled(values, labels, given, *options, by_period(exposure, counts))
-    for message in result.warnings:
-        warnings.warn(message, FitWarning, stacklevel=2)
+    tell(*map(FitWarning, result.warnings))
     return result
 
 
@@ -119,8 +119,7 @@ def _fit_file(
     table: TableOptions,
 ) -> Fit:
     column = exposure if isinstance(exposure, str) else None
-    with warnings.catch_warnings(action="ignore", category=ReadingWarning):  # The fit has them.
-        counts, reading = read_counts(path, *settled(table, column))
+    counts, reading = read_counts(path, *settled(table, column))
     if hasattr(exposure, "items"):
         rows = SimpleNamespace(columns=counts.labels, index=counts.periods)
         exposure = by_period({str(period): value for period, value in exposure.items()}, rows)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, final, get_args
@@ -21,7 +20,7 @@ from mpmrf._base.arrays import (
     shaped,
 )
 from mpmrf._base.containers import keyed
-from mpmrf._base.errors import StepWarning, TailWarning
+from mpmrf._base.errors import StepWarning, TailWarning, tell
 from mpmrf._core import _native
 from mpmrf._losses.laws import SOURCES, in_order_of, on_lattice, shape_of
 from mpmrf._losses.survival import Survival
@@ -208,14 +207,14 @@ class Severity:
                 f"a step of {self.step:g} is too coarse: most losses are smaller than one step, so "
                 f"the lattice distorts them; try a step of {finer:g}"
             )
-            warnings.warn(message, StepWarning, stacklevel=3)
+            tell(StepWarning(message), stacklevel=3)
         if known := min(filter(None, map(self._core.guessed_above, each)), default=0):
             message = (
                 f"the distribution's survival function gives out beyond {known:.3g}, so its tail "
                 "is a guess from there, and the mean, the variance or a TVaR may be wrong; give "
                 "it an sf that is not 1 - cdf, or a pdf, or set a limit"
             )
-            warnings.warn(message, TailWarning, stacklevel=3)
+            tell(TailWarning(message), stacklevel=3)
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from mpmrf._base.errors import gathered, tell
 from mpmrf._files.grid import Dialect
 from mpmrf._files.models.portfolio_file import PortfolioRecord
 from mpmrf._files.models.records import ModelRecord
@@ -38,7 +39,10 @@ def load(
     sheet
         The name of a workbook's sheet.
     """
-    return read_either(Path(path), Dialect(encoding, delimiter, decimal, sheet))
+    with gathered() as found:
+        source = read_either(Path(path), Dialect(encoding, delimiter, decimal, sheet))
+    tell(*found)
+    return source
 
 
 def read_either(path: Path, dialect: Dialect) -> MPMRF | Portfolio:

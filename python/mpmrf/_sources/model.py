@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from functools import partial
 from os import PathLike
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, final
 import numpy as np
 
 from mpmrf._base.arrays import FloatOrArray, Floats, as_number, shaped
-from mpmrf._base.errors import VertexError
+from mpmrf._base.errors import VertexError, gathered, tell
 from mpmrf._base.labels import Label, Labels
 from mpmrf._base.text import counted, extent
 from mpmrf._core import _native, sampling
@@ -122,7 +121,7 @@ class MPMRF(Source):
         """
         if self.mixing:
             message = f"the matrix leaves out the factor; give from_adjacency mixing={self.mixing}"
-            warnings.warn(message, UserWarning, stacklevel=2)
+            tell(UserWarning(message))
         values = self._core.adjacency(-1 if root is None else self._tree.index(root))
         return values.reshape(len(self._tree), -1)
 
@@ -316,7 +315,9 @@ class MPMRF(Source):
 
         lam, alpha = self.lam.tolist(), self.alpha.tolist()
         record = ModelRecord(self._tree, lam, alpha, self.mixing, evidence=self._evidence)
-        write_record(record, Path(path))
+        with gathered() as found:
+            write_record(record, Path(path))
+        tell(*found)
 
     def __eq__(self, other: object) -> bool:
         """Equal models have equal trees and parameters; `supermodular_order` compares laws."""

@@ -1,7 +1,6 @@
 """Reading workbooks: .xlsx, .xls and .ods."""
 
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
 from functools import partial
@@ -35,12 +34,11 @@ def read_workbook(data: bytes, dialect: Dialect) -> dict[str, Grid]:
         sheets, fault = xlsx_sheets(data), "this is not a whole .xlsx workbook"
     names, grids = [], {}
     try:
-        with warnings.catch_warnings(action="ignore"):  # About styles, which we do not use.
-            for name, visible, read in sheets:
-                names.append(name)
-                if visible if dialect.sheet is None else name == dialect.sheet:
-                    cells = read()
-                    grids[name] = Grid(cells.spread(), dialect, hidden=cells.hidden)
+        for name, visible, read in sheets:
+            names.append(name)
+            if visible if dialect.sheet is None else name == dialect.sheet:
+                cells = read()
+                grids[name] = Grid(cells.spread(), dialect, hidden=cells.hidden)
     except (ImportError, MemoryError):
         raise
     except Exception as error:  # A damaged archive can fail in any layer, with any exception.

@@ -16,19 +16,48 @@ from mpmrf._files.numbers import NEVER_CALCULATED
 _MOST_ROWS = 2**20
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 _LONGEST_TEXT = 32767
+_STYLES = "xl/styles.xml"
 _HIDDEN = re.compile(rb'[<:](row|col)((?: [^<>]*)? hidden="(?:1|true)"[^<>]*)>')
+_END_OF_CELLS = re.compile(rb"</(\w+:)?sheetData>|<(\w+:)?sheetData ?/>")
 
 
 def xlsx_sheets(data: bytes) -> Iterator[Sheet]:
-    from openpyxl import load_workbook
-
     with (
-        closing(load_workbook(io.BytesIO(data), read_only=True, data_only=True)) as values,
-        closing(load_workbook(io.BytesIO(data), read_only=True)) as formulas,
+        closing(_open(data, data_only=True)) as values,
+        closing(_open(data, data_only=False)) as formulas,
     ):
         for sheet in values.worksheets:
             read = partial(_cells, data, sheet, formulas[sheet.title])
             yield Sheet(sheet.title, sheet.sheet_state == "visible", read)
+
+
+def _open(data: bytes, *, data_only: bool) -> Any:
+    """Only the cells and their formats: `load_workbook` warns of much that we never use."""
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.styles.stylesheet import Stylesheet
+    from openpyxl.xml.functions import fromstring
+
+    reader: Any = ExcelReader(io.BytesIO(data), True, data_only=data_only, keep_links=False)
+    reader.read_chartsheet = lambda *_: None
+    reader.read_manifest()
+    reader.read_strings()
+    reader.read_workbook()
+    book = reader.wb
+    if _STYLES in reader.valid_files:
+        styles: Any = Stylesheet.from_tree(fromstring(reader.archive.read(_STYLES)))
+        book._cell_styles = styles.cell_styles or book._cell_styles
+        for kind in "number_formats", "date_formats", "timedelta_formats":
+            setattr(book, f"_{kind}", getattr(styles, kind))
+    reader.read_worksheets()
+    for sheet in book.worksheets:
+        sheet._get_source = partial(_up_to_last_cell, reader.archive, sheet._worksheet_path)
+    return book
+
+
+def _up_to_last_cell(archive: zipfile.ZipFile, path: str) -> io.BytesIO:
+    xml = archive.read(path)
+    end = _END_OF_CELLS.search(xml)
+    return io.BytesIO(xml[: end.end()] + xml[xml.rindex(b"</") :] if end else xml)
 
 
 def _cells(data: bytes, sheet: Any, formulas: Any) -> Cells:
