@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from pathlib import Path
 
+from mpmrf._base.display import to_text
 from mpmrf._base.errors import Findings, listening, note
 from mpmrf._base.labels import Labels
 from mpmrf._base.text import printable
@@ -112,7 +113,7 @@ def run(arguments: Namespace) -> None:
         how_read = {"notes": found.notes, "reading": [reading.document()]}
         terminal.print_json(_document(result) | how_read)
     else:
-        print(summarise(result, with_warnings=False))
+        print(to_text(summarise(result, with_warnings=False)))
         print("", *terminal.account(reading), sep="\n", flush=True)
         if arguments.output:
             print(f"\nSaved the model as {printable(arguments.output)}.", flush=True)

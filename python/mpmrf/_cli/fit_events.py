@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from mpmrf._base.display import to_text
 from mpmrf._base.errors import LimitError
 from mpmrf._base.text import figure, printable
 from mpmrf._cli import terminal
@@ -93,7 +94,8 @@ def run(arguments: Namespace, mixing: Mixing) -> None:
     if arguments.json:
         terminal.print_json(_document(result, portfolio))
     else:
-        print(summarise(result, with_messages=False), *_capital(portfolio), sep="\n\n", flush=True)
+        summary = to_text(summarise(result, with_messages=False))
+        print(summary, *_capital(portfolio), sep="\n\n", flush=True)
         if arguments.output:
             print(f"\nSaved the portfolio as {printable(arguments.output)}.", flush=True)
     for message in result.warnings:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias, final
 import numpy as np
 
 from mpmrf._base.arrays import as_number, whole_number
+from mpmrf._base.display import to_html, to_text
 from mpmrf._base.evidence import Interval
 from mpmrf._base.text import counted
 from mpmrf._core import _native
@@ -74,7 +75,10 @@ class EventFit:
 
     def summary(self) -> str:
         """The classes, the model beside the data, and how the list was read, as text to print."""
-        return summarise(self)
+        return to_text(summarise(self))
+
+    def _repr_html_(self) -> str:
+        return to_html(summarise(self))
 
     def interval(self, level: float, *, resamples: int | None = None, rng: Seed = 0) -> Interval:
         """A 90% interval for the VaR and one for the TVaR, from fits to resampled periods.

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mpmrf._base.text import counted, figure, printable
-from mpmrf._fitting.summary import LISTED, table
+from mpmrf._base.display import Block, Table, largest
+from mpmrf._base.text import counted, figure
 
 if TYPE_CHECKING:
     from mpmrf._fitting.event_result import EventFit
 
 
-def summarise(fit: EventFit, with_messages: bool = True) -> str:
-    remarks = list(_remarks(fit))
+def summarise(fit: EventFit, with_messages: bool = True) -> Iterator[Block]:
+    yield _heading(fit)
+    yield _comparison(fit)
+    yield _classes(fit)
+    yield from _remarks(fit)
     if with_messages:
-        remarks += [f"Note: {text}" for text in fit.notes]
-        remarks += [f"Warning: {text}" for text in fit.warnings]
-    paragraphs = (textwrap.fill(printable(remark), 88) for remark in remarks)
-    return "\n\n".join([_heading(fit), _comparison(fit), _classes(fit), *paragraphs])
+        yield from (f"Note: {text}" for text in fit.notes)
+        yield from (f"Warning: {text}" for text in fit.warnings)
 
 
 def _unit(fit: EventFit) -> str:
@@ -35,7 +35,7 @@ def _heading(fit: EventFit) -> str:
     return f"Fit of {events} at {sites} {when}{'; events are counted' * fit._list.counted}."
 
 
-def _comparison(fit: EventFit) -> str:
+def _comparison(fit: EventFit) -> Table:
     total, evidence = fit.portfolio.total(), fit.portfolio._evidence
     totals = np.array(evidence.totals if evidence else ())
     mean = figure(totals.mean()) if len(totals) > 0 else ""
@@ -48,17 +48,16 @@ def _comparison(fit: EventFit) -> str:
     ]
     if fit.portfolio.mixing:
         rows.append(("  with mixing", figure(total.std()), "", std))
-    return table(rows)
+    return Table(rows)
 
 
-def _classes(fit: EventFit) -> str:
+def _classes(fit: EventFit) -> Table:
+    listed = [fit._classes[k] for k in largest(np.array([each.largest for each in fit._classes]))]
     rows = [
-        (printable(name), f"{events:,}", f"{sites:,}", _size(smallest), _size(largest))
-        for name, events, sites, smallest, largest in sorted(
-            fit._classes, key=lambda each: -each.largest
-        )[:LISTED]
+        (name, f"{events:,}", f"{sites:,}", *map(_size, ends))
+        for name, events, sites, *ends in listed
     ]
-    return table([("Part", "Events", "Sites", "Smallest", "Largest"), *rows], len(fit._classes))
+    return Table([("Part", "Events", "Sites", "Smallest", "Largest"), *rows], len(fit._classes))
 
 
 def _size(size: float) -> str:

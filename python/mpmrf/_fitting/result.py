@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any, final
 
 from mpmrf._base.arrays import Floats
+from mpmrf._base.display import to_html, to_text
 from mpmrf._base.text import counted
 from mpmrf._fitting.checks import Findings
 from mpmrf._fitting.options import Mixing
@@ -73,7 +74,10 @@ class Fit:
 
     def summary(self) -> str:
         """The estimates and the evidence on them, as text to print."""
-        return summarise(self)
+        return to_text(summarise(self))
+
+    def _repr_html_(self) -> str:
+        return to_html(summarise(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Fit, tuple(getattr(self, field.name) for field in fields(self))

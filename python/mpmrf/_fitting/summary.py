@@ -3,45 +3,31 @@
 from __future__ import annotations
 
 import math
-import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mpmrf._base.text import counted, figure, printable
+from mpmrf._base.display import Block, Table, largest
+from mpmrf._base.text import counted, figure
 
 if TYPE_CHECKING:
     from mpmrf._fitting.result import Fit
 
-LISTED = 30
 _FEW_PERIODS = 30
 
 
-def summarise(fit: Fit, with_warnings: bool = True) -> str:
-    remarks = [*_remarks(fit), *(f"Warning: {text}" for text in fit.warnings if with_warnings)]
-    sections = [
-        _heading(fit),
-        _comparison(fit),
-        _factor(fit),
-        _means(fit),
-        _alphas(fit),
-        *(textwrap.fill(printable(remark), 88) for remark in remarks),
-    ]
-    return "\n\n".join(filter(None, sections))
-
-
-def table(rows: Sequence[Sequence[str]], of: int = 0) -> str:
-    """A header and its rows, which may be only some `of` all."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-        for row in rows
-    ]
-    lines.insert(1, "-" * len(lines[0]))
-    if of >= len(rows):
-        lines.append(f"(the largest {len(rows) - 1} of {of:,})")
-    return "\n".join(lines)
+def summarise(fit: Fit, with_warnings: bool = True) -> Iterator[Block]:
+    yield _heading(fit)
+    yield _comparison(fit)
+    if fit.model.mixing:
+        yield _factor(fit)
+    yield _means(fit)
+    if fit.model.alpha.size:
+        yield _alphas(fit)
+    yield from _remarks(fit)
+    if with_warnings:
+        yield from (f"Warning: {text}" for text in fit.warnings)
 
 
 def _heading(fit: Fit) -> str:
@@ -50,13 +36,13 @@ def _heading(fit: Fit) -> str:
     return f"Fit of {vertices} to {counted(fit.periods, 'period')}; the tree was {tree}."
 
 
-def _comparison(fit: Fit) -> str:
+def _comparison(fit: Fit) -> Table:
     means = 1 if fit._common_mean else len(fit.model.tree)
     findings, kind = fit._findings, "Composite log-likelihood" if fit.missing else "Log-likelihood"
     independent = findings.independent_variance or fit.model.lam.sum()
     variances = findings.model_variance, independent, findings.observed_variance
     ratio = "Variance / mean" + (", given the factor" if fit.model.mixing else " of a count")
-    return table(
+    return Table(
         [
             ("", "Model", "Independence", "Observed"),
             (kind, f"{fit.loglik:.4f}", f"{fit.independent_loglik:.4f}", ""),
@@ -68,39 +54,35 @@ def _comparison(fit: Fit) -> str:
     )
 
 
-def _factor(fit: Fit) -> str:
-    if not fit.model.mixing:
-        return ""
+def _factor(fit: Fit) -> Table:
     figures = fit.model.mixing, fit.mixing_stderr, fit.loglik - fit.unmixed_loglik
     header = "Shared factor", "mixing", "Std. error", "Gain in log-likelihood"
-    return table([header, ("(all)", *map(figure, figures))])
+    return Table([header, ("(all)", *map(figure, figures))])
 
 
-def _means(fit: Fit) -> str:
+def _means(fit: Fit) -> Table:
     lam, labels = fit.model.lam, fit.model.tree._labels
     header = "Vertex", "lam", "Std. error"
     if fit._common_mean:
-        return table([header, ("(all)", f"{lam[0]:.5f}", figure(fit.lam_stderr[0]))])
+        return Table([header, ("(all)", f"{lam[0]:.5f}", figure(fit.lam_stderr[0]))])
     rows = [
-        (printable(labels.at(v)), *map(figure, (lam[v], fit.lam_stderr[v], fit.dispersion[v])))
-        for v in np.sort(np.argsort(-lam, kind="stable")[:LISTED])
+        (labels.at(v), *map(figure, (lam[v], fit.lam_stderr[v], fit.dispersion[v])))
+        for v in np.sort(largest(lam))
     ]
-    return table([(*header, "Variance / mean"), *rows], len(lam))
+    return Table([(*header, "Variance / mean"), *rows], len(lam))
 
 
-def _alphas(fit: Fit) -> str:
+def _alphas(fit: Fit) -> Table:
     alpha, tree = fit.model.alpha, fit.model.tree
     header = "Edge", "alpha", "Std. error"
-    if len(alpha) == 0:
-        return ""
     if fit._common_alpha:
-        return table([header, ("(all)", f"{alpha[0]:.5f}", _alpha_error(fit, 0))])
-    strongest = np.argsort(-alpha, kind="stable")[:LISTED]
+        return Table([header, ("(all)", f"{alpha[0]:.5f}", _alpha_error(fit, 0))])
+    strongest = largest(alpha)
     rows = [
-        (printable(f"{u} - {v}"), figure(alpha[e]), _alpha_error(fit, e))
+        (f"{u} - {v}", figure(alpha[e]), _alpha_error(fit, e))
         for e, (u, v) in zip(strongest, tree._edges_at(strongest), strict=True)
     ]
-    return table([header, *rows], len(alpha))
+    return Table([header, *rows], len(alpha))
 
 
 def _alpha_error(fit: Fit, edge: int) -> str:

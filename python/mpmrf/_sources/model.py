@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any, final
@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any, final
 import numpy as np
 
 from mpmrf._base.arrays import FloatOrArray, Floats, as_number, shaped
+from mpmrf._base.display import Block, Table, largest
 from mpmrf._base.errors import VertexError, gathered, tell
 from mpmrf._base.labels import Label, Labels
-from mpmrf._base.text import counted, extent
+from mpmrf._base.text import counted, extent, figure
 from mpmrf._core import _native, sampling
 from mpmrf._sources import points
 from mpmrf._sources.source import Source
@@ -335,6 +336,17 @@ class MPMRF(Source):
         build = partial(MPMRF, mixing=self.mixing) if self.mixing else MPMRF
         state = self._evidence and (None, {"_evidence": self._evidence})
         return build, (self._tree, self.lam, self.alpha), state
+
+    def _overview(self) -> Iterator[Block]:
+        lam, alpha = self.lam, self.alpha
+        yield f"MPMRF on {counted(len(lam), 'vertex', 'vertices')}."
+        means = [(self._labels.at(v), figure(lam[v])) for v in np.sort(largest(lam))]
+        yield Table([("Vertex", "lam"), *means], len(lam))
+        if alpha.size:
+            strongest = largest(alpha)
+            edges = (f"{u} - {v}" for u, v in self._tree._edges_at(strongest))
+            links = zip(edges, map(figure, alpha[strongest]), strict=True)
+            yield Table([("Edge", "alpha"), *links], len(alpha))
 
     def __repr__(self) -> str:
         vertices = counted(len(self._tree), "vertex", "vertices")

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, final
 import numpy as np
 
 from mpmrf._base.arrays import Floats, as_number
+from mpmrf._base.display import Block, Table, largest
 from mpmrf._base.labels import Label, Labels, plain
-from mpmrf._base.text import counted
+from mpmrf._base.text import counted, figure
 from mpmrf._core import _native, sampling
 from mpmrf._losses.by_vertex import Severities, core_of, in_vertex_order
 from mpmrf._losses.severity import Severity
@@ -211,6 +212,16 @@ class Portfolio(Source):
         state = self._evidence and (None, {"_evidence": self._evidence})
         return partial(Portfolio, mixing=self.mixing), (parts,), state
 
+    def _overview(self) -> Iterator[Block]:
+        sites, parts = counted(len(self._labels), "site"), list(self._parts.items())
+        yield f"Portfolio of {sites} in {counted(len(parts), 'part')}."
+        means = np.array([_mean_loss(part) for _, part in parts])
+        rows: list[tuple[object, ...]] = [("Part", "Sites", "Mean count", "Mean loss")]
+        for k in np.sort(largest(means)):
+            name, (model, _) = parts[k]
+            rows.append((name, f"{len(model.tree):,}", figure(model.lam.sum()), figure(means[k])))
+        yield Table(rows, len(parts))
+
     def __repr__(self) -> str:
         sites, parts = counted(len(self._labels), "site"), counted(len(self._parts), "part")
         mixing = f", mixing {self.mixing:.6g}" if self.mixing else ""
@@ -219,6 +230,12 @@ class Portfolio(Source):
 
 def _total(portfolio: Portfolio, rtol: float) -> Total:
     return portfolio.total(rtol=rtol)
+
+
+def _mean_loss(part: Part) -> float:
+    """A vertex with no events adds nothing, even if its severity has no mean."""
+    lam, means = part.model.lam, core_of(part.severity).moments(False)
+    return float(lam @ np.where(lam > 0, means, 0))
 
 
 def _checked(name: Hashable, part: Any) -> Part:

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from mpmrf._base.display import Block, to_html
+
 if TYPE_CHECKING:
-    from collections.abc import Hashable, Mapping
+    from collections.abc import Hashable, Iterator, Mapping
 
     from numpy.typing import DTypeLike, NDArray
 
@@ -62,6 +64,15 @@ class Source(ABC):
     @abstractmethod
     def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
         """What `rvs` gives, in its own type unless there is a `dtype`."""
+
+    @abstractmethod
+    def _overview(self) -> Iterator[Block]:
+        """What a notebook shows. It takes only the parameters, so it is quick and cannot fail."""
+
+    def _repr_html_(self) -> str:
+        mixing = [f"Mixing is {self.mixing:.6g}."] if self.mixing else []
+        warnings = self._evidence.warnings if self._evidence else ()
+        return to_html([*self._overview(), *mixing, *(f"Warning: {text}" for text in warnings)])
 
     def _mean_counts(self) -> Floats:
         """How many events hit each site in a period, on average."""

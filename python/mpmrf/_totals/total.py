@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias, final
 
@@ -19,8 +19,9 @@ from mpmrf._base.arrays import (
     at_points,
     shaped,
 )
+from mpmrf._base.display import Block, Table, largest, to_html
 from mpmrf._base.labels import Label
-from mpmrf._base.text import counted
+from mpmrf._base.text import counted, figure
 from mpmrf._core import _native, sampling
 from mpmrf._losses.by_vertex import Severities, core_of, in_vertex_order
 from mpmrf._reinsurance.contracts import Distortion, Layer, core_of_distortion, core_of_layer
@@ -276,17 +277,26 @@ class Total:
         """The natural allocation of the price, E[N_v g'(sf(M))]. It adds up to the price."""
         return self._core.price_contributions(core_of_distortion(distortion))
 
-    def to_frame(self, level: float) -> Any:
-        """A pandas DataFrame by label: ``mean``, ``tvar_contribution`` and ``tvar_share``."""
+    def to_frame(self, level: ArrayLike) -> Any:
+        """A pandas DataFrame by label: ``mean``, ``tvar_contribution`` and ``tvar_share``.
+
+        For a list of levels, each has its own two columns, such as ``tvar_share_0.995``.
+        """
         try:
             import pandas
         except ImportError as error:
             raise ImportError("to_frame needs pandas, which is not installed") from error
-        shares = self.tvar_contributions(as_number(level, "level"))
-        columns = {"mean": self.mean_contributions(), "tvar_contribution": shares}
+        if np.ndim(level) == 0:
+            by_suffix = {"": as_number(level, "level")}
+        else:
+            by_suffix = {f"_{each}": each for each in as_floats(level, "level").ravel().tolist()}
+        columns = {"mean": self.mean_contributions()}
+        for suffix, each in by_suffix.items():
+            columns[f"tvar_contribution{suffix}"] = shares = self.tvar_contributions(each)
+            with np.errstate(invalid="ignore"):  # The TVaR may be 0, or infinite.
+                columns[f"tvar_share{suffix}"] = shares / shares.sum()
         labels = pandas.Index(self._labels.all(), name="site", tupleize_cols=False)
-        with np.errstate(invalid="ignore"):  # The TVaR may be 0, or infinite.
-            return pandas.DataFrame(columns | {"tvar_share": shares / shares.sum()}, labels)
+        return pandas.DataFrame(columns, labels)
 
     def _by_vertex(
         self,
@@ -305,6 +315,26 @@ class Total:
         if self._side != "gross":  # Its variance would take time.
             return f"<Total of {vertices}, {self._side}, mean {self.mean():.6g}>"
         return f"<Total of {vertices}, mean {self.mean():.6g}, std {self.std():.6g}>"
+
+    def _repr_html_(self) -> str:
+        return to_html(self._overview())
+
+    def _overview(self) -> Iterator[Block]:
+        """Moments alone, as a quantile may take long or be past a limit."""
+        if self._side != "gross":
+            before, *layers = self._recipe[1]
+            under, mean = counted(len(layers), "layer"), figure(self.mean())
+            yield f"{self._side.title()} total under {under}, with the mean {mean}."
+            yield Table([("Layer", "Terms"), *enumerate(layers, 1)])
+            yield from before._overview()
+            return
+        what = "count" if self._severity is None else "loss"
+        yield f"Gross total {what} of {counted(len(self._labels), 'site')}."
+        moments = ("Mean", figure(self.mean())), ("Standard deviation", figure(self.std()))
+        yield Table([("", "Total"), *moments])
+        means = self.mean_contributions()
+        rows = [(self._labels.at(v), figure(means[v])) for v in largest(means)]
+        yield Table([("Site", f"Mean {what}"), *rows], len(means))
 
 
 def _restore(model: MPMRF, severity: Severities | None, rtol: float) -> Total:
