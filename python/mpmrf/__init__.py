@@ -35,6 +35,7 @@ __all__ = [
     "Order",
     "ParetoTail",
     "Portfolio",
+    "Report",
     "RootedTree",
     "Sensitivities",
     "Severity",
@@ -48,6 +49,7 @@ __all__ = [
     "fit_events",
     "load",
     "options",
+    "report",
     "runtime_info",
     "supermodular_order",
 ]
@@ -60,15 +62,18 @@ if TYPE_CHECKING:
     from mpmrf._fitting.events import fit_events
     from mpmrf._fitting.fit import fit
     from mpmrf._fitting.result import Fit
+    from mpmrf._report.report import Report, report
     from mpmrf._sources.loading import load
 else:
     # Files and fitting would double the library's own share of the time of an import.
     _ON_FIRST_USE = {
         "EventFit": "_fitting.event_result",
         "Fit": "_fitting.result",
+        "Report": "_report.report",
         "fit": "_fitting.fit",
         "fit_events": "_fitting.events",
         "load": "_sources.loading",
+        "report": "_report.report",
     }
 
     def __getattr__(name: str) -> object:

@@ -41,6 +41,7 @@ def test_a_pickle_gives_the_answers_that_it_gave(path):
 
 def test_every_public_class_is_stored():
     classes = {name for name in mpmrf.__all__ if isinstance(getattr(mpmrf, name), type)}
+    classes.remove("Report")  # It has `save`, and refuses to be pickled.
     assert classes <= {path.stem for path in DATA.glob("*/*.pickle")}
 
 

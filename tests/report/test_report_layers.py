@@ -10,8 +10,7 @@ import pytest
 from scipy import stats
 
 from mpmrf import MPMRF, Layer, LimitError, Total
-from mpmrf._cli.layers import parse_layer
-from mpmrf._report.cover_tables import terms
+from mpmrf._reinsurance.terms import parse_layer, terms
 from support.command_line import refusal, run, run_json
 from support.event_lists import fit_events
 

@@ -8,6 +8,7 @@ from mpmrf._base.arrays import Floats
 
 # Control characters, line breaks, the marks that reorder a line, and what XML cannot hold.
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_MULTIPLES = (1e12, "\xa0tn"), (1e9, "\xa0bn"), (1e6, "\xa0M")
 
 
 def printable(text: object) -> str:
@@ -27,6 +28,11 @@ def figure(value: float) -> str:
 def exact(value: float) -> str:
     """A point of a lattice or a level, without trailing zeros."""
     return f"{value:,.15g}"
+
+
+def multiple_of(value: float) -> tuple[float, str]:
+    """The trillion, billion or million in which to write it, and the suffix for that."""
+    return next((each for each in _MULTIPLES if value >= each[0]), (1.0, ""))
 
 
 def extent(values: Floats) -> str:

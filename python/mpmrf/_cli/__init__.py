@@ -7,9 +7,9 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from importlib.metadata import version
 
 from mpmrf._base.errors import listening
+from mpmrf._base.release import release
 from mpmrf._cli import fit, report, sample, terminal
 
 _COMMANDS = {"report": report, "fit": fit, "sample": sample}
@@ -26,7 +26,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog="To see a first result: mpmrf report --example",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"mpmrf {version('mpmrf')}")
+    parser.add_argument("--version", action="version", version=release())
     commands = parser.add_subparsers(title="commands", required=True)
     for name, module in _COMMANDS.items():
         command = commands.add_parser(

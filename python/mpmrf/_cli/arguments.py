@@ -2,7 +2,6 @@
 
 from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from dataclasses import fields
-from pathlib import Path
 
 from mpmrf._files.grid import Dialect
 
@@ -32,15 +31,3 @@ def dialect(arguments: Namespace) -> Dialect:
     if arguments.delimiter in ("tab", r"\t"):
         given["delimiter"] = "\t"
     return Dialect(**given, command_line=True)
-
-
-def check_output(output: Path | None, *inputs: Path | None) -> None:
-    """Refuse, before the work starts, an output that has no folder or would destroy an input."""
-    if output is None:
-        return
-    if not output.parent.is_dir():
-        raise ValueError(f"{output}: there is no folder {output.parent}")
-    if output.is_file() and any(
-        path and path.exists() and output.samefile(path) for path in inputs
-    ):
-        raise ValueError(f"{output} is also an input; choose another name for the output")

@@ -9,7 +9,8 @@ from mpmrf._base.errors import Findings, listening, note
 from mpmrf._base.labels import Labels
 from mpmrf._base.text import printable
 from mpmrf._cli import fit_events, terminal
-from mpmrf._cli.arguments import add_dialect, add_table, check_output, dialect
+from mpmrf._cli.arguments import add_dialect, add_table, dialect
+from mpmrf._files.atomic import check_output
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text

@@ -7,7 +7,8 @@ from mpmrf._base.display import to_text
 from mpmrf._base.errors import LimitError
 from mpmrf._base.text import figure, printable
 from mpmrf._cli import terminal
-from mpmrf._cli.arguments import check_output, dialect
+from mpmrf._cli.arguments import dialect
+from mpmrf._files.atomic import check_output
 from mpmrf._files.events.reading import EXAMPLE, read_events
 from mpmrf._files.events.request import DATE_ORDERS, PARTIAL, PERIODS, ROLES, Request
 from mpmrf._files.labels import as_text

@@ -1,39 +1,36 @@
-"""``mpmrf report``."""
+"""``mpmrf report``. A flag whose name is a keyword of `mpmrf.report` is passed on as it is."""
 
-import math
-import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
+from importlib import import_module
 from itertools import combinations
 from pathlib import Path
 
-from mpmrf._base.errors import note
-from mpmrf._cli import layers, losses, terminal
-from mpmrf._cli.arguments import add_dialect, check_output, dialect
-from mpmrf._cli.report_text import print_report
-from mpmrf._files.atomic import replacing
-from mpmrf._files.grid import Dialect
-from mpmrf._files.reading import readings
-from mpmrf._files.table import write_table
-from mpmrf._report import cautions
-from mpmrf._report.cover_export import ept_rows
-from mpmrf._report.data import Report, Source, make_report
-from mpmrf._report.export import report_document, report_rows
-from mpmrf._report.request import Request
-from mpmrf._sources.loading import example_model, read_either
+from mpmrf._cli import terminal
+from mpmrf._cli.arguments import add_dialect, add_table, dialect
+from mpmrf._files.atomic import check_output
+from mpmrf._files.table import naming, write_table
+from mpmrf._reinsurance.terms import HOW_TO_WRITE
+from mpmrf._report.blocks import Alert, Note, among
+from mpmrf._report.report import Report, report
+from mpmrf._report.request import KEYWORDS, Request
+from mpmrf._report.tables import Table
+from mpmrf._report.text import print_report
 
 SUMMARY = "Report the total's VaR and TVaR, and each site's share."
 
-_LEVELS = (0.9, 0.99)
-_LONGEST_RETURN_PERIOD = 1e12  # Beyond it, a level rounds too coarsely to stand for one.
+_OUTPUTS = {
+    "csv": "write every vertex's shares",
+    "html": "write a page with pictures (needs Matplotlib)",
+    "xlsx": "write a workbook with a sheet for each table",
+    "ept": "write the OEP and AEP as an Oasis EPT table",
+}
+_TABLES = {"csv": "contributions", "ept": "ept"}  # The outputs that are one of the report's tables.
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument(
-        "model",
+        "source",
         nargs="?",
         type=Path,
         metavar="MODEL",
@@ -42,12 +39,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     source.add_argument("--example", action="store_true", help="use the paper's 50-vertex model")
     parser.add_argument(
         "--level",
+        dest="levels",
         action="append",
         metavar="P",
         help="a level of VaR and TVaR; repeat it for more (default: 0.9 and 0.99)",
     )
     parser.add_argument(
         "--return-period",
+        dest="return_periods",
         action="append",
         metavar="T",
         help="a level as 1 in T periods, such as 200; repeat it for more",
@@ -55,7 +54,6 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--exposure",
         type=float,
-        default=1.0,
         metavar="X",
         help="the exposure of the period to report on, which multiplies every mean (default: 1)",
     )
@@ -66,124 +64,102 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="X",
         help="the relative error allowed with no step; a larger one is faster (default: 1e-4)",
     )
-    parser.add_argument(
-        "--top", type=int, default=10, metavar="N", help="the rows in each list (default: 10)"
-    )
+    parser.add_argument("--top", type=int, metavar="N", help="the rows in each list (default: 10)")
     parser.add_argument("--json", action="store_true", help="print JSON, with every vertex")
-    parser.add_argument("--csv", type=Path, metavar="FILE", help="write every vertex's shares")
-    parser.add_argument(
-        "--html", type=Path, metavar="FILE", help="write a page with pictures (needs Matplotlib)"
-    )
-    parser.add_argument(
-        "--ept", type=Path, metavar="FILE", help="write the OEP and AEP as an Oasis EPT table"
-    )
+    for name, text in _OUTPUTS.items():
+        parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=text)
     group = parser.add_argument_group("names", "These change no figure.")
     group.add_argument("--title", metavar="TEXT", help="the heading (default: the file's name)")
     group.add_argument("--unit", metavar="TEXT", help="what amounts are in, such as USD")
     group.add_argument("--period", metavar="NAME", help="what a period is called, such as year")
-    layers.add_arguments(parser)
-    losses.add_arguments(parser)
+    parser.add_argument_group("reinsurance", HOW_TO_WRITE).add_argument(
+        "--layer",
+        dest="layers",
+        action="append",
+        metavar="TERMS",
+        help='such as "5bn xs 2bn, 1 reinstatement at 100%%"; repeat it for a tower',
+    )
+    _add_losses(parser)
     add_dialect(parser)
 
 
-def run(arguments: Namespace) -> None:
-    request = _request(arguments)
-    if arguments.top < 1:
-        raise ValueError(f"--top is {arguments.top}; it must be at least 1")
-    _check_outputs(arguments)
-    render = _page_renderer() if arguments.html else None
-    example = example_model() if arguments.example else None
-    faster = f"--rtol {10 * request.rtol:g} may be ten times as fast, for losses with no step"
-    with readings() as read, terminal.progress(faster if request.rtol <= 1e-3 else ""):
-        model = example or _model(arguments)
-        money = losses.from_arguments(arguments, model, read)
-        report = make_report(replace(request, readings=read), model, money)
-        ept = ept_rows(report) if arguments.ept else None
-        if render:
-            page = render(report, arguments.top)
-            with replacing(arguments.html) as file:
-                file.write(page.encode())
-    if report.sensitivities[report.highest] is None:
-        note(f"the mean loss is infinite, so the {report.gross}TVaR has no shares; see --limit")
-    if ept:
-        write_table(arguments.ept, ept)
-    if arguments.csv:
-        write_table(arguments.csv, report_rows(report))
-    if arguments.json:
-        terminal.print_json(report_document(report))
-        for warning in cautions.warnings(report, of_reading=False):  # Those have been told.
-            terminal.tell("warning", warning)
-        if report.cover and report.cover.why_no_net:
-            terminal.tell("warning", report.cover.why_no_net)
-    else:
-        print_report(report, arguments.top)
-
-
-def _check_outputs(arguments: Namespace) -> None:
-    paths = {name: path for name in ("csv", "html", "ept") if (path := getattr(arguments, name))}
-    for path in paths.values():
-        check_output(path, arguments.model, arguments.losses)
-    for one, other in combinations(paths, 2):
-        if paths[one].resolve() == paths[other].resolve():
-            raise ValueError(f"--{one} and --{other} are both {paths[one]}; give each its own file")
-
-
-def _request(arguments: Namespace) -> Request:
-    if not 0 < arguments.exposure < math.inf:
-        raise ValueError(f"--exposure is {arguments.exposure:g}; it must be a positive number")
-    levels = [*map(_level, arguments.level or ()), *map(_level_of, arguments.return_period or ())]
-    return Request(
-        source="The paper's example" if arguments.example else arguments.model.name,
-        levels=list(dict.fromkeys(levels)) or _LEVELS,
-        title=arguments.title,
-        unit=arguments.unit,
-        period=arguments.period,
-        exposure=arguments.exposure,
-        rtol=arguments.rtol,
-        layers=list(map(layers.parse_layer, arguments.layer)),
-        all_shares=arguments.json or arguments.csv is not None,
-        full_curves=arguments.ept is not None,
+def _add_losses(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("losses", "Report money in place of counts.")
+    group.add_argument(
+        "--losses",
+        type=Path,
+        metavar="FILE",
+        help="observed losses: a vertex and an amount per row",
+    )
+    group.add_argument("--amount", metavar="COLUMN", help="that file's column of amounts")
+    group.add_argument("--weight", metavar="COLUMN", help="its column of rates or weights")
+    group.add_argument(
+        "--apply",
+        action="append",
+        metavar="COLUMN",
+        help="apply its column of deductibles, limits or shares to the amounts",
+    )
+    add_table(group)
+    group.add_argument(
+        "--pool", action="store_true", help="give every vertex all of that file's losses"
+    )
+    group.add_argument(
+        "--severity",
+        metavar="DIST",
+        help="a SciPy distribution, such as lognorm:s=1,scale=10, for each vertex that has no "
+        "observed losses",
+    )
+    group.add_argument("--deductible", type=float, metavar="X", help="taken off each loss")
+    group.add_argument("--limit", type=float, metavar="X", help="the most that a loss then costs")
+    group.add_argument(
+        "--no-site-terms",
+        action="store_true",
+        help="leave out the model table's columns of deductibles and limits",
+    )
+    group.add_argument(
+        "--step", type=float, metavar="X", help="put the losses on a lattice with this step"
     )
 
 
-def _page_renderer() -> Callable[[Report, int], str]:
-    try:
-        from mpmrf._report.page import report_page
-    except ImportError as error:
-        raise ValueError(f"--html: {error}") from None
-    return report_page
+def run(arguments: Namespace) -> None:
+    given = vars(arguments)
+    outputs = {name: given[name] for name in _OUTPUTS if given[name]}
+    _check(outputs, [x for name, x in given.items() if isinstance(x, Path) and name not in outputs])
+    keywords = {name: value for name, value in given.items() if name in KEYWORDS}
+    keywords |= {"ept": "ept" in outputs, "delimiter": dialect(arguments).delimiter}
+    faster = f"--rtol {10 * arguments.rtol:g} may be ten times as fast, for losses with no step"
+    with terminal.progress(faster if arguments.rtol <= 1e-3 else ""):
+        made = report(**keywords, _command_line=True)
+        for name, path in outputs.items():
+            _write(made, name, path)
+    for note in among(made._blocks, Note):
+        terminal.tell("note", note.text)
+    if not arguments.json:
+        print_report(terminal.console(), made._subject, made._blocks)
+        return
+    terminal.print_json(document := made.to_dict())
+    warnings = [alert.text for alert in among(made._blocks, Alert) if not alert.told]
+    for warning in filter(None, [*warnings, document["why_no_net"]]):
+        terminal.tell("warning", warning)
 
 
-def _model(arguments: Namespace) -> Source:
-    """Beside a file of losses, flags such as --decimal apply to the model only if it needs them."""
-    if arguments.losses:
-        with suppress(ValueError):
-            return read_either(arguments.model, Dialect())
-    return read_either(arguments.model, dialect(arguments))
+def _check(outputs: dict[str, Path], inputs: list[Path]) -> None:
+    for path in outputs.values():
+        check_output(path, *inputs)
+    for (one, path), (other, second) in combinations(outputs.items(), 2):
+        if path.resolve() == second.resolve():
+            raise ValueError(f"--{one} and --{other} are both {path}; give each its own file")
+    if "html" in outputs:
+        try:
+            import_module("mpmrf.plot")
+        except ImportError as error:
+            raise ValueError(f"--html: {error}") from None
 
 
-def _level(text: str) -> float:
-    """Takes 0.995, 0,995 and 99.5%."""
-    try:
-        level = float(text.replace(",", ".").replace("%", "e-2"))
-    except ValueError:
-        raise ValueError(f"--level is {text!r}; it must be a number such as 0.99") from None
-    if not 0 <= level < 1:
-        advice = f"; for {level:g}%, write {level / 100:g}" if 1 < level < 100 else ""
-        raise ValueError(f"--level is {text}; it must be at least 0 and below 1{advice}")
-    return level
-
-
-def _level_of(return_period: str) -> float:
-    """Takes 200, 1,000 and "1 in 200"."""
-    text = re.sub(r"^1 ?(-?in-?|:|/) ?|(?<=\d),(?=\d{3}\b)", "", return_period.strip())
-    try:
-        periods = float(text)
-    except ValueError:
-        periods = math.nan
-    if not 1 < periods <= _LONGEST_RETURN_PERIOD:
-        raise ValueError(
-            f"--return-period is {return_period!r}; it must be a number of periods above 1 and at "
-            f"most {_LONGEST_RETURN_PERIOD:.0e}, such as 200"
-        )
-    return (periods - 1) / periods
+def _write(made: Report, output: str, path: Path) -> None:
+    if output not in _TABLES:
+        made._write(path, f".{output}")
+        return
+    [table] = [table for table in among(made._blocks, Table) if table.name == _TABLES[output]]
+    with naming(path):
+        write_table(path, table.rows())

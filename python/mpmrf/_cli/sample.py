@@ -5,8 +5,9 @@ from pathlib import Path
 
 from mpmrf._base.arrays import whole_number
 from mpmrf._cli import terminal
-from mpmrf._cli.arguments import add_dialect, check_output, dialect
+from mpmrf._cli.arguments import add_dialect, dialect
 from mpmrf._core.sampling import as_seed, parts
+from mpmrf._files.atomic import check_output
 from mpmrf._files.reading import readings
 from mpmrf._files.samples import check_sample_path, write_sample
 from mpmrf._sources.loading import read_model

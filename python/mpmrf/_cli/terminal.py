@@ -13,6 +13,8 @@ from rich.progress import Progress
 from mpmrf._base.options import options
 from mpmrf._base.text import printable
 from mpmrf._files.reading import Reading
+from mpmrf._report.report import for_json
+from mpmrf._report.text import FILE_WIDTH
 
 _QUIET_SECONDS = 1.0  # A job shorter than this shows no progress.
 _SECONDS_PER_LOG_LINE = 10.0
@@ -21,7 +23,7 @@ _PATIENT_SECONDS = 20.0
 
 def console() -> Console:
     """Prints a string as it is: brackets and colons in a label are not markup."""
-    width = None if sys.stdout.isatty() else 200  # A file has no edge to fold a table at.
+    width = None if sys.stdout.isatty() else FILE_WIDTH
     return Console(markup=False, emoji=False, highlight=False, width=width)
 
 
@@ -40,16 +42,7 @@ def account(reading: Reading) -> list[str]:
 
 
 def print_json(document: object) -> None:
-    """JSON has no infinity and no NaN, so they are null."""
-    print(json.dumps(_finite(document), indent=2, allow_nan=False))
-
-
-def _finite(value: object) -> object:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    print(json.dumps(for_json(document), indent=2, allow_nan=False))
 
 
 @contextmanager

@@ -1,1 +1,4 @@
-"""A report: `data` computes it, and the other modules show it or write it."""
+"""A report. `request` says what is asked, and `subject` holds the figures that sections share.
+
+Each of the `sections` gives its `blocks` once, and `text`, `page` and `workbook` lay them out.
+"""

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import LimitError
 from mpmrf._base.evidence import Evidence
 from mpmrf._reinsurance.contracts import Layer
-from mpmrf._report.measures import ROUGH_RTOL, Measures, measure
+from mpmrf._reinsurance.terms import takes_all_sizes
+from mpmrf._report.measures import ROUGH_RTOL, Side, make_side
 from mpmrf._report.request import Request
 from mpmrf._totals.total import Total
 
@@ -37,14 +37,6 @@ class Priced(NamedTuple):
         return self.premium / line if math.isfinite(line) else math.nan
 
 
-class Side(NamedTuple):
-    """The gross, the ceded or the net. `contributions` are to the TVaR, by level."""
-
-    measures: Measures
-    mean_contributions: Floats
-    contributions: dict[float, Floats]
-
-
 class Cover(NamedTuple):
     """`sides` has "ceded" and "net", or else is empty for the reason in `why_no_net`.
 
@@ -60,7 +52,7 @@ class Cover(NamedTuple):
 def make_cover(gross: Total, request: Request, record: Evidence | None) -> Cover:
     """`record` is of periods that are draws of `gross`."""
     layers = request.layers
-    _check_overlaps(gross, layers)
+    _check_overlaps(gross, layers, request.option("layers"))
     priced = [_priced(gross, layer, record) for layer in layers]
     if sum(map(_has_aggregate_terms, layers)) > 1:
         return Cover(priced, {}, _TWO_DIMENSIONS)
@@ -74,16 +66,11 @@ def make_cover(gross: Total, request: Request, record: Evidence | None) -> Cover
         return Cover(priced, {}, f"The ceded and net capital could not be computed: {error}.")
 
 
-def takes_all_sizes(layer: Layer) -> bool:
-    """As a quota share and a stop-loss do."""
-    return layer.attachment == 0 and math.isinf(layer.limit)
-
-
 def _has_aggregate_terms(layer: Layer) -> bool:
     return layer.aggregate_deductible > 0 or layer.aggregate_limit is not None
 
 
-def _check_overlaps(gross: Total, layers: Sequence[Layer]) -> None:
+def _check_overlaps(gross: Total, layers: Sequence[Layer], option: str) -> None:
     """Layers on one band of each occurrence may still share out its sum, as stop-loss covers do."""
     one_band = len({(layer.limit, layer.attachment) for layer in layers}) == 1
     by_sum = one_band and len({layer.aggregate_deductible for layer in layers}) > 1
@@ -108,20 +95,12 @@ def _check_overlaps(gross: Total, layers: Sequence[Layer]) -> None:
                 ". A quota share or a stop-loss is the layer inf xs 0; beside a 30% quota share, "
                 'write the others as "70% of ..."'
             )
-        raise ValueError(f"--layer: {cause}") from None
+        raise ValueError(f"{option}: {cause}") from None
 
 
 def _sides(gross: Total, request: Request) -> dict[str, Side]:
     totals = {"ceded": gross.ceded(*request.layers), "net": gross.net(*request.layers)}
-    shared = request.levels if request.all_shares else [max(request.levels)]
-    return {
-        name: Side(
-            measure(total, request.levels),
-            total.mean_contributions(),
-            {level: total.tvar_contributions(level) for level in shared},
-        )
-        for name, total in totals.items()
-    }
+    return {name: make_side(total, request.levels) for name, total in totals.items()}
 
 
 def _priced(gross: Total, layer: Layer, record: Evidence | None) -> Priced:

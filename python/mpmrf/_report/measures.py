@@ -1,9 +1,11 @@
 """The figures that a report gives of any total."""
 
+import math
 from collections.abc import Sequence
-from itertools import chain
 from typing import NamedTuple
 
+from mpmrf._base.arrays import Floats
+from mpmrf._report.tables import Column, capital_names, names
 from mpmrf._report.wording import Point
 from mpmrf._totals.total import Total
 
@@ -11,32 +13,44 @@ ROUGH_RTOL = 1e-3  # Enough for a page. On an atom, the next digit takes ten tim
 
 
 class Measures(NamedTuple):
-    """The lists have a value for each level."""
+    """The dicts go by level."""
 
     total: Total
     mean: float
     std: float
-    value_at_risk: list[float]
-    tail_value_at_risk: list[float]
+    value_at_risk: dict[float, float]
+    tail_value_at_risk: dict[float, float]
+
+    def at(self, level: float, prefix: str = "") -> dict[str, float]:
+        """The VaR and the TVaR, under their keys in JSON."""
+        return {
+            f"{prefix}value_at_risk": self.value_at_risk[level],
+            f"{prefix}tail_value_at_risk": self.tail_value_at_risk[level],
+        }
 
     def capital(self) -> list[float]:
         """Each level's VaR, and then its TVaR."""
-        return [*chain(*zip(self.value_at_risk, self.tail_value_at_risk, strict=True))]
-
-    def named(self, place: int, prefix: str = "") -> dict[str, float]:
-        """One level's VaR and TVaR, under their keys in JSON."""
-        return {
-            f"{prefix}value_at_risk": self.value_at_risk[place],
-            f"{prefix}tail_value_at_risk": self.tail_value_at_risk[place],
-        }
+        return [value for level in self.value_at_risk for value in self.at(level).values()]
 
     def column(self) -> list[float]:
         return [self.mean, self.std, *self.capital()]
 
+    def names(self) -> Column:
+        """Of the values in `column`."""
+        return Column(["Mean", "Standard deviation", *capital_names([*self.value_at_risk])], names)
 
-def point_type(total: Total) -> type[float]:
-    """Of the total's quantiles."""
-    return float if total.step is None else Point
+
+class Side(NamedTuple):
+    """The gross, the ceded or the net. `contributions` are to the TVaR, by level."""
+
+    measures: Measures
+    mean_contributions: Floats
+    contributions: dict[float, Floats]
+
+    @property
+    def has_shares(self) -> bool:
+        """An infinite TVaR has none."""
+        return all(map(math.isfinite, self.measures.tail_value_at_risk.values()))
 
 
 def measure(total: Total, levels: Sequence[float]) -> Measures:
@@ -45,6 +59,23 @@ def measure(total: Total, levels: Sequence[float]) -> Measures:
         total,
         total.mean(),
         total.std(),
-        [kind(total.value_at_risk(level)) for level in levels],
-        [total.tail_value_at_risk(level) for level in levels],
+        {level: kind(total.value_at_risk(level)) for level in levels},
+        {level: total.tail_value_at_risk(level) for level in levels},
     )
+
+
+def make_side(total: Total, levels: Sequence[float]) -> Side:
+    measures = measure(total, levels)
+    shares = {level: total.tvar_contributions(level) for level in levels}
+    return Side(measures, total.mean_contributions(), shares)
+
+
+def point_type(total: Total) -> type[float]:
+    """Of the total's quantiles."""
+    return float if total.step is None else Point
+
+
+def return_period(level: float) -> float:
+    """Without the digits that come from the level's rounding."""
+    digits = min(9, 15 + math.floor(math.log10(1 - level)))
+    return float(f"{1 / (1 - level):.{max(digits, 1)}g}")

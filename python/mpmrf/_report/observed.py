@@ -9,8 +9,7 @@ import numpy as np
 from mpmrf._base.arrays import Floats
 from mpmrf._base.evidence import alike_in_exposure
 from mpmrf._report.measures import point_type
-from mpmrf._sources.model import MPMRF
-from mpmrf._sources.portfolio import Portfolio
+from mpmrf._sources.source import Source
 from mpmrf._totals.total import Total
 
 _NEAR = 3e-4  # With no step, a VaR may be a little below the total that many periods share.
@@ -37,9 +36,7 @@ class Comparison(NamedTuple):
     like_total: bool
 
 
-def compare(
-    fitted: MPMRF | Portfolio, levels: Sequence[float], known: Total | None
-) -> Comparison | None:
+def compare(fitted: Source, levels: Sequence[float], known: Total | None) -> Comparison | None:
     """`known` is the total of `fitted`, if that is the report's."""
     if (evidence := fitted._evidence) is None or not evidence.totals:
         return None

@@ -1,24 +1,151 @@
-"""What the user asked of a report."""
+"""What the user asks of a report."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Integral, Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
-from mpmrf._files.reading import Reading
+from mpmrf._files.grid import Dialect
 from mpmrf._reinsurance.contracts import Layer
+from mpmrf._reinsurance.terms import parse_layer
+
+_LEVELS = 0.9, 0.99
+_LONGEST_RETURN_PERIOD = 1e12  # Beyond it, a level rounds too coarsely to stand for one.
+_REPEATED = "levels", "return_periods", "layers"  # Their flags are in the singular.
 
 
-@dataclass(frozen=True)
+@dataclass
 class Request:
-    """`source` names the model, and `exposure` multiplies its means."""
+    """A field for each keyword of `mpmrf.report`, but that `dialect` has those for reading tables.
 
-    source: str
-    levels: Sequence[float]
+    They are checked and put in one form when it is made. `levels` then has the return periods too.
+    """
+
+    source: Any = None
+    example: bool = False
+    levels: Sequence[float] = ()
+    return_periods: Sequence[float] = ()
+    exposure: float = 1.0
+    rtol: float = 1e-4
+    top: int = 10
     title: str | None = None
     unit: str | None = None
     period: str | None = None
-    exposure: float = 1.0
-    rtol: float = 1e-4
     layers: Sequence[Layer] = ()
-    all_shares: bool = False  # Whether the ceded and net are shared out at every level.
-    full_curves: bool = False  # Whether the OEP and AEP need all their digits.
-    readings: Sequence[Reading] = ()  # Of the tables that the model and the losses came from.
+    ept: bool = False
+    losses: Path | None = None
+    amount: str | None = None
+    weight: str | None = None
+    apply: Sequence[str] = ()
+    pool: bool = False
+    severity: Any = None
+    deductible: float | None = None
+    limit: float | None = None
+    no_site_terms: bool = False
+    step: float | None = None
+    dialect: Dialect = field(default_factory=Dialect)
+
+    def __post_init__(self) -> None:
+        if (self.source is None) != bool(self.example):
+            raise ValueError("a report needs either a source or example=True")
+        levels = [
+            *map(self._level, _several(self.levels)),
+            *map(self._level_of, _several(self.return_periods)),
+        ]
+        self.levels = list(dict.fromkeys(levels)) or _LEVELS
+        self.layers = list(map(self._layer, _several(self.layers)))
+        self.apply = _several(self.apply)
+        if isinstance(self.source, str | PathLike):
+            self.source = Path(self.source)
+        if not isinstance(self.losses, str | PathLike | None):
+            raise TypeError("losses must be a file's path; for an array, see Severity.from_sample")
+        self.losses = None if self.losses is None else Path(self.losses)
+        for name in "title", "unit", "period":
+            if not isinstance(value := getattr(self, name), str | None):
+                raise TypeError(f"{name} is {value!r}; it must be text")
+        for name in "exposure", "rtol", "deductible", "limit", "step":
+            if (value := getattr(self, name)) is not None:
+                setattr(self, name, self._positive(name, value))
+        if not isinstance(top := self.top, Integral | int) or top < 1:
+            raise ValueError(f"{self.option('top')} is {top!r}; it must be at least 1, and whole")
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that no output may replace."""
+        return [value for value in vars(self).values() if isinstance(value, Path)]
+
+    def option(self, keyword: str) -> str:
+        """As the user wrote it, for a message."""
+        if not self.dialect.command_line:
+            return keyword
+        return "--" + (keyword[:-1] if keyword in _REPEATED else keyword).replace("_", "-")
+
+    def _positive(self, name: str, value: Any) -> float:
+        if not isinstance(value, Real):
+            raise TypeError(f"{name} is {value!r}; it must be a number")
+        if not (0 < (number := float(value)) < math.inf or (number == 0 and name == "deductible")):
+            raise ValueError(f"{self.option(name)} is {number:g}; it must be a positive number")
+        return number
+
+    def _level(self, given: object) -> float:
+        """Takes 0.995, 0,995 and 99.5%."""
+        name = self.option("levels")
+        try:
+            level = float(str(given).replace(",", ".").replace("%", "e-2"))
+        except ValueError:
+            raise ValueError(f"{name} is {given!r}; it must be a number such as 0.99") from None
+        if not 0 <= level < 1:
+            advice = f"; for {level:g}%, write {level / 100:g}" if 1 < level < 100 else ""
+            raise ValueError(f"{name} is {given}; it must be at least 0 and below 1{advice}")
+        return level
+
+    def _level_of(self, return_period: object) -> float:
+        """Takes 200, 1,000 and "1 in 200"."""
+        text = re.sub(r"^1 ?(-?in-?|:|/) ?|(?<=\d),(?=\d{3}\b)", "", str(return_period).strip())
+        try:
+            periods = float(text)
+        except ValueError:
+            periods = math.nan
+        if not 1 < periods <= _LONGEST_RETURN_PERIOD:
+            raise ValueError(
+                f"{self.option('return_periods')} is {return_period!r}; it must be a number of "
+                f"periods above 1 and at most {_LONGEST_RETURN_PERIOD:.0e}, such as 200"
+            )
+        return (periods - 1) / periods
+
+    def _layer(self, given: object) -> Layer:
+        if isinstance(given, Layer):
+            return given
+        if not isinstance(given, str):
+            raise TypeError(f"layers has {given!r}; each must be a Layer or text such as '5 xs 2'")
+        try:
+            return parse_layer(given)
+        except ValueError as error:
+            raise ValueError(f"{self.option('layers')} {given!r}: {error}") from None
+
+
+_OF_TABLES = {each.name: each.default for each in fields(Dialect) if each.name != "command_line"}
+KEYWORDS = frozenset({each.name for each in fields(Request)} - {"dialect"} | _OF_TABLES.keys())
+
+
+def make_request(_command_line: bool = False, **keywords: Any) -> Request:
+    """A keyword that is None has its default."""
+    for name in sorted(keywords.keys() - KEYWORDS):
+        advice = f"; did you mean {name + 's'!r}?" * (name + "s" in KEYWORDS)
+        raise TypeError(f"report() has no keyword {name!r}{advice}")
+    given = {name: value for name, value in keywords.items() if value is not None}
+    reading: dict[str, Any] = {
+        name: _several(given.pop(name)) if default == () else given.pop(name)
+        for name, default in _OF_TABLES.items()
+        if name in given
+    }
+    return Request(**given, dialect=Dialect(**reading, command_line=_command_line))
+
+
+def _several(given: Any) -> list[Any]:
+    """One value may stand for a list of them."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]

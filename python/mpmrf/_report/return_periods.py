@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._base.errors import LimitError
-from mpmrf._report.measures import Measures
+from mpmrf._report.measures import Measures, return_period
 from mpmrf._report.observed import beyond_record
 from mpmrf._totals.largest import Largest, laws_by_curve
 from mpmrf._totals.total import Total
@@ -51,7 +51,7 @@ def by_return_period(
     curves = {}
     for side, measures in sides.items():
         total = measures.total._roughly(rtol) if rtol else measures.total
-        known = dict(zip(levels, measures.value_at_risk, strict=True))
+        known = measures.value_at_risk
         curves[side] = {
             kind: _curve(law, rising, known if law is total else {}, total is measures.total)
             for kind, law in laws_by_curve(total).items()
@@ -82,12 +82,6 @@ def at_levels(measure: Callable[[float], float], levels: Sequence[float]) -> lis
         for place, level in enumerate(levels):
             values[place] = measure(level)
     return list(map(float, np.maximum.accumulate(values)))
-
-
-def return_period(level: float) -> float:
-    """Without the digits that come from the level's rounding."""
-    digits = min(9, 15 + math.floor(math.log10(1 - level)))
-    return float(f"{1 / (1 - level):.{max(digits, 1)}g}")
 
 
 def _observed(values: Sequence[float], periods: float) -> float:

@@ -1,115 +1,130 @@
-"""A report's tables on the total: its measures, its dependence, and how the data bear it out."""
+"""A report's tables. They hold numbers, and each column knows how its own are written."""
 
-import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
 
-from mpmrf._base.evidence import Interval
-from mpmrf._base.text import counted, plural
-from mpmrf._report.data import Report
-from mpmrf._report.table import Table, measure_names, side_by_side
-from mpmrf._report.wording import Full, ratio
+import numpy as np
 
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import counted
+from mpmrf._report.wording import Full
 
-def total_name(report: Report, adjective: str = "") -> str:
-    """Of the gross total, unless there is another adjective."""
-    noun = "loss" if report.in_money else "count"
-    return with_unit(report, f"{adjective or report.gross + 'total'} {noun}".capitalize())
-
-
-def with_unit(report: Report, name: str) -> str:
-    return f"{name} ({report.request.unit})" if report.request.unit else name
+# The text and the page write a level in their own ways, so words that have one are a function.
+Words: TypeAlias = str | Callable[[Full], str]
+Writer: TypeAlias = Callable[[Full, Sequence[Any]], list[str]]
 
 
-def measures(report: Report, style: Full) -> Table:
-    ours, theirs = report.model.column(), report.independent.column()
-    changes = (ratio(a - b, b) for a, b in zip(ours, theirs, strict=True))
-    return Table(
-        total_name(report),
-        {
-            "Measure": measure_names(style, report.request.levels),
-            **side_by_side(style, {"Model": ours, "If independent": theirs}),
-            "Difference": [style.percent(change, "+") for change in changes],
-        },
-    )
+def worded(words: Words, style: Full) -> str:
+    return words if isinstance(words, str) else words(style)
 
 
-def dependence(report: Report, style: Full) -> Table | None:
-    if report.unmixed is None:
-        return None
-    base, linked, whole = (m.capital() for m in (report.independent, report.unmixed, report.model))
-    steps = {
-        "If independent": base,
-        "Links add": _differences(linked, base),
-        f"Good and bad {plural(report.period)} add": _differences(whole, linked),
-        "Model": whole,
-    }
-    return Table(
-        f"What dependence adds to the {report.gross}capital",
-        {"Measure": measure_names(style, report.request.levels)[2:], **side_by_side(style, steps)},
-        "Links let one event strike several sites. On top of that, events are more frequent at all "
-        f"sites in some {plural(report.period)} than in others.",
-    )
+def at_level(name: str, level: float) -> Words:
+    return lambda style: f"{name} {style.level(level)}".lstrip()
 
 
-def _differences(after: list[float], before: list[float]) -> list[float]:
-    return [type(a)(a - b) for a, b in zip(after, before, strict=True)]
+def capital_names(levels: Sequence[float]) -> list[Words]:
+    """In the order of `Measures.capital`."""
+    return [at_level(name, level) for level in levels for name in ("VaR", "TVaR")]
 
 
-def beside_the_data(report: Report, style: Full) -> Table | None:
-    if (comparison := report.comparison) is None:
-        return None
-    names = ["Mean", "Standard deviation"]
-    names += [f"VaR {style.level(level)}" for level in report.request.levels]
-    pairs = zip(names, [comparison.mean, comparison.std, *comparison.value_at_risk], strict=True)
-    rows = {name: pair for name, pair in pairs if not math.isnan(pair.observed)}
-    model, observed = zip(*rows.values(), strict=True)
-    cells = side_by_side(style, {"Model": model, "Observed": [*observed, comparison.totals.max()]})
-    cells["Model"].append("")
-    record = counted(len(comparison.totals), report.period, plural(report.period))
-    return Table(
-        f"The {report.gross}model beside {record} of data"
-        + (", in counts of events" if report.losses else ""),
-        {"Measure": [*rows, "Largest total"], **cells},
-    )
+def amounts(style: Full, values: Sequence[float]) -> list[str]:
+    """In the unit of the report's total: money, or events."""
+    return style.amounts(values)
 
 
-def exceedances(report: Report, style: Full) -> Table | None:
-    if (comparison := report.comparison) is None:
-        return None
-    return Table(
-        f"How many {plural(report.period)} were above the {report.gross}VaR"
-        + (" of the count" if report.losses else ""),
-        {
-            "Level": list(map(style.level, report.request.levels)),
-            "Expected": style.amounts([pair.model for pair in comparison.above]),
-            "Observed": [f"{pair.observed:,.0f}" for pair in comparison.above],
-        },
-    )
+def figures(style: Full, values: Sequence[float]) -> list[str]:
+    """Never money: counts of events, say, or correlations."""
+    return style.figures(values)
 
 
-def interval_at(report: Report, level: float) -> Interval | None:
-    return next((i for i in _intervals(report) if math.isclose(1 - i.level, 1 - level)), None)
+def percents(style: Full, values: Sequence[float]) -> list[str]:
+    return [style.percent(value) for value in values]
 
 
-def _intervals(report: Report) -> tuple[Interval, ...]:
-    """They are of the total as it was fitted."""
-    as_fitted = report.losses is None and report.request.exposure == 1
-    return report.evidence.intervals if report.evidence and as_fitted else ()
+def changes(style: Full, values: Sequence[float]) -> list[str]:
+    return [style.percent(value, "+") for value in values]
 
 
-def uncertainty(report: Report, style: Full) -> Table | None:
-    """At the report's levels; or, if the fit has none for the highest, at all that it has."""
-    shown = list(_intervals(report))
-    if interval_at(report, report.level):
-        shown = [found for level in report.request.levels if (found := interval_at(report, level))]
-    if not shown:
-        return None
-    lows, highs = zip(*(ends for interval in shown for ends in interval[1:]), strict=True)
-    return Table(
-        f"How sure the {report.gross}capital is",
-        {
-            "90% interval": measure_names(style, [interval.level for interval in shown])[2:],
-            **side_by_side(style, {"From": lows, "To": highs}),
-        },
-        f"From fits to {plural(report.period)} drawn at random from those observed. It cannot "
-        "allow for events unlike any in the record.",
-    )
+def names(style: Full, values: Sequence[Words]) -> list[str]:
+    return [worded(value, style) for value in values]
+
+
+def each(write: Callable[[Any], str]) -> Writer:
+    return lambda _, values: list(map(write, values))
+
+
+class Column(NamedTuple):
+    """A value of None is a blank cell.
+
+    Columns with the same `write` and `group` are to be compared, and so get like decimals.
+    """
+
+    values: Sequence[Any] | Floats
+    write: Writer = amounts
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` is its key in `Report.tables` and its sheet's name. The first column names the rows.
+
+    The page explains it with `note`, and every reader sees `caution`. A table by site whose columns
+    add up may be `ranked_by` one of them: the text and the page then list only its top rows. One
+    that is not `shown` is only among the frames and the sheets.
+    """
+
+    name: str
+    heading: Words
+    columns: dict[str, Column]
+    note: str = ""
+    caution: str = ""
+    ranked_by: str | None = None
+    shown: bool = True
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        """The header, and then every row, with numbers as numbers."""
+        columns = (
+            names(Full(), list(values)) if write is names else _plain(values)
+            for values, write, _ in self.columns.values()
+        )
+        return [tuple(self.columns), *zip(*columns, strict=True)]
+
+    def top(self, count: int) -> tuple["Table", "Table | None"]:
+        """The rows to list, and a table of one row with the sums of any others."""
+        if self.ranked_by is None:
+            return self, None
+        (first, labels), *rest = self.columns.items()
+        places = largest(np.asarray(self.columns[self.ranked_by].values), count)
+        others = len(labels.values) - len(places)
+        listed = {
+            name: column._replace(values=[column.values[place] for place in places])
+            for name, column in self.columns.items()
+        }
+        sums = {first: Column([counted(others, "other")], names)}
+        sums |= {name: c._replace(values=[np.delete(c.values, places).sum()]) for name, c in rest}
+        table = Table(self.name, self.heading, listed, self.note, self.caution)
+        return table, Table(self.name, "", sums) if others else None
+
+    def cells(self, style: Full) -> dict[str, list[str]]:
+        """As text, without the columns that are blank."""
+        alike: dict[tuple[Writer, str], list[Any]] = {}
+        for values, write, group in self.columns.values():
+            alike.setdefault((write, group), []).extend(x for x in values if x is not None)
+        written = {key: iter(key[0](style, values)) for key, values in alike.items()}
+        cells = {
+            name: ["" if x is None else next(written[write, group]) for x in values]
+            for name, (values, write, group) in self.columns.items()
+        }
+        return {name: column for name, column in cells.items() if any(column)}
+
+
+def largest(values: Floats, count: int) -> list[int]:
+    """Where the largest values are. Those that differ only by rounding keep their order."""
+    with np.errstate(over="ignore"):
+        places: list[int] = np.argsort(-values.astype(np.float32), kind="stable")[:count].tolist()
+    return places
+
+
+def _plain(values: Sequence[Any] | Floats) -> list[Any]:
+    return [float(value) if isinstance(value, float) else value for value in values]

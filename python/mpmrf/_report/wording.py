@@ -3,10 +3,13 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from mpmrf._base.text import exact, figure
+import numpy as np
 
-_MULTIPLES = (1e12, "\xa0tn"), (1e9, "\xa0bn"), (1e6, "\xa0M")
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import exact, figure, multiple_of
+
 _FLAG = re.compile(r"(?<![\w-])--[a-z]")
 _QUOTED = re.compile(r"""(?<!\w)'[^']*'|"[^"]*\"""")
 _TERMS = {"vertex": "site", "vertices": "sites", "edge": "link", "edges": "links"}
@@ -17,20 +20,21 @@ class Point(float):
     """A point of a lattice, such as a VaR, which needs no trailing zeros."""
 
 
+@dataclass(frozen=True)
 class Full:
-    """The terminal's style."""
+    """The text's style."""
+
+    money: bool = False
 
     def amounts(self, values: Sequence[float]) -> list[str]:
-        """Beside millions, which have no decimals, thousands have none either."""
-        least_whole = 1e3 if any(1e6 <= abs(value) < math.inf for value in values) else 1e6
-        return [
-            exact(x)
-            if isinstance(x, Point)
-            else f"{x:,.0f}"
-            if least_whole <= abs(x) < 1e6
-            else figure(x)
-            for x in values
-        ]
+        """Money has two decimals, or none beside 100,000 and more. Below 1, it has three digits."""
+        if not self.money:
+            return self.figures(values)
+        decimals = 0 if any(1e5 <= abs(value) < math.inf for value in values) else 2
+        return [exact(x) if isinstance(x, Point) else _money(x, decimals) for x in values]
+
+    def figures(self, values: Sequence[float]) -> list[str]:
+        return [exact(x) if isinstance(x, Point) else figure(x) for x in values]
 
     def percent(self, ratio: float, sign: str = "") -> str:
         if math.isnan(ratio):
@@ -44,13 +48,13 @@ class Full:
 class Rounded(Full):
     """The page's style."""
 
-    def amounts(self, values: Sequence[float]) -> list[str]:
+    def figures(self, values: Sequence[float]) -> list[str]:
         """With one multiple and like decimals, and three or four digits in the largest."""
         sizes = [abs(value) for value in values if 0 < abs(value) < math.inf] or [1.0]
         largest = float(f"{max(sizes):.4g}")
         if not 1e-6 <= largest < 1e15:
             return [f"{x:.2e}" if math.isfinite(x) else _not_finite(x) for x in values]
-        multiple, suffix = _multiple(largest)
+        multiple, suffix = multiple_of(largest)
         decimals = 3 - math.floor(math.log10(largest / multiple))
         if decimals > 2 and min(sizes) >= largest / 100:
             decimals -= 1
@@ -65,6 +69,12 @@ class Rounded(Full):
 
     def level(self, level: float) -> str:
         return f"{100 * level:.12g}% ({odds(1 - level)})"
+
+
+def _money(value: float, decimals: int) -> str:
+    if math.isnan(value):
+        return "n/a"
+    return f"{value:,.{decimals}f}" if value == 0 or 1 <= abs(value) < 1e15 else f"{value:#.3g}"
 
 
 def _rounded(value: float, decimals: int, suffix: str) -> str:
@@ -86,20 +96,18 @@ def amount(value: float, unit: str | None = None) -> str:
     return f"{text} {unit}" if unit and math.isfinite(value) else text
 
 
-def in_full(value: float) -> str:
-    """A term of a contract, with all its digits."""
-    if math.isinf(value):
-        return "unlimited"
-    multiple, suffix = _multiple(value)
-    return exact(value) if value % (multiple / 1000) else exact(value / multiple) + suffix
-
-
-def _multiple(value: float) -> tuple[float, str]:
-    return next((each for each in _MULTIPLES if value >= each[0]), (1.0, ""))
-
-
 def ratio(part: float, whole: float) -> float:
     return part / whole if 0 < whole < math.inf else math.nan
+
+
+def parts_of_sum(values: Floats) -> Floats:
+    return values / values.sum() if 0 < values.sum() < math.inf else np.full_like(values, math.nan)
+
+
+def chance(value: float) -> str:
+    if value >= 0.1:
+        return "> 99.9%" if 0.9995 <= value < 1 else f"{value:.1%}"
+    return "under 1 in 10^9" if 0 < value < 1e-9 else odds(value)
 
 
 def odds(chance: float) -> str:

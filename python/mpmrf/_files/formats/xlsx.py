@@ -107,11 +107,16 @@ def _hidden(xml: bytes, width: int) -> Hidden:
 
 
 def write_workbook(rows: Iterable[Sequence[str | float | None]]) -> bytes:
-    """Text is never a formula, and a float keeps every bit."""
     from openpyxl import Workbook
 
     book = Workbook()
-    sheet = book.worksheets[0]
+    fill_sheet(book.worksheets[0], rows)
+    book.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def fill_sheet(sheet: Any, rows: Iterable[Sequence[str | float | None]]) -> None:
+    """Text is never a formula, and a float keeps every bit."""
     for number, row in enumerate(rows, 1):
         if number > _MOST_ROWS:
             raise ValueError(f"a workbook holds at most {_MOST_ROWS:,} rows; use .csv")
@@ -120,8 +125,6 @@ def write_workbook(rows: Iterable[Sequence[str | float | None]]) -> bytes:
                 sheet.cell(number, column, _storable(value)).data_type = "s"
             elif value is not None:  # Given the float itself, openpyxl would write 16 digits.
                 sheet.cell(number, column, repr(value)).data_type = "n"
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
 
 
 def _storable(text: str) -> str:

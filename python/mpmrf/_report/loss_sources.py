@@ -50,33 +50,35 @@ class Named:
             # Only shapes go by position: a second number is more often meant as a scale than a loc.
             key = key or (shapes[place] if place < len(shapes) else "")
             if key not in names or key in parameters:
-                raise ValueError(f"--severity: {item!r} is not clear; {rule}, as in {_EXAMPLE}")
+                raise ValueError(f"{item!r} is not clear; {rule}, as in {_EXAMPLE}")
             try:
                 parameters[key] = float(value)
             except ValueError:
-                raise ValueError(f"--severity: {key} is {value!r}; it must be a number") from None
+                raise ValueError(f"{key} is {value!r}; it must be a number") from None
         if missing := [shape for shape in shapes if shape not in parameters]:
-            raise ValueError(f"--severity: {missing[0]} is missing; {rule}, as in {_EXAMPLE}")
+            raise ValueError(f"{missing[0]} is missing; {rule}, as in {_EXAMPLE}")
         self.name = f"{family.name}({', '.join(f'{k}={v:.15g}' for k, v in parameters.items())})"
         self._dist = family(**parameters)
         if not all(map(math.isfinite, parameters.values())) or np.isnan(self._dist.support()).any():
-            raise ValueError(f"--severity: {self.name} has a parameter out of its range")
+            raise ValueError(f"{self.name} has a parameter out of its range")
 
     def severity(self, step: float | None, terms: Terms) -> Severity:
         return Severity.from_distribution(self._dist, step, **terms._asdict())
 
 
-Source: TypeAlias = Observed | Named
+Origin: TypeAlias = Observed | Named
 
 
 def _family(name: str) -> Any:
     try:
         from scipy import stats
     except ImportError:
-        raise ValueError("--severity needs SciPy; install it with: pip install scipy") from None
+        raise ValueError(
+            "a named distribution needs SciPy; install it with: pip install scipy"
+        ) from None
     kinds = stats.rv_continuous, stats.rv_discrete
     known = {key: value for key, value in vars(stats).items() if isinstance(value, kinds)}
     if (family := known.get(_ALIASES.get(name, name))) is None:
         advice = LabelIndex(list(known)).suggestion(name) or f"; try {_EXAMPLE}"
-        raise ValueError(f"--severity: scipy.stats has no distribution {name!r}{advice}")
+        raise ValueError(f"scipy.stats has no distribution {name!r}{advice}")
     return family

@@ -2,11 +2,12 @@
 
 import math
 import re
-from argparse import ArgumentParser
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
+from mpmrf._base.text import counted, exact, multiple_of
 from mpmrf._reinsurance.contracts import Layer
 
 _POWERS = {"k": 3, "m": 6, "mn": 6, "mm": 6, "million": 6, "b": 9, "bn": 9, "billion": 9, "tn": 12}
@@ -30,27 +31,48 @@ _WORDS = {
 _END = r"(?![\w%@]|[.,]\d|\s%)"  # So that no part of a longer number or word passes for a term.
 _BETWEEN = re.compile(r"(?:[\s,;+]|(?:with|and|then)\b)*")
 
-_HELP = """\
+HOW_TO_WRITE = """\
 Write a layer as "5bn xs 2bn", "unlimited xs 2e9", "30% quota share" or "stop-loss 5bn xs 20bn". \
 Add any of "share 50%", "2 reinstatements at 100%", "1 free reinstatement", "no reinstatements", \
 "aggregate deductible 1bn" and "aggregate limit 10bn"."""
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument_group("reinsurance", _HELP).add_argument(
-        "--layer",
-        action="append",
-        default=[],
-        metavar="TERMS",
-        help='such as "5bn xs 2bn, 1 reinstatement at 100%%"; repeat it for a tower',
-    )
-
-
 def parse_layer(text: str) -> Layer:
-    try:
-        return _read(text.lower()).layer()
-    except ValueError as error:
-        raise ValueError(f"--layer {text!r}: {error}") from None
+    return _read(text.lower()).layer()
+
+
+def terms(layer: Layer) -> str:
+    """In words that `parse_layer` reads back."""
+    deductible, limit = layer.aggregate_deductible, layer.aggregate_limit or math.inf
+    share = f"{100 * layer.share:.12g}%"
+    part = f"{share} of " * (layer.share < 1)
+    if takes_all_sizes(layer) and (deductible or (layer.aggregate_limit and not part)):
+        return f"{part}stop-loss {_in_full(limit)} xs {_in_full(deductible)}"
+    band = f"{part}{_in_full(layer.limit)} xs {_in_full(layer.attachment)}"
+    words = [f"{share} quota share" if takes_all_sizes(layer) else band]
+    words += [f"aggregate deductible {_in_full(deductible)}"] * (deductible > 0)
+    if layer.reinstatements is None:
+        words += [f"aggregate limit {_in_full(limit)}"] * math.isfinite(limit)
+    elif not layer.reinstatements:
+        words.append("no reinstatements")
+    for premium, run in groupby(layer.reinstatements or ()):
+        count = len(list(run))
+        paid = f"{counted(count, 'reinstatement')} at {100 * premium:.12g}%"
+        words.append(paid if premium else counted(count, "free reinstatement"))
+    return ", ".join(words)
+
+
+def takes_all_sizes(layer: Layer) -> bool:
+    """As a quota share and a stop-loss do."""
+    return layer.attachment == 0 and math.isinf(layer.limit)
+
+
+def _in_full(value: float) -> str:
+    """A term of a contract, with all its digits."""
+    if math.isinf(value):
+        return "unlimited"
+    multiple, suffix = multiple_of(value)
+    return exact(value) if value % (multiple / 1000) else exact(value / multiple) + suffix
 
 
 class _Terms:
@@ -127,7 +149,7 @@ class _Terms:
                 raise ValueError('a quota share needs its share, as in "30% quota share"')
             given.setdefault("limit", math.inf)
         if "limit" not in given:
-            raise ValueError(f"it has no limit and attachment. {_HELP}")
+            raise ValueError(f"it has no limit and attachment. {HOW_TO_WRITE}")
         if "stop-loss" in self.kinds:
             if given.keys() - {"limit", "attachment", "share"}:
                 raise ValueError(
@@ -135,9 +157,9 @@ class _Terms:
                 )
             given["aggregate_limit"], given["limit"] = given["limit"], math.inf
             given["aggregate_deductible"] = given.pop("attachment")
-        counted = given.get("reinstatements") is not None
+        limited = given.get("reinstatements") is not None
         both = given.keys() >= {"reinstatements", "aggregate_limit"}
-        if both and counted == math.isinf(given["aggregate_limit"]):
+        if both and limited == math.isinf(given["aggregate_limit"]):
             raise ValueError(
                 "of its reinstatements and its aggregate limit, one is unlimited and the other is "
                 "not; give only one of the two"
@@ -196,7 +218,7 @@ def _advice(rest: str) -> str:
         return "Write numbers as 2.5m, 2,500,000 or 2.5e6."
     if re.search("[$€£¥]|usd|eur|gbp", rest):
         return "Leave out the currency: amounts are in the unit of the losses."
-    return _HELP
+    return HOW_TO_WRITE
 
 
 def _split(amount: str) -> tuple[float, int]:

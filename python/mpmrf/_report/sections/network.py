@@ -1,0 +1,39 @@
+"""A picture of the tree."""
+
+from typing import TYPE_CHECKING
+
+from mpmrf._report.blocks import Blocks, Picture
+from mpmrf._report.subject import Subject
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def network(subject: Subject) -> Blocks:
+    if not subject.source._models:
+        return
+    values = subject.gross.contributions[subject.level]
+    label = f"Contribution to the {subject.as_gross('TVaR')}"
+    if not subject.gross.has_shares:
+        values, label = subject.source._mean_counts(), "Mean count"
+
+    def draw(ax: "Axes") -> None:
+        from mpmrf import plot
+
+        plot.tree(subject.total, values, label=label, ax=ax)
+        ax.title.set_text(ax.get_title().replace("vertices", "sites", 1))
+        for key in legend.get_texts() if (legend := ax.get_legend()) else ():
+            words = key.get_text().replace("alpha", "correlation")
+            key.set_text(words.replace("mixing", "shared factor"))
+
+    few = len(subject.labels) < 8
+    yield Picture(
+        "Sites and links",
+        "A thicker link joins two sites whose counts of events are more strongly correlated."
+        + " Of the links for all kinds of event, only the strongest are drawn."
+        * (len(subject.source._models) > 1),
+        draw,
+        inches=(7.2, 2.4 if few else 4.0),
+        width="whole",
+        narrow_inches=(3.6, 2.8 if few else 5.6),
+    )

@@ -1,0 +1,140 @@
+"""The largest event (OEP) and the total (AEP) by return period, also as Oasis's EPT table."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+from mpmrf._base.text import exact
+from mpmrf._report.blocks import Blocks, Keys, Note, Picture
+from mpmrf._report.measures import ROUGH_RTOL, point_type
+from mpmrf._report.return_periods import ReturnPeriods, at_levels, by_return_period
+from mpmrf._report.subject import Subject
+from mpmrf._report.tables import Column, Table, each
+from mpmrf._report.wording import odds
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_EP_TYPES = {"OEP": 1, "AEP": 3}  # Each one's TVaR has the next number.
+_FULL_UNCERTAINTY = 2  # Oasis's EPCalc for the law of all outcomes, and not of mean losses.
+_EPT_HEADER = "SummaryId", "EPCalc", "EPType", "ReturnPeriod", "Loss"
+
+
+def return_periods(subject: Subject) -> Blocks:
+    request = subject.request
+    found = by_return_period(
+        {name: side.measures for name, side in subject.sides.items()},
+        subject.levels,
+        subject.record.largest_events if subject.record else (),
+        None if request.ept or request.rtol >= ROUGH_RTOL else ROUGH_RTOL,
+    )
+    yield _table(subject, found)
+    yield Picture(
+        "The OEP and the AEP",
+        f"The size of the largest event of a {subject.period} (OEP) and of the total (AEP).",
+        partial(_draw, subject, found),
+        xlabel=f"Return period ({subject.periods})",
+        ylabel=subject.quantity(),
+    )
+    yield Keys(lambda: _keys(subject, found))
+    if request.ept:
+        yield from _ept(subject, found)
+
+
+def several_occurrences(subject: Subject, consequence: str) -> str:
+    if not (share := subject.evidence and subject.evidence.unconnected):
+        return ""
+    return (
+        f"Of the events in the record, {max(share, 0.001):.1%} hit sites that the model does not "
+        f"link. It takes such an event for several smaller ones, which {consequence}."
+    )
+
+
+def _table(subject: Subject, found: ReturnPeriods) -> Table:
+    columns = {f"Return period ({subject.periods})": Column(found.periods, each(exact))}
+    for kind in _EP_TYPES:
+        for side, curves in found.curves.items():
+            point = point_type(subject.sides[side].measures.total)
+            if kind in curves:
+                name = f"{side.title()} {kind}" if subject.cover else kind
+                columns[name] = Column(list(map(point, curves[kind].values)))
+            if (side, kind) == ("gross", "OEP") and found.largest_events:
+                seen = [None if math.isnan(x) else point(x) for x in found.observed_oep]
+                columns["Observed OEP"] = Column(seen)
+    remarks = [
+        f"The largest event of a {subject.period} exceeds the OEP, and the total exceeds the AEP, "
+        "at most once in the return period, on average.",
+        f"The figures are good to {odds(max(ROUGH_RTOL, subject.request.rtol))}."
+        * (subject.total.step is None and not subject.request.ept),
+        "An event's size is the number of sites that it hits." * (not subject.in_money),
+        "There is no ceded or net OEP, as an event's recovery depends on the events before it."
+        * any("OEP" not in curves for curves in found.curves.values()),
+    ]
+    return Table(
+        "return_periods",
+        "The largest event (OEP) and the total (AEP) by return period",
+        columns,
+        " ".join(filter(None, remarks)),
+        several_occurrences(subject, "lowers the OEP"),
+    )
+
+
+def _draw(subject: Subject, found: ReturnPeriods, ax: "Axes") -> None:
+    from mpmrf import plot
+    from mpmrf.plot._totals import CURVE_RTOL
+
+    totals = {
+        name.title() if subject.cover else None: side.measures.total._roughly(CURVE_RTOL)
+        for name, side in subject.sides.items()
+        if name != "ceded"
+    }
+    observed = found.largest_events or None
+    plot.return_periods(totals, upto=found.periods[-1], observed=observed, ax=ax)
+
+
+def _keys(subject: Subject, found: ReturnPeriods) -> dict[str, object]:
+    of_events = subject.evidence if subject.source._has_losses else None
+    return {
+        "return_periods": [
+            {
+                "return_period": periods,
+                **{
+                    side: {
+                        kind.lower(): curves[kind].values[place] if kind in curves else None
+                        for kind in _EP_TYPES
+                    }
+                    for side, curves in found.curves.items()
+                },
+                "observed_oep": found.observed_oep[place],
+            }
+            for place, periods in enumerate(found.periods)
+        ],
+        "unconnected": of_events and of_events.unconnected,
+    }
+
+
+def _ept(subject: Subject, found: ReturnPeriods) -> Blocks:
+    """As in Oasis, the rarest is first. Notes tell what a reader could not see in the table."""
+    if len(found.curves) > 1:
+        yield Note("in the EPT table, SummaryId 1 is gross, 2 is ceded and 3 is net")
+    if subject.request.exposure == 1 and subject.period not in ("year", "period"):
+        yield Note(f"the EPT table's return periods are in {subject.periods}; see --exposure")
+    rows = []
+    for summary, (side, curves) in enumerate(found.curves.items(), 1):
+        if "OEP" not in curves:
+            yield Note(f"the EPT table has no {side} OEP, since a layer has aggregate terms")
+        for kind, (law, quantiles) in curves.items():
+            tvars = at_levels(law.tail_value_at_risk, found.levels)
+            for number, losses in enumerate((quantiles, tvars), _EP_TYPES[kind]):
+                kept = [x for x in zip(found.periods, losses, strict=True) if math.isfinite(x[1])]
+                rows += [(summary, _FULL_UNCERTAINTY, number, *row) for row in reversed(kept)]
+                if len(kept) < len(losses):
+                    why = "infinite" if math.inf in losses else "past a limit on work or accuracy"
+                    yield Note(
+                        f"the EPT table leaves out {side} losses of EPType {number} that are {why}"
+                    )
+    columns = {
+        name: Column([row[place] for row in rows], each(exact))
+        for place, name in enumerate(_EPT_HEADER)
+    }
+    yield Table("ept", "The OEP and the AEP as an Oasis EPT table", columns, shown=False)

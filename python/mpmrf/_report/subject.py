@@ -1,0 +1,160 @@
+"""What a report is about, and the figures that several of its sections need."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import Findings, listening, tell
+from mpmrf._base.evidence import Evidence
+from mpmrf._base.text import counted, plural
+from mpmrf._files.grid import Dialect
+from mpmrf._files.labels import as_text
+from mpmrf._files.reading import Reading, readings
+from mpmrf._report.cover import Cover, make_cover
+from mpmrf._report.losses import Losses, read_losses
+from mpmrf._report.measures import Measures, Side, make_side, measure
+from mpmrf._report.observed import Comparison, compare
+from mpmrf._report.request import Request
+from mpmrf._sources.loading import example_model, read_either
+from mpmrf._sources.source import Source
+from mpmrf._totals.total import Total
+
+
+@dataclass(frozen=True)
+class Subject:
+    """Arrays by site follow `labels`.
+
+    `fitted` is the source before any exposure. `readings` tell of the tables that were read, and
+    `findings` are the notes and warnings that came up meanwhile.
+    """
+
+    request: Request
+    name: str
+    fitted: Source
+    losses: Losses | None
+    readings: Sequence[Reading]
+    findings: Sequence[Warning]
+
+    @cached_property
+    def source(self) -> Source:
+        exposure = self.request.exposure
+        return self.fitted if exposure == 1 else self.fitted.scaled(exposure)
+
+    @cached_property
+    def total(self) -> Total:
+        if self.losses:
+            return self.losses.total(self.source, self.request.rtol)
+        return self.source.total(rtol=self.request.rtol)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return as_text(self.source._labels.all())
+
+    @cached_property
+    def gross(self) -> Side:
+        return make_side(self.total, self.levels)
+
+    @cached_property
+    def independent(self) -> Measures:
+        """With the same means, no links and no mixing factor."""
+        return measure(self.total._for(self.source._unmixed(linked=False)), self.levels)
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        return compare(self.fitted, self.levels, self.total if self.as_fitted else None)
+
+    @cached_property
+    def cover(self) -> Cover | None:
+        return make_cover(self.total, self.request, self.record) if self.request.layers else None
+
+    @property
+    def sides(self) -> dict[str, Side]:
+        """The gross, and then the ceded and the net if there are such."""
+        return {"gross": self.gross, **(self.cover.sides if self.cover else {})}
+
+    @property
+    def evidence(self) -> Evidence | None:
+        return self.fitted._evidence
+
+    @property
+    def record(self) -> Evidence | None:
+        """The evidence, if its periods are draws of `total`."""
+        return self.evidence if self.comparison and self.comparison.like_total else None
+
+    @property
+    def as_fitted(self) -> bool:
+        return self.losses is None and self.request.exposure == 1
+
+    @property
+    def in_money(self) -> bool:
+        if not self.source._has_losses:
+            return self.losses is not None
+        return not (self.evidence and self.total.step)  # Only counted events are fitted with one.
+
+    @property
+    def levels(self) -> Sequence[float]:
+        return self.request.levels
+
+    @property
+    def level(self) -> float:
+        """The highest, which the headline and the lists of sites and links are for."""
+        return max(self.levels)
+
+    @property
+    def title(self) -> str:
+        return self.request.title or self.name
+
+    @property
+    def period(self) -> str:
+        return self.request.period or (self.evidence and self.evidence.period) or "period"
+
+    @property
+    def periods(self) -> str:
+        return plural(self.period)
+
+    def span(self, count: int) -> str:
+        return counted(count, self.period, self.periods)
+
+    def as_gross(self, noun: str) -> str:
+        """The name of a gross figure, which says so if the report has others."""
+        return f"gross {noun}" if self.cover else noun
+
+    def quantity(self, adjective: str = "") -> str:
+        """Such as "Total loss (USD)"."""
+        name = f"{adjective} {'loss' if self.in_money else 'count'}".strip().capitalize()
+        return f"{name} ({self.request.unit})" if self.request.unit else name
+
+    def by_label(self, values: Floats) -> dict[str, float]:
+        return dict(zip(self.labels, values.tolist(), strict=True))
+
+
+def read_subject(request: Request) -> Subject:
+    example = example_model() if request.example else None  # Its table is not the user's.
+    found = Findings()
+    try:
+        with readings() as read, listening(found.append):
+            name, source = _source(request) if example is None else ("The paper's example", example)
+            losses = read_losses(request, source, read)
+    finally:  # A note may explain an error.
+        distinct = list({str(finding): finding for finding in found}.values())
+        tell(*distinct, stacklevel=3)
+    return Subject(request, name, source, losses, read, distinct)
+
+
+def _source(request: Request) -> tuple[str, Source]:
+    given = request.source
+    if isinstance(given, Source):
+        return (given._evidence and given._evidence.source) or "Risk report", given
+    if not isinstance(given, Path):
+        holder = next((name for name in ("portfolio", "model") if hasattr(given, name)), None)
+        raise TypeError(
+            f"source is a {type(given).__name__}; it must be a model, a portfolio or a file's path"
+            + f", such as its .{holder}" * bool(holder)
+        )
+    if request.losses:  # Options such as `decimal` then apply to the model only if it needs them.
+        with suppress(ValueError):
+            return given.name, read_either(given, Dialect())
+    return given.name, read_either(given, request.dialect)
