@@ -86,6 +86,18 @@ def test_the_readme_lists_every_page():
     assert [path for path in paths if f"({path})" not in readme] == []
 
 
+def test_the_readme_has_a_working_line_for_each_kind_of_data(folder, monkeypatch):
+    Path("losses.csv").write_text("site,loss\nMiami,100\nTampa,250\n")
+    Path("mplt.csv").write_text(
+        "Period,PeriodWeight,EventId,SummaryId,SampleType,MeanLoss\n"
+        "1,0.25,1,1,1,100\n1,0.25,1,2,1,50\n3,0.25,2,1,1,400\n"
+    )
+    lines = re.findall(r"\| `(mpmrf [^`]+)`", PAGES[0].read_text("utf-8"))
+    assert len(lines) >= 4
+    for line in lines:
+        run_commands(line, monkeypatch)
+
+
 def test_the_files_shown_can_be_read(folder):
     texts = [text for kind, text in blocks(ROOT / "docs/reference/files.md") if kind != "text"]
     for name, text in zip(["model.json", "model.csv", "losses.csv"], texts, strict=True):
