@@ -12,8 +12,11 @@ else
   scratch=$(mktemp -d)
 fi
 
+declare -A aside=()  # The log of each process that start_aside has started.
+
 clean_up() {
-  [ -z "${aside:-}" ] || kill -- "-$aside" 2>/dev/null || true
+  local process
+  for process in "${!aside[@]}"; do kill -- "-$process" 2>/dev/null || true; done
   [ -n "${MPMRF_CI_DIR:-}" ] || rm -rf "$scratch"
 }
 trap clean_up EXIT
@@ -21,6 +24,7 @@ trap clean_up EXIT
 export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL=$(nproc) NINJA_STATUS='[%f/%t] '
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 checked=(-DMPMRF_BUILD_TESTS=ON -DMPMRF_WARNINGS_AS_ERRORS=ON)
+clang=(-DCMAKE_CXX_COMPILER=clang++-16 -DCMAKE_CXX_FLAGS=-stdlib=libc++)
 
 step() { printf '\n== %s (at %d s)\n' "$1" "$SECONDS"; }
 
@@ -33,12 +37,15 @@ quietly() {
 # Elsewhere than on Debian and its kin, install the like by hand.
 need_packages() {
   if command -v apt-get >/dev/null && ! dpkg -s "$@" >/dev/null 2>&1; then
-    local as_root=$([ "$(id -u)" = 0 ] || echo sudo)
-    quietly $as_root apt-get update
-    quietly $as_root env DEBIAN_FRONTEND=noninteractive apt-get install --yes \
-      --no-install-recommends "$@"
+    # Stages that run side by side take turns.
+    local apt=(flock "$scratch/apt.lock" $([ "$(id -u)" = 0 ] || echo sudo)
+      env DEBIAN_FRONTEND=noninteractive apt-get)
+    quietly "${apt[@]}" update
+    quietly "${apt[@]}" install --yes --no-install-recommends "$@"
   fi
 }
+
+need_clang() { need_packages clang-16 libc++-16-dev libc++abi-16-dev; }
 
 need_tools() {
   need_packages doctest-dev
@@ -74,15 +81,17 @@ run_stages() {
 # finish_aside.
 start_aside() {
   set -m  # A process group of their own, for clean_up.
-  run_stages "$@" >"$scratch/aside.log" 2>&1 </dev/null &
-  aside=$!
+  run_stages "$@" >"$scratch/$1.log" 2>&1 </dev/null &
+  aside[$!]=$scratch/$1.log
   set +m
 }
 
 finish_aside() {
-  local status=0
-  wait "$aside" || status=$?
-  aside=
-  cat "$scratch/aside.log"
+  local process status=0
+  for process in "${!aside[@]}"; do
+    wait "$process" || status=$?
+    cat "${aside[$process]}"
+    unset "aside[$process]"
+  done
   return "$status"
 }
