@@ -11,9 +11,9 @@
 #include <span>
 #include <vector>
 
+#include "each_isa.hpp"
 #include "numeric/panel.hpp"
 #include "numeric/range.hpp"
-#include "runtime/isa.hpp"
 #include "sampling/random.hpp"
 
 namespace mpmrf::detail {
@@ -25,16 +25,6 @@ std::vector<double> between(double low, double high, Index count, RandomStream& 
   std::vector<double> values(as_size(count));
   for (double& value : values) value = std::lerp(low, high, random.uniform());
   return values;
-}
-
-template <class Check>
-void for_each_isa(const Check& check) {
-  for (const Isa isa : {Isa::baseline, Isa::avx2, Isa::avx512}) {
-    if (!supported(isa)) continue;
-    CAPTURE(static_cast<int>(isa));
-    RandomStream random(1, 0, 0);
-    check(curve_kernels(isa), random);
-  }
 }
 
 Wide point(const Line& line, Index k) {
@@ -70,7 +60,7 @@ Wide simpson(const Polynomial& p, Wide z, long double from, long double to) {
 }
 
 TEST_CASE("exps and logs are the standard library's") {
-  for_each_isa([](const CurveKernels& own, RandomStream& random) {
+  for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& random) {
     const std::vector<double> x = between(-700, 700, 64 * kNodes, random);
     std::vector<double> y = x;
     own.exps(y.data(), std::ssize(y));
@@ -87,7 +77,7 @@ TEST_CASE("exps and logs are the standard library's") {
 }
 
 TEST_CASE("polynomial, convert and power_sums are their plain sums") {
-  for_each_isa([](const CurveKernels& own, RandomStream& random) {
+  for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& random) {
     const std::vector<double> powers = between(-1, 1, kNodes, random);
     const std::vector<double> x = between(1, 5, 3 * kNodes, random);
     const std::vector<double> w = between(0, 1, 3 * kNodes, random);
@@ -121,7 +111,7 @@ TEST_CASE("polynomial, convert and power_sums are their plain sums") {
 }
 
 TEST_CASE("log_rule integrates a power") {
-  for_each_isa([](const CurveKernels& own, RandomStream& /*random*/) {
+  for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& /*random*/) {
     const Panel powers{-6, -4};  // y^-2, about u = 3 in units of 2.
     Panel y{};
     Panel terms{};
@@ -139,7 +129,7 @@ TEST_CASE("log_rule integrates a power") {
 }
 
 TEST_CASE("product adds a matrix product, for every number of rows") {
-  for_each_isa([](const CurveKernels& own, RandomStream& random) {
+  for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& random) {
     constexpr Index kStride = 23;
     constexpr Index kInner = 19;
     constexpr Index kColumns = 2 * kBundle;
@@ -163,7 +153,7 @@ TEST_CASE("product adds a matrix product, for every number of rows") {
 }
 
 TEST_CASE("waves sums the exponentials of atoms") {
-  for_each_isa([](const CurveKernels& own, RandomStream& random) {
+  for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& random) {
     for (const Line& line : {Line{1.5, 10, 0, 9}, Line{0, 10, 96, 3}}) {
       const std::vector<double> y = between(0, 10, 11, random);
       const std::vector<double> w = between(0, 0.1, 11, random);
@@ -185,7 +175,7 @@ TEST_CASE("waves sums the exponentials of atoms") {
 }
 
 TEST_CASE("waves keeps the digits of a loss that is tiny beside the period") {
-  for_each_isa([](const CurveKernels& own, RandomStream& /*random*/) {
+  for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& /*random*/) {
     const Line line{1.5, 10, 0, 8};
     constexpr double kTiny = 1e-20;
     constexpr double kWeight = 1 / kTiny;
@@ -196,7 +186,7 @@ TEST_CASE("waves keeps the digits of a loss that is tiny beside the period") {
 }
 
 TEST_CASE("by_parts integrates a polynomial under a fast wave") {
-  for_each_isa([](const CurveKernels& own, RandomStream& /*random*/) {
+  for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& /*random*/) {
     const Line line{0.3, 10, 32, 1};
     std::array<double, 2 * kNodes> ends{};  // Of t^15.
     double derivative = 1;
@@ -212,7 +202,7 @@ TEST_CASE("by_parts integrates a polynomial under a fast wave") {
 }
 
 TEST_CASE("from_survival turns an exponential curve's integrals into its transforms") {
-  for_each_isa([](const CurveKernels& own, RandomStream& /*random*/) {
+  for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& /*random*/) {
     const Line line{0.3, 10, 32, 2};
     std::vector<double> plain(2 * kBundle);
     std::vector<double> weighted = plain;

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "clusters/layout.hpp"
-#include "runtime/isa.hpp"
+#include "each_isa.hpp"
 #include "sampling/random.hpp"
 
 namespace mpmrf::detail {
@@ -23,18 +23,8 @@ std::vector<double> uniforms(Index count, RandomStream& random) {
   return values;
 }
 
-template <class Check>
-void for_each_isa(const Check& check) {
-  for (const Isa isa : {Isa::baseline, Isa::avx2, Isa::avx512}) {
-    if (!supported(isa)) continue;
-    CAPTURE(static_cast<int>(isa));
-    check(kernels(isa));
-  }
-}
-
 TEST_CASE("slide is a correlation, for every length and overlap") {
-  for_each_isa([](const Kernels& own) {
-    RandomStream random(1, 0, 0);
+  for_each_isa(kernels, [](const Kernels& own, RandomStream& random) {
     const auto up_to = [&](Index n) { return 1 + static_cast<Index>(random.below(as_size(n))); };
     for (int trial = 0; trial < 300; ++trial) {
       const Index count = up_to(150);
@@ -66,7 +56,7 @@ TEST_CASE("slide is a correlation, for every length and overlap") {
 }
 
 TEST_CASE("multiply is a matrix product") {
-  for_each_isa([](const Kernels& own) {
+  for_each_isa(kernels, [](const Kernels& own, RandomStream& /*random*/) {
     constexpr Index kRows = 4;
     RandomStream random(2, 0, 0);
     const std::vector<double> a = uniforms(kRows * kLanes, random);
@@ -130,7 +120,7 @@ TEST_CASE("sweep_up is the eta recursion") {
   const Sample sample;
   double rate = 0;
   for (const SweepVertex& v : sample.layout.vertices) rate += v.fresh;
-  for_each_isa([&](const Kernels& own) {
+  for_each_isa(kernels, [&](const Kernels& own, RandomStream& /*random*/) {
     std::vector<double> exponent(kBundle);
     own.sweep_up(sample.tree, exponent.data());
     for (Index i = 0; i < kLanes; ++i) {
@@ -145,7 +135,7 @@ TEST_CASE("sweep_down gives the derivatives in each vertex's inputs") {
   Sample sample;
   const std::vector<double> moments = uniforms(2 * kBundle, sample.random);
   const std::vector<double> weight = uniforms(kBundle, sample.random);
-  for_each_isa([&](const Kernels& own) {
+  for_each_isa(kernels, [&](const Kernels& own, RandomStream& /*random*/) {
     std::vector<double> tape(2 * kBundle * Sample::kSize);
     std::vector<double> out(4 * as_size(Sample::kSize));
     own.sweep_down(sample.tree, moments.data(), weight.data(), true, tape.data(), out.data());

@@ -23,16 +23,6 @@ struct Contour {
   }
 };
 
-/// A smooth end for a series along a contour: the factor of the term at this part of the count.
-inline double flat_filter(double part) { return part < 1 ? std::erfc(11.5 * (part - 0.5)) / 2 : 0; }
-
-/// A filter's kernel is below e^-25 beyond 25 / the last frequency.
-inline constexpr double kBlurNats = 25;
-
-/// The truncation error is taken as this many times what the gap in the filter contributes. That is
-/// 5.5 times on an atom, and far less where the law is smooth.
-inline constexpr double kGapsPerError = 8;
-
 struct OnContour {
   Contour contour;
   std::vector<Complex> exponent;  ///< L(z) - L(0).

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -15,9 +14,12 @@
 #include "mpmrf/fit_checks.hpp"
 #include "mpmrf/total.hpp"
 #include "numeric/compensated.hpp"
+#include "numeric/constants.hpp"
 
 namespace mpmrf {
 namespace {
+
+using detail::kNan;
 
 using detail::Columns;
 using detail::Exposures;
@@ -26,7 +28,6 @@ using detail::Scatter;
 using detail::Score;
 
 constexpr std::string_view kStage = "checking the fit";
-constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 constexpr double kLargeRatio = 1.2;
 
 bool has_dispersion(const Columns::Margin& margin) {

@@ -3,16 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <limits>
 #include <tuple>
 #include <utility>
 
 #include "mpmrf/model.hpp"
 
+#include "numeric/constants.hpp"
+
 namespace mpmrf::detail {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // The shares at which the slope is scanned. Peaks are narrower near the ends.
 constexpr Lanes kScan = {0.04, 0.15, 0.3, 0.47, 0.64, 0.79, 0.91, 0.98};

@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <limits>
+
+#include "numeric/constants.hpp"
 
 namespace mpmrf::detail {
 namespace {
 
 using Complex = std::complex<double>;
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 double log_1_plus(double x) { return std::log1p(x); }
 

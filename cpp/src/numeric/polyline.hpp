@@ -3,8 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <vector>
+
+#include "numeric/constants.hpp"
 
 namespace mpmrf::detail {
 
@@ -52,8 +53,7 @@ class Polyline {
   /// The last x at which the value is at most y >= 0. It may be infinite.
   [[nodiscard]] double last_below(double y) const {
     const Knot& knot = *(std::ranges::upper_bound(knots_, y, {}, &Knot::y) - 1);
-    return knot.slope == 0 ? std::numeric_limits<double>::infinity()
-                           : knot.x + (y - knot.y) / knot.slope;
+    return knot.slope == 0 ? kInfinity : knot.x + (y - knot.y) / knot.slope;
   }
 
   [[nodiscard]] const Knot& knot_at(double x) const {

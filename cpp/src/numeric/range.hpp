@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "numeric/constants.hpp"
+
 namespace mpmrf::detail {
 
 /// A degree, a lattice point or a frequency.

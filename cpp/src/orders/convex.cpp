@@ -2,7 +2,6 @@
 // Each curve is straight between the points of its lattice, so only those need comparing.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <vector>
 
 #include "clusters/marks.hpp"
@@ -15,8 +14,9 @@
 namespace mpmrf {
 namespace {
 
+using detail::kInfinity;
+
 constexpr std::string_view kStage = "comparing the totals";
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 /// How far out, and how finely, a total is known: each tolerance is twice the promised error.
 struct Resolution {
@@ -27,7 +27,7 @@ struct Resolution {
 };
 
 Resolution resolution(const detail::TotalState& total) {
-  const detail::Marks marks(total.gross().severities);
+  const detail::Marks marks(total.gross().stepped()->severities);
   if (marks.unit()) {
     return {.tail = 1e-100, .mean_tolerance = 1e-12, .tolerance = 2e-8, .decisive = true};
   }
@@ -131,7 +131,7 @@ Order convex_order(const Total& total, const Total& other, const Options& option
   if (order == Order::equal) return order;
   const Total& smaller = order == Order::less ? total : other;
   const Total& larger = order == Order::less ? other : total;
-  const bool crosses = smaller.state_->model().mixing() > 0 && outlasts(smaller, larger, options);
+  const bool crosses = smaller.state_->gross().mixing > 0 && outlasts(smaller, larger, options);
   return crosses ? Order::incomparable : order;
 }
 

@@ -4,14 +4,8 @@
 // time for each distinct value and not for each loss, and needs only P(Y > k) at the cuts.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
-#include <span>
-#include <vector>
-
-#include "runtime/job.hpp"
+#include "clusters/marks.hpp"
 #include "sampling/random.hpp"
-#include "severity/loss.hpp"
 
 namespace mpmrf::detail {
 
@@ -43,5 +37,8 @@ class LossSampler {
   const Loss* loss_;
   std::vector<double> at_least_;  // P(Y >= k).
 };
+
+/// One for each mark. The marks must outlive them.
+std::vector<LossSampler> samplers_of(const Marks& marks, Job& job);
 
 }  // namespace mpmrf::detail

@@ -9,13 +9,11 @@
 #include <tuple>
 #include <utility>
 
-#include "clusters/marks.hpp"
-#include "clusters/stepless_tree.hpp"
 #include "runtime/text.hpp"
 #include "runtime/vectors.hpp"
 #include "sampling/counts.hpp"
 #include "sampling/loss_sampler.hpp"
-#include "sampling/occurrences.hpp"
+#include "sampling/variates.hpp"
 #include "severity/lattice.hpp"
 #include "total/total_state.hpp"
 
@@ -42,51 +40,59 @@ void add_counts(const Model& model, std::uint64_t seed, std::uint64_t start,
   });
 }
 
-std::vector<LossSampler> samplers_of(const Marks& marks, Job& job) {
-  // The size of the tables is part of what a seed means, so no option may change it.
-  const std::size_t points = std::clamp<std::size_t>((1 << 22) / marks.size(), 64, 1 << 16);
-  std::vector<LossSampler> samplers;
-  for (std::size_t mark = 0; mark < marks.size(); ++mark) {
-    job.checkpoint("severities", static_cast<double>(mark) / static_cast<double>(marks.size()));
-    samplers.emplace_back(marks.loss(mark), points, job);
-  }
-  return samplers;
-}
-
 /// With a column for each vertex or site, or with one for all.
 std::vector<double> by_occurrence(const TotalState& state, const Grouping* grouping,
                                   std::size_t columns, std::size_t rows, std::uint64_t seed,
                                   std::uint64_t start, Job& job) {
+  constexpr double kMostOccurrences = 1e10;
+  constexpr double kHitsPerTask = 2e4;
   std::vector<double> out = new_sample(rows, columns, job);
-  const Gross& gross = state.gross();
-  const auto sample = [&](const Layout& layout, const auto& draw, bool on_all_threads) {
-    std::vector<Vertex> column = layout.origin;
-    for (Vertex& v : column) v = grouping != nullptr ? grouping->site_of_vertex[v] : v;
-    OccurrenceSampler{layout, gross.model.mixing(), state.treaty(), draw, on_all_threads}.add(
-        column, columns, seed, start, out, job);
-  };
-  if (gross.stepless) {
-    const auto losses = gross.stepless->losses();
-    sample(
-        gross.stepless->layout(),
-        [&](std::int32_t mark, RandomStream& random) {
-          return losses[mark]->isf(random.uniform());
-        },
-        true);
-    return out;
+  const std::unique_ptr<const Stream> stream = state.gross().stream(job);
+  const Treaty treaty = state.treaty();
+  check_row_numbers(start, rows);
+  if (stream->rate > kMostOccurrences) {
+    throw LimitError("a period has " + to_text(stream->rate) +
+                     " occurrences, too many to be drawn one by one");
   }
-  const Marks marks(gross.severities);
-  const std::vector<LossSampler> samplers = samplers_of(marks, job);
-  const auto draw = [&](std::int32_t mark, RandomStream& random) {
-    LossSum sum{.random = random};
-    samplers[mark].add(1, sum);
-    if (sum.beyond > 0) samplers[mark].finish({&sum, 1}, job);
-    random = sum.random;
-    return in_money(std::round(sum.steps * marks.scale(mark)), marks.step());
+
+  const auto period = [&](std::size_t row, std::vector<Hit>& hits, std::vector<double>& pooled) {
+    const auto amounts = std::span(out).subspan(row * columns, columns);
+    RandomStream of_factor(seed, start + row, kNone);
+    RandomStream random(seed, start + row, -2);
+    const double factor = draw_factor(state.gross().mixing, of_factor);
+    double pool = 0;
+    for (std::int64_t left = draw_poisson(stream->rate * factor, random); left > 0; --left) {
+      if (left % 4096 == 0) job.checkpoint("sampling", 0);
+      const double size = stream->draw(random, hits, job);
+      pool += treaty.pooled(size);
+      if (columns == 1) {
+        amounts[0] += treaty.plain(size);
+        continue;
+      }
+      for (const auto [column, loss] : hits) {
+        const Vertex site = grouping != nullptr ? grouping->site_of_vertex[column] : column;
+        amounts[site] += loss * treaty.plain.ratio(size);
+        pooled[site] += loss * treaty.pooled_ratio(size);
+      }
+    }
+    if (columns == 1) amounts[0] += treaty.payout(pool);
+    for (std::size_t i = 0; i < columns && pool > 0; ++i)
+      amounts[i] += std::exchange(pooled[i], 0) * treaty.payout.ratio(pool);
   };
-  sample(
-      Layout(gross.model, marks.of_vertices(), job), draw,
-      std::ranges::all_of(samplers, [](const LossSampler& x) { return x.chance_beyond() == 0; }));
+
+  const auto per_task = static_cast<std::size_t>(1 + kHitsPerTask / (1 + stream->hit_rate));
+  const auto task = [&](std::size_t index) {
+    std::vector<Hit> hits;
+    std::vector<double> pooled(columns);
+    for (std::size_t row = index * per_task; row < std::min(rows, (index + 1) * per_task); ++row)
+      period(row, hits, pooled);
+  };
+  const std::size_t tasks = (rows + per_task - 1) / per_task;
+  if (stream->on_all_threads) job.parallel_for(tasks, "sampling", task);
+  for (std::size_t index = 0; index < tasks && !stream->on_all_threads; ++index) {
+    job.checkpoint("sampling", static_cast<double>(index) / static_cast<double>(tasks));
+    task(index);
+  }
   return out;
 }
 
@@ -178,19 +184,19 @@ class Losses {
 std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64_t start,
                                const Options& options) const {
   detail::Job job(options);
-  const detail::Gross& gross = state_->gross();
-  if (!gross.has_step || !state_->is_gross()) {
+  const detail::Gross::Stepped* gross = state_->gross().stepped();
+  if (gross == nullptr || !state_->is_gross()) {
     std::vector<double> totals = detail::by_occurrence(*state_, nullptr, 1, size, seed, start, job);
     for (double& x : totals) x = step() > 0 ? detail::in_money(std::round(x / step()), step()) : x;
     return totals;
   }
   std::vector<double> totals = detail::new_sample(size, 1, job);
-  if (!gross.in_money) {
-    detail::add_counts(state_->model(), seed, start, totals, job);
+  if (gross->severities.empty()) {
+    detail::add_counts(gross->model, seed, start, totals, job);
     return totals;
   }
-  const detail::Marks marks(gross.severities);
-  detail::Losses losses(state_->model(), marks, job);
+  const detail::Marks marks(gross->severities);
+  detail::Losses losses(gross->model, marks, job);
   const std::size_t rows = losses.rows_at_once();
   for (std::size_t first = 0; first < size; first += rows) {
     losses.add(seed, start + first, std::span(totals).subspan(first, std::min(rows, size - first)));

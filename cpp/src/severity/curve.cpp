@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <stdexcept>
 #include <utility>
 
@@ -12,8 +11,6 @@
 
 namespace mpmrf::detail {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 /// A tail that is computed as 1 - cdf is noise below the first of these, and sound above the
 /// second.
@@ -71,7 +68,7 @@ Curve::Curve(Severity::Survival survival, double step, double deductible, int si
     : survival_(std::move(survival)),
       step_(step),
       deductible_(deductible),
-      nudge_(1 + 4 * side * std::numeric_limits<double>::epsilon()),
+      nudge_(1 + 4 * side * kEpsilon),
       end_(kInfinity),
       power_{kInfinity, 0, 0} {}
 

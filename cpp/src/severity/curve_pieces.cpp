@@ -16,7 +16,6 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr std::string_view kStage = "severities";
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 constexpr double kTolerance = 3e-9;
 constexpr double kFaint = 1e-50;

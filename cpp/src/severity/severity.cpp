@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <limits>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -205,8 +204,7 @@ Severity Severity::from_claims(const Sample& sample, double step, const Terms& t
     }
   };
 
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
-  pay_between(-kInfinity, sample.tail_above.value_or(kInfinity));
+  pay_between(-detail::kInfinity, sample.tail_above.value_or(detail::kInfinity));
   std::shared_ptr<const detail::Loss> loss;
   if (!payments.empty()) {
     loss =
@@ -217,7 +215,7 @@ Severity Severity::from_claims(const Sample& sample, double step, const Terms& t
     tail = detail::fit_pareto_tail(sample, job);
     const auto large = from_tail(*tail, step, terms, options).loss_;
     loss = loss ? std::make_shared<detail::SplicedLoss>(loss, large, tail->probability) : large;
-    pay_between(tail->threshold, kInfinity);
+    pay_between(tail->threshold, detail::kInfinity);
   }
   Severity severity(loss, step, finer_step(step, payments, loss->moments().mean, job));
   severity.tail_ = tail;

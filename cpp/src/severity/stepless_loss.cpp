@@ -11,8 +11,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
 double horner(const Panel& powers, double t) {
   return std::accumulate(powers.rbegin(), powers.rend(), 0.0,
                          [t](double sum, double c) { return sum * t + c; });
@@ -102,7 +100,7 @@ SteplessLoss::SteplessLoss(Curve curve, std::vector<double> atoms, std::vector<d
   CompensatedSum sum;
   for (std::size_t i = above_.size(); i-- > 0;) above_[i] = (sum += masses_[i]).value();
   moments_ = moments_below(kInfinity);
-  if (!curve_.second_moment_known) moments_.square = std::numeric_limits<double>::quiet_NaN();
+  if (!curve_.second_moment_known) moments_.square = kNan;
 }
 
 std::size_t SteplessLoss::atoms_below(double y) const {

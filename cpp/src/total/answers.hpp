@@ -1,18 +1,23 @@
-// What each kind of total answers: in money, by the model's vertices, and for arguments that have
+// What each kind of total answers: in money, by column, and for arguments that have
 // been checked.
 #pragma once
 
 #include <cmath>
-#include <limits>
-#include <span>
 #include <stdexcept>
 #include <string>
-#include <vector>
 
 #include "law/method.hpp"
 #include "mpmrf/total.hpp"
 
 namespace mpmrf::detail {
+
+class Cover;
+class SteplessTree;
+
+[[noreturn]] inline void needs_a_step(const std::string& what) {
+  throw std::invalid_argument("a total with no step has no " + what +
+                              "; give the severities a step, and any layers terms on it");
+}
 
 /// Only the constant members are safe to use from several threads.
 class Answers {
@@ -23,7 +28,7 @@ class Answers {
   [[nodiscard]] virtual double step() const = 0;
   [[nodiscard]] virtual double mean() const = 0;
   /// What stands for the quantile at 1.
-  [[nodiscard]] virtual double most() const { return std::numeric_limits<double>::infinity(); }
+  [[nodiscard]] virtual double most() const { return kInfinity; }
   [[nodiscard]] virtual double cluster_rate() const = 0;
   virtual double variance(Job& job) const = 0;
   virtual double deviation(Job& job) const { return std::sqrt(variance(job)); }
@@ -58,9 +63,13 @@ class Answers {
   [[nodiscard]] virtual std::string advice() const { return {}; }
 };
 
-[[noreturn]] inline void needs_a_step(const std::string& what) {
-  throw std::invalid_argument("a total with no step has no " + what +
-                              "; give the severities a step, and any layers terms on it");
-}
+/// No severity, one for all vertices, or one for each. Unless it `shows_step`, the lattice is the
+/// library's own choice, and the total behaves as one with no step.
+std::unique_ptr<Answers> lattice_answers(const Model& model, std::span<const Severity> severities,
+                                         bool shows_step, Job& job);
+/// The tree must outlive them.
+std::unique_ptr<Answers> stepless_answers(const Model& model, const SteplessTree& tree, double rtol,
+                                          Job& job);
+std::unique_ptr<Answers> treaty_answers(Cover cover, Job& job);
 
 }  // namespace mpmrf::detail

@@ -13,8 +13,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 constexpr Index kLongestSeries = 1 << 24;
 
 /// e^x - 1, where an x too large for any result to be finite is held at a size that is safe.

@@ -1,49 +1,70 @@
-// A model with its losses: what a total, and all that are ceded from it or net of it, share.
+// A source with its losses: what a total, and all that are ceded from it or net of it, share. Each
+// kind of source is a kind of this, and hands it to the three engines.
 #pragma once
 
 #include <memory>
 
-#include "clusters/occurrences/occurrences.hpp"
 #include "law/cluster_count.hpp"
+#include "occurrences/occurrences.hpp"
 #include "runtime/guarded.hpp"
+#include "runtime/text.hpp"
+#include "sampling/stream.hpp"
+#include "total/answers.hpp"
 
 namespace mpmrf::detail {
 
-/// The losses are on a lattice unless there is a `stepless` tree. Safe to use from several threads.
-class Gross {
+/// Safe to use from several threads. What it makes must not outlive it.
+class Gross : public std::enable_shared_from_this<Gross> {
  public:
-  /// No severity, one for all vertices, or one for each.
-  Gross(Model of, std::span<const Severity> given, double tolerance, Job& job);
+  virtual ~Gross() = default;
 
-  [[nodiscard]] ClusterCount count() const { return {model.mixing() * model.mixing()}; }
+  virtual std::unique_ptr<Answers> answers(Job& job) const = 0;
+  virtual std::unique_ptr<Stream> stream(Job& job) const = 0;
 
-  /// Returns work(occurrences), with those to itself.
-  template <class Work>
-  auto with_occurrences(Job& job, const Work& work) const {
-    const auto make = [&] {
-      return stepless ? Occurrences::stepless(stepless, rtol)
-                      : Occurrences::on_lattice(model, severities, job);
-    };
-    return occurrences_.use(job, make, work);
+  /// Returns (occurrences.*member)(arguments..., job), with the occurrences to itself.
+  template <class Member, class... Arguments>
+  auto ask(Job& job, Member member, const Arguments&... arguments) const {
+    return with_occurrences(job, [&](Occurrences& x) { return (x.*member)(arguments..., job); });
   }
-  Occurrences::Outline outline(Job& job) const;
-  Sizes sizes(const Detail& detail, Job& job) const;
-  /// The rate of occurrences above a size. With no step, it is within `rtol` of that above a size
-  /// within `rtol` of this one.
-  double rate_above(double size, Job& job) const;
+  Occurrences::Outline outline(Job& job) const {
+    return with_occurrences(job, [](const Occurrences& own) { return own.outline(); });
+  }
+  Sizes sizes(const Need& need, Job& job) const { return ask(job, &Occurrences::sizes, need); }
+  double rate_above(double y, Job& job) const { return ask(job, &Occurrences::rate_above, y); }
 
-  /// Whether some loss that can occur has an infinite variance.
-  [[nodiscard]] bool lacks_variance() const;
+  /// A model whose total has a step, with no severity, one for all vertices, or one for each.
+  struct Stepped {
+    Model model;
+    std::vector<Severity> severities;
+  };
+  [[nodiscard]] virtual const Stepped* stepped() const { return nullptr; }
 
-  Model model;
-  double rtol;
-  bool in_money;
-  bool has_step;
-  std::vector<Severity> severities;
-  std::shared_ptr<const SteplessTree> stepless;
+  [[nodiscard]] ClusterCount count() const { return {mixing * mixing}; }
+
+  const std::size_t columns;
+  const double mixing;
+  const double rtol;
+
+ protected:
+  Gross(std::size_t width, double factor, double tolerance)
+      : columns(width), mixing(factor), rtol(tolerance) {
+    require(rtol >= 1e-7 && rtol <= 0.1, "rtol", rtol, "between 1e-7 and 0.1");
+  }
 
  private:
+  virtual std::unique_ptr<Occurrences> occurrences(Job& job) const = 0;
+
+  template <class Work>
+  auto with_occurrences(Job& job, const Work& work) const
+      -> std::invoke_result_t<Work, Occurrences&> {
+    return occurrences_.use(job, [&] { return occurrences(job); }, work);
+  }
+
   mutable Guarded<Occurrences> occurrences_;
 };
+
+/// With no severity, one for all vertices, or one for each.
+std::shared_ptr<const Gross> tree_gross(const Model& model, std::span<const Severity> severities,
+                                        double rtol, Job& job);
 
 }  // namespace mpmrf::detail

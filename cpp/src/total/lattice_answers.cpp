@@ -1,10 +1,10 @@
-#include "total/lattice_answers.hpp"
-
+// A total on a lattice: from money to lattice points and back.
 #include <algorithm>
 #include <cmath>
 
 #include "runtime/text.hpp"
 #include "severity/lattice.hpp"
+#include "total/answers.hpp"
 #include "total/generating.hpp"
 #include "total/measures.hpp"
 #include "total/points.hpp"

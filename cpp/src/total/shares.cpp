@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "clusters/chain_rule.hpp"
 #include "mpmrf/errors.hpp"
@@ -13,8 +12,6 @@
 
 namespace mpmrf::detail {
 namespace {
-
-constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 
 /// Whether the tail above this level is, to a double, all of the law.
 bool is_everything(double level) { return 1 - level == 1; }

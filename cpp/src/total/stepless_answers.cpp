@@ -1,26 +1,18 @@
-#include "total/stepless_answers.hpp"
-
+// A total whose losses have no step.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "clusters/moments.hpp"
 #include "clusters/scalar_sweep.hpp"
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
+#include "total/answers.hpp"
 #include "total/points.hpp"
 #include "total/stepless_shares.hpp"
 
 namespace mpmrf::detail {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
-
-/// Amounts outside these count as 0 and as infinite.
-constexpr double kLeast = 1e-100;
-constexpr double kMost = 1e100;
 
 /// The number with the fewest digits within `slack` of x. A blurred atom is usually a round limit.
 double roundest(double x, double slack) {
@@ -33,24 +25,23 @@ double roundest(double x, double slack) {
 
 class SteplessAnswers final : public Answers {
  public:
-  SteplessAnswers(const Model& model, std::shared_ptr<const SteplessTree> tree, double rtol,
-                  Job& job)
+  SteplessAnswers(const Model& model, const SteplessTree& tree, double rtol, Job& job)
       : model_(model),
-        tree_(std::move(tree)),
+        tree_(tree),
         count_{model.mixing() * model.mixing()},
         rtol_(rtol),
-        spread_(spread_of(tree_->layout(), tree_->moments(), count_.b, job)) {}
+        spread_(spread_of(tree_.layout(), tree_.moments(), count_.b, job)) {}
 
   [[nodiscard]] double step() const override { return 0; }
   [[nodiscard]] double mean() const override { return spread_.mean; }
-  [[nodiscard]] double cluster_rate() const override { return tree_->layout().cluster_rate(); }
+  [[nodiscard]] double cluster_rate() const override { return tree_.layout().cluster_rate(); }
   double variance(Job& /*job*/) const override { return spread_.variance; }
   std::vector<double> means(Job& /*job*/) const override {
-    return tree_->layout().by_vertex(detail::means(tree_->layout(), tree_->moments()));
+    return tree_.layout().by_vertex(detail::means(tree_.layout(), tree_.moments()));
   }
   std::vector<double> covariances(Job& job) const override {
-    return tree_->layout().by_vertex(
-        detail::covariances(tree_->layout(), tree_->moments(), count_.b, job));
+    return tree_.layout().by_vertex(
+        detail::covariances(tree_.layout(), tree_.moments(), count_.b, job));
   }
 
   double pgf(double t, Job& job) const override {
@@ -58,8 +49,8 @@ class SteplessAnswers final : public Answers {
       throw std::invalid_argument("t is " + to_text(t) +
                                   ", but with no step it must be complex or at least 0");
     if (std::isnan(t) || t == 1) return t;
-    if (std::isinf(t)) return tree_->rate() > 0 ? t : 1;
-    return std::exp(t == 0 ? count_.log_pgf(-tree_->rate()) : cumulant(std::log(t), job));
+    if (std::isinf(t)) return tree_.rate() > 0 ? t : 1;
+    return std::exp(t == 0 ? count_.log_pgf(-tree_.rate()) : cumulant(std::log(t), job));
   }
   Complex pgf(Complex t, Job& job) const override {
     if (t.imag() == 0 && t.real() >= 0) return pgf(t.real(), job);
@@ -70,14 +61,14 @@ class SteplessAnswers final : public Answers {
     return std::exp(count_.log_pgf(exponent(s, job)));
   }
   double entropic(double rho, Job& job) const override {
-    if (std::isinf(rho)) return tree_->rate() > 0 ? rho : 0;
-    return cumulant(std::max(rho, kLeast), job) / std::max(rho, kLeast);
+    if (std::isinf(rho)) return tree_.rate() > 0 ? rho : 0;
+    return cumulant(std::max(rho, kLeastAmount), job) / std::max(rho, kLeastAmount);
   }
 
   void probabilities(Quantity quantity, bool log, std::span<double> x, Job& job) override {
     replace_each(x, job, [&](double at) {
-      if (at >= 0 && at < kLeast && quantity == Quantity::cdf) {
-        const double none = count_.log_pgf(-tree_->rate());
+      if (at >= 0 && at < kLeastAmount && quantity == Quantity::cdf) {
+        const double none = count_.log_pgf(-tree_.rate());
         return log ? none : std::exp(none);
       }
       const double sf = above(at, quantity, log, job);
@@ -92,8 +83,8 @@ class SteplessAnswers final : public Answers {
     return found.slack > 0 ? roundest(found.x, found.slack) : found.x;
   }
   double stop_loss(double x, Job& job) override {
-    if (std::isinf(mean()) || x < kLeast) return mean();
-    return x > kMost ? tree_->excess(x, job).mean : law(job).stop_loss(x, job);
+    if (std::isinf(mean()) || x < kLeastAmount) return mean();
+    return x > kMostAmount ? tree_.excess(x, job).mean : law(job).stop_loss(x, job);
   }
 
   double value_at_risk(double level, Job& job) override {
@@ -107,17 +98,17 @@ class SteplessAnswers final : public Answers {
 
   std::vector<double> tvar_contributions(double level, Job& job) override {
     if (is_all(level, job))
-      return tree_->layout().by_vertex(detail::means(tree_->layout(), tree_->moments()),
-                                       1 / (1 - level));
+      return tree_.layout().by_vertex(detail::means(tree_.layout(), tree_.moments()),
+                                      1 / (1 - level));
     const double tvar = tail_value_at_risk(level, job);
     const std::vector<double> shares = settled(1 - level, job).second;
     const double sum = accurate_sum(shares);
-    if (std::isinf(tvar)) return tree_->layout().by_vertex(shares, 1 / (1 - level));
+    if (std::isinf(tvar)) return tree_.layout().by_vertex(shares, 1 / (1 - level));
     if (!(std::abs(sum / (1 - level) - tvar) <= 2 * rtol_ * tvar)) {
       throw LimitError("the contributions at a level of " + to_text(level) +
                        " cannot be computed to the documented accuracy; give a larger rtol");
     }
-    return tree_->layout().by_vertex(shares, tvar / sum);
+    return tree_.layout().by_vertex(shares, tvar / sum);
   }
 
   // The TVaR is the least of x + E[(M - x)+] / (1 - level), so only the premium is differentiated.
@@ -127,11 +118,11 @@ class SteplessAnswers final : public Answers {
     Sensitivities result{std::vector<double>(d), std::vector<double>(d - 1)};
     if (is_all(level, job)) {
       for (std::size_t p = 0; p < d; ++p) {
-        result.lam[tree_->layout().origin[p]] =
-            tree_->losses()[tree_->layout().vertices[p].mark]->moments().mean;
+        result.lam[tree_.layout().origin[p]] =
+            tree_.losses()[tree_.layout().vertices[p].mark]->moments().mean;
       }
     } else {
-      result = premium_sensitivities(model_, *tree_, count_, settled(1 - level, job).first, job);
+      result = premium_sensitivities(model_, tree_, count_, settled(1 - level, job).first, job);
     }
     for (double& x : result.lam) x /= 1 - level;
     for (double& x : result.alpha) x /= 1 - level;
@@ -147,7 +138,7 @@ class SteplessAnswers final : public Answers {
 
  private:
   Refinement& law(Job& job) {
-    if (!law_) law_.emplace(*tree_, count_, rtol_, job);
+    if (!law_) law_.emplace(tree_, count_, rtol_, job);
     return *law_;
   }
 
@@ -155,11 +146,11 @@ class SteplessAnswers final : public Answers {
   bool is_all(double level, Job& job) { return 1 - level >= law(job).positive(); }
 
   double above(double x, Quantity quantity, bool log, Job& job) {
-    if (x < kLeast) return x < 0 ? 1 : law(job).positive();
-    if (std::isinf(x) || (x > kMost && !(log && quantity == Quantity::sf))) return 0;
-    const double sf = law(job).sf(std::min(x, kMost), false, job);
+    if (x < kLeastAmount) return x < 0 ? 1 : law(job).positive();
+    if (std::isinf(x) || (x > kMostAmount && !(log && quantity == Quantity::sf))) return 0;
+    const double sf = law(job).sf(std::min(x, kMostAmount), false, job);
     const bool tiny = (quantity == Quantity::sf ? sf : 1 - sf) < 0.5;
-    return log && (tiny || x > kMost) ? law(job).sf(x, true, job) : sf;
+    return log && (tiny || x > kMostAmount) ? law(job).sf(x, true, job) : sf;
   }
 
   /// The last is kept, since the measures at one level all need it.
@@ -172,24 +163,24 @@ class SteplessAnswers final : public Answers {
   std::pair<Spot, std::vector<double>> settled(double sf, Job& job) {
     for (Spot own = spot(sf, job);;
          own = law(job).quantile(sf, 2 * own.expansion->values.contour.count, job)) {
-      if (auto shares = tail_shares(*tree_, count_, own, 5 * rtol_, job))
+      if (auto shares = tail_shares(tree_, count_, own, 5 * rtol_, job))
         return {own, std::move(*shares)};
     }
   }
 
   /// L(-s) - L(0), which is infinite if a severity's transform is.
   Complex exponent(Complex s, Job& job) const {
-    std::vector<NearOne<Complex>> marks(tree_->losses().size());
+    std::vector<NearOne<Complex>> marks(tree_.losses().size());
     std::vector<bool> known(marks.size());
     for (std::size_t p = 0; p < model_.size(); ++p) {
       job.tick("generating function", 32 * p + 31, 32 * model_.size());
-      const std::int32_t mark = tree_->layout().vertices[p].mark;
-      if (tree_->layout().lam[p] == 0 || known[mark]) continue;
-      marks[mark].excess = tree_->losses()[mark]->exponential(s, job);
+      const std::int32_t mark = tree_.layout().vertices[p].mark;
+      if (tree_.layout().lam[p] == 0 || known[mark]) continue;
+      marks[mark].excess = tree_.losses()[mark]->exponential(s, job);
       known[mark] = true;
       if (std::isinf(marks[mark].excess.real())) return kInfinity;
     }
-    return exponent_of<Complex>(tree_->layout().vertices, marks);
+    return exponent_of<Complex>(tree_.layout().vertices, marks);
   }
 
   /// log E[e^{s M}].
@@ -199,7 +190,7 @@ class SteplessAnswers final : public Answers {
   }
 
   Model model_;
-  std::shared_ptr<const SteplessTree> tree_;
+  const SteplessTree& tree_;
   ClusterCount count_;
   double rtol_;
   Spread spread_;
@@ -209,10 +200,9 @@ class SteplessAnswers final : public Answers {
 
 }  // namespace
 
-std::unique_ptr<Answers> stepless_answers(const Model& model,
-                                          std::shared_ptr<const SteplessTree> tree, double rtol,
+std::unique_ptr<Answers> stepless_answers(const Model& model, const SteplessTree& tree, double rtol,
                                           Job& job) {
-  return std::make_unique<SteplessAnswers>(model, std::move(tree), rtol, job);
+  return std::make_unique<SteplessAnswers>(model, tree, rtol, job);
 }
 
 }  // namespace mpmrf::detail

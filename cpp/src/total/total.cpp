@@ -15,7 +15,6 @@ namespace mpmrf {
 namespace {
 
 using detail::Answers;
-using detail::check_level;
 using detail::Job;
 using detail::Quantity;
 using detail::TotalState;
@@ -31,15 +30,15 @@ std::span<const Severity> one_each(const Model& model, std::span<const Severity>
 std::shared_ptr<TotalState> state_of(const Model& model, std::span<const Severity> severities,
                                      double rtol, const Options& options) {
   Job job(options);
-  return std::make_shared<TotalState>(std::make_shared<detail::Gross>(model, severities, rtol, job),
+  return std::make_shared<TotalState>(detail::tree_gross(model, severities, rtol, job),
                                       std::nullopt, job);
 }
 
-/// Returns query(answers, job), for the members that need no turn.
-template <class Query>
-auto at_once(const TotalState& state, const Options& options, const Query& query) {
-  Job job(options);
-  return query(state.answers(), job);
+/// For a measure at a level.
+template <class Member>
+auto at_level(TotalState& state, Member member, double level, const Options& options) {
+  detail::check_level(level);
+  return state.run(options, [&](Answers& own, Job& job) { return (own.*member)(level, job); });
 }
 
 std::vector<double> probabilities(TotalState& state, Quantity quantity, bool log, Points x,
@@ -90,7 +89,7 @@ Total Total::within(const Model& model, std::span<const Severity> severities, do
 }
 
 std::size_t Total::sites() const noexcept {
-  return grouping_ ? grouping_->sites : state_->model().size();
+  return grouping_ ? grouping_->sites : state_->gross().columns;
 }
 
 std::vector<double> Total::by_site(std::vector<double> values) const {
@@ -103,27 +102,20 @@ std::vector<double> Total::by_site(std::vector<double> values) const {
 double Total::step() const noexcept { return state_->answers().step(); }
 double Total::mean() const { return state_->answers().mean(); }
 
-double Total::var() const {
-  return at_once(*state_, {},
-                 [](const Answers& answers, Job& job) { return answers.variance(job); });
-}
-
-double Total::std() const {
-  return at_once(*state_, {},
-                 [](const Answers& answers, Job& job) { return answers.deviation(job); });
-}
+double Total::var() const { return state_->at_once({}, &Answers::variance); }
+double Total::std() const { return state_->at_once({}, &Answers::deviation); }
 
 double Total::pgf(double t) const { return pgf(t, {}); }
 std::complex<double> Total::pgf(std::complex<double> t) const { return pgf(t, {}); }
 
 double Total::pgf(double t, const Options& options) const {
-  return at_once(*state_, options,
-                 [t](const Answers& answers, Job& job) { return answers.pgf(t, job); });
+  Job job(options);
+  return state_->answers().pgf(t, job);
 }
 
 std::complex<double> Total::pgf(std::complex<double> t, const Options& options) const {
-  return at_once(*state_, options,
-                 [t](const Answers& answers, Job& job) { return answers.pgf(t, job); });
+  Job job(options);
+  return state_->answers().pgf(t, job);
 }
 
 Clusters Total::clusters() const { return Clusters(state_); }
@@ -163,15 +155,11 @@ std::vector<double> Total::isf(Points q, const Options& options) const {
 }
 
 double Total::value_at_risk(double level, const Options& options) const {
-  check_level(level);
-  return state_->run(options,
-                     [&](Answers& answers, Job& job) { return answers.value_at_risk(level, job); });
+  return at_level(*state_, &Answers::value_at_risk, level, options);
 }
 
 double Total::tail_value_at_risk(double level, const Options& options) const {
-  check_level(level);
-  return state_->run(
-      options, [&](Answers& answers, Job& job) { return answers.tail_value_at_risk(level, job); });
+  return at_level(*state_, &Answers::tail_value_at_risk, level, options);
 }
 
 double Total::stop_loss(double retention, const Options& options) const {
@@ -189,9 +177,7 @@ double Total::entropic(double rho) const { return entropic_with(rho, {}); }
 
 double Total::entropic_with(double rho, const Options& options) const {
   detail::require(rho >= 0, "rho", rho, "at least 0");
-  if (rho == 0) return mean();
-  return at_once(*state_, options,
-                 [&](const Answers& answers, Job& job) { return answers.entropic(rho, job); });
+  return rho == 0 ? mean() : state_->at_once(options, &Answers::entropic, rho);
 }
 
 std::vector<double> Total::allocations(bool conditional, Points x, std::span<const Vertex> vertices,
@@ -201,7 +187,7 @@ std::vector<double> Total::allocations(bool conditional, Points x, std::span<con
   Job(options).require_memory(
       8.0 * static_cast<double>(x.size()) * static_cast<double>(vertices.size()),
       "the table of allocations", "ask for fewer points or vertices");
-  const std::vector<Vertex> all = first_indices(grouping_ ? state_->model().size() : 0);
+  const std::vector<Vertex> all = first_indices(grouping_ ? state_->gross().columns : 0);
   return state_->run(options, [&](Answers& answers, Job& job) {
     std::vector<double> table = detail::zeros<double>(x.size() * vertices.size(), job);
     const std::vector<std::size_t> order = detail::ascending(x);
@@ -238,25 +224,19 @@ std::vector<double> Total::conditional_means(Points x, std::span<const Vertex> v
 }
 
 std::vector<double> Total::tvar_contributions(double level, const Options& options) const {
-  check_level(level);
-  return by_site(state_->run(
-      options, [&](Answers& answers, Job& job) { return answers.tvar_contributions(level, job); }));
+  return by_site(at_level(*state_, &Answers::tvar_contributions, level, options));
 }
 
 Sensitivities Total::tvar_sensitivities(double level, const Options& options) const {
-  check_level(level);
-  return state_->run(
-      options, [&](Answers& answers, Job& job) { return answers.tvar_sensitivities(level, job); });
+  return at_level(*state_, &Answers::tvar_sensitivities, level, options);
 }
 
 std::vector<double> Total::mean_contributions(const Options& options) const {
-  return by_site(at_once(*state_, options,
-                         [](const Answers& answers, Job& job) { return answers.means(job); }));
+  return by_site(state_->at_once(options, &Answers::means));
 }
 
 std::vector<double> Total::cov_contributions() const {
-  return by_site(at_once(
-      *state_, {}, [](const Answers& answers, Job& job) { return answers.covariances(job); }));
+  return by_site(state_->at_once({}, &Answers::covariances));
 }
 
 }  // namespace mpmrf

@@ -5,22 +5,31 @@
 #include <optional>
 
 #include "mpmrf/errors.hpp"
-#include "total/answers.hpp"
-#include "total/gross.hpp"
+#include "reinsurance/cover.hpp"
 
 namespace mpmrf::detail {
 
 class TotalState {
  public:
-  TotalState(std::shared_ptr<const Gross> gross, std::optional<Treaty> treaty, Job& job);
+  TotalState(std::shared_ptr<const Gross> gross, std::optional<Treaty> treaty, Job& job)
+      : gross_(std::move(gross)),
+        treaty_(std::move(treaty)),
+        answers_(new_answers(job)),
+        first_answers_(answers_.unguarded()) {}
 
   [[nodiscard]] const Gross& gross() const { return *gross_; }
   [[nodiscard]] const std::shared_ptr<const Gross>& shared_gross() const { return gross_; }
   [[nodiscard]] bool is_gross() const { return !treaty_; }
   [[nodiscard]] Treaty treaty() const { return treaty_.value_or(Treaty()); }
-  [[nodiscard]] const Model& model() const { return gross_->model; }
   /// For the constant members, which need no turn.
   [[nodiscard]] const Answers& answers() const { return *first_answers_; }
+
+  /// Returns (answers.*member)(arguments..., job), for such a member.
+  template <class Member, class... Arguments>
+  auto at_once(const Options& options, Member member, Arguments... arguments) const {
+    Job job(options);
+    return (answers().*member)(arguments..., job);
+  }
 
   /// Returns query(answers, job), with the answers to itself.
   template <class Query>
@@ -35,7 +44,9 @@ class TotalState {
   }
 
  private:
-  std::unique_ptr<Answers> new_answers(Job& job) const;
+  std::unique_ptr<Answers> new_answers(Job& job) const {
+    return treaty_ ? treaty_answers(Cover(gross_, *treaty_, job), job) : gross_->answers(job);
+  }
 
   std::shared_ptr<const Gross> gross_;
   std::optional<Treaty> treaty_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "mpmrf/errors.hpp"
@@ -16,7 +15,6 @@ namespace {
 constexpr Index kFewestTerms = 128;
 constexpr Index kFewestBlurred = 2048;  // A narrow total is smooth, and needs no blur.
 constexpr double kMostTerms = 1 << 26;
-constexpr double kMostBytes = 1 << 28;
 
 /// The sf is promised down to here, and a stop-loss premium where the sf is above the second.
 constexpr double kLeastSf = 0.9e-10;
@@ -53,7 +51,7 @@ class Progress {
   }
 
  private:
-  double last_ = std::numeric_limits<double>::infinity();
+  double last_ = kInfinity;
 };
 
 /// What a move of x by a relative 1 would change the sf by, at the least.
@@ -166,13 +164,10 @@ std::shared_ptr<Expansion> Refinement::expansion(Window window, Index terms,
     throw LimitError("the total is too rough at this point for an rtol of " + to_text(rtol_) +
                      "; give a larger one, or give the severities a step");
   const Contour line = contour(window, count);
-  const std::tuple key(window, line.count, filter);
-  if (const auto found = kept_.find(key); found != kept_.end()) return found->second;
-  if (kept_bytes_ > kMostBytes) {
-    kept_.clear();
-    kept_bytes_ = 0;
-  }
+  return kept_.get({window, line.count, filter}, [&] { return expand(line, filter, job); });
+}
 
+std::shared_ptr<Expansion> Refinement::expand(const Contour& line, Filter filter, Job& job) const {
   OnContour values = exponent_.on(line, job);
   TailValues squares;
   auto transform = tabulated(as_size(line.count), "spectrum", job, [&](std::size_t place) {
@@ -186,14 +181,11 @@ std::shared_ptr<Expansion> Refinement::expansion(Window window, Index terms,
     squares.premium += (values.mean * values.mean + error / std::norm(z)) / std::norm(z);
     return times(excess, std::conj(z)) * (-1 / std::norm(z));
   });
-  constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
   const TailValues rounding{.sf = kEpsilon * std::sqrt(squares.sf),
                             .premium = kEpsilon * std::sqrt(squares.premium)};
   TailSeries series(line, origin_, std::move(transform), values.mean - origin_, rounding, filter,
                     job);
-  kept_bytes_ += 48 * as_real(line.count) + 8 * as_real(std::ssize(values.saved));
-  return kept_[key] = std::make_shared<Expansion>(
-             Expansion{std::move(values), std::move(series), std::nullopt});
+  return std::make_shared<Expansion>(Expansion{std::move(values), std::move(series), std::nullopt});
 }
 
 double Refinement::sf(double x, bool relative, Job& job) {
@@ -230,10 +222,7 @@ double Refinement::sf(double x, bool relative, Job& job) {
 double Refinement::stop_loss(const Spot& spot, Job& job) {
   if (!spot.has_premium) refuse("TVaR at so high a level");
   std::optional<Excess>& excess = spot.expansion->excess;
-  if (!excess) {
-    excess = exponent_.excess(spot.expansion->values.contour.period, job);
-    kept_bytes_ += 8 * as_real(std::ssize(excess->saved));
-  }
+  if (!excess) excess = exponent_.excess(spot.expansion->values.contour.period, job);
   return std::max(spot.tail.premium, 0.0) + excess->mean;
 }
 

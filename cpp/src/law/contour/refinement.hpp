@@ -12,6 +12,7 @@
 
 #include "law/cluster_count.hpp"
 #include "law/contour/sharpening.hpp"
+#include "runtime/cache.hpp"
 
 namespace mpmrf::detail {
 
@@ -20,6 +21,10 @@ struct Expansion {
   OnContour values;
   TailSeries series;
   std::optional<Excess> excess;  ///< Of the cut at the period, once it is needed.
+
+  [[nodiscard]] double bytes() const {
+    return 48 * as_real(values.contour.count) + 16 * as_real(std::ssize(values.saved));
+  }
 };
 
 /// A point at which the tail has been found accurately, and the series that did.
@@ -71,6 +76,7 @@ class Refinement {
   Index first_terms(Window window, Job& job);
   std::shared_ptr<Expansion> expansion(Window window, Index terms, std::optional<double> blur,
                                        Job& job);
+  std::shared_ptr<Expansion> expand(const Contour& line, Filter filter, Job& job) const;
   std::optional<Spot> on_atom(const Search& search, std::shared_ptr<Expansion> found,
                               Job& job) const;
   static bool narrow(Search& search, const TailSeries& series, double reach, Job& job);
@@ -84,8 +90,7 @@ class Refinement {
   double bulk_ = 0;  // The mean and the variance of the total without its rare, large losses.
   double variance_ = 0;
   std::map<Window, Index> first_terms_;
-  std::map<std::tuple<Window, Index, Filter>, std::shared_ptr<Expansion>> kept_;
-  double kept_bytes_ = 0;
+  Cache<std::tuple<Window, Index, Filter>, Expansion> kept_;
 };
 
 /// log G(u) + z origin: the logarithm of the transform of the total less its origin.

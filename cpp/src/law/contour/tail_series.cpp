@@ -21,17 +21,23 @@ TailSeries::TailSeries(const Contour& contour, double origin, std::vector<Comple
       mean_(mean),
       rounding_(rounding),
       filter_(filter) {
-  const auto part = [&](std::size_t k) { return static_cast<double>(k) / as_real(contour.count); };
-  const auto factor = [&](std::size_t k) { return (k == 0 ? 1 : 2) / contour.period; };
-  weights_ = tabulated(transform_.size(), kStage, job, [&](std::size_t k) {
-    return factor(k) * (filter == Filter::flat
-                            ? flat_filter(part(k))
-                            : std::exp(kBlurNats * (std::sqrt(1 - part(k) * part(k)) - 1)));
+  const auto count = as_size(contour.count);
+  weights_ = tabulated(count, kStage, job, [&](std::size_t k) {
+    if (filter == Filter::flat) return flat_weight(static_cast<Index>(k), 1);
+    const double part = static_cast<double>(k) / as_real(contour.count);
+    return (k == 0 ? 1 : 2) / contour.period *
+           std::exp(kBlurNats * (std::sqrt(1 - part * part) - 1));
   });
-  if (filter == Filter::positive) return;
-  gaps_ = tabulated(transform_.size(), kStage, job, [&](std::size_t k) {
-    return weights_[k] - factor(k) * flat_filter(part(k) / 0.75);
+  gaps_ = tabulated(filter == Filter::flat ? count : 0, kStage, job, [&](std::size_t k) {
+    return weights_[k] - flat_weight(static_cast<Index>(k), 0.75);
   });
+}
+
+double TailSeries::flat_weight(Index k, double part) const {
+  constexpr double kSteepness =
+      11.5;  // The filter is then within a rounding of 1 and 0 at its ends.
+  const double at = as_real(k) / as_real(contour_.count) / part;
+  return at < 1 ? (k == 0 ? 1 : 2) / contour_.period * (std::erfc(kSteepness * (at - 0.5)) / 2) : 0;
 }
 
 double TailSeries::count_for(double blur, double period) {

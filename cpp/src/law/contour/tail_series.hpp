@@ -11,6 +11,13 @@
 
 namespace mpmrf::detail {
 
+/// A filter's kernel is below e^-25 beyond 25 / the last frequency.
+inline constexpr double kBlurNats = 25;
+
+/// The truncation error is taken as this many times what the gap in the filter contributes. That is
+/// 5.5 times on an atom, and far less where the law is smooth.
+inline constexpr double kGapsPerError = 8;
+
 enum class Filter : std::uint8_t {
   flat,      ///< Keeps the low frequencies whole, and so all that is smooth.
   positive,  ///< Adds to the total a noise that is never beyond `blur()`, whatever the law.
@@ -50,10 +57,12 @@ class TailSeries {
   [[nodiscard]] TailValues truncation(double x, Job& job) const;
   [[nodiscard]] TailValues noise(double x) const;
 
-  /// The k-th factor of the filter, with that of the inversion; and how much of it a filter with a
-  /// quarter fewer terms would lack.
+  /// The k-th factor of the filter, with that of the inversion; that of a flat filter over this
+  /// part of the terms; and how much one with a quarter fewer terms would lack.
   [[nodiscard]] double weight(Index k) const { return weights_[k]; }
+  [[nodiscard]] double flat_weight(Index k, double part) const;
   [[nodiscard]] double gap(Index k) const { return gaps_.empty() ? 0 : gaps_[k]; }
+  [[nodiscard]] Complex transform(Index k) const { return transform_[k]; }
 
   /// e^{z_k (x - origin)}.
   [[nodiscard]] Complex wave(Index k, double x) const;

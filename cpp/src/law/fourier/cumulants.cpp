@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 namespace mpmrf::detail {
@@ -13,7 +12,6 @@ Cumulants::Cumulants(const ClusterSum& sum)
 const Cumulant& Cumulants::at(double tilt, Job& job) {
   if (const auto found = known_.find(tilt); found != known_.end()) return found->second;
   job.checkpoint("tilting", 0);
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const auto [u, slope] = sum_.exponent.at(tilt);
   const ClusterCount& count = sum_.count;
   const Cumulant own{tilt, count.log_pgf(u), count.log_slope(u) * slope * (1 + kLead * count.b), u};

@@ -8,6 +8,31 @@
 
 namespace mpmrf::detail {
 
+/// The damping over one period. What wraps round is part of the tail, so it is at most e^-22 of it.
+inline constexpr double kDampingNats = 22;
+
+/// A law from the spectrum of its clusters under a negative tilt, at which L(e^tilt) - L(1) is
+/// `exponent`.
+struct DampedLaw {
+  DampedLaw(Spectrum spectrum, const ClusterCount& count, double exponent, double damping, Job& job)
+      : tilt(damping),
+        factor(count.scale),
+        log_norm(count.log_pgf(exponent)),
+        inversion(std::move(spectrum), count.tilted(exponent), tilt, job) {}
+
+  /// The factor that undoes the damping; and the pmf or the cdf.
+  [[nodiscard]] double scale(Index k) const { return std::exp(log_norm - tilt * as_real(k)); }
+  double operator()(Quantity lower, Index k, Job& job) {
+    return scale(k) * inversion(lower, k, job);
+  }
+
+  double tilt;
+  double factor;  ///< The law's mean over the total's.
+  double log_norm;
+  DenseInversion inversion;
+  std::vector<CompensatedSum> limited_means{1};  ///< E[min(M, k)] at each k.
+};
+
 class DampedFft final : public Method {
  public:
   /// For the points up to `reach`.
@@ -23,31 +48,16 @@ class DampedFft final : public Method {
   Doubts differentiate(const Functional& functional, const Wanted& wanted, Job& job) override;
 
  private:
-  struct Damped {
-    Damped(const Spectrum& spectrum, const ClusterCount& count, double exponent, double tilt,
-           Job& job);
-
-    double factor;  ///< The law's mean over the total's.
-    double log_norm;
-    DenseInversion inversion;
-    std::vector<CompensatedSum> limited_means{1};  ///< E[min(M, k)] at each k.
-  };
-
-  Estimate of(Damped& law, Quantity quantity, Index k, Job& job);
-  Damped& law_given_one() { return given_one_ ? *given_one_ : total_; }
-
-  /// The factor that undoes the damping.
-  [[nodiscard]] double scale(const Damped& law, Index k) const {
-    return std::exp(law.log_norm - tilt_ * as_real(k));
-  }
+  Estimate of(DampedLaw& law, Quantity quantity, Index k, Job& job);
+  DampedLaw& law_given_one() { return given_one_ ? *given_one_ : total_; }
 
   const ClusterSum& sum_;
   double tilt_;
   double exponent_;  // L(e^tilt) - L(1).
   std::unique_ptr<Exponent> damped_;
   std::unique_ptr<ByFrequency> sweep_;
-  Damped total_;
-  std::optional<Damped> given_one_;  // Only with mixing.
+  DampedLaw total_;
+  std::optional<DampedLaw> given_one_;  // Only with mixing.
 };
 
 }  // namespace mpmrf::detail

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "runtime/vectors.hpp"
 
@@ -19,9 +18,7 @@ Inversion::Inversion(Range window, Index block, double tilt)
 
 // The frequencies' errors are taken as independent, and their sum as four standard deviations.
 void Inversion::set_noise(const Squares& squares) {
-  const auto noise = [](double square) {
-    return 4 * std::numeric_limits<double>::epsilon() * std::sqrt(square);
-  };
+  const auto noise = [](double square) { return 4 * kEpsilon * std::sqrt(square); };
   noise_ = {noise(squares[0]), noise(squares[1]), noise(squares[1]) * (1 + decay_),
             noise(squares[2]) * (1 + decay_)};
 }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numbers>
 #include <utility>
 
@@ -38,7 +37,7 @@ std::pair<const Cumulant&, const Cumulant&> ends(const Cumulants::Bracket& brack
 
 /// The logarithm of a tail that is not worth a search.
 double hopeless_for(const Demand& demand) {
-  if (demand.absolute.is_zero()) return -std::numeric_limits<double>::infinity();
+  if (demand.absolute.is_zero()) return -kInfinity;
   return -std::max(kUnderflowNats, 80 - std::numbers::ln2 * as_real(demand.absolute.exponent()));
 }
 
@@ -92,7 +91,7 @@ void TiltChoice::improve(Answer& answer, Quantity quantity, Index k, const Deman
     // A gamma law of a small shape is skewed, so the ends of a bracket are further apart.
     const double width =
         sum_.count.splits() ? kNarrow : std::min(kNarrow, 2 * kLead + 2 / sum_.count.b);
-    narrow_ = cumulants_.bracket(x, width, -std::numeric_limits<double>::infinity(), job);
+    narrow_ = cumulants_.bracket(x, width, -kInfinity, job);
   }
   const auto [near, far] = ends(narrow_, x);
   const bool in_order = k >= least_point(near);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "law/fourier/dense_inversion.hpp"
 #include "law/fourier/sparse_inversion.hpp"
@@ -11,8 +10,6 @@
 namespace mpmrf::detail {
 
 namespace {
-
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 std::vector<double> by_multiple(const Polynomial<double>& rates, Index span, Job& job) {
   const Index sizes = (rates.window.end + span - 1) / span;

@@ -1,7 +1,5 @@
 #include "law/recursion/complement.hpp"
 
-#include <limits>
-
 namespace mpmrf::detail {
 
 Estimate Complement::of(Law law, Quantity quantity, Index k, Job& job) {
@@ -19,7 +17,6 @@ Estimate Complement::of(Law law, Quantity quantity, Index k, Job& job) {
   }
 
   // The drift is linear in the point, so its sum over the pmf is at most that at the mean.
-  constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
   const double mean = law == Law::total ? sum_.mean : sum_.mean * sum_.count.given_one().scale;
   const double error = below_.drift(std::min(as_real(k), mean)) + 8 * kEpsilon;
   if (quantity == Quantity::sf) return {sums[k].sf.value(), error};

@@ -4,7 +4,6 @@
 #include <array>
 #include <bit>
 #include <functional>
-#include <limits>
 
 #include "numeric/compensated.hpp"
 #include "numeric/flush.hpp"
@@ -72,7 +71,7 @@ template <class T>
 double Panjer<T>::drift(double point) const {
   if (!mixed() || mean_ == 0) return 0;
   const double clusters = point * rate_ / mean_;
-  return 2 * std::numeric_limits<double>::epsilon() * (clusters - pmf_[0].log());
+  return 2 * kEpsilon * (clusters - pmf_[0].log());
 }
 
 template <class T>

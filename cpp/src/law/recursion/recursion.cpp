@@ -1,7 +1,6 @@
 #include "law/recursion/recursion.hpp"
 
 #include <algorithm>
-#include <limits>
 
 namespace mpmrf::detail {
 namespace {
@@ -49,7 +48,7 @@ Estimate Recursion<T>::of(Law law, Quantity quantity, Index k, Job& job) {
   if (quantity == Quantity::stop_loss && capped_) {
     const double factor = law == Law::total ? 1 : count_.given_one().scale;
     result.value += (mean_ - pmf_.mean()) * factor;
-    result.error += 16 * std::numeric_limits<double>::epsilon() * mean_ * factor;
+    result.error += 16 * kEpsilon * mean_ * factor;
   }
   return result;
 }

@@ -2,14 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace mpmrf::detail {
 namespace {
 
 /// The first floor is 2^-144, and each of the others is the square of the one before.
 constexpr std::int64_t kFirstBits = 144;
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kMostPoints = 1 << 27;
 
 }  // namespace

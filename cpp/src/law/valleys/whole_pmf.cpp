@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "numeric/compensated.hpp"
@@ -23,8 +22,7 @@ Extended WholePmf::lost_below(Extended floor, double events) {
 WholePmf::WholePmf(const Exponent& exponent, double events, Extended floor, Job& job)
     : lost_(lost_below(floor, events)),
       // A rounding of the rates moves the mean, which shows 40 standard deviations away.
-      rounding_(16 * kConvolutionError +
-                64 * std::numeric_limits<double>::epsilon() * std::sqrt(events)) {
+      rounding_(16 * kConvolutionError + 64 * kEpsilon * std::sqrt(events)) {
   const auto rates = exponent.by_size({.floor = floor, .products = Products::blocks}, job);
   pmf_ = octave_product(rates->rates(), exponent.span(), floor, job);
   pmf_.accuracy = std::max(pmf_.accuracy, rates->accuracy());

@@ -1,0 +1,68 @@
+#include "occurrences/occurrences.hpp"
+
+#include "mpmrf/errors.hpp"
+#include "numeric/refine.hpp"
+#include "severity/lattice.hpp"
+
+namespace mpmrf::detail {
+
+// An atom at the size itself is not above it. It shows as a density that grows as the slack falls.
+double Occurrences::rate_above(double size, Job& job) {
+  if (size > kMostAmount) return 0;
+  if (size < kLeastAmount) return outline_.rate;
+  if (const double step = outline_.step; step > 0) {
+    size = (std::floor(in_steps(size, step)) + 0.5) * step;
+    return sizes({.lowest = size, .highest = size, .exact = true}, job).above(size);
+  }
+  const double low = size * (1 - rtol_ / 2);
+  const double high = size * (1 + rtol_ / 2);
+  const auto near = [&](const Sizes& own) { return own.above(low) - own.above(high); };
+  const auto level = [&](const Level<Sizes>* coarse) -> Level<Sizes> {
+    const double slack = coarse ? coarse->result.slack / kSharper : 1;
+    const Sizes own =
+        sizes({.lowest = low, .highest = high, .stretches = {{size, size, slack * size}}}, job);
+    if (own.slack < 3 * rtol_) return {own, own.above(own.slack > 0 ? high : size), 0, true};
+    const Sizes& before = coarse ? coarse->result : own;
+    const double allowed = rtol_ / 2 * own.above(size) + before.doubt + own.doubt + kRateNoise;
+    const double atom =
+        std::max((near(own) - 2 * near(before)) * own.slack / rtol_, near(own) / 100);
+    const bool resolved = own.slack < kNear && atom <= allowed;
+    return {own, own.above(size), allowed, false, resolved, own.above(high), own.above(low)};
+  };
+  return refine<Sizes>(level).figure;
+}
+
+double Occurrences::size_at(double rate, Job& job) {
+  constexpr double kRarestPromised = 1e-7;
+  if (rate >= outline_.rate) return 0;
+  if (rate == 0) return kInfinity;
+  // A level's result is its slack. The first finds the size, and the others sharpen its place.
+  double slack = 1;
+  const auto level = [&](const Level<double>* coarse) -> Level<double> {
+    Need need{.lowest = outline_.typical, .highest = outline_.typical, .exact = true};
+    if (coarse) {
+      if (coarse->result > 0) slack = coarse->result / kSharper;
+      const double reach = std::min(slack, kNear) * coarse->figure;
+      need = {.lowest = coarse->figure - reach, .highest = coarse->figure + reach};
+      need.stretches = {{need.lowest, need.highest, slack * coarse->figure}};
+    }
+    for (;;) {
+      const Sizes own = sizes(need, job);
+      if (own.rate_beyond > rate) {
+        if (need.highest = own.end; own.end > kMostAmount) return {0, kInfinity, 0, true};
+      } else if (outline_.step == 0 && own.above(need.lowest) <= rate) {
+        if (need.lowest /= 5; need.lowest < kLeastAmount) return {0, 0, 0, true};
+      } else if (own.doubt > 10 * rtol_ * rate && rate < kRarestPromised) {
+        throw LimitError("rounding hides the size of so rare an occurrence");
+      } else {
+        // On an atom, the error is a third of the change. A wide slack may change little by chance.
+        const double size = own.size_at(rate);
+        return {own.slack, size, rtol_ * size * (own.slack < 8 * rtol_ ? 2 : 0.1),
+                outline_.step > 0, slack < 1 || own.slack == 0};
+      }
+    }
+  };
+  return refine<double>(level).figure;
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,123 @@
+#include "occurrences/sizes.hpp"
+
+#include <iterator>
+#include <ranges>
+
+#include "numeric/compensated.hpp"
+#include "numeric/masses.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+/// The place of each of some ascending sizes among the points.
+class Walk {
+ public:
+  explicit Walk(std::span<const double> points) : points_(points) {}
+
+  Place operator()(double size) {
+    const double rounding = 1e-14 * size;
+    while (next() <= size + rounding) ++at_;
+    const double past = size - points_[at_];
+    return {at_, past > rounding ? past / (next() - points_[at_]) : 0};
+  }
+  /// The next point above the last size.
+  [[nodiscard]] double next() const {
+    return at_ + 1 < std::ssize(points_) ? points_[at_ + 1] : kInfinity;
+  }
+
+ private:
+  std::span<const double> points_;
+  Index at_ = 0;
+};
+
+}  // namespace
+
+std::vector<double> Sizes::at(std::span<const double> points) const {
+  std::vector<double> rates(points.size());
+  Walk walk(points);
+  for (const auto [from, to, rate] : cells) {
+    if (from == to) walk(from).add(rate, rates);
+    for (double low = from; low < to;) {
+      walk(low);
+      const double high = std::min(to, walk.next());
+      walk(low + (high - low) / 2).add(rate * ((high - low) / (to - from)), rates);
+      low = high;
+    }
+  }
+  rates.back() += rate_beyond;
+  return rates;
+}
+
+double Sizes::above(double y) const {
+  double sum = rate_beyond;
+  for (const auto [from, to, rate] : cells | std::views::reverse) {
+    if (to <= y) break;
+    sum += from >= y ? rate : rate * (to - y) / (to - from);
+  }
+  return sum;
+}
+
+double Sizes::excess(double y) const {
+  double sum = excess_beyond + rate_beyond * (end - y);
+  for (const auto [from, to, rate] : cells | std::views::reverse) {
+    if (to <= y) break;
+    sum += rate * (from >= y ? (from + to) / 2 - y : (to - y) * (to - y) / (2 * (to - from)));
+  }
+  return sum;
+}
+
+double Sizes::size_at(double rate) const {
+  double sum = rate_beyond;
+  for (const auto [from, to, own] : cells | std::views::reverse) {
+    if (sum + own > rate) return to - (to - from) * (rate - sum) / own;
+    sum += own;
+  }
+  return 0;
+}
+
+void Weights::add(const Weights& other, double factor) {
+  Weights sum{.amounts = amounts, .points = {}, .of_plain = {}, .of_pooled = {}};
+  std::ranges::set_union(points, other.points, std::back_inserter(sum.points));
+  Walk here(points);
+  Walk there(other.points);
+  for (const double size : sum.points) {
+    const Place own = here(size);
+    const Place its = there(size);
+    sum.of_plain.push_back(own.read(of_plain) + factor * its.read(other.of_plain));
+    sum.of_pooled.push_back(own.read(of_pooled) + factor * its.read(other.of_pooled));
+  }
+  *this = std::move(sum);
+}
+
+std::vector<double> Weights::per_unit(std::span<const double> sizes) const {
+  std::vector<double> values(sizes.size());
+  Walk walk(points);
+  std::ranges::transform(sizes, values.begin(), [&](double size) {
+    const double y = std::min(size, points.back());
+    const Place place = walk(y);
+    const double within = amounts.plain.ratio(y) * place.read(of_plain) +
+                          amounts.pooled.ratio(y) * place.read(of_pooled);
+    return size > y ? within * (y / size) + last_slope() * ((size - y) / size) : within;
+  });
+  return values;
+}
+
+double Weights::limited_mean(const Sizes& sizes) const {
+  const std::vector<double> rates = sizes.at(points);
+  return accurate_sum(std::ssize(points), [&](Index i) { return rates[i] * at(i); });
+}
+
+double Weights::largest_partial_mean(const Sizes& sizes) const {
+  const std::vector<double> rates = sizes.at(points);
+  double sum = 0;
+  double largest = 0;
+  for (Index i = 0; i < std::ssize(points); ++i)
+    largest = std::max(largest, std::abs(sum += rates[i] * at(i)));
+  return largest;
+}
+
+double Weights::mean(const Sizes& sizes) const {
+  return limited_mean(sizes) + (last_slope() == 0 ? 0 : last_slope() * sizes.excess(points.back()));
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,86 @@
+// The members of `Total` that take layers or distortions.
+#include "reinsurance/tail_integral.hpp"
+#include "total/total_state.hpp"
+
+namespace mpmrf {
+namespace {
+
+using detail::Cover;
+using detail::Job;
+using detail::TotalState;
+using detail::Treaty;
+
+void require_gross(const TotalState& state) {
+  if (state.is_gross()) return;
+  throw std::invalid_argument(
+      "this total is already ceded or net, and layers apply to gross occurrences; give all of them "
+      "to the gross total at once");
+}
+
+std::shared_ptr<TotalState> under(const TotalState& state, Treaty treaty, const Options& options) {
+  require_gross(state);
+  Job job(options);
+  return std::make_shared<TotalState>(state.shared_gross(), std::move(treaty), job);
+}
+
+detail::Allocated priced(const TotalState& state, const Distortion& distortion, bool with_shares,
+                         const Options& options) {
+  Job job(options);
+  return detail::price(Cover(state.shared_gross(), state.treaty(), job), state.answers().mean(),
+                       distortion, with_shares, job);
+}
+
+}  // namespace
+
+Total Total::ceded(std::span<const Layer> layers, const Options& options) const {
+  return {under(*state_, Treaty::ceded(layers), options), grouping_};
+}
+
+Total Total::net(std::span<const Layer> layers, const Options& options) const {
+  return {under(*state_, Treaty::net(layers), options), grouping_};
+}
+
+// What the reinstatements bring in, per unit of the first premium, is one more payout of the pool.
+double Total::premium(const Layer& layer, const Options& options) const {
+  const double recoveries = ceded({&layer, 1}, options).mean();
+  Treaty premiums = Treaty::ceded({&layer, 1});
+  premiums.payout = detail::Polyline();
+  double from = layer.terms().aggregate_deductible;
+  for (const double rate : layer.terms().reinstatements.value_or(std::vector<double>())) {
+    premiums.payout = premiums.payout.plus(rate, from, from + layer.limit());
+    from += layer.limit();
+  }
+  if (premiums.payout.is_zero()) return recoveries;
+  Job job(options);
+  return recoveries /
+         (1 + Cover(state_->shared_gross(), premiums, job).mean(job).mean / layer.limit());
+}
+
+double Total::exhaustion(const Layer& layer, const Options& options) const {
+  require_gross(*state_);
+  const double cover = layer.terms().aggregate_limit * layer.terms().share;
+  const bool by_period = std::isfinite(cover);
+  const Total asked = by_period ? ceded({&layer, 1}, options) : *this;
+  const double end = by_period ? cover : layer.attachment() + layer.limit();
+  const double short_of =
+      asked.step() > 0 ? std::min(asked.step() / 2, 1e-6 * end) : state_->gross().rtol * end;
+  if (std::isinf(end)) return 0;
+  return by_period ? asked.sf(end - short_of, options) : largest().sf(end - short_of, options);
+}
+
+Largest Total::largest() const { return Largest(state_); }
+
+double Total::price(const Distortion& distortion, const Options& options) const {
+  if (distortion.kind_ == Distortion::Kind::tvar)
+    return tail_value_at_risk(distortion.parameter_, options);
+  return priced(*state_, distortion, false, options).value;
+}
+
+std::vector<double> Total::price_contributions(const Distortion& distortion,
+                                               const Options& options) const {
+  if (distortion.kind_ == Distortion::Kind::tvar)
+    return tvar_contributions(distortion.parameter_, options);
+  return by_site(priced(*state_, distortion, true, options).shares);
+}
+
+}  // namespace mpmrf

@@ -1,0 +1,48 @@
+// Probabilities and quantiles under a treaty. Where no lattice is exact, each question takes finer
+// ones until two agree, and until the law is smooth at the point or the step is within the
+// tolerance.
+#pragma once
+
+#include "reinsurance/rendered_law.hpp"
+#include "runtime/cache.hpp"
+
+namespace mpmrf::detail {
+
+class TreatyTails {
+ public:
+  /// `cover` must outlive this.
+  TreatyTails(const Cover& cover, double mean) : cover_(cover), mean_(mean) {}
+
+  /// P(M > 0).
+  double positive(Job& job);
+  /// At x >= 0. With `relative`, a value that rounding may hide throws `LimitError`.
+  double probability(Quantity quantity, double x, bool relative, Job& job);
+  /// For 0 < q < 1.
+  double quantile(Quantity side, double q, Job& job);
+
+  /// For the mean of the total on its worst outcomes of this probability, below `positive`.
+  Weighted worst(double probability, Job& job);
+  /// For E[M; M = x], on the exact lattice.
+  Weighted at(double x, Job& job);
+  /// E[(M - x)+], for x > 0.
+  double stop_loss(double x, Job& job);
+
+ private:
+  using Shared = std::shared_ptr<RenderedLaw>;
+  struct Spot;
+
+  Shared lattice(int octave, Index points, bool deep, Job& job);
+  Shared exact_lattice(double x, bool deep, Job& job);
+  double refined_tail(Quantity quantity, double given, bool relative, Job& job);
+  Spot find(Quantity side, double q, int& octave, Index points, Job& job);
+  const Weighted& weigh(Spot& spot, Job& job) const;
+  bool alike(Spot& fine, Spot& coarse, Job& job) const;
+  Spot settle(Quantity side, double q, bool weighted, Job& job);
+
+  const Cover& cover_;
+  double mean_;
+  std::optional<double> positive_;
+  Cache<std::tuple<int, Index, bool>, RenderedLaw> kept_;
+};
+
+}  // namespace mpmrf::detail
