@@ -86,11 +86,13 @@ def test_a_circle_is_found(tmp_path, name, text, expected):
 @pytest.mark.parametrize(
     ("stage", "forbidden"),
     [
-        ("clusters", r"(law|total)/"),
+        ("clusters", r"(law|occurrences|reinsurance|total)/"),
         (
             "law",
-            r"total/|tree/|model/|severity/|clusters/(?!exponent\.|spectrum\.|contour\.|occurrences/sizes\.)",
+            r"total/|tree/|model/|severity/|occurrences/|clusters/(?!exponent|spectrum|contour)",
         ),
+        ("occurrences", r"(reinsurance|total)/"),
+        ("reinsurance", r"clusters/|occurrences/\w+/"),
     ],
 )
 def test_a_stage_sees_only_the_interface_of_the_one_before(stage, forbidden):

@@ -88,7 +88,7 @@ void Footprints::gather(const EventList& list, Job& job) {
   hits_ = zeros<Hit>(list.loss.size(), job);
   for (std::size_t row = 0; row < hits_.size(); ++row) {
     job.tick(kStage, row, hits_.size());
-    hits_[next[list.event[row]]++] = {.site = list.site[row], .loss = list.loss[row]};
+    hits_[next[list.event[row]]++] = {.column = list.site[row], .loss = list.loss[row]};
   }
 }
 
@@ -107,10 +107,10 @@ void Footprints::net(std::size_t sites, Job& job) {
     }
     starts_[e] = kept;
     for (const Hit row : rows) {
-      const double loss = std::exchange(sum[row.site], 0);
-      const double noise = std::exchange(turnover[row.site], 0);
+      const double loss = std::exchange(sum[row.column], 0);
+      const double noise = std::exchange(turnover[row.column], 0);
       if (loss > noise) {
-        hits_[kept++] = {.site = row.site, .loss = loss};
+        hits_[kept++] = {.column = row.column, .loss = loss};
         sizes_[e] += loss;
       } else if (loss < -noise) {
         ++negative_pairs_;

@@ -7,14 +7,9 @@
 #include <vector>
 
 #include "mpmrf/fit_events.hpp"
-#include "runtime/job.hpp"
+#include "sampling/stream.hpp"
 
 namespace mpmrf::detail {
-
-struct Hit {
-  Vertex site;
-  double loss;
-};
 
 /// An event as a fit counts it. Its losses are scaled so that they add up to `size`.
 struct Event {

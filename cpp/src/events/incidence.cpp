@@ -14,7 +14,7 @@ Incidence::Incidence(const Footprints& footprints, std::span<const Event> events
   by_event_.push_back(0);
   for (const Event& event : events) {
     for (const Hit& hit : footprints.hits(event.index)) {
-      if (times_hit[hit.site]++ == 0) sites_.push_back(hit.site);
+      if (times_hit[hit.column]++ == 0) sites_.push_back(hit.column);
     }
     by_event_.push_back(by_event_.back() + footprints.hits(event.index).size());
   }
@@ -30,7 +30,7 @@ Incidence::Incidence(const Footprints& footprints, std::span<const Event> events
   events_.resize(by_event_.back());
   for (std::int32_t e = 0; e < std::ssize(events); ++e) {
     for (const Hit& hit : footprints.hits(events[e].index)) {
-      vertices_.push_back(vertex_of[hit.site]);
+      vertices_.push_back(vertex_of[hit.column]);
       events_[next[vertices_.back()]++] = e;
     }
   }

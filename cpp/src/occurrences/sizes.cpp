@@ -3,7 +3,6 @@
 #include <iterator>
 #include <ranges>
 
-#include "numeric/compensated.hpp"
 #include "numeric/masses.hpp"
 
 namespace mpmrf::detail {
@@ -102,18 +101,11 @@ std::vector<double> Weights::per_unit(std::span<const double> sizes) const {
   return values;
 }
 
-double Weights::limited_mean(const Sizes& sizes) const {
-  const std::vector<double> rates = sizes.at(points);
-  return accurate_sum(std::ssize(points), [&](Index i) { return rates[i] * at(i); });
-}
-
-double Weights::largest_partial_mean(const Sizes& sizes) const {
-  const std::vector<double> rates = sizes.at(points);
-  double sum = 0;
-  double largest = 0;
-  for (Index i = 0; i < std::ssize(points); ++i)
-    largest = std::max(largest, std::abs(sum += rates[i] * at(i)));
-  return largest;
+std::vector<double> Weights::terms(const Sizes& sizes) const {
+  std::vector<double> adds = sizes.at(points);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    adds[i] *= amounts.plain(points[i]) * of_plain[i] + amounts.pooled(points[i]) * of_pooled[i];
+  return adds;
 }
 
 double Weights::mean(const Sizes& sizes) const {

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "numeric/compensated.hpp"
 #include "numeric/polyline.hpp"
 #include "numeric/range.hpp"
 
@@ -87,13 +88,9 @@ struct Weights {
 
   /// The mean itself, and its part from sizes counted as at most the last point.
   [[nodiscard]] double mean(const Sizes& sizes) const;
-  [[nodiscard]] double limited_mean(const Sizes& sizes) const;
-  /// The largest magnitude of that part from the sizes up to some point.
-  [[nodiscard]] double largest_partial_mean(const Sizes& sizes) const;
-  /// What an occurrence at the i-th point adds.
-  [[nodiscard]] double at(Index i) const {
-    return amounts.plain(points[i]) * of_plain[i] + amounts.pooled(points[i]) * of_pooled[i];
-  }
+  [[nodiscard]] double limited_mean(const Sizes& sizes) const { return accurate_sum(terms(sizes)); }
+  /// What each point adds to that part.
+  [[nodiscard]] std::vector<double> terms(const Sizes& sizes) const;
 
   Amounts amounts;
   std::vector<double> points;

@@ -26,7 +26,7 @@ std::shared_ptr<TotalState> under(const TotalState& state, Treaty treaty, const 
 detail::Allocated priced(const TotalState& state, const Distortion& distortion, bool with_shares,
                          const Options& options) {
   Job job(options);
-  return detail::price(Cover(state.shared_gross(), state.treaty(), job), state.answers().mean(),
+  return detail::price(Cover(state.gross(), state.treaty(), job), state.answers().mean(),
                        distortion, with_shares, job);
 }
 
@@ -52,8 +52,7 @@ double Total::premium(const Layer& layer, const Options& options) const {
   }
   if (premiums.payout.is_zero()) return recoveries;
   Job job(options);
-  return recoveries /
-         (1 + Cover(state_->shared_gross(), premiums, job).mean(job).mean / layer.limit());
+  return recoveries / (1 + Cover(state_->gross(), premiums, job).mean(job).mean / layer.limit());
 }
 
 double Total::exhaustion(const Layer& layer, const Options& options) const {

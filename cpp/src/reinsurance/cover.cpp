@@ -62,8 +62,8 @@ Index more_points(Index points) {
 }
 
 // Terms count as on the lattice if they are in tenths of a step, and shares in hundredths.
-Cover::Cover(std::shared_ptr<const Gross> gross, Treaty treaty, Job& job)
-    : gross_(std::move(gross)), treaty_(std::move(treaty)), outline_(gross_->outline(job)) {
+Cover::Cover(const Gross& gross, Treaty treaty, Job& job)
+    : gross_(&gross), treaty_(std::move(treaty)), outline_(gross_->outline(job)) {
   if (treaty_.pools()) {
     const double a = treaty_.attachment;
     hits_ = a > 0 ? gross_->sizes({.lowest = a, .highest = a}, job).above(a) : outline_.rate;

@@ -53,7 +53,8 @@ struct Weighted {
 /// Safe to use from several threads.
 class Cover {
  public:
-  Cover(std::shared_ptr<const Gross> gross, Treaty treaty, Job& job);
+  /// `gross` must outlive this.
+  Cover(const Gross& gross, Treaty treaty, Job& job);
 
   [[nodiscard]] const Gross& gross() const { return *gross_; }
   [[nodiscard]] const Treaty& treaty() const { return treaty_; }
@@ -94,7 +95,7 @@ class Cover {
   Rendering render_on(const Grids& grids, Index points, bool exact, double guess_from,
                       Job& job) const;
 
-  std::shared_ptr<const Gross> gross_;
+  const Gross* gross_;
   Treaty treaty_;
   Occurrences::Outline outline_;
   double size_unit_ = 0;  // It divides every size and every term.

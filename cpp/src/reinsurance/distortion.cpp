@@ -29,7 +29,7 @@ Distortion Distortion::ph(double a) {
 }
 
 Distortion Distortion::wang(double shift) {
-  detail::require(shift >= 0 && std::isfinite(shift), "the shift", shift, "finite and at least 0");
+  detail::check_amount("the shift", shift);
   return {Kind::wang, shift};
 }
 

@@ -33,6 +33,14 @@ double premium(const Sizes& sizes, const Polyline& plain, ClusterCount count, do
   return sum;
 }
 
+/// The logarithm of the cdf.
+double log_below(const detail::TotalState& state, double x, const Options& options) {
+  if (!(x >= 0)) return x < 0 ? -detail::kInfinity : x;
+  Job job(options);
+  const double size = state.treaty().plain.last_below(x);
+  return state.gross().count().log_pgf(-state.gross().rate_above(size, job));
+}
+
 }  // namespace
 
 Largest::Largest(std::shared_ptr<detail::TotalState> state) : state_(std::move(state)) {
@@ -43,18 +51,11 @@ Largest::Largest(std::shared_ptr<detail::TotalState> state) : state_(std::move(s
 }
 
 double Largest::cdf(double x, const Options& options) const {
-  Job job(options);
-  if (!(x >= 0)) return x < 0 ? 0 : x;
-  const Gross& gross = state_->gross();
-  return std::exp(
-      gross.count().log_pgf(-gross.rate_above(state_->treaty().plain.last_below(x), job)));
+  return std::exp(log_below(*state_, x, options));
 }
 
 double Largest::sf(double x, const Options& options) const {
-  Job job(options);
-  if (!(x >= 0)) return x < 0 ? 1 : x;
-  const Gross& gross = state_->gross();
-  return gross.count().any(gross.rate_above(state_->treaty().plain.last_below(x), job));
+  return -std::expm1(log_below(*state_, x, options));
 }
 
 double Largest::size_at(double log_cdf, const Options& options) const {

@@ -194,14 +194,12 @@ Allocated infinite(const std::string& what, bool with_shares) {
   return {kInfinity, {}};
 }
 
-Allocated nothing(const Cover& cover) { return {0, std::vector<double>(cover.gross().columns)}; }
-
 }  // namespace
 
 // On an atom, the factor is the mean of g' over its mass.
 Allocated price(const Cover& cover, double mean, const Distortion& g, bool with_shares, Job& job) {
   if (std::isinf(mean)) return infinite("price", with_shares);
-  if (mean == 0) return nothing(cover);
+  if (mean == 0) return {0, std::vector<double>(cover.gross().columns)};
   double floor = kTailNoise;
   while (floor > 1e-290 &&
          g(floor) > 1e-3 * cover.tolerance() * g(std::min(cover.outline().rate, 1.0)))
@@ -235,7 +233,7 @@ Allocated variance(const Cover& cover, double mean, bool with_shares, Job& job) 
   if (std::isinf(mean) ||
       (cover.treaty().last_slope() > 0 && std::isinf(cover.gross().answers(job)->variance(job))))
     return infinite("variance", with_shares);
-  if (mean == 0) return nothing(cover);
+  if (mean == 0) return {0, std::vector<double>(cover.gross().columns)};
   const auto part = [&](double from, double to, double sf) {
     const double middle = std::clamp(mean, from, to);
     return (to - middle) * (to + middle - 2 * mean) * sf +

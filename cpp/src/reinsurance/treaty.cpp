@@ -10,21 +10,18 @@ namespace mpmrf {
 
 Layer::Layer(double limit, double attachment, LayerTerms terms)
     : limit_(limit), attachment_(attachment), terms_(std::move(terms)) {
+  using detail::check_amount;
   using detail::require;
   using detail::to_text;
-  const auto require_amount = [](const std::string& name, double x) {
-    require(x >= 0 && std::isfinite(x), name, x, "finite and at least 0");
-  };
   require(limit > 0, "the limit", limit, "above 0");
-  require_amount("the attachment", attachment);
+  check_amount("the attachment", attachment);
   require(terms_.share > 0 && terms_.share <= 1, "the share", terms_.share,
           "above 0 and at most 1");
-  require_amount("the aggregate deductible", terms_.aggregate_deductible);
+  check_amount("the aggregate deductible", terms_.aggregate_deductible);
   require(terms_.aggregate_limit > 0, "the aggregate limit", terms_.aggregate_limit, "above 0");
   if (!terms_.reinstatements) return;
 
-  for (const double rate : *terms_.reinstatements)
-    require_amount("a reinstatement's premium", rate);
+  for (const double rate : *terms_.reinstatements) check_amount("a reinstatement's premium", rate);
   if (std::isinf(limit)) throw std::invalid_argument("a layer with no limit has no reinstatements");
   const double cover = limit * static_cast<double>(terms_.reinstatements->size() + 1);
   if (std::isfinite(terms_.aggregate_limit) &&

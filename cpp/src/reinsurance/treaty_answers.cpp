@@ -47,9 +47,6 @@ class TreatyAnswers final : public Answers {
     return std::isinf(mean()) ? mean() : tails_.stop_loss(x, job);
   }
 
-  double value_at_risk(double level, Job& job) override {
-    return quantile(Quantity::cdf, level, job);
-  }
   double tail_value_at_risk(double level, Job& job) override {
     if (std::isinf(mean())) return mean();
     return std::min(worst(level, job).mean / (1 - level), most());
@@ -72,7 +69,6 @@ class TreatyAnswers final : public Answers {
   }
 
   [[nodiscard]] double cluster_rate() const override { not_offered("clusters"); }
-  double cluster_rate_at(double /*size*/, Job& /*job*/) override { not_offered("clusters"); }
   double pgf(double /*t*/, Job& /*job*/) const override { not_offered("pgf"); }
   Complex pgf(Complex /*t*/, Job& /*job*/) const override { not_offered("pgf"); }
   double entropic(double /*rho*/, Job& /*job*/) const override { not_offered("entropic measure"); }

@@ -189,7 +189,9 @@ bool TreatyTails::alike(Spot& fine, Spot& coarse, Job& job) const {
   if (fine.tied.size() == 1) return true;
   Weights change = first.weights;
   change.add(second.weights, -1);
-  return change.largest_partial_mean(cover_.gross().sizes(first.need, job)) <= 10 * allowed;
+  double moved = 0;
+  return std::ranges::all_of(change.terms(cover_.gross().sizes(first.need, job)),
+                             [&](double term) { return std::abs(moved += term) <= 10 * allowed; });
 }
 
 auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Spot {

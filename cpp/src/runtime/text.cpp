@@ -21,6 +21,10 @@ void require(bool holds, const std::string& name, double value, const char* rule
   if (!holds) throw std::invalid_argument(name + " is " + to_text(value) + ", but must be " + rule);
 }
 
+void check_amount(const std::string& name, double value) {
+  require(value >= 0 && std::isfinite(value), name, value, "finite and at least 0");
+}
+
 void check_level(double level) {
   if (level >= 0 && level < 1) return;
   std::string message = "the level is " + to_text(level) + ", but must be at least 0 and below 1";

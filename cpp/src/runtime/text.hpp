@@ -11,7 +11,8 @@ std::string to_text(double value);
 /// Throws `std::invalid_argument` unless a value holds to its rule.
 void require(bool holds, const std::string& name, double value, const char* rule);
 
-/// The same for a level in [0, 1), and for a probability, which may be NaN.
+/// The same for a finite amount of at least 0, a level in [0, 1), and a probability or NaN.
+void check_amount(const std::string& name, double value);
 void check_level(double level);
 void check_probability(double q);
 

@@ -14,8 +14,7 @@ void check(double step, const Terms& terms) {
 }
 
 void check(const Terms& terms) {
-  require(terms.deductible >= 0 && std::isfinite(terms.deductible), "the deductible",
-          terms.deductible, "finite and at least 0");
+  check_amount("the deductible", terms.deductible);
   require(terms.limit > 0, "the limit", terms.limit, "positive");
 }
 
@@ -24,16 +23,13 @@ void check_entries(std::span<const double> values, const std::string& name, Job&
   for (std::size_t i = 0; i < values.size(); ++i) {
     job.tick("severities", i, values.size());
     if (values[i] >= 0 && std::isfinite(values[i])) continue;
-    require(false, name + "[" + std::to_string(i) + "]", values[i], "finite and at least 0");
+    check_amount(name + "[" + std::to_string(i) + "]", values[i]);
   }
 }
 
 void check(const Sample& sample, Job& job) {
   check_entries(sample.losses, "losses", job);
-  if (const auto threshold = sample.tail_above) {
-    require(*threshold >= 0 && std::isfinite(*threshold), "tail_above", *threshold,
-            "finite and at least 0");
-  }
+  check_amount("tail_above", sample.tail_above.value_or(0));
   if (sample.weights.empty()) return;
   if (sample.weights.size() != sample.losses.size()) {
     throw std::invalid_argument("there are " + std::to_string(sample.weights.size()) +

@@ -48,16 +48,20 @@ class Answers {
   virtual double stop_loss(double x, Job& job) = 0;
 
   /// For 0 <= level < 1.
-  virtual double value_at_risk(double level, Job& job) = 0;
+  virtual double value_at_risk(double level, Job& job) {
+    return quantile(Quantity::cdf, level, job);
+  }
   virtual double tail_value_at_risk(double level, Job& job) = 0;
   virtual std::vector<double> tvar_contributions(double level, Job& job) = 0;
   virtual Sensitivities tvar_sensitivities(double level, Job& job) = 0;
 
-  /// Writes E[N_v; M = x], or E[N_v | M = x] if `conditional`.
-  virtual void allocate(double x, bool conditional, std::span<const Vertex> vertices,
-                        std::span<double> out, Job& job) = 0;
-  /// The rate of clusters of one size.
-  virtual double cluster_rate_at(double size, Job& job) = 0;
+  /// With a step: writes E[N_v; M = x], or E[N_v | M = x] if `conditional`; and the rate of
+  /// clusters of one size.
+  virtual void allocate(double /*x*/, bool /*conditional*/, std::span<const Vertex> /*vertices*/,
+                        std::span<double> /*out*/, Job& /*job*/) {
+    needs_a_step("allocations");
+  }
+  virtual double cluster_rate_at(double /*size*/, Job& /*job*/) { needs_a_step("pmf of clusters"); }
 
   /// What to add to the message of a `LimitError`.
   [[nodiscard]] virtual std::string advice() const { return {}; }

@@ -14,7 +14,7 @@
 namespace mpmrf::detail {
 
 /// Safe to use from several threads. What it makes must not outlive it.
-class Gross : public std::enable_shared_from_this<Gross> {
+class Gross {
  public:
   virtual ~Gross() = default;
 

@@ -87,9 +87,6 @@ class SteplessAnswers final : public Answers {
     return x > kMostAmount ? tree_.excess(x, job).mean : law(job).stop_loss(x, job);
   }
 
-  double value_at_risk(double level, Job& job) override {
-    return quantile(Quantity::cdf, level, job);
-  }
   double tail_value_at_risk(double level, Job& job) override {
     if (std::isinf(mean()) || is_all(level, job)) return mean() / (1 - level);
     const Spot& var = spot(1 - level, job);
@@ -129,12 +126,6 @@ class SteplessAnswers final : public Answers {
     result.mixing /= 1 - level;
     return result;
   }
-
-  void allocate(double /*x*/, bool /*conditional*/, std::span<const Vertex> /*vertices*/,
-                std::span<double> /*out*/, Job& /*job*/) override {
-    needs_a_step("allocations");
-  }
-  double cluster_rate_at(double /*size*/, Job& /*job*/) override { needs_a_step("pmf"); }
 
  private:
   Refinement& law(Job& job) {

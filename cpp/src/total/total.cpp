@@ -27,13 +27,6 @@ std::span<const Severity> one_each(const Model& model, std::span<const Severity>
                               " vertices");
 }
 
-std::shared_ptr<TotalState> state_of(const Model& model, std::span<const Severity> severities,
-                                     double rtol, const Options& options) {
-  Job job(options);
-  return std::make_shared<TotalState>(detail::tree_gross(model, severities, rtol, job),
-                                      std::nullopt, job);
-}
-
 /// For a measure at a level.
 template <class Member>
 auto at_level(TotalState& state, Member member, double level, const Options& options) {
@@ -73,19 +66,20 @@ Total::Total(std::shared_ptr<TotalState> state, std::shared_ptr<const detail::Gr
     : state_(std::move(state)), grouping_(std::move(grouping)) {}
 
 Total::Total(const Model& model, const Options& options)
-    : state_(state_of(model, {}, kDefaultRtol, options)) {}
+    : Total(within(model, {}, kDefaultRtol, options)) {}
 
 Total::Total(const Model& model, const Severity& severity, const Options& options)
-    : state_(state_of(model, {&severity, 1}, kDefaultRtol, options)) {}
+    : Total(within(model, {&severity, 1}, kDefaultRtol, options)) {}
 
 Total::Total(const Model& model, std::span<const Severity> severities, const Options& options)
-    : state_(state_of(model, one_each(model, severities), kDefaultRtol, options)) {}
+    : Total(within(model, one_each(model, severities), kDefaultRtol, options)) {}
 
 Total Total::within(const Model& model, std::span<const Severity> severities, double rtol,
                     const Options& options) {
-  return {state_of(model, severities.size() > 1 ? one_each(model, severities) : severities, rtol,
-                   options),
-          nullptr};
+  Job job(options);
+  if (severities.size() > 1) one_each(model, severities);
+  auto gross = detail::tree_gross(model, severities, rtol, job);
+  return {std::make_shared<TotalState>(std::move(gross), std::nullopt, job), nullptr};
 }
 
 std::size_t Total::sites() const noexcept {

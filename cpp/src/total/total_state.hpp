@@ -45,7 +45,7 @@ class TotalState {
 
  private:
   std::unique_ptr<Answers> new_answers(Job& job) const {
-    return treaty_ ? treaty_answers(Cover(gross_, *treaty_, job), job) : gross_->answers(job);
+    return treaty_ ? treaty_answers(Cover(*gross_, *treaty_, job), job) : gross_->answers(job);
   }
 
   std::shared_ptr<const Gross> gross_;
