@@ -11,7 +11,7 @@ import pytest
 import mpmrf
 from mpmrf import MPMRF, Tree
 from mpmrf._base.evidence import Evidence, Interval
-from mpmrf._files.models.evidence import evidence_document, parse_evidence
+from mpmrf._storage.evidence import evidence_document, parse_evidence
 from support.command_line import run
 
 COUNTS = MPMRF(Tree.series(3), 2, 0.5).rvs(40, 1) * 5.0

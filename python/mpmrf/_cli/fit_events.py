@@ -12,12 +12,12 @@ from mpmrf._files.atomic import check_output
 from mpmrf._files.events.reading import EXAMPLE, read_events
 from mpmrf._files.events.request import DATE_ORDERS, PARTIAL, PERIODS, ROLES, Request
 from mpmrf._files.labels import as_text
-from mpmrf._files.models.portfolio_file import check_portfolio_path
 from mpmrf._fitting.event_result import SAVED_LEVELS, EventFit
 from mpmrf._fitting.event_summary import summarise
 from mpmrf._fitting.events import checked_settings, fit_list
 from mpmrf._fitting.options import Mixing
 from mpmrf._sources.portfolio import Portfolio
+from mpmrf._storage.portfolio_file import check_portfolio_path
 
 _EVENT_FLAGS = (
     "period periods column by classes tail_above resamples date_order partial sample_type"

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mpmrf._files.models.model_file import list_at, shown
 from mpmrf._losses.severity import Severity
+from mpmrf._storage.model_file import list_at, shown
 
 Record = dict[str, Any]
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from mpmrf._base.errors import gathered, tell
 from mpmrf._files.grid import Dialect
-from mpmrf._files.models.portfolio_file import PortfolioRecord
-from mpmrf._files.models.records import ModelRecord
-from mpmrf._files.models.storage import EXAMPLE, read_record
 from mpmrf._losses.records import from_records
 from mpmrf._sources.model import MPMRF
 from mpmrf._sources.portfolio import Portfolio
+from mpmrf._storage.paths import EXAMPLE, read_record
+from mpmrf._storage.portfolio_file import PortfolioRecord
+from mpmrf._storage.records import ModelRecord
 
 
 def load(

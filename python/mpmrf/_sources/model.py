@@ -311,8 +311,8 @@ class MPMRF(Source):
         # These imports are too slow for those who never save.
         from pathlib import Path
 
-        from mpmrf._files.models.records import ModelRecord
-        from mpmrf._files.models.storage import write_record
+        from mpmrf._storage.paths import write_record
+        from mpmrf._storage.records import ModelRecord
 
         lam, alpha = self.lam.tolist(), self.alpha.tolist()
         record = ModelRecord(self._tree, lam, alpha, self.mixing, evidence=self._evidence)

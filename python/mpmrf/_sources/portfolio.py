@@ -172,9 +172,9 @@ class Portfolio(Source):
         # These imports are too slow for those who never save.
         from pathlib import Path
 
-        from mpmrf._files.models.portfolio_file import PartRecord, PortfolioRecord, write_portfolio
-        from mpmrf._files.models.records import ModelRecord
         from mpmrf._losses.records import to_records
+        from mpmrf._storage.portfolio_file import PartRecord, PortfolioRecord, write_portfolio
+        from mpmrf._storage.records import ModelRecord
 
         parts = [
             PartRecord(name, ModelRecord(m.tree, m.lam.tolist(), m.alpha.tolist()), to_records(s))

@@ -1,1 +1,1 @@
-"""Models and portfolios in files, as plain records. `storage` is the way in."""
+"""A model as a table with a row for each vertex."""

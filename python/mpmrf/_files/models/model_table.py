@@ -11,13 +11,13 @@ from mpmrf._files.grid import Grid, keyword, keywords
 from mpmrf._files.header import under_title
 from mpmrf._files.kinds import is_marker
 from mpmrf._files.labels import LabelIndex, as_text, unguard
-from mpmrf._files.models.evidence import KEY, evidence_cell, parse_evidence_cells
 from mpmrf._files.models.model_checks import account_for_others, doubt_lone_roots
-from mpmrf._files.models.records import ModelRecord
 from mpmrf._files.numbers import NumberReader, rough_value
 from mpmrf._files.rows import Row
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
+from mpmrf._storage.evidence import KEY, evidence_cell, parse_evidence_cells
+from mpmrf._storage.records import ModelRecord
 from mpmrf._trees.tree import Tree
 
 # A mixed model's name for alpha. A reader that would ignore the column of mixing stops at this one.

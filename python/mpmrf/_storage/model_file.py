@@ -7,8 +7,8 @@ from typing import Any
 
 from mpmrf._base.errors import note
 from mpmrf._files.labels import check_storable
-from mpmrf._files.models.evidence import KEY, evidence_document, parse_evidence
-from mpmrf._files.models.records import ModelRecord
+from mpmrf._storage.evidence import KEY, evidence_document, parse_evidence
+from mpmrf._storage.records import ModelRecord
 from mpmrf._trees.tree import Tree
 
 _FORMAT = "mpmrf"

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from mpmrf._base.evidence import Evidence
 from mpmrf._files.atomic import replacing
 from mpmrf._files.labels import check_storable
-from mpmrf._files.models.evidence import KEY, evidence_document, parse_evidence
-from mpmrf._files.models.model_file import check_version, list_at, parse_parameters, shown
-from mpmrf._files.models.records import ModelRecord
+from mpmrf._storage.evidence import KEY, evidence_document, parse_evidence
+from mpmrf._storage.model_file import check_version, list_at, parse_parameters, shown
+from mpmrf._storage.records import ModelRecord
 
 _FORMAT = "mpmrf-portfolio"
 _VERSION = 1
