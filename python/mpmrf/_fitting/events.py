@@ -17,9 +17,8 @@ from mpmrf._base.evidence import Evidence
 from mpmrf._base.labels import Labels
 from mpmrf._base.text import counted, sentence
 from mpmrf._core import _native
-from mpmrf._files.events.reading import EventList, parse_events, read_events
+from mpmrf._files.events.reading import EventList, frame_events, read_events
 from mpmrf._files.events.request import Request
-from mpmrf._files.events.sheets import FrameSheet
 from mpmrf._files.grid import Dialect
 from mpmrf._fitting.event_result import EventFit, Settings, SizeClass
 from mpmrf._fitting.options import Mixing, checked_mixing
@@ -108,7 +107,7 @@ def fit_events(
     elif table:
         raise TypeError(f"{next(iter(table))} says how to read a file, and events is no path")
     else:
-        result = fit_list(lambda: parse_events(FrameSheet.of(events), request), settings, None)
+        result = fit_list(lambda: frame_events(events, request), settings, None)
     tell(*map(FitWarning, result.warnings))
     return result
 

@@ -2,11 +2,15 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import doubt
 from mpmrf._files import words
+from mpmrf._files.column import Indices
 from mpmrf._files.events.dates import (
     RESOLUTIONS,
     UNKNOWN,
@@ -43,6 +47,21 @@ class Timeline:
         start = str(first_days(np.array([ordinal]), self.unit).astype("M8[D]")[0])
         names = {"year": start[:-6], "month": start[:-3], "week": f"the week from {start}"}
         return names.get(self.unit, f"{start[:-6]} Q{ordinal % 4 + 1}")
+
+    def names(self, ordinals: Days) -> NDArray[Any]:
+        """Years and numbered periods are integers."""
+        if self.from_dates and self.unit != "year":
+            return np.array(list(map(self.name, ordinals.tolist())))
+        return ordinals + 1970 * self.from_dates
+
+    def years(self, rows: Indices) -> Floats | None:
+        """The calendar years of these rows, or NaN; None if the periods are only numbered."""
+        known = self.ordinals[rows] != UNKNOWN
+        years = np.where(known, self.ordinals[rows], 0)
+        if self.from_dates:
+            years = first_days(years, self.unit).astype("M8[D]").astype("M8[Y]").view("i8") + 1970
+        is_calendar = ((years >= 1000) & (years < 2200))[known].all()
+        return np.where(known, years, np.nan) if is_calendar and known.any() else None
 
 
 def read_timeline(sheet: Sheet, roles: Roles, request: Request) -> Timeline | None:

@@ -110,7 +110,7 @@ def _name_nothing(
 
     standing, years = standing_labels(names, timeline, losses > 0)
     standing = standing[~nothing[standing]]
-    numbered_anew = not timeline.daily and len(standing) > 1
+    numbered_anew = not timeline.daily and (len(standing) > 1 or "1" in cells[:100])
     nothing[[i for i in standing if _is_nil(cells[i]) and not numbered_anew]] = True
     kinds = [i for i in standing.tolist() if not nothing[i] and (timeline.daily or i in worded)]
     if kinds and "event" not in request.columns:

@@ -67,6 +67,8 @@ def as_oasis(sheet: Sheet, request: Request) -> OasisTable:
         for place in (_place(sheet, name) for name in reversed(known))
         if place is not None
     }
+    if request.as_table and (place := _place(sheet, "sdloss")) is not None:
+        columns["std"] = sheet.header[place]
     if "period" in columns:
         columns.pop("rate", None)
     table = OasisTable(sheet, replace(request, columns={**columns, **request.columns}))
@@ -74,7 +76,7 @@ def as_oasis(sheet: Sheet, request: Request) -> OasisTable:
         table = _one_type(table, place)
     if (place := _place(sheet, "sampleid")) is not None:
         table = _samples(table, place)
-    if (place := _place(table.sheet, "sdloss")) is not None:
+    if not request.as_table and (place := _place(table.sheet, "sdloss")) is not None:
         _tell_of_deviation(table.sheet, place)
     if (place := _place(sheet, "periodweight")) is not None:
         table = _weighted(table, place)
@@ -90,7 +92,8 @@ def _place(sheet: Sheet, name: str) -> int | None:
 
 def _one_type(table: OasisTable, place: int) -> OasisTable:
     types = whole_numbers(table.sheet, place)
-    wanted = table.request.sample_type or (1 if (types == 1).any() else 2)
+    usual = 2 if table.request.as_table else 1  # Only the sampled means have a deviation.
+    wanted = table.request.sample_type or (usual if (types == usual).any() else 3 - usual)
     if not (types == wanted).any():
         raise ValueError(f"no row has the SampleType {wanted}")
     kind = "analytical" if wanted == 1 else "sampled"

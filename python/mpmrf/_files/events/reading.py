@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpmrf._base.arrays import Floats, Indices
 from mpmrf._base.errors import doubt, note
@@ -11,13 +13,14 @@ from mpmrf._base.labels import Label
 from mpmrf._base.text import counted
 from mpmrf._files.column import Groups, Mask, split
 from mpmrf._files.events import calendar, identity
-from mpmrf._files.events.dates import UNKNOWN
+from mpmrf._files.events.dates import UNKNOWN, Days
 from mpmrf._files.events.merged import filled_down
 from mpmrf._files.events.oasis import OasisTable, as_oasis, is_oasis
 from mpmrf._files.events.record import Record, observed
 from mpmrf._files.events.request import Request
 from mpmrf._files.events.roles import Roles, find_roles
-from mpmrf._files.events.sheets import FileSheet, Sheet
+from mpmrf._files.events.sheets import FileSheet, FrameSheet, Sheet
+from mpmrf._files.events.uncertainty import uncertainty
 from mpmrf._files.events.unused import check_unused
 from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.header import find_table
@@ -25,11 +28,16 @@ from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import read_data
 
 EXAMPLE = Path(__file__).parents[2] / "example_claims.csv"
+_LONGEST_RECORD = 200  # More periods than this, if they have no calendar years, are simulated.
 
 
 @dataclass(frozen=True, eq=False)
 class EventList:
-    """The arrays of C++'s EventList, and the names that go with their numbers."""
+    """The arrays of C++'s EventList, and the names that go with their numbers.
+
+    `event`, `site` and `loss` are by row; rows may repeat a pair, and a loss may be 0 or negative.
+    `rate`, `period` and `peril` are by event. A period is a place among the whole ones, or -1.
+    """
 
     event: Indices
     site: Indices
@@ -44,6 +52,12 @@ class EventList:
     length: float | None  # The periods observed; None for a table of rates.
     unit: str | None
     counted: bool
+    std: Floats | None = None  # By event, like the next two. Read only for `Request.as_table`.
+    max_loss: Floats | None = None  # None without `std`.
+    year: Floats | None = None  # The calendar year, or NaN. None if `simulated`.
+    period_names: NDArray[Any] | None = None  # By whole period. Each sample repeats its name.
+    period_weights: Floats | None = None  # By whole period, with a sum of 1. None if all are equal.
+    simulated: bool = False  # A catalogue or a table of rates, and not a historical record.
 
 
 def read_events(path: Path, dialect: Dialect, request: Request) -> EventList:
@@ -55,6 +69,11 @@ def read_events(path: Path, dialect: Dialect, request: Request) -> EventList:
         return parse_events(FileSheet(table, dropped), request)
 
     return read_data(path, dialect, parse)
+
+
+def frame_events(frame: Any, request: Request) -> EventList:
+    """`read_events` for a data frame, or a mapping of columns."""
+    return parse_events(FrameSheet.of(frame), request)
 
 
 def parse_events(sheet: Sheet, request: Request) -> EventList:
@@ -75,10 +94,13 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
     perils, peril, events = _by_peril(sheet, roles, events)
     samples = oasis.samples if oasis else 1
     rate = _rates(sheet, roles, events, oasis, request)
+    weights = None
     if rate is None:
         record = observed(timeline, events.firsts, request)
         rate = record.kept / record.length
         _check_periods(record, timeline, events, roles)
+    elif request.as_table and oasis and timeline:
+        record, weights = _weighted_periods(timeline.ordinals[events.firsts], rate, request)
     else:
         record = Record(0, 0, np.full(len(rate), -1), np.ones(len(rate), bool))
     if not oasis:
@@ -89,6 +111,12 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
 
     sites, event, site, loss = _rows(sheet, roles, events, losses)
     unit = request.period if oasis or timeline is None else timeline.unit
+    std, max_loss = uncertainty(sheet, roles.spread, events)
+    year = timeline.years(events.firsts) if timeline else None
+    simulated = (
+        bool(oasis) or not record.length or (year is None and record.length > _LONGEST_RECORD)
+    )
+    names = None if timeline is None or record.ordinals is None else timeline.names(record.ordinals)
     return EventList(
         event=event,
         site=site,
@@ -103,7 +131,29 @@ def parse_events(sheet: Sheet, request: Request) -> EventList:
         length=record.length or request.periods,
         unit=None if unit == "period" else unit,
         counted=not roles.losses,
+        std=std,
+        max_loss=max_loss,
+        year=None if simulated else year,
+        period_names=None if names is None else names.repeat(samples),
+        period_weights=None if weights is None else weights.repeat(samples) / samples,
+        simulated=simulated,
     )
+
+
+def _weighted_periods(numbers: Days, rates: Floats, request: Request) -> tuple[Record, Floats]:
+    """Each event has its period's weight as its rate. The periods with no row share the rest."""
+    first, seen = min(int(numbers.min()), 1), np.unique(numbers)
+    rest = 1 - rates[np.unique(numbers, return_index=True)[1]].sum()
+    rounding = 5e-7 * len(seen)
+    if rest < -rounding:
+        raise ValueError(f"the periods' weights add up to {1 - rest:g}, and not to 1")
+    count = int(max(request.periods or 0, seen[-1] - first + 1, len(seen) + (rest > rounding)))
+    weights = np.full(count, max(rest, 0) / max(count - len(seen), 1))
+    weights[numbers - first] = rates
+    kept = np.ones(len(numbers), bool)
+    return Record(
+        count, count, numbers - first, kept, first + np.arange(count)
+    ), weights / weights.sum()
 
 
 def _losses(sheet: Sheet, roles: Roles, request: Request) -> Floats:

@@ -9,7 +9,7 @@ from mpmrf._base.errors import doubt, note
 from mpmrf._base.text import counted
 from mpmrf._files.column import Indices, Mask
 from mpmrf._files.events.calendar import Timeline, first_days
-from mpmrf._files.events.dates import UNKNOWN
+from mpmrf._files.events.dates import UNKNOWN, Days
 from mpmrf._files.events.request import Request
 
 _MOST_PERIODS = 10**8
@@ -29,6 +29,7 @@ class Record:
     whole: int
     periods: Indices
     kept: Mask
+    ordinals: Days | None = None  # Of the whole periods, where those are known.
 
 
 def observed(rows: Timeline | None, firsts: Indices, request: Request) -> Record:
@@ -75,6 +76,8 @@ def _spanning(
     length = request.periods or span
     extent = f"{events.name(first)} to {events.name(last)}"
     inside = (events.ordinals >= first) & (events.ordinals <= last)
+    if request.as_table and not events.from_dates and first >= 1 and last <= length:
+        first = 1  # Numbered periods, of which the first had no event.
     periods = np.where(inside, events.ordinals - np.where(inside, first, 0), -1)
     seen = np.unique(periods[inside])
     if length >= span:
@@ -83,7 +86,7 @@ def _spanning(
         note(f"counted {counted(whole, events.unit)}{quiet}; the rows run from {extent}")
         if request.periods is None:
             _check_gaps(events, first, seen, int(inside.sum()), request)
-        return Record(length, whole, periods, kept)
+        return Record(length, whole, periods, kept, first + np.arange(whole))
     if (
         length > span - 2
         and events.days is not None
@@ -95,17 +98,18 @@ def _spanning(
         note(
             f"counted {length:g} {events.unit}s in {extent}; the observed totals leave out {names}"
         )
-        return Record(
-            length, span - len(set(ends)), np.where(inside, periods - (first in ends), -1), kept
-        )
+        whole, skip = span - len(set(ends)), first in ends
+        periods = np.where(inside, periods - skip, -1)
+        return Record(length, whole, periods, kept, first + skip + np.arange(whole))
     if length < len(seen):
         raise ValueError(
             f"periods is {length:g}, but {len(seen):,} periods have rows, from {extent}"
         )
     note(f"counted {length:g} of the {span:,} {events.unit}s from {extent} as observed")
-    return Record(
-        length, math.floor(length), np.where(inside, np.searchsorted(seen, periods), -1), kept
-    )
+    whole = math.floor(length)
+    quiet = np.setdiff1d(np.arange(whole), seen)[: whole - len(seen)]
+    periods = np.where(inside, np.searchsorted(seen, periods), -1)
+    return Record(length, whole, periods, kept, first + np.concatenate([seen, quiet]))
 
 
 def _check_gaps(events: Timeline, first: int, seen: Indices, count: int, request: Request) -> None:

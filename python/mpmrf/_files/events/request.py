@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-ROLES = "period", "date", "event", "site", "loss", "rate"
+ROLES = "period", "date", "event", "site", "loss", "rate", "std", "independent_std", "max_loss"
 PERIODS = "year", "quarter", "month", "week"
 DATE_ORDERS = "dmy", "mdy", "ymd"
 PARTIAL = "drop", "keep"
@@ -23,6 +23,7 @@ class Request:
     partial: str | None = None
     sample_type: int | None = None
     command_line: bool = False
+    as_table: bool = False  # Whether the events are kept as they are, and not fitted.
 
     def __post_init__(self) -> None:
         for name, allowed in [

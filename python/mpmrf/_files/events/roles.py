@@ -28,6 +28,7 @@ class Roles:
     wide: bool
     rate: int | None
     peril: int | None
+    spread: dict[str, int]
 
     def identifiers(self) -> list[int]:
         """The columns that tell rows apart."""
@@ -40,6 +41,7 @@ class Roles:
             *self.identifiers(),
             *self.parts_of_year.values(),
             *self.losses,
+            *self.spread.values(),
         )
         return [place for place, name in enumerate(sheet.header) if name and place not in named]
 
@@ -56,6 +58,7 @@ class Roles:
             "loss": [] if self.wide else self.losses,
             "rate": one(self.rate),
             "peril": one(self.peril),
+            **{role: [place] for role, place in self.spread.items()},
         }
         read = [
             f"the {role} from {' plus '.join(repr(sheet.header[p]) for p in places)}"
@@ -76,6 +79,7 @@ def find_roles(sheet: Sheet, request: Request) -> Roles:
     parts = {} if period is None or date is not None else finder.parts_of_year(period)
     event = finder.event(dated=date is not None)
     rate = finder.pick("rate", [lambda _, h: date is period is None and h.is_one_of(names.RATE)])
+    spread = finder.spread()
     site, losses, wide = finder.site_and_losses()
     if (
         event is date is None
@@ -83,7 +87,18 @@ def find_roles(sheet: Sheet, request: Request) -> Roles:
         and (frame := rate if period is None else period) is not None
     ):
         event = finder.event_by_cells(frame, site, list(parts.values()))
-    return Roles(period, date, parts, event, site, losses, wide, rate, peril)
+    return Roles(
+        period,
+        date,
+        parts,
+        event,
+        site,
+        losses,
+        wide,
+        rate,
+        peril,
+        spread if request.as_table else {},
+    )
 
 
 class _Finder:
@@ -242,6 +257,32 @@ class _Finder:
                 names_events,
             ],
         )
+
+    def spread(self) -> dict[str, int]:
+        """Beside a standard deviation, the mean is the loss and the exposure its bound."""
+
+        def named(known: str) -> list[_Test]:
+            return [lambda _, h: h.is_one_of(keywords(known))]
+
+        found = {
+            "independent_std": self.pick(
+                "independent_std",
+                named("stddevi sdevi sdi stdi sd_independent std_independent independent_std"),
+            ),
+            "std": self.pick(
+                "std",
+                named(
+                    """stddevc sdevc sdc stdc sd_correlated std_correlated correlated_std sd std
+                    stdev stddev sdev sd_loss std_loss standard_deviation"""
+                ),
+            ),
+        }
+        if any(place is not None for place in found.values()):
+            bounds = named("max_loss maximum_loss max maximum") + named("expvalue exp exposure tiv")
+            found["max_loss"] = self.pick("max_loss", bounds)
+            if (loss := self.pick("loss", named("mean perspvalue"))) is not None:
+                self._given.setdefault("loss", [loss])
+        return {role: place for role, place in found.items() if place is not None}
 
     def site_and_losses(self) -> tuple[int | None, list[int], bool]:
         """And whether the list is wide."""
