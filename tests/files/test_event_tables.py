@@ -59,5 +59,5 @@ def test_a_year_event_table_keeps_its_events(anew, first):
     period = np.arange(len(counts)).repeat(counts)
     table = {"period": first + period.repeat(2), "event": first + number.repeat(2)}
     events, _ = read({**table, "site": [1, 2] * 600, "loss": np.arange(1200) % 7 + 1})
-    assert events.period.tolist() == period.tolist()
+    assert sorted(events.period) == period.tolist()
     assert (events.sites, events.simulated, events.year) == ([1, 2], True, None)

@@ -107,9 +107,9 @@ def _spanning(
         )
     note(f"counted {length:g} of the {span:,} {events.unit}s from {extent} as observed")
     whole = math.floor(length)
-    quiet = np.setdiff1d(np.arange(whole), seen)[: whole - len(seen)]
+    unseen = np.setdiff1d(np.arange(whole), seen)[: whole - len(seen)]
     periods = np.where(inside, np.searchsorted(seen, periods), -1)
-    return Record(length, whole, periods, kept, first + np.concatenate([seen, quiet]))
+    return Record(length, whole, periods, kept, first + np.concatenate([seen, unseen]))
 
 
 def _check_gaps(events: Timeline, first: int, seen: Indices, count: int, request: Request) -> None:
