@@ -17,6 +17,7 @@ from mpmrf._reinsurance.contracts import Distortion, Layer
 from mpmrf._sources.model import MPMRF
 from mpmrf._sources.orders import Order, convex_order, supermodular_order
 from mpmrf._sources.portfolio import Portfolio
+from mpmrf._tables.event_table import EventTable
 from mpmrf._totals.largest import Largest
 from mpmrf._totals.total import Clusters, Sensitivities, Total
 from mpmrf._trees.tree import RootedTree, Tree
@@ -27,6 +28,7 @@ __all__ = [
     "Clusters",
     "Distortion",
     "EventFit",
+    "EventTable",
     "Fit",
     "FitWarning",
     "Largest",

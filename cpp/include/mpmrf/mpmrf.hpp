@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mpmrf/errors.hpp"
+#include "mpmrf/event_table.hpp"
 #include "mpmrf/fit.hpp"
 #include "mpmrf/fit_checks.hpp"
 #include "mpmrf/fit_events.hpp"

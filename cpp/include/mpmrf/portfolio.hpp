@@ -5,8 +5,10 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "mpmrf/event_table.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
 #include "mpmrf/severity.hpp"
@@ -21,18 +23,30 @@ struct Part {
   std::vector<Vertex> sites;         ///< The site of each vertex.
 };
 
+struct TablePart {
+  EventTable table;           ///< With no `mixing` of its own.
+  std::vector<Vertex> sites;  ///< The portfolio's site for each of the table's.
+};
+
 /// Parts that are independent given one mixing factor. Immutable, and cheap to copy.
 class Portfolio {
  public:
   /// The sites are 0, 1, ..., up to the largest that a part names. `mixing` is as in `Model`. A bad
   /// argument throws `std::invalid_argument`.
   explicit Portfolio(std::vector<Part> parts, double mixing = 0, const Options& options = {});
+  /// The same with tables of events, beside any number of models. Its total has no step, and no
+  /// sensitivities. The perils are the models, and then each table's own.
+  static Portfolio with_tables(std::vector<Part> parts, std::vector<TablePart> tables,
+                               double mixing = 0, const Options& options = {}) {
+    return {std::move(parts), std::move(tables), mixing, options};
+  }
 
   [[nodiscard]] std::span<const Part> parts() const noexcept;
+  [[nodiscard]] std::span<const TablePart> tables() const noexcept;
   [[nodiscard]] std::size_t sites() const noexcept;
   [[nodiscard]] double mixing() const noexcept;
 
-  /// With every `lam` times `factor`, and the same `mixing`.
+  /// With every `lam` and every rate times `factor`, and the same `mixing`.
   [[nodiscard]] Portfolio scaled(double factor, const Options& options = {}) const;
 
   /// The loss of all parts. Its arrays by vertex are by site, but for the sensitivities, which are
@@ -48,6 +62,9 @@ class Portfolio {
                                         std::uint64_t start = 0, const Options& options = {}) const;
 
  private:
+  Portfolio(std::vector<Part> parts, std::vector<TablePart> tables, double mixing,
+            const Options& options);
+
   struct Forest;
   std::shared_ptr<const Forest> forest_;
 };

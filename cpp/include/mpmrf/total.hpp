@@ -22,11 +22,13 @@ class Portfolio;
 
 namespace detail {
 class TotalState;
+struct TotalAccess;
 
-/// The site that each vertex belongs to, among so many.
+/// The site that each vertex belongs to, among so many, and its peril.
 struct Grouping {
   std::vector<Vertex> site_of_vertex;
   std::size_t sites = 0;
+  std::vector<std::int32_t> peril_of_vertex;
 };
 }  // namespace detail
 
@@ -217,7 +219,7 @@ class Total {
 
  private:
   friend Order convex_order(const Total& total, const Total& other, const Options& options);
-  friend class Portfolio;
+  friend struct detail::TotalAccess;
   Total(std::shared_ptr<detail::TotalState> state,
         std::shared_ptr<const detail::Grouping> grouping);
 

@@ -8,6 +8,7 @@
 #include <tuple>
 #include <utility>
 
+#include "runtime/each.hpp"
 #include "runtime/text.hpp"
 #include "runtime/vectors.hpp"
 
@@ -19,32 +20,16 @@ constexpr std::string_view kStage = "gathering the events";
 // A claim and its recoveries that cancel in decimals leave this much of the claim in binary.
 constexpr double kCancelled = 1e-12;
 
-template <class T, class Rule>
-void check_each(std::span<const T> values, std::size_t count, const std::string& name,
-                const std::string& rule, const Rule& holds) {
-  if (values.size() != count) {
-    throw std::invalid_argument(name + " has length " + std::to_string(values.size()) +
-                                "; it needs " + std::to_string(count));
-  }
-  const auto bad = std::ranges::find_if_not(values, holds);
-  if (bad == values.end()) return;
-  throw std::invalid_argument(name + "[" + std::to_string(bad - values.begin()) + "] is " +
-                              to_text(*bad) + "; it must be " + rule);
-}
-
 void check(const EventList& list) {
   const std::size_t rows = list.loss.size();
   const std::size_t events = list.rate.size();
-  const auto below = [](std::size_t end, std::int32_t least = 0) {
-    return [=](std::int32_t i) { return i >= least && std::cmp_less(i, end); };
-  };
-  check_each(list.event, rows, "event", "the place of a rate", below(events));
-  check_each(list.site, rows, "site", "one of the sites", below(list.sites));
+  check_each(list.event, rows, "event", "the place of a rate", index_below(events));
+  check_each(list.site, rows, "site", "one of the sites", index_below(list.sites));
   check_each(list.loss, rows, "loss", "finite", [](double x) { return std::isfinite(x); });
   check_each(list.rate, events, "rate", "finite and at least 0",
              [](double rate) { return rate >= 0 && std::isfinite(rate); });
   check_each(list.period, events, "period", "one of the periods, or kNone",
-             below(list.periods, kNone));
+             index_below(list.periods, kNone));
   check_each(list.peril, events, "peril", "at least 0", [](std::int32_t i) { return i >= 0; });
   if (list.samples == 0 || list.periods % list.samples != 0) {
     throw std::invalid_argument("periods must be a multiple of samples, which must be at least 1");

@@ -50,7 +50,7 @@ Compound by_recursion(const Masses& rates, const ClusterCount& count, Index top,
 Compound by_fft(const Masses& rates, const ClusterCount& count, Index top, bool quiet, Job& job) {
   const Index period = top * (quiet ? 8 : 4);
   const double tilt = -kDampingNats / as_real(period);
-  job.require_memory(80 * as_real(period), "the law under reinsurance", "give a larger rtol");
+  job.require_memory(80 * as_real(period), "the total's law", "give a larger rtol");
   CompensatedSum lost;
   lost += rates[top];
   auto damped = tabulated(as_size(std::min(top, rates.end())), kStage, job, [&](std::size_t place) {

@@ -21,9 +21,6 @@ constexpr std::string_view kStage = "building the model";
 // A fit to real data lands on the bound, and is then rounded on its way through a file.
 constexpr double kBoundSlack = 1 + 1e-12;
 
-// Here all but one period in 10,000 are empty already.
-constexpr double kMaxMixing = 1000;
-
 void check_length(const std::string& name, std::size_t given, std::size_t needed,
                   const std::string& each) {
   if (given == needed) return;
@@ -83,13 +80,8 @@ Model::Model(const Tree& tree, double lam, double alpha, const Options& options)
     : Model(tree, std::vector(tree.size(), lam), alpha, options) {}
 
 Model Model::mixed(double mixing) const {
-  if (!(mixing >= 0 && mixing <= kMaxMixing)) {
-    throw std::invalid_argument("mixing is " + to_text(mixing) +
-                                "; this coefficient of variation must be between 0 and " +
-                                to_text(kMaxMixing));
-  }
   Model model = *this;
-  model.mixing_ = std::abs(mixing);
+  model.mixing_ = detail::checked_mixing(mixing);
   model.var_.reset();
   if (mixing > 0) {
     std::vector<double> variances = parameters_->lam;

@@ -1,5 +1,6 @@
 #include "occurrences/sizes.hpp"
 
+#include <array>
 #include <iterator>
 #include <ranges>
 
@@ -72,6 +73,36 @@ double Sizes::size_at(double rate) const {
     sum += own;
   }
   return 0;
+}
+
+// Each step takes what lies before the next edge of either, so that no two cells overlap.
+Sizes Sizes::plus(const Sizes& other) const {
+  const double last = std::min(end, other.end);
+  Sizes sum{{},
+            last,
+            above(last) + other.above(last),
+            excess(last) + other.excess(last),
+            std::min(guessed_from, other.guessed_from),
+            doubt + other.doubt,
+            std::max(slack, other.slack)};
+  std::array<std::span<const Cell>, 2> left{cells, other.cells};
+  for (double at = 0;;) {
+    double next = last;
+    for (std::span<const Cell>& own : left) {
+      for (; !own.empty() && own[0].to <= at; own = own.subspan(1)) {
+        if (own[0].from == own[0].to) sum.cells.push_back(own[0]);
+      }
+      if (!own.empty()) next = std::min(next, own[0].from > at ? own[0].from : own[0].to);
+    }
+    if (at == last) return sum;
+    double rate = 0;
+    for (const std::span<const Cell> own : left) {
+      if (!own.empty() && own[0].from <= at)
+        rate += own[0].rate * ((next - at) / (own[0].to - own[0].from));
+    }
+    if (rate > 0) sum.cells.push_back({at, next, rate});
+    at = next;
+  }
 }
 
 void Weights::add(const Weights& other, double factor) {

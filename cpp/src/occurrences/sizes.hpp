@@ -58,6 +58,9 @@ struct Sizes {
   /// The least size with at most this rate above it, which is at least `rate_beyond`.
   [[nodiscard]] double size_at(double rate) const;
 
+  /// With the occurrences of another source, up to the nearer end.
+  [[nodiscard]] Sizes plus(const Sizes& other) const;
+
   std::vector<Cell> cells;  ///< In order.
   double end = 0;
   double rate_beyond = 0;

@@ -5,6 +5,9 @@
 #include <string>
 #include <utility>
 
+#include "table/table_data.hpp"
+#include "total/total_state.hpp"
+
 namespace mpmrf {
 namespace {
 
@@ -20,6 +23,14 @@ void check(const Part& part, std::size_t index) {
   if (part.sites.size() != d || std::ranges::min(part.sites) < 0) {
     throw fault("needs a site, from 0, for each of its " + std::to_string(d) + " vertices");
   }
+}
+
+void check(const TablePart& part, std::size_t index) {
+  const std::string name = "table " + std::to_string(index);
+  if (part.table.mixing() != 0)
+    throw std::invalid_argument(name + " has a mixing of its own; give it to the portfolio");
+  if (part.sites.size() != part.table.sites() || std::ranges::min(part.sites) < 0)
+    throw std::invalid_argument(name + " needs a site, from 0, for each of its own");
 }
 
 /// The parts one after another. The edges of each but the first follow one that joins it to vertex
@@ -48,51 +59,78 @@ Model joined(std::span<const Part> parts, const Options& options) {
 
 struct Portfolio::Forest {
   std::vector<Part> parts;
-  Model model;
+  std::vector<TablePart> tables;
+  double mixing;
+  std::optional<Model> model;  ///< Of all the parts, with no mixing.
   std::vector<Severity> severities;
   std::shared_ptr<const detail::Grouping> grouping;
 };
 
-Portfolio::Portfolio(std::vector<Part> parts, double mixing, const Options& options) {
-  if (parts.empty()) throw std::invalid_argument("a portfolio needs at least one part");
+Portfolio::Portfolio(std::vector<Part> parts, double mixing, const Options& options)
+    : Portfolio(std::move(parts), {}, mixing, options) {}
+
+Portfolio::Portfolio(std::vector<Part> parts, std::vector<TablePart> tables, double mixing,
+                     const Options& options) {
+  if (parts.empty() && tables.empty())
+    throw std::invalid_argument("a portfolio needs at least one part");
   std::vector<Severity> severities;
-  std::vector<Vertex> site_of_vertex;
-  for (std::size_t index = 0; const Part& part : parts) {
-    check(part, index++);
+  detail::Grouping grouping;
+  auto& [site_of_vertex, sites, peril_of_vertex] = grouping;
+  std::int32_t peril = 0;
+  for (const Part& part : parts) {
+    check(part, detail::as_size(peril));
     site_of_vertex.insert(site_of_vertex.end(), part.sites.begin(), part.sites.end());
+    peril_of_vertex.resize(site_of_vertex.size(), peril++);
     severities.insert(severities.end(), part.severities.begin(), part.severities.end());
     severities.resize(site_of_vertex.size(), part.severities.back());
   }
-  const auto sites = static_cast<std::size_t>(std::ranges::max(site_of_vertex)) + 1;
-  auto grouping = std::make_shared<const detail::Grouping>(
-      detail::Grouping{.site_of_vertex = std::move(site_of_vertex), .sites = sites});
-  Model model = joined(parts, options).mixed(mixing);
-  forest_ = std::make_shared<Forest>(Forest{.parts = std::move(parts),
-                                            .model = std::move(model),
-                                            .severities = std::move(severities),
-                                            .grouping = std::move(grouping)});
+  for (std::size_t index = 0; const TablePart& part : tables) {
+    check(part, index++);
+    for (std::size_t own = 0; own < part.table.data_->perils; ++own) {
+      site_of_vertex.insert(site_of_vertex.end(), part.sites.begin(), part.sites.end());
+      peril_of_vertex.resize(site_of_vertex.size(), peril++);
+    }
+  }
+  sites = static_cast<std::size_t>(std::ranges::max(site_of_vertex)) + 1;
+  auto model = parts.empty() ? std::nullopt : std::optional(joined(parts, options));
+  forest_ = std::make_shared<Forest>(
+      Forest{std::move(parts), std::move(tables), detail::checked_mixing(mixing), std::move(model),
+             std::move(severities), std::make_shared<detail::Grouping>(std::move(grouping))});
 }
 
 std::span<const Part> Portfolio::parts() const noexcept { return forest_->parts; }
 
+std::span<const TablePart> Portfolio::tables() const noexcept { return forest_->tables; }
+
 std::size_t Portfolio::sites() const noexcept { return forest_->grouping->sites; }
 
-double Portfolio::mixing() const noexcept { return forest_->model.mixing(); }
+double Portfolio::mixing() const noexcept { return forest_->mixing; }
 
 Portfolio Portfolio::scaled(double factor, const Options& options) const {
   std::vector<Part> parts = forest_->parts;
+  std::vector<TablePart> tables = forest_->tables;
   for (Part& part : parts) part.model = part.model.scaled(factor);
-  return Portfolio(std::move(parts), mixing(), options);
+  for (TablePart& part : tables) part.table = part.table.scaled(factor, options);
+  return {std::move(parts), std::move(tables), mixing(), options};
 }
 
 Total Portfolio::total(double rtol, const Options& options) const {
-  return {Total::within(forest_->model, forest_->severities, rtol, options).state_,
-          forest_->grouping};
+  const auto& [parts, tables, mixing, model, severities, grouping] = *forest_;
+  detail::Job job(options);
+  std::vector<std::shared_ptr<const detail::Gross>> sources;
+  const double own = tables.size() + (model ? 1 : 0) == 1 ? mixing : 0;
+  if (model) sources.push_back(detail::tree_gross(model->mixed(own), severities, rtol, job));
+  for (const TablePart& part : tables)
+    sources.push_back(detail::table_gross(part.table.data_, own, rtol));
+  return detail::TotalAccess::make(
+      sources.size() == 1 ? sources[0] : detail::sum_gross(sources, mixing, job), grouping,
+      options);
 }
 
 std::vector<Sensitivities> Portfolio::by_part(const Sensitivities& sensitivities) const {
   const auto& [lam, alpha] = sensitivities;
-  if (lam.size() != forest_->model.size() || alpha.size() + 1 != lam.size()) {
+  if (!tables().empty() || lam.size() != forest_->grouping->site_of_vertex.size() ||
+      alpha.size() + 1 != lam.size()) {
     throw std::invalid_argument("the sensitivities are not those of this portfolio's total");
   }
   std::vector<Sensitivities> split;
@@ -108,7 +146,7 @@ std::vector<Sensitivities> Portfolio::by_part(const Sensitivities& sensitivities
 
 std::vector<double> Portfolio::rvs(std::size_t rows, std::uint64_t seed, std::uint64_t start,
                                    const Options& options) const {
-  return total(kDefaultRtol, options).rvs_by_vertex(rows, seed, start, options);
+  return detail::TotalAccess::rvs_by_site(total(kDefaultRtol, options), rows, seed, start, options);
 }
 
 }  // namespace mpmrf

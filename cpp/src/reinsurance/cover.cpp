@@ -152,7 +152,7 @@ Rendering Cover::render(double extent, Index points, Index exact_points, double 
 
 Rendering Cover::render_on(const Grids& grids, Index points, bool exact, double guess_from,
                            Job& job) const {
-  job.require_memory(160 * as_real(grids.total.top + grids.pool.top), "the law under reinsurance",
+  job.require_memory(160 * as_real(grids.total.top + grids.pool.top), "the total's law",
                      "give a larger rtol");
   std::vector<double> sizes_at = points_of(treaty_, grids);
   const std::vector<double> knots = treaty_.knots();

@@ -51,7 +51,7 @@ std::vector<Case> cases(double above, double within, const ClusterCount& count, 
 
 /// The laws of the sums of 0, 1, ..., `most` amounts that have these rates.
 std::vector<Masses> powers(Masses rates, Index most, Index top, double floor, Job& job) {
-  job.require_memory(16 * as_real(most) * as_real(top), "the law under reinsurance");
+  job.require_memory(16 * as_real(most) * as_real(top), "the total's law");
   const double sum = rates.sum();
   for (double& rate : rates.values) rate /= sum;
   std::vector<Masses> all{{0, {1}}};
@@ -86,7 +86,7 @@ Separation::Separation(const Kinds& kinds, const ClusterCount& count, const Grid
     }
     const auto [found, fresh] = group_of.try_emplace({own.above, known}, groups.size());
     if (fresh) {
-      job.require_memory(16 * as_real(std::ssize(groups) * total.top), "the law under reinsurance");
+      job.require_memory(16 * as_real(std::ssize(groups) * total.top), "the total's law");
       const Masses& large = above[own.above];
       groups.push_back({counted ? product(others, large, total.top, floor, job) : large, {}});
     }

@@ -16,7 +16,7 @@ constexpr double kRarestLevel = 0.99e-6;  // No quantile nearer than this is ref
 int octave_of(double x) { return static_cast<int>(std::ceil(std::log2(x / 0.9))); }
 
 [[noreturn]] void refuse(const std::string& what) {
-  throw LimitError("under reinsurance, rounding hides the total's " + what);
+  throw LimitError("rounding hides the total's " + what);
 }
 
 }  // namespace

@@ -25,6 +25,14 @@ void check_amount(const std::string& name, double value) {
   require(value >= 0 && std::isfinite(value), name, value, "finite and at least 0");
 }
 
+double checked_mixing(double mixing) {
+  constexpr double kMaxMixing = 1000;  // Here all but one period in 10,000 are empty already.
+  if (mixing >= 0 && mixing <= kMaxMixing) return std::abs(mixing);
+  throw std::invalid_argument("mixing is " + to_text(mixing) +
+                              "; this coefficient of variation must be between 0 and " +
+                              to_text(kMaxMixing));
+}
+
 void check_level(double level) {
   if (level >= 0 && level < 1) return;
   std::string message = "the level is " + to_text(level) + ", but must be at least 0 and below 1";

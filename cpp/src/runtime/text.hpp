@@ -16,6 +16,9 @@ void check_amount(const std::string& name, double value);
 void check_level(double level);
 void check_probability(double q);
 
+/// Returns it, with no sign on a 0.
+double checked_mixing(double mixing);
+
 /// For example "1.5 GiB".
 std::string bytes_to_text(double bytes);
 

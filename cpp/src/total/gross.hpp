@@ -66,5 +66,8 @@ class Gross {
 /// With no severity, one for all vertices, or one for each.
 std::shared_ptr<const Gross> tree_gross(const Model& model, std::span<const Severity> severities,
                                         double rtol, Job& job);
+/// Of parts that have one `rtol`, and no mixing of their own.
+std::shared_ptr<const Gross> sum_gross(std::vector<std::shared_ptr<const Gross>> parts,
+                                       double mixing, Job& job);
 
 }  // namespace mpmrf::detail

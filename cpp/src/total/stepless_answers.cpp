@@ -7,9 +7,9 @@
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
 #include "runtime/text.hpp"
-#include "total/answers.hpp"
 #include "total/points.hpp"
 #include "total/stepless_shares.hpp"
+#include "total/stepless_transform.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -23,16 +23,15 @@ double roundest(double x, double slack) {
   }
 }
 
-class SteplessAnswers final : public Answers {
+class SteplessAnswers final : public SteplessTransform {
  public:
   SteplessAnswers(const Model& model, const SteplessTree& tree, double rtol, Job& job)
-      : model_(model),
+      : SteplessTransform({model.mixing() * model.mixing()}),
+        model_(model),
         tree_(tree),
-        count_{model.mixing() * model.mixing()},
         rtol_(rtol),
         spread_(spread_of(tree_.layout(), tree_.moments(), count_.b, job)) {}
 
-  [[nodiscard]] double step() const override { return 0; }
   [[nodiscard]] double mean() const override { return spread_.mean; }
   [[nodiscard]] double cluster_rate() const override { return tree_.layout().cluster_rate(); }
   double variance(Job& /*job*/) const override { return spread_.variance; }
@@ -42,27 +41,6 @@ class SteplessAnswers final : public Answers {
   std::vector<double> covariances(Job& job) const override {
     return tree_.layout().by_vertex(
         detail::covariances(tree_.layout(), tree_.moments(), count_.b, job));
-  }
-
-  double pgf(double t, Job& job) const override {
-    if (t < 0)
-      throw std::invalid_argument("t is " + to_text(t) +
-                                  ", but with no step it must be complex or at least 0");
-    if (std::isnan(t) || t == 1) return t;
-    if (std::isinf(t)) return tree_.rate() > 0 ? t : 1;
-    return std::exp(t == 0 ? count_.log_pgf(-tree_.rate()) : cumulant(std::log(t), job));
-  }
-  Complex pgf(Complex t, Job& job) const override {
-    if (t.imag() == 0 && t.real() >= 0) return pgf(t.real(), job);
-    Complex s = std::log(t);
-    if (std::abs(s.real()) < 1e-15) s.real(0);  // A point of the unit circle may be a rounding off.
-    if (!std::isfinite(s.real()) || (s.real() > 0 && std::isinf(cumulant(s.real(), job))))
-      return {kNan, kNan};
-    return std::exp(count_.log_pgf(exponent(s, job)));
-  }
-  double entropic(double rho, Job& job) const override {
-    if (std::isinf(rho)) return tree_.rate() > 0 ? rho : 0;
-    return cumulant(std::max(rho, kLeastAmount), job) / std::max(rho, kLeastAmount);
   }
 
   void probabilities(Quantity quantity, bool log, std::span<double> x, Job& job) override {
@@ -159,8 +137,8 @@ class SteplessAnswers final : public Answers {
     }
   }
 
-  /// L(-s) - L(0), which is infinite if a severity's transform is.
-  Complex exponent(Complex s, Job& job) const {
+  double costly_rate(Job& /*job*/) const override { return tree_.rate(); }
+  Complex exponent(Complex s, Job& job) const override {
     std::vector<NearOne<Complex>> marks(tree_.losses().size());
     std::vector<bool> known(marks.size());
     for (std::size_t p = 0; p < model_.size(); ++p) {
@@ -174,15 +152,8 @@ class SteplessAnswers final : public Answers {
     return exponent_of<Complex>(tree_.layout().vertices, marks);
   }
 
-  /// log E[e^{s M}].
-  double cumulant(double s, Job& job) const {
-    const double u = exponent(s, job).real();
-    return std::isfinite(u) ? count_.log_pgf(u) : kInfinity;
-  }
-
   Model model_;
   const SteplessTree& tree_;
-  ClusterCount count_;
   double rtol_;
   Spread spread_;
   std::optional<Refinement> law_;

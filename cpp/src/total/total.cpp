@@ -78,8 +78,8 @@ Total Total::within(const Model& model, std::span<const Severity> severities, do
                     const Options& options) {
   Job job(options);
   if (severities.size() > 1) one_each(model, severities);
-  auto gross = detail::tree_gross(model, severities, rtol, job);
-  return {std::make_shared<TotalState>(std::move(gross), std::nullopt, job), nullptr};
+  return detail::TotalAccess::make(detail::tree_gross(model, severities, rtol, job), nullptr,
+                                   options);
 }
 
 std::size_t Total::sites() const noexcept {

@@ -54,4 +54,22 @@ class TotalState {
   const Answers* first_answers_;
 };
 
+/// What the rest of the library may know of a `Total`.
+struct TotalAccess {
+  /// With a null grouping, each column is a site.
+  static Total make(std::shared_ptr<const Gross> gross, std::shared_ptr<const Grouping> grouping,
+                    const Options& options) {
+    Job job(options);
+    return {std::make_shared<TotalState>(std::move(gross), std::nullopt, job), std::move(grouping)};
+  }
+  static TotalState& state(const Total& total) { return *total.state_; }
+  static const std::shared_ptr<const Grouping>& grouping(const Total& total) {
+    return total.grouping_;
+  }
+  static std::vector<double> rvs_by_site(const Total& total, std::size_t rows, std::uint64_t seed,
+                                         std::uint64_t start, const Options& options) {
+    return total.rvs_by_vertex(rows, seed, start, options);
+  }
+};
+
 }  // namespace mpmrf::detail

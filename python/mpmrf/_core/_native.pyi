@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, final
 
 from mpmrf._base.arrays import Complexes, Counts, Floats, Indices
@@ -181,8 +181,50 @@ class Distortion:
     def at(self, s: float) -> float: ...
 
 @final
+class EventTable:
+    @staticmethod
+    def create(
+        starts: Counts,
+        site: Indices,
+        loss: Floats,
+        rate: Floats,
+        sites: int,
+        std: Floats,
+        max_loss: Floats,
+        peril: Indices,
+        multiplier: Indices,
+        multipliers: Sequence[tuple[Floats, Floats]],
+        mixing: float,
+    ) -> EventTable: ...
+    def arrays(
+        self,
+    ) -> tuple[
+        Counts,
+        Indices,
+        Floats,
+        Floats,
+        int,
+        Floats,
+        Floats,
+        Indices,
+        Indices,
+        tuple[tuple[Floats, Floats], ...],
+    ]: ...
+    def mixing(self) -> float: ...
+    def without_beta(self) -> Indices: ...
+    def mixed(self, mixing: float) -> EventTable: ...
+    def scaled(self, factor: float) -> EventTable: ...
+    def total(self, rtol: float) -> Total: ...
+    def rvs(self, rows: int, seed: int, start: int) -> Floats: ...
+
+@final
 class Portfolio:
-    def __init__(self, parts: list[tuple[Model, Severity, Indices]], mixing: float) -> None: ...
+    def __init__(
+        self,
+        parts: list[tuple[Model, Severity, Indices]],
+        mixing: float,
+        tables: Sequence[tuple[EventTable, Indices]] = (),
+    ) -> None: ...
     def mixing(self) -> float: ...
     def total(self, rtol: float) -> Total: ...
     def by_part(self, lam: Floats, alpha: Floats) -> list[tuple[Floats, Floats]]: ...

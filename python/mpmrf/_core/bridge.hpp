@@ -73,6 +73,11 @@ inline void add_part(std::vector<Part>& parts, const Model& model,
       {.model = model, .severities = severities, .sites = {sites.begin(), sites.end()}});
 }
 
+inline void add_table(std::vector<TablePart>& tables, const EventTable& table,
+                      std::span<const Vertex> sites) {
+  tables.push_back({.table = table, .sites = {sites.begin(), sites.end()}});
+}
+
 inline Terms make_terms(double deductible, double limit, int method) {
   return {.deductible = deductible, .limit = limit, .method = static_cast<Discretisation>(method)};
 }

@@ -67,10 +67,12 @@ def totals(total: _native.Total, size: Size, seed: int, start: int, dtype: DType
     return shaped(as_plain(values, dtype), shape)
 
 
-def losses(portfolio: _native.Portfolio, sites: int, size: Size, seed: int, start: int) -> Floats:
+def losses(
+    source: _native.Portfolio | _native.EventTable, sites: int, size: Size, seed: int, start: int
+) -> Floats:
     lengths = as_shape(size)
     shape = _within_memory((*lengths, sites), 8)
-    return portfolio.rvs(math.prod(lengths), seed, whole_number(start, "start", 0)).reshape(shape)
+    return source.rvs(math.prod(lengths), seed, whole_number(start, "start", 0)).reshape(shape)
 
 
 def rows(

@@ -49,6 +49,11 @@ class Source(ABC):
         """The model of each part that has a tree. The `mixing` that counts is the source's."""
 
     @property
+    def _perils(self) -> tuple[Hashable, ...]:
+        """The label of each of the core's perils, in its order. Several may have the same."""
+        return tuple(self._models)
+
+    @property
     def _has_losses(self) -> bool:
         """Whether its events come with their losses, so that `total` takes no severity."""
         return True

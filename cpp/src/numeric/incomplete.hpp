@@ -1,0 +1,19 @@
+// The tails of the gamma and beta laws. The smaller of the two keeps its relative accuracy.
+#pragma once
+
+namespace mpmrf::detail {
+
+/// log Gamma(a) for a > 0, and log B(a, b) with no cancellation where one of the two is large.
+double log_gamma(double a);
+double log_beta(double a, double b);
+
+struct BothTails {
+  double below;
+  double above;
+};
+
+/// `front` is x^a e^-x / Gamma(a), and x^a (1 - x)^b / B(a, b).
+BothTails gamma_tails(double a, double x, double front);
+BothTails beta_tails(double a, double b, double x, double front);
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,66 @@
+// A table as a source. Each event is a compound Poisson sum of its own, so the cumulants add up.
+#include "numeric/near_one.hpp"
+#include "table/table_data.hpp"
+#include "total/size_answers.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+class TableGross final : public Gross, ClosedForms {
+ public:
+  TableGross(std::shared_ptr<const TableData> table, double factor, double tolerance)
+      : Gross(table->perils * table->events.sites, factor, tolerance), table_(std::move(table)) {}
+
+  std::unique_ptr<Answers> answers(Job& job) const override {
+    return size_answers(*this, *this, job);
+  }
+  std::unique_ptr<Stream> stream(Job& /*job*/) const override { return table_stream(*table_); }
+
+ private:
+  std::unique_ptr<Occurrences> occurrences(Job& /*job*/) const override {
+    return table_occurrences(*table_, rtol);
+  }
+
+  /// The mean of a power, up to the second, of each distinct size.
+  [[nodiscard]] std::vector<double> powers(int power) const {
+    std::vector<double> means;
+    means.reserve(table_->atoms.size() + table_->laws.size());
+    for (const auto [size, same, rate] : table_->atoms)
+      means.push_back(std::array{1.0, size, size * size}[power]);
+    for (const auto& [law, rate] : table_->laws)
+      means.push_back(std::array{1.0, law.mean(), law.square()}[power]);
+    return means;
+  }
+
+  double cumulant(int order, Job& /*job*/) const override {
+    const std::vector<double> means = powers(order);
+    const Index atoms = std::ssize(table_->atoms);
+    return accurate_sum(std::ssize(means), [&](Index i) {
+      return means[i] * (i < atoms ? table_->atoms[i].rate : table_->laws[i - atoms].rate);
+    });
+  }
+  std::vector<double> cumulant_shares(int order, Job& job) const override {
+    return table_->by_column(powers(order), job);
+  }
+  Complex exponent(Complex s, Job& job) const override {
+    Complex sum;
+    for (const auto [size, same, rate] : table_->atoms)
+      sum += rate * (s.imag() == 0 ? std::expm1(s.real() * size) : expm1_complex(s * size));
+    for (Index i = 0; const auto& [law, rate] : table_->laws) {
+      job.tick("generating function", 32 * i++ + 31, 32 * table_->laws.size());
+      sum += rate * law.exponential(s);
+    }
+    return sum;
+  }
+
+  std::shared_ptr<const TableData> table_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Gross> table_gross(std::shared_ptr<const TableData> table, double mixing,
+                                         double rtol) {
+  return std::make_shared<TableGross>(std::move(table), mixing, rtol);
+}
+
+}  // namespace mpmrf::detail

@@ -1,0 +1,132 @@
+// Several sources as one, with their columns one after another.
+#include "total/size_answers.hpp"
+
+namespace mpmrf::detail {
+namespace {
+
+using Sources = std::vector<std::shared_ptr<const Gross>>;
+
+template <class Parts, class Function>
+std::vector<double> concatenated(const Parts& parts, const Function& by_column) {
+  std::vector<double> all;
+  for (const auto& part : parts) {
+    const std::vector<double> own = by_column(*part);
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  return all;
+}
+
+class SumOccurrences final : public Occurrences {
+ public:
+  SumOccurrences(const Sources& parts, double rtol, Job& job) : Occurrences(rtol), parts_(parts) {
+    for (const auto& part : parts) {
+      const Outline own = part->outline(job);
+      outline_.rate += own.rate;
+      outline_.typical += own.rate * own.typical;
+      outline_.sharp = std::max(outline_.sharp, own.sharp);
+    }
+    outline_.typical = outline_.rate > 0 ? outline_.typical / outline_.rate : 1;
+  }
+
+  Sizes sizes(const Need& need, Job& job) override {
+    Sizes sum = parts_[0]->sizes(need, job);
+    for (const auto& part : std::span(parts_).subspan(1)) sum = sum.plus(part->sizes(need, job));
+    return sum;
+  }
+  std::vector<double> shares(const Weights& weights, Need need, double tolerance,
+                             Job& job) override {
+    return concatenated(parts_, [&](const Gross& part) {
+      return part.ask(job, &Occurrences::shares, weights, need, tolerance);
+    });
+  }
+
+ private:
+  const Sources& parts_;
+};
+
+class SumStream final : public Stream {
+ public:
+  SumStream(const Sources& parts, Job& job) {
+    for (Vertex first = 0; const auto& part : parts) {
+      std::unique_ptr<Stream> own = part->stream(job);
+      hit_rate += own->hit_rate;
+      on_all_threads = on_all_threads && own->on_all_threads;
+      rate += own->rate;
+      parts_.push_back({std::move(own), rate, first});
+      first += static_cast<Vertex>(part->columns);
+    }
+  }
+
+  double draw(RandomStream& random, std::vector<Hit>& hits, Job& job) const override {
+    const Entry& part =
+        *std::ranges::lower_bound(parts_, rate * random.uniform(), {}, &Entry::reached);
+    const double size = part.stream->draw(random, hits, job);
+    for (Hit& hit : hits) hit.column += part.first_column;
+    return size;
+  }
+
+ private:
+  struct Entry {
+    std::unique_ptr<Stream> stream;
+    double reached;  ///< The rate of the parts up to this one.
+    Vertex first_column;
+  };
+  std::vector<Entry> parts_;
+};
+
+class SumGross final : public Gross, ClosedForms {
+ public:
+  SumGross(Sources parts, std::size_t width, double factor, Job& job)
+      : Gross(width, factor, parts[0]->rtol), parts_(std::move(parts)) {
+    for (const auto& part : parts_) answers_.push_back(part->answers(job));
+  }
+
+  std::unique_ptr<Answers> answers(Job& job) const override {
+    return size_answers(*this, *this, job);
+  }
+  std::unique_ptr<Stream> stream(Job& job) const override {
+    return std::make_unique<SumStream>(parts_, job);
+  }
+
+ private:
+  std::unique_ptr<Occurrences> occurrences(Job& job) const override {
+    return std::make_unique<SumOccurrences>(parts_, rtol, job);
+  }
+
+  double cumulant(int order, Job& job) const override {
+    double sum = 0;
+    for (const auto& part : answers_)
+      sum +=
+          order == 2 ? part->variance(job) : std::array{part->cluster_rate(), part->mean()}[order];
+    return sum;
+  }
+  std::vector<double> cumulant_shares(int order, Job& job) const override {
+    return concatenated(answers_, [&](const Answers& part) {
+      return order == 2 ? part.covariances(job) : part.means(job);
+    });
+  }
+  Complex exponent(Complex s, Job& job) const override {
+    if (s.imag() != 0 && mixing > 0)
+      throw std::invalid_argument(
+          "with mixing, a portfolio that has a table has no pgf at a complex t");
+    Complex sum;
+    for (const auto& part : answers_) {
+      sum += s.imag() == 0 && s.real() > 0 ? s.real() * part->entropic(s.real(), job)
+                                           : std::log(part->pgf(std::exp(s), job));
+    }
+    return sum;
+  }
+
+  Sources parts_;
+  std::vector<std::unique_ptr<const Answers>> answers_;
+};
+
+}  // namespace
+
+std::shared_ptr<const Gross> sum_gross(Sources parts, double mixing, Job& job) {
+  std::size_t columns = 0;
+  for (const auto& part : parts) columns += part->columns;
+  return std::make_shared<SumGross>(std::move(parts), columns, mixing, job);
+}
+
+}  // namespace mpmrf::detail

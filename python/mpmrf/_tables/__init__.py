@@ -1,0 +1,1 @@
+"""Tables of events, which recur as they are."""
