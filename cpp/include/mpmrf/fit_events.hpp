@@ -1,4 +1,4 @@
-// From a list of events, with their losses at the sites that they hit, to a portfolio.
+// From a list of events, with their losses at the sites that they hit, to a portfolio or a table.
 #pragma once
 
 #include <array>
@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "mpmrf/event_table.hpp"
 #include "mpmrf/fit.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
@@ -101,6 +102,27 @@ struct EventFit {
 /// a tail with no finite mean, throws `std::invalid_argument`.
 [[nodiscard]] EventFit fit_events(const EventList& list, const EventFitSettings& settings = {},
                                   const Options& options = {});
+
+/// A list's events as they are, for an `EventTable`.
+struct GatheredEvents {
+  /// Those with a loss and a rate above 0, in the list's order; and the number of each in the list.
+  Events events;
+  std::vector<std::int32_t> listed;
+  /// These four are as in `EventFit`.
+  double mixing = 0;
+  double supported_mixing = 0;
+  std::size_t negative_pairs = 0;
+  double negative_sum = 0;
+  /// The standard deviation of the periods' totals over that of the events with the mixing, where
+  /// `EventFit::totals_misfit` would be set; else 0.
+  double misfit = 0;
+};
+
+/// Adds up the rows and estimates the mixing as `fit_events` does, in linear time. `weights` has
+/// the chance of each period, or is empty if they are equal.
+[[nodiscard]] GatheredEvents gather_events(const EventList& list, Mixing mixing = Mixing::automatic,
+                                           std::span<const double> weights = {},
+                                           const Options& options = {});
 
 /// The 5% and 95% points of the capital at one level.
 struct CapitalInterval {

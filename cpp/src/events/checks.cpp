@@ -1,5 +1,6 @@
 #include "events/checks.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -36,11 +37,19 @@ double tvar_error(EventFit fit, std::span<const Event> events, const Options& op
 
 /// However heavy the losses are, they weigh alike in both variances. What is left to chance is
 /// which events share a period, and that varies about as much as the variance of normal totals.
-void check_totals(EventFit& fit, std::span<const Event> events, std::size_t samples) {
+void check_totals(EventFit& fit, const EventList& list, std::span<const Event> events) {
   constexpr double kLargeRatio = 1.25;
   constexpr double kFewUndated = 0.02;
+  fit.totals.resize(list.periods);
+  fit.largest_events.resize(list.periods);
+  for (const Event& event : events) {
+    const std::int32_t period = list.period[event.index];
+    if (period == kNone) continue;
+    fit.totals[period] += event.size;
+    fit.largest_events[period] = std::max(fit.largest_events[period], event.size);
+  }
   const auto count = static_cast<double>(fit.totals.size());
-  const double freedom = (count / static_cast<double>(samples)) - 1;
+  const double freedom = (count / static_cast<double>(list.samples)) - 1;
   if (freedom < 1) return;
   const double mean = std::accumulate(fit.totals.begin(), fit.totals.end(), 0.0) / count;
   double squares = 0;

@@ -13,7 +13,7 @@ namespace mpmrf::detail {
 /// Poisson sum. 0 if either is past a limit.
 double tvar_error(EventFit fit, std::span<const Event> events, const Options& options);
 
-/// Sets `totals_std` and `totals_misfit`.
-void check_totals(EventFit& fit, std::span<const Event> events, std::size_t samples);
+/// Sets `totals`, `largest_events`, `totals_std` and `totals_misfit`.
+void check_totals(EventFit& fit, const EventList& list, std::span<const Event> events);
 
 }  // namespace mpmrf::detail

@@ -10,18 +10,12 @@
 #include "events/checks.hpp"
 #include "events/classes.hpp"
 #include "events/event_tail.hpp"
+#include "events/period_counts.hpp"
 #include "runtime/text.hpp"
 
 namespace mpmrf {
 namespace detail {
 namespace {
-
-/// Given the factor, events fall into classes and sites in fixed proportions. So their number in
-/// each period, which is negative binomial, holds all that the list says of the factor.
-double mixing_of(std::span<const double> counts, Mixing mixing) {
-  if (counts.size() < 2 || mixing == Mixing::none) return 0;
-  return fit(counts, 1, {.mixing = mixing}, {.threads = 1}).model.mixing();
-}
 
 /// With a vertex for every site, in order. A new one hangs from the first old one.
 EventClass with_every_site(EventClass given, std::size_t sites) {
@@ -78,15 +72,6 @@ EventFit fit_closely(const EventList& list, const Footprints& footprints,
 
 }  // namespace
 
-std::vector<double> events_by_period(const EventList& list, const Footprints& footprints) {
-  std::vector<double> counts(list.periods / list.samples);
-  for (const Event& event : footprints.events()) {
-    if (list.period[event.index] != kNone) ++counts[list.period[event.index] / list.samples];
-  }
-  for (double& count : counts) count = std::round(count / static_cast<double>(list.samples));
-  return counts;
-}
-
 EventFit fit_gathered(const EventList& list, const Footprints& footprints,
                       std::vector<Event> events, std::span<const double> counts,
                       const EventFitSettings& settings, double leeway, Job& job) {
@@ -140,15 +125,7 @@ EventFit fit_events(const EventList& list, const EventFitSettings& settings,
   result.events = events.size();
   result.negative_pairs = footprints.negative_pairs();
   result.negative_sum = footprints.negative_sum();
-  result.totals.resize(list.periods);
-  result.largest_events.resize(list.periods);
-  for (const detail::Event& event : events) {
-    const std::int32_t period = list.period[event.index];
-    if (period == kNone) continue;
-    result.totals[period] += event.size;
-    result.largest_events[period] = std::max(result.largest_events[period], event.size);
-  }
-  detail::check_totals(result, events, list.samples);
+  detail::check_totals(result, list, events);
   return result;
 }
 

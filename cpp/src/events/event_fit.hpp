@@ -10,9 +10,6 @@
 
 namespace mpmrf::detail {
 
-/// The number of events with a loss in each period; over its samples, the rounded mean.
-std::vector<double> events_by_period(const EventList& list, const Footprints& footprints);
-
 /// All but the fields on the list as it was observed. Each class has only the sites that it hits.
 /// There must be an event. `leeway` is that of `fit_classes`.
 EventFit fit_gathered(const EventList& list, const Footprints& footprints,

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "events/event_fit.hpp"
+#include "events/period_counts.hpp"
 #include "mpmrf/fit_events.hpp"
 #include "sampling/random.hpp"
 

@@ -51,12 +51,24 @@ cdef extern from "mpmrf/fit_events.hpp" namespace "mpmrf" nogil:
         double totals_std
         bint totals_misfit
 
+    cdef cppclass GatheredEvents:
+        Events events
+        vector[Vertex] listed
+        double mixing
+        double supported_mixing
+        size_t negative_pairs
+        double negative_sum
+        double misfit
+
     cdef cppclass CapitalInterval:
         double value_at_risk[2]
         double tail_value_at_risk[2]
 
     EventFit cpp_fit_events "mpmrf::fit_events"(
         const CppEventList&, const EventFitSettings&, const Options&
+    ) except +raise_error
+    GatheredEvents gather_events(
+        const CppEventList&, Mixing, Doubles, const Options&
     ) except +raise_error
     vector[CapitalInterval] capital_intervals(
         const CppEventList&, const EventFitSettings&, Doubles, size_t, uint64_t, const Options&
@@ -112,6 +124,26 @@ cdef class EventFitter:
             "events_std": result.events_std,
             "totals_std": result.totals_std,
             "totals_misfit": result.totals_misfit,
+        }
+
+    def gather(self, const double[::1] weights):
+        """The fields of the result and of its events, by name."""
+        options = current_options()
+        with nogil:
+            result = gather_events(self.cpp, self.settings.mixing, as_doubles(weights), options)
+        return {
+            "starts": result.events.starts,
+            "site": take_vertices(move(result.events.site)),
+            "loss": take_doubles(move(result.events.loss)),
+            "rate": take_doubles(move(result.events.rate)),
+            "peril": take_vertices(move(result.events.peril)),
+            "listed": take_vertices(move(result.listed)),
+            "mixing": result.mixing,
+            "supported_mixing": result.supported_mixing,
+            "events": result.events.starts.size() - 1,
+            "negative_pairs": result.negative_pairs,
+            "negative_sum": result.negative_sum,
+            "misfit": result.misfit,
         }
 
     def intervals(self, const double[::1] levels, size_t resamples, uint64_t seed):

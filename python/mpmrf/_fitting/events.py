@@ -4,32 +4,26 @@ from __future__ import annotations
 
 import itertools
 import math
-import os
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import fields
-from pathlib import Path
 from typing import Any, Literal
 
 from mpmrf._base.arrays import as_number, whole_number
 from mpmrf._base.errors import FitWarning, gathered, tell
 from mpmrf._base.evidence import Evidence
 from mpmrf._base.labels import Labels
-from mpmrf._base.text import counted, sentence
+from mpmrf._base.text import sentence
 from mpmrf._core import _native
-from mpmrf._files.events.reading import EventList, frame_events, read_events
+from mpmrf._files.events.reading import EventList
 from mpmrf._files.events.request import Request
-from mpmrf._files.grid import Dialect
+from mpmrf._fitting.event_lists import check_periods, list_reader, list_warnings
 from mpmrf._fitting.event_result import EventFit, Settings, SizeClass
 from mpmrf._fitting.options import Mixing, checked_mixing
-from mpmrf._fitting.tables import settled
 from mpmrf._losses.severity import ParetoTail, Severity, as_observed
 from mpmrf._sources.model import MPMRF
 from mpmrf._sources.portfolio import Portfolio
 
 _STD_TOLERANCE = 0.1
-_FEW_EVENTS = 20
-_TABLE_OPTIONS = {field.name for field in fields(Dialect)} - {"command_line"}
 
 
 def fit_events(
@@ -99,15 +93,8 @@ def fit_events(
     observed = None if periods is None else as_number(periods, "periods")
     request = Request(period, observed, columns or {}, by, date_order, partial, sample_type)
     settings = checked_settings(classes, mixing, tail_above)
-    for name in table.keys() - _TABLE_OPTIONS:
-        raise TypeError(f"fit_events() got an unexpected keyword argument {name!r}")
-    if isinstance(events, str | os.PathLike):
-        path, (dialect, _) = Path(events), settled(table, None)
-        result = fit_list(lambda: read_events(path, dialect, request), settings, path.name)
-    elif table:
-        raise TypeError(f"{next(iter(table))} says how to read a file, and events is no path")
-    else:
-        result = fit_list(lambda: frame_events(events, request), settings, None)
+    read, source = list_reader(events, request, table, "fit_events")
+    result = fit_list(read, settings, source)
     tell(*map(FitWarning, result.warnings))
     return result
 
@@ -127,8 +114,7 @@ def fit_list(read: Callable[[], EventList], settings: Settings, source: str | No
     with gathered() as told:
         events = read()
     _, mixing, tail_above = settings
-    if mixing is True and events.whole_periods < 2 * events.samples:
-        raise ValueError("mixing is estimated from two or more periods, which this list lacks")
+    check_periods(events, mixing)
     if tail_above is not None and events.counted:
         raise ValueError("tail_above is a loss, but the list has no losses: its events are counted")
 
@@ -205,40 +191,13 @@ def _unconnected(share: float) -> Iterator[str]:
 
 
 def _warnings(found: dict[str, Any], events: EventList) -> Iterator[str]:
-    unit = events.unit or "period"
-    if pairs := found["negative_pairs"]:
-        yield (
-            f"recoveries exceed an event's loss at a site in {counted(pairs, 'case')}. The excess, "
-            f"{-found['negative_sum']:,.10g} in all, is left out, so the model's losses are that "
-            "much higher than the list's"
-        )
     if abs(error := found["model_std"] / found["events_std"] - 1) > _STD_TOLERANCE:
         side, capital = ("above", "high") if error > 0 else ("below", "low")
         yield (
             f"the model's standard deviation is {abs(error):.0%} {side} that of the events as they "
             f"were, so the capital is too {capital}; more classes of size would mend that"
         )
-    if found["supported_mixing"] and not found["mixing"]:
-        yield (
-            f"the number of events varies from {unit} to {unit} more than chance explains, and "
-            f"would give a mixing of {found['supported_mixing']:.2f}; without it the capital is "
-            "too low"
-        )
-    elif found["totals_misfit"]:
-        yield _misfit(found, unit)
-    if found["events"] < _FEW_EVENTS and events.length:
-        yield f"the list has only {counted(found['events'], 'event')}, too few to show the tail"
-
-
-def _misfit(found: dict[str, Any], unit: str) -> str:
-    model = math.hypot(found["events_std"], found["mixing"] * found["totals"].mean())
-    ratio = found["totals_std"] / model
-    cause = (
-        "low. Losses may have a trend, or rows that were taken for several events may be one"
-        if ratio > 1
-        else "high. Rows that were taken for one event may be several, or events come on a schedule"
+    misfit = found["totals_misfit"] and found["totals_std"] / math.hypot(
+        found["events_std"], found["mixing"] * found["totals"].mean()
     )
-    return (
-        f"the observed standard deviation of a {unit}'s total is {ratio:.2g} times the model's, so "
-        f"the capital is likely too {cause}"
-    )
+    yield from list_warnings(found | {"misfit": misfit}, events)

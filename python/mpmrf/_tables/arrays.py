@@ -1,6 +1,6 @@
 """A table's events as the arrays that the core takes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,3 +20,16 @@ class EventArrays(NamedTuple):
     peril: Indices = np.empty(0, np.int32)
     multiplier: Indices = np.empty(0, np.int32)
     multipliers: tuple[tuple[Floats, Floats], ...] = ()
+
+    def sizes(self) -> Floats:
+        """Each event's losses, added up over its sites. A multiplier does not count."""
+        sizes, hit = np.zeros(len(self.rate)), np.diff(self.starts) > 0
+        sizes[hit] = np.add.reduceat(self.loss, self.starts[:-1][hit])
+        return sizes
+
+    def equals(self, other: "EventArrays") -> bool:
+        return all(map(np.array_equal, self._flat(), other._flat()))
+
+    def _flat(self) -> list[Any]:
+        laws = [len(self.multipliers), *(len(values) for values, _ in self.multipliers)]
+        return [*self[:-1], np.concatenate([laws, *map(np.concatenate, self.multipliers)])]

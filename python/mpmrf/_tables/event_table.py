@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, final
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from operator import methodcaller
+from typing import TYPE_CHECKING, Any, Literal, final
 
 import numpy as np
 
-from mpmrf._base.arrays import Floats, as_floats, as_number, as_plain
+from mpmrf._base.arrays import Floats, as_number
+from mpmrf._base.display import Table, largest
+from mpmrf._base.errors import FitWarning, tell
+from mpmrf._base.evidence import Evidence
 from mpmrf._base.labels import Label, Labels, plain
-from mpmrf._base.text import counted
+from mpmrf._base.text import counted, figure
 from mpmrf._core import _native, sampling
 from mpmrf._sources.model import MPMRF, mixing_value
 from mpmrf._sources.source import Source
+from mpmrf._tables import state
 from mpmrf._tables.arrays import EventArrays
+from mpmrf._tables.inputs import checked
 from mpmrf._totals.total import Sensitivities, Total
 
 if TYPE_CHECKING:
+    import pandas
     from numpy.typing import ArrayLike, DTypeLike, NDArray
 
     from mpmrf._base.display import Block
     from mpmrf._core.sampling import Seed, Size
+    from mpmrf._files.events.reading import EventList
+    from mpmrf._tables.record import Record
 
 
 @final
@@ -30,9 +40,10 @@ class EventTable(Source):
     Parameters
     ----------
     losses
-        A row for each event and a column for each site.
+        A row for each event and a column for each site: an array, a SciPy sparse matrix or a
+        DataFrame. With a DataFrame, a Series or a mapping by event is matched to its index.
     rates
-        How often each event comes in a period, on average.
+        How often each event comes in a period, on average; or one rate for all.
     sites
         The columns' labels.
     std, max_loss
@@ -50,7 +61,11 @@ class EventTable(Source):
     """
 
     __module__ = "mpmrf"
-    __slots__ = ("_core", "_peril_labels")
+    __slots__ = ("_core", "_peril_labels", "_record")
+
+    _core: _native.EventTable
+    _peril_labels: tuple[Hashable, ...]  # (None,) if the events have none.
+    _record: Record | None  # None for a table of rates.
 
     def __init__(
         self,
@@ -63,38 +78,97 @@ class EventTable(Source):
         perils: Iterable[Label] | None = None,
         mixing: float = 0.0,
     ) -> None:
-        if hasattr(losses, "tocsr"):
-            rows = losses.tocsr()
-            width, starts, site, loss = rows.shape[1], rows.indptr, rows.indices, rows.data
-        else:
-            dense = as_floats(losses, "losses")
-            width, site, loss = dense.shape[1], np.nonzero(dense)[1], dense[dense != 0]
-            starts = np.r_[0, np.cumsum(np.count_nonzero(dense, axis=1))]
-        places: dict[Label, int] = {}
-        peril = [
-            places.setdefault(plain(p), len(places)) for p in (() if perils is None else perils)
-        ]
-        arrays = EventArrays(
-            as_plain(starts, np.int64),
-            as_plain(site, np.int32),
-            as_floats(loss, "losses"),
-            as_floats(rates, "rates"),
-            width,
-            as_floats(() if std is None else std, "std"),
-            as_floats(() if max_loss is None else max_loss, "max_loss"),
-            np.array(peril, np.int32),
-        )
-        self._core = _native.EventTable.create(*arrays, mixing_value(mixing))
-        self._labels = Labels.checked(range(width) if sites is None else sites)
-        self._peril_labels: tuple[Hashable, ...] = tuple(places) or (None,)
-        self._evidence = None
+        arrays, labels, names, events = checked(losses, rates, sites, std, max_loss, perils)
+        self._hold(arrays, mixing_value(mixing), labels, names)
+        self._check_betas(events)
+        tell(*map(FitWarning, self.warnings))
 
-    def _with_core(self, core: _native.EventTable) -> EventTable:
-        """Other events, at the same sites and of the same perils."""
+    @classmethod
+    def read(
+        cls,
+        events: Any,
+        *,
+        period: Literal["year", "quarter", "month", "week"] = "year",
+        periods: float | None = None,
+        columns: Mapping[str, Any] | None = None,
+        by: Hashable | None = None,
+        mixing: bool | Literal["auto"] = "auto",
+        date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+        partial: Literal["drop", "keep"] | None = None,
+        sample_type: Literal[1, 2] | None = None,
+        **table: Any,
+    ) -> EventTable:
+        """Take a list of claims, or a catastrophe model's table, from a path or a data frame.
+
+        The arguments are those of `mpmrf.fit_events`, and `by` names a column of perils. `columns`
+        also has the roles "std", "independent_std" and "max_loss". Rows of one event at one site
+        add up, and an event with no loss is left out. `notes` says how the list was read.
+
+        Warns
+        -----
+        FitWarning
+            If amounts were left out, or the list was read with a doubt.
+
+        Examples
+        --------
+        >>> claims = {"year": range(2001, 2025), "event": range(24), "loss": [3, 1.5, 6] * 8}
+        >>> round(EventTable.read(claims).total().mean(), 6)
+        3.5
+        """
+        # These imports are too slow for those who never read a file.
+        from mpmrf._files.events.request import Request
+        from mpmrf._fitting.event_lists import list_reader
+
+        observed = None if periods is None else as_number(periods, "periods")
+        request = Request(
+            period, observed, columns or {}, by, date_order, partial, sample_type, as_table=True
+        )
+        self = cls._gathered(*list_reader(events, request, table, "EventTable.read"), mixing)
+        tell(*map(FitWarning, self.warnings))
+        return self
+
+    @classmethod
+    def _gathered(cls, read: Callable[[], EventList], name: str | None, mixing: Any) -> EventTable:
+        from mpmrf._tables.reading import gather
+
+        self = cls.__new__(cls)
+        self._hold(*gather(read, name, mixing))
+        self._check_betas(None)
+        return self
+
+    def _hold(
+        self,
+        arrays: EventArrays,
+        mixing: float,
+        sites: Labels,
+        perils: tuple[Hashable, ...],
+        record: Record | None = None,
+        evidence: Evidence | None = None,
+    ) -> None:
+        self._core = _native.EventTable.create(*arrays, mixing)
+        self._labels, self._peril_labels = sites, perils
+        self._record, self._evidence = record, evidence
+
+    def _with(self, **slots: Any) -> EventTable:
+        """A copy in which those slots differ."""
         other = EventTable.__new__(EventTable)
-        other._core, other._labels, other._peril_labels = core, self._labels, self._peril_labels
-        other._evidence = None
+        for name in (*Source.__slots__, *EventTable.__slots__):
+            setattr(other, name, slots[name] if name in slots else getattr(self, name))
         return other
+
+    def _check_betas(self, events: Sequence[Label] | None) -> None:
+        if len(fixed := self._core.without_beta()):
+            arrays, e = self._arrays, int(fixed[0])
+            first = "one" if events is None else f"event {plain(events[e])!r}"
+            warning = (
+                f"No beta law fits {counted(len(fixed), 'event')}, such as {first} with a mean of "
+                f"{arrays.sizes()[e]:,.6g}, a std of {arrays.std[e]:,.6g} and a max_loss of "
+                f"{arrays.max_loss[e]:,.6g}. Such an event always costs its mean, so the tail is "
+                "too light."
+            )
+            self._evidence = replace(
+                self._evidence or Evidence(0), warnings=(*self.warnings, warning)
+            )
 
     @property
     def _arrays(self) -> EventArrays:
@@ -115,17 +189,45 @@ class EventTable(Source):
         """The coefficient of variation of the factor that all the rates of a period share."""
         return self._core.mixing()
 
+    @property
+    def periods(self) -> float | None:
+        """How many periods were observed, or None for a table of rates."""
+        length = self._record.length if self._record else None
+        return length if length is None or length % 1 else int(length)
+
+    @property
+    def observed(self) -> pandas.DataFrame | None:
+        """Each listed period's `total`, its `largest` event and its `weight`; None if none is."""
+        record = self._record
+        return record.frame(self._arrays.sizes()) if record and len(record.weights) else None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of each `FitWarning` that making the table gave."""
+        return self._evidence.warnings if self._evidence else ()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the list was read."""
+        return self._evidence.notes if self._evidence else ()
+
     def __len__(self) -> int:
         return len(self.rates)
 
     def scaled(self, factor: float) -> EventTable:
-        """With every rate times `factor`, and the same `mixing`."""
-        return self._with_core(self._core.scaled(as_number(factor, "factor")))
+        """With every rate times `factor`, and the same `mixing`. It has no `observed` periods."""
+        if (factor := as_number(factor, "factor")) == 1:
+            return self
+        return self._with(
+            _core=self._core.scaled(factor),
+            _record=self._record and self._record.without_periods(),
+            _evidence=self._evidence and replace(self._evidence, periods=0, period=None),
+        )
 
     def total(self, *, rtol: float = 1e-4) -> Total:
         """The loss of all events, with arrays by site. `rtol` is as in `MPMRF.total`."""
         core = self._core.total(rtol := as_number(rtol, "rtol"))
-        return Total._with_own_losses(self, core, (_total, (self, rtol)))
+        return Total._with_own_losses(self, core, (methodcaller("total", rtol=rtol), (self,)))
 
     def rvs(
         self, size: Size = None, rng: Seed = None, *, start: int = 0, random_state: Seed = None
@@ -145,7 +247,7 @@ class EventTable(Source):
     def _unmixed(self, *, linked: bool) -> EventTable:
         if not linked:
             raise ValueError("a table of events has no links to take away")
-        return self._with_core(self._core.mixed(0.0))
+        return self._with(_core=self._core.mixed(0.0))
 
     def _by_part(self, whole: Sensitivities) -> Mapping[Hashable, Sensitivities]:
         return {}
@@ -153,24 +255,37 @@ class EventTable(Source):
     def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
         return self.rvs(size, seed, start=start).astype(np.dtype(dtype), copy=False)
 
-    def _overview(self) -> Iterator[Block]:
-        yield f"Table of {counted(len(self), 'event')} at {counted(len(self._labels), 'site')}."
+    def _mean_counts(self) -> Floats:
+        arrays = self._arrays
+        rates = arrays.rate.repeat(np.diff(arrays.starts))
+        return np.bincount(arrays.site, rates, arrays.sites).astype(np.float64)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (tuple(self._arrays), self.mixing, self._labels.source, self._peril_labels)
+    def _overview(self) -> Iterator[Block]:
+        sites = counted(len(self._labels), "site")
+        yield f"Table of {counted(len(self), 'event')} at {sites}."
+        counts, means = self._mean_counts(), self.total().mean_contributions()
+        rows = [(self._labels.at(v), figure(counts[v]), figure(means[v])) for v in largest(means)]
+        yield Table([("Site", "Mean count", "Mean loss"), *rows], len(means))
+
+    def __eq__(self, other: object) -> bool:
+        """Equal tables have the same events in one order. How they were read does not count."""
+        if not isinstance(other, EventTable):
+            return NotImplemented
+        return self._outline() == other._outline() and self._arrays.equals(other._arrays)
+
+    def __hash__(self) -> int:
+        return hash(self._outline())
+
+    def _outline(self) -> Hashable:
+        return len(self), self.mixing, self.sites, self._peril_labels
+
+    def __getstate__(self) -> dict[str, Any]:
+        return state.of(self)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        state.restore(self, fields)
 
     def __repr__(self) -> str:
         mixing = f", mixing {self.mixing:.6g}" if self.mixing else ""
         sites = counted(len(self._labels), "site")
         return f"<EventTable of {counted(len(self), 'event')} at {sites}{mixing}>"
-
-
-def _restore(arrays: Any, mixing: float, sites: Any, perils: tuple[Hashable, ...]) -> EventTable:
-    table = EventTable.__new__(EventTable)
-    table._core = _native.EventTable.create(*EventArrays(*arrays), mixing)
-    table._labels, table._peril_labels, table._evidence = Labels(sites), perils, None
-    return table
-
-
-def _total(table: EventTable, rtol: float) -> Total:
-    return table.total(rtol=rtol)

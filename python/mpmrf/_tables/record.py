@@ -1,0 +1,75 @@
+"""When the events of a table came, if it was read from a list."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from mpmrf._base.arrays import Floats, Indices
+
+if TYPE_CHECKING:
+    import pandas
+    from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The periods that are known to be whole, and each event's place among them.
+
+    Attributes
+    ----------
+    period, year
+        By event: its period, or -1 if it counts in the rates alone; and its calendar year, or NaN.
+        `year` is None if the list has no calendar.
+    names, weights
+        By period. The weights add up to 1. Both are empty if the list names no periods.
+    length
+        How many periods were observed, which may include a part of one. None once the rates are no
+        longer those observed.
+    unit
+        What a period is called, such as ``"year"``.
+    samples
+        So many periods in a row are one, with its losses drawn anew.
+    simulated
+        Whether a model made the events, and not history.
+    mixing
+        How the table's factor was estimated, as in `EventTable.read`.
+    """
+
+    period: Indices
+    year: Floats | None = None
+    names: NDArray[Any] = field(default_factory=lambda: np.empty(0, np.int64))
+    weights: Floats = field(default_factory=lambda: np.empty(0))
+    length: float | None = None
+    unit: str | None = None
+    samples: int = 1
+    simulated: bool = False
+    mixing: bool | Literal["auto"] = "auto"
+
+    def without_periods(self) -> Record:
+        """What stays true when the rates change: each event's year, and where it came from."""
+        return Record(np.full_like(self.period, -1), self.year, simulated=self.simulated)
+
+    def sums(self, amounts: Floats) -> Floats:
+        """By period, of amounts by event."""
+        return np.bincount(self.period + 1, amounts, len(self.weights) + 1)[1:]
+
+    def largest(self, amounts: Floats) -> Floats:
+        """By period, of amounts by event; 0 where there is none."""
+        largest = np.zeros(len(self.weights) + 1)
+        np.maximum.at(largest, self.period + 1, amounts)
+        return largest[1:]
+
+    def frame(self, sizes: Floats) -> pandas.DataFrame:
+        try:
+            import pandas
+        except ImportError as error:
+            raise ImportError("observed needs pandas, which is not installed") from error
+        columns = {
+            "total": self.sums(sizes),
+            "largest": self.largest(sizes),
+            "weight": self.weights,
+        }
+        return pandas.DataFrame(columns, pandas.Index(self.names, name=self.unit or "period"))
