@@ -14,8 +14,9 @@ from mpmrf._base.options import options
 from mpmrf._core.runtime import runtime_info
 from mpmrf._losses.severity import ParetoTail, Severity
 from mpmrf._reinsurance.contracts import Distortion, Layer
+from mpmrf._sources.given import Given
 from mpmrf._sources.model import MPMRF
-from mpmrf._sources.orders import Order, convex_order, supermodular_order
+from mpmrf._sources.orders import Order, convex_order, influence_order, supermodular_order
 from mpmrf._sources.portfolio import Portfolio
 from mpmrf._tables.event_table import EventTable
 from mpmrf._totals.largest import Largest
@@ -31,6 +32,7 @@ __all__ = [
     "EventTable",
     "Fit",
     "FitWarning",
+    "Given",
     "Largest",
     "Layer",
     "LimitError",
@@ -49,6 +51,7 @@ __all__ = [
     "distributed",
     "fit",
     "fit_events",
+    "influence_order",
     "load",
     "options",
     "report",

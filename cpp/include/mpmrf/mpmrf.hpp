@@ -6,6 +6,8 @@
 #include "mpmrf/fit.hpp"
 #include "mpmrf/fit_checks.hpp"
 #include "mpmrf/fit_events.hpp"
+#include "mpmrf/given.hpp"
+#include "mpmrf/influence.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
 #include "mpmrf/orders.hpp"

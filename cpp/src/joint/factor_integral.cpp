@@ -1,19 +1,14 @@
-// The factor z is gamma with shape and rate a = 1 / mixing^2. In s = log z the integrand is then a
-// sum, over the number n of clusters, of positive multiples of exp((a + n) s - (a + rate) e^s).
-// The trapezoidal rule with a step of 2 pi / w misses each by |Gamma(a + n + i w)| / Gamma(a + n),
-// relative, and the sum has one peak, as the polynomial's roots are real.
 #include "joint/factor_integral.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <limits>
-#include <numbers>
 #include <numeric>
 #include <utility>
 
 #include "joint/factor_likelihood.hpp"
-#include "joint/log_mass.hpp"
+#include "joint/factor_rule.hpp"
 #include "law/cluster_count.hpp"
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
@@ -21,24 +16,6 @@
 
 namespace mpmrf::detail {
 namespace {
-
-// What is this far below the peak is left out, and the rule's own error is as small.
-constexpr double kNats = 36;
-
-/// e^s - 1 - s.
-double exp_remainder(double s) {
-  if (std::abs(s) > 0.01) return std::expm1(s) - s;
-  double series = 1;
-  for (const double k : {8, 7, 6, 5, 4, 3}) series = 1 + (series * s / k);
-  return series * s * s / 2;
-}
-
-/// The log density of s at 0. Elsewhere it is less by a exp_remainder(s).
-double log_density_at_0(double a) {
-  constexpr double kFirstStirling = 32;
-  return a < kFirstStirling ? (a * std::log(a)) - a - std::log(std::tgamma(a))
-                            : std::log(a) + log_poisson(a, a);
-}
 
 struct Peak {
   double s;
@@ -97,16 +74,14 @@ double mixed_logpmf(std::span<const Link> links, double mixing, std::span<const 
   const FactorLikelihood::Anchor anchor = likelihood.at(std::exp(peak.s));
   if (std::isinf(anchor.log_pmf)) return anchor.log_pmf;
 
-  // Above `reach` times the peak's z the integrand is negligible, and so are larger shapes.
-  const double reach = 1 + std::sqrt(2 * kNats / peak.curvature) + (kNats / peak.curvature);
-  const double shape = std::min(a + events, (a + rate) * anchor.z * reach);
-  const double step = 2 * std::numbers::pi / (std::sqrt(2 * kNats * shape) + (kNats / 2));
+  const double step =
+      factor_step(std::min(a + events, (a + rate) * anchor.z * factor_reach(peak.curvature)));
 
   LogSum integral;
   const double prior = exp_remainder(peak.s);
   for (const double direction : {1, -1}) {
     double node = direction > 0 ? 0 : 1;
-    for (double last = integral.largest; last > integral.largest - kNats;) {
+    for (double last = integral.largest; last > integral.largest - kFactorNats;) {
       FactorLikelihood::Block shifts{};
       for (double& shift : shifts) shift = direction * step * node++;
       const FactorLikelihood::Block ratios = likelihood.log_ratios(anchor, shifts);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <span>
+#include <vector>
 
 #include "mpmrf/model.hpp"
 #include "runtime/job.hpp"
@@ -13,6 +14,9 @@ namespace mpmrf::detail {
 
 /// Throws if they would wrap round, and so repeat the first rows.
 void check_row_numbers(std::uint64_t start, std::size_t rows);
+
+/// Zeros, if there is the memory for them.
+std::vector<std::int64_t> new_counts(std::size_t rows, std::size_t columns, const Options& options);
 
 using ColumnVisitor =
     std::function<void(Vertex v, std::size_t first_row, std::span<const std::int64_t> counts)>;

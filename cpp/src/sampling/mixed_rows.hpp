@@ -22,22 +22,17 @@ namespace mpmrf::detail {
 template <class Count>
 class MixedRows {
  public:
-  MixedRows(double mixing, std::uint64_t seed, std::uint64_t first_row, std::size_t rows)
+  MixedRows(std::span<const double> factors, std::uint64_t seed, std::uint64_t first_row)
       : seed_(seed),
         first_row_(first_row),
-        factors_(rows),
-        zeros_(rows),
-        inherited_bytes_(seed, first_row, rows),
-        fresh_bytes_(seed, first_row, rows),
-        inherited_(rows),
-        fresh_(rows),
-        open_(rows) {
-    for (std::size_t r = 0; r < rows; ++r) {
-      RandomStream random(seed, first_row + r, kNone);
-      factors_[r] = draw_factor(mixing, random);
-      largest_factor_ = std::max(largest_factor_, factors_[r]);
-    }
-  }
+        factors_(factors.begin(), factors.end()),
+        largest_factor_(std::ranges::max(factors)),
+        zeros_(factors.size()),
+        inherited_bytes_(seed, first_row, factors.size()),
+        fresh_bytes_(seed, first_row, factors.size()),
+        inherited_(factors.size()),
+        fresh_(factors.size()),
+        open_(factors.size()) {}
 
   void draw(const Link& link, const Count* parent, Count* child) {
     if (link.parent == link.vertex) parent = zeros_.data();
@@ -182,7 +177,7 @@ class MixedRows {
   std::uint64_t seed_;
   std::uint64_t first_row_;
   std::vector<double> factors_;
-  double largest_factor_ = 0;
+  double largest_factor_;
   std::vector<Count> zeros_;
   LeadingBytes inherited_bytes_;
   LeadingBytes fresh_bytes_;

@@ -64,6 +64,9 @@ cdef class Model:
     def tree(self):
         return wrap_tree(self.cpp.tree())
 
+    def size(self):
+        return self.cpp.size()
+
     def lam(self):
         return borrow_doubles(self, self.cpp.lam())
 

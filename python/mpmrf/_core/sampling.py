@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     Seed: TypeAlias = (
         int | np.integer[Any] | Generator | RandomState | BitGenerator | SeedSequence | None
     )
+    Counter: TypeAlias = _native.Model | _native.Given
     Size: TypeAlias = int | np.integer[Any] | Iterable[int] | None
 
 
@@ -76,7 +77,7 @@ def losses(
 
 
 def rows(
-    model: _native.Model, labels: Labels, size: Size, seed: int, start: int, dtype: DTypeLike
+    model: Counter, labels: Labels, size: Size, seed: int, start: int, dtype: DTypeLike
 ) -> NDArray[Any]:
     kind = np.dtype(dtype)
     if kind.kind not in "iuf":
@@ -93,9 +94,9 @@ def rows(
     return sample
 
 
-def parts(model: _native.Model, count: int, seed: int, start: int) -> Iterator[Counts]:
+def parts(model: Counter, count: int, seed: int, start: int) -> Iterator[Counts]:
     """So many rows in all, in bounded memory. Each part overwrites the one before."""
-    d = len(model.lam())
+    d = model.size()
     step = max(1, VALUES_PER_PART // d)
     buffer = np.empty((min(step, count), d), np.int64)
     report = CURRENT.get().progress or (lambda _stage, _fraction: None)

@@ -16,6 +16,7 @@ from mpmrf._base.labels import Label, Labels
 from mpmrf._base.text import counted, extent, figure
 from mpmrf._core import _native, sampling
 from mpmrf._sources import points
+from mpmrf._sources.given import Given
 from mpmrf._sources.source import Source
 from mpmrf._totals.total import Sensitivities, Total
 from mpmrf._trees import networkx
@@ -238,6 +239,17 @@ class MPMRF(Source):
             self._labels,
             t,
         )
+
+    def reach(self, vertex: Label) -> Floats:
+        """The pmf of the number of vertices that an event at `vertex` hits, from 0 to all of them.
+
+        The vertex itself counts. `mixing` has no effect on it.
+        """
+        return _native.reach(self._core, self._tree.index(vertex))
+
+    def given(self, counts: Mapping[Any, Any]) -> Given:
+        """The law of all the counts, given those in a mapping or a pandas Series by label."""
+        return Given(self, counts)
 
     def rvs(
         self,

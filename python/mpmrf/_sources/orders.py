@@ -1,7 +1,8 @@
-"""Which of two models is the more dependent, and which of two totals the more variable."""
+"""Which model is the more dependent, which total the more variable, which vertex weighs more."""
 
 from enum import Enum
 
+from mpmrf._base.labels import Label
 from mpmrf._core import _native
 from mpmrf._sources.model import MPMRF
 from mpmrf._totals.total import Total
@@ -44,6 +45,18 @@ def convex_order(total: Total, other: Total) -> Order:
     """
     _check_types(Total, total=total, other=other)
     return Order(_native.convex_order(total._core, other._core))
+
+
+def influence_order(model: MPMRF, u: Label, v: Label) -> Order:
+    """Compare two vertices by their weight in the model's total count.
+
+    `Order.LESS` if, for every k, `u` has no more events that reach k vertices than `v` has, on
+    average. That is so if it has no greater mean and a stochastically smaller `MPMRF.reach`. Its
+    share of the count's TVaR is then no greater at any level, with or without `mixing`. Rates
+    within 1e-9, relative, count as equal.
+    """
+    _check_types(MPMRF, model=model)
+    return Order(_native.influence_order(model._core, model.tree.index(u), model.tree.index(v)))
 
 
 def _check_types(kind: type, **arguments: object) -> None:
