@@ -11,6 +11,7 @@
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
 #include "mpmrf/orders.hpp"
+#include "mpmrf/parts.hpp"
 #include "mpmrf/portfolio.hpp"
 #include "mpmrf/reinsurance.hpp"
 #include "mpmrf/runtime.hpp"

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <numeric>
 #include <stdexcept>
-#include <unordered_map>
 
 #include "runtime/text.hpp"
 #include "severity/lattice.hpp"
@@ -43,10 +43,10 @@ Index Marks::Entry::common(Index own) const {
 
 Marks::Marks(std::span<const Severity> severities) {
   std::vector<double> steps;
-  std::unordered_map<const Loss*, std::int32_t> known;
+  std::map<std::pair<const Loss*, double>, std::int32_t> known;
   for (const Severity& severity : severities) {
-    const auto [found, fresh] =
-        known.try_emplace(severity.loss_.get(), static_cast<std::int32_t>(size()));
+    const auto [found, fresh] = known.try_emplace({severity.loss_.get(), severity.step()},
+                                                  static_cast<std::int32_t>(size()));
     of_vertices_.push_back(found->second);
     if (!fresh) continue;
     entries_.push_back({severity.loss_});
@@ -79,6 +79,18 @@ Marks::Marks(std::span<const Severity> severities) {
     const double stride = as_real(entry.stride);
     moments_.push_back({mean / divisor * stride, square / (divisor * divisor) * stride * stride});
   }
+}
+
+std::vector<Severity> Marks::weighted(std::span<const Severity> severities,
+                                      std::span<const double> weights) {
+  const Severity nothing(std::vector{1.0}, Marks(severities).step());
+  std::vector<Severity> all;
+  all.reserve(weights.size());
+  for (std::size_t v = 0; v < weights.size(); ++v) {
+    all.push_back(weights[v] > 0 ? severities[v % severities.size()] : nothing);
+    if (weights[v] > 0) all.back().step_ *= weights[v];
+  }
+  return all;
 }
 
 Mark Marks::capped(std::size_t mark, Index horizon, Job& job) const {

@@ -53,6 +53,10 @@ class Marks {
   /// No severity, one for all vertices, or one for each.
   explicit Marks(std::span<const Severity> severities);
 
+  /// From one severity for all vertices or one for each: each vertex's, times its weight.
+  static std::vector<Severity> weighted(std::span<const Severity> severities,
+                                        std::span<const double> weights);
+
   /// The index of each vertex's mark; empty if there is only one.
   [[nodiscard]] std::span<const std::int32_t> of_vertices() const { return of_vertices_; }
   [[nodiscard]] std::size_t size() const { return entries_.size(); }
@@ -63,6 +67,10 @@ class Marks {
   [[nodiscard]] bool unit() const { return top_ == 1 && size() == 1 && moments_[0].mean == 1; }
   [[nodiscard]] Index top() const { return top_; }
   [[nodiscard]] bool limited() const { return limited_; }
+  /// Whether all of the laws are in memory, so that none will call the user's function.
+  [[nodiscard]] bool tabulated() const {
+    return std::ranges::all_of(entries_, [](const Entry& x) { return x.loss->tabulated(); });
+  }
   [[nodiscard]] std::span<const Moments> moments() const { return moments_; }
 
   /// As in `Loss`, for one mark. The cap may lie a little above the horizon.

@@ -2,11 +2,29 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <unordered_map>
 
 #include "severity/lattice.hpp"
 
 namespace mpmrf::detail {
+namespace {
+
+std::shared_ptr<const SteplessLoss> times(const SteplessLoss& loss, double weight) {
+  if (weight == 0) return std::make_shared<SteplessLoss>();
+  SteplessLoss::Curve curve = loss.curve();
+  curve.limit *= weight;
+  for (CurvePiece& piece : curve.pieces) {
+    piece.from += std::log(weight);
+    piece.to += std::log(weight);
+  }
+  std::vector<double> atoms(loss.atoms().begin(), loss.atoms().end());
+  for (double& atom : atoms) atom *= weight;
+  return std::make_shared<SteplessLoss>(std::move(curve), std::move(atoms),
+                                        std::vector(loss.masses().begin(), loss.masses().end()));
+}
+
+}  // namespace
 
 SteplessMarks::SteplessMarks(std::span<const Severity> severities, Job& job) {
   std::unordered_map<const void*, std::int32_t> known;
@@ -19,6 +37,22 @@ SteplessMarks::SteplessMarks(std::span<const Severity> severities, Job& job) {
     if (fresh) losses.push_back(SteplessLoss::of(severity, job));
   }
   if (losses.size() == 1) of_vertices = {};
+}
+
+SteplessMarks SteplessMarks::weighted(std::span<const double> weights, Job& job) const {
+  SteplessMarks part({}, job);
+  std::map<std::pair<std::int32_t, double>, std::int32_t> known;
+  for (std::size_t v = 0; v < weights.size(); ++v) {
+    job.tick("severities", v, weights.size());
+    const std::int32_t mark = of_vertices.empty() || weights[v] == 0 ? 0 : of_vertices[v];
+    const auto [found, fresh] =
+        known.try_emplace({mark, weights[v]}, static_cast<std::int32_t>(part.losses.size()));
+    part.of_vertices.push_back(found->second);
+    if (!fresh) continue;
+    part.losses.push_back(weights[v] == 1 ? losses[mark] : times(*losses[mark], weights[v]));
+  }
+  if (part.losses.size() == 1) part.of_vertices = {};
+  return part;
 }
 
 std::vector<Severity> SteplessMarks::on_own_lattice() const {

@@ -1,6 +1,6 @@
 // A table as a source. Each event is a compound Poisson sum of its own, so the cumulants add up.
 #include "numeric/near_one.hpp"
-#include "table/table_data.hpp"
+#include "table/table_parts.hpp"
 #include "total/size_answers.hpp"
 
 namespace mpmrf::detail {
@@ -15,8 +15,21 @@ class TableGross final : public Gross, ClosedForms {
     return size_answers(*this, *this, job);
   }
   std::unique_ptr<Stream> stream(Job& /*job*/) const override { return table_stream(*table_); }
+  std::shared_ptr<const Gross> weighted(std::span<const double> weights, Job& job) const override {
+    return with(weighted_events(*table_, weights, job), job);
+  }
+  Parts parts(std::span<const std::int32_t> group_of_column, Job& job) const override {
+    const auto sizes = std::make_shared<const GroupSizes>(*table_, group_of_column, job);
+    return {.make = [this, sizes](std::int32_t group, bool alone, Job& own) {
+      return with(sizes->events(group, alone), own);
+    }};
+  }
 
  private:
+  std::shared_ptr<const Gross> with(Events events, Job& job) const {
+    return table_gross(std::make_shared<TableData>(std::move(events), job), mixing, rtol);
+  }
+
   std::unique_ptr<Occurrences> occurrences(Job& /*job*/) const override {
     return table_occurrences(*table_, rtol);
   }

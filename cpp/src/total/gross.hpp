@@ -2,6 +2,7 @@
 // kind of source is a kind of this, and hands it to the three engines.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "law/cluster_count.hpp"
@@ -13,6 +14,15 @@
 
 namespace mpmrf::detail {
 
+class Gross;
+
+/// Makes a source with the losses of one group of columns `alone`, or else with all the others.
+/// Only its total counts: its columns may be any.
+struct Parts {
+  std::function<std::shared_ptr<const Gross>(std::int32_t group, bool alone, Job& job)> make;
+  bool on_all_threads = true;  ///< Not if a total may call the user's function.
+};
+
 /// Safe to use from several threads. What it makes must not outlive it.
 class Gross {
  public:
@@ -20,6 +30,12 @@ class Gross {
 
   virtual std::unique_ptr<Answers> answers(Job& job) const = 0;
   virtual std::unique_ptr<Stream> stream(Job& job) const = 0;
+
+  /// The same events, with each column's losses times its weight. It may outlive this.
+  virtual std::shared_ptr<const Gross> weighted(std::span<const double> weights,
+                                                Job& job) const = 0;
+  /// For many parts at once. The groups must outlive the result.
+  virtual Parts parts(std::span<const std::int32_t> group_of_column, Job& job) const = 0;
 
   /// Returns (occurrences.*member)(arguments..., job), with the occurrences to itself.
   template <class Member, class... Arguments>

@@ -87,6 +87,27 @@ class SumGross final : public Gross, ClosedForms {
   std::unique_ptr<Stream> stream(Job& job) const override {
     return std::make_unique<SumStream>(parts_, job);
   }
+  std::shared_ptr<const Gross> weighted(std::span<const double> weights, Job& job) const override {
+    Sources all;
+    for (const auto& part : parts_) {
+      all.push_back(part->weighted(weights.first(part->columns), job));
+      weights = weights.subspan(part->columns);
+    }
+    return sum_gross(std::move(all), mixing, job);
+  }
+  Parts parts(std::span<const std::int32_t> group_of_column, Job& job) const override {
+    std::vector<Parts> each;
+    for (const auto& part : parts_) {
+      each.push_back(part->parts(group_of_column.first(part->columns), job));
+      group_of_column = group_of_column.subspan(part->columns);
+    }
+    const auto make = [this, each](std::int32_t group, bool alone, Job& own) {
+      Sources all;
+      for (const Parts& part : each) all.push_back(part.make(group, alone, own));
+      return sum_gross(std::move(all), mixing, own);
+    };
+    return {.make = make, .on_all_threads = std::ranges::all_of(each, &Parts::on_all_threads)};
+  }
 
  private:
   std::unique_ptr<Occurrences> occurrences(Job& job) const override {

@@ -26,7 +26,6 @@ cdef extern from "mpmrf/event_table.hpp" namespace "mpmrf" nogil:
         double mixing()
         const vector[Vertex]& without_beta()
         CppEventTable mixed(double) except +raise_error
-        CppEventTable scaled(double, const Options&) except +raise_error
         CppTotal total(double, const Options&) except +raise_error
         vector[double] rvs(size_t, uint64_t, uint64_t, const Options&) except +raise_error
 
@@ -98,13 +97,6 @@ cdef class EventTable:
     def mixed(self, double mixing):
         cdef EventTable other = EventTable.__new__(EventTable)
         other.cpp = self.cpp.mixed(mixing)
-        return other
-
-    def scaled(self, double factor):
-        cdef EventTable other = EventTable.__new__(EventTable)
-        options = current_options()
-        with nogil:
-            other.cpp = self.cpp.scaled(factor, options)
         return other
 
     def total(self, double rtol):

@@ -189,7 +189,7 @@ class MPMRF(Source):
         """
         labels = self._labels
         try:
-            return self._wrap(self._core.scaled(as_number(factor, "factor")), labels)
+            return self._wrap(self._core.scaled(self._factors(factor).item()), labels)
         except VertexError as error:
             raise labels.explain(error) from None
 

@@ -119,12 +119,14 @@ class Portfolio(Source):
         """The coefficient of variation of the factor that all the rates of a period share."""
         return self._core.mixing()
 
-    def scaled(self, factor: float) -> Portfolio:
+    def scaled(self, factor: float | Mapping[Any, float]) -> Portfolio:
         """With every rate times `factor`: twelve months, say, or a busier climate.
 
+        A mapping gives some perils their own factors, and leaves the others as they are.
         `mixing` stays, so the longer period still has one draw of the shared factor.
         """
-        parts = {name: (model.scaled(factor), s) for name, (model, s) in self._parts.items()}
+        each = zip(self._parts.items(), self._factors(factor), strict=True)
+        parts = {name: (model.scaled(own), s) for (name, (model, s)), own in each}
         return Portfolio(parts, mixing=self.mixing)
 
     def total(self, *, rtol: float = 1e-4) -> Total:

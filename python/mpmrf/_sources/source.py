@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from mpmrf._base.arrays import as_number
+from mpmrf._base.containers import keyed
 from mpmrf._base.display import Block, to_html
+from mpmrf._totals.parts import by_peril, weights
 
 if TYPE_CHECKING:
     from collections.abc import Hashable, Iterator, Mapping
@@ -52,6 +55,14 @@ class Source(ABC):
     def _perils(self) -> tuple[Hashable, ...]:
         """The label of each of the core's perils, in its order. Several may have the same."""
         return tuple(self._models)
+
+    def _factors(self, factor: Any) -> Floats:
+        """For each of `_perils`, from one number or a mapping. A peril that it leaves out has 1."""
+        if keyed(factor) is None:
+            if not 0 <= (number := as_number(factor, "factor")) < np.inf:
+                raise ValueError(f"factor is {number:g}; it must be finite and at least 0")
+            return np.full(len(self._perils), number)
+        return by_peril(self._perils, weights(factor, "peril") or {}, 1.0)
 
     @property
     def _has_losses(self) -> bool:

@@ -214,12 +214,15 @@ class EventTable(Source):
     def __len__(self) -> int:
         return len(self.rates)
 
-    def scaled(self, factor: float) -> EventTable:
-        """With every rate times `factor`, and the same `mixing`. It has no `observed` periods."""
-        if (factor := as_number(factor, "factor")) == 1:
+    def scaled(self, factor: float | Mapping[Any, float]) -> EventTable:
+        """With every rate times `factor`, or some perils' times their own, and the same `mixing`.
+
+        It has no `observed` periods.
+        """
+        if ((factors := self._factors(factor)) == 1).all():
             return self
         return self._with(
-            _core=self._core.scaled(factor),
+            _core=_native.scaled_by_peril(self._core, factors),
             _record=self._record and self._record.without_periods(),
             _evidence=self._evidence and replace(self._evidence, periods=0, period=None),
         )

@@ -25,6 +25,7 @@ from mpmrf._base.text import counted, figure
 from mpmrf._core import _native, sampling
 from mpmrf._losses.by_vertex import Severities, core_of, in_vertex_order
 from mpmrf._reinsurance.contracts import Distortion, Layer, core_of_distortion, core_of_layer
+from mpmrf._totals import parts
 from mpmrf._totals.largest import Largest
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
     from mpmrf._sources.model import MPMRF
     from mpmrf._sources.source import Source
 
-# How to make a total again. The first argument is its source, or the total that it is a side of.
+# How to make a total again. The first argument is its source, or the total that it is taken from.
 _Recipe: TypeAlias = tuple[Callable[..., "Total"], tuple[Any, ...]]
 
 
@@ -98,12 +99,12 @@ class Total:
     def _for(self, other: Source) -> Total:
         """The total of a source with the same sites, with this one's severity, layers and rtol."""
         make, (first, *rest) = self._recipe
-        return make(other if self._side == "gross" else first._for(other), *rest)
+        return make(first._for(other) if isinstance(first, Total) else other, *rest)
 
     def _roughly(self, rtol: float) -> Total:
         """The same total, layers and all, with fewer digits. On a lattice that saves nothing."""
         make, (source, *rest) = self._recipe
-        if self._side != "gross":
+        if isinstance(source, Total):
             return self if source.step else make(source._roughly(rtol), *rest)
         return self if self.step else make(source, *rest[:-1], rtol)
 
@@ -237,6 +238,22 @@ class Total:
     def cov_contributions(self) -> Floats:
         """Cov(N_v, M) for every vertex. They add up to the variance."""
         return self._core.cov_contributions()
+
+    def of(self, sites: Any = None, *, perils: Any = None) -> Total:
+        """The total of some sites or perils of a gross total, in the same events and periods.
+
+        Each is a label, several, or a mapping from each to a weight on its losses: 1.2 is a fifth
+        more exposure. What is left out has the weight 0, and keeps its place in the arrays.
+        """
+        return parts.part_of(self, sites, perils)
+
+    def allocation(self, level: float, by: Any = None) -> Any:
+        """The TVaR of a gross total by site, by ``"peril"``, or by a mapping from site to group.
+
+        A pandas DataFrame of ``mean``, ``contribution``, ``share``, ``stand_alone`` (the group's
+        own TVaR) and ``marginal`` (the whole, less the whole without the group).
+        """
+        return parts.allocate(self, level, by).to_frame()
 
     def ceded(self, *layers: Layer) -> Total:
         """What the layers pay. Each applies to the gross occurrence; one may have aggregate terms.
