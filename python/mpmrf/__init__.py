@@ -67,8 +67,8 @@ if TYPE_CHECKING:
     from mpmrf._fitting.events import fit_events
     from mpmrf._fitting.fit import fit
     from mpmrf._fitting.result import Fit
+    from mpmrf._loading import load
     from mpmrf._report.report import Report, report
-    from mpmrf._sources.loading import load
 else:
     # Files and fitting would double the library's own share of the time of an import.
     _ON_FIRST_USE = {
@@ -77,7 +77,7 @@ else:
         "Report": "_report.report",
         "fit": "_fitting.fit",
         "fit_events": "_fitting.events",
-        "load": "_sources.loading",
+        "load": "_loading",
         "report": "_report.report",
     }
 

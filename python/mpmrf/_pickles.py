@@ -10,7 +10,6 @@ MOVED = {
     "_errors": "_base.errors",
     "_evidence": "_base.evidence",
     "_largest": "_totals.largest",
-    "_loading": "_sources.loading",
     "_model": "_sources.model",
     "_options": "_base.options",
     "_orders": "_sources.orders",

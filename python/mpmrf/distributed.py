@@ -40,7 +40,7 @@ def rvs(
     Parameters
     ----------
     size, rng, start, dtype, random_state
-        As in `MPMRF.rvs`. The `dtype` is by default ``int64``, or ``float64`` for a portfolio.
+        As in `MPMRF.rvs`. The `dtype` is by default ``int64``, or ``float64`` for losses.
     chunks
         The chunks of the axes of `size`, as Dask takes them: a number of rows, a size such as
         ``"64 MiB"``, a tuple with an entry for each axis, or a dict by axis. A further entry splits
@@ -63,7 +63,9 @@ def rvs(
 
     if not isinstance(model, Source):
         kind = type(model).__name__
-        raise TypeError(f"model must be an MPMRF, not {kind}; a Portfolio will also do")
+        raise TypeError(
+            f"model must be an MPMRF, not {kind}; a Portfolio or an EventTable will also do"
+        )
     lengths, start = sampling.as_shape(size), whole_number(start, "start", 0)
     # Fail now, and not on a worker, if the last row has no number or the model cannot be sampled.
     whole_number(start + math.prod(lengths), "start plus the number of rows", 0)

@@ -3,7 +3,11 @@
 from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from dataclasses import fields
 
+from mpmrf._files.events.request import DATE_ORDERS, PARTIAL, ROLES
 from mpmrf._files.grid import Dialect
+from mpmrf._fitting.options import Mixing
+
+MIXING: dict[str, Mixing] = {"yes": True, "no": False, "auto": "auto"}
 
 
 def add_dialect(parser: ArgumentParser) -> None:
@@ -31,3 +35,31 @@ def dialect(arguments: Namespace) -> Dialect:
     if arguments.delimiter in ("tab", r"\t"):
         given["delimiter"] = "\t"
     return Dialect(**given, command_line=True)
+
+
+def add_list(group: _ArgumentGroup) -> None:
+    """The flags that say how to read a list of events."""
+    add = group.add_argument
+    add(
+        "--periods", type=float, metavar="N", help="how many were observed (default: first to last)"
+    )
+    add(
+        "--column",
+        action="append",
+        metavar="ROLE=NAME",
+        help=f"the column of the {', '.join(ROLES)}; with no NAME, there is none",
+    )
+    add("--by", metavar="COLUMN", help="the column of perils, each of which is kept apart")
+    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 01/02/2024")
+    add("--partial", choices=PARTIAL, help="a first or last period that is only partly listed")
+    add("--sample-type", type=int, choices=[1, 2], help="of an Oasis table (default: 1)")
+
+
+def columns(arguments: Namespace) -> dict[str, list[str]]:
+    named: dict[str, list[str]] = {}
+    for text in arguments.column or ():
+        role, equals, name = text.partition("=")
+        if not equals:
+            raise ValueError(f"--column is {text!r}; it must be ROLE=NAME, such as loss=Paid")
+        named.setdefault(role.strip().lower(), []).extend([name] if name else [])
+    return named

@@ -9,21 +9,19 @@ from mpmrf._base.errors import Findings, listening, note
 from mpmrf._base.labels import Labels
 from mpmrf._base.text import printable
 from mpmrf._cli import fit_events, terminal
-from mpmrf._cli.arguments import add_dialect, add_table, dialect
+from mpmrf._cli.arguments import MIXING, add_dialect, add_table, dialect
 from mpmrf._files.atomic import check_output
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
 from mpmrf._fitting.fit import fit_labelled
-from mpmrf._fitting.options import Mixing
 from mpmrf._fitting.result import Fit
 from mpmrf._fitting.summary import summarise
 from mpmrf._fitting.tables import matched, read_counts, with_reading
-from mpmrf._sources.loading import read_model
+from mpmrf._loading import read_model
 from mpmrf._storage.paths import check_model_path
 from mpmrf._trees.tree import Tree
 
-MIXING: dict[str, Mixing] = {"yes": True, "no": False, "auto": "auto"}
 SUMMARY = "Fit a portfolio to a list of claims or events, or a model to a table of counts."
 
 

@@ -7,10 +7,10 @@ from mpmrf._base.display import to_text
 from mpmrf._base.errors import LimitError
 from mpmrf._base.text import figure, printable
 from mpmrf._cli import terminal
-from mpmrf._cli.arguments import dialect
+from mpmrf._cli.arguments import add_list, columns, dialect
 from mpmrf._files.atomic import check_output
 from mpmrf._files.events.reading import EXAMPLE, read_events
-from mpmrf._files.events.request import DATE_ORDERS, PARTIAL, PERIODS, ROLES, Request
+from mpmrf._files.events.request import PERIODS, Request
 from mpmrf._files.labels import as_text
 from mpmrf._fitting.event_result import SAVED_LEVELS, EventFit
 from mpmrf._fitting.event_summary import summarise
@@ -35,22 +35,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--events", action="store_true", help="the table lists claims or events, and not counts")
     add("--example", action="store_true", help="fit the made-up list of claims that mpmrf ships")
     add("--period", choices=PERIODS, help="what dates are grouped into (default: year)")
-    add(
-        "--periods", type=float, metavar="N", help="how many were observed (default: first to last)"
-    )
-    add(
-        "--column",
-        action="append",
-        metavar="ROLE=NAME",
-        help=f"the column of the {', '.join(ROLES)}; with no NAME, there is none",
-    )
-    add("--by", metavar="COLUMN", help="fit each peril of this column on its own")
+    add_list(group)
     add("--classes", metavar="N", help="classes of size for each peril (default: auto)")
     add("--tail-above", type=float, metavar="X", help="a generalised Pareto tail for larger events")
     add("--resamples", type=int, metavar="N", help="for the capital's interval; 0 for none")
-    add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 01/02/2024")
-    add("--partial", choices=PARTIAL, help="a first or last period that is only partly listed")
-    add("--sample-type", type=int, choices=[1, 2], help="of an Oasis table (default: 1)")
 
 
 def is_wanted(arguments: Namespace) -> bool:
@@ -104,16 +92,10 @@ def run(arguments: Namespace, mixing: Mixing) -> None:
 
 
 def _request(arguments: Namespace) -> Request:
-    columns: dict[str, list[str]] = {}
-    for text in arguments.column or ():
-        role, equals, name = text.partition("=")
-        if not equals:
-            raise ValueError(f"--column is {text!r}; it must be ROLE=NAME, such as loss=Paid")
-        columns.setdefault(role.strip().lower(), []).extend([name] if name else [])
     return Request(
         arguments.period or "year",
         arguments.periods,
-        columns,
+        columns(arguments),
         arguments.by,
         arguments.date_order,
         arguments.partial,

@@ -6,7 +6,7 @@ from itertools import combinations
 from pathlib import Path
 
 from mpmrf._cli import terminal
-from mpmrf._cli.arguments import add_dialect, add_table, dialect
+from mpmrf._cli.arguments import MIXING, add_dialect, add_list, add_table, columns, dialect
 from mpmrf._files.atomic import check_output
 from mpmrf._files.table import naming, write_table
 from mpmrf._reinsurance.terms import HOW_TO_WRITE
@@ -34,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs="?",
         type=Path,
         metavar="MODEL",
-        help="a portfolio, or a .json, .csv, .tsv or .xlsx model",
+        help="a portfolio, a .json, .csv, .tsv or .xlsx model, or with --events a list of events",
     )
     source.add_argument("--example", action="store_true", help="use the paper's 50-vertex model")
     parser.add_argument(
@@ -79,8 +79,26 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="TERMS",
         help='such as "5bn xs 2bn, 1 reinstatement at 100%%"; repeat it for a tower',
     )
+    _add_events(parser)
     _add_losses(parser)
     add_dialect(parser)
+
+
+def _add_events(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "a list of events", "Dates are grouped by --period: year, quarter, month or week."
+    )
+    group.add_argument(
+        "--events", action="store_true", help="take the file's claims or events as they are"
+    )
+    add_list(group)
+    group.add_argument(
+        "--mixing",
+        nargs="?",
+        const="yes",
+        choices=MIXING,
+        help="a factor for good and bad periods (default: auto, if it lowers the AIC)",
+    )
 
 
 def _add_losses(parser: ArgumentParser) -> None:
@@ -127,6 +145,7 @@ def run(arguments: Namespace) -> None:
     _check(outputs, [x for name, x in given.items() if isinstance(x, Path) and name not in outputs])
     keywords = {name: value for name, value in given.items() if name in KEYWORDS}
     keywords |= {"ept": "ept" in outputs, "delimiter": dialect(arguments).delimiter}
+    keywords |= {"columns": columns(arguments) or None, "mixing": MIXING.get(arguments.mixing)}
     faster = f"--rtol {10 * arguments.rtol:g} may be ten times as fast, for losses with no step"
     with terminal.progress(faster if arguments.rtol <= 1e-3 else ""):
         made = report(**keywords, _command_line=True)

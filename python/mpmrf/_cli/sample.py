@@ -10,7 +10,7 @@ from mpmrf._core.sampling import as_seed, parts
 from mpmrf._files.atomic import check_output
 from mpmrf._files.reading import readings
 from mpmrf._files.samples import check_sample_path, write_sample
-from mpmrf._sources.loading import read_model
+from mpmrf._loading import read_model
 
 SUMMARY = "Draw rows of counts from a model, and stream them to a file."
 

@@ -62,7 +62,10 @@ def _check_options(request: Request, source: Source) -> None:
     option = request.option
     given = [name for name in ("losses", "severity", *_TERMS) if getattr(request, name) is not None]
     if given and source._has_losses:
-        raise ValueError(f"{option(given[0])} is for a model of counts; a portfolio has its losses")
+        raise ValueError(
+            f"{option(given[0])} is for a model of counts; a portfolio has its losses"
+            + ", as has a table of events" * bool(source._tables)
+        )
     for name in "amount", "pool", "weight", "apply":
         if getattr(request, name) and "losses" not in given:
             raise ValueError(f"{option(name)} needs {option('losses')}")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._base.arrays import Floats
-from mpmrf._base.evidence import alike_in_exposure
+from mpmrf._base.evidence import Evidence, alike_in_exposure
 from mpmrf._report.measures import point_type
 from mpmrf._sources.source import Source
 from mpmrf._totals.total import Total
@@ -36,9 +36,11 @@ class Comparison(NamedTuple):
     like_total: bool
 
 
-def compare(fitted: Source, levels: Sequence[float], known: Total | None) -> Comparison | None:
+def compare(
+    fitted: Source, evidence: Evidence | None, levels: Sequence[float], known: Total | None
+) -> Comparison | None:
     """`known` is the total of `fitted`, if that is the report's."""
-    if (evidence := fitted._evidence) is None or not evidence.totals:
+    if evidence is None or not evidence.totals:
         return None
     totals = np.array(evidence.totals)
     exposures = np.array(evidence.exposures or np.ones(len(totals)))

@@ -39,7 +39,8 @@ def report(
     Parameters
     ----------
     source
-        A model, a portfolio, or the path of one. With ``example=True``, it is the paper's model.
+        A model, a portfolio, an `EventTable`, or the path of one. With ``example=True``, it is the
+        paper's model. With ``events=True``, it is a list of events as `EventTable.read` takes it.
     levels, return_periods
         Of the VaR and the TVaR, such as 0.995 or 200. With neither, the levels are 0.9 and 0.99.
     severity

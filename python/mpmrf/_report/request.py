@@ -2,20 +2,22 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from mpmrf._files.events.request import Request as ListRequest
 from mpmrf._files.grid import Dialect
 from mpmrf._reinsurance.contracts import Layer
 from mpmrf._reinsurance.terms import parse_layer
 
 _LEVELS = 0.9, 0.99
 _LONGEST_RETURN_PERIOD = 1e12  # Beyond it, a level rounds too coarsely to stand for one.
-_REPEATED = "levels", "return_periods", "layers"  # Their flags are in the singular.
+_REPEATED = "levels", "return_periods", "layers", "columns"  # Their flags are in the singular.
+_OF_LISTS = "periods", "columns", "by", "date_order", "partial", "sample_type"
 
 
 @dataclass
@@ -27,6 +29,14 @@ class Request:
 
     source: Any = None
     example: bool = False
+    events: bool = False
+    periods: float | None = None
+    columns: Mapping[str, Any] | None = None
+    by: Hashable | None = None
+    mixing: Any = None
+    date_order: str | None = None
+    partial: str | None = None
+    sample_type: int | None = None
     levels: Sequence[float] = ()
     return_periods: Sequence[float] = ()
     exposure: float = 1.0
@@ -52,6 +62,9 @@ class Request:
     def __post_init__(self) -> None:
         if (self.source is None) != bool(self.example):
             raise ValueError("a report needs either a source or example=True")
+        for name in () if self.events else (*_OF_LISTS, "mixing"):
+            if getattr(self, name) is not None:
+                raise ValueError(f"{self.option(name)} needs {self.option('events')}")
         levels = [
             *map(self._level, _several(self.levels)),
             *map(self._level_of, _several(self.return_periods)),
@@ -67,7 +80,7 @@ class Request:
         for name in "title", "unit", "period":
             if not isinstance(value := getattr(self, name), str | None):
                 raise TypeError(f"{name} is {value!r}; it must be text")
-        for name in "exposure", "rtol", "deductible", "limit", "step":
+        for name in "exposure", "rtol", "periods", "deductible", "limit", "step":
             if (value := getattr(self, name)) is not None:
                 setattr(self, name, self._positive(name, value))
         if not isinstance(top := self.top, Integral | int) or top < 1:
@@ -77,6 +90,12 @@ class Request:
     def inputs(self) -> list[Path]:
         """The files that no output may replace."""
         return [value for value in vars(self).values() if isinstance(value, Path)]
+
+    def list_request(self) -> ListRequest:
+        """How to read the list of `events`."""
+        given = {name: value for name in _OF_LISTS if (value := getattr(self, name)) is not None}
+        command_line = self.dialect.command_line
+        return ListRequest(self.period or "year", **given, command_line=command_line, as_table=True)
 
     def option(self, keyword: str) -> str:
         """As the user wrote it, for a message."""

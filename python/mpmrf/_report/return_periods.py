@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._base.errors import LimitError
+from mpmrf._report.listed import observed_quantiles
 from mpmrf._report.measures import Measures, return_period
-from mpmrf._report.observed import beyond_record
 from mpmrf._totals.largest import Largest, laws_by_curve
 from mpmrf._totals.total import Total
 
@@ -56,7 +56,7 @@ def by_return_period(
             kind: _curve(law, rising, known if law is total else {}, total is measures.total)
             for kind, law in laws_by_curve(total).items()
         }
-    observed = [_observed(largest_events, each) for each in periods]
+    observed = observed_quantiles(largest_events, periods)
     return ReturnPeriods(periods, rising, curves, largest_events, observed)
 
 
@@ -82,11 +82,3 @@ def at_levels(measure: Callable[[float], float], levels: Sequence[float]) -> lis
         for place, level in enumerate(levels):
             values[place] = measure(level)
     return list(map(float, np.maximum.accumulate(values)))
-
-
-def _observed(values: Sequence[float], periods: float) -> float:
-    """The k-th largest of n has the return period n / k, as in the picture."""
-    if beyond_record(1 - 1 / periods, len(values)):
-        return math.nan
-    ranks = np.arange(len(values), 0, -1)
-    return float(np.interp(periods, len(values) / ranks, np.sort(values)))

@@ -2,24 +2,27 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import Findings, listening, tell
 from mpmrf._base.evidence import Evidence
 from mpmrf._base.text import counted, plural
+from mpmrf._files.events.reading import EXAMPLE, frame_events, read_events
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading, readings
+from mpmrf._loading import example_model, read_either
 from mpmrf._report.cover import Cover, make_cover
+from mpmrf._report.listed import Listed, listed_periods
 from mpmrf._report.losses import Losses, read_losses
 from mpmrf._report.measures import Measures, Side, make_side, measure
 from mpmrf._report.observed import Comparison, compare
 from mpmrf._report.request import Request
-from mpmrf._sources.loading import example_model, read_either
 from mpmrf._sources.source import Source
+from mpmrf._tables.event_table import EventTable
 from mpmrf._totals.total import Total
 
 
@@ -58,13 +61,25 @@ class Subject:
         return make_side(self.total, self.levels)
 
     @cached_property
-    def independent(self) -> Measures:
-        """With the same means, no links and no mixing factor."""
+    def independent(self) -> Measures | None:
+        """With the same means, no links and no mixing factor. A table has no links to take away."""
+        if self.source._tables:
+            return None
         return measure(self.total._for(self.source._unmixed(linked=False)), self.levels)
 
     @cached_property
     def comparison(self) -> Comparison | None:
-        return compare(self.fitted, self.levels, self.total if self.as_fitted else None)
+        known = self.total if self.as_fitted else None
+        return compare(self.fitted, self.evidence, self.levels, known)
+
+    @cached_property
+    def listed(self) -> Listed | None:
+        """The periods of a table, if they are draws of `total`."""
+        return self._periods if self.as_fitted else None
+
+    @cached_property
+    def _periods(self) -> Listed | None:
+        return listed_periods(self.fitted)
 
     @cached_property
     def cover(self) -> Cover | None:
@@ -75,9 +90,14 @@ class Subject:
         """The gross, and then the ceded and the net if there are such."""
         return {"gross": self.gross, **(self.cover.sides if self.cover else {})}
 
-    @property
+    @cached_property
     def evidence(self) -> Evidence | None:
-        return self.fitted._evidence
+        """A table's has its periods' totals, if those weigh alike."""
+        evidence, listed = self.fitted._evidence, self._periods
+        if evidence is None or listed is None or listed.is_weighted:
+            return evidence
+        totals, largest = tuple(listed.totals.tolist()), tuple(listed.largest.tolist())
+        return replace(evidence, totals=totals, largest_events=largest)
 
     @property
     def record(self) -> Evidence | None:
@@ -92,6 +112,8 @@ class Subject:
     def in_money(self) -> bool:
         if not self.source._has_losses:
             return self.losses is not None
+        if tables := self.source._tables:
+            return not all(table._record and table._record.counted for table in tables.values())
         return not (self.evidence and self.total.step)  # Only counted events are fitted with one.
 
     @property
@@ -132,7 +154,9 @@ class Subject:
 
 
 def read_subject(request: Request) -> Subject:
-    example = example_model() if request.example else None  # Its table is not the user's.
+    example = (
+        example_model() if request.example and not request.events else None
+    )  # Its table is not the user's.
     found = Findings()
     try:
         with readings() as read, listening(found.append):
@@ -141,20 +165,34 @@ def read_subject(request: Request) -> Subject:
     finally:  # A note may explain an error.
         distinct = list({str(finding): finding for finding in found}.values())
         tell(*distinct, stacklevel=3)
-    return Subject(request, name, source, losses, read, distinct)
+    return Subject(request, name, source, losses, [] if request.events else read, distinct)
 
 
 def _source(request: Request) -> tuple[str, Source]:
     given = request.source
+    if request.events and not isinstance(given, EventTable):
+        given = _read_table(request)
     if isinstance(given, Source):
         return (given._evidence and given._evidence.source) or "Risk report", given
     if not isinstance(given, Path):
         holder = next((name for name in ("portfolio", "model") if hasattr(given, name)), None)
         raise TypeError(
             f"source is a {type(given).__name__}; it must be a model, a portfolio or a file's path"
+            + "; for a list of events, pass events=True" * hasattr(given, "columns")
             + f", such as its .{holder}" * bool(holder)
         )
     if request.losses:  # Options such as `decimal` then apply to the model only if it needs them.
         with suppress(ValueError):
             return given.name, read_either(given, Dialect())
     return given.name, read_either(given, request.dialect)
+
+
+def _read_table(request: Request) -> EventTable:
+    given, how = EXAMPLE if request.example else request.source, request.list_request()
+    if isinstance(given, Source) or (isinstance(given, Path) and given.suffix.lower() == ".json"):
+        raise ValueError(f"{request.option('events')} is for a list of events, and not for a model")
+    mixing = "auto" if request.mixing is None else request.mixing
+    if isinstance(given, Path):
+        read = partial(read_events, given, request.dialect, how)
+        return EventTable._gathered(read, given.name, mixing)
+    return EventTable._gathered(partial(frame_events, given, how), None, mixing)

@@ -1,8 +1,8 @@
-"""Several models with their losses, over one set of sites."""
+"""Several models with their losses, and tables of events, over one set of sites."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import partial
 from os import PathLike
 from types import MappingProxyType
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
     from mpmrf._base.evidence import Evidence
     from mpmrf._core.sampling import Seed, Size
+    from mpmrf._tables.event_table import EventTable
 
 
 class Part(NamedTuple):
@@ -66,8 +67,8 @@ class Portfolio(Source):
     Parameters
     ----------
     parts
-        Maps a name to ``(model, severity)``. The model has no `mixing` of its own, and the severity
-        is as in `MPMRF.total`.
+        Maps a name to ``(model, severity)`` or to an `EventTable`. The severity is as in
+        `MPMRF.total`. A model has no `mixing` of its own; a table has none, or the portfolio's.
     mixing
         The coefficient of variation of a gamma factor that multiplies all of a period's rates.
 
@@ -83,20 +84,25 @@ class Portfolio(Source):
     __slots__ = ("_core", "_parts")
 
     def __init__(
-        self, parts: Mapping[Any, tuple[MPMRF, Severities]], *, mixing: float = 0.0
+        self, parts: Mapping[Any, tuple[MPMRF, Severities] | EventTable], *, mixing: float = 0.0
     ) -> None:
         if not isinstance(parts, Mapping):
             kind = type(parts).__name__
             raise TypeError(f"parts is a {kind}; it must map each name to (model, severity)")
-        self._parts = {plain(name): _checked(name, part) for name, part in parts.items()}
+        mixing = mixing_value(mixing)
+        self._parts = {plain(name): _checked(name, part, mixing) for name, part in parts.items()}
         self._evidence = None
         places: dict[Label, int] = {}
-        cores = []
-        for model, severity in self._parts.values():
-            sites = [places.setdefault(label, len(places)) for label in model.tree.vertices]
-            cores.append((model._core, core_of(severity), np.array(sites, np.int32)))
+        models, tables = [], []
+        for part in self._parts.values():
+            labels = part.model.tree.vertices if isinstance(part, Part) else part.sites
+            sites = np.array([places.setdefault(label, len(places)) for label in labels], np.int32)
+            if isinstance(part, Part):
+                models.append((part.model._core, core_of(part.severity), sites))
+            else:
+                tables.append((part._core.mixed(0.0), sites))
         self._labels = Labels(tuple(places))
-        self._core = _native.Portfolio(cores, mixing_value(mixing))
+        self._core = _native.Portfolio(models, mixing, tables)
 
     def _with_evidence(self, evidence: Evidence | None) -> Portfolio:
         other = Portfolio.__new__(Portfolio)
@@ -110,8 +116,8 @@ class Portfolio(Source):
         return self._labels.all()
 
     @property
-    def parts(self) -> Mapping[Hashable, Part]:
-        """Each name's ``(model, severity)``. Read-only."""
+    def parts(self) -> Mapping[Hashable, Any]:
+        """Each name's ``(model, severity)``, or its `EventTable`. Read-only."""
         return MappingProxyType(self._parts)
 
     @property
@@ -139,11 +145,30 @@ class Portfolio(Source):
 
     @property
     def _models(self) -> Mapping[Hashable, MPMRF]:
-        return {name: part.model for name, part in self._parts.items()}
+        return {name: part.model for name, part in self._parts.items() if isinstance(part, Part)}
+
+    @property
+    def _tables(self) -> Mapping[Hashable, EventTable]:
+        return {name: part for name, part in self._parts.items() if not isinstance(part, Part)}
+
+    @property
+    def _perils(self) -> tuple[Hashable, ...]:
+        tables = self._tables.items()
+        own = (name if each is None else each for name, table in tables for each in table._perils)
+        return (*super()._perils, *own)
+
+    def _changed(self, change: Callable[[Hashable, Any], Any], mixing: float) -> Portfolio:
+        """`change` takes each name with its model or table, and gives another."""
+        parts = {
+            name: (change(name, part.model), part.severity)
+            if isinstance(part, Part)
+            else change(name, part)
+            for name, part in self._parts.items()
+        }
+        return Portfolio(parts, mixing=mixing)
 
     def _unmixed(self, *, linked: bool) -> Portfolio:
-        parts = {name: (m._unmixed(linked=linked), s) for name, (m, s) in self._parts.items()}
-        return Portfolio(parts)
+        return self._changed(lambda _, source: source._unmixed(linked=linked), 0.0)
 
     def _by_part(self, whole: Sensitivities) -> SensitivitiesByPart:
         pairs = self._core.by_part(whole.lam, whole.alpha)
@@ -158,11 +183,8 @@ class Portfolio(Source):
         return sampling.losses(self._core, len(self._labels), size, seed, start)
 
     def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
-        if np.dtype(dtype).kind != "f":
-            raise TypeError(
-                f"dtype is {np.dtype(dtype)}; a portfolio's losses need a floating type"
-            )
-        return self.rvs(size, seed, start=start).astype(np.dtype(dtype), copy=False)
+        kind = loss_type(dtype, "a portfolio's")
+        return self.rvs(size, seed, start=start).astype(kind, copy=False)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a portfolio file (``.json``), from which `mpmrf.load` gives an equal portfolio.
@@ -175,13 +197,22 @@ class Portfolio(Source):
         from pathlib import Path
 
         from mpmrf._losses.records import to_records
-        from mpmrf._storage.portfolio_file import PartRecord, PortfolioRecord, write_portfolio
+        from mpmrf._storage.portfolio_file import (
+            PartRecord,
+            PortfolioRecord,
+            TableRecord,
+            write_portfolio,
+        )
         from mpmrf._storage.records import ModelRecord
 
-        parts = [
-            PartRecord(name, ModelRecord(m.tree, m.lam.tolist(), m.alpha.tolist()), to_records(s))
-            for name, (m, s) in self._parts.items()
-        ]
+        parts: list[PartRecord | TableRecord] = []
+        for name, part in self._parts.items():
+            if isinstance(part, Part):
+                model, severity = part
+                record = ModelRecord(model.tree, model.lam.tolist(), model.alpha.tolist())
+                parts.append(PartRecord(name, record, to_records(severity)))
+            else:
+                parts.append(TableRecord(name, part.__getstate__()))
         write_portfolio(PortfolioRecord(parts, self.mixing, self._evidence), Path(path))
 
     def __eq__(self, other: object) -> bool:
@@ -194,14 +225,14 @@ class Portfolio(Source):
         return hash(self._outline())
 
     def _outline(self) -> Hashable:
-        return self.mixing, tuple(self._models.items())
+        return self.mixing, tuple({**self._parts, **self._models}.items())
 
     def _losses(self) -> list[object]:
         from mpmrf._losses.records import identity
 
         by_vertex = [
             one
-            for model, severity in self._parts.values()
+            for model, severity in (part for part in self._parts.values() if isinstance(part, Part))
             for one in (
                 [severity] * len(model.tree) if isinstance(severity, Severity) else severity
             )
@@ -210,7 +241,7 @@ class Portfolio(Source):
         return [known[id(one)] for one in by_vertex]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts = {name: tuple(part) for name, part in self._parts.items()}
+        parts = {name: tuple(p) if isinstance(p, Part) else p for name, p in self._parts.items()}
         state = self._evidence and (None, {"_evidence": self._evidence})
         return partial(Portfolio, mixing=self.mixing), (parts,), state
 
@@ -220,8 +251,9 @@ class Portfolio(Source):
         means = np.array([_mean_loss(part) for _, part in parts])
         rows: list[tuple[object, ...]] = [("Part", "Sites", "Mean count", "Mean loss")]
         for k in np.sort(largest(means)):
-            name, (model, _) = parts[k]
-            rows.append((name, f"{len(model.tree):,}", figure(model.lam.sum()), figure(means[k])))
+            name, part = parts[k]
+            counts = part.model.lam if isinstance(part, Part) else part._mean_counts()
+            rows.append((name, f"{len(counts):,}", figure(counts.sum()), figure(means[k])))
         yield Table(rows, len(parts))
 
     def __repr__(self) -> str:
@@ -234,15 +266,30 @@ def _total(portfolio: Portfolio, rtol: float) -> Total:
     return portfolio.total(rtol=rtol)
 
 
-def _mean_loss(part: Part) -> float:
+def loss_type(dtype: DTypeLike | None, whose: str) -> np.dtype[Any]:
+    if (kind := np.dtype(dtype)).kind != "f":
+        raise TypeError(f"dtype is {kind}; {whose} losses need a floating type")
+    return kind
+
+
+def _mean_loss(part: Part | EventTable) -> float:
     """A vertex with no events adds nothing, even if its severity has no mean."""
+    if not isinstance(part, Part):
+        return part.total().mean()
     lam, means = part.model.lam, core_of(part.severity).moments(False)
     return float(lam @ np.where(lam > 0, means, 0))
 
 
-def _checked(name: Hashable, part: Any) -> Part:
+def _checked(name: Hashable, part: Any, mixing: float) -> Part | EventTable:
+    if isinstance(part, Source) and (table := part._tables.get(None)) is not None:
+        if table.mixing not in (0, mixing):
+            raise ValueError(
+                f"part {name!r} has the mixing {table.mixing:g}; parts share one factor, so give "
+                "the portfolio mixing=table.mixing, or read the table with mixing=False"
+            )
+        return table
     if not isinstance(part, tuple | list) or len(part) != 2 or not isinstance(part[0], MPMRF):
-        raise TypeError(f"part {name!r} must be a pair of an MPMRF and its severity")
+        raise TypeError(f"part {name!r} must be a pair of an MPMRF and its severity, or a table")
     model, severity = part
     if model.mixing:
         raise ValueError(

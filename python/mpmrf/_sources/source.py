@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from mpmrf._base.labels import Labels
     from mpmrf._core.sampling import Size
     from mpmrf._sources.model import MPMRF
+    from mpmrf._tables.event_table import EventTable
     from mpmrf._totals.total import Sensitivities, Total
 
 
@@ -50,6 +51,11 @@ class Source(ABC):
     @abstractmethod
     def _models(self) -> Mapping[Hashable, MPMRF]:
         """The model of each part that has a tree. The `mixing` that counts is the source's."""
+
+    @property
+    def _tables(self) -> Mapping[Hashable, EventTable]:
+        """Each part that is a table of events. A source with one has no links to vary."""
+        return {}
 
     @property
     def _perils(self) -> tuple[Hashable, ...]:
@@ -95,4 +101,6 @@ class Source(ABC):
         counts = np.zeros(len(self._labels))
         for model in self._models.values():
             counts[self._labels.indices(model.tree.vertices)] += model.lam
+        for table in self._tables.values():
+            counts[self._labels.indices(table.sites)] += table._mean_counts()
         return counts

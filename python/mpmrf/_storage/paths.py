@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from mpmrf._files.atomic import replacing
 from mpmrf._files.formats.encoding import decode
@@ -10,17 +10,21 @@ from mpmrf._files.grid import Dialect
 from mpmrf._files.models.model_table import model_rows, parse_model
 from mpmrf._files.table import naming, read_table, write_table
 from mpmrf._storage.model_file import model_json, parse_json, parse_model_fields
-from mpmrf._storage.portfolio_file import PortfolioRecord, is_portfolio, parse_portfolio
+from mpmrf._storage.portfolio_file import (
+    PortfolioRecord,
+    TableRecord,
+    is_portfolio,
+    parse_portfolio,
+)
 from mpmrf._storage.records import ModelRecord
 
 EXAMPLE = Path(__file__).with_name("example.csv")
 
+Stored: TypeAlias = ModelRecord | PortfolioRecord | TableRecord
 _Built = TypeVar("_Built")
 
 
-def read_record(
-    path: Path, dialect: Dialect, build: Callable[[ModelRecord | PortfolioRecord], _Built]
-) -> _Built:
+def read_record(path: Path, dialect: Dialect, build: Callable[[Stored], _Built]) -> _Built:
     """What `build` makes of the file's record. Its complaints count as the file's own."""
     with naming(path):
         if path.suffix.lower() == ".json":

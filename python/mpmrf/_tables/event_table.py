@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from operator import methodcaller
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, final
 
 import numpy as np
@@ -17,6 +17,7 @@ from mpmrf._base.labels import Label, Labels, plain
 from mpmrf._base.text import counted, figure
 from mpmrf._core import _native, sampling
 from mpmrf._sources.model import MPMRF, mixing_value
+from mpmrf._sources.portfolio import _total, loss_type
 from mpmrf._sources.source import Source
 from mpmrf._tables import state
 from mpmrf._tables.arrays import EventArrays
@@ -199,7 +200,11 @@ class EventTable(Source):
     def observed(self) -> pandas.DataFrame | None:
         """Each listed period's `total`, its `largest` event and its `weight`; None if none is."""
         record = self._record
-        return record.frame(self._arrays.sizes()) if record and len(record.weights) else None
+        return record.frame(self._listed_sizes()) if record and len(record.weights) else None
+
+    def _listed_sizes(self) -> Floats:
+        """Of the events that `_record` places."""
+        return self._arrays.sizes()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -230,7 +235,7 @@ class EventTable(Source):
     def total(self, *, rtol: float = 1e-4) -> Total:
         """The loss of all events, with arrays by site. `rtol` is as in `MPMRF.total`."""
         core = self._core.total(rtol := as_number(rtol, "rtol"))
-        return Total._with_own_losses(self, core, (methodcaller("total", rtol=rtol), (self,)))
+        return Total._with_own_losses(self, core, (_total, (self, rtol)))
 
     def rvs(
         self, size: Size = None, rng: Seed = None, *, start: int = 0, random_state: Seed = None
@@ -239,9 +244,25 @@ class EventTable(Source):
         seed = sampling.as_seed(rng, random_state)
         return sampling.losses(self._core, len(self._labels), size, seed, start)
 
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a portfolio file (``.json``), from which `mpmrf.load` gives an equal table.
+
+        It keeps the observed periods, the warnings and the notes. If saving fails, an old file of
+        that name is left whole.
+        """
+        from pathlib import Path
+
+        from mpmrf._storage.portfolio_file import TableRecord, write_table
+
+        write_table(TableRecord(None, state.of(self)), Path(path))
+
     @property
     def _models(self) -> Mapping[Hashable, MPMRF]:
         return {}
+
+    @property
+    def _tables(self) -> Mapping[Hashable, EventTable]:
+        return {None: self}
 
     @property
     def _perils(self) -> tuple[Hashable, ...]:
@@ -256,7 +277,8 @@ class EventTable(Source):
         return {}
 
     def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
-        return self.rvs(size, seed, start=start).astype(np.dtype(dtype), copy=False)
+        kind = loss_type(dtype, "a table's")
+        return self.rvs(size, seed, start=start).astype(kind, copy=False)
 
     def _mean_counts(self) -> Floats:
         arrays = self._arrays

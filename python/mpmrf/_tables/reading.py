@@ -73,4 +73,5 @@ def _record(events: EventList, kept: Any, mixing: Mixing) -> Record | None:
         samples=events.samples,
         simulated=events.simulated,
         mixing=mixing,
+        counted=events.counted,
     )

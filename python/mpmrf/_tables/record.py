@@ -36,6 +36,8 @@ class Record:
         Whether a model made the events, and not history.
     mixing
         How the table's factor was estimated, as in `EventTable.read`.
+    counted
+        Whether the list had no losses, so that each hit counts as 1.
     """
 
     period: Indices
@@ -47,10 +49,12 @@ class Record:
     samples: int = 1
     simulated: bool = False
     mixing: bool | Literal["auto"] = "auto"
+    counted: bool = False
 
     def without_periods(self) -> Record:
         """What stays true when the rates change: each event's year, and where it came from."""
-        return Record(np.full_like(self.period, -1), self.year, simulated=self.simulated)
+        period = np.full_like(self.period, -1)
+        return Record(period, self.year, simulated=self.simulated, counted=self.counted)
 
     def sums(self, amounts: Floats) -> Floats:
         """By period, of amounts by event."""

@@ -6,10 +6,14 @@ Users have stored these names, so none may change its meaning. A new one must be
 from __future__ import annotations
 
 from dataclasses import fields
+from types import NoneType
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from mpmrf._base.evidence import Evidence
 from mpmrf._base.labels import Labels
+from mpmrf._sources.model import mixing_value
 from mpmrf._tables.arrays import EventArrays
 from mpmrf._tables.record import Record
 
@@ -32,13 +36,80 @@ def of(table: EventTable) -> dict[str, Any]:
 
 
 def restore(table: EventTable, state: dict[str, Any]) -> None:
-    record = state["record"] and Record(**state["record"])
+    """A file may have been edited, so this checks all that the core does not."""
+    arrays = _arrays(_at(state, "events", dict))
+    sites, perils = Labels.checked(state["sites"]), tuple(state["perils"])
+    _require(len(sites) == arrays.sites, "sites", "one label for each site of the events")
+    distinct = len(set(perils)) == len(perils) == arrays.peril.max(initial=0) + 1
+    _require(distinct and (None not in perils or len(perils) == 1), "perils", "a label for each")
+    record = None if state.get("record") is None else _record(_at(state, "record", dict), arrays)
     evidence = Evidence(
         round(record.length or 0) if record else 0,
         record.unit if record else None,
         warnings=tuple(state["warnings"]),
         notes=tuple(state["notes"]),
-        source=state["source"],
+        source=_at(state, "source", str, NoneType),
     )
-    arrays, sites = EventArrays(**state["events"]), Labels(tuple(state["sites"]))
-    table._hold(arrays, state["mixing"], sites, tuple(state["perils"]), record, evidence)
+    mixing = mixing_value(_at(state, "mixing", float, int))
+    table._hold(arrays, mixing, sites, perils, record, evidence)
+
+
+def _arrays(events: dict[str, Any]) -> EventArrays:
+    laws = _at(events, "multipliers", list, tuple)
+    pairs = all(isinstance(law, list | tuple) and len(law) == 2 for law in laws)
+    _require(pairs, "multipliers", "pairs of arrays")
+    sites = _at(events, "sites", int)
+    _require(0 < sites < 2**31, "sites", "above 0")
+    return EventArrays(
+        starts=_array(events.get("starts"), "starts", np.int64),
+        sites=sites,
+        multipliers=tuple(
+            (_array(values, "multipliers"), _array(sf, "multipliers")) for values, sf in laws
+        ),
+        **{key: _array(events.get(key), key, np.int32) for key in ("site", "peril", "multiplier")},
+        **{key: _array(events.get(key), key) for key in ("loss", "rate", "std", "max_loss")},
+    )
+
+
+def _record(given: dict[str, Any], arrays: EventArrays) -> Record:
+    names = _at(given, "names", np.ndarray, list)
+    plain = isinstance(names, np.ndarray) or all(type(name) is str for name in names)
+    _require(plain, "names", "an array, or a list of texts")
+    record = Record(
+        period=_array(given.get("period"), "period", np.int32),
+        year=None if given.get("year") is None else _array(given["year"], "year"),
+        names=np.asarray(names),
+        weights=_array(given.get("weights"), "weights"),
+        length=_at(given, "length", float, int, NoneType),
+        unit=_at(given, "unit", str, NoneType),
+        samples=_at(given, "samples", int),
+        simulated=_at(given, "simulated", bool),
+        mixing=_at(given, "mixing", bool, str),
+        counted=_at(given, "counted", bool),
+    )
+    period, weights, count = record.period, record.weights, len(record.names)
+    placed = len(period) == len(arrays.rate) and ((period >= -1) & (period < count)).all()
+    _require(placed, "period", "each event's period, or -1")
+    _require(record.year is None or len(record.year) == len(period), "year", "each event's year")
+    whole = len(weights) == count and (weights >= 0).all() and abs(weights.sum() - 1) < 1e-6
+    _require(whole or len(weights) == count == 0, "weights", "by period, with a sum of 1")
+    _require(record.length is None or 0 < record.length < 1e300, "length", "above 0")
+    _require(record.samples > 0 and count % record.samples == 0, "samples", "a divisor of periods")
+    _require(record.mixing in (True, False, "auto"), "mixing", 'true, false or "auto"')
+    return record
+
+
+def _at(values: dict[str, Any], key: str, *types: type) -> Any:
+    _require(type(value := values.get(key)) in types, key, f"of the type {types[0].__name__}")
+    return value
+
+
+def _array(value: Any, key: str, kind: type = np.float64) -> Any:
+    suits = isinstance(value, np.ndarray) and value.dtype == kind
+    _require(suits, key, f"an array of {np.dtype(kind)}")
+    return value
+
+
+def _require(holds: object, key: str, rule: str) -> None:
+    if not holds:
+        raise ValueError(f'the table is damaged: "{key}" must be {rule}')

@@ -6,20 +6,16 @@ from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, capital_names, changes, names
 from mpmrf._report.wording import ratio
 
+_NO_INDEPENDENT = dict.fromkeys(["independent_value_at_risk", "independent_tail_value_at_risk"])
+
 
 def capital(subject: Subject) -> Blocks:
     model, independent = subject.gross.measures, subject.independent
-    ours, theirs = model.column(), independent.column()
-    yield Table(
-        "measures",
-        subject.quantity(subject.as_gross("total")),
-        {
-            "Measure": model.names(),
-            "Model": Column(ours),
-            "If independent": Column(theirs),
-            "Difference": Column(list(map(ratio, _less(ours, theirs), theirs)), changes),
-        },
-    )
+    columns = {"Measure": model.names(), "Model": Column(ours := model.column())}
+    if independent:
+        columns["If independent"] = Column(theirs := independent.column())
+        columns["Difference"] = Column(list(map(ratio, _less(ours, theirs), theirs)), changes)
+    yield Table("measures", subject.quantity(subject.as_gross("total")), columns)
     unmixed = model
     if subject.source.mixing:
         unmixed = measure(subject.total._for(subject.source._unmixed(linked=True)), subject.levels)
@@ -28,13 +24,13 @@ def capital(subject: Subject) -> Blocks:
         lambda: {
             "mean": model.mean,
             "std": model.std,
-            "independent_std": independent.std,
+            "independent_std": independent and independent.std,
             "risk": [
                 {
                     "level": level,
                     "return_period": return_period(level),
                     **model.at(level),
-                    **independent.at(level, "independent_"),
+                    **(independent.at(level, "independent_") if independent else _NO_INDEPENDENT),
                     **unmixed.at(level, "unmixed_"),
                 }
                 for level in subject.levels
@@ -44,20 +40,20 @@ def capital(subject: Subject) -> Blocks:
 
 
 def _dependence(subject: Subject, unmixed: Measures) -> Table:
-    base, linked = subject.independent.capital(), unmixed.capital()
-    whole = subject.gross.measures.capital()
+    linked, whole = unmixed.capital(), subject.gross.measures.capital()
+    columns = {"Measure": Column(capital_names(subject.levels), names)}
+    if subject.independent:
+        base = subject.independent.capital()
+        columns |= {"If independent": Column(base), "Links add": Column(_less(linked, base))}
+        note = "Links let one event strike several sites. On top of that, events are"
+    else:
+        columns["At a steady rate"], note = Column(linked), "Events are"
+    columns[f"Good and bad {subject.periods} add"] = Column(_less(whole, linked))
     return Table(
         "dependence",
         f"What dependence adds to the {subject.as_gross('capital')}",
-        {
-            "Measure": Column(capital_names(subject.levels), names),
-            "If independent": Column(base),
-            "Links add": Column(_less(linked, base)),
-            f"Good and bad {subject.periods} add": Column(_less(whole, linked)),
-            "Model": Column(whole),
-        },
-        "Links let one event strike several sites. On top of that, events are more frequent at all "
-        f"sites in some {subject.periods} than in others.",
+        columns | {"Model": Column(whole)},
+        f"{note} more frequent at all sites in some {subject.periods} than in others.",
     )
 
 

@@ -16,8 +16,9 @@ _LEVELS_NAMED = 4
 
 def curves(subject: Subject) -> Blocks:
     xlabel = subject.quantity(subject.as_gross("total"))
+    likely = "How likely each total is." + " Dependence keeps the mean." * bool(subject.independent)
     for heading, caption, draw in (
-        ("The distribution", "How likely each total is. Dependence keeps the mean.", _distribution),
+        ("The distribution", likely, _distribution),
         ("The tail", "The chance that the total exceeds each amount.", _tail),
     ):
         yield Picture(heading, caption, partial(draw, subject), (3.6, 2.7), "half", xlabel=xlabel)
@@ -48,5 +49,7 @@ def _tail(subject: Subject, ax: "Axes") -> None:
 def _both(subject: Subject) -> dict[str, Total]:
     from mpmrf.plot._totals import CURVE_RTOL
 
-    both = {"Model": subject.total, "If independent": subject.independent.total}
+    both = {"Model": subject.total}
+    if subject.independent:
+        both["If independent"] = subject.independent.total
     return {name: total._roughly(CURVE_RTOL) for name, total in both.items()}

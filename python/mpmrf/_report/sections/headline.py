@@ -45,9 +45,10 @@ def _beside_the_gross(subject: Subject, key: str) -> Iterator[str]:
     level = subject.level
     if interval := interval_at(subject, level):
         yield f"90% interval: {' to '.join(Rounded().amounts(getattr(interval, key)))}"
-    independent = subject.independent.at(level)[key]
-    change = _change(subject.gross.measures.at(level)[key], independent)
-    yield f"{amount(independent)} if independent" + f"; dependence {change}" * bool(change)
+    if subject.independent:
+        independent = subject.independent.at(level)[key]
+        change = _change(subject.gross.measures.at(level)[key], independent)
+        yield f"{amount(independent)} if independent" + f"; dependence {change}" * bool(change)
     if key == "value_at_risk" and subject.comparison and subject.record:
         observed = subject.comparison.value_at_risk[subject.levels.index(level)].observed
         if not math.isnan(observed):

@@ -8,8 +8,8 @@ from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import StepWarning, TailWarning
 from mpmrf._base.evidence import Evidence
 from mpmrf._base.release import release
-from mpmrf._base.text import listed, sentence
-from mpmrf._report.blocks import Alert, Blocks, Caveat, Input, Keys
+from mpmrf._base.text import counted, listed, sentence
+from mpmrf._report.blocks import Alert, Blocks, Caveat, Input, Keys, Note
 from mpmrf._report.measures import ROUGH_RTOL
 from mpmrf._report.observed import beyond_record
 from mpmrf._report.subject import Subject
@@ -41,12 +41,12 @@ def inputs(subject: Subject) -> Blocks:
 
 
 def _data(subject: Subject) -> Blocks:
-    if evidence := subject.evidence:
-        yield from map(Alert, evidence.warnings)
-        record = subject.span(evidence.periods) if evidence.periods else "events with given rates"
-        yield Input("Fitted to", ", ".join(filter(None, [evidence.source, record])))
-        if evidence.notes:
-            yield Input("How it was read", ". ".join(map(_sentence, evidence.notes)))
+    source = subject.fitted
+    if source._evidence and not source._tables:
+        yield from _account(subject, source._evidence, "Fitted to", "")
+    for name, table in source._tables.items():
+        part, events = "" if name is None else f"{name}: ", counted(len(table), "event")
+        yield from _account(subject, table._evidence or Evidence(0), "Events", part, events)
     for reading in subject.readings:
         yield from (Alert(f"In {reading.file}, {doubt}.", told=True) for doubt in reading.warnings)
         first, *rest = lines = reading.lines()
@@ -57,11 +57,28 @@ def _data(subject: Subject) -> Blocks:
             yield Alert(sentence(str(finding)), told=True)
 
 
+def _account(
+    subject: Subject, evidence: Evidence, heading: str, part: str, size: str = ""
+) -> Blocks:
+    """`part` begins each text, and `size` says how many events a table has."""
+    yield from (Alert(part + warning) for warning in evidence.warnings)
+    record = subject.span(evidence.periods) if evidence.periods else "events with given rates"
+    if size:
+        record = f"{size} in {record}" if evidence.periods else f"{size} with given rates"
+    text = part + ", ".join(filter(None, [evidence.source, record]))
+    yield Input(heading, text, [f"{heading}: {text}"] * bool(size))
+    if evidence.notes:
+        yield Input("How it was read", part + ". ".join(map(_sentence, evidence.notes)))
+    if subject.request.events:
+        yield from map(Note, evidence.notes)
+
+
 def _parameters(subject: Subject) -> Blocks:
     source, counts = subject.source, subject.source._mean_counts()
     yield Input("Mean counts", f"{_extent(counts)} at a site; {amount(counts.sum())} in all")
-    if len(models := source._models) > 1:
-        yield Input("Kinds of event", listed(list(map(str, models)), most=8))
+    models = source._models
+    if len(kinds := dict.fromkeys(source._perils if source._tables else models)) > 1:
+        yield Input("Kinds of event", listed(list(map(str, kinds)), most=8))
     if len(alpha := np.concatenate([[], *(model.alpha for model in models.values())])):
         yield Input("Correlations", _extent(alpha))
     if source.mixing:
@@ -88,6 +105,12 @@ def _limits(subject: Subject) -> Blocks:
         yield Caveat(
             "In this model, no loss at a site can exceed the largest seen, "
             f"{amount(evidence.largest_loss, request.unit)}. A larger one may yet come."
+        )
+    if subject.evidence and subject.source._has_losses and not subject.source._tables:
+        yield Caveat(
+            "This portfolio's trees were fitted to a list of events, so layer prices and small "
+            "shares carry the fit's error. For the events exactly as they are, run: mpmrf report "
+            "FILE --events."
         )
     if request.rtol > ROUGH_RTOL:
         yield Caveat(f"Inexact figures were computed only to within {odds(request.rtol)}.")

@@ -19,7 +19,7 @@ _ROUNDING = 1e-13  # A derivative below this part of the TVaR cannot be told fro
 
 def links(subject: Subject) -> Blocks:
     by_level: dict[float, _ByPart] = {}
-    if subject.source._models and subject.gross.has_shares:
+    if not subject.source._tables and subject.gross.has_shares:
         by_level = {level: subject.total._sensitivities_by_part(level) for level in subject.levels}
         yield from _most_sensitive(subject, by_level[subject.level])
     yield Keys(

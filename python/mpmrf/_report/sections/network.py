@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 def network(subject: Subject) -> Blocks:
-    if not subject.source._models:
+    if subject.source._tables:
         return
     values = subject.gross.contributions[subject.level]
     label = f"Contribution to the {subject.as_gross('TVaR')}"

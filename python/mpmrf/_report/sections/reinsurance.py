@@ -42,6 +42,7 @@ def _layers(subject: Subject, cover: Cover) -> Table:
     cautions = [_only_means(subject, cover)]
     if not all(takes_all_sizes(one.layer) for one in priced):
         cautions.append(several_occurrences(subject, "changes what a layer pays for it"))
+    burnt = _burning_costs(subject, cover)
     endless = any(p.layer.aggregate_limit is None and p.layer.limit < math.inf for p in priced)
     return Table(
         "layers",
@@ -49,6 +50,7 @@ def _layers(subject: Subject, cover: Cover) -> Table:
         {
             "Layer": Column([terms(one.layer) for one in priced], names),
             "Mean recovery": Column([one.mean for one in priced]),
+            **({"Burning cost": Column(burnt)} if subject.listed else {}),
             "Premium": Column([one.premium for one in priced]),
             "Rate on line": Column([one.rate_on_line for one in priced], percents),
             "Hit": Column([one.hit for one in priced], each(chance)),
@@ -61,9 +63,16 @@ def _layers(subject: Subject, cover: Cover) -> Table:
         f"recovery. Hit and used up are the chances, in one {subject.period}, that the layer pays "
         "something, and all that it can."
         + " A layer with unlimited reinstatements counts as used up if one event goes through it."
-        * endless,
+        * endless
+        + f" The burning cost is the mean recovery in the listed {subject.periods}."
+        * bool(subject.listed),
         " ".join(filter(None, cautions)),
     )
+
+
+def _burning_costs(subject: Subject, cover: Cover) -> list[float | None]:
+    listed = subject.listed
+    return [listed.burning_cost(one.layer) if listed else None for one in cover.layers]
 
 
 def _only_means(subject: Subject, cover: Cover) -> str:
@@ -94,17 +103,18 @@ def _sites(subject: Subject, lead: str) -> Table:
 def _keys(subject: Subject, cover: Cover | None) -> dict[str, object]:
     sides = {name: _side(subject, side) for name, side in subject.sides.items() if cover}
     return {
-        "layers": list(map(_layer, cover.layers)) if cover else [],
+        "layers": list(map(_layer, cover.layers, _burning_costs(subject, cover))) if cover else [],
         **{name: sides.get(name) for name in ("gross", "ceded", "net")},
         "why_no_net": cover and cover.why_no_net,
     }
 
 
-def _layer(priced: Priced) -> dict[str, object]:
+def _layer(priced: Priced, burning_cost: float | None) -> dict[str, object]:
     return {
         "terms": terms(priced.layer),
         **asdict(priced.layer),
         "mean_recovery": priced.mean,
+        "burning_cost": burning_cost,
         "premium": priced.premium,
         "rate_on_line": priced.rate_on_line,
         "chance_hit": priced.hit,

@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from mpmrf._base.text import exact
 from mpmrf._report.blocks import Blocks, Keys, Note, Picture
@@ -14,6 +14,8 @@ from mpmrf._report.wording import odds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_Observed: TypeAlias = dict[str, list[float]]  # By "OEP" or "AEP", and then by return period.
 
 _EP_TYPES = {"OEP": 1, "AEP": 3}  # Each one's TVaR has the next number.
 _FULL_UNCERTAINTY = 2  # Oasis's EPCalc for the law of all outcomes, and not of mean losses.
@@ -28,7 +30,8 @@ def return_periods(subject: Subject) -> Blocks:
         subject.record.largest_events if subject.record else (),
         None if request.ept or request.rtol >= ROUGH_RTOL else ROUGH_RTOL,
     )
-    yield _table(subject, found)
+    seen = _observed(subject, found)
+    yield _table(subject, found, seen)
     yield Picture(
         "The OEP and the AEP",
         f"The size of the largest event of a {subject.period} (OEP) and of the total (AEP).",
@@ -36,7 +39,7 @@ def return_periods(subject: Subject) -> Blocks:
         xlabel=f"Return period ({subject.periods})",
         ylabel=subject.quantity(),
     )
-    yield Keys(lambda: _keys(subject, found))
+    yield Keys(lambda: _keys(subject, found, seen))
     if request.ept:
         yield from _ept(subject, found)
 
@@ -50,7 +53,16 @@ def several_occurrences(subject: Subject, consequence: str) -> str:
     )
 
 
-def _table(subject: Subject, found: ReturnPeriods) -> Table:
+def _observed(subject: Subject, found: ReturnPeriods) -> _Observed:
+    if listed := subject.listed:
+        return {
+            "OEP": listed.at_return_periods(listed.largest, found.periods),
+            "AEP": listed.at_return_periods(listed.totals, found.periods),
+        }
+    return {"OEP": found.observed_oep} if found.largest_events else {}
+
+
+def _table(subject: Subject, found: ReturnPeriods, seen: _Observed) -> Table:
     columns = {f"Return period ({subject.periods})": Column(found.periods, each(exact))}
     for kind in _EP_TYPES:
         for side, curves in found.curves.items():
@@ -58,9 +70,9 @@ def _table(subject: Subject, found: ReturnPeriods) -> Table:
             if kind in curves:
                 name = f"{side.title()} {kind}" if subject.cover else kind
                 columns[name] = Column(list(map(point, curves[kind].values)))
-            if (side, kind) == ("gross", "OEP") and found.largest_events:
-                seen = [None if math.isnan(x) else point(x) for x in found.observed_oep]
-                columns["Observed OEP"] = Column(seen)
+            if side == "gross" and kind in seen:
+                values = [None if math.isnan(x) else point(x) for x in seen[kind]]
+                columns[f"Observed {kind}"] = Column(values)
     remarks = [
         f"The largest event of a {subject.period} exceeds the OEP, and the total exceeds the AEP, "
         "at most once in the return period, on average.",
@@ -92,7 +104,7 @@ def _draw(subject: Subject, found: ReturnPeriods, ax: "Axes") -> None:
     plot.return_periods(totals, upto=found.periods[-1], observed=observed, ax=ax)
 
 
-def _keys(subject: Subject, found: ReturnPeriods) -> dict[str, object]:
+def _keys(subject: Subject, found: ReturnPeriods, seen: _Observed) -> dict[str, object]:
     of_events = subject.evidence if subject.source._has_losses else None
     return {
         "return_periods": [
@@ -105,7 +117,8 @@ def _keys(subject: Subject, found: ReturnPeriods) -> dict[str, object]:
                     }
                     for side, curves in found.curves.items()
                 },
-                "observed_oep": found.observed_oep[place],
+                "observed_oep": None,
+                **{f"observed_{kind.lower()}": values[place] for kind, values in seen.items()},
             }
             for place, periods in enumerate(found.periods)
         ],
