@@ -45,6 +45,7 @@ def add_list(group: _ArgumentGroup) -> None:
     )
     add(
         "--column",
+        dest="columns",
         action="append",
         metavar="ROLE=NAME",
         help=f"the column of the {', '.join(ROLES)}; with no NAME, there is none",
@@ -57,7 +58,7 @@ def add_list(group: _ArgumentGroup) -> None:
 
 def columns(arguments: Namespace) -> dict[str, list[str]]:
     named: dict[str, list[str]] = {}
-    for text in arguments.column or ():
+    for text in arguments.columns or ():
         role, equals, name = text.partition("=")
         if not equals:
             raise ValueError(f"--column is {text!r}; it must be ROLE=NAME, such as loss=Paid")

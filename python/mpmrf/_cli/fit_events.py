@@ -45,7 +45,7 @@ def is_wanted(arguments: Namespace) -> bool:
     """Refuses a flag for the other kind of table."""
     wanted: bool = arguments.events or arguments.example
     for name in (_COUNT_FLAGS if wanted else _EVENT_FLAGS).split():
-        value = getattr(arguments, name)
+        value = getattr(arguments, "columns" if name == "column" else name)
         if value is not None and value is not False and value != []:
             rule = "is for a table of counts, not a list of events" if wanted else "needs --events"
             raise ValueError(f"--{name.replace('_', '-')} {rule}")

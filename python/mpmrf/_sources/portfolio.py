@@ -131,9 +131,12 @@ class Portfolio(Source):
         A mapping gives some perils their own factors, and leaves the others as they are.
         `mixing` stays, so the longer period still has one draw of the shared factor.
         """
-        each = zip(self._parts.items(), self._factors(factor), strict=True)
-        parts = {name: (model.scaled(own), s) for (name, (model, s)), own in each}
-        return Portfolio(parts, mixing=self.mixing)
+        factors = iter(self._factors(factor))
+        own: dict[Hashable, Any] = {name: next(factors) for name in self._models}
+        for name, table in self._tables.items():
+            by_peril = {peril: next(factors) for peril in table._perils}
+            own[name] = by_peril.get(None, by_peril)
+        return self._changed(lambda name, source: source.scaled(own[name]), self.mixing)
 
     def total(self, *, rtol: float = 1e-4) -> Total:
         """The loss of all parts. Its arrays are by site, and its sensitivities by part.

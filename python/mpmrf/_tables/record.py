@@ -58,7 +58,8 @@ class Record:
 
     def sums(self, amounts: Floats) -> Floats:
         """By period, of amounts by event."""
-        return np.bincount(self.period + 1, amounts, len(self.weights) + 1)[1:]
+        sums = np.bincount(self.period + 1, amounts, len(self.weights) + 1)
+        return sums[1:].astype(np.float64)
 
     def largest(self, amounts: Floats) -> Floats:
         """By period, of amounts by event; 0 where there is none."""
