@@ -63,6 +63,14 @@ def test_a_towering_mass_at_zero_is_stated(ax):
     assert f"P(0) = {np.exp(-0.5):.3g}, not drawn" in shown_texts(ax)
 
 
+def test_a_tree_is_coloured_by_the_means_given_some_counts(ax):
+    model = MPMRF(Tree.series(3), 1, 0.5)
+    by_hand = plot.tree(model, [5, 3, 2], ax=Figure().add_subplot()).collections[1]
+    dots = plot.tree(model.given({0: 5}), ax=ax).collections[1]
+    np.testing.assert_allclose(dots.get_facecolors(), by_hand.get_facecolors())
+    assert "Mean count, given 1 count" in shown_texts(ax)
+
+
 def test_the_clusters_of_a_pair(ax):
     x, y = plot.cluster_pmf(MPMRF(Tree.series(2), 1, 0.5), ax=ax).lines[0].get_data()
     np.testing.assert_allclose([x[1:], y[1:]], [[1, 2], [2 / 3, 1 / 3]])

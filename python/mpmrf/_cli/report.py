@@ -64,6 +64,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="X",
         help="the relative error allowed with no step; a larger one is faster (default: 1e-4)",
     )
+    parser.add_argument(
+        "--groups",
+        type=Path,
+        metavar="FILE",
+        help="a table of site and group, for the capital by group",
+    )
     parser.add_argument("--top", type=int, metavar="N", help="the rows in each list (default: 10)")
     parser.add_argument("--json", action="store_true", help="print JSON, with every vertex")
     for name, text in _OUTPUTS.items():

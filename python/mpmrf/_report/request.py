@@ -46,6 +46,7 @@ class Request:
     unit: str | None = None
     period: str | None = None
     layers: Sequence[Layer] = ()
+    groups: Any = None
     ept: bool = False
     losses: Path | None = None
     amount: str | None = None
@@ -74,6 +75,8 @@ class Request:
         self.apply = _several(self.apply)
         if isinstance(self.source, str | PathLike):
             self.source = Path(self.source)
+        if isinstance(self.groups, str | PathLike):
+            self.groups = Path(self.groups)
         if not isinstance(self.losses, str | PathLike | None):
             raise TypeError("losses must be a file's path; for an array, see Severity.from_sample")
         self.losses = None if self.losses is None else Path(self.losses)

@@ -14,6 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from mpmrf._base.arrays import Complexes, Floats, Indices
+from mpmrf._base.text import counted
+from mpmrf._sources.given import Given
 from mpmrf._sources.source import Source
 from mpmrf._totals.total import Total
 from mpmrf._trees.parameters import vertex_values
@@ -45,7 +47,7 @@ class _Part(NamedTuple):
 
 
 def tree(
-    model: Source | Total,
+    model: Source | Total | Given,
     values: Parameter | None = None,
     *,
     level: float = 0.99,
@@ -61,13 +63,23 @@ def tree(
     ----------
     model
         A model, or a `Total` for the contributions of losses. Of a portfolio's many trees, the
-        edges that pass the most events on are drawn.
+        edges that pass the most events on are drawn. For ``model.given(counts)``, the default
+        values are the means given those counts.
     values
         An array in vertex order, or a mapping or pandas Series by label. By default the
         contributions to the TVaR at `level`. A value that is not finite leaves its vertex white.
     label
         What the colours stand for.
     """
+    if isinstance(model, Given):
+        if values is None:
+            values = model.mean()
+            label = (
+                f"Mean count, given {counted(len(model.counts), 'count')}"
+                if label is None
+                else label
+            )
+        model = model.model
     total = as_total(model)
     drawn = outline(total.model)
     whole = drawn.tree

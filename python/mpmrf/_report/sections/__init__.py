@@ -3,6 +3,7 @@
 Each is a function that takes the `Subject` and yields `blocks`, or none if it has nothing to say.
 """
 
+from mpmrf._report.sections.allocation import allocation
 from mpmrf._report.sections.capital import capital
 from mpmrf._report.sections.curves import curves
 from mpmrf._report.sections.headline import headline
@@ -25,6 +26,7 @@ SECTIONS = [
     return_periods,
     record,
     uncertainty,
+    allocation,
     sites,
     links,
 ]

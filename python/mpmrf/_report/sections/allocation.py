@@ -1,0 +1,106 @@
+"""The capital of each peril and of each group of sites, alone and in the book."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from mpmrf._base.containers import keyed
+from mpmrf._base.errors import LimitError
+from mpmrf._base.labels import Label, is_missing
+from mpmrf._files.labels import as_text
+from mpmrf._files.small_tables import read_small
+from mpmrf._report.blocks import Blocks, Keys, Note, Picture, Prose
+from mpmrf._report.subject import Subject
+from mpmrf._report.tables import Column, Table, at_level, largest, names, percents
+from mpmrf._report.wording import Rounded, amount, parts_of_sum, ratio
+from mpmrf._totals.parts import Allocation, allocate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FIGURES = "mean", "contribution", "stand_alone", "marginal"
+_MOST_BARS = 20
+
+
+def allocation(subject: Subject) -> Blocks:
+    groupings: dict[str, Any] = {}
+    if len(set(subject.source._perils)) > 1:
+        groupings["peril"] = "peril"
+    if subject.request.groups is not None:
+        groupings["group"] = _read_groups(subject)
+    for kind, by in groupings.items():
+        if not subject.gross.has_shares:
+            yield Note(f"the mean loss is infinite, so there is no capital by {kind}")
+            continue
+        try:
+            found = allocate(subject.total, subject.level, by)
+        except LimitError as error:
+            yield Note(f"the capital by {kind} is left out: {error}")
+        else:
+            yield from _blocks(subject, found)
+
+
+def _read_groups(subject: Subject) -> dict[Label, Label]:
+    """Sites are matched as text, since a file has no other labels."""
+    given = subject.request.groups
+    if hasattr(given, "columns") or (pairs := keyed(given)) is None:
+        table = read_small(given, "site", "group")
+        pairs = table.labels("site"), table.labels("group")
+    groups: dict[str, Label] = {}
+    option = subject.request.option("groups")
+    for site, group in zip(*pairs, strict=True):
+        if not is_missing(group) and groups.setdefault(str(site), group) != group:
+            raise ValueError(f"{option} has site {site!r} in {groups[str(site)]!r} and {group!r}")
+    if missing := [site for site in subject.labels if site not in groups]:
+        others = f", or for {len(missing) - 1:,} more" * (len(missing) > 1)
+        raise ValueError(f"{option} has no group for site {missing[0]!r}{others}")
+    sites = zip(subject.source._labels.all(), subject.labels, strict=True)
+    return {site: groups[text] for site, text in sites}
+
+
+def _blocks(subject: Subject, found: Allocation) -> Blocks:
+    kind, labels, tvar = found.kind, as_text(found.groups), subject.as_gross("TVaR")
+    benefits = found.stand_alone - found.contribution
+    yield Table(
+        f"{kind}s",
+        at_level(f"Capital by {kind}: the {tvar} at", subject.level),
+        {
+            kind.title(): Column(labels, names),
+            "Mean": Column(found.mean),
+            "Stand-alone": Column(found.stand_alone, group="TVaR"),
+            "Diversification": Column(benefits, group="TVaR"),
+            "Contribution": Column(found.contribution, group="TVaR"),
+            "Share": Column(parts_of_sum(found.contribution), percents),
+            "Marginal": Column(found.marginal, group="TVaR"),
+        },
+        f"Stand-alone is the TVaR of a {kind} on its own. Less its diversification benefit, that "
+        "is its contribution to the book's. Marginal is how far the book's would fall without it.",
+        ranked_by="Contribution",
+    )
+    apart, saved = float(found.stand_alone.sum()), float(benefits.sum())
+    if not math.isnan(part := ratio(saved, apart)):
+        yield Prose(
+            f"Apart, the {kind}s would need {amount(apart, subject.request.unit)}. Together they "
+            f"need {Rounded().percent(part)} less."
+        )
+    shown = largest(found.contribution, min(subject.request.top, _MOST_BARS))
+
+    def draw(ax: "Axes") -> None:
+        from mpmrf.plot._allocation import bars
+
+        bars(ax, [labels[i] for i in shown], found.contribution[shown], found.stand_alone[shown])
+
+    height = 1.1 + 0.26 * len(shown)
+    yield Picture(
+        f"What each {kind} needs, alone and in the book",
+        f"A whole bar is the {kind}'s TVaR on its own, and its pale part is what the book saves.",
+        draw,
+        inches=(6.0, height),
+        narrow_inches=(3.6, height),
+        xlabel=f"TVaR ({subject.request.unit})" if subject.request.unit else "TVaR",
+    )
+    rows = {
+        label: {name: float(getattr(found, name)[i]) for name in _FIGURES}
+        for i, label in enumerate(labels)
+    }
+    document = {"level": subject.level, "diversification_benefit": saved, f"{kind}s": rows}
+    yield Keys(lambda: {f"by_{kind}": document})
