@@ -34,6 +34,11 @@ struct CurveKernels {
   void (*log_rule)(const double* powers, double centre, double scale, const double* nodes,
                    const double* weights, double middle, double half, double* y, double* terms);
 
+  /// y^power (1 - x)^factor e^constant with x = y * scale < 1, or with e^-x for the second factor
+  /// if it is not `bounded`. The y come with their logarithms.
+  void (*densities)(const double* y, const double* log_y, std::ptrdiff_t count, double power,
+                    double scale, bool bounded, double factor, double constant, double* out);
+
   /// out = x times a square matrix of order kNodes.
   void (*convert)(const double* x, const double* matrix, double* out);
 

@@ -125,6 +125,16 @@ void log_rule(const double* powers, double centre, double scale, const double* n
   }
 }
 
+void densities(const double* y, const double* log_y, ptrdiff_t count, double power, double scale,
+               bool bounded, double factor, double constant, double* out) {
+  for (ptrdiff_t i = 0; i < count; i += kWidth) {
+    const Batch x = at(y + i) * scale;
+    const Batch second = bounded ? xsimd::log(xsimd::max(1.0 - x, Batch(1e-300))) * factor : -x;
+    (xsimd::fma(at(log_y + i), Batch(power), second) + constant).store_unaligned(out + i);
+  }
+  exps(out, count);
+}
+
 void convert(const double* x, const double* matrix, double* out) {
   Batch sum[2][kPerPanel];
   for (ptrdiff_t i = 0; i < kPerPanel; ++i) sum[0][i] = sum[1][i] = Batch(0.0);
@@ -286,7 +296,8 @@ void from_survival(const Line& line, const double* plain, const double* weighted
 }  // namespace
 
 extern const CurveKernels MPMRF_TABLE(curve_kernels_, MPMRF_ISA) = {
-    exps, logs, polynomial, log_rule, convert, power_sums, product, waves, by_parts, from_survival};
+    exps,       logs,    polynomial, log_rule, densities,    convert,
+    power_sums, product, waves,      by_parts, from_survival};
 
 }  // namespace mpmrf::detail
 // NOLINTEND(*-avoid-c-arrays)

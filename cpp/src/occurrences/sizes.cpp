@@ -12,10 +12,13 @@ namespace {
 /// The place of each of some ascending sizes among the points.
 class Walk {
  public:
+  /// A size within this part of a point lies on it.
+  static constexpr double kRounding = 1e-14;
+
   explicit Walk(std::span<const double> points) : points_(points) {}
 
   Place operator()(double size) {
-    const double rounding = 1e-14 * size;
+    const double rounding = kRounding * size;
     while (next() <= size + rounding) ++at_;
     const double past = size - points_[at_];
     return {at_, past > rounding ? past / (next() - points_[at_]) : 0};
@@ -35,12 +38,27 @@ class Walk {
 std::vector<double> Sizes::at(std::span<const double> points) const {
   std::vector<double> rates(points.size());
   Walk walk(points);
-  for (const auto [from, to, rate] : cells) {
-    if (from == to) walk(from).add(rate, rates);
+  for (auto cell = cells.begin(); cell != cells.end();) {
+    // The cells that lie between the same two points count together, at their mean.
+    const double start = cell->from;
+    walk(start);
+    const double end_of_run = walk.next() * (1 - 2 * Walk::kRounding);
+    double rate = 0;
+    double moment = 0;
+    const auto first = cell;
+    for (; cell != cells.end() && cell->to < end_of_run; ++cell) {
+      rate += cell->rate;
+      moment += cell->rate * ((cell->from - start) + (cell->to - start));
+    }
+    if (rate > 0) walk(start + moment / (2 * rate)).add(rate, rates);
+    if (cell != first) continue;
+
+    const auto [from, to, own] = *cell++;
+    if (from == to) walk(from).add(own, rates);
     for (double low = from; low < to;) {
       walk(low);
       const double high = std::min(to, walk.next());
-      walk(low + (high - low) / 2).add(rate * ((high - low) / (to - from)), rates);
+      walk(low + (high - low) / 2).add(own * ((high - low) / (to - from)), rates);
       low = high;
     }
   }

@@ -116,14 +116,18 @@ bool LawWindow::is_rough(std::size_t i, double above) const {
   return error > rtol_ / 4 * (above + cell.from * least) + kRateNoise / 1000;
 }
 
-LawWindow::LawWindow(std::span<const RatedLaw> laws, double from, double to, double beyond,
-                     double rtol, Job& job)
+LawWindow::LawWindow(std::span<const RatedLaw> laws, double from, double to, double rtol, Job& job)
     : laws_(laws), rtol_(rtol), width_(2 * std::sqrt(std::min(rtol, kDefaultRtol))) {
   const double count = std::ceil(std::log(to / from) / width_);
   for (double i = 1; i <= count; ++i)
     cells_.push_back({i == 1 ? from : cells_.back().to,
                       i == count ? to : from * std::pow(to / from, i / count)});
   measure(cells_, job);
+  double beyond = 0;  // At the least, by Cantelli's inequality.
+  for (const auto& [law, rate] : laws) {
+    const double gap = law.mean() - to;
+    if (gap > 0) beyond += rate * gap * gap / (law.square() - to * (gap + law.mean()));
+  }
   for (;;) {
     std::vector<Cell> kept;
     std::vector<Cell> pieces;

@@ -28,9 +28,8 @@ Split split_of(std::span<const RatedLaw> laws, double y, Job& job);
 
 class LawWindow {
  public:
-  /// The laws must outlive this. `beyond` is their rate above `to`.
-  LawWindow(std::span<const RatedLaw> laws, double from, double to, double beyond, double rtol,
-            Job& job);
+  /// The laws must outlive this.
+  LawWindow(std::span<const RatedLaw> laws, double from, double to, double rtol, Job& job);
 
   /// Appends the cells. The rate above each of the ascending `edges`, and its mean, are exact.
   void append_to(std::vector<Sizes::Cell>& cells, std::span<const double> edges, Job& job) const;

@@ -44,13 +44,6 @@ double draw_shape(double shape, RandomStream& random) {
 
 }  // namespace
 
-void Split::add(const Split& other, double factor) {
-  above += factor * other.above;
-  excess += factor * other.excess;
-  mean_below += factor * other.mean_below;
-  square_below += factor * other.square_below;
-}
-
 Multiplier::Multiplier(Histogram given) : law(std::move(given)), splits(law.values.size()) {
   for (std::size_t i = 1; i < splits.size(); ++i) splits[i] = within(*this, i - 1, law.values[i]);
   for (std::size_t i = splits.size() - 1; i-- > 0;)
@@ -130,18 +123,8 @@ double SizeLaw::smooth_below(double width) const {
 }
 
 void SizeLaw::densities(std::span<const double> y, const double* log_y, double* out) const {
-  const double over = 1 / scale_;
-  const double power = a_ - 1;
-  const double factor = is_beta() ? b_ - 1 : 1;
-  const double constant = -log_norm_ - a_ * std::log(scale_);
-  if (is_beta()) {
-    for (std::size_t i = 0; i < y.size(); ++i) out[i] = std::max(1 - y[i] * over, kEpsilon);
-    curve_kernels().logs(out, std::ssize(y));
-  } else {
-    for (std::size_t i = 0; i < y.size(); ++i) out[i] = -y[i] * over;
-  }
-  for (std::size_t i = 0; i < y.size(); ++i) out[i] = constant + power * log_y[i] + factor * out[i];
-  curve_kernels().exps(out, std::ssize(y));
+  curve_kernels().densities(y.data(), log_y, std::ssize(y), a_ - 1, 1 / scale_, is_beta(), b_ - 1,
+                            -log_norm_ - a_ * std::log(scale_), out);
 }
 
 Complex SizeLaw::exponential(Complex s) const {

@@ -17,7 +17,12 @@ struct Split {
   double mean_below = 0;  ///< Those of Y and of its square, where it is at most y.
   double square_below = 0;
 
-  void add(const Split& other, double factor);
+  void add(const Split& other, double factor) {
+    above += factor * other.above;
+    excess += factor * other.excess;
+    mean_below += factor * other.mean_below;
+    square_below += factor * other.square_below;
+  }
 };
 
 /// A histogram, with its split at each of its values.

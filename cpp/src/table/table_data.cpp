@@ -66,6 +66,15 @@ TableData::TableData(Events given, Job& job) : events(std::move(given)) {
     return std::accumulate(first + events.starts[e], first + events.starts[e + 1], 0.0);
   });
   sort(job);
+  std::array<CompensatedSum, 3> sums;
+  const auto add = [&](double rate, double mean, double square) {
+    sums[0] += rate;
+    sums[1] += rate * mean;
+    sums[2] += rate * square;
+  };
+  for (const auto [size, same, rate] : atoms) add(rate, size, size * size);
+  for (const auto& [law, rate] : laws) add(rate, law.mean(), law.square());
+  std::ranges::transform(sums, cumulants.begin(), &CompensatedSum::value);
 }
 
 void TableData::sort(Job& job) {

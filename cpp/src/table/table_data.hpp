@@ -42,6 +42,7 @@ struct TableData {
   /// The distinct sizes: those that are fixed, ascending, and the laws of the others.
   std::vector<Sizes::Cell> atoms;
   std::vector<RatedLaw> laws;
+  std::array<double, 3> cumulants{};  ///< The rates times the sizes to the powers 0, 1 and 2.
   /// By event, among the atoms and then the laws. `kNone` for one that has no loss or no rate.
   std::vector<std::int32_t> place;
 

@@ -37,21 +37,15 @@ class TableGross final : public Gross, ClosedForms {
   /// The mean of a power, up to the second, of each distinct size.
   [[nodiscard]] std::vector<double> powers(int power) const {
     std::vector<double> means;
-    means.reserve(table_->atoms.size() + table_->laws.size());
-    for (const auto [size, same, rate] : table_->atoms)
-      means.push_back(std::array{1.0, size, size * size}[power]);
-    for (const auto& [law, rate] : table_->laws)
-      means.push_back(std::array{1.0, law.mean(), law.square()}[power]);
+    const auto add = [&](double mean, double square) {
+      means.push_back(std::array{1.0, mean, square}[power]);
+    };
+    for (const Sizes::Cell& atom : table_->atoms) add(atom.from, atom.from * atom.from);
+    for (const auto& [law, rate] : table_->laws) add(law.mean(), law.square());
     return means;
   }
 
-  double cumulant(int order, Job& /*job*/) const override {
-    const std::vector<double> means = powers(order);
-    const Index atoms = std::ssize(table_->atoms);
-    return accurate_sum(std::ssize(means), [&](Index i) {
-      return means[i] * (i < atoms ? table_->atoms[i].rate : table_->laws[i - atoms].rate);
-    });
-  }
+  double cumulant(int order, Job& /*job*/) const override { return table_->cumulants[order]; }
   std::vector<double> cumulant_shares(int order, Job& job) const override {
     return table_->by_column(powers(order), job);
   }

@@ -8,7 +8,7 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr double kWindowRatio = 8;
+constexpr double kWindowRatio = 4;
 
 /// Window n has the sizes above this, up to the next.
 double start_of(Index number) { return kUnround * std::pow(kWindowRatio, as_real(number)); }
@@ -33,33 +33,32 @@ Sizes::Cell lump_of(const Split& split, double y) {
 class TableOccurrences final : public Occurrences {
  public:
   TableOccurrences(const TableData& table, double rtol) : Occurrences(rtol), table_(table) {
-    double mean = 0;
-    const auto count = [&](double rate, double size, double most) {
-      outline_.rate += rate;
-      mean += rate * size;
-      outline_.sharp = std::max(outline_.sharp, most);
-    };
-    for (const auto [size, same, rate] : table.atoms) count(rate, size, size);
-    for (const auto& [law, rate] : table.laws) count(rate, law.mean(), law.most());
-    outline_.typical = mean > 0 ? mean / outline_.rate : 1;
+    const auto [rate, mean, square] = table.cumulants;
+    outline_ = {0, rate, mean > 0 ? mean / rate : 1,
+                table.atoms.empty() ? 0 : table.atoms.back().from};
+    for (const RatedLaw& each : table.laws)
+      outline_.sharp = std::max(outline_.sharp, each.law.most());
     outline_.step = table.laws.empty() ? own_step(mean) : 0;
   }
 
   Sizes sizes(const Need& need, Job& job) override {
     const Range windows = windows_for(need, need.highest);
-    Sizes sizes = of_atoms(outline_.step > 0 ? 0 : start_of(windows.begin), start_of(windows.end));
+    const double from = outline_.step > 0 ? 0 : start_of(windows.begin);
+    const Split beyond = split_at(start_of(windows.end), job);
+    Sizes sizes{
+        {lump_of(split_at(from, job), from)}, start_of(windows.end), beyond.above, beyond.excess};
+    const auto after = [&](double y) {
+      return std::ranges::upper_bound(table_.atoms, y, {}, &Sizes::Cell::from);
+    };
+    sizes.cells.insert(sizes.cells.end(), after(from), after(sizes.end));
     if (table_.laws.empty()) return sizes;
 
     std::vector<double> edges = need.knots;
-    for (const auto [from, to, slack] : need.stretches) {
-      if (from == to) edges.insert(std::ranges::upper_bound(edges, from), from);
+    for (const auto [low, high, slack] : need.stretches) {
+      if (low == high) edges.insert(std::ranges::upper_bound(edges, low), low);
     }
     edges.erase(std::ranges::unique(edges).begin(), edges.end());
-    const Split beyond = split_at(windows.end, job);
-    Sizes own{{lump_of(split_at(windows.begin, job), start_of(windows.begin))},
-              sizes.end,
-              beyond.above,
-              beyond.excess};
+    Sizes own{.cells = {}, .end = sizes.end};
     for (Index number = windows.begin; number < windows.end; ++number)
       window(number, job)->append_to(own.cells, edges, job);
     return sizes.plus(own);
@@ -86,29 +85,18 @@ class TableOccurrences final : public Occurrences {
     return mean * std::max(rtol_, 1e-6) < 10 * step ? step : 0;
   }
 
-  [[nodiscard]] Sizes of_atoms(double from, double to) const {
-    const auto& atoms = table_.atoms;
-    const auto first = std::ranges::upper_bound(atoms, from, {}, &Sizes::Cell::from);
-    const auto end = std::ranges::upper_bound(atoms, to, {}, &Sizes::Cell::from);
-    Split split;
-    for (const auto [size, same, rate] : std::span(atoms.begin(), first))
-      split.add({0, 0, size, size * size}, rate);
-    for (const auto [size, same, rate] : std::span(end, atoms.end()))
-      split.add({1, size - to, 0, 0}, rate);
-    Sizes sizes{{lump_of(split, from)}, to, split.above, split.excess};
-    sizes.cells.insert(sizes.cells.end(), first, end);
-    return sizes;
-  }
-
-  Split split_at(Index number, Job& job) {
-    if (const auto found = splits_.find(number); found != splits_.end()) return found->second;
-    return splits_[number] = split_of(table_.laws, start_of(number), job);
+  Split split_at(double y, Job& job) {
+    if (const auto found = splits_.find(y); found != splits_.end()) return found->second;
+    Split split = split_of(table_.laws, y, job);
+    for (const auto [size, same, rate] : table_.atoms)
+      split.add(size > y ? Split{1, size - y, 0, 0} : Split{0, 0, size, size * size}, rate);
+    return splits_[y] = split;
   }
 
   std::shared_ptr<LawWindow> window(Index number, Job& job) {
     return windows_.get(number, [&] {
-      return std::make_shared<LawWindow>(table_.laws, start_of(number), start_of(number + 1),
-                                         split_at(number + 1, job).above, rtol_, job);
+      return std::make_shared<LawWindow>(table_.laws, start_of(number), start_of(number + 1), rtol_,
+                                         job);
     });
   }
 
@@ -134,7 +122,7 @@ class TableOccurrences final : public Occurrences {
   }
 
   const TableData& table_;
-  std::map<Index, Split> splits_;  // At the start of each window.
+  std::map<double, Split> splits_;  // At the start of each window.
   Cache<Index, LawWindow> windows_;
 };
 
