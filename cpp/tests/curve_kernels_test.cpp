@@ -76,6 +76,22 @@ TEST_CASE("exps and logs are the standard library's") {
   });
 }
 
+TEST_CASE("densities are those of the beta and gamma laws") {
+  for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& random) {
+    const std::vector<double> y = between(0.01, 7.9, 3 * kNodes, random);
+    std::vector<double> logs(y.size());
+    std::ranges::transform(y, logs.begin(), [](double x) { return std::log(x); });
+    for (const bool bounded : {false, true}) {
+      std::vector<double> out(y.size());
+      own.densities(y.data(), logs.data(), std::ssize(y), 1.5, 0.125, bounded, -0.5, 2, out.data());
+      for (std::size_t i = 0; i < y.size(); ++i) {
+        const double second = bounded ? 1 / std::sqrt(1 - y[i] / 8) : std::exp(-y[i] / 8);
+        CHECK(std::abs(out[i] / (std::pow(y[i], 1.5) * second * std::exp(2)) - 1) < 1e-14);
+      }
+    }
+  });
+}
+
 TEST_CASE("polynomial, convert and power_sums are their plain sums") {
   for_each_isa(curve_kernels, [](const CurveKernels& own, RandomStream& random) {
     const std::vector<double> powers = between(-1, 1, kNodes, random);

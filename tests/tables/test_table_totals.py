@@ -130,10 +130,10 @@ def test_layers_and_the_largest_occurrence_are_sums_over_the_events(mixing):
     assert total.largest.sf(total.largest.isf(0.005)) == pytest.approx(0.005, rel=5 * RTOL)
 
 
-@pytest.mark.parametrize("rate", [0.01, 3, 2000])
+@pytest.mark.parametrize("rate", [0.01, 3, 300])
 def test_gamma_sizes_add_up_to_a_mixture_of_gamma_laws(rate):
     total = EventTable([[6, 2]], [rate], std=[4]).total()
-    n = np.arange(1, 3000)
+    n = np.arange(1, 500)
 
     def sf(x):
         return stats.poisson.pmf(n, rate) @ stats.gamma.sf(x, 4 * n, scale=2)

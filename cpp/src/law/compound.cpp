@@ -47,8 +47,9 @@ Compound by_recursion(const Masses& rates, const ClusterCount& count, Index top,
 }
 
 // A longer period magnifies the rounding less. Clusters at the top count only by their absence.
-Compound by_fft(const Masses& rates, const ClusterCount& count, Index top, bool quiet, Job& job) {
-  const Index period = top * (quiet ? 8 : 4);
+Compound by_fft(const Masses& rates, const ClusterCount& count, Index top, double floor, Job& job) {
+  const bool shortest = floor >= kRoughNoise;
+  const Index period = top * (floor < kTailNoise ? 8 : 4) / (shortest ? 2 : 1);
   const double tilt = -kDampingNats / as_real(period);
   job.require_memory(80 * as_real(period), "the total's law", "give a larger rtol");
   CompensatedSum lost;
@@ -74,7 +75,7 @@ Compound by_fft(const Masses& rates, const ClusterCount& count, Index top, bool 
   });
   for (double above = 0; double& value : values | std::views::reverse)
     above += value = std::clamp(value - above, 0.0, std::max(1 - above, 0.0));
-  return {Masses::trimmed(std::move(values)), 10 * kTailNoise};
+  return {Masses::trimmed(std::move(values)), shortest ? kRoughNoise : 10 * kTailNoise};
 }
 
 }  // namespace
@@ -89,7 +90,7 @@ Compound compound(const Masses& rates, const ClusterCount& count, Index top, dou
   const double terms = as_real(top) * as_real(rates.end()) * (count.splits() ? 1 : 2);
   return terms <= (relative ? kMostTerms : kQuickTerms)
              ? by_recursion(rates, count, top, floor, job)
-             : by_fft(rates, count, top, relative, job);
+             : by_fft(rates, count, top, floor, job);
 }
 
 }  // namespace mpmrf::detail

@@ -8,6 +8,8 @@ namespace mpmrf::detail {
 
 /// The error of a tail that is found as what the rest leaves over, or by FFT.
 inline constexpr double kTailNoise = 1e-15;
+/// That of an FFT of half the length, which is taken where the floor allows it.
+inline constexpr double kRoughNoise = 1e-10;
 
 struct Compound {
   Masses masses;

@@ -13,7 +13,7 @@ constexpr double kDeepFloor = 1e-300;
 constexpr double kRarestLevel = 0.99e-6;  // No quantile nearer than this is refused.
 
 /// The octave whose lattice has x well within it.
-int octave_of(double x) { return static_cast<int>(std::ceil(std::log2(x / 0.9))); }
+double octave_of(double x) { return std::ceil(std::log2(x / 0.9)); }
 
 [[noreturn]] void refuse(const std::string& what) {
   throw LimitError("rounding hides the total's " + what);
@@ -30,16 +30,18 @@ struct TreatyTails::Spot {
   std::optional<Weighted> weighted;
 };
 
-auto TreatyTails::lattice(int octave, Index points, bool deep, Job& job) -> Shared {
-  if (std::abs(octave) > std::log2(kMostAmount) + 64)
-    refuse("law at " + to_text(std::exp2(octave)));
-  // The first level is exact only where that costs no more.
-  const double exact_floor = deep ? kDeepFloor : kExactFloor;
-  const double floor = cover_.unit() == 0 ? kTailNoise : exact_floor;
-  return kept_.get({octave, points, deep}, [&] {
-    return std::make_shared<RenderedLaw>(
-        cover_.render(std::max(std::exp2(octave), 8 * cover_.unit()), points,
-                      points == kFewestPoints ? 4 * points : kMostExactPoints, floor, job));
+auto TreatyTails::shape_for(double x, Index points) const -> Shape {
+  return {octave_of(x), points, cover_.unit() == 0 ? kTailNoise : kExactFloor};
+}
+
+// The first level is exact only where that costs no more.
+auto TreatyTails::lattice(Shape shape, Job& job) -> Shared {
+  const double extent = std::exp2(shape.octave);
+  if (std::abs(shape.octave) > std::log2(kMostAmount) + 64) refuse("law at " + to_text(extent));
+  const Index exact_points = shape.points == kFewestPoints ? 4 * kFewestPoints : kMostExactPoints;
+  return kept_.get(shape, [&] {
+    return std::make_shared<RenderedLaw>(cover_.render(
+        std::max(extent, 8 * cover_.unit()), shape.points, exact_points, shape.floor, job));
   });
 }
 
@@ -47,8 +49,8 @@ auto TreatyTails::lattice(int octave, Index points, bool deep, Job& job) -> Shar
 auto TreatyTails::exact_lattice(double x, bool deep, Job& job) -> Shared {
   const double unit = cover_.unit();
   if (unit == 0 || x > unit * kMostExactPoints) return nullptr;
-  for (const bool depth : {deep, false}) {
-    Shared own = lattice(octave_of(std::max(x, 32 * unit)), 4 * kFewestPoints, depth, job);
+  for (const double floor : {deep ? kDeepFloor : kExactFloor, kExactFloor}) {
+    Shared own = lattice({octave_of(std::max(x, 32 * unit)), 4 * kFewestPoints, floor}, job);
     if (own->rendering.exact()) return own;
   }
   return nullptr;
@@ -109,7 +111,7 @@ double TreatyTails::refined_tail(Quantity quantity, double given, bool relative,
   Index points = kFewestPoints;
   const auto level = [&](const Level<Shared>* coarse) -> Level<Shared> {
     if (coarse) points = more_points(points);
-    const Shared own = lattice(octave_of(given), points, false, job);
+    const Shared own = lattice(shape_for(given, points), job);
     const double value = own->tail_at(quantity, x);
     const double smaller = std::min(value, 1 - value);
     const double allowed =
@@ -134,9 +136,10 @@ double TreatyTails::refined_tail(Quantity quantity, double given, bool relative,
 }
 
 /// The quantile on one lattice, whose octave is changed until it holds that well.
-auto TreatyTails::find(Quantity side, double q, int& octave, Index points, Job& job) -> Spot {
+auto TreatyTails::find(Quantity side, double q, Shape& shape, Job& job) -> Spot {
   constexpr int kMostTries = 400;
-  const bool pilot = points == kFewestPoints;
+  double& octave = shape.octave;
+  const bool pilot = shape.points == kFewestPoints;
   Shared own;
   Index k = 0;
   const auto reached = [&](Index i) {
@@ -144,11 +147,11 @@ auto TreatyTails::find(Quantity side, double q, int& octave, Index points, Job& 
   };
   for (int tries = 0;; ++tries) {
     if (tries == kMostTries) refuse("quantile with " + to_text(q) + " beyond it");
-    own = lattice(octave, points, false, job);
+    own = lattice(shape, job);
     if (own->rendering.exact() && own->noise() > kExactRtol * q)
-      own = lattice(octave, points, true, job);
+      own = lattice({octave, shape.points, kDeepFloor}, job);
     k = *std::ranges::partition_point(std::views::iota(Index{0}, own->top()), std::not_fn(reached));
-    const int fit = octave_of(as_real(k + 1) * own->step());
+    const double fit = octave_of(as_real(k + 1) * own->step());
     if (k + (own->rendering.exact() ? 0 : 3 * kSpread) >= own->top()) {
       octave += pilot ? 2 : 1;
     } else if (!own->rendering.exact() && fit < octave - (pilot ? 0 : 1)) {
@@ -200,20 +203,40 @@ auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Sp
     q = 1 - q;
   }
   const double rtol = cover_.gross().rtol;
-  int octave = octave_of(cover_.ordinary(mean_) * 0.9);
-  Index points = kFewestPoints;
+  // The points below the quantile at which no atom can hide. Where only the terms are off the
+  // lattice, more of them cost little.
+  const auto enough = [&](const Spot& spot) {
+    if (cover_.outline().step > 0 && spot.tied.size() > 1) return 8 / rtol;
+    return (spot.lattice->is_sharp(spot.point) ? 0.1 : 2) / rtol;
+  };
+  Shape shape = shape_for(cover_.ordinary(mean_) * 0.9, kFewestPoints);
+  if (cover_.unit() == 0 && rtol * q >= 1000 * kRoughNoise) shape.floor = kRoughNoise;
   const auto level = [&](Level<Spot>* coarse) -> Level<Spot> {
-    if (coarse) points = more_points(points);
-    Spot fine = find(side, q, octave, points, job);
+    if (coarse) {
+      // A rough law takes a last lattice of its own, once that is only a few times finer.
+      constexpr double kMostGrowth = 12;
+      constexpr double kRoom = 1.05;
+      const Spot& last = coarse->result;
+      const double wanted = std::max(kRoom * enough(last), 4 * as_real(last.point));
+      const bool fits = shape.points > kFewestPoints && cover_.unit() == 0 &&
+                        !last.lattice->is_smooth(last.point, rtol) &&
+                        as_real(last.point) < enough(last) &&
+                        wanted <= kMostGrowth * as_real(last.point);
+      shape.points = more_points(shape.points);
+      if (fits)
+        shape = {std::log2(kRoom * last.x), static_cast<Index>(kRoom * wanted),
+                 shape.floor};
+    }
+    Spot fine = find(side, q, shape, job);
     const RenderedLaw& own = *fine.lattice;
     const double x = fine.x;
-    const double allowed = kAgreement * rtol * x;
-    // Points per tolerance. Where only the terms are off the lattice, more of them cost little.
-    const bool spread = cover_.outline().step > 0 && fine.tied.size() > 1;
-    const double enough = own.is_sharp(fine.point) ? 0.1 : 2;
+    const double finer =
+        coarse && !own.rendering.exact() ? coarse->result.lattice->step() / own.step() : 0;
+    // Among atoms the error falls as the step does, and this leaves half of the tolerance.
+    const bool tiny_step = own.step() <= rtol * x / 2;
+    const double allowed = std::max(kAgreement, tiny_step ? (finer - 1) / 2 : 0) * rtol * x;
     const bool resolved =
-        coarse && !own.rendering.exact() && own.step() < coarse->result.lattice->step() / 1.5 &&
-        (as_real(fine.point) * rtol >= (spread ? 8 : enough) || own.is_smooth(fine.point, rtol)) &&
+        finer > 1.5 && (as_real(fine.point) >= enough(fine) || own.is_smooth(fine.point, rtol)) &&
         (!weighted ||
          (std::abs(x - coarse->figure) <= allowed && alike(fine, coarse->result, job)));
     return {std::move(fine), x, allowed, own.rendering.exact(), resolved};
@@ -253,7 +276,7 @@ double TreatyTails::stop_loss(double x, Job& job) {
   Index points = kFewestPoints;
   const auto level = [&](const Level<double>* coarse) -> Level<double> {
     if (coarse) points = more_points(points);
-    const Shared own = lattice(octave_of(x), points, false, job);
+    const Shared own = lattice(shape_for(x, points), job);
     const double fine = premium(*own);
     const double change = coarse ? std::abs(fine - coarse->figure) : kInfinity;
     // Rounding may be the cause of a small change that has stopped falling.

@@ -31,10 +31,21 @@ class TreatyTails {
   using Shared = std::shared_ptr<RenderedLaw>;
   struct Spot;
 
-  Shared lattice(int octave, Index points, bool deep, Job& job);
+  /// So many points up to 2^octave. A probability below `floor` need not be right.
+  struct Shape {
+    double octave;
+    Index points;
+    double floor;
+
+    friend auto operator<=>(const Shape&, const Shape&) = default;
+  };
+
+  /// With the floor that serves any tail.
+  [[nodiscard]] Shape shape_for(double x, Index points) const;
+  Shared lattice(Shape shape, Job& job);
   Shared exact_lattice(double x, bool deep, Job& job);
   double refined_tail(Quantity quantity, double given, bool relative, Job& job);
-  Spot find(Quantity side, double q, int& octave, Index points, Job& job);
+  Spot find(Quantity side, double q, Shape& shape, Job& job);
   const Weighted& weigh(Spot& spot, Job& job) const;
   bool alike(Spot& fine, Spot& coarse, Job& job) const;
   Spot settle(Quantity side, double q, bool weighted, Job& job);
@@ -42,7 +53,7 @@ class TreatyTails {
   const Cover& cover_;
   double mean_;
   std::optional<double> positive_;
-  Cache<std::tuple<int, Index, bool>, RenderedLaw> kept_;
+  Cache<Shape, RenderedLaw> kept_;
 };
 
 }  // namespace mpmrf::detail
