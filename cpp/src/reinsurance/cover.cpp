@@ -187,7 +187,8 @@ Rendering Cover::render_on(const Grids& grids, Index points, bool exact, double 
       sizes.slack > 0 && std::ranges::any_of(knots, [&](double knot) {
         return knot < sizes.end && sizes.above(knot * (1 - 1e-12)) > 1.05 * sizes.above(knot);
       });
-  return {std::move(law), need, points, std::move(tails), sizes.guessed_from, sizes.doubt, atom};
+  return {std::move(law),     need,        points,      std::move(tails),
+          sizes.guessed_from, sizes.doubt, sizes.slack, atom};
 }
 
 }  // namespace mpmrf::detail

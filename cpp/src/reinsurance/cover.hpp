@@ -34,6 +34,7 @@ struct Rendering {
   std::vector<double> tails;  ///< P(M >= k).
   double guessed_from;        ///< As in `Sizes`.
   double doubt;
+  double slack;
   bool atom_at_knot;  ///< Whether a heavy one that is not exact has gathered other sizes on it.
 
   [[nodiscard]] bool exact() const { return need.exact; }
@@ -63,6 +64,10 @@ class Cover {
   [[nodiscard]] double unit() const { return unit_; }
   /// The relative error that is aimed at.
   [[nodiscard]] double tolerance() const { return unit_ > 0 ? kExactRtol : gross_->rtol; }
+
+  /// Each amount of a period is shared between two points, so their sum is spread over about so
+  /// many.
+  [[nodiscard]] double spread() const { return std::clamp(std::sqrt(outline_.rate / 3), 1.0, 6.0); }
 
   /// The same without the aggregate terms.
   [[nodiscard]] Cover whole_pool() const;

@@ -207,33 +207,34 @@ auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Sp
   // lattice, more of them cost little.
   const auto enough = [&](const Spot& spot) {
     if (cover_.outline().step > 0 && spot.tied.size() > 1) return 8 / rtol;
-    return (spot.lattice->is_sharp(spot.point) ? 0.1 : 2) / rtol;
+    const double spread = spot.lattice->rendering.slack == 0 ? cover_.spread() : 1;
+    return (spot.lattice->is_sharp(spot.point) ? 0.1 : 2 * spread) / rtol;
   };
   Shape shape = shape_for(cover_.ordinary(mean_) * 0.9, kFewestPoints);
   if (cover_.unit() == 0 && rtol * q >= 1000 * kRoughNoise) shape.floor = kRoughNoise;
   const auto level = [&](Level<Spot>* coarse) -> Level<Spot> {
     if (coarse) {
-      // A rough law takes a last lattice of its own, once that is only a few times finer.
+      // A rough law of exact sizes takes a last lattice of its own, once that is only a few times
+      // finer.
       constexpr double kMostGrowth = 12;
       constexpr double kRoom = 1.05;
       const Spot& last = coarse->result;
       const double wanted = std::max(kRoom * enough(last), 4 * as_real(last.point));
-      const bool fits = shape.points > kFewestPoints && cover_.unit() == 0 &&
-                        !last.lattice->is_smooth(last.point, rtol) &&
-                        as_real(last.point) < enough(last) &&
-                        wanted <= kMostGrowth * as_real(last.point);
+      const bool fits =
+          shape.points > kFewestPoints && cover_.unit() == 0 &&
+          last.lattice->rendering.slack == 0 && !last.lattice->is_smooth(last.point, rtol) &&
+          as_real(last.point) < enough(last) && wanted <= kMostGrowth * as_real(last.point);
       shape.points = more_points(shape.points);
       if (fits)
-        shape = {std::log2(kRoom * last.x), static_cast<Index>(kRoom * wanted),
-                 shape.floor};
+        shape = {std::log2(kRoom * last.x), static_cast<Index>(kRoom * wanted), shape.floor};
     }
     Spot fine = find(side, q, shape, job);
     const RenderedLaw& own = *fine.lattice;
     const double x = fine.x;
     const double finer =
         coarse && !own.rendering.exact() ? coarse->result.lattice->step() / own.step() : 0;
-    // Among atoms the error falls as the step does, and this leaves half of the tolerance.
-    const bool tiny_step = own.step() <= rtol * x / 2;
+    // Among exact atoms the error falls as the step does, and this leaves half of the tolerance.
+    const bool tiny_step = own.rendering.slack == 0 && own.step() * cover_.spread() <= rtol * x / 2;
     const double allowed = std::max(kAgreement, tiny_step ? (finer - 1) / 2 : 0) * rtol * x;
     const bool resolved =
         finer > 1.5 && (as_real(fine.point) >= enough(fine) || own.is_smooth(fine.point, rtol)) &&

@@ -1,0 +1,96 @@
+"""The TVaR of a table of events: against NumPy and eltq, and as the table grows."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from importlib import metadata
+
+import numpy as np
+
+import mpmrf
+from bench.events import capital, catalogue
+from bench.harness import Result, best_time, close, compare, duration, on_one_thread
+from bench.trees import Floats
+
+LEVEL = 0.995
+ELTQ = "1.12.0"
+
+# In a process of its own, whose peak counts the arrays that the table is built from.
+LARGE_TABLE = """
+import resource, numpy as np, mpmrf
+from scipy import sparse
+events, each, rng = 400_000, 50, np.random.default_rng(0)
+sites = np.add.outer(rng.integers(1950, size=events, dtype="i4"), np.arange(each, dtype="i4"))
+starts = np.arange(events + 1, dtype="i4") * each
+losses = sparse.csr_array((rng.lognormal(10, 2, events * each), sites.ravel(), starts))
+mpmrf.EventTable(losses, np.full(events, 3 / events)).total().tvar_contributions(0.995)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20)
+"""
+
+
+def _shares(table: mpmrf.EventTable) -> Floats:
+    return table.total().tvar_contributions(LEVEL)
+
+
+def _against_numpy() -> Result:
+    losses, rates = catalogue()
+    table = mpmrf.EventTable(losses, rates)
+    top = 2 * table.total().value_at_risk(LEVEL)
+    return compare(
+        "30,000 events, against NumPy",
+        partial(_shares, table),
+        lambda: capital(losses, rates, LEVEL, top, 16_384)[1],
+        target=1,
+        agree=close(rtol=1e-3),
+    )
+
+
+def _against_eltq(count: int = 100_000) -> Result:
+    """eltq only puts the events on a grid. Our time includes the table and its TVaR."""
+    import eltq
+
+    rng = np.random.default_rng(0)
+    means, rates = rng.lognormal(12, 1.5, count), np.full(count, 3 / count)
+    most, std = means * rng.uniform(5, 200, count), means * rng.uniform(0.3, 1.5, count)
+
+    def ours(rtol: float = 1e-4) -> float:
+        table = mpmrf.EventTable(means[:, None], rates, std=std, max_loss=most)
+        return float(table.total(rtol=rtol).tail_value_at_risk(LEVEL))
+
+    def agree(tvar: float, grids: tuple[Floats, ...]) -> None:
+        np.testing.assert_allclose(tvar, ours(1e-6), rtol=1e-4)
+        mean = step * np.arange(len(grids[1])) @ grids[1]
+        np.testing.assert_allclose(mean, rates @ means, rtol=0.05)
+
+    step = most.max() / 2**16
+    theirs = partial(eltq.quantize_arrays, rates, most, means, std, 0 * std, bucket_size=step)
+    return compare("100,000 beta losses, against eltq", ours, theirs, target=10, agree=agree)
+
+
+def _growth() -> Result:
+    def job(events: int) -> partial[Floats]:
+        return partial(lambda *own: _shares(mpmrf.EventTable(*own)), *catalogue(events))
+
+    small, large = job(30_000), job(300_000)
+    first, second = best_time(small)[0], best_time(large)[0]
+    return Result(
+        "ten times the rows, from arrays",
+        second / first,
+        on_one_thread(large) / on_one_thread(small),
+        12,
+        at_most=True,
+        times=f"{duration(second)} against {duration(first)}",
+    )
+
+
+def run() -> Iterator[Result]:
+    """Time the tables, and measure the memory of a large one."""
+    yield _against_numpy()
+    if any(each.version == ELTQ for each in metadata.distributions(name="eltq")):
+        yield _against_eltq()
+    else:
+        print(f'  NOT RUN: eltq {ELTQ} needs pip install ".[bench]" on Python 3.12 or later')
+    yield _growth()
+    peak = float(subprocess.check_output([sys.executable, "-c", LARGE_TABLE]))
+    yield Result("memory for 20 million losses", peak, None, 1, " GiB", at_most=True)
