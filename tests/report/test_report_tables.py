@@ -32,7 +32,10 @@ def test_the_lists_own_periods_stand_beside_the_model(claims):
     paid = (sizes - 20).clip(0, 40).groupby("year").sum().clip(0, 80)
     assert report.tables["layers"]["Burning cost"].item() == pytest.approx(paid.sum() / 2 / 20)
     periods = report.tables["return_periods"]
-    for name, values in [("AEP", sizes.groupby("year").sum()), ("OEP", sizes.groupby("year").max())]:
+    for name, values in [
+        ("AEP", sizes.groupby("year").sum()),
+        ("OEP", sizes.groupby("year").max()),
+    ]:
         assert periods.loc[[20, 10], f"Observed {name}"].tolist() == pytest.approx(
             values.nlargest(2).tolist()
         )
@@ -59,7 +62,11 @@ def test_weighted_periods_count_by_their_weights():
     document = mpmrf.report(frame, events=True, layers=Layer(40, 20), rtol=1e-2).to_dict()
     assert document["layers"][0]["burning_cost"] == pytest.approx(0.1 * 70 + 0.4 * 10)
     observed = {row["return_period"]: row["observed_aep"] for row in document["return_periods"]}
-    assert (observed[2], observed[10], observed[25]) == (pytest.approx(30), pytest.approx(120), None)
+    assert (observed[2], observed[10], observed[25]) == (
+        pytest.approx(30),
+        pytest.approx(120),
+        None,
+    )
 
 
 def test_a_portfolio_shows_the_warnings_of_its_tables(claims):

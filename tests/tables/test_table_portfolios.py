@@ -31,9 +31,10 @@ def hail(step):
 
 def assert_alike(ours, exact, sites):
     assert ours.tail_value_at_risk(LEVEL) == pytest.approx(exact.tail_value_at_risk(LEVEL), 2e-4)
-    shares = exact.tvar_contributions(LEVEL, sites)
+    order = [exact.model.sites.index(site) for site in sites]
+    shares = exact.tvar_contributions(LEVEL)[order]
     assert_allclose(ours.tvar_contributions(LEVEL), shares, atol=5e-4 * shares.sum())
-    assert_allclose(ours.mean_contributions(), exact.mean_contributions(sites), rtol=2e-4)
+    assert_allclose(ours.mean_contributions(), exact.mean_contributions()[order], rtol=2e-4)
 
 
 @pytest.mark.parametrize("mixing", [0, 0.4])
@@ -52,7 +53,7 @@ def test_a_table_beside_a_model_agrees_with_a_lattice(step, mixing):
     assert_alike(ours, exact, book.sites)
     assert_alike(ours.net(layer), exact.net(layer), book.sites)
     assert ours.premium(layer) == pytest.approx(exact.premium(layer), rel=2e-4)
-    assert ours.largest().sf(42.5) == pytest.approx(exact.largest().sf(42.5), rel=2e-4)
+    assert ours.largest.sf(42.5) == pytest.approx(exact.largest.sf(42.5), rel=2e-4)
 
 
 def test_perils_are_the_models_and_then_each_tables_own():
@@ -69,7 +70,9 @@ def test_a_table_brings_no_mixing_of_its_own():
     table = EventTable(LOSSES, RATES, mixing=0.3)
     with pytest.raises(ValueError, match="part 'wind' has the mixing 0.3; parts share one factor"):
         Portfolio({"wind": table})
-    assert Portfolio({"wind": table}, mixing=0.3).total().var() == pytest.approx(table.total().var())
+    assert Portfolio({"wind": table}, mixing=0.3).total().var() == pytest.approx(
+        table.total().var()
+    )
 
 
 def test_what_has_no_meaning_is_refused_by_name():

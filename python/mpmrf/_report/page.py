@@ -20,6 +20,10 @@ from mpmrf._report.wording import Rounded, for_a_page
 
 _TEMPLATE = Path(__file__).with_name("page.html")
 _STYLE = Rounded()
+_LINKS = (
+    "An event can spread from a site to those linked to it. &ldquo;If independent&rdquo; keeps\n"
+    "every site&rsquo;s mean, and takes away all that ties the sites together. "
+)
 
 
 def as_page(subject: Subject, blocks: Sequence[Block]) -> str:
@@ -33,6 +37,7 @@ def as_page(subject: Subject, blocks: Sequence[Block]) -> str:
         cards="".join(map(_card, among(blocks, Card))),
         caveats=_box("What the data cannot tell", among(blocks, Caveat), "caveat"),
         sections="\n".join(_body(blocks, subject.request.top)),
+        links=_LINKS * bool(subject.independent),
         inputs="\n".join(
             f"<dt>{_text(fact.name)}</dt><dd>{_text(fact.text)}</dd>"
             for fact in among(blocks, Input)
