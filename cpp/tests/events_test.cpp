@@ -71,3 +71,19 @@ TEST_CASE("a scaled portfolio keeps its sites and its mixing") {
   CHECK_THROWS_AS(mpmrf::Portfolio({{.model = model, .severities = {three}, .sites = {0}}}),
                   std::invalid_argument);
 }
+
+TEST_CASE("a list's events make a table as they are") {
+  const Claims claims;
+  const mpmrf::GatheredEvents gathered = gather_events(claims.list(), mpmrf::Mixing::none);
+  CHECK(gathered.events.loss == std::vector<double>{120, 40, 60, 80});
+  const mpmrf::EventTable table(gathered.events, gathered.mixing);
+  const mpmrf::Total total = table.total();
+  CHECK(total.var() == Approx(0.25 * (160 * 160 + 60 * 60 + 80 * 80)));
+  CHECK(total.mean_contributions()[2] == Approx(25));
+  // Only no event, or the smallest one alone, costs less than 70.
+  CHECK(total.cdf(70) == Approx(std::exp(-0.75) * 1.25).epsilon(1e-4));
+
+  const std::vector<double> too_few = {0.5, 0.5};
+  CHECK_THROWS_AS((void)gather_events(claims.list(), mpmrf::Mixing::automatic, too_few),
+                  std::invalid_argument);
+}

@@ -23,12 +23,13 @@ _BY_SIZE = {
 
 
 class Listed(NamedTuple):
-    """`sizes` are by event, and `totals` and `largest` by period."""
+    """`sizes` are by event, and `totals` and `largest` by period. They may be `only_means`."""
 
     record: Record
     sizes: Floats
     totals: Floats
     largest: Floats
+    only_means: bool
 
     @property
     def is_weighted(self) -> bool:
@@ -51,7 +52,7 @@ def listed_periods(source: Source) -> Listed | None:
     if not isinstance(source, EventTable) or not (record := source._record):
         return None
     sizes = source._listed_sizes()
-    listed = Listed(record, sizes, record.sums(sizes), record.largest(sizes))
+    listed = Listed(record, sizes, record.sums(sizes), record.largest(sizes), bool(source._arrays.std.any()))
     return listed if len(record.weights) else None
 
 

@@ -112,6 +112,11 @@ def _limits(subject: Subject) -> Blocks:
             "shares carry the fit's error. For the events exactly as they are, run: mpmrf report "
             "FILE --events."
         )
+    if subject.listed and subject.listed.only_means:
+        yield Caveat(
+            f"The figures of the listed {periods}, such as a burning cost, take each event at its "
+            "mean. The model's also allow for its standard deviation, and so have a longer tail."
+        )
     if request.rtol > ROUGH_RTOL:
         yield Caveat(f"Inexact figures were computed only to within {odds(request.rtol)}.")
     if evidence.exposures:
