@@ -2,7 +2,8 @@
 
 Build a `Tree` and an `MPMRF` on it; the model's `Total` gives the distribution of the sum, its risk
 measures and each vertex's share of them. `fit` finds a model from counts, and `fit_events` a
-`Portfolio` of models with their losses from a list of claims.
+`Portfolio` of models with their losses from a list of claims. An `EventTable` takes such a list
+as it is.
 """
 
 from importlib import import_module as _import_module

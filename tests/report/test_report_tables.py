@@ -53,6 +53,7 @@ def test_the_command_takes_the_reading_flags(path, claims):
     assert (document["observed"]["periods"], document["mixing"]) == (40, 0)
     assert document["observed"]["mean"] == pytest.approx(claims["loss"].sum() / 40)
     assert "--periods needs --events" in refusal("report", "--example", "--periods", 3)
+    assert "For a list of events, pass --events" in refusal("report", path)
     assert "has its losses" in refusal("report", path, "--events", "--severity", "expon")
 
 

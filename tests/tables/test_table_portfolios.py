@@ -68,7 +68,9 @@ def test_perils_are_the_models_and_then_each_tables_own():
 
 def test_a_table_brings_no_mixing_of_its_own():
     table = EventTable(LOSSES, RATES, mixing=0.3)
-    with pytest.raises(ValueError, match=r"part 'wind' has the mixing 0\.3; parts share one factor"):
+    with pytest.raises(
+        ValueError, match=r"part 'wind' has the mixing 0\.3; parts share one factor"
+    ):
         Portfolio({"wind": table})
     assert Portfolio({"wind": table}, mixing=0.3).total().var() == pytest.approx(
         table.total().var()

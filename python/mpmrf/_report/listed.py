@@ -52,7 +52,9 @@ def listed_periods(source: Source) -> Listed | None:
     if not isinstance(source, EventTable) or not (record := source._record):
         return None
     sizes = source._listed_sizes()
-    listed = Listed(record, sizes, record.sums(sizes), record.largest(sizes), bool(source._arrays.std.any()))
+    listed = Listed(
+        record, sizes, record.sums(sizes), record.largest(sizes), bool(source._arrays.std.any())
+    )
     return listed if len(record.weights) else None
 
 

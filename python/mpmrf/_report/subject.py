@@ -184,7 +184,12 @@ def _source(request: Request) -> tuple[str, Source]:
     if request.losses:  # Options such as `decimal` then apply to the model only if it needs them.
         with suppress(ValueError):
             return given.name, read_either(given, Dialect())
-    return given.name, read_either(given, request.dialect)
+    try:
+        return given.name, read_either(given, request.dialect)
+    except ValueError as error:
+        if "needs the columns" in str(error):
+            error.args = (f"{error}. For a list of events, pass {request.option('events')}",)
+        raise
 
 
 def _read_table(request: Request) -> EventTable:

@@ -112,9 +112,9 @@ class EventTable(Source):
 
         Examples
         --------
-        >>> claims = {"year": range(2001, 2025), "event": range(24), "loss": [3, 1.5, 6] * 8}
-        >>> round(EventTable.read(claims).total().mean(), 6)
-        3.5
+        >>> events = {"event": [1, 2], "rate": [0.5, 0.1], "loss": [10, 90]}
+        >>> round(EventTable.read(events).total().mean(), 6)
+        14.0
         """
         # These imports are too slow for those who never read a file.
         from mpmrf._files.events.request import Request

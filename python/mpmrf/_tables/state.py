@@ -58,11 +58,9 @@ def _arrays(events: dict[str, Any]) -> EventArrays:
     laws = _at(events, "multipliers", list, tuple)
     pairs = all(isinstance(law, list | tuple) and len(law) == 2 for law in laws)
     _require(pairs, "multipliers", "pairs of arrays")
-    sites = _at(events, "sites", int)
-    _require(0 < sites < 2**31, "sites", "above 0")
     return EventArrays(
         starts=_array(events.get("starts"), "starts", np.int64),
-        sites=sites,
+        sites=_count(events, "sites"),
         multipliers=tuple(
             (_array(values, "multipliers"), _array(sf, "multipliers")) for values, sf in laws
         ),
@@ -82,7 +80,7 @@ def _record(given: dict[str, Any], arrays: EventArrays) -> Record:
         weights=_array(given.get("weights"), "weights"),
         length=_at(given, "length", float, int, NoneType),
         unit=_at(given, "unit", str, NoneType),
-        samples=_at(given, "samples", int),
+        samples=_count(given, "samples"),
         simulated=_at(given, "simulated", bool),
         mixing=_at(given, "mixing", bool, str),
         counted=_at(given, "counted", bool),
@@ -94,7 +92,7 @@ def _record(given: dict[str, Any], arrays: EventArrays) -> Record:
     whole = len(weights) == count and (weights >= 0).all() and abs(weights.sum() - 1) < 1e-6
     _require(whole or len(weights) == count == 0, "weights", "by period, with a sum of 1")
     _require(record.length is None or 0 < record.length < 1e300, "length", "above 0")
-    _require(record.samples > 0 and count % record.samples == 0, "samples", "a divisor of periods")
+    _require(count % record.samples == 0, "samples", "a divisor of periods")
     _require(record.mixing in (True, False, "auto"), "mixing", 'true, false or "auto"')
     return record
 
@@ -102,6 +100,12 @@ def _record(given: dict[str, Any], arrays: EventArrays) -> Record:
 def _at(values: dict[str, Any], key: str, *types: type) -> Any:
     _require(type(value := values.get(key)) in types, key, f"of the type {types[0].__name__}")
     return value
+
+
+def _count(values: dict[str, Any], key: str) -> int:
+    number = _at(values, key, int, float)
+    _require(0 < number < 2**31 and number % 1 == 0, key, "a whole number above 0")
+    return int(number)
 
 
 def _array(value: Any, key: str, kind: type = np.float64) -> Any:
