@@ -15,6 +15,9 @@ from mpmrf._base.options import options
 from mpmrf._core.runtime import runtime_info
 from mpmrf._losses.severity import ParetoTail, Severity
 from mpmrf._reinsurance.contracts import Distortion, Layer
+from mpmrf._reinsurance.estimate import Estimate
+from mpmrf._reinsurance.outcome import Outcome
+from mpmrf._reinsurance.programme import Programme
 from mpmrf._sources.given import Given
 from mpmrf._sources.model import MPMRF
 from mpmrf._sources.orders import Order, convex_order, influence_order, supermodular_order
@@ -29,6 +32,7 @@ __all__ = [
     "Cancelled",
     "Clusters",
     "Distortion",
+    "Estimate",
     "EventFit",
     "EventTable",
     "Fit",
@@ -38,8 +42,10 @@ __all__ = [
     "Layer",
     "LimitError",
     "Order",
+    "Outcome",
     "ParetoTail",
     "Portfolio",
+    "Programme",
     "Report",
     "RootedTree",
     "Sensitivities",

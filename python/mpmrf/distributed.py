@@ -1,9 +1,10 @@
-"""Samples too large for one machine, as Dask arrays. Needs the extra ``dask``."""
+"""Samples too large for one machine, on Dask. Needs the extra ``dask``."""
 
 from __future__ import annotations
 
 import itertools
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +12,10 @@ import numpy as np
 from mpmrf._base.arrays import whole_number
 from mpmrf._base.options import options
 from mpmrf._core import sampling
+from mpmrf._reinsurance.outcome import LEVEL, RTOL, Outcome, Plan
+from mpmrf._reinsurance.programme import Programme, Stage, as_programme
 from mpmrf._sources.source import Source
+from mpmrf._totals.total import Total
 
 if TYPE_CHECKING:
     from dask.array import Array
@@ -19,7 +23,7 @@ if TYPE_CHECKING:
 
     from mpmrf._core.sampling import Seed, Size
 
-__all__ = ["rvs"]
+__all__ = ["reinsure", "rvs"]
 
 
 def rvs(
@@ -52,15 +56,7 @@ def rvs(
     >>> rvs(MPMRF([(0, 1)], lam=1, alpha=0.5), 10**12, rng=1, chunks=10**8).numblocks
     (10000, 1)
     """
-    try:
-        import dask.array
-        from dask.array.core import normalize_chunks
-        from dask.delayed import delayed
-    except ImportError as error:
-        raise ImportError(
-            "mpmrf.distributed needs Dask, which the extra 'dask' installs"
-        ) from error
-
+    dask = _dask()
     if not isinstance(model, Source):
         kind = type(model).__name__
         raise TypeError(
@@ -81,11 +77,11 @@ def rvs(
     for entry in by_axis:
         if np.isscalar(entry) and not isinstance(entry, str) and entry != -1:
             whole_number(entry, "chunks", 1)
-    whole_rows = normalize_chunks((*by_axis[: len(lengths)], -1), shape, dtype=nothing.dtype)
+    whole_rows = dask.array.core.normalize_chunks((*by_axis[: len(lengths)], -1), shape, dtype=nothing.dtype)
     token = dask.base.tokenize(model, seed, start, whole_rows, nothing.dtype)
     sample: Array = dask.array.map_blocks(
         _draw_block,
-        delayed(model, name=f"mpmrf-model-{token}", traverse=False),
+        dask.delayed(model, name=f"mpmrf-model-{token}", traverse=False),
         seed,
         start,
         name=f"mpmrf-rvs-{token}",
@@ -94,6 +90,48 @@ def rvs(
         meta=np.empty((0,) * len(shape), nothing.dtype),
     )
     return sample.rechunk({len(lengths): by_axis[-1]}) if len(by_axis) == len(shape) else sample
+
+
+def reinsure(
+    total: Total,
+    programme: Programme | Stage,
+    *,
+    size: int,
+    rng: Seed = 0,
+    level: float = LEVEL,
+    chunks: int | None = None,
+) -> Outcome:
+    """What ``total.reinsure(programme, size=size, rng=rng, level=level)`` gives, to the last bit.
+
+    Dask's scheduler draws the periods, `chunks` at a time or else in at most 64 tasks. A few numbers
+    for each period come back to this process, which also finds any contributions.
+    """
+    dask = _dask()
+    if not isinstance(total, Total):
+        raise TypeError(f"total must be a Total, not {type(total).__name__}")
+    programme, size = as_programme(programme), whole_number(size, "size", 2)
+    step = max(10_000, -(-size // 64)) if chunks is None else whole_number(chunks, "chunks", 1)
+    plan = Plan.checked(total, level, RTOL, size, rng)
+    core = programme._core(total._model)
+    plan.core().part(core, 0, 0)  # Fail now, and not on a worker.
+    work = dask.delayed(partial(_draw_periods, plan, programme), traverse=False)
+    parts = dask.compute(*(work(i, min(step, size - i)) for i in range(0, size, step)))
+    return plan.outcome(programme, plan.core().join(core, np.concatenate(parts)))
+
+
+def _draw_periods(plan: Plan, programme: Programme, start: int, size: int) -> NDArray[Any]:
+    with options(threads=1):
+        return plan.core().part(programme._core(plan.total._model), start, size)
+
+
+def _dask() -> Any:
+    try:
+        import dask.array
+    except ImportError as error:
+        raise ImportError(
+            "mpmrf.distributed needs Dask, which the extra 'dask' installs"
+        ) from error
+    return dask
 
 
 def _in_axis_order(chunks: dict[int, Any], shape: tuple[int, ...]) -> tuple[Any, ...]:

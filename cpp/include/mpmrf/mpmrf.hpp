@@ -2,6 +2,7 @@
 #pragma once
 
 #include "mpmrf/errors.hpp"
+#include "mpmrf/estimate.hpp"
 #include "mpmrf/event_table.hpp"
 #include "mpmrf/fit.hpp"
 #include "mpmrf/fit_checks.hpp"
@@ -13,6 +14,7 @@
 #include "mpmrf/orders.hpp"
 #include "mpmrf/parts.hpp"
 #include "mpmrf/portfolio.hpp"
+#include "mpmrf/programme.hpp"
 #include "mpmrf/reinsurance.hpp"
 #include "mpmrf/runtime.hpp"
 #include "mpmrf/severity.hpp"

@@ -6,7 +6,18 @@
 #include <optional>
 #include <vector>
 
+#include "mpmrf/bindings.hpp"
+#include "mpmrf/vertex.hpp"
+
 namespace mpmrf {
+
+/// A site that a layer covers, and the part of its losses that the layer sees.
+struct SiteShare {
+  Vertex site = 0;
+  double share = 1;
+
+  friend bool operator==(const SiteShare&, const SiteShare&) = default;
+};
 
 /// What a layer has beyond its limit and its attachment.
 struct LayerTerms {
@@ -17,11 +28,27 @@ struct LayerTerms {
   double aggregate_deductible = 0;
   double aggregate_limit = std::numeric_limits<double>::infinity();
 
+  double premium = 0;     ///< The first premium, for the layer's share.
+  double commission = 0;  ///< The part of it that comes back.
+  /// What it covers; without a list, all. A portfolio's perils are its parts, by position.
+  std::optional<std::vector<SiteShare>> sites = std::nullopt;
+  std::optional<std::vector<std::int32_t>> perils = std::nullopt;
+  /// Whether the limit and the attachment apply to each site's loss in an occurrence.
+  bool per_site = false;
+  double occurrence_limit = std::numeric_limits<double>::infinity();
+  double franchise = 0;  ///< An occurrence whose covered loss is at most this gives nothing.
+
   friend bool operator==(const LayerTerms&, const LayerTerms&) = default;
 };
 
-/// An occurrence of size y gives min(max(y - attachment, 0), limit). The period's sum of these,
-/// less the aggregate deductible, is capped at the aggregate limit and multiplied by the share.
+template <>
+inline constexpr auto detail::kBoundMembers<LayerTerms> =
+    std::tuple(&LayerTerms::share, &LayerTerms::reinstatements, &LayerTerms::aggregate_deductible,
+               &LayerTerms::aggregate_limit);
+
+/// An occurrence whose covered loss is y gives min(max(y - attachment, 0), limit), or the sum of
+/// that over its sites, up to the occurrence limit. The period's sum of these, less the aggregate
+/// deductible, is capped at the aggregate limit and multiplied by the share.
 class Layer {
  public:
   /// `limit` may be infinite. Terms out of range or at odds throw `std::invalid_argument`.

@@ -57,10 +57,11 @@ double Total::premium(const Layer& layer, const Options& options) const {
 
 double Total::exhaustion(const Layer& layer, const Options& options) const {
   require_gross(*state_);
+  (void)Treaty::ceded({&layer, 1});  // It checks the terms.
   const double cover = layer.terms().aggregate_limit * layer.terms().share;
   const bool by_period = std::isfinite(cover);
   const Total asked = by_period ? ceded({&layer, 1}, options) : *this;
-  const double end = by_period ? cover : layer.attachment() + layer.limit();
+  const double end = by_period ? cover : detail::top_of(layer);
   const double short_of =
       asked.step() > 0 ? std::min(asked.step() / 2, 1e-6 * end) : state_->gross().rtol * end;
   if (std::isinf(end)) return 0;

@@ -7,10 +7,24 @@
 // loss.
 #pragma once
 
+#include <string>
+
 #include "mpmrf/reinsurance.hpp"
 #include "occurrences/sizes.hpp"
 
 namespace mpmrf::detail {
+
+/// For messages, such as "10 xs 20".
+std::string name_of(const Layer& layer);
+/// The loss from which a layer pays no more.
+double top_of(const Layer& layer);
+
+/// Whether the layers all measure a loss alike: on the same sites and perils, and per site or not.
+bool on_one_basis(std::span<const Layer> layers);
+/// The part that each layer takes of the first amount that `lowest` pays on; 0 on another basis.
+std::vector<double> stack_at(const Layer& lowest, std::span<const Layer> layers);
+/// Throws `std::invalid_argument` if layers on one basis would take more than all of a loss.
+void check_overlaps(std::span<const Layer> layers);
 
 /// By default, the gross total.
 struct Treaty {

@@ -24,6 +24,9 @@ class LossSampler {
   /// The chance that a loss lies beyond the table.
   [[nodiscard]] double chance_beyond() const { return at_least_.back(); }
 
+  /// P(Y >= k), from 0 to the table's end.
+  [[nodiscard]] std::span<const double> at_least() const { return at_least_; }
+
   /// Adds `count` losses, as far as the table goes. From any thread.
   void add(std::int64_t count, LossSum& sum) const;
 

@@ -44,24 +44,18 @@ void add_counts(const Model& model, std::uint64_t seed, std::uint64_t start,
 std::vector<double> by_occurrence(const TotalState& state, const Grouping* grouping,
                                   std::size_t columns, std::size_t rows, std::uint64_t seed,
                                   std::uint64_t start, Job& job) {
-  constexpr double kMostOccurrences = 1e10;
   constexpr double kHitsPerTask = 2e4;
   std::vector<double> out = new_sample(rows, columns, job);
   const std::unique_ptr<const Stream> stream = state.gross().stream(job);
   const Treaty treaty = state.treaty();
   check_row_numbers(start, rows);
-  if (stream->rate > kMostOccurrences) {
-    throw LimitError("a period has " + to_text(stream->rate) +
-                     " occurrences, too many to be drawn one by one");
-  }
+  check_occurrence_rate(stream->rate);
 
   const auto period = [&](std::size_t row, std::vector<Hit>& hits, std::vector<double>& pooled) {
     const auto amounts = std::span(out).subspan(row * columns, columns);
-    RandomStream of_factor(seed, start + row, kNone);
-    RandomStream random(seed, start + row, -2);
-    const double factor = draw_factor(state.gross().mixing, of_factor);
+    auto [count, random] = open_period(*stream, state.gross().mixing, seed, start + row);
     double pool = 0;
-    for (std::int64_t left = draw_poisson(stream->rate * factor, random); left > 0; --left) {
+    for (std::int64_t left = count; left > 0; --left) {
       if (left % 4096 == 0) job.checkpoint("sampling", 0);
       const double size = stream->draw(random, hits, job);
       pool += treaty.pooled(size);
@@ -179,6 +173,21 @@ class Losses {
 };
 
 }  // namespace
+
+void check_occurrence_rate(double rate) {
+  constexpr double kMostOccurrences = 1e10;
+  if (rate <= kMostOccurrences) return;
+  throw LimitError("a period has " + to_text(rate) + " occurrences, too many to be drawn one by one");
+}
+
+std::pair<std::int64_t, RandomStream> open_period(const Stream& stream, double mixing,
+                                                  std::uint64_t seed, std::uint64_t row) {
+  RandomStream of_factor(seed, row, kNone);
+  RandomStream random(seed, row, -2);
+  const std::int64_t count = draw_poisson(stream.rate * draw_factor(mixing, of_factor), random);
+  return {count, random};
+}
+
 }  // namespace detail
 
 std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64_t start,

@@ -75,6 +75,32 @@ void visit_nodes(std::span<const CurvePiece> pieces, double from, double to, dou
   }
 }
 
+/// Where a polynomial that falls over [-1, 1] meets the target.
+double root_by_halving(const Panel& powers, double target) {
+  double t = 0;
+  for (double stride = 0.5; stride > 0x1p-44; stride /= 2)
+    t += horner(powers, t) > target ? stride : -stride;
+  return t;
+}
+
+double root_by_newton(const Panel& powers, double target) {
+  constexpr int kMostSteps = 8;
+  double t = 0;
+  for (int i = 0; i < kMostSteps; ++i) {
+    double value = 0;
+    double slope = 0;
+    for (auto power = powers.rbegin(); power != powers.rend(); ++power) {
+      slope = slope * t + value;
+      value = value * t + *power;
+    }
+    if (!(slope < 0)) break;
+    const double step = (target - value) / slope;
+    t = std::clamp(t + step, -1.0, 1.0);
+    if (std::abs(step) < 1e-7) return t;
+  }
+  return root_by_halving(powers, target);
+}
+
 }  // namespace
 
 void CurvePiece::at(const double* u, const double* y, double* out, Index count) const {
@@ -127,7 +153,7 @@ double SteplessLoss::sf(double y) const {
   return std::min(curve_at(y) + mass_from(passed), 1.0);
 }
 
-double SteplessLoss::isf(double p) const {
+double SteplessLoss::invert(double p, bool quickly) const {
   const auto passed = [&](const double& y) {
     return curve_at(y) + mass_from(as_size(&y - atoms_.data()) + 1) > p;
   };
@@ -141,9 +167,7 @@ double SteplessLoss::isf(double p) const {
     return std::isfinite(curve_.limit) || next < atoms_.size() ? most : end_;
 
   const double target = piece->logarithmic ? std::log(p) : p;
-  double t = 0;
-  for (double stride = 0.5; stride > 0x1p-44; stride /= 2)
-    t += horner(piece->powers, t) > target ? stride : -stride;
+  const double t = (quickly ? root_by_newton : root_by_halving)(piece->powers, target);
   const double part = (1 + t) / 2;
   return std::min(most, std::isinf(piece->from)
                             ? part * std::exp(piece->to)

@@ -68,7 +68,9 @@ class SteplessLoss {
   /// P(Y > y) for y >= 0, the part of that which is the curve's, and the least y at which it is p.
   [[nodiscard]] double sf(double y) const;
   [[nodiscard]] double curve_at(double y) const;
-  [[nodiscard]] double isf(double p) const;
+  [[nodiscard]] double isf(double p) const { return invert(p, false); }
+  /// The same to 12 digits, in a tenth of the time. Seeded samples keep the bits of `isf`.
+  [[nodiscard]] double quick_isf(double p) const { return invert(p, true); }
 
   [[nodiscard]] Moments moments() const { return moments_; }
   /// Those of min(Y, horizon), and the mean of what that leaves out.
@@ -82,6 +84,7 @@ class SteplessLoss {
   [[nodiscard]] std::complex<double> exponential(std::complex<double> s, Job& job) const;
 
  private:
+  [[nodiscard]] double invert(double p, bool quickly) const;
   [[nodiscard]] Moments integrals(double from, double to) const;
   [[nodiscard]] bool diverges(double rate) const;
 

@@ -155,13 +155,14 @@ Complex SizeLaw::exponential(Complex s) const {
   throw std::invalid_argument("a total of beta losses has its pgf only at a real t of at least 1");
 }
 
+double SizeLaw::isf(double u) const {
+  const auto& [values, sf] = multiplier_->law;
+  const auto i = std::ranges::upper_bound(sf, u, std::greater()) - sf.begin();
+  return scale_ * std::lerp(values[i], values[i - 1], (u - sf[i]) / (sf[i - 1] - sf[i]));
+}
+
 double SizeLaw::draw(RandomStream& random) const {
-  if (multiplier_ != nullptr) {
-    const auto& [values, sf] = multiplier_->law;
-    const double u = random.uniform();
-    const auto i = std::ranges::upper_bound(sf, u, std::greater()) - sf.begin();
-    return scale_ * std::lerp(values[i], values[i - 1], (u - sf[i]) / (sf[i - 1] - sf[i]));
-  }
+  if (is_histogram()) return isf(random.uniform());
   const double first = draw_shape(a_, random);
   if (!is_beta()) return scale_ * first;
   const double both = first + draw_shape(b_, random);

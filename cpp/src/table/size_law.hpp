@@ -57,6 +57,10 @@ class SizeLaw {
   [[nodiscard]] Complex exponential(Complex s) const;
   [[nodiscard]] double draw(RandomStream& random) const;
 
+  [[nodiscard]] bool is_histogram() const { return multiplier_ != nullptr; }
+  /// For a histogram, the size that is exceeded with the probability u.
+  [[nodiscard]] double isf(double u) const;
+
  private:
   SizeLaw() = default;
   [[nodiscard]] bool is_beta() const { return b_ > 0; }

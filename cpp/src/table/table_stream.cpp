@@ -27,6 +27,10 @@ class TableStream final : public Stream {
     return size;
   }
 
+  std::unique_ptr<Steering> steering(std::span<const char> focus, Job& job) const override {
+    return table_steering(table_, focus, job);
+  }
+
  private:
   const TableData& table_;
   std::vector<double> reached_;  // The rate of the events up to each.

@@ -44,36 +44,6 @@ class SumOccurrences final : public Occurrences {
   const Sources& parts_;
 };
 
-class SumStream final : public Stream {
- public:
-  SumStream(const Sources& parts, Job& job) {
-    for (Vertex first = 0; const auto& part : parts) {
-      std::unique_ptr<Stream> own = part->stream(job);
-      hit_rate += own->hit_rate;
-      on_all_threads = on_all_threads && own->on_all_threads;
-      rate += own->rate;
-      parts_.push_back({std::move(own), rate, first});
-      first += static_cast<Vertex>(part->columns);
-    }
-  }
-
-  double draw(RandomStream& random, std::vector<Hit>& hits, Job& job) const override {
-    const Entry& part =
-        *std::ranges::lower_bound(parts_, rate * random.uniform(), {}, &Entry::reached);
-    const double size = part.stream->draw(random, hits, job);
-    for (Hit& hit : hits) hit.column += part.first_column;
-    return size;
-  }
-
- private:
-  struct Entry {
-    std::unique_ptr<Stream> stream;
-    double reached;  ///< The rate of the parts up to this one.
-    Vertex first_column;
-  };
-  std::vector<Entry> parts_;
-};
-
 class SumGross final : public Gross, ClosedForms {
  public:
   SumGross(Sources parts, std::size_t width, double factor, Job& job)
@@ -85,7 +55,9 @@ class SumGross final : public Gross, ClosedForms {
     return size_answers(*this, *this, job);
   }
   std::unique_ptr<Stream> stream(Job& job) const override {
-    return std::make_unique<SumStream>(parts_, job);
+    std::vector<StreamPart> streams;
+    for (const auto& part : parts_) streams.push_back({part->stream(job), part->columns});
+    return sum_stream(std::move(streams));
   }
   std::shared_ptr<const Gross> weighted(std::span<const double> weights, Job& job) const override {
     Sources all;

@@ -40,6 +40,7 @@ cdef extern from "<span>" nogil:
 
 cdef object FLOAT = dtype("float64")
 cdef object COMPLEX = dtype("complex128")
+cdef object COUNT = dtype("int64")
 cdef object VERTEX = dtype("int32")
 
 
@@ -54,6 +55,7 @@ cdef class Memory:
     cdef vector[double] doubles
     cdef vector[Complex] complexes
     cdef vector[Vertex] vertices
+    cdef vector[int64_t] counts
 
     def __getbuffer__(self, Py_buffer* view, int flags):
         PyBuffer_FillInfo(view, self, <void*>self.data, self.size, self.owner is not None, flags)
@@ -81,6 +83,12 @@ cdef object take_vertices(vector[Vertex] values):
     cdef Memory memory = Memory.__new__(Memory)
     memory.vertices = move(values)
     return memory.array(memory.vertices.data(), memory.vertices.size() * sizeof(Vertex), VERTEX)
+
+
+cdef object take_counts(vector[int64_t] values):
+    cdef Memory memory = Memory.__new__(Memory)
+    memory.counts = move(values)
+    return memory.array(memory.counts.data(), memory.counts.size() * sizeof(int64_t), COUNT)
 
 
 cdef object borrow_doubles(object owner, Doubles values):

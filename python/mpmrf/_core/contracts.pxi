@@ -1,14 +1,26 @@
 cimport cython
+from libc.stdint cimport int32_t
 from libcpp.optional cimport optional
 from libcpp.vector cimport vector
 
 cdef extern from "mpmrf/reinsurance.hpp" namespace "mpmrf" nogil:
+    cdef struct SiteShare:
+        Vertex site
+        double share
+
     cdef cppclass LayerTerms:
         LayerTerms()
         double share
         optional[vector[double]] reinstatements
         double aggregate_deductible
         double aggregate_limit
+        double premium
+        double commission
+        optional[vector[SiteShare]] sites
+        optional[vector[int32_t]] perils
+        bint per_site
+        double occurrence_limit
+        double franchise
 
     cdef cppclass CppLayer "mpmrf::Layer":
         const LayerTerms& terms()
@@ -23,23 +35,42 @@ cdef extern from "mpmrf/reinsurance.hpp" namespace "mpmrf" nogil:
     CppDistortion make_tvar "mpmrf::Distortion::tvar"(double) except +raise_error
 
 
+cdef vector[SiteShare] as_site_shares(pairs):
+    cdef vector[SiteShare] shares = vector[SiteShare]()
+    cdef SiteShare each
+    for each.site, each.share in pairs:
+        shares.push_back(each)
+    return shares
+
+
 @cython.final
 cdef class Layer:
     cdef CppLayer cpp
 
-    def __cinit__(
-        self, double limit, double attachment, double share, reinstatements, double deductible,
-        double cover
-    ):
+    def __cinit__(self, layer, sites, perils):
+        """The terms of Python's layer, with indices for its labels."""
         cdef LayerTerms terms = LayerTerms()
         cdef vector[double] premiums
-        terms.share = share
-        terms.aggregate_deductible = deductible
-        terms.aggregate_limit = cover
-        if reinstatements is not None:
-            premiums = reinstatements
+        cdef vector[int32_t] indices
+        terms.share = layer.share
+        terms.aggregate_deductible = layer.aggregate_deductible
+        terms.premium = layer.premium
+        terms.commission = layer.commission
+        terms.per_site = layer.per_site
+        terms.franchise = layer.franchise
+        if layer.aggregate_limit is not None:
+            terms.aggregate_limit = layer.aggregate_limit
+        if layer.occurrence_limit is not None:
+            terms.occurrence_limit = layer.occurrence_limit
+        if layer.reinstatements is not None:
+            premiums = layer.reinstatements
             terms.reinstatements = premiums
-        self.cpp = make_layer(limit, attachment, terms)
+        if sites is not None:
+            terms.sites = as_site_shares(sites)
+        if perils is not None:
+            indices = perils
+            terms.perils = indices
+        self.cpp = make_layer(layer.limit, layer.attachment, terms)
 
     def aggregate_limit(self):
         return self.cpp.terms().aggregate_limit

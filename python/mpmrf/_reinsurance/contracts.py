@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NoReturn, final
 
 from mpmrf._base.arrays import FloatOrArray, as_floats, as_number, at_each
 from mpmrf._core import _native
+from mpmrf._reinsurance.scope import Places, as_labels, as_sites
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
+
+    from mpmrf._base.labels import Label
+
+_NUMBERS = "limit", "attachment", "share", "aggregate_deductible", "premium", "commission", "franchise"
 
 
 @final
@@ -21,6 +26,9 @@ class Layer:
 
     An occurrence of size y gives ``min(max(y - attachment, 0), limit)``. The period's sum of these,
     less the aggregate deductible, is capped at the aggregate limit and multiplied by the share.
+
+    The terms apply in this order: the shares of `sites`, the `franchise`, the attachment and the
+    limit, `occurrence_limit`, the aggregate terms, and `share`.
     """
 
     __module__ = "mpmrf"
@@ -34,12 +42,34 @@ class Layer:
     aggregate_deductible: float = field(default=0, kw_only=True)
     aggregate_limit: float | None = field(default=None, kw_only=True)
     """Reinstatements set it to `limit` times their number plus 1."""
+    name: str | None = field(default=None, kw_only=True)
+    premium: float = field(default=0, kw_only=True)
+    """The quoted first premium, for the layer's `share`."""
+    commission: float = field(default=0, kw_only=True)
+    """The part of the first premium that comes back."""
+    sites: Iterable[Label] | Mapping[Label, float] | None = field(default=None, kw_only=True)
+    """Those that it covers, by default all. A mapping gives the share of each one's losses."""
+    perils: Iterable[Label] | None = field(default=None, kw_only=True)
+    """Those that it covers, by default all."""
+    per_site: bool = field(default=False, kw_only=True)
+    """Whether the limit and the attachment apply to each site's loss in an occurrence."""
+    occurrence_limit: float | None = field(default=None, kw_only=True)
+    """The most that one occurrence gives."""
+    franchise: float = field(default=0, kw_only=True)
+    """An occurrence whose covered loss is at most this gives nothing."""
 
     def __post_init__(self) -> None:
-        terms: dict[str, Any] = {
-            name: as_number(getattr(self, name), name)
-            for name in ("limit", "attachment", "share", "aggregate_deductible")
-        }
+        if not isinstance(self.name, str | None):
+            raise TypeError(f"name is {self.name!r}; it must be text")
+        if self.per_site not in (False, True):
+            raise TypeError(f"per_site is {self.per_site!r}; it must be True or False")
+        terms: dict[str, Any] = {name: as_number(getattr(self, name), name) for name in _NUMBERS}
+        terms["per_site"] = bool(self.per_site)
+        terms["sites"] = None if self.sites is None else as_sites(self.sites)
+        terms["perils"] = None if self.perils is None else as_labels(self.perils)
+        if self.occurrence_limit is not None:
+            most = as_number(self.occurrence_limit, "occurrence_limit")
+            terms["occurrence_limit"] = None if most == math.inf else most
         if self.reinstatements is not None:
             premiums = as_floats(self.reinstatements, "reinstatements")
             if premiums.ndim != 1:
@@ -54,16 +84,11 @@ class Layer:
         cover = self._core().aggregate_limit()
         self.__dict__["aggregate_limit"] = None if math.isinf(cover) else cover
 
-    def _core(self) -> _native.Layer:
-        cover = math.inf if self.aggregate_limit is None else self.aggregate_limit
-        return _native.Layer(
-            self.limit,
-            self.attachment,
-            self.share,
-            self.reinstatements,
-            self.aggregate_deductible,
-            cover,
-        )
+    def _core(self, places: Places | None = None) -> _native.Layer:
+        places = places or Places()
+        sites = None if self.sites is None else places.shares(self.sites)
+        perils = None if self.perils is None else sorted(i for x in self.perils for i in places.perils(x))
+        return _native.Layer(self, sites, perils)
 
     def __repr__(self) -> str:
         implied = "aggregate_limit" if self.reinstatements is not None else ""

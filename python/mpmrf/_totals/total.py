@@ -20,10 +20,12 @@ from mpmrf._base.arrays import (
     shaped,
 )
 from mpmrf._base.display import Block, Table, largest, to_html
+from mpmrf._base.frames import shares_frame
 from mpmrf._base.labels import Label
 from mpmrf._base.text import counted, figure
 from mpmrf._core import _native, sampling
 from mpmrf._losses.by_vertex import Severities, core_of, in_vertex_order
+from mpmrf._reinsurance import choice, outcome, periods
 from mpmrf._reinsurance.contracts import Distortion, Layer, core_of_distortion, core_of_layer
 from mpmrf._totals import parts
 from mpmrf._totals.largest import Largest
@@ -267,6 +269,12 @@ class Total:
         """What is left after `ceded`. Once a cover is used up, its losses come back."""
         return self._under("net", layers)
 
+    reinsure = outcome.reinsure
+    compare = choice.compare
+    best_cover = choice.best_cover
+    events = periods.events
+    given = periods.given
+
     def premium(self, layer: Layer) -> float:
         """The first premium at which the mean premiums equal the mean recoveries.
 
@@ -299,21 +307,7 @@ class Total:
 
         For a list of levels, each has its own two columns, such as ``tvar_share_0.995``.
         """
-        try:
-            import pandas
-        except ImportError as error:
-            raise ImportError("to_frame needs pandas, which is not installed") from error
-        if np.ndim(level) == 0:
-            by_suffix = {"": as_number(level, "level")}
-        else:
-            by_suffix = {f"_{each}": each for each in as_floats(level, "level").ravel().tolist()}
-        columns = {"mean": self.mean_contributions()}
-        for suffix, each in by_suffix.items():
-            columns[f"tvar_contribution{suffix}"] = shares = self.tvar_contributions(each)
-            with np.errstate(invalid="ignore"):  # The TVaR may be 0, or infinite.
-                columns[f"tvar_share{suffix}"] = shares / shares.sum()
-        labels = pandas.Index(self._labels.all(), name="site", tupleize_cols=False)
-        return pandas.DataFrame(columns, labels)
+        return shares_frame(self, self._labels, level)
 
     def _by_vertex(
         self,
