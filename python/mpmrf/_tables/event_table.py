@@ -16,6 +16,7 @@ from mpmrf._base.evidence import Evidence
 from mpmrf._base.labels import Label, Labels, plain
 from mpmrf._base.text import counted, figure
 from mpmrf._core import _native, sampling
+from mpmrf._reinsurance.burning_cost import burning_cost
 from mpmrf._sources.model import MPMRF, mixing_value
 from mpmrf._sources.portfolio import _total, loss_type
 from mpmrf._sources.source import Source
@@ -236,6 +237,8 @@ class EventTable(Source):
         """The loss of all events, with arrays by site. `rtol` is as in `MPMRF.total`."""
         core = self._core.total(rtol := as_number(rtol, "rtol"))
         return Total._with_own_losses(self, core, (_total, (self, rtol)))
+
+    burning_cost = burning_cost
 
     def rvs(
         self, size: Size = None, rng: Seed = None, *, start: int = 0, random_state: Seed = None
