@@ -15,7 +15,7 @@ def outline(source: Source) -> MPMRF:
     An alpha is then the part of the counts' correlation that comes by that edge directly.
     """
     if source._tables:
-        raise ValueError("a table of events has no tree to draw; plot its contributions instead")
+        raise ValueError("a table of events has no tree, which this picture needs")
     models = list(source._models.values())
     if len(models) == 1:
         return MPMRF(models[0].tree, models[0].lam, models[0].alpha, mixing=source.mixing)
