@@ -8,6 +8,7 @@ from scipy import stats
 
 import mpmrf
 from mpmrf import MPMRF, EventTable, Layer, Portfolio, Severity, Tree
+from support.event_lists import as_list, fit_events, storms
 
 LEVEL = 0.99
 SITES = "a", "b", "c", "d"
@@ -157,6 +158,45 @@ def test_an_allocation_by_peril_or_by_site_is_made_of_the_parts(make):
     np.testing.assert_allclose(perils["stand_alone"], alone, rtol=2e-4)
     np.testing.assert_allclose(perils["marginal"], tvar - alone[::-1], atol=2e-4 * tvar)
     np.testing.assert_allclose(sites["contribution"], total.tvar_contributions(LEVEL))
+
+
+@pytest.mark.parametrize("level", [0, 0.5, 0.97, 0.9999, 1 - 1e-6])
+def test_a_tables_stand_alone_capital_holds_on_atoms_and_far_out(level):
+    sizes, rates, k = [np.pi, 1e6 * np.e, 7.0], [0.03, 0.2, 40], np.arange(200)
+    frame = EventTable(np.diag(sizes), rates).total().allocation(level)
+    for site, law in enumerate(map(stats.poisson, rates)):
+        var = max(law.ppf(level), 0)
+        tvar = sizes[site] * (var + law.pmf(k) @ np.maximum(k - var, 0) / (1 - level))
+        assert frame["stand_alone"][site] == pytest.approx(tvar, rel=1e-4)
+    rest = EventTable(np.diag(sizes)[:2], rates[:2]).total()
+    pair = EventTable(np.diag(sizes), rates).total().allocation(level, {0: "a", 1: "a", 2: "b"})
+    assert pair["stand_alone"]["a"] == pytest.approx(rest.tail_value_at_risk(level), rel=1e-4)
+
+
+def test_a_portfolio_with_a_table_has_parts_too():
+    def mixture(weights):
+        parts = {"storms": events(weights, 0), "quake": (model(), curves(weights))}
+        return Portfolio(parts, mixing=0.3).total()
+
+    total, part = mixture(np.ones(4)), mixture(np.array(WEIGHTS[0]))
+    assert_same(total.of(["a", "c"]), part)
+    frame = total.allocation(LEVEL, dict(zip(SITES, "xyxy", strict=True)))
+    assert frame["stand_alone"]["x"] == pytest.approx(part.tail_value_at_risk(LEVEL), rel=2e-4)
+    quake = stepless((1, 1, 1, 1), 0.3).tail_value_at_risk(LEVEL)
+    assert total.allocation(LEVEL, "peril")["stand_alone"]["quake"] == pytest.approx(quake, 2e-4)
+
+
+def test_the_classes_of_a_fitted_peril_are_that_peril(tmp_path):
+    claims = as_list(storms(3, sites=4, events=400, dimensions=1, spread=1), 20)
+    claims["peril"] = np.where(claims["event"] % 3, "wind", "hail")
+    fit = fit_events(claims, by="peril")
+    fit.save(tmp_path / "book.json", resamples=0)
+    assert len(fit.portfolio.parts) > 2
+    means = (claims.groupby("peril")["loss"].sum() / 20).to_dict()
+    for fitted in fit.portfolio, mpmrf.load(tmp_path / "book.json"):
+        assert fitted.total().allocation(0.9, "peril")["mean"].to_dict() == pytest.approx(means)
+        assert fitted.scaled({"hail": 0}).total().mean() == pytest.approx(means["wind"])
+    assert len(fit_events(claims.drop(columns="peril")).portfolio.total().allocation(0.9, "peril")) == 1
 
 
 def test_no_bit_depends_on_the_threads_and_a_users_function_stays_on_its_own():

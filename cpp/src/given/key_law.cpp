@@ -90,12 +90,6 @@ Flow<double> KeyLaw::mean(std::size_t key) const {
   return sum;
 }
 
-Index KeyLaw::most(std::size_t key) const {
-  Index most = 0;
-  for (const Messages& node : nodes_) most = std::max(most, node.most(key));
-  return most;
-}
-
 const Messages& KeyLaw::draw_node(RandomStream& random) const {
   double left = random.uniform();
   for (std::size_t i = nodes_.size(); i-- > 1;) {

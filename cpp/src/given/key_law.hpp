@@ -15,7 +15,6 @@ class KeyLaw {
 
   [[nodiscard]] double log_probability() const { return log_probability_; }
   [[nodiscard]] Flow<double> mean(std::size_t key) const;
-  [[nodiscard]] Index most(std::size_t key) const;
   const Messages& draw_node(RandomStream& random) const;
 
   /// Given the number of clusters that hit a key, the factor is gamma again, whatever the node.

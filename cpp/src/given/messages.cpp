@@ -134,7 +134,8 @@ Messages::Messages(std::span<const Key> keys, const KeyCounts& counts, double fa
     pass_up(keys, windows, factor, job);
     widened = false;
     for (std::size_t i = 0; const double at_most : pass_down(keys, job)) {
-      if (!counts[i] && most(i) + 1 == static_cast<Index>(ends[i]) && at_most > 10 * kNegligible) {
+      const bool cut = !counts[i] && edges_[i].below.counts.end == static_cast<Index>(ends[i]);
+      if (cut && at_most > 10 * kNegligible) {
         ends[i] *= 2;
         widened = true;
       }

@@ -38,8 +38,6 @@ class Messages {
   [[nodiscard]] std::span<const Flow<double>> means() const { return means_; }
   /// The mean number of clusters that hit a key.
   [[nodiscard]] double clusters() const;
-  /// No draw exceeds this.
-  [[nodiscard]] Index most(std::size_t key) const { return edges_[key].below.counts.end - 1; }
   [[nodiscard]] double bytes() const;
 
   /// For a key, when the one above it has that count; for the root, 0.

@@ -1,5 +1,6 @@
 // Samples given some counts: the keys row by row, and then the rest as in a plain sample.
 #include <algorithm>
+#include <cmath>
 #include <ranges>
 
 #include "given/key_law.hpp"
@@ -10,25 +11,15 @@ namespace mpmrf {
 namespace detail {
 namespace {
 
-/// For each vertex, a mean that no row exceeds, whatever it drew at the keys and for the factor.
-std::vector<double> largest_means(const Condition& condition) {
-  const auto& [model, skeleton, counts, law] = condition;
-  std::vector<double> means(model.size());
-  double clusters = 0;
-  for (std::size_t i = 0; const Key& key : skeleton.keys) {
-    clusters += means[key.vertex] = as_real(law.most(i++));
-  }
-  const double factor = law.factor(clusters).mean * largest_factor(law.factor(clusters).mixing);
-  for (const Key& key : skeleton.keys) {
-    const double ends = means[key.vertex] + means[skeleton.keys[key.above].vertex];
-    for (const PathVertex& step : key.path) {
-      means[step.ending.vertex] = ends + (factor * model.lam()[step.ending.vertex]);
-    }
-  }
-  for (const auto& [vertex, parent, edge] : skeleton.others) {
-    means[vertex] = (edge.theta * means[parent]) + (factor * edge.fresh);
-  }
-  return means;
+/// Given the factor, a count's tail is no heavier than that of a Poisson count with the same mean.
+/// With mixing, that mean is at most all the given events, and the vertex's own in the worst period.
+double largest_mean(const Condition& condition, std::span<const double> means) {
+  if (!condition.law.mixed()) return std::ranges::max(means);
+  double events = 0;
+  for (const auto& count : condition.counts) events += as_real(count.value_or(0));
+  const double mixing = condition.law.factor(events).mixing;
+  const double factor = std::pow(condition.model.mixing() / mixing, 2) * largest_factor(mixing);
+  return events + (factor * std::ranges::max(condition.model.lam()));
 }
 
 /// What a batch of rows drew at the keys.
@@ -112,11 +103,12 @@ void Given::rvs_into(std::span<std::int64_t> out, std::uint64_t seed, std::uint6
   const std::size_t rows = count_rows(model(), out.size(), "out");
   check_row_numbers(start, rows);
   Job job(options);
-  const std::vector<double> means = largest_means(*condition_);
-  if (std::ranges::max(means) > kLargestCountable) {
+  const std::vector<double> means = mean(options);
+  const double largest = largest_mean(*condition_, means);
+  if (largest > kLargestCountable) {
     throw LimitError("given these counts, a period may have too many events to be counted");
   }
-  with_count_type(std::ranges::max(means), [&]<class Count>(Count /*type*/) {
+  with_count_type(largest, [&]<class Count>(Count /*type*/) {
     const std::size_t bytes =
         (d * sizeof(Count)) + (condition_->counts.size() * sizeof(Flow<Index>));
     in_batches(rows, bytes, job, [&](std::size_t first, std::size_t size) {

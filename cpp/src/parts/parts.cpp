@@ -89,6 +89,10 @@ Allocation allocation(const Total& total, double level, By by, std::span<const s
                     .stand_alone = std::vector<double>(count),
                     .marginal = std::vector<double>(count)};
 
+  // By the same route as the parts, so that most of its error cancels in a marginal.
+  const double with_all = TotalAccess::state(total).run(
+      options, [&](detail::Answers& own, Job& job) { return own.lone_tvar(level, whole, job); });
+
   Job job(options);
   const detail::Parts parts = gross.parts(group_of_column, job);
   const auto task = [&](std::size_t i) {
@@ -96,14 +100,14 @@ Allocation allocation(const Total& total, double level, By by, std::span<const s
     const bool alone = i % 2 == 0;
     if (result.mean[group] == 0) return;
     const auto part = parts.make(static_cast<std::int32_t>(group), alone, job);
-    const double tvar = part->answers(job)->tail_value_at_risk(level, job);
+    const double tvar = part->answers(job)->lone_tvar(level, whole, job);
     // The TVaR is convex and the losses are associated, so that mean <= marginal <= contribution <=
     // stand-alone. That holds a small group's marginal tighter than the error of the whole would.
     if (alone) {
       result.stand_alone[group] = std::max(tvar, result.contribution[group]);
     } else {
       result.marginal[group] =
-          std::min(std::max(whole - tvar, result.mean[group]), result.contribution[group]);
+          std::min(std::max(with_all - tvar, result.mean[group]), result.contribution[group]);
     }
   };
   if (parts.on_all_threads) job.parallel_for(2 * count, "allocation", task);

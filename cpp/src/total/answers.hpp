@@ -52,6 +52,10 @@ class Answers {
     return quantile(Quantity::cdf, level, job);
   }
   virtual double tail_value_at_risk(double level, Job& job) = 0;
+  /// The same where no VaR and no shares will follow, and it is known to be at most `bound`.
+  virtual double lone_tvar(double level, double /*bound*/, Job& job) {
+    return tail_value_at_risk(level, job);
+  }
   virtual std::vector<double> tvar_contributions(double level, Job& job) = 0;
   virtual Sensitivities tvar_sensitivities(double level, Job& job) = 0;
 

@@ -1,6 +1,6 @@
 #include "total/size_answers.hpp"
 
-#include "reinsurance/cover.hpp"
+#include "reinsurance/tail_mean.hpp"
 #include "total/stepless_transform.hpp"
 
 namespace mpmrf::detail {
@@ -35,6 +35,11 @@ class SizeAnswers final : public SteplessTransform {
   double stop_loss(double x, Job& job) override { return law(job).stop_loss(x, job); }
   double tail_value_at_risk(double level, Job& job) override {
     return law(job).tail_value_at_risk(level, job);
+  }
+  double lone_tvar(double level, double bound, Job& job) override {
+    const double all = mean_ / (1 - level);
+    if (std::isinf(all) || count_.any(gross_.rate_above(0, job)) <= 1 - level) return all;
+    return tail_mean(Cover(gross_, Treaty(), job), level, std::min(bound, all), job);
   }
   std::vector<double> tvar_contributions(double level, Job& job) override {
     return law(job).tvar_contributions(level, job);
