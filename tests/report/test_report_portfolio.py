@@ -37,6 +37,7 @@ def test_the_figures_are_by_site_and_beside_the_data(book):
     assert document["mean_contributions"] == pytest.approx(means)
     years = np.bincount(np.arange(len(LOSSES)) % YEARS, LOSSES.sum(axis=1))
     assert document["observed"]["std"] == pytest.approx(years.std(ddof=1))
+    assert "by_peril" not in document
     [risk] = document["risk"]
     assert sum(risk["contributions"].values()) == pytest.approx(risk["tail_value_at_risk"])
     low, high = risk["tail_value_at_risk_interval"]

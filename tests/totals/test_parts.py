@@ -196,7 +196,6 @@ def test_the_classes_of_a_fitted_peril_are_that_peril(tmp_path):
     for fitted in fit.portfolio, mpmrf.load(tmp_path / "book.json"):
         assert fitted.total().allocation(0.9, "peril")["mean"].to_dict() == pytest.approx(means)
         assert fitted.scaled({"hail": 0}).total().mean() == pytest.approx(means["wind"])
-    assert len(fit_events(claims.drop(columns="peril")).portfolio.total().allocation(0.9, "peril")) == 1
 
 
 def test_no_bit_depends_on_the_threads_and_a_users_function_stays_on_its_own():

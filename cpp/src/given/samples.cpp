@@ -12,7 +12,8 @@ namespace detail {
 namespace {
 
 /// Given the factor, a count's tail is no heavier than that of a Poisson count with the same mean.
-/// With mixing, that mean is at most all the given events, and the vertex's own in the worst period.
+/// With mixing, that mean is at most all the given events, and the vertex's own in the worst
+/// period.
 double largest_mean(const Condition& condition, std::span<const double> means) {
   if (!condition.law.mixed()) return std::ranges::max(means);
   double events = 0;

@@ -158,7 +158,7 @@ class Portfolio(Source):
     def _perils(self) -> tuple[Hashable, ...]:
         tables = self._tables.items()
         own = (name if each is None else each for name, table in tables for each in table._perils)
-        return (*super()._perils, *own)
+        return (*map(_peril_of, self._models), *own)
 
     def _changed(self, change: Callable[[Hashable, Any], Any], mixing: float) -> Portfolio:
         """`change` takes each name with its model or table, and gives another."""
@@ -263,6 +263,12 @@ class Portfolio(Source):
         sites, parts = counted(len(self._labels), "site"), counted(len(self._parts), "part")
         mixing = f", mixing {self.mixing:.6g}" if self.mixing else ""
         return f"<Portfolio of {sites} in {parts}{mixing}>"
+
+
+def _peril_of(name: Hashable) -> Hashable:
+    """A fit names the classes of a peril as "wind, class 1", and its file keeps only the names."""
+    peril, _, number = str(name).rpartition(", class ")
+    return peril if peril and number.isdecimal() else name
 
 
 def _total(portfolio: Portfolio, rtol: float) -> Total:

@@ -23,7 +23,9 @@ _MOST_BARS = 20
 
 def allocation(subject: Subject) -> Blocks:
     groupings: dict[str, Any] = {}
-    if len(set(subject.source._perils)) > 1:
+    perils = set(subject.source._perils)
+    # A fit with no perils has only classes of size, which nobody owns.
+    if len(perils) > 1 and perils != {f"class {k + 1}" for k in range(len(perils))}:
         groupings["peril"] = "peril"
     if subject.request.groups is not None:
         groupings["group"] = _read_groups(subject)
