@@ -77,7 +77,9 @@ def rvs(
     for entry in by_axis:
         if np.isscalar(entry) and not isinstance(entry, str) and entry != -1:
             whole_number(entry, "chunks", 1)
-    whole_rows = dask.array.core.normalize_chunks((*by_axis[: len(lengths)], -1), shape, dtype=nothing.dtype)
+    whole_rows = dask.array.core.normalize_chunks(
+        (*by_axis[: len(lengths)], -1), shape, dtype=nothing.dtype
+    )
     token = dask.base.tokenize(model, seed, start, whole_rows, nothing.dtype)
     sample: Array = dask.array.map_blocks(
         _draw_block,

@@ -16,7 +16,9 @@ from mpmrf import MPMRF, Distortion, EventTable, Layer, Portfolio, Programme
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 INF = math.inf
-TOWER = [Layer(a, a, reinstatements=[1], premium=p) for a, p in [(10, 4), (20, 3), (40, 2), (80, 1)]]
+TOWER = [
+    Layer(a, a, reinstatements=[1], premium=p) for a, p in [(10, 4), (20, 3), (40, 2), (80, 1)]
+]
 CHAIN = [("a", "b"), ("b", "c"), ("b", "d")]
 
 
@@ -30,14 +32,18 @@ def linked(mixing=0.0):
 
 def table(mixing=0.0, **more):
     rng = np.random.default_rng(1)
-    losses = rng.lognormal(0, 1, (300, 4)) * (rng.random((300, 4)) < 0.6) * rng.lognormal(0, 1, (300, 1))
+    losses = (
+        rng.lognormal(0, 1, (300, 4)) * (rng.random((300, 4)) < 0.6) * rng.lognormal(0, 1, (300, 1))
+    )
     losses[:, 0] += 0.1
     std = {"std": 0.5 * losses.sum(1)} if more.pop("uncertain", False) else {}
     return EventTable(losses, np.full(300, 0.01), sites=list("abcd"), mixing=mixing, **std, **more)
 
 
 def listed(rows, **options):
-    return EventTable.read(pd.DataFrame(rows, columns=["year", "event", "site", "loss"]), mixing=False, **options)
+    return EventTable.read(
+        pd.DataFrame(rows, columns=["year", "event", "site", "loss"]), mixing=False, **options
+    )
 
 
 SOURCES = {
@@ -45,7 +51,9 @@ SOURCES = {
     "mixed": lambda: linked(0.6).total(stats.gamma(2)),
     "infinite variance": lambda: linked().total(stats.lomax(1.5)),
     "counts": lambda: linked().total(),
-    "lattice": lambda: linked().total(mpmrf.Severity.from_distribution(stats.lognorm(1), step=0.25, limit=200)),
+    "lattice": lambda: linked().total(
+        mpmrf.Severity.from_distribution(stats.lognorm(1), step=0.25, limit=200)
+    ),
     "table": lambda: table(0.3).total(),
     "uncertain table": lambda: table(uncertain=True).total(),
     "sum": lambda: Portfolio({"wind": table(), "hail": (linked(), stats.lognorm(1))}).total(),
@@ -93,7 +101,10 @@ def test_the_validation_case_of_oasis():
 
     programme = Programme(
         risk(4_431_279, 99e6, sites=["B"]),
-        [risk(99e6, sites={"B": part}, occurrence_limit=most) for part, most in [(0.2, 60e6), (0.61, 20e6)]],
+        [
+            risk(99e6, sites={"B": part}, occurrence_limit=most)
+            for part, most in [(0.2, 60e6), (0.61, 20e6)]
+        ],
         [
             risk(1e6, 1e6, share=0.5, occurrence_limit=3e6),
             risk(3e6, 2e6, share=0.9, occurrence_limit=9e6),
@@ -119,7 +130,9 @@ def by_hand(programme, events):
     pools = dict.fromkeys(programme.layers, 0.0)
 
     def paid(layer):
-        return layer.share * np.clip(pools[layer] - layer.aggregate_deductible, 0, layer.aggregate_limit)
+        return layer.share * np.clip(
+            pools[layer] - layer.aggregate_deductible, 0, layer.aggregate_limit
+        )
 
     for left in events:
         for stage in programme.stages:
@@ -127,18 +140,23 @@ def by_hand(programme, events):
             for x in stage:
                 seen = left * [1 if x.sites is None else x.sites.get(site, 0) for site in "abcd"]
                 parts = np.clip(seen - x.attachment, 0, x.limit) if x.per_site else seen
-                amount = parts.sum() if x.per_site else np.clip(seen.sum() - x.attachment, 0, x.limit)
+                amount = (
+                    parts.sum() if x.per_site else np.clip(seen.sum() - x.attachment, 0, x.limit)
+                )
                 if amount > 0 and seen.sum() > x.franchise:
                     before = paid(x)
                     pools[x] += min(amount, x.occurrence_limit or INF)
                     taken = taken + (paid(x) - before) * parts / parts.sum()
-            left = left - taken  # noqa: PLW2901
+            left = left - taken
     return [paid(layer) for layer in programme.layers]
 
 
 EVERY_TERM = Programme(
     Layer(3, 2, per_site=True, occurrence_limit=5, reinstatements=[1], premium=2),
-    [Layer(INF, share=0.3, sites={"a": 1, "b": 0.5}, premium=1), Layer(4, 1, sites={"c": 1}, franchise=2)],
+    [
+        Layer(INF, share=0.3, sites={"a": 1, "b": 0.5}, premium=1),
+        Layer(4, 1, sites={"c": 1}, franchise=2),
+    ],
     [Layer(3, 3, aggregate_deductible=1, aggregate_limit=4), Layer(10, 6, share=0.8, premium=0.5)],
     Layer(INF, aggregate_deductible=12, aggregate_limit=6),
 )
@@ -169,7 +187,11 @@ def test_sampling_agrees_with_the_exact_engine(source):
     total = SOURCES[source]()
     layers = Layer(4, 3, reinstatements=[1], premium=1), Layer(10, 7, share=0.5)
     outcome = total.reinsure(layers, level=0.99, size=40_000)
-    for estimate, exact in [(outcome.gross, total), (outcome.net, total.net(*layers)), (outcome.ceded, total.ceded(*layers))]:
+    for estimate, exact in [
+        (outcome.gross, total),
+        (outcome.net, total.net(*layers)),
+        (outcome.ceded, total.ceded(*layers)),
+    ]:
         for level in 0.3, 0.99, 0.9999:
             assert_within_errors(estimate, figures(exact, level), level)
         shares = estimate.tvar_contributions(0.99)
@@ -193,11 +215,15 @@ def test_the_stated_error_is_the_spread_over_seeds(source):
 
 def test_gross_is_ceded_plus_net_at_each_site_and_the_cost_adds_up():
     outcome = SOURCES["sum"]().reinsure(EVERY_TERM, size=5000)
-    gross, ceded, net = (x.mean_contributions() for x in (outcome.gross, outcome.ceded, outcome.net))
+    gross, ceded, net = (
+        x.mean_contributions() for x in (outcome.gross, outcome.ceded, outcome.net)
+    )
     np.testing.assert_allclose(gross, ceded + net, rtol=1e-12)
     cost = outcome.cost
     assert cost.mean_contributions().sum() == pytest.approx(cost.mean())
-    assert cost.to_frame(0.99).tvar_contribution.sum() == pytest.approx(cost.tail_value_at_risk(0.99))
+    assert cost.to_frame(0.99).tvar_contribution.sum() == pytest.approx(
+        cost.tail_value_at_risk(0.99)
+    )
 
 
 def test_a_cover_of_one_peril_and_site_cedes_that_part():
@@ -225,7 +251,9 @@ def test_a_seed_gives_the_same_bits_on_any_threads_on_dask_and_in_a_pickle():
     others += [mpmrf.distributed.reinsure(total, EVERY_TERM, size=first.size, rng=3, chunks=3001)]
     for cost in [x.cost for x in others] + [pickle.loads(pickle.dumps(first.cost))]:
         assert figures(cost, 0.995).tolist() == figures(first.cost, 0.995).tolist()
-        assert cost.tvar_contributions(0.995).tolist() == first.cost.tvar_contributions(0.995).tolist()
+        assert (
+            cost.tvar_contributions(0.995).tolist() == first.cost.tvar_contributions(0.995).tolist()
+        )
 
 
 def test_the_work_can_be_cancelled_and_keeps_to_the_memory(lognormal):
@@ -247,11 +275,17 @@ def test_a_comparison_has_the_figures_of_each_outcome(lognormal):
 
 @pytest.mark.parametrize("budget", [0, 2.5, 7, 100])
 def test_no_programme_on_a_grid_beats_the_best_cover(lognormal, budget):
-    quotes = [replace(layer, premium=premium) for layer, premium in zip(TOWER[1:], [9, 4, 2], strict=True)]
+    quotes = [
+        replace(layer, premium=premium) for layer, premium in zip(TOWER[1:], [9, 4, 2], strict=True)
+    ]
     best = lognormal.best_cover(quotes, budget=budget, level=0.99, size=20_000)
     assert sum(layer.premium for layer in best.layers) <= budget
     grid = {
-        parts: [replace(x, share=p, premium=p * x.premium) for x, p in zip(quotes, parts, strict=True) if p]
+        parts: [
+            replace(x, share=p, premium=p * x.premium)
+            for x, p in zip(quotes, parts, strict=True)
+            if p
+        ]
         for parts in product([0, 0.25, 0.5, 0.75, 1], repeat=3)
         if np.dot(parts, [9, 4, 2]) <= budget
     }
@@ -284,8 +318,14 @@ def test_a_total_given_a_large_loss_at_one_site(chance):
     mean = above + site.stop_loss(above) / site.sf(above)
     estimate = total.given(["d"], above)
     error = estimate.standard_error(0.5).mean
-    assert abs(estimate.mean() - (mean + total.mean() - site.mean())) < 4 * error < 0.02 * estimate.mean()
-    np.testing.assert_allclose(estimate.mean_contributions(), [*total.mean_contributions()[:3], mean], rtol=0.04)
+    assert (
+        abs(estimate.mean() - (mean + total.mean() - site.mean()))
+        < 4 * error
+        < 0.02 * estimate.mean()
+    )
+    np.testing.assert_allclose(
+        estimate.mean_contributions(), [*total.mean_contributions()[:3], mean], rtol=0.04
+    )
 
 
 def test_the_exact_engine_takes_the_simple_new_terms():
@@ -304,7 +344,10 @@ def test_the_exact_engine_takes_the_simple_new_terms():
         (lambda t: t.net(Layer(1)).reinsure(TOWER), "already ceded or net"),
         (lambda t: t.reinsure(Layer(1, sites=["FL"])), "unknown site 'FL'; the sites are 'a', 'b'"),
         (lambda t: t.reinsure(Layer(1, perils=["hail"])), "unknown peril 'hail'"),
-        (lambda t: t.reinsure([Layer(INF, share=0.6), Layer(INF, share=0.6, sites="a")]), "more than all"),
+        (
+            lambda t: t.reinsure([Layer(INF, share=0.6), Layer(INF, share=0.6, sites="a")]),
+            "more than all",
+        ),
         (lambda t: t.reinsure(TOWER, size=20).net.value_at_risk(0.999999), "too few of the 20"),
         (lambda t: t.reinsure(TOWER, rtol=0), "rtol is 0"),
         (lambda t: t.given(["a"], 1e4), "too rare"),
@@ -326,6 +369,8 @@ def test_refusals_name_their_cause(call, message):
 
 def test_layers_and_programmes_are_values():
     assert pickle.loads(pickle.dumps(EVERY_TERM)) == EVERY_TERM
-    assert hash(eval(repr(EVERY_TERM), {"Programme": Programme, "Layer": Layer, "inf": INF})) == hash(EVERY_TERM)
+    assert hash(
+        eval(repr(EVERY_TERM), {"Programme": Programme, "Layer": Layer, "inf": INF})
+    ) == hash(EVERY_TERM)
     stacked = [Layer(INF, aggregate_deductible=d, aggregate_limit=5) for d in (10, 15)]
     assert len(Programme(stacked).layers) == 2

@@ -7,9 +7,9 @@ import pytest
 from scipy import stats
 
 import mpmrf
-from mpmrf import MPMRF, Tree
+from mpmrf import MPMRF, Severity, Tree
 from reference import assert_relative
-from support.joint_laws import SMALL, assert_fits, joint_pmf, mixed, random_model, tally
+from support.joint_laws import SMALL, assert_fits, grid, joint_pmf, mixed, random_model, tally
 
 N = 22
 PATTERNS = [{0: 3}, {1: 0}, {0: 1, 3: 2}, {0: 1, 2: 1, 3: 3}, {0: 0, 2: 0, 3: 0}, {1: 2, 2: 1}]
@@ -129,6 +129,46 @@ def test_a_row_depends_on_the_seed_and_its_number_alone(mixing):
     again = pickle.loads(pickle.dumps(model.given({50: 2, 3: 5.0, 30: 1})))
     assert (again.rvs(50, 7, dtype=np.uint8) == sample[:50]).all()
     assert (given.rvs(50, 8) != sample[:50]).any()
+
+
+def test_the_total_count_agrees_with_enumeration():
+    model, x = SMALL["unequal means"], grid(4, N)
+    law = restricted(joint_pmf(model, N), {1: 3, 3: 0})
+    law /= law.sum()
+    total = pickle.loads(pickle.dumps(model.given({"a": 3, "d": 0}).total(size=50_000)))
+    pmf = np.bincount(x.sum(-1).ravel(), law.ravel())
+    var = np.searchsorted(pmf.cumsum(), 0.95)
+    in_tail = (x.sum(-1) > var) + (x.sum(-1) == var) * (pmf.cumsum()[var] - 0.95) / pmf[var]
+    shares = np.tensordot(law * in_tail, x, 4) / 0.05
+    assert_relative(total.mean(), pmf @ np.arange(len(pmf)), 1e-9)
+    assert total.value_at_risk(0.95) == var
+    error = total.standard_error(0.95).tail_value_at_risk
+    assert abs(total.tail_value_at_risk(0.95) - shares.sum()) < 4 * error < 0.1
+    np.testing.assert_allclose(total.tvar_contributions(0.95), shares, atol=0.06)
+
+
+@pytest.mark.parametrize("law", [stats.lognorm(1), stats.lomax(1.5)])
+def test_the_errors_of_a_total_loss_hold(law):
+    """Where nothing happened at a hub, its leaves have their own events alone."""
+    loss = Severity.from_distribution(law)
+    given = MPMRF(Tree.star(4), 1.0, 0.5, mixing=0.5).given({0: 0})
+    exact = MPMRF(Tree.star(3), 0.4, 0.0, mixing=0.5).total(loss)
+    totals = [given.total(loss, size=4000, rng=seed) for seed in range(40)]
+    tvars = np.array([total.tail_value_at_risk(0.99) for total in totals])
+    error = np.mean([total.standard_error(0.99).tail_value_at_risk for total in totals])
+    assert 0.7 < tvars.std() / error < 1.4
+    assert abs(tvars.mean() - exact.tail_value_at_risk(0.99)) < 3.5 * error / np.sqrt(40)
+    assert_relative(totals[0].mean(), exact.mean(), 1e-6)
+    assert_relative(totals[0].tvar_contributions(0.99).sum(), tvars[0], 1e-9)
+
+
+def test_a_total_with_nothing_left_to_chance():
+    model = MPMRF(Tree.series(2), 1.0, 1.0)
+    for count, loss in (0, None), (3, None), (3, Severity([0, 0, 1])):
+        total = model.given({0: count}).total(loss, size=500)
+        assert total.tail_value_at_risk(0.9) == pytest.approx(count * (4 if loss else 2))
+    with pytest.raises(mpmrf.LimitError, match="mean loss is infinite"):
+        model.given({0: 1}).total(stats.lomax(0.8))
 
 
 def test_points_off_the_support():

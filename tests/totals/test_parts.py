@@ -120,6 +120,15 @@ def test_a_part_takes_layers_and_pickles(make):
     assert part.tail_value_at_risk(LEVEL) == pytest.approx(tvar, rel=2e-4)
 
 
+@pytest.mark.parametrize("make", [lattice, stepless, uncertain])
+def test_a_part_takes_a_programme(make):
+    layer = Layer(6, 3, reinstatements=[1])
+    net = whole(make).of(["a", "c"]).reinsure(mpmrf.Programme(layer), level=LEVEL, size=20_000).net
+    exact = make(WEIGHTS[0], 0).net(layer).tail_value_at_risk(LEVEL)
+    error = net.standard_error(LEVEL).tail_value_at_risk
+    assert abs(net.tail_value_at_risk(LEVEL) - exact) < 4 * error < exact / 20
+
+
 @pytest.mark.parametrize("make", BOOKS)
 def test_a_part_with_nothing_in_it_is_0(make):
     nothing = whole(make).of([])

@@ -4,11 +4,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "mpmrf/estimate.hpp"
 #include "mpmrf/model.hpp"
 #include "mpmrf/options.hpp"
+#include "mpmrf/severity.hpp"
 
 namespace mpmrf {
 
@@ -43,6 +46,12 @@ class Given {
                                               const Options& options = {}) const;
   void rvs_into(std::span<std::int64_t> out, std::uint64_t seed, std::uint64_t start = 0,
                 const Options& options = {}) const;
+
+  /// The total, from `size` sampled periods: by default 200,000, or down to 4,000 for a large
+  /// model. There is no severity, one for all vertices, or one for each. Its mean is exact.
+  [[nodiscard]] Estimate total(std::span<const Severity> severities = {},
+                               std::optional<std::size_t> size = std::nullopt,
+                               std::uint64_t seed = 0, const Options& options = {}) const;
 
  private:
   std::shared_ptr<const detail::Condition> condition_;

@@ -24,7 +24,9 @@ def pandas_for(what: str) -> Any:
     return pandas
 
 
-def labelled_frame(what: str, data: object, labels: Iterable[Hashable], name: str, **more: Any) -> Any:
+def labelled_frame(
+    what: str, data: object, labels: Iterable[Hashable], name: str, **more: Any
+) -> Any:
     pandas = pandas_for(what)
     return pandas.DataFrame(data, pandas.Index(labels, name=name, tupleize_cols=False), **more)
 

@@ -1,5 +1,6 @@
 cimport cython
 from libc.stdint cimport int64_t, uint64_t
+from libcpp.optional cimport optional
 from libcpp.utility cimport move
 from libcpp.vector cimport vector
 
@@ -10,6 +11,9 @@ cdef extern from "mpmrf/given.hpp" namespace "mpmrf" nogil:
         vector[double] mean(const Options&) except +raise_error
         vector[double] pmf(Vertex, Doubles, const Options&) except +raise_error
         void rvs_into(OutIntegers, uint64_t, uint64_t, const Options&) except +raise_error
+        CppEstimate total(
+            const vector[CppSeverity]&, optional[size_t], uint64_t, const Options&
+        ) except +raise_error
 
     CppGiven make_given "mpmrf::Given"(
         const CppModel&, Vertices, Integers, const Options&
@@ -49,3 +53,12 @@ cdef class Given:
         options = current_options()
         with nogil:
             self.cpp.rvs_into(OutIntegers(&out[0], out.shape[0]), seed, start, options)
+
+    def total(self, Severity severity not None, size, uint64_t seed):
+        cdef optional[size_t] periods = optional[size_t]()
+        if size is not None:
+            periods = <size_t>size
+        options = current_options()
+        with nogil:
+            estimate = self.cpp.total(severity.each, periods, seed, options)
+        return wrap_estimate(estimate, severity)

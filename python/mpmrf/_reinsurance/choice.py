@@ -40,7 +40,9 @@ def compare(
     return labelled_frame("compare", list(rows.values()), rows.keys(), "name")
 
 
-def comparison(plan: Plan, programmes: Mapping[Any, Programme | Stage]) -> dict[Hashable, dict[str, float]]:
+def comparison(
+    plan: Plan, programmes: Mapping[Any, Programme | Stage]
+) -> dict[Hashable, dict[str, float]]:
     if not isinstance(programmes, Mapping):
         kind = type(programmes).__name__
         raise TypeError(f"programmes must map each name to its Programme, and is a {kind}")

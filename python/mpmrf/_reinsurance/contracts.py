@@ -16,7 +16,15 @@ if TYPE_CHECKING:
 
     from mpmrf._base.labels import Label
 
-_NUMBERS = "limit", "attachment", "share", "aggregate_deductible", "premium", "commission", "franchise"
+_NUMBERS = (
+    "limit",
+    "attachment",
+    "share",
+    "aggregate_deductible",
+    "premium",
+    "commission",
+    "franchise",
+)
 
 
 @final
@@ -87,7 +95,11 @@ class Layer:
     def _core(self, places: Places | None = None) -> _native.Layer:
         places = places or Places()
         sites = None if self.sites is None else places.shares(self.sites)
-        perils = None if self.perils is None else sorted(i for x in self.perils for i in places.perils(x))
+        perils = (
+            None
+            if self.perils is None
+            else sorted(i for x in self.perils for i in places.perils(x))
+        )
         return _native.Layer(self, sites, perils)
 
     def __repr__(self) -> str:

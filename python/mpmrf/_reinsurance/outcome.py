@@ -42,7 +42,9 @@ class Outcome:
         raise TypeError("an Outcome comes from Total.reinsure or EventTable.burning_cost")
 
     @classmethod
-    def _of(cls, core: _native._Outcome, programme: Programme, labels: Labels, recipe: Recipe) -> Outcome:
+    def _of(
+        cls, core: _native._Outcome, programme: Programme, labels: Labels, recipe: Recipe
+    ) -> Outcome:
         self = cls.__new__(cls)
         estimates, figures, errors = core
         self._cores = dict(zip(_SIDES, estimates, strict=True))

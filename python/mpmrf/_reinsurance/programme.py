@@ -82,7 +82,9 @@ class Programme:
 
 
 def as_layers(stage: Stage) -> tuple[Layer, ...]:
-    layers = tuple(stage) if isinstance(stage, Iterable) and not isinstance(stage, str) else (stage,)
+    layers = (
+        tuple(stage) if isinstance(stage, Iterable) and not isinstance(stage, str) else (stage,)
+    )
     for each in layers:
         if not isinstance(each, Layer):
             raise TypeError(f"expected a Layer or a list of layers, and found {each!r}")

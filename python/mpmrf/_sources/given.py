@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any, final
 
 import numpy as np
 
-from mpmrf._base.arrays import FloatOrArray, Floats, as_number, at_points
+from mpmrf._base.arrays import FloatOrArray, Floats, as_number, at_points, whole_number
 from mpmrf._base.containers import keyed
 from mpmrf._base.errors import VertexError
 from mpmrf._base.labels import Label
 from mpmrf._base.text import counted
 from mpmrf._core import _native, sampling
+from mpmrf._losses.by_vertex import Severities, core_of, in_vertex_order
+from mpmrf._reinsurance.estimate import Estimate
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -95,6 +97,19 @@ class Given:
         """Exact samples, with arguments as in `MPMRF.rvs`."""
         seed = sampling.as_seed(rng, random_state)
         return sampling.rows(self._core, self._model._labels, size, seed, start, dtype)
+
+    def total(
+        self, severity: Severities | None = None, *, size: int | None = None, rng: Seed = 0
+    ) -> Estimate:
+        """The total count or loss, from sampled periods. `severity` is as in `MPMRF.total`.
+
+        `size` is by default 200,000 periods, or down to 4,000 for a large model. The mean is exact.
+        """
+        labels, seed = self._model._labels, sampling.as_seed(rng)
+        losses = None if severity is None else in_vertex_order(labels, severity)
+        size = None if size is None else whole_number(size, "size", 100)
+        recipe = partial(Given.total, size=size, rng=seed), (self, losses)
+        return Estimate._of(self._core.total(core_of(losses), size, seed), labels, recipe)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Given, (self._model, self._counts)

@@ -10,6 +10,7 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats, as_number
 from mpmrf._base.containers import keyed
+from mpmrf._base.frames import labelled_frame
 from mpmrf._base.labels import Label, Labels, is_missing, plain
 from mpmrf._core import _native
 
@@ -30,16 +31,11 @@ class Allocation(NamedTuple):
     marginal: Floats
 
     def to_frame(self) -> Any:
-        try:
-            import pandas
-        except ImportError as error:
-            raise ImportError("allocation needs pandas, which is not installed") from error
         with np.errstate(invalid="ignore"):  # The TVaR may be 0, or infinite.
             share = self.contribution / self.contribution.sum()
         columns = {"mean": self.mean, "contribution": self.contribution, "share": share}
         columns |= {"stand_alone": self.stand_alone, "marginal": self.marginal}
-        index = pandas.Index(self.groups, name=self.kind, tupleize_cols=False)
-        return pandas.DataFrame(columns, index)
+        return labelled_frame("allocation", columns, self.groups, self.kind)
 
 
 def part_of(total: Total, sites: Any, perils: Any) -> Total:
