@@ -10,7 +10,8 @@ passes of NumPy, and then works on the few answers:
 `Table.numbers` is built on the last. For evidence of what a column holds, use `sample`.
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+import struct
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, overload
 
@@ -22,6 +23,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Bytes: TypeAlias = NDArray[np.uint8]
 
 STORED = b"\xff"  # Begins a `StoredNumber`. No UTF-8 text holds it.
+RAW = b"\xfd"  # Begins the eight bytes of a float, and all the data that may hold one.
 WIDEST = 64  # Longer cells are compared one by one. The bytes go on this far past the last cell.
 _SAMPLE = 2000
 _AT_ONCE = 2**17
@@ -38,9 +40,17 @@ class StoredNumber(str):
 
 
 def decoded(cell: bytes) -> str:
+    if cell[:1] == RAW:
+        return StoredNumber(repr(struct.unpack("d", cell[1:])[0]).removesuffix(".0"))
     if cell[:1] == STORED:
         return StoredNumber(cell[1:].decode())
     return cell.decode("utf-8", "surrogatepass")
+
+
+def encoded(texts: Iterable[str]) -> tuple[bytes, Indices]:
+    """Cells one after another, and the places where they meet."""
+    cells = [STORED * (type(t) is StoredNumber) + t.encode("utf-8", "surrogatepass") for t in texts]
+    return b"".join(cells), np.cumsum([0, *map(len, cells)])
 
 
 class Distinct(NamedTuple):
@@ -66,6 +76,7 @@ class Shape(NamedTuple):
     text: str
     places: Indices
     digits: Bytes  # As characters.
+    raw: bool = False  # Whether they are the bytes of floats instead.
 
 
 class Column(Sequence[str]):
@@ -73,6 +84,11 @@ class Column(Sequence[str]):
 
     def __init__(self, data: bytes, starts: Indices, ends: Indices) -> None:
         self._data, self._starts, self._ends = data, starts, ends
+
+    @classmethod
+    def of(cls, cells: Iterable[str]) -> "Column":
+        data, bounds = encoded(cells)
+        return cls(data + bytes(WIDEST), bounds[:-1], bounds[1:])
 
     def __len__(self) -> int:
         return len(self._starts)
@@ -135,6 +151,13 @@ class Column(Sequence[str]):
 
     @cached_property
     def shapes(self) -> list[Shape]:
+        if self._data[:1] == RAW:
+            raw = (np.frombuffer(self._data, np.uint8)[self._starts] == RAW[0]) & self.filled
+            if raw.any():
+                own, rest = np.flatnonzero(raw), np.flatnonzero(~raw)
+                floats = self._windows(8)[self._starts[own] + 1].view(np.uint8).reshape(-1, 8)
+                others = [shape._replace(places=rest[shape.places]) for shape in self[rest].shapes]
+                return [Shape(self[int(own[0])], own, floats, True), *others]
         if len(self) <= _AT_ONCE:
             return self._shapes()
         parts = [(start, shape) for start, part in self._parts() for shape in part._shapes()]
@@ -145,7 +168,7 @@ class Column(Sequence[str]):
                 np.concatenate([parts[i][0] + parts[i][1].places for i in alike]),
                 np.concatenate([parts[i][1].digits for i in alike]),
             )
-            for text, alike, _ in leaders._shapes()
+            for text, alike, *_ in leaders._shapes()
         ]
 
     def _parts(self) -> Iterator[tuple[int, "Column"]]:
@@ -166,15 +189,16 @@ class Column(Sequence[str]):
             for text, places in zip(self[firsts], parts, strict=False)
         ]
 
+    def _windows(self, width: int) -> NDArray[np.void]:
+        """The bytes from each place on."""
+        return np.ndarray(len(self._data) - width + 1, f"V{width}", self._data, strides=(1,))
+
     def _matrix(self) -> Bytes:
         """A row of whole words for each cell, padded with zeros. Too long a cell is all zeros."""
         lengths = self._ends - self._starts
         lengths[lengths > WIDEST] = 0
         width = max(8, -(-int(lengths.max(initial=0)) // 8) * 8)
-        windows: NDArray[np.void] = np.ndarray(
-            len(self._data) - width + 1, f"V{width}", self._data, strides=(1,)
-        )
-        cells = windows[self._starts].view(np.uint8).reshape(len(self), width)
+        cells = self._windows(width)[self._starts].view(np.uint8).reshape(len(self), width)
         cells &= (np.tri(width + 1, width, -1, np.uint8) * np.uint8(255)).take(lengths, axis=0)
         return cells
 

@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from mpmrf._base.labels import Label
 from mpmrf._files.column import Indices, Mask
 from mpmrf._files.reading import Reading
 from mpmrf._files.rows import Rows
@@ -76,6 +77,10 @@ class Grid:
     headed: bool = False  # Whether the format itself says that the first row is the header.
     hidden: Hidden = field(default_factory=Hidden)
     reading: Reading = field(default_factory=Reading)
+    # Of a data frame, whose rows are numbered from 0: what turns each column's cells back into
+    # its labels, and the columns' own names.
+    typed: Sequence[Callable[[str], Label]] | None = None
+    names: Sequence[Label] | None = None
 
 
 @lru_cache(2**16)

@@ -189,6 +189,8 @@ class NumberReader:
         return values
 
     def _values_of(self, shape: Shape, spelling: Spelling) -> Floats:
+        if shape.raw:
+            return shape.digits.view(np.float64)[:, 0]
         plain = np.frombuffer(spelling.plain.encode(), np.uint8)
         is_digit = (plain >= ord("0")) & (plain <= ord("9"))
         count = shape.digits.shape[1]

@@ -7,7 +7,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from mpmrf._files.column import STORED, WIDEST, Column, Indices, Mask, StoredNumber
+from mpmrf._files.column import WIDEST, Column, Indices, Mask, encoded
 
 _CELLS_AT_ONCE = 2**16
 
@@ -32,14 +32,9 @@ class Piece(NamedTuple):
 
     @classmethod
     def of(cls, rows: Sequence[Sequence[str]]) -> "Piece":
-        cells = [
-            STORED * (type(cell) is StoredNumber) + cell.encode("utf-8", "surrogatepass")
-            for row in rows
-            for cell in row or [""]
-        ]
-        bounds = np.cumsum([0, *map(len, cells)])
+        data, bounds = encoded(cell for row in rows for cell in row or [""])
         sizes = np.array([len(row) or 1 for row in rows], np.intp)
-        return cls(b"".join(cells), bounds[:-1], bounds[1:], sizes)
+        return cls(data, bounds[:-1], bounds[1:], sizes)
 
     def filled_sizes(self, firsts: Indices) -> Indices:
         """Without the empty cells at each row's end. `firsts` are the rows' first spans."""

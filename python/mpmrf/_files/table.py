@@ -27,7 +27,8 @@ from mpmrf._base.text import listed
 from mpmrf._files.atomic import replacing
 from mpmrf._files.column import Column
 from mpmrf._files.formats.delimited import read_delimited, write_delimited
-from mpmrf._files.formats.parquet import is_parquet, read_parquet
+from mpmrf._files.formats.packed import unpacked
+from mpmrf._files.formats.frames import is_parquet, read_parquet
 from mpmrf._files.formats.workbook import is_workbook, read_workbook
 from mpmrf._files.formats.xlsx import write_workbook
 from mpmrf._files.grid import Dialect, Grid, keyword, rows_among
@@ -196,7 +197,7 @@ def read_data(path: Path, dialect: Dialect, parse: Callable[[Grid], _T]) -> _T:
 
 
 def _grids(data: bytes, dialect: Dialect) -> dict[str, Grid]:
-    if is_workbook(data):
+    if is_workbook(data := unpacked(data)):
         return read_workbook(data, dialect)
     return {"": (read_parquet if is_parquet(data) else read_delimited)(data, dialect)}
 

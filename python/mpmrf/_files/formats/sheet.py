@@ -2,39 +2,74 @@
 
 import datetime
 import re
-from collections.abc import Callable, Sequence
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from mpmrf._files.column import StoredNumber
-from mpmrf._files.grid import PADDING, Hidden
+from mpmrf._files.formats import packed
+from mpmrf._files.grid import PADDING, Dialect, Grid, Hidden
 from mpmrf._files.numbers import CURRENCY_SIGN
-from mpmrf._files.rows import Piece, Rows
+from mpmrf._files.rows import Row, Rows
 
+_LONGEST_GAP = 26
 _LOCALE = re.compile(r"\[\$([^-\]]*)[^\]]*\]")
 
 
-class Cells(NamedTuple):
-    """`merged` has the first and last cell of each range, as a row and a column from 0."""
+@dataclass
+class Cells:
+    """Only those that hold something, by their row and column from 0.
 
-    rows: list[list[str]]
-    merged: Sequence[tuple[tuple[int, int], tuple[int, int]]]
-    hidden: Hidden
+    `merged` has the top, left, bottom and right of each range, and `hidden_columns` has ranges.
+    """
 
-    def spread(self) -> Rows:
-        """A merged cell holds its value throughout, unless it was merged only for the look."""
-        rows = [list(row) for row in self.rows]
-        # A title fills no column, and a record that is two rows high is one record.
-        filled = [len(row) - row.count("") for row in self.rows]
-        columns = {c for row in self.rows for c, cell in enumerate(row) if cell}
-        for (top, left), (bottom, right) in self.merged:
-            value = rows[top][left] if top < len(rows) and left < len(rows[top]) else ""
-            if not value or (filled[top] == 1 and right > left):
-                continue
-            for r in filter(filled.__getitem__, range(top, min(bottom + 1, len(rows)))):
-                for c in filter(lambda c: left <= c <= right, columns):
-                    rows[r] += [""] * (c + 1 - len(rows[r]))
-                    rows[r][c] = value
-        return Rows.joined([Piece.of(rows)])
+    rows: defaultdict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    hidden_rows: list[int] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    _count: int = 0
+
+    def put(self, row: int, column: int, text: str) -> None:
+        if text:
+            self.reserve(1)
+            self.rows[row][column] = text
+
+    def reserve(self, count: int) -> None:
+        self._count += count
+        packed.check_size(self._count, packed.MOST_SHEET_CELLS, "cells in a sheet")
+
+    def grid(self, dialect: Dialect) -> Grid:
+        """A long run of empty columns is shortened."""
+        numbers, columns = sorted(self.rows), sorted(set().union(*self.rows.values()))
+        self._spread(numbers, columns)
+        steps = (min(b - a, _LONGEST_GAP) for a, b in pairwise([-1, *columns]))
+        places = {c: after - 1 for c, after in zip(columns, accumulate(steps), strict=True)}
+        rows = []
+        for number in numbers:
+            texts = self.rows[number]
+            size = places[max(texts)] + 1
+            self.reserve(size - len(texts))
+            rows.append(row := Row(number + 1, [""] * size))
+            for column, text in texts.items():
+                row.cells[places[column]] = text
+        hidden = [places[c] for c in columns if any(c in each for each in self.hidden_columns)]
+        return Grid(Rows.of(rows), dialect, hidden=Hidden([r + 1 for r in self.hidden_rows], hidden))
+
+    def _spread(self, numbers: list[int], columns: list[int]) -> None:
+        """A merged cell holds its value throughout, unless it was merged only for the look.
+
+        So a title fills no column, and a record that is two rows high is one record.
+        """
+        alone = {r for r, texts in self.rows.items() if len(texts) == 1}
+        for top, left, bottom, right in self.merged:
+            value = self.rows.get(top, {}).get(left)
+            if value and not (top in alone and right > left):
+                for r in numbers[bisect_left(numbers, top) : bisect_right(numbers, bottom)]:
+                    for c in columns[bisect_left(columns, left) : bisect_right(columns, right)]:
+                        self.put(r, c, value)
 
 
 class Sheet(NamedTuple):

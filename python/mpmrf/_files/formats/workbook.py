@@ -1,26 +1,30 @@
 """Reading workbooks: .xlsx, .xls and .ods."""
 
+import datetime
 import io
 import zipfile
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from typing import Any
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, fromstring
 
-from mpmrf._files.column import StoredNumber
+from mpmrf._base.errors import LimitError
+from mpmrf._files.formats.packed import ZIP
 from mpmrf._files.formats.sheet import Cells, Sheet, cell_text
 from mpmrf._files.formats.xlsx import xlsx_sheets
-from mpmrf._files.grid import Dialect, Grid, Hidden
+from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.numbers import NEVER_CALCULATED
 
-_ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith((_ZIP, _OLD_EXCEL))
+    return data.startswith((ZIP, _OLD_EXCEL))
 
 
 def read_workbook(data: bytes, dialect: Dialect) -> dict[str, Grid]:
@@ -37,9 +41,8 @@ def read_workbook(data: bytes, dialect: Dialect) -> dict[str, Grid]:
         for name, visible, read in sheets:
             names.append(name)
             if visible if dialect.sheet is None else name == dialect.sheet:
-                cells = read()
-                grids[name] = Grid(cells.spread(), dialect, hidden=cells.hidden)
-    except (ImportError, MemoryError):
+                grids[name] = read().grid(dialect)
+    except (ImportError, LimitError, MemoryError):
         raise
     except Exception as error:  # A damaged archive can fail in any layer, with any exception.
         raise ValueError(f"{fault} ({error})") from None
@@ -49,10 +52,9 @@ def read_workbook(data: bytes, dialect: Dialect) -> dict[str, Grid]:
 
 
 def _xls_sheets(data: bytes) -> Iterator[Sheet]:
-    """With xlrd, because calamine gives an error such as #REF! as an empty cell."""
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -71,73 +73,71 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
         return cell_text(cell.value, style and style.format_str)
 
     def cells(sheet: Any) -> Cells:
-        merged = [((r, c), (below - 1, after - 1)) for r, below, c, after in sheet.merged_cells]
-        hidden = Hidden(
-            [r + 1 for r, row in sheet.rowinfo_map.items() if row.hidden],
-            [c for c, column in sheet.colinfo_map.items() if column.hidden],
+        found = Cells(
+            merged=[(r, c, below - 1, after - 1) for r, below, c, after in sheet.merged_cells],
+            hidden_rows=[r for r, row in sheet.rowinfo_map.items() if row.hidden],
+            hidden_columns=[range(c, c + 1) for c, each in sheet.colinfo_map.items() if each.hidden],
         )
-        return Cells([list(map(text, row)) for row in sheet.get_rows()], merged, hidden)
+        for r, row in enumerate(sheet.get_rows()):
+            for c, cell in enumerate(row):
+                found.put(r, c, text(cell) if cell.ctype != xlrd.XL_CELL_EMPTY else "")
+        return found
 
     for sheet in book.sheets():
         yield Sheet(sheet.name, not sheet.visibility, partial(cells, sheet))
 
 
 def _ods_sheets(data: bytes) -> Iterator[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        content = ElementTree.fromstring(archive.read("content.xml"))
-    tables = {table.get(f"{_TABLE}name"): table for table in content.iter(f"{_TABLE}table")}
+        content = fromstring(archive.read("content.xml"))
+    unseen = {
+        style.get(f"{_STYLE}name")
+        for style in content.iter(f"{_STYLE}style")
+        if any(each.get(f"{_TABLE}display") == "false" for each in style)
+    }
+    for table in content.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table"):
+        visible = table.get(f"{_TABLE}style-name", "") not in unseen
+        yield Sheet(table.attrib[f"{_TABLE}name"], visible, partial(_ods_cells, table))
 
-    def cells(name: str) -> Cells:
-        values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        return _completed([list(map(cell_text, row)) for row in values], tables[name])
 
-    for sheet in book.sheets_metadata:
-        visible = sheet.visible == SheetVisibleEnum.Visible
-        yield Sheet(sheet.name, visible, partial(cells, sheet.name))
+def _ods_cells(table: Element) -> Cells:
+    def spans(elements: Iterator[Element], kind: str) -> Iterator[tuple[Element, range]]:
+        """Equal rows or columns are written once, with their number."""
+        span = range(0)
+        for element in elements:
+            yield element, (span := range(span.stop, span.stop + number(element, kind)))
 
-
-def _completed(rows: list[list[str]], table: ElementTree.Element) -> Cells:
-    """With what calamine does not report: merged and hidden cells, currencies, empty formulas."""
-
-    def number(element: ElementTree.Element, name: str) -> int:
+    def number(element: Element, name: str) -> int:
         return int(element.get(f"{_TABLE}number-{name}", 1))
 
-    def hidden(line: str, first: int, size: int) -> list[int]:
-        found: list[int] = []
-        for element in table.iter(f"{_TABLE}table-{line}"):
-            after = first + number(element, f"{line}s-repeated")
-            if element.get(f"{_TABLE}visibility", "visible") != "visible":
-                found += range(first, min(after, size + 1))
-            first = after
-        return found
+    def is_hidden(element: Element) -> bool:
+        return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
-    merged, r = [], 0
-    for row in table.iter(f"{_TABLE}table-row"):
-        c = 0
-        for cell in row:
-            last = r + number(cell, "rows-spanned") - 1, c + number(cell, "columns-spanned") - 1
-            if last != (r, c):
-                merged.append(((r, c), last))
-            if formula := cell.get(f"{_TABLE}formula"):
-                rows += [[] for _ in range(r + 1 - len(rows))]
-                rows[r] += [""] * (c + 1 - len(rows[r]))
-                if not len(cell) and cell.get(f"{_OFFICE}value") is None:
-                    rows[r][c] = rows[r][c] or formula + NEVER_CALCULATED
-                rows[r][c] = rows[r][c] or cell_text("".join(cell.itertext()))
-            repeated = number(cell, "columns-repeated")
-            if currency := cell.get(f"{_OFFICE}currency"):
-                for cells in rows[r : r + number(row, "rows-repeated")]:
-                    span = slice(c, c + repeated)
-                    cells[span] = [_priced(text, currency) for text in cells[span]]
-            c += repeated
-        r += number(row, "rows-repeated")
-    width = max(map(len, rows), default=0)
-    return Cells(rows, merged, Hidden(hidden("row", 1, len(rows)), hidden("column", 0, width)))
+    columns = spans(table.iter(f"{_TABLE}table-column"), "columns-repeated")
+    cells = Cells(hidden_columns=[span for column, span in columns if is_hidden(column)])
+    for row, rows in spans(table.iter(f"{_TABLE}table-row"), "rows-repeated"):
+        for cell, places in spans(iter(row), "columns-repeated"):
+            if not (text := _ods_text(cell)):
+                continue
+            cells.reserve(len(rows) * len(places))
+            for r, c in product(rows, places):
+                cells.rows[r][c] = text
+            high, wide = number(cell, "rows-spanned"), number(cell, "columns-spanned")
+            if high * wide > 1:
+                cells.merged.append((rows[0], places[0], rows[0] + high - 1, places[0] + wide - 1))
+        if is_hidden(row) and rows.start in cells.rows:
+            cells.hidden_rows += rows
+    return cells
 
 
-def _priced(text: str, currency: str) -> str:
-    known = isinstance(text, StoredNumber) and currency.isalpha()
-    return StoredNumber(f"{text} {currency}") if known else text
+def _ods_text(cell: Element) -> str:
+    if (value := cell.get(f"{_OFFICE}value")) is not None:
+        return cell_text(float(value), cell.get(f"{_OFFICE}currency"))
+    if date := cell.get(f"{_OFFICE}date-value"):
+        return cell_text(datetime.datetime.fromisoformat(date))
+    for space in cell.iter(f"{_TEXT}s"):
+        space.text = " " * min(int(space.get(f"{_TEXT}c", 1)), 100)
+    lines = ["".join(line.itertext()) for line in cell.iterfind(f"{_TEXT}p")]
+    if (formula := cell.get(f"{_TABLE}formula")) and not lines:
+        return formula + NEVER_CALCULATED
+    return cell_text(cell.get(f"{_OFFICE}string-value") or "\n".join(lines))

@@ -1,109 +1,137 @@
 """Reading and writing .xlsx workbooks."""
 
+import datetime
 import io
+import posixpath
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import suppress
 from functools import partial
 from typing import Any
+from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from mpmrf._files.formats.sheet import Cells, Sheet, cell_text
-from mpmrf._files.grid import PADDING, Hidden
+from mpmrf._files.grid import PADDING
 from mpmrf._files.labels import guard, unguard
 from mpmrf._files.numbers import NEVER_CALCULATED
 
 _MOST_ROWS = 2**20
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 _LONGEST_TEXT = 32767
-_STYLES = "xl/styles.xml"
-_HIDDEN = re.compile(rb'[<:](row|col)((?: [^<>]*)? hidden="(?:1|true)"[^<>]*)>')
-_END_OF_CELLS = re.compile(rb"</(\w+:)?sheetData>|<(\w+:)?sheetData ?/>")
+_TRUE = "1", "true"
+# The built-in formats of dates, with the East Asian and the Thai.
+_DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82)}
 
 
 def xlsx_sheets(data: bytes) -> Iterator[Sheet]:
-    with (
-        closing(_open(data, data_only=True)) as values,
-        closing(_open(data, data_only=False)) as formulas,
-    ):
-        for sheet in values.worksheets:
-            read = partial(_cells, data, sheet, formulas[sheet.title])
-            yield Sheet(sheet.title, sheet.sheet_state == "visible", read)
+    """Read from the XML itself, as openpyxl makes an object for each empty cell before a full one.
 
-
-def _open(data: bytes, *, data_only: bool) -> Any:
-    """Only the cells and their formats: `load_workbook` warns of much that we never use."""
-    from openpyxl.reader.excel import ExcelReader
-    from openpyxl.styles.stylesheet import Stylesheet
-    from openpyxl.xml.functions import fromstring
-
-    reader: Any = ExcelReader(io.BytesIO(data), True, data_only=data_only, keep_links=False)
-    reader.read_chartsheet = lambda *_: None
-    reader.read_manifest()
-    reader.read_strings()
-    reader.read_workbook()
-    book = reader.wb
-    if _STYLES in reader.valid_files:
-        styles: Any = Stylesheet.from_tree(fromstring(reader.archive.read(_STYLES)))
-        book._cell_styles = styles.cell_styles or book._cell_styles
-        for kind in "number_formats", "date_formats", "timedelta_formats":
-            setattr(book, f"_{kind}", getattr(styles, kind))
-    reader.read_worksheets()
-    for sheet in book.worksheets:
-        sheet._get_source = partial(_up_to_last_cell, reader.archive, sheet._worksheet_path)
-    return book
-
-
-def _up_to_last_cell(archive: zipfile.ZipFile, path: str) -> io.BytesIO:
-    xml = archive.read(path)
-    end = _END_OF_CELLS.search(xml)
-    return io.BytesIO(xml[: end.end()] + xml[xml.rindex(b"</") :] if end else xml)
-
-
-def _cells(data: bytes, sheet: Any, formulas: Any) -> Cells:
-    from python_calamine import CalamineWorkbook  # Streaming, openpyxl sees no merged cells.
-
-    sheet.reset_dimensions()  # Some programs write a size that is too small.
-    rows, valueless, zeros = [], set(), set()
-    for cells in sheet.iter_rows():
-        rows.append([cell_text(cell.value, cell.number_format) for cell in cells])
-        numeric = [c for c in cells if c.data_type == "n" and hasattr(c, "row")]
-        valueless |= {(c.row, c.column) for c in numeric if c.value is None}
-        zeros |= {(c.row, c.column) for c in numeric if c.value == 0}
+    Tags are matched in any namespace, so that Strict OOXML is read too.
+    """
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = [
-            archive.read(n) for n in archive.namelist() if re.search(r"(book|sheet\d*).xml$", n)
-        ]
-        hidden = _hidden(archive.read(sheet._worksheet_path), max(map(len, rows), default=0))
-    # A program that cannot calculate saves no value, or saves 0 and asks for a calculation.
-    if not any(re.search(rb'fullCalcOnLoad="(1|true)"', part) for part in parts):
-        zeros = set()
-    if (valueless or zeros) and any(re.search(rb"[<:]f[ >]", part) for part in parts):
-        formulas.reset_dimensions()
-        found = [c for cells in formulas.iter_rows() for c in cells if c.data_type == "f"]
-        if {(c.row, c.column) for c in found} <= zeros | valueless:
-            valueless |= zeros
-        for cell in found:
-            if (cell.row, cell.column) in valueless:
-                formula = getattr(cell.value, "text", cell.value)
-                rows[cell.row - 1][cell.column - 1] = f"{formula}{NEVER_CALCULATED}"
-    if not any(b"mergeCell" in part for part in parts):
-        return Cells(rows, [], hidden)
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    return Cells(rows, book.get_sheet_by_name(sheet.title).merged_cell_ranges or [], hidden)
+        path = next(p for kind, p in _related(archive, "").values() if kind == "officeDocument")
+        parts, root = _related(archive, path), fromstring(archive.read(path))
+        book = _Book(archive, root, dict(parts.values()))
+        for sheet in root.iterfind("{*}sheets/{*}sheet"):
+            kind, part = parts[next(v for key, v in sheet.items() if key.endswith("}id"))]
+            if kind == "worksheet":
+                visible = sheet.get("state", "visible") == "visible"
+                yield Sheet(sheet.attrib["name"], visible, partial(book.cells, part))
 
 
-def _hidden(xml: bytes, width: int) -> Hidden:
-    """Streaming, openpyxl does not tell."""
-    rows: list[int] = []
-    columns: list[int] = []
-    for tag, attributes in _HIDDEN.findall(xml) if b"hidden=" in xml else []:
-        numbers = {name: int(n) for name, n in re.findall(rb' (r|min|max)="(\d+)"', attributes)}
-        if tag == b"row":
-            rows.append(numbers.get(b"r", 0))
-        else:
-            columns += range(numbers[b"min"] - 1, min(numbers[b"max"], width))
-    return Hidden(rows, columns)
+def _related(archive: zipfile.ZipFile, path: str) -> dict[str, tuple[str, str]]:
+    """The kind and the path of each part that this one refers to, by its identifier."""
+    folder, name = posixpath.split(path)
+    return {
+        link.attrib["Id"]: (
+            posixpath.basename(link.attrib["Type"]),
+            posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+        )
+        for link in fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+    }
+
+
+class _Book:
+    """What the sheets share."""
+
+    def __init__(self, archive: zipfile.ZipFile, root: Element, parts: dict[str, str]) -> None:
+        from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
+        from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+        def says(tag: str, name: str) -> bool:
+            return any(each.get(name) in _TRUE for each in root.iterfind("{*}" + tag))
+
+        strings, styles = (
+            fromstring(archive.read(parts[kind])) if kind in parts else Element("")
+            for kind in ("sharedStrings", "styles")
+        )
+        codes = BUILTIN_FORMATS | {
+            int(each.attrib["numFmtId"]): each.attrib["formatCode"]
+            for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        }
+        used = [int(each.get("numFmtId", 0)) for each in styles.iterfind("{*}cellXfs/{*}xf")]
+        self._formats = {
+            str(style): (codes.get(n), is_date_format(codes[n]) if n in codes else n in _DATE_FORMATS)
+            for style, n in enumerate(used)
+        }
+        self._archive, self._strings = archive, list(map(_string, strings))
+        epoch = MAC_EPOCH if says("workbookPr", "date1904") else WINDOWS_EPOCH
+        self._date = partial(from_excel, epoch=epoch)
+        self._recalculates = says("calcPr", "fullCalcOnLoad")
+
+    def cells(self, path: str) -> Cells:
+        from openpyxl.utils.cell import column_index_from_string, range_boundaries
+
+        cells, formulas, r = Cells(), [], -1
+        for _, element in iterparse(self._archive.open(path)):
+            tag, hidden = element.tag, element.get("hidden") in _TRUE
+            if tag.endswith("}row"):
+                r, c, space = int(element.get("r", r + 2)) - 1, -1, tag[:-3]
+                cells.hidden_rows += [r] * hidden
+                for cell in element.iterfind(space + "c"):
+                    letters = cell.get("r", "").rstrip("0123456789")
+                    c = column_index_from_string(letters) - 1 if letters else c + 1
+                    cells.put(r, c, text := self._text(cell, cell.findtext(space + "v", "")))
+                    if (formula := cell.findtext(space + "f")) is not None:
+                        formulas.append((r, c, formula, text if cell.get("t", "n") == "n" else "?"))
+                element.clear()
+            elif tag.endswith("}col") and hidden:
+                first, last = (int(element.attrib[end]) for end in ("min", "max"))
+                cells.hidden_columns.append(range(first - 1, last))
+            elif tag.endswith("}mergeCell"):
+                left, top, right, bottom = (n or 1 for n in range_boundaries(element.attrib["ref"]))
+                cells.merged.append((top - 1, left - 1, bottom - 1, right - 1))
+        # A program that cannot calculate saves no value, or saves 0 and asks for a calculation.
+        all_nil = self._recalculates and all(text.split()[:1] in ([], ["0"]) for *_, text in formulas)
+        for r, c, formula, text in formulas:
+            if all_nil or not text:
+                cells.put(r, c, f"={formula}{NEVER_CALCULATED}")
+        return cells
+
+    def _text(self, cell: Element, value: str) -> str:
+        kind = cell.get("t", "n")
+        if kind == "inlineStr":
+            return "".join(map(_string, cell.iterfind("{*}is")))
+        if not value or kind in ("str", "e"):
+            return cell_text(value)
+        if kind == "s":
+            return self._strings[int(value)]
+        if kind != "n":
+            return cell_text(value in _TRUE if kind == "b" else datetime.datetime.fromisoformat(value))
+        number = int(value) if value.isdecimal() else float(value)
+        code, is_date = self._formats.get(cell.get("s", "0"), (None, False))
+        with suppress(OverflowError, ValueError):
+            if is_date:
+                return cell_text(self._date(number))
+        return cell_text(number, code)
+
+
+def _string(item: Element) -> str:
+    """Of plain or rich text, without any phonetic guide."""
+    runs = [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")]
+    text = "".join(run.text or "" for run in runs)
+    return cell_text(re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), text))
 
 
 def write_workbook(rows: Iterable[Sequence[str | float | None]]) -> bytes:
