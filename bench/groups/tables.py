@@ -12,9 +12,8 @@ import pandas as pd
 
 from bench.harness import Result, best_time, duration
 from mpmrf._files.grid import Dialect
-from mpmrf._files.losses.loss_columns import Choices
-from mpmrf._files.losses.loss_table import Sample, parse_losses
-from mpmrf._files.table import read_table
+from mpmrf._files.losses.loss_table import Choices, Sample, parse_losses
+from mpmrf._files.sources import read_table
 
 ROWS = 1_000_000
 SITES = [f"Site {v}" for v in range(2000)]

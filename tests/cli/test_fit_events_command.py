@@ -44,7 +44,7 @@ def test_the_flags_are_the_arguments_of_fit_events(tmp_path):
     portfolio = mpmrf.load(book)
     assert (list(portfolio.parts), portfolio._evidence.intervals) == (["wind", "hail"], ())
     assert portfolio.total().mean_contributions() == pytest.approx([1, 1 / 3])
-    assert "--date-order dmy or --date-order mdy" in refusal("fit", path, "--events")
+    assert "--date-order mdy" in refusal("fit", path, "--events")
 
 
 @pytest.mark.parametrize(

@@ -451,7 +451,7 @@ def test_the_flag_for_mixing(write):
 
 def test_python_reads_a_path_and_names_its_own_keywords(write):
     path = write(across("Site", "AY{y}"))
-    with pytest.raises(ValueError, match=r"counts\.csv: .*layout='transposed'"):
+    with pytest.raises(ValueError, match=r"(?s)counts\.csv: .*layout='transposed'"):
         mpmrf.fit(path)
     with pytest.warns(UserWarning, match="holds periods"):
         assert mpmrf.fit(str(path), layout="transposed", drop="Tampa").model.lam[1] == 5 / 8

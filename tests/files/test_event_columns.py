@@ -126,7 +126,8 @@ def test_the_same_events_under_other_names(read, name):
 
 def test_columns_of_losses_add_up_if_they_are_named(read):
     covers = PLACED | {"building": LOSS / 4, "contents": 3 * LOSS / 4}
-    assert "Events are counted, and 'building', 'contents' left out" in doubts(read(covers))
+    with pytest.raises(ValueError, match=r"'contents'\]}  # their sum; mean 1,362,994"):
+        read(covers)
     assert not doubts(read(covers, columns={"loss": None}))
     assert_is_the_list(read(covers, columns={"loss": ["building", "contents"]}))
     fit = read(covers, columns={"loss": ["building", "contents"], "site": None})
@@ -148,10 +149,6 @@ def test_a_policy_that_claims_twice_is_no_event(read):
     [
         (PLACED | {"loss": LOSS, "ALAE": LOSS / 9}, "The loss is 'loss', without 'ALAE'"),
         (PLACED | {"loss": LOSS, "Weight": 1 / (YEAR - 2000)}, "'Weight' was not used"),
-        (
-            {"year": YEAR, "event": np.where(LARGE, "Flood", "Hail"), "site": SITE, "loss": LOSS},
-            "if it holds kinds of event, pass columns={'event': None}",
-        ),
     ],
 )
 def test_another_reading_is_warned_of(read, table, message):
@@ -163,6 +160,8 @@ def test_a_kind_of_event_names_none_unless_the_user_says_so(read):
     assert_is_the_list(fit := read(table))
     assert "'Flood', 'Hail' all through the list" in doubts(fit)
     assert read(table, columns={"event": "event"}).events <= 2 * YEARS
+    with pytest.raises(ValueError, match="as if they were kinds of event"):
+        read({"year": YEAR, "event": table["event"], "site": SITE, "loss": LOSS})
 
 
 def test_events_that_are_numbered_anew_each_year_stay_apart(read):
@@ -206,6 +205,6 @@ def test_claims_that_come_daily_share_a_day_by_chance(storms):
 
 
 def test_a_site_may_be_named_like_a_column_of_sites(read):
-    table = {"date": DAYS, "Office": 100 * GUST, "Factory": 7 * GUST}
+    table = {"date": DAYS, "Office": 100 * GUST, "Factory": 7 * GUST[::-1]}
     wanted = {"Office": 100 * GUST.sum() / YEARS, "Factory": 7 * GUST.sum() / YEARS}
     assert means(read(table)) == pytest.approx(wanted)

@@ -117,7 +117,7 @@ def test_a_column_of_periods_counts_those_between(cells, unit, periods):
 
 def test_an_ambiguous_date_is_asked_about(read):
     text = "date,loss\n01/02/2020,1\n03/04/2020,2\n"
-    with pytest.raises(ValueError, match=r"row 2.*2020-02-01 or 2020-01-02.*date_order='dmy'"):
+    with pytest.raises(ValueError, match=r"(?s)row 2.*2020-02-01 or 2020-01-02.*date_order='dmy'"):
         read(text)
     assert read(text, period="month", date_order="dmy").periods == 3
     assert totals(read(text.replace("03/04", "04/03"), period="month", date_order="mdy")) == (
@@ -140,7 +140,7 @@ def test_an_ambiguous_date_is_asked_about(read):
         ("year,loss\n2020,€1\n2021,$2\n", "convert them to one"),
         ("year,loss\n2020,0\n2021,0\n", "no event has a loss"),
         ("year,site,gross,net\n2020,A,2,1\n", "'gross', 'net' could hold the loss"),
-        ("year,city,state,loss\n2020,A,B,1\n", "'city', 'state' could hold the site"),
+        ("year,city,state,loss\n2020,A,B,1\n2020,C,B,2\n", "'city', 'state' could hold the site"),
         ("site,loss\nA,1\nB,2\n", "no column gives the events' dates.*periods=N"),
         ("event,rate,site,loss\n1,0.1,A,5\n1,0.2,B,5\n", "row 3.*another rate in row 2"),
         ("event,rate,loss\n1,-0.1,5\n", "a rate must be finite and at least 0"),
@@ -270,10 +270,10 @@ def test_an_oasis_table_of_means_counts_each_event_once(read):
     fit = read(MPLT)
     assert (fit.periods, fit.events, fit.portfolio._evidence.period) == (10, 4, "year")
     assert means(fit) == pytest.approx({"1": 30, "2": 4})
-    assert "standard deviation (SDLoss) was not used" in " ".join(fit.notes)
+    assert "no standard deviation (SDLoss)" in " ".join(fit.warnings)
     sampled = read(MPLT, sample_type=2)
     assert means(sampled) == pytest.approx({"1": 27, "2": 5})
-    assert "standard deviation (SDLoss) was not used" in " ".join(sampled.warnings)
+    assert "'SDLoss' was not used" in " ".join(sampled.warnings)
     assert read(MPLT.replace("0.100000", "0.000333")).periods == 3000
     assert means(read(MPLT.replace("5,0.1", "5,0.3"))) == pytest.approx({"1": 50, "2": 12})
 

@@ -220,7 +220,7 @@ def test_a_bad_model_table_is_refused(tmp_path, rows, message):
 def test_a_missing_or_doubled_column_is_named(tmp_path):
     with pytest.raises(ValueError, match="'alpha' is missing"):
         load_rows(tmp_path, "a,,1", header="vertex,parent,lam\n")
-    with pytest.raises(ValueError, match="columns 3 and 4 both give lam"):
+    with pytest.raises(ValueError, match="'mean', 'lambda' could hold the lam"):
         load_rows(tmp_path, "a,,1,2,", header="vertex,parent,mean,lambda,alpha\n")
 
 

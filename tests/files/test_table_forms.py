@@ -65,7 +65,7 @@ def test_an_unclear_code_page_must_be_named(tmp_path, label, page):
 
 def test_an_ambiguous_number_must_be_settled(tmp_path):
     text = "vertex;parent;lam;alpha\na;;1.234;\n"
-    with pytest.raises(ValueError, match=r"row 2, column 'lam'.*1.234 or 1234.*decimal=','"):
+    with pytest.raises(ValueError, match=r"(?s)row 2, column 'lam'.*1.234 or 1234.*decimal=','"):
         load(tmp_path, text)
     assert load(tmp_path, text, decimal=".").lam[0] == 1.234
     assert load(tmp_path, text, decimal=",").lam[0] == 1234

@@ -11,7 +11,7 @@ import pytest
 import xlsxwriter
 
 import mpmrf
-from mpmrf._files import table
+from mpmrf._files import sources
 
 THREADS = 4
 
@@ -38,7 +38,7 @@ def test_fits_on_several_threads_keep_their_own_warnings(tmp_path, monkeypatch, 
     assert len(set(alone)) == THREADS
 
     # Every thread stops in the middle of its reading, and there the host program warns.
-    all_reading, grids = threading.Barrier(THREADS, timeout=60), table._grids
+    all_reading, grids = threading.Barrier(THREADS, timeout=60), sources._grids
 
     def interrupted(*arguments):
         all_reading.wait()
@@ -46,7 +46,7 @@ def test_fits_on_several_threads_keep_their_own_warnings(tmp_path, monkeypatch, 
         warnings.warn("the host's own", stacklevel=1)
         return grids(*arguments)
 
-    monkeypatch.setattr(table, "_grids", interrupted)
+    monkeypatch.setattr(sources, "_grids", interrupted)
     with warnings.catch_warnings(record=True, action="always") as together:
         filters = list(warnings.filters)
         with ThreadPoolExecutor(THREADS) as pool:

@@ -36,9 +36,10 @@ def refusal(*arguments):
     """The one message of a command that must refuse its input."""
     status, out, err = run(*arguments)
     assert (status, out) == (2, "")
-    [message] = [line for line in err.splitlines() if not line.startswith("mpmrf: note: ")]
+    message, *readings = [line for line in err.splitlines() if not line.startswith("mpmrf: note: ")]
     assert message.startswith("mpmrf: error: ")
-    return message
+    assert all(line.startswith("  --") for line in readings)
+    return "\n".join([message, *readings])
 
 
 def advised(message, flag):

@@ -45,6 +45,8 @@ class Evidence:
         The largest loss seen at one site in one event, and whether the model has none larger.
     intervals
         The uncertainty of the capital, at some levels.
+    sample_type
+        Oasis's, if each event's loss is such a mean, with no standard deviation.
     """
 
     periods: int
@@ -59,6 +61,7 @@ class Evidence:
     largest_loss: float | None = None
     capped: bool = False
     intervals: tuple[Interval, ...] = ()
+    sample_type: int | None = None
 
 
 def alike_in_exposure(exposures: Floats) -> Iterator[NDArray[np.intp]]:

@@ -10,9 +10,10 @@ from contextlib import contextmanager
 
 from mpmrf._base.errors import listening
 from mpmrf._base.release import release
-from mpmrf._cli import fit, report, sample, terminal
+from mpmrf._cli import fit, inspect, report, sample, terminal
+from mpmrf._files.questions import Question
 
-_COMMANDS = {"report": report, "fit": fit, "sample": sample}
+_COMMANDS = {"report": report, "fit": fit, "inspect": inspect, "sample": sample}
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -72,6 +73,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
     except OSError as error:
         terminal.tell("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return _BAD_INPUT
+    except Question as question:
+        terminal.tell("error", *question.lines())
         return _BAD_INPUT
     except (ValueError, MemoryError) as error:
         terminal.tell("error", str(error) or "out of memory")

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from dataclasses import fields
 
-from mpmrf._files.events.request import DATE_ORDERS, PARTIAL, ROLES
+from mpmrf._files.events.request import DATE_ORDERS, PARTIAL
 from mpmrf._files.grid import Dialect
 from mpmrf._fitting.options import Mixing
 
@@ -16,6 +16,13 @@ def add_dialect(parser: ArgumentParser) -> None:
     group.add_argument("--delimiter", metavar="CHAR", help="between cells, such as ';' or tab")
     group.add_argument("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
     group.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook")
+    group.add_argument(
+        "--column",
+        action="append",
+        dest="columns",
+        metavar="ROLE=NAME",
+        help="a column's role, such as loss=Paid; with no NAME, no column has it",
+    )
 
 
 def add_table(group: _ArgumentGroup) -> None:
@@ -25,6 +32,7 @@ def add_table(group: _ArgumentGroup) -> None:
         ("--drop", "COLUMN", "leave this column out"),
         ("--keep-row", "N", "read this row, or rows such as 12-30, whatever they look like"),
         ("--drop-row", "N", "leave this row out, or rows such as 12-30"),
+        ("--only", "COLUMN=VALUE", "read only the rows that have this value"),
         ("--zero", "TEXT", "a cell that means 0, as in --zero=-"),
     ]:
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=text)
@@ -34,6 +42,7 @@ def dialect(arguments: Namespace) -> Dialect:
     given = {f.name: getattr(arguments, f.name) for f in fields(Dialect) if f.name in arguments}
     if arguments.delimiter in ("tab", r"\t"):
         given["delimiter"] = "\t"
+    given["columns"] = columns(arguments)
     return Dialect(**given, command_line=True)
 
 
@@ -43,13 +52,7 @@ def add_list(group: _ArgumentGroup) -> None:
     add(
         "--periods", type=float, metavar="N", help="how many were observed (default: first to last)"
     )
-    add(
-        "--column",
-        dest="columns",
-        action="append",
-        metavar="ROLE=NAME",
-        help=f"the column of the {', '.join(ROLES)}; with no NAME, there is none",
-    )
+    add("--year-starts", type=int, metavar="MONTH", help="of a season, such as 7 for July to June")
     add("--by", metavar="COLUMN", help="the column of perils, each of which is kept apart")
     add("--date-order", choices=DATE_ORDERS, help="how to read a date such as 01/02/2024")
     add("--partial", choices=PARTIAL, help="a first or last period that is only partly listed")

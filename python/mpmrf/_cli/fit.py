@@ -1,6 +1,6 @@
 """``mpmrf fit``."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from dataclasses import fields
 from pathlib import Path
 
@@ -57,7 +57,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--exposure", metavar="COLUMN", help="fit counts per unit of this column, such as policies"
     )
 
-    group = parser.add_argument_group("the table", "These overrule what is detected.")
+    add_layout(parser.add_argument_group("the table", "These overrule what is detected."))
+    fit_events.add_arguments(parser)
+    add_dialect(parser)
+
+
+def add_layout(group: _ArgumentGroup) -> None:
     group.add_argument(
         "--layout",
         choices=["wide", "long", "transposed"],
@@ -77,8 +82,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         ("--gaps", "what a period that has no row means"),
     ]:
         group.add_argument(flag, choices=["zero", "missing"], help=text)
-    fit_events.add_arguments(parser)
-    add_dialect(parser)
+
+
+def layout(arguments: Namespace) -> Layout:
+    return Layout(**{field.name: getattr(arguments, field.name) for field in fields(Layout)})
 
 
 def run(arguments: Namespace) -> None:
@@ -95,11 +102,10 @@ def run(arguments: Namespace) -> None:
         check_model_path(arguments.output)
         check_output(arguments.output, arguments.counts)
     tree = read_model(arguments.tree, Dialect()).tree if arguments.tree else None
-    layout = Layout(**{field.name: getattr(arguments, field.name) for field in fields(Layout)})
     found = Findings()
     try:
         with listening(found.append):
-            counts, reading = read_counts(arguments.counts, dialect(arguments), layout)
+            counts, reading = read_counts(arguments.counts, dialect(arguments), layout(arguments))
     finally:  # The doubts come last, among the fit's warnings.
         for message in found.notes:
             terminal.tell("note", message)

@@ -1,6 +1,6 @@
 """``mpmrf fit --events``."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from pathlib import Path
 
 from mpmrf._base.display import to_text
@@ -20,7 +20,7 @@ from mpmrf._sources.portfolio import Portfolio
 from mpmrf._storage.portfolio_file import check_portfolio_path
 
 _EVENT_FLAGS = (
-    "period periods column by classes tail_above resamples date_order partial sample_type"
+    "period periods year_starts by classes tail_above resamples date_order partial sample_type"
 )
 _COUNT_FLAGS = (
     "tree series common_mean common_alpha exposure layout count keep missing keep_rows blank "
@@ -34,11 +34,16 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = group.add_argument
     add("--events", action="store_true", help="the table lists claims or events, and not counts")
     add("--example", action="store_true", help="fit the made-up list of claims that mpmrf ships")
-    add("--period", choices=PERIODS, help="what dates are grouped into (default: year)")
-    add_list(group)
+    add_reading(group)
     add("--classes", metavar="N", help="classes of size for each peril (default: auto)")
     add("--tail-above", type=float, metavar="X", help="a generalised Pareto tail for larger events")
     add("--resamples", type=int, metavar="N", help="for the capital's interval; 0 for none")
+
+
+def add_reading(group: _ArgumentGroup) -> None:
+    add = group.add_argument
+    add("--period", choices=PERIODS, help="what dates are grouped into (default: year)")
+    add_list(group)
 
 
 def is_wanted(arguments: Namespace) -> bool:
@@ -67,10 +72,9 @@ def run(arguments: Namespace, mixing: Mixing) -> None:
         mixing,
         arguments.tail_above,
     )
-    request = _request(arguments)
     with terminal.progress():
         result = fit_list(
-            lambda: read_events(path, dialect(arguments), request),
+            lambda: read_events(path, dialect(arguments), request(arguments)),
             settings,
             path.name,
         )
@@ -91,7 +95,7 @@ def run(arguments: Namespace, mixing: Mixing) -> None:
         terminal.tell("warning", message)
 
 
-def _request(arguments: Namespace) -> Request:
+def request(arguments: Namespace) -> Request:
     return Request(
         arguments.period or "year",
         arguments.periods,
@@ -101,6 +105,7 @@ def _request(arguments: Namespace) -> Request:
         arguments.partial,
         arguments.sample_type,
         command_line=True,
+        year_starts=arguments.year_starts,
     )
 
 

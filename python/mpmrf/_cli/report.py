@@ -8,7 +8,7 @@ from pathlib import Path
 from mpmrf._cli import terminal
 from mpmrf._cli.arguments import MIXING, add_dialect, add_list, add_table, columns, dialect
 from mpmrf._files.atomic import check_output
-from mpmrf._files.table import naming, write_table
+from mpmrf._files.sources import naming, write_table
 from mpmrf._reinsurance.terms import HOW_TO_WRITE
 from mpmrf._report.blocks import Alert, Note, among
 from mpmrf._report.report import Report, report

@@ -27,8 +27,8 @@ def console() -> Console:
     return Console(markup=False, emoji=False, highlight=False, width=width)
 
 
-def tell(kind: str, message: object) -> None:
-    print(f"mpmrf: {kind}: {printable(message)}", file=sys.stderr)
+def tell(kind: str, message: object, *more: str) -> None:
+    print(f"mpmrf: {kind}: {printable(message)}", *map(printable, more), sep="\n", file=sys.stderr)
 
 
 def show_warning(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:

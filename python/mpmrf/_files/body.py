@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from mpmrf._files import periods
 from mpmrf._files.column import Mask
-from mpmrf._files.kinds import Kind, is_figure, is_marker, kind_of
+from mpmrf._files.profile import Kind, kind_of
 from mpmrf._files.rows import Row
 from mpmrf._files.table import Table
+from mpmrf._files.values import periods
+from mpmrf._files.values.numbers import is_figure, is_marker
 
 _SAMPLED_CELLS = 20_000
 _LEAST_SAMPLED_ROWS = 24
@@ -45,11 +46,19 @@ class Body:
 
     @cached_property
     def has_figures(self) -> Mask:
-        cells = self._table.cells(*self.figures)
-        found = np.zeros(len(cells), bool)
-        for shape in cells.shapes:
-            found[shape.places] = is_figure(shape.text)
-        return np.asarray(found.reshape(len(self._table.rows), -1).any(axis=1))
+        found, rows = np.zeros(len(self._table.rows), bool), np.arange(len(self._table.rows))
+        for places in filter(
+            None, (self.figures[:1], self.figures[1:])
+        ):  # The first mostly settles it.
+            cells = (
+                self._table.rows[rows].block(places) if found.any() else self._table.cells(*places)
+            )
+            filled = np.zeros(len(cells), bool)
+            for shape in cells.shapes:
+                filled[shape.places] = is_figure(shape.text)
+            found[rows] = filled.reshape(len(rows), len(places)).any(axis=1)
+            rows = np.flatnonzero(~found)
+        return found
 
     def has_figure(self, row: Row) -> bool:
         return any(is_figure(row.cells[place]) for place in self.figures)

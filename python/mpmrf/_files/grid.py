@@ -2,21 +2,21 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpmrf._base.labels import Label
 from mpmrf._files.column import Indices, Mask
+from mpmrf._files.questions import Options, spelt
 from mpmrf._files.reading import Reading
 from mpmrf._files.rows import Rows
 
 # What is trimmed from the ends of a cell. Fixed-width exports pad with NUL.
 PADDING = "\0\u200b\ufeff" + "".join(filter(str.isspace, map(chr, range(0x3001))))
-_BARE_OPTIONS = ("layout", "absent", "blank", "gaps", "keep_row", "drop_row")
 
 
 @dataclass(frozen=True)
@@ -33,21 +33,23 @@ class Dialect:
     drop_row: Collection[int | str] = ()  # Each a number, or a range such as "12-30".
     drop: Collection[str] = ()  # Columns.
     zero: Collection[str] = ()  # Cells, such as "-", that mean 0.
+    only: Collection[str] = ()  # Each is COLUMN=VALUE, and keeps the rows that have that value.
+    columns: Mapping[str, Any] = field(default_factory=dict)  # By role: a name, a list, or None.
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"decimal is {self.decimal!r}; it must be '.' or ','")
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise ValueError(f"delimiter is {self.delimiter!r}; it must be one character, like ';'")
+        if not isinstance(self.columns, Mapping):
+            raise TypeError("columns must map roles to names, as in {'loss': 'Paid'}")
 
     def option(self, name: str, value: object) -> str:
         """How the user would pass an option, for a message."""
-        if not self.command_line:
-            return f"{name}={value!r}"
-        flag = "--" + name.replace("_", "-")
-        if name in ("missing", "zero"):  # The value may begin like a flag.
-            return f"{flag}={value!r}"
-        return f"{flag} {value}" if name in _BARE_OPTIONS else f"{flag} {value!r}"
+        return self.options({name: value}).replace("='N'", "=N")
+
+    def options(self, options: Options) -> str:
+        return spelt(options, self.command_line)
 
 
 def rows_among(numbers: Indices, chosen: Collection[int | str]) -> Mask:

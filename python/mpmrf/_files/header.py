@@ -8,11 +8,13 @@ import numpy as np
 
 from mpmrf._base.errors import note
 from mpmrf._base.text import listed
-from mpmrf._files import periods, words
+from mpmrf._files import words
 from mpmrf._files.grid import Grid, keyword
-from mpmrf._files.numbers import is_number
+from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
 from mpmrf._files.table import Table
+from mpmrf._files.values import periods
+from mpmrf._files.values.numbers import is_number
 
 _SEARCHED_ROWS = 60
 
@@ -24,11 +26,11 @@ def find_table(grid: Grid, header_row: int | None = None) -> Table:
     place = _header_place(list(grid.rows[:_SEARCHED_ROWS]))
     table, number = Table.below(grid, place), grid.rows.numbers[place]
     if _looks_like_data(table):
-        raise ValueError(
-            f"row {number} could be a header or data; pass "
-            f"{table.option('header_row', int(number))} if it is the header, or "
-            f"{table.option('header_row', 0)} if there is none"
+        ways = (
+            answer("it is the header", header_row=int(number)),
+            answer("there is none", header_row=0),
         )
+        raise Question(f"row {number} could be a header or data", *ways)
     if place > 0:
         note(f"left out what is above the header in row {number} (--header-row)")
     return with_upper_names(under_title(grid, place), place)

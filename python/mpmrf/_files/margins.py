@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from mpmrf._base.text import listed
 from mpmrf._files.grid import Grid
-from mpmrf._files.kinds import is_figure, is_marker
+from mpmrf._files.values.numbers import is_figure, is_marker
 
 _SEARCHED_ROWS = 60
 

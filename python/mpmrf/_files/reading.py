@@ -4,10 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import doubt, note
 from mpmrf._base.text import listed
+
+if TYPE_CHECKING:
+    from mpmrf._files.table import Table
 
 _MOST_LEFT_OUT = 12
 
@@ -24,6 +28,10 @@ class Reading:
     # Columns that only some commands need, by role. A call reads one, and marks it as used.
     on_offer: dict[str, Callable[[], Floats]] = field(default_factory=dict)
     for_money: list[str] = field(default_factory=list)  # Doubts that matter only with losses.
+    # For `mpmrf inspect`: the rows that count, each role's columns, and why some have none.
+    table: "Table | None" = None
+    roles: dict[str, list[int]] = field(default_factory=dict)
+    reasons: dict[int, str] = field(default_factory=dict)
 
     def leave(self, what: str, holds: str = "", overrule: str = "") -> None:
         """What is left out for what it `holds` also gets a note, with the option to `overrule`."""
@@ -70,5 +78,6 @@ def readings() -> Iterator[list[Reading]]:
 
 
 def publish(reading: Reading) -> None:
+    reading.table = None  # It may be large.
     for found in _collectors.get():
         found.append(reading)

@@ -18,10 +18,11 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.labels import Label
-from mpmrf._files.events.sheets import FileSheet, FrameSheet, Sheet
+from mpmrf._base.text import listed
 from mpmrf._files.grid import Dialect, Grid, keyword
 from mpmrf._files.header import find_table, settled_table, under_title
-from mpmrf._files.table import read_data
+from mpmrf._files.sources import read_data
+from mpmrf._files.table import Table
 
 _SEARCHED_ROWS = 60
 
@@ -30,22 +31,22 @@ _SEARCHED_ROWS = 60
 class SmallTable:
     """A column is given by its place, or by its name in any letter case."""
 
-    _sheet: Sheet
+    _table: Table
     _source: str  # What begins a message.
 
     def __len__(self) -> int:
-        return len(self._sheet)
+        return len(self._table.rows)
 
     @property
     def header(self) -> list[str]:
-        return self._sheet.header
+        return self._table.header
 
     def has(self, name: str) -> bool:
         return keyword(name) in map(keyword, self.header)
 
     def labels(self, column: str | int) -> list[Label | None]:
         """None for an empty cell. A frame's labels keep their types, and a file's are text."""
-        return self._sheet.labels(self._place(column), np.arange(len(self)))
+        return self._table.labels(self._place(column), np.arange(len(self)))
 
     def texts(self, column: str | int) -> list[str]:
         return ["" if label is None else str(label) for label in self.labels(column)]
@@ -54,13 +55,13 @@ class SmallTable:
         """NaN for a blank."""
         place = self._place(column)
         try:
-            return self._sheet.numbers(place)[:, 0]
+            return self._table.numbers(place, blanks=True)[:, 0]
         except ValueError as error:
             raise ValueError(f"{self._source}{error}") from None
 
     def fault(self, row: int, column: str | int, what: object) -> ValueError:
         """An error that names the file, the row and the column. `row` counts from 0."""
-        return ValueError(f"{self._source}{self._sheet.fault(row, self._place(column), what)}")
+        return ValueError(f"{self._source}{self._table.fault(row, self._place(column), what)}")
 
     def _place(self, column: str | int) -> int:
         if not isinstance(column, str):
@@ -69,23 +70,23 @@ class SmallTable:
         if len(places) != 1:
             raise ValueError(
                 f"{self._source}{'more than one' if places else 'no'} column is named {column!r}; "
-                f"the columns are {self._sheet.listed(range(len(self.header)), 30)}"
+                f"the columns are {listed(list(map(repr, self.header)), most=30)}"
             )
         return places[0]
 
 
 def read_small(source: Any, *names: str, dialect: Dialect | None = None) -> SmallTable:
     """A path or a data frame. A file's header is the first row that has the most of `names`."""
-    if not isinstance(source, str | os.PathLike):
-        return SmallTable(FrameSheet.of(source), "")
+    is_path = isinstance(source, str | os.PathLike)
 
-    def parse(grid: Grid) -> Sheet:
+    def parse(grid: Grid) -> Table:
         wanted = set(map(keyword, names))
         found = [len(wanted & set(map(keyword, row.cells))) for row in grid.rows[:_SEARCHED_ROWS]]
         table = settled_table(grid) or (
             under_title(grid, found.index(max(found))) if any(found) else find_table(grid)
         )
         table.check_no_overflow()
-        return FileSheet(table, ())
+        return table
 
-    return SmallTable(read_data(Path(source), dialect or Dialect(), parse), f"{source}: ")
+    table = read_data(Path(source) if is_path else source, dialect or Dialect(), parse)
+    return SmallTable(table, f"{source}: " if is_path else "")

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpmrf._files import periods, words
+from mpmrf._files import words
 from mpmrf._files.body import Body
 from mpmrf._files.column import Mask
 from mpmrf._files.grid import keyword, keywords, rows_among
 from mpmrf._files.rows import Row
 from mpmrf._files.sums import LAST_ROWS, LEAST_EVENTS, Sums
 from mpmrf._files.table import Table
+from mpmrf._files.values import periods
 
 _MOST_NAMES = 20_000  # A column with more is searched only in the rows that lack a cell.
 _NAMES = words.TOTAL | words.STATISTIC | keywords("number Anzahl nombre")
@@ -27,7 +28,9 @@ class _Name(NamedTuple):
     text: str
 
 
-def without_summaries(table: Table, body: Body, known: Mask, what: str, proof: bool) -> Table:
+def without_summaries(
+    table: Table, body: Body, known: Mask, what: str, proof: bool, money: bool
+) -> Table:
     """A row is `what` unless it is a summary. With `proof`, only arithmetic can show that."""
     if not body.figures or known.all():
         return table
@@ -62,7 +65,20 @@ def without_summaries(table: Table, body: Body, known: Mask, what: str, proof: b
         its_rows, closes = [rows[i] for i in those], those[0] > closing
         proven = all(sums.adds_up(i, least_parts=1) or sums.is_statistic(i) for i in those)
         is_sum = words.mentions(name.text, words.TOTAL)
-        if _is_summary(name, its_rows, body, closes, proven, proof):
+        if all(_stands_alone(row, name, body) for row in its_rows):
+            if (
+                all(sums.adds_up(i, least_parts=1, exactly=True) for i in those)
+                and is_sum
+                and name.place in body.labels
+            ):
+                left |= dict.fromkeys(those, "totals")
+        elif _is_summary(name, its_rows, body, closes, proven, proof):
+            if money and not proven and (amount := np.nansum(sums.values(those).sum(axis=0))):
+                keep = table.option("keep_row", its_rows[0].number)
+                table.reading.doubt(
+                    f"left out {table.row_title(its_rows[0])}, {name.text[:40]!r}, with "
+                    f"{amount:,.10g} in all, for its name; if it is {what}, pass {keep}"
+                )
             left |= dict.fromkeys(those, "totals" if is_sum else f"the statistic {name.text!r}")
         elif not proof and _is_stale(name, its_rows, body, closes):
             left[those[0]] = f"the summary {name.text!r}"
@@ -93,6 +109,13 @@ def without_subtotals(table: Table) -> Table:
                 break
             return _without(table, dict.fromkeys(places.tolist(), "totals"))
     return table
+
+
+def _stands_alone(row: Row, name: _Name, body: Body) -> bool:
+    """A row with its own date and another label is data, though a river may be called Somme."""
+    dated = [place for place in body.periods if periods.is_period(row.cells[place])]
+    others = set(body.labels) - {*body.periods, name.place}
+    return bool(dated) and name.place not in body.periods and any(row.cells[c] for c in others)
 
 
 def _is_summary(
@@ -166,7 +189,7 @@ def _is_unnamed_total(table: Table, body: Body, sums: Sums, i: int, what: str) -
     others = int(sums.data.sum()) - 1
     if others < 2 or not sums.is_grand_total(i):
         return False
-    row, events = table.rows[i], float(np.nansum(sums.values[i, sums.counted]))
+    row, events = table.rows[i], float(np.nansum(sums.values([i])[0, sums.counted]))
     if body.labels:
         cell, beside = (table.column(body.labels[0])[j] for j in (i, i - 1 if i else 1))
         if body.is_coded(body.labels[0]) and _digits(cell) != _digits(beside):

@@ -2,7 +2,7 @@
 
 A row is data if it looks like the body of the table. Units, a second header, headings, footnotes
 and summaries are left out, and named in the table's `reading`. The reader of each kind of table
-then gives the columns their roles, on the evidence of `kinds`.
+then gives the columns their roles, on the evidence of `profile`.
 """
 
 import re
@@ -13,15 +13,18 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._base.text import counted, listed
-from mpmrf._files import periods, words
+from mpmrf._files import words
 from mpmrf._files.body import Body
 from mpmrf._files.column import Mask
 from mpmrf._files.grid import keyword, keywords, rows_among
 from mpmrf._files.header import joined_names
-from mpmrf._files.kinds import is_figure, is_marker, is_units
+from mpmrf._files.profile import is_units
+from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_summaries
 from mpmrf._files.table import Table
+from mpmrf._files.values import periods
+from mpmrf._files.values.numbers import is_figure, is_marker
 
 _SELECTS = keywords("include included exclude excluded omit ignore")
 _MAY_SELECT = _SELECTS | keywords("active use used valid scope selected complete void duplicate")
@@ -52,6 +55,7 @@ class Expected(NamedTuple):
     named: bool = True  # Whether the header was found by its names, and not by its place.
     summaries: bool = True  # Whether to look for them.
     proof: bool = False  # Whether only arithmetic, and no name, makes a row a summary.
+    money: bool = False
 
 
 def survey(table: Table, expected: Expected | None = None) -> Table:
@@ -68,8 +72,26 @@ def survey(table: Table, expected: Expected | None = None) -> Table:
     table.check_no_overflow()
     _doubt_selection(table)
     if expected.summaries:
-        table = without_summaries(table, body, known, expected.row, expected.proof)
+        table = without_summaries(table, body, known, expected.row, expected.proof, expected.money)
     _doubt_hidden(table)
+    return _only(table)
+
+
+def _only(table: Table) -> Table:
+    """The rows that the user has chosen. Several values of one column are alternatives."""
+    wanted: dict[str, list[str]] = {}
+    for text in table.grid.dialect.only if table.has_row_options else ():
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise ValueError(f"only is {text!r}; it must be COLUMN=VALUE, such as Basis=Gross")
+        wanted.setdefault(name, []).append(value)
+    for name, values in wanted.items():
+        [place] = table.places([name], "only")
+        if absent := set(values) - set(table.column(place).distinct.texts):
+            raise ValueError(f"only: no row has {absent.pop()!r} in {table.title(place)}")
+        kept = table.column(place).among(values)
+        table.reading.leave(counted(int((~kept).sum()), "row"), f"another {name!r}")
+        table = table.kept(kept)
     return table
 
 
@@ -218,11 +240,14 @@ def _question_heading(table: Table, row: Row, is_header: bool) -> None:
     where = f"{table.row_title(row)}, {first[:40]!r},"
     if table.transposed:
         return
-    rest = table.how_to_drop(f"{row.number}-{table.rows.numbers[-1]}")
+    rest = table.how_to_drop(span := f"{row.number}-{table.rows.numbers[-1]}")
     if is_header or words.mentions(first, words.SUM | {"summary"}):
-        raise ValueError(
-            f"{where} seems to begin another table; if it does, {rest}; if this row only parts "
-            f"one table, {table.how_to_drop(row.number)}"
+        if not table.has_row_options:
+            raise ValueError(f"{where} seems to begin another table; delete that")
+        raise Question(
+            f"{where} seems to begin another table",
+            answer("it does", drop_row=[span]),
+            answer("it only parts one table", drop_row=[row.number]),
         )
     if not any("read as a heading" in warning for warning in table.reading.warnings):
         table.reading.doubt(f"{where} was read as a heading; if another table follows, {rest}")

@@ -1,44 +1,28 @@
-"""Tables in any of the formats that we read and write: a header, and the rows below it.
+"""A header, and the rows below it. Long tables are read by the column; see `Column`."""
 
-A reader is a function from a `Grid` to its result, and is run by `read_table`. Long tables are read
-by the column::
-
-    def parse(grid):
-        table = survey(find_table(grid))  # Without titles, units, totals and footnotes.
-        sites, codes = table.column(0).distinct  # The texts, and which one each row has.
-        [losses] = table.numbers(1).T  # NaN where the cell is empty.
-        for i in np.flatnonzero(losses < 0)[:1]:
-            raise table.fault(table.rows[i], 1, "the loss is negative")
-
-``replace(table, rows=table.rows[mask])`` keeps some of the rows. `Column` says what else is fast.
-"""
-
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import TypeVar
+from functools import cached_property
+from typing import SupportsIndex
 
 import numpy as np
 
 from mpmrf._base.arrays import Floats
-from mpmrf._base.errors import gathered, note
-from mpmrf._base.text import listed
-from mpmrf._files.atomic import replacing
-from mpmrf._files.column import Column
-from mpmrf._files.formats.delimited import read_delimited, write_delimited
-from mpmrf._files.formats.packed import unpacked
-from mpmrf._files.formats.frames import is_parquet, read_parquet
-from mpmrf._files.formats.workbook import is_workbook, read_workbook
-from mpmrf._files.formats.xlsx import write_workbook
-from mpmrf._files.grid import Dialect, Grid, keyword, rows_among
+from mpmrf._base.errors import note
+from mpmrf._base.labels import Label
+from mpmrf._base.text import counted, listed
+from mpmrf._files import words
+from mpmrf._files.column import Column, Indices, Mask
+from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.labels import LabelIndex, unguard
-from mpmrf._files.margins import without_margin
-from mpmrf._files.numbers import NumberReader, currencies
-from mpmrf._files.reading import Reading, publish
+from mpmrf._files.profile import Profile
+from mpmrf._files.questions import located
+from mpmrf._files.reading import Reading
 from mpmrf._files.rows import Row, Rows
+from mpmrf._files.values.numbers import NumberReader, currencies, is_marker
 
-_T = TypeVar("_T")
+_SAMPLED_ROWS = 300
 
 
 @dataclass(frozen=True)
@@ -70,24 +54,53 @@ class Table:
             self._columns[places] = self.rows.block(places)
         return self._columns[places]
 
-    def numbers(self, *places: int, missing: Collection[str] = ()) -> Floats:
-        """These columns side by side, with NaN for a cell that is empty or among the `missing`."""
+    def kept(self, rows: Indices | Mask) -> "Table":
+        whole = rows.dtype == bool and rows.all()
+        return self if whole else replace(self, rows=self.rows[rows])
+
+    @cached_property
+    def sample(self) -> Rows:
+        """Evenly spread, but not in step with any cycle of the rows."""
+        if (count := len(self.rows)) <= _SAMPLED_ROWS:
+            return self.rows
+        marks = np.arange(_SAMPLED_ROWS)
+        places: Indices = ((marks + marks * 0.618 % 1) * count / _SAMPLED_ROWS).astype(np.intp)
+        return self.rows[places]
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        known = words.KEYS | words.NO_LOSS | words.LOSS | words.EXPOSURE
+        codes = [name for name in self.header if re.fullmatch("[A-Z]{2}", name)]
+        among_codes = sum(name.lower() not in known for name in codes) > 1
+        return [Profile(self, place, among_codes) for place in range(len(self.header))]
+
+    def labels(self, place: int, rows: Indices) -> list[Label | None]:
+        """None for an empty cell. A data frame's labels keep their types."""
+        label = self.grid.typed[place] if self.grid.typed else unguard
+        return [label(cell) if cell else None for cell in self.column(place)[rows]]
+
+    def numbers(self, *places: int, missing: Collection[str] = (), blanks: bool = False) -> Floats:
+        """These columns side by side, with NaN for a cell that is empty or among the `missing`.
+
+        With `blanks`, so it is for any usual mark of a missing value.
+        """
         cells = self.cells(*places)
         if missing:
             cells = cells.emptied(cells.among(missing))
         reader = NumberReader(self.grid, cells)
         values = reader.values()
-        for cell in np.flatnonzero(np.isnan(values) & cells.filled)[:1].tolist():
-            self.number(reader, self.rows[cell // len(places)], places[cell % len(places)])
+        unread = np.flatnonzero(np.isnan(values) & cells.filled)
+        for cell in unread[cells[unread].groups.firsts].tolist() if unread.size else ():
+            if not (blanks and is_marker(cells[cell])):
+                self.number(reader, self.rows[cell // len(places)], places[cell % len(places)])
         if reader.doubt:
             self.reading.doubt(reader.doubt)
         return values.reshape(len(self.rows), len(places))
 
-    def amounts(self, *places: int) -> Floats:
+    def amounts(self, *places: int, blanks: bool = False) -> Floats:
         """Like `numbers`, for money: it must all be in one currency."""
-        values = self.numbers(*places)
         self.check_one_currency(*places)
-        return values
+        return self.numbers(*places, blanks=blanks)
 
     def check_one_currency(self, *places: int) -> None:
         stated = currencies([self.units[place] for place in places] if self.units else [])
@@ -112,14 +125,24 @@ class Table:
         """Of the columns that the user has named."""
         if not names:
             return []
-        index = LabelIndex([self.name(place) for place in range(len(self.header))])
+        own = [self.name(place) for place in range(len(self.header))]
+        index, places = LabelIndex(own), []
         for name in names:
-            if index.find(name) is None:
-                several = sum(keyword(name) in keyword(cell) for cell in self.header) > 1
+            if (place := index.find(name)) is not None and own.count(own[place]) == 1:
+                places.append(place)
+                continue
+            alike = [place for place, cell in enumerate(own) if keyword(cell) == keyword(name)]
+            if option == "drop" and place is not None:
+                places += [c for c in alike if own[c] == own[place]]
+            elif len(alike) == 1 and option not in ("drop", "keep"):
+                places += alike
+            else:
+                several = sum(keyword(name) in keyword(cell) for cell in own) > 1
                 advice = "" if several else index.suggestion(name)
-                advice = advice or f"; they are {listed(self.header, most=12)}"
-                raise ValueError(f"{self.option(option, name)}: there is no such column{advice}")
-        return [place for name in names if (place := index.find(name)) is not None]
+                advice = advice or f"; they are {listed(list(map(repr, own)), most=30)}"
+                problem = "no column is" if place is None else "more than one column is"
+                raise ValueError(f"{option}: {problem} named {name!r}{advice}")
+        return places
 
     def leave_others(self, used: Collection[int]) -> None:
         """Names every other column that holds anything."""
@@ -135,8 +158,16 @@ class Table:
         name = repr(self.header[place][:80]) if self.header[place] else place + 1
         return f"{'row' if self.transposed else 'column'} {name}"
 
-    def row_title(self, row: Row) -> str:
-        return f"{'column' if self.transposed else 'row'} {row.number}"
+    def row_title(self, row: Row | SupportsIndex) -> str:
+        """Of a row, or of the row at this place."""
+        number = row.number if isinstance(row, Row) else self.rows.numbers[int(row)]
+        if self.grid.typed:
+            return f"the row at position {number}"
+        return f"{'column' if self.transposed else 'row'} {number}"
+
+    def some(self, rows: Mask | np.bool_) -> str:
+        count = int(rows.sum())
+        return f"{counted(count, 'row')} ({self.row_title(rows.argmax())}{', ...' * (count > 1)})"
 
     def how_to_drop(self, rows: int | str | None) -> str:
         """Advice on a row of the file, on a range such as "12-30", or on rows that are apart."""
@@ -154,8 +185,8 @@ class Table:
         self.reading.used["groups"] = f"{self.title(place)} names only the first row of each"
         return replace(self, rows=self.rows.filled_down(place))
 
-    def fault(self, row: Row, place: int, what: object) -> ValueError:
-        return ValueError(f"{self.row_title(row)}, {self.title(place)}: {what}")
+    def fault(self, row: Row | SupportsIndex, place: int, what: object) -> ValueError:
+        return located(f"{self.row_title(row)}, {self.title(place)}", what)
 
     def number(self, reader: NumberReader, row: Row, place: int) -> float:
         try:
@@ -165,7 +196,7 @@ class Table:
 
     def check_no_overflow(self) -> None:
         """A comma too many shifts the cells after it, so that each may hold a wrong number."""
-        if self.grid.delimiter != "," or self.header[-1] or self.transposed:
+        if self.grid.delimiter != "," or self.header[-1] or self.transposed or self.grid.headed:
             return
         width = max(place for place, cell in enumerate(self.header) if cell) + 1
         for number in self.rows.numbers[self.rows.sizes > width][:1]:
@@ -173,81 +204,3 @@ class Table:
                 f"row {number} has more cells than the header; name every column, and "
                 "quote any cell that holds a comma"
             )
-
-
-def read_table(path: Path, dialect: Dialect, parse: Callable[[Grid], _T]) -> _T:
-    """What `parse` makes of a file, or of the one sheet of a workbook that it accepts."""
-    grids = {name: grid for name, grid in _grids(path.read_bytes(), dialect).items() if grid.rows}
-    if not grids:
-        raise ValueError("the file is empty")
-    sheet = next(iter(grids)) if len(grids) == 1 else _only_fitting_sheet(grids, parse)
-    reading = Reading(path.name, sheet or None)
-    reading.left_out += [f"sheet {name!r}" for name in grids if name != sheet]
-    result = parse(_as_settled(grids[sheet], reading))
-    publish(reading)
-    return result
-
-
-def read_data(path: Path, dialect: Dialect, parse: Callable[[Grid], _T]) -> _T:
-    """`read_table` for counts, losses or events, with the file's name before any complaint."""
-    with naming(path):
-        if path.is_dir():
-            raise ValueError("this is a folder; name a file")
-        return read_table(path, dialect, parse)
-
-
-def _grids(data: bytes, dialect: Dialect) -> dict[str, Grid]:
-    if is_workbook(data := unpacked(data)):
-        return read_workbook(data, dialect)
-    return {"": (read_parquet if is_parquet(data) else read_delimited)(data, dialect)}
-
-
-def _as_settled(grid: Grid, reading: Reading) -> Grid:
-    """Without the rows that the user drops, and any notes in the margin."""
-    rows = grid.rows
-    if grid.dialect.drop_row:
-        rows = rows[~rows_among(rows.numbers, grid.dialect.drop_row)]
-        if not rows:
-            raise ValueError("every row is dropped")
-        reading.left_out += [f"row {item}" for item in grid.dialect.drop_row]
-    return without_margin(replace(grid, rows=rows, reading=reading))
-
-
-def _only_fitting_sheet(grids: dict[str, Grid], parse: Callable[[Grid], object]) -> str:
-    faults = {name: _fault(grid, parse) for name, grid in grids.items()}
-    fitting = [name for name, fault in faults.items() if fault is None]
-    others = "; ".join(f"sheet {name!r}: {fault}" for name, fault in faults.items() if fault)
-    if not fitting:
-        raise ValueError(f"no sheet can be read. {others}")
-    if len(fitting) > 1:
-        option = grids[fitting[0]].dialect.option("sheet", fitting[0])
-        raise ValueError(f"the sheets {fitting} could each be meant; choose one, as in {option}")
-    note(f"read sheet {fitting[0]!r}, and left out the others ({others})")
-    return fitting[0]
-
-
-def _fault(grid: Grid, parse: Callable[[Grid], object]) -> ValueError | None:
-    try:
-        with gathered():  # The sheet that is chosen is read again, and tells them then.
-            parse(_as_settled(grid, Reading()))
-    except ValueError as error:
-        return error
-    return None
-
-
-def write_table(path: Path, rows: Iterable[Sequence[str | float | None]]) -> None:
-    """A workbook for .xlsx, tabs for .tsv, and commas for any other extension."""
-    suffix = path.suffix.lower()
-    delimiter = "\t" if suffix == ".tsv" else ","
-    data = write_workbook(rows) if suffix == ".xlsx" else write_delimited(rows, delimiter)
-    with replacing(path) as file:
-        file.write(data)
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before any complaint about its content."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None

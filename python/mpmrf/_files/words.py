@@ -1,10 +1,11 @@
-"""Headers that say what a column is for. The values in the column are the other evidence."""
+"""Every header word that says what a column is for. Its values are the other evidence."""
 
 import re
 from collections.abc import Collection
 from functools import lru_cache
 
 from mpmrf._files.grid import keyword, keywords
+from mpmrf._files.values.numbers import CURRENCY_SIGN
 
 
 @lru_cache(2**16)
@@ -33,7 +34,7 @@ AMOUNT = keywords(
     """amount amounts loss losses severity cost paid incurred value size montant
     perte coût Betrag Schaden Schadenhöhe importe pérdida importo bedrag"""
 )
-PERIOD = keywords(
+TIME = keywords(
     """period year yr quarter month week day date time timestamp datetime season index
     row year_week year_month accident_year année an mois semaine jour période trimestre
     Jahr Monat Woche KW Tag Datum Quartal Zeitraum año mes semana día fecha periodo anno
@@ -56,7 +57,6 @@ STATISTIC = AVERAGE | keywords(
 SUM = keywords(
     "total totals subtotal totaux totale totales totaal totalt Summe Gesamt Zwischensumme"
 )
-MISSING = keywords("NA NaN null none nil missing unknown tbc tbd nd x")
 UNIT = keywords(
     "claims count counts number no n events cases units thousands millions k m mn s in per year"
 )
@@ -65,7 +65,7 @@ UNIT = keywords(
 IDENTIFIER = keywords("id no nr num number ref reference code key # Nummer numéro Schadennummer")
 TALLY = keywords("count counts cnt n nb frequency freq Anzahl nombre aantal Schadenanzahl cantidad")
 COUNTED = keywords("claims events cases losses incidents accidents storms sinistres Schäden")
-EVENT = keywords("event claim storm occurrence incident accident loss")
+OCCURRENCE = keywords("event claim storm occurrence incident accident loss")
 MONEY = (AMOUNT - keywords("value size")) | keywords(
     """amt outstanding os reserve reserves ultimate gross net payment payments indemnity expense
     expenses alae lae fee fees damage damages Schadenaufwand Aufwand Zahlung
@@ -94,3 +94,152 @@ TERMS = {
         "limit limits lim limite plafond Höchstentschädigung Deckungssumme massimale"
     ),
 }
+PAID = keywords("paid payments")
+UNPAID = keywords("outstanding os reserve reserves")
+PARTS = PAID | UNPAID | keywords("indemnity expense expenses alae lae fee fees recovery recoveries")
+WHOLE_LOSS = keywords("total ultimate incurred")
+LOSS = MONEY | keywords(
+    """payout settlement perspvalue gu gul Schadenbetrag dommages coste costo custo daños danno
+    schade kosten skade"""
+)
+MAIN_CURRENCIES = keywords("usd eur gbp chf jpy cad aud dkk nok sek dollars euro euros pounds")
+EXCHANGE = keywords("fx exchange roe Kurs")
+EXCEEDANCE = keywords("rp ep oep aep exceedance percentile quantile cdf cumulative")
+RATE = keywords("rate frequency freq lambda")
+OF_RATES = RATE | keywords("event annual occurrence")
+INDEPENDENT_STD = keywords("stddevi sdevi sdi stdi sd_independent std_independent independent_std")
+CORRELATED_STD = keywords(
+    """stddevc sdevc sdc stdc sd_correlated std_correlated correlated_std sd std stdev stddev sdev
+    sd_loss std_loss standard_deviation"""
+)
+DEVIATION = INDEPENDENT_STD | CORRELATED_STD | keywords("deviation cv sigma")
+BOUNDS = keywords("max_loss maximum_loss max maximum"), keywords("expvalue exp exposure tiv")
+MEAN_LOSS = keywords("mean perspvalue")
+SORT = keywords("type class code category basis group band")
+AFTER_TERMS = keywords("net paid incurred ceded retained")
+ADJUSTING = OTHER_TERMS | keywords("inflation deflator trend cpi recovery recoveries salvage")
+PLAIN_WEIGHT = WEIGHT | keywords("event annual period occurrence per year of relative %")
+SHORT_WEIGHT = keywords("w wt wgt p pr chance times occurrences qty quantity multiplicity")
+
+# Of a list of events.
+YEAR = keywords("year yr ay season année an Jahr año anno ano jaar år vuosi rok год 年 年度 年份")
+PARTS_OF_YEAR = {
+    "quarter": keywords("quarter qtr trimestre Quartal"),
+    "month": keywords("month mo mois Monat mes mese maand 月"),
+    "week": keywords("week semaine Woche KW semana settimana"),
+    "day": keywords("day dy jour Tag día 日 day_of_year doy"),
+}
+PERIOD = keywords("period période Periode periodo Zeitraum")
+TRIAL = keywords("trial sim simulation iteration")
+RUNS = TRIAL | keywords("rlz realization realisation run sample replicate")
+DATE = keywords("date dol datetime timestamp Datum Schadendatum Schadentag fecha data дата 日付")
+OF_THE_LOSS = keywords(
+    "loss event occurrence occurred accident incident start begin sinistre survenance"
+)
+PERIL = keywords("storm cat catastrophe hurricane cyclone typhoon")
+EVENT = PERIL | keywords(
+    "event evt occurrence disaster incident événement Ereignis evento gebeurtenis"
+)
+EPISODE = keywords("episode")  # NOAA's Storm Events have an "event" for each county.
+CLAIM = keywords("claim sinistre siniestro")
+CODE = IDENTIFIER - {""} | {"#"}
+NAME = keywords("name nom nombre")
+SITE = keywords("site location loc vertex summary Standort sitio lieu locatie")
+PLACE = VERTEX - keywords("name label peril") | keywords(
+    "area portfolio town store shop depot office warehouse cresta département provincia"
+)
+# What is measured of an event, other than money.
+MEASURE = keywords(
+    """speed gust magnitude depth pressure intensity duration deaths fatalities injuries probability
+    prob kt kts knots mph kmh mm cm km hpa mb lat lon latitude longitude"""
+)
+LONE_MEASURE = keywords("category days hours age weight lag")  # "Category A" may be a site.
+KIND = keywords("type cause")
+NO_LOSS = (
+    DEVIATION
+    | EXCHANGE
+    | EXCEEDANCE
+    | TALLY - {"n"}
+    | RATE
+    | keywords("ratio max expvalue chance percent")
+   
+)
+KEYS = CODE | CLAIM | DATE | YEAR | TRIAL | keywords("index row seq unnamed")
+NO_SITE = KEYS | EVENT | EXPOSURE | KIND | NO_LOSS | keywords("name currency status peril")
+NO_DATE = PERIOD | YEAR | EVENT | CLAIM | CODE | SITE | PLACE
+
+# Of a model table. A column's own name wins over the others.
+# A mixed model has its own name for alpha, so a reader that would ignore the mixing stops.
+MIXED_ALPHA = "alpha_given_factor"
+OF_MODELS = {
+    "vertex": keywords("vertex node"),
+    "parent": keywords("parent"),
+    "lam": keywords("lam lambda λ mean"),
+    "alpha": keywords(f"alpha \u03b1 {MIXED_ALPHA}"),
+}
+
+_SCALE = re.compile(r"[%‰]|000|per \d|\b(k|m|mn|bn|thousands?|millions?|percent)\b", re.I)
+_LOSSES = {"loss", "losses", "incurred", "paid", "claims"}
+
+
+def names_period(header: str) -> bool:
+    """Such as "Year", "Accident year" or "Date of loss", but not "Claims per year"."""
+    if keyword(header) in TIME:
+        return True
+    said = of(header)
+    timed = not said.isdisjoint({"year", "yr", "quarter", "month", "week", "date", "dt", "period"})
+    others = EXPOSURE | TALLY | WEIGHT | COUNTED | {"per", "to", "return"}
+    money = MONEY - {"loss", "payment"}
+    return timed and said.isdisjoint(others) and said.isdisjoint(money)
+
+
+def names_identifier(header: str) -> bool:
+    """Such as "Claim No" or "EventId", but not "No. of claims"."""
+    said = of(header)
+    if said.isdisjoint(IDENTIFIER) or keyword(header) in COUNT:
+        return keyword(header) in ("event", "claim", "policy", "eventid", "claimid")
+    return said.isdisjoint(COUNTED | {"of", "de"})
+
+
+def names_count(header: str) -> bool:
+    """Such as "Claims", "Claim Count" or "No. of losses"."""
+    said = of(header)
+    if keyword(header) in COUNT or not said.isdisjoint(TALLY):
+        return said.isdisjoint(EXPOSURE | {"policy"})
+    numbered = not said.isdisjoint(IDENTIFIER) or said.isdisjoint(MONEY)
+    return numbered and not said.isdisjoint(COUNTED)
+
+
+def names_money(header: str) -> bool:
+    priced = CURRENCY_SIGN.search(header) is not None
+    return (priced or mentions(header, MONEY)) and not names_count(header)
+
+
+def names_exposure(header: str) -> bool:
+    """Such as "Earned premium" or "No. of risks", but not "Insured loss"."""
+    said = of(header)
+    tallied = {"policy", "count"} <= said or {"of", "risks"} <= said
+    timed = not said.isdisjoint({"years", "months", "weeks", "days"}) and len(said) > 1
+    tallied |= timed and not any(map(str.isdigit, header))  # "18-25 years" is a group.
+    return tallied or (mentions(header, EXPOSURE) and said.isdisjoint(_LOSSES))
+
+
+def names_scale(header: str) -> bool:
+    """Such as "Limit ($000)", "lam (%)" or "Mean (per 100 years)"."""
+    return _SCALE.search(header) is not None
+
+
+def names_exceedance(header: str) -> bool:
+    return {"return", "period"} <= of(header) or mentions(header, EXCEEDANCE)
+
+
+def term_of(header: str) -> str | None:
+    """ "deductible", "limit", "share" or "factor"; but "Net of deductible" is a loss."""
+    if mentions(header, MONEY - {"amount", "amt", "loss"}):
+        return None
+    said = of(header)
+    line = said & {"%", "line", "our", "signed", "written", "order"}
+    shared = said & {"share", "participation", "anteil"} or len(line) > 1
+    scaled = said & {"factor", "factors", "ldf", "multiplier", "faktor"}
+    found = (term for term, names in TERMS.items() if mentions(header, names))
+    return next(found, "share" if shared else "factor" if scaled else None)

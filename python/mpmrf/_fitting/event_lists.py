@@ -24,12 +24,12 @@ def list_reader(
     """The call that reads a path or a frame, and the file's name."""
     for name in table.keys() - _TABLE_OPTIONS:
         raise TypeError(f"{caller}() got an unexpected keyword argument {name!r}")
+    dialect, _ = settled(table, None)
     if isinstance(events, str | os.PathLike):
-        path, (dialect, _) = Path(events), settled(table, None)
-        return partial(read_events, path, dialect, request), path.name
-    if table:
-        raise TypeError(f"{next(iter(table))} says how to read a file, and events is no path")
-    return partial(frame_events, events, request), None
+        return partial(read_events, Path(events), dialect, request), Path(events).name
+    for name in table.keys() & {"encoding", "delimiter", "sheet", "header_row"}:
+        raise TypeError(f"{name} says how to read a file, and events is no path")
+    return partial(frame_events, events, request, dialect), None
 
 
 def check_periods(events: EventList, mixing: Mixing) -> None:

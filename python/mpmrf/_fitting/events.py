@@ -39,6 +39,7 @@ def fit_events(
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     partial: Literal["drop", "keep"] | None = None,
     sample_type: Literal[1, 2] | None = None,
+    year_starts: int | None = None,
     **table: Any,
 ) -> EventFit:
     """Fit a portfolio to a list of claims, or to a catastrophe model's table of events.
@@ -75,9 +76,11 @@ def fit_events(
         a first or last period that it holds only a part of.
     sample_type
         Of an Oasis table: 1 for the analytical means, which is the default, or 2 for the sampled.
+    year_starts
+        The month in which a season or a financial year begins, such as 7 for July to June.
     **table
         How to read a file, as in `mpmrf.fit`: `encoding`, `delimiter`, `decimal`, `sheet`,
-        `header_row`, `drop`, `keep_row`, `drop_row` and `zero`.
+        `header_row`, `drop`, `keep_row`, `drop_row`, `only` and `zero`.
 
     Warns
     -----
@@ -91,7 +94,16 @@ def fit_events(
     array([24.,  4.])
     """
     observed = None if periods is None else as_number(periods, "periods")
-    request = Request(period, observed, columns or {}, by, date_order, partial, sample_type)
+    request = Request(
+        period,
+        observed,
+        columns or {},
+        by,
+        date_order,
+        partial,
+        sample_type,
+        year_starts=year_starts,
+    )
     settings = checked_settings(classes, mixing, tail_above)
     read, source = list_reader(events, request, table, "fit_events")
     result = fit_list(read, settings, source)
@@ -130,6 +142,7 @@ def fit_list(read: Callable[[], EventList], settings: Settings, source: str | No
         warnings=tuple(map(sentence, dict.fromkeys([*told.doubts, *_warnings(found, events)]))),
         notes=(*told.notes, *_unconnected(found["unconnected"])),
         source=source,
+        sample_type=events.sample_type,
         largest_events=tuple(found["largest_events"].tolist()),
         unconnected=min(found["unconnected"], 1.0),
         largest_loss=None if tail or events.counted else max(c["losses"].max() for c in classes),

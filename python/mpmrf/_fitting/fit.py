@@ -17,7 +17,7 @@ from mpmrf._base.errors import FitWarning, VertexError, gathered, tell
 from mpmrf._base.evidence import Evidence
 from mpmrf._base.labels import Labels
 from mpmrf._core import _native
-from mpmrf._files.kinds import names_period
+from mpmrf._files.words import names_period
 from mpmrf._fitting.checks import check
 from mpmrf._fitting.options import Mixing, by_period, checked_mixing, exposure_values
 from mpmrf._fitting.result import Fit

@@ -12,11 +12,11 @@ from mpmrf._files.counts.count_table import parse_counts
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading, readings
-from mpmrf._files.table import read_data
+from mpmrf._files.sources import read_data
 from mpmrf._fitting.result import Fit
 from mpmrf._trees.tree import Tree
 
-_REPEATABLE = ("keep", "drop", "keep_row", "drop_row", "missing", "zero")
+_REPEATABLE = ("keep", "drop", "keep_row", "drop_row", "missing", "zero", "only")
 
 
 class TableOptions(TypedDict, total=False):
@@ -28,6 +28,8 @@ class TableOptions(TypedDict, total=False):
     sheet: str
     header_row: int
     layout: Literal["wide", "long", "transposed"]
+    columns: Mapping[str, Any]
+    only: str | Collection[str]
     count: str
     keep: str | Collection[str]
     drop: str | Collection[str]
@@ -52,7 +54,7 @@ def settled(options: Mapping[str, Any], exposure: str | None) -> tuple[Dialect, 
 
 def read_counts(path: Path, dialect: Dialect, layout: Layout) -> tuple[CountTable, Reading]:
     with readings() as found:
-        return read_data(path, dialect, lambda grid: parse_counts(grid, layout)), found[0]
+        return read_data(path, dialect, parse_counts, layout, mean=CountTable.mean), found[0]
 
 
 def matched(tree: Tree, labels: list[str]) -> Labels:

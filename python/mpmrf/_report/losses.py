@@ -11,10 +11,9 @@ from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import note
 from mpmrf._base.text import counted, exact
 from mpmrf._files.labels import as_text
-from mpmrf._files.losses.loss_columns import Choices
-from mpmrf._files.losses.loss_table import parse_losses
+from mpmrf._files.losses.loss_table import Choices, mean_loss, parse_losses
 from mpmrf._files.reading import Reading
-from mpmrf._files.table import read_data
+from mpmrf._files.sources import read_data
 from mpmrf._losses.by_vertex import Severities
 from mpmrf._losses.severity import Severity
 from mpmrf._report.loss_sources import Named, Observed, Origin, Terms
@@ -140,7 +139,11 @@ def _origins(request: Request, model: Source) -> Sequence[Origin | None]:
     labels = as_text(model._labels.all())
     choices = Choices(request.amount, request.pool, request.weight, request.apply)
     observed = read_data(
-        request.losses, request.dialect, lambda grid: parse_losses(grid, labels, choices)
+        request.losses,
+        request.dialect,
+        lambda grid, given: parse_losses(grid, labels, given),
+        choices,
+        mean=mean_loss,
     )
     if not observed:
         raise ValueError(f"{request.losses}: there are no losses")

@@ -12,7 +12,7 @@ from typing import Any, NoReturn, final
 
 from mpmrf._base.text import counted
 from mpmrf._files.atomic import check_output, replacing
-from mpmrf._files.table import naming
+from mpmrf._files.sources import naming
 from mpmrf._reinsurance.contracts import Layer
 from mpmrf._report.blocks import Alert, Caveat, Keys, among
 from mpmrf._report.request import make_request

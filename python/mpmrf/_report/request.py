@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from os import PathLike
@@ -17,7 +17,7 @@ from mpmrf._reinsurance.terms import parse_layer
 _LEVELS = 0.9, 0.99
 _LONGEST_RETURN_PERIOD = 1e12  # Beyond it, a level rounds too coarsely to stand for one.
 _REPEATED = "levels", "return_periods", "layers", "columns"  # Their flags are in the singular.
-_OF_LISTS = "periods", "columns", "by", "date_order", "partial", "sample_type"
+_OF_LISTS = "periods", "year_starts", "by", "date_order", "partial", "sample_type"
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Request:
     example: bool = False
     events: bool = False
     periods: float | None = None
-    columns: Mapping[str, Any] | None = None
+    year_starts: int | None = None
     by: Hashable | None = None
     mixing: Any = None
     date_order: str | None = None

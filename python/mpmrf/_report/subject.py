@@ -183,7 +183,7 @@ def _source(request: Request) -> tuple[str, Source]:
         )
     if request.losses:  # Options such as `decimal` then apply to the model only if it needs them.
         with suppress(ValueError):
-            return given.name, read_either(given, Dialect())
+            return given.name, read_either(given, Dialect(columns=request.dialect.columns))
     try:
         return given.name, read_either(given, request.dialect)
     except ValueError as error:
@@ -200,4 +200,4 @@ def _read_table(request: Request) -> EventTable:
     if isinstance(given, Path):
         read = partial(read_events, given, request.dialect, how)
         return EventTable._gathered(read, given.name, mixing)
-    return EventTable._gathered(partial(frame_events, given, how), None, mixing)
+    return EventTable._gathered(partial(frame_events, given, how, request.dialect), None, mixing)

@@ -116,4 +116,5 @@ _FIELDS: dict[str, tuple[Callable[[Any], object], str]] = {
     "largest_loss": (_amount, "a number, at least 0"),
     "capped": (lambda value: _checked(value, bool), "true or false"),
     "intervals": (_list_of(_interval), "a list of a level and two pairs of numbers each"),
+    "sample_type": (lambda value: _checked(value, int, least=1), "1 or 2"),
 }

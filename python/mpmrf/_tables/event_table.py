@@ -98,6 +98,7 @@ class EventTable(Source):
         date_order: Literal["dmy", "mdy", "ymd"] | None = None,
         partial: Literal["drop", "keep"] | None = None,
         sample_type: Literal[1, 2] | None = None,
+        year_starts: int | None = None,
         **table: Any,
     ) -> EventTable:
         """Take a list of claims, or a catastrophe model's table, from a path or a data frame.
@@ -123,7 +124,15 @@ class EventTable(Source):
 
         observed = None if periods is None else as_number(periods, "periods")
         request = Request(
-            period, observed, columns or {}, by, date_order, partial, sample_type, as_table=True
+            period,
+            observed,
+            columns or {},
+            by,
+            date_order,
+            partial,
+            sample_type,
+            as_table=True,
+            year_starts=year_starts,
         )
         self = cls._gathered(*list_reader(events, request, table, "EventTable.read"), mixing)
         tell(*map(FitWarning, self.warnings))

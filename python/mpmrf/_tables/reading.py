@@ -53,6 +53,7 @@ def gather(read: Callable[[], EventList], source: str | None, mixing: Mixing) ->
         warnings=tuple(map(sentence, doubts)),
         notes=tuple(told.notes),
         source=source,
+        sample_type=events.sample_type,
     )
     labels = tuple(events.perils[k] for k in perils) if events.perils else (None,)
     record = _record(events, kept, mixing)

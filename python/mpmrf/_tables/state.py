@@ -32,6 +32,7 @@ def of(table: EventTable) -> dict[str, Any]:
         "warnings": table.warnings,
         "notes": table.notes,
         "source": evidence and evidence.source,
+        "sample_type": evidence and evidence.sample_type,
     }
 
 
@@ -49,6 +50,7 @@ def restore(table: EventTable, state: dict[str, Any]) -> None:
         warnings=tuple(state["warnings"]),
         notes=tuple(state["notes"]),
         source=_at(state, "source", str, NoneType),
+        sample_type=_at(state, "sample_type", int) if state.get("sample_type") else None,
     )
     mixing = mixing_value(_at(state, "mixing", float, int))
     table._hold(arrays, mixing, sites, perils, record, evidence)

@@ -7,9 +7,9 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._files.column import Indices, Mask
-from mpmrf._files.kinds import is_marker
-from mpmrf._files.numbers import is_broken, is_dash, is_number
+from mpmrf._files.questions import Answer, Question, answer
 from mpmrf._files.table import Table
+from mpmrf._files.values.numbers import is_broken, is_dash, is_marker, is_number
 
 _LARGEST_COUNT = 1e9
 _CHOICES = {
@@ -51,6 +51,10 @@ class CountTable:
     rows: Indices  # The number of each period's first row in the file.
     exposure: Floats | None = None
 
+    def mean(self) -> float:
+        """Of a period's total."""
+        return float(np.ma.masked_invalid(self.values).mean(axis=0).filled(0).sum())
+
     def at(self, which: Indices | Mask) -> "CountTable":
         """Some of the periods."""
         periods = np.array(self.periods, object)[which].tolist()
@@ -77,18 +81,16 @@ def read_figures(table: Table, places: Sequence[int], layout: Layout) -> Floats:
     return values
 
 
-def _explained(table: Table, place: int, cell: str) -> str:
-    missing, zero = (table.option(name, cell[:80]) for name in ("missing", "zero"))
-    column = [other for other in table.column(place).sample if other and not is_marker(other)]
-    if 2 * sum(map(is_number, column)) <= len(column) > 1:
-        advice = f"if the column holds no counts, pass {table.option('drop', table.name(place))}"
-    elif any(map(str.isdigit, cell)):
-        advice = "put the number alone in the cell"
-    elif is_marker(cell) and not is_dash(cell) and cell.casefold() not in ("nil", "none"):
-        advice = f"if it marks a missing value, pass {missing}"
-    else:
-        advice = f"pass {zero} if it means no events, or {missing} if the count is unknown"
-    return f"{cell[:80]!r} is not a count; {advice}"
+def _explained(table: Table, place: int, cell: str) -> str | Question:
+    text = f"{cell[:80]!r} is not a count"
+    if not table.profiles[place].is_numeric and len(table.profiles[place].cells) > 1:
+        return Question(text, answer("the column holds no counts", drop=[table.name(place)]))
+    if any(map(str.isdigit, cell)):
+        return f"{text}; put the number alone in the cell"
+    missing = answer("the count is unknown", missing=[cell])
+    if is_marker(cell) and not is_dash(cell) and cell.casefold() not in ("nil", "none"):
+        return Question(text, missing)
+    return Question(text, answer("there were no events", zero=[cell]), missing)
 
 
 def check_counts(table: Table, places: Sequence[int], values: Floats) -> None:
@@ -110,6 +112,16 @@ def read_exposure(table: Table, place: int) -> Floats:
         raise table.fault(table.rows[i], place, "an exposure must be a positive number")
     table.reading.used["exposure"] = table.title(place)
     return values
+
+
+def ask_exposure(table: Table, place: int, *others: Answer) -> Question:
+    name = table.name(place)
+    return Question(
+        f"{table.title(place)} seems to hold exposures, not counts",
+        answer("counts are fitted per unit of it", exposure=name),
+        answer("it is left out", drop=[name]),
+        *others,
+    )
 
 
 def exposure_question(table: Table, place: int) -> str:

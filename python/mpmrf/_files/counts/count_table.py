@@ -6,17 +6,20 @@ import numpy as np
 
 from mpmrf._base.errors import note
 from mpmrf._base.text import counted, listed
-from mpmrf._files.counts import count_checks, long_table, wide_table
+from mpmrf._files import schemas
+from mpmrf._files.assign import Assignment
+from mpmrf._files.checks import counts as count_checks
+from mpmrf._files.checks.sites import check_sites
+from mpmrf._files.counts import long_table, wide_table
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.counts.odd_periods import without_odd_periods
-from mpmrf._files.counts.site_checks import check_sites
 from mpmrf._files.grid import Grid
 from mpmrf._files.header import find_table
-from mpmrf._files.numbers import missing_code
 from mpmrf._files.rows import Row, Rows
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
-from mpmrf._files.timeline import timeline
+from mpmrf._files.values.numbers import missing_code
+from mpmrf._files.values.timeline import timeline
 
 
 def parse_counts(grid: Grid, layout: Layout) -> CountTable:
@@ -28,16 +31,19 @@ def parse_counts(grid: Grid, layout: Layout) -> CountTable:
     table = survey(table, expected)
     if not layout.keep_rows:
         table = without_odd_periods(table)
-    roles = None
     if layout.layout in (None, "long"):
         table = long_table.with_groups_filled(table)
-        roles = long_table.find_roles(_with_droppable_sites(table), layout)
+    older = {role: name for role in ("count", "exposure") if (name := getattr(layout, role))}
+    found = Assignment(_with_droppable_sites(table), schemas.COUNTS, older)
+    layout = replace(layout, exposure=next(map(table.name, found["exposure"]), None))
+    is_long = layout.layout in (None, "long") and len(found["site"]) < 2
+    roles = long_table.find_roles(found, layout) if is_long else None
     if roles is not None:
         counts = long_table.parse_long(table, roles, layout)
     else:
-        if layout.layout is None:
+        if layout.layout is None and not found["site"]:
             wide_table.check_not_transposed(table)
-        counts = wide_table.parse_wide(table, layout)
+        counts = wide_table.parse_wide(table, found, layout)
     if layout.series and len(counts.labels) == 1 and not any(counts.periods):
         counts = _with_blank_lines(counts)
     elif roles is None or not table.column(roles.value).filled.all():
@@ -61,7 +67,7 @@ def _with_droppable_sites(table: Table) -> Table:
     """In a long table, what is to be dropped may be a site as well as a column."""
     drop = table.grid.dialect.drop
     sites = {name for name in drop if name not in table.header}
-    if not sites or not all(any(name in row.cells for row in table.rows) for name in sites):
+    if not sites or not sites <= set(table.cells(*range(len(table.header))).distinct.texts):
         return table
     dialect = replace(table.grid.dialect, drop=[name for name in drop if name not in sites])
     return replace(table, grid=replace(table.grid, dialect=dialect))

@@ -8,27 +8,31 @@ import numpy as np
 from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import note
 from mpmrf._base.text import counted, listed
-from mpmrf._files import kinds, periods, words
+from mpmrf._files import words
+from mpmrf._files.assign import Assignment, Role
 from mpmrf._files.body import Body
+from mpmrf._files.checks.periods import check_calendar
 from mpmrf._files.column import Indices, grouped
 from mpmrf._files.counts import totals
 from mpmrf._files.counts.cells import (
     CountTable,
     Layout,
     as_events,
+    ask_exposure,
     check_counts,
     exposure_question,
     read_exposure,
     read_figures,
 )
-from mpmrf._files.counts.period_checks import check_calendar
 from mpmrf._files.grid import keyword
-from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
-from mpmrf._files.numbers import rough_value
+from mpmrf._files.profile import Kind
+from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
+from mpmrf._files.values import periods
+from mpmrf._files.values.numbers import is_figure, is_marker, rough_value
 
 _MOST_CELLS = 10**8
 _LEAST_MONEY = 100
@@ -51,32 +55,28 @@ def with_groups_filled(table: Table) -> Table:
     return table.filled_down(labels[0])
 
 
-def find_roles(table: Table, layout: Layout) -> Roles | None:
+def find_roles(found: Assignment, layout: Layout) -> Roles | None:
     """None if the table is not long."""
-    certain = layout.layout == "long" or layout.count is not None
-    apart = table.places(table.grid.dialect.drop, "drop")
-    apart += table.places([layout.exposure] if layout.exposure else [], "exposure")
-    used = [c for c, name in enumerate(table.header) if name and c not in apart]
-    held = {c: kinds.kind_of(table.header[c], table.column(c).sample) for c in used}
-    used = [c for c in used if held[c] != Kind.EMPTY]
-    period = [c for c in used if held[c] == Kind.PERIODS]
-    named = [c for c in used if c not in period and _names_vertex(table.header[c])]
-    free = [c for c in used if c not in named and c not in period]
+    table = found.table
+    certain = layout.layout == "long" or bool(found["count"])
+    held = {c.place: c.kind for c in table.profiles if c.name}
+    free = [c.place for c in found.free if c.name and c.kind != Kind.EMPTY]
+    used = sorted(free + found["period"] + found["site"] + found["count"])
+    period = found["period"] or [c for c in free if held[c] == Kind.PERIODS]
+    named = found["site"] or [c for c in free if c not in period and _names_vertex(table.header[c])]
+    free = [c for c in free if c not in named and c not in period]
     labels = [c for c in free if held[c] == Kind.NAMES or _is_mostly_text(table, c)]
-    figures = [c for c in free if held[c] == Kind.FIGURES and c not in labels]
-    figures = table.places([layout.count], "count") if layout.count else figures
-    counts = [c for c in figures if layout.count or kinds.names_count(table.header[c])]
+    figures = found["count"] or [c for c in free if held[c] == Kind.FIGURES and c not in labels]
+    counts = found["count"] or [c for c in figures if words.names_count(table.header[c])]
 
     repeats = bool(period) and _repeats(table, *period)
     texts = [c for c in named + labels if held[c] == Kind.NAMES]
-    sites = [c for c in named + labels if _repeats(table, c)]
+    sites = found["site"] or [c for c in named + labels if _repeats(table, c)]
     if repeats and not sites and len(used) == 3 and len(figures) == 2:
         sites = [c for c in figures if c not in counts and _could_number_sites(table, period, c)]
         if sites and not certain:
-            raise ValueError(
-                f"{table.title(sites[0])} could name the vertices of a long table; if so pass "
-                f"{table.option('layout', 'long')}, and if not, {table.option('layout', 'wide')}"
-            )
+            why = f"{table.title(sites[0])} could name the vertices of a long table"
+            raise Question(why, answer(layout="long"), answer(layout="wide"))
         figures = [c for c in figures if c not in sites[:1]]
     if named and len(counts) == 1 and (repeats or (named[0] in texts and len(figures) == 1)):
         sites = sites or named
@@ -89,7 +89,7 @@ def find_roles(table: Table, layout: Layout) -> Roles | None:
                 f"this seems to be a list of events, not a table of counts: "
                 f"{table.title(sites[0])} repeats within a period; {as_events(table)}"
             )
-        return Roles(period, (unique or sites)[0], _count_column(table, counts, figures))
+        return Roles(period, (unique or sites)[0], _count_column(found, counts, figures))
     if certain and len(used) == 3:
         return Roles([used[0]], used[1], used[2])
     if certain:
@@ -102,9 +102,7 @@ def find_roles(table: Table, layout: Layout) -> Roles | None:
 def _is_mostly_text(table: Table, place: int) -> bool:
     """Here NA is a name, unless it stands among counts."""
     cells = table.column(place).sample
-    return periods.is_text(cells) and not all(
-        kinds.is_figure(c) or kinds.is_marker(c) for c in cells if c
-    )
+    return periods.is_text(cells) and not all(is_figure(c) or is_marker(c) for c in cells if c)
 
 
 def _names_vertex(header: str) -> bool:
@@ -130,29 +128,22 @@ def _could_number_sites(table: Table, period: list[int], place: int) -> bool:
     return len(table.rows) >= 6 and _repeats(table, place) and not _repeats(table, *period, place)
 
 
-def _count_column(table: Table, counts: list[int], figures: list[int]) -> int:
-    places = counts or [c for c in figures if not kinds.names_exposure(table.header[c])]
-    if not places:
-        raise ValueError(f"no column holds counts; {as_events(table)}")
-    whole = [
-        c for c in places if not any((rough_value(x) or 0) % 1 for x in table.column(c).sample)
+def _count_column(found: Assignment, counts: list[int], figures: list[int]) -> int:
+    tests = [
+        lambda c: c.place in counts and c.is_whole,  # "Frequency" may be a rate.
+        lambda c: c.place in counts,
+        lambda c: c.place in figures and not words.names_exposure(c.name),
     ]
-    places = whole if counts and whole else places  # "Frequency" may be a rate.
-    choices = " or ".join(table.option("count", table.name(place)) for place in places[:4])
-    if len(places) > 1:
-        raise ValueError(
-            f"each row seems to have a period and a site, and several columns could hold its "
-            f"count; pass {choices}; if those columns are the sites, add up each period's rows; "
-            + as_events(table)
+    if (place := found.take(Role("count", tests, stands_for=lambda *_: False))) is None:
+        raise ValueError(f"no column holds counts; {as_events(found.table)}")
+    column = found.table.profiles[place]
+    large = column.values.max() > _LEAST_MONEY or not column.is_whole
+    if not counts and words.names_money(column.name) and large:
+        raise Question(
+            f"{column.title} seems to hold amounts, not counts; {as_events(found.table)}",
+            found.answer("count", column, meaning="it does hold counts"),
         )
-    if not counts and kinds.names_money(table.header[places[0]]):
-        values = [rough_value(cell) or 0.0 for cell in table.column(places[0]).sample]
-        if max(values) > _LEAST_MONEY or any(value % 1 for value in values):
-            raise ValueError(
-                f"{table.title(places[0])} seems to hold amounts, not counts; {as_events(table)}; "
-                f"if it does hold counts, pass {choices}"
-            )
-    return places[0]
+    return place
 
 
 def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
@@ -195,6 +186,7 @@ def parse_long(table: Table, roles: Roles, layout: Layout) -> CountTable:
     )
     table.reading.used["periods"] = listed([table.title(place) for place in roles.period])
     table.reading.used["sites"] = table.title(roles.vertex)
+    table.reading.roles |= {"period": roles.period, "site": [roles.vertex], "count": [roles.value]}
     table.reading.used["counts"] = table.title(roles.value)
     found = totals.summary_columns(labels, counts.values)
     found = {v: holds for v, holds in found.items() if labels[v] not in layout.keep}
@@ -210,9 +202,10 @@ def _told_apart(table: Table, roles: Roles, first: Row, second: Row) -> str:
     for place in Body(table).labels:
         cells = first.cells[place], second.cells[place]
         if place != roles.vertex and cells[0] != cells[1] and _repeats(table, place):
+            only = table.option("only", f"{table.name(place)}={cells[0]}")
             return (
                 f". They are {cells[0]!r} and {cells[1]!r} in {table.title(place)}: keep the rows "
-                "of one, add them up, or join that to the vertex's name"
+                f"of one, with {only}, add them up, or join that to the vertex's name"
             )
     return f", and {as_events(table)}"
 
@@ -257,7 +250,7 @@ def _exposure(
         elif table.name(place) in table.grid.dialect.drop:
             table.reading.leave(table.title(place))
         elif _may_be_exposure(table, place, roles.value) and (codes != codes[of_site]).any():
-            raise ValueError(exposure_question(table, place))
+            raise ask_exposure(table, place)
         else:
             table.reading.leave(table.title(place), "no part of the counts")
             doubt_kinds(table, place, "counts")
@@ -270,21 +263,21 @@ def _exposure(
 def _may_be_exposure(table: Table, place: int, counts: int) -> bool:
     """By its name; or it has no telling name, and is always above every count."""
     name, cells = table.header[place], table.column(place).sample
-    if kinds.kind_of(name, cells) != Kind.FIGURES:
+    if table.profiles[place].kind != Kind.FIGURES:
         return False
-    if kinds.names_exposure(name):
+    if words.names_exposure(name):
         return True
     most = max(rough_value(cell) or 0 for cell in table.column(counts).sample)
     above = all((rough_value(cell) or 0) > most for cell in cells)
-    return above and not (kinds.names_money(name) or kinds.names_count(name))
+    return above and not (words.names_money(name) or words.names_count(name))
 
 
 def _may_weigh(table: Table, place: int) -> bool:
     """Of a column with one value for each period, such as the part of it that was observed."""
     name, cells = table.header[place], table.column(place).sample
-    measured = kinds.names_money(name) or kinds.names_count(name) or words.mentions(name, words.SUM)
+    measured = words.names_money(name) or words.names_count(name) or words.mentions(name, words.SUM)
     positive = all((rough_value(cell) or 0) > 0 for cell in cells)
-    return positive and not measured and kinds.kind_of(name, cells) == Kind.FIGURES
+    return positive and not measured and table.profiles[place].kind == Kind.FIGURES
 
 
 def _check_spelling(table: Table, labels: list[str]) -> None:
@@ -302,9 +295,11 @@ def _check_spelling(table: Table, labels: list[str]) -> None:
 def _question_gaps(table: Table, gaps: int, values: Floats) -> None:
     """Many exports leave out the zeros."""
     problem = f"there is no row for {counted(gaps, 'pair')} of a period and a vertex"
-    zero, missing = (table.option("absent", meaning) for meaning in ("zero", "missing"))
+    zero = table.option("absent", "zero")
     if not (values == 0).any():
-        raise ValueError(f"{problem}, and no count is 0; pass {zero} or {missing}")
+        raise Question(
+            f"{problem}, and no count is 0", answer(absent="zero"), answer(absent="missing")
+        )
     note(f"{problem}; these are missing values (if they are zeros, {zero})")
 
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.text import listed
-from mpmrf._files import kinds, words
-from mpmrf._files.counts.cells import as_events, exposure_question
+from mpmrf._files import words
+from mpmrf._files.counts.cells import as_events, ask_exposure, exposure_question
 from mpmrf._files.grid import keyword, keywords
-from mpmrf._files.numbers import CURRENCY_SIGN, rough_value
+from mpmrf._files.questions import Question, answer
 from mpmrf._files.table import Table
+from mpmrf._files.values.numbers import CURRENCY_SIGN, rough_value
 
 _ALSO_LINES = keywords("vehicles lives members employees dwellings contracts")
 _LENGTHS = keywords("months weeks days")
@@ -47,8 +48,8 @@ def check_not_events(table: Table, used: list[int], values: Floats, settled: lis
         name = table.header[place]
         if (
             place not in settled
-            and kinds.names_identifier(name)
-            and words.mentions(name, words.EVENT)
+            and words.names_identifier(name)
+            and words.mentions(name, words.OCCURRENCE)
         ):
             raise ValueError(
                 f"this seems to be a list of events, not a table of counts, as it has "
@@ -66,8 +67,8 @@ def doubt_title(table: Table, names: list[str], values: Floats) -> None:
             f"the cells were read as plain counts, whatever {text[:60]!r} says; a fit needs the "
             "number of events in each period"
         )
-    priced = [cell for cell in title if kinds.names_money(cell)]
-    if not priced or any(map(kinds.names_count, title)):
+    priced = [cell for cell in title if words.names_money(cell)]
+    if not priced or any(map(words.names_count, title)):
         return
     lines = np.ma.masked_invalid(values)
     if np.median((lines.var(axis=0) / lines.mean(axis=0)).filled(1)) > _WILD_DISPERSION:
@@ -79,7 +80,7 @@ def doubt_title(table: Table, names: list[str], values: Floats) -> None:
 
 def check_not_tally(table: Table, used: list[int]) -> None:
     """Such as "Number of claims, Number of years"."""
-    if len(used) != 2 or not kinds.names_count(table.header[used[0]]):
+    if len(used) != 2 or not words.names_count(table.header[used[0]]):
         return
     sizes = [rough_value(cell) or 0 for cell in table.column(used[0]).sample]
     rising = len(sizes) > 3 and all(a < b for a, b in pairwise(sizes))
@@ -97,7 +98,7 @@ def question_measures(table: Table, places: list[int], values: Floats) -> list[i
     """
     lines = {place: line[~np.isnan(line)] for place, line in zip(places, values.T, strict=True)}
     lines = {place: line for place, line in lines.items() if line.size}
-    exposures = [place for place in lines if kinds.names_exposure(table.header[place])]
+    exposures = [place for place in lines if words.names_exposure(table.header[place])]
     monies = [place for place in lines if place not in exposures and _is_priced(table, place)]
     plain = {place: lines[place] for place in lines.keys() - {*exposures, *monies}}
     usual = float(np.median([line.mean() for line in plain.values()])) if plain else 0.0
@@ -143,7 +144,7 @@ def _doubt_nested(table: Table, places: list[int], values: Floats) -> None:
 
 def _doubt_overall(table: Table, places: list[int], values: Floats) -> None:
     """Beside sites, one column such as "Named storms" may count the events of a wider area."""
-    named = [c for c, place in enumerate(places) if kinds.names_count(table.header[place])]
+    named = [c for c, place in enumerate(places) if words.names_count(table.header[place])]
     if len(named) != 1 or len(places) < 3 or (values > values[:, named]).any():
         return
     place = places[named[0]]
@@ -155,7 +156,7 @@ def _doubt_overall(table: Table, places: list[int], values: Floats) -> None:
 
 def _is_priced(table: Table, place: int) -> bool:
     signed = any(map(CURRENCY_SIGN.search, table.column(place)[:20]))
-    return signed or kinds.names_money(table.header[place])
+    return signed or words.names_money(table.header[place])
 
 
 def _is_exposure(name: str, line: Floats, usual: float) -> bool:
@@ -169,25 +170,26 @@ def _is_exposure(name: str, line: Floats, usual: float) -> bool:
 
 def _question_exposures(table: Table, places: list[int]) -> None:
     if len(places) > 1:
-        drops = " ".join(table.option("drop", table.name(place)) for place in places[:6])
-        raise ValueError(
+        names = [table.name(place) for place in places]
+        each = (answer(exposure=name, drop=[n for n in names if n != name]) for name in names[:6])
+        raise Question(
             f"{listed([table.title(place) for place in places])} seem to hold exposures, and a "
-            "fit takes one for each period. If one serves for all the sites, name it and drop "
-            f"the others; to fit with none, pass {drops}"
+            "fit takes one for each period",
+            answer("the fit has none", drop=names),
+            *each,
         )
     for place in places:
-        keep = table.option("keep", table.name(place))
-        raise ValueError(f"{exposure_question(table, place)}; if it is a site, pass {keep}")
+        raise ask_exposure(table, place, answer("it is a site", keep=[table.name(place)]))
 
 
 def _question_money(table: Table, place: int, line: Floats, usual: float, droppable: bool) -> None:
     large = line.mean() > max(_FAR_LARGER * usual, _LEAST_MONEY)
     if (line % 1).any() or (large and (droppable or line.var() > _WILD_DISPERSION * line.mean())):
         name = table.name(place)
-        drop = f"pass {table.option('drop', name)} to leave it out; " * droppable
-        raise ValueError(
-            f"{table.title(place)} seems to hold amounts, not counts; {drop}{as_events(table)}; "
-            f"if it does hold counts, pass {table.option('keep', name)}"
+        raise Question(
+            f"{table.title(place)} seems to hold amounts, not counts; {as_events(table)}",
+            *[answer("it is left out", drop=[name])] * droppable,
+            answer("it does hold counts", keep=[name]),
         )
 
 
@@ -215,7 +217,7 @@ def _unlike_a_site(name: str, line: Floats) -> str | None:
         return "it counts other columns' events at another stage"
     if line.max() <= 1 and ((len(said) > 1 and said & _FLAGS) or said & _CHOICES):
         return "it only marks some periods"
-    if kinds.names_count(name) or said.isdisjoint(_DERIVED):
+    if words.names_count(name) or said.isdisjoint(_DERIVED):
         return None
     return "it holds no counts"
 
@@ -224,8 +226,8 @@ def _question_total(table: Table, place: int, line: Floats, others: Floats) -> N
     covered = (~(line[:, None] < others)).all(axis=0) & np.nan_to_num(others).any(axis=0)
     if covered.sum() > 1:
         name = table.name(place)
-        raise ValueError(
-            f"{table.title(place)} may hold totals, but is not the sum of the columns beside it; "
-            f"pass {table.option('drop', name)} if it does, or {table.option('keep', name)} if it "
-            "is a site"
+        raise Question(
+            f"{table.title(place)} may hold totals, but is not the sum of the columns beside it",
+            answer("it does", drop=[name]),
+            answer("it is a site", keep=[name]),
         )

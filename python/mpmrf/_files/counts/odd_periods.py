@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpmrf._files import periods
 from mpmrf._files.body import Body
 from mpmrf._files.grid import rows_among
 from mpmrf._files.sums import Sums
 from mpmrf._files.table import Table
+from mpmrf._files.values import periods
 
 _UNEQUAL = re.compile(
     r"prior|before|earlier|\bpre\b|\bytd\b|to date|\bpart|current|budget|plan\b|forecast|[<>≤≥]"

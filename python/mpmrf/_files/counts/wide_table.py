@@ -4,7 +4,9 @@ import numpy as np
 
 from mpmrf._base.errors import note
 from mpmrf._base.text import listed
-from mpmrf._files import kinds, periods, words
+from mpmrf._files import words
+from mpmrf._files.assign import Assignment
+from mpmrf._files.checks.periods import check_calendar
 from mpmrf._files.counts import measures, totals
 from mpmrf._files.counts.cells import (
     CountTable,
@@ -14,23 +16,25 @@ from mpmrf._files.counts.cells import (
     read_exposure,
     read_figures,
 )
-from mpmrf._files.counts.period_checks import check_calendar
 from mpmrf._files.grid import keyword
-from mpmrf._files.kinds import Kind
 from mpmrf._files.labels import unguard
-from mpmrf._files.numbers import is_broken, is_number
+from mpmrf._files.profile import Kind
+from mpmrf._files.questions import Question, answer
 from mpmrf._files.reading import left_out
 from mpmrf._files.survey import doubt_kinds
 from mpmrf._files.table import Table
+from mpmrf._files.values import periods
+from mpmrf._files.values.numbers import is_broken, is_figure, is_marker, is_number
 
 
-def parse_wide(table: Table, layout: Layout) -> CountTable:
-    keep = table.places(layout.keep, "keep")
-    drop = table.places(table.grid.dialect.drop, "drop")
-    exposure = table.places([layout.exposure] if layout.exposure else [], "exposure")
+def parse_wide(table: Table, given: Assignment, layout: Layout) -> CountTable:
+    keep = table.places(layout.keep, "keep") + given["site"]
+    drop, exposure = table.places(table.grid.dialect.drop, "drop"), given["exposure"]
     used = [c for c, name in enumerate(table.header) if name or table.column(c).filled.any()]
     measures.check_not_tally(table, used)
     timed = period_columns(table, [c for c in used if c not in exposure], keep)
+    timed = given["period"] if "period" in given.given else timed
+    drop += [c for c in used if c not in keep + timed] if given["site"] else []
     places = []
     for place in used:
         if place in exposure:
@@ -51,8 +55,7 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
         and " " in table.header[used[0]]
         and " " in table.column(used[0])[0]
     ):
-        spaces = table.option("delimiter", " ")
-        raise ValueError(f"there is only one column; if spaces part the columns, pass {spaces}")
+        raise Question("there is only one column", answer("spaces part the columns", delimiter=" "))
     if not places:
         raise ValueError(f"no column holds counts; {as_events(table)}")
 
@@ -65,6 +68,7 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
     found = {c: holds for c, holds in sorted(found.items()) if places[c] not in keep}
     for c, holds in found.items():
         place = places[c]
+        table.reading.reasons[place] = holds
         table.reading.leave(table.title(place), holds, table.option("keep", table.name(place)))
     values = np.delete(values, list(found), axis=1)
     places = [place for c, place in enumerate(places) if c not in found]
@@ -81,6 +85,7 @@ def parse_wide(table: Table, layout: Layout) -> CountTable:
     dated = [place for place in dated if table.header[place]] or dated
     whole = [place for place in dated if place not in drop and table.column(place).filled.all()]
     check_calendar(table, whole, bool(exposure))
+    given.places |= {"period": dated, "site": places}
     if dated:
         table.reading.used["periods"] = listed([table.title(place) for place in dated])
     parts = [list(map(periods.plain, table.column(place))) for place in dated]
@@ -102,7 +107,7 @@ def _note_periods(table: Table, place: int) -> None:
     overrule = table.option("keep", table.name(place)) if numeric and table.header[place] else ""
     if not _is_dated(table, place):
         table.reading.leave(table.title(place), "no counts", overrule)
-    elif table.grid.dialect.command_line or not kinds.names_period(table.header[place]):
+    elif table.grid.dialect.command_line or not words.names_period(table.header[place]):
         note(left_out(table.title(place), "periods", overrule))  # It is no site, but has a role.
 
 
@@ -110,9 +115,9 @@ def _is_dated(table: Table, place: int) -> bool:
     cells = table.column(place).sample
     if periods.is_text(cells):
         twelve = len(set(cells)) == 12 < len(cells)  # Months, in any language.
-        return twelve or kinds.kind_of(table.header[place], cells) == Kind.PERIODS
+        return twelve or table.profiles[place].kind == Kind.PERIODS
     fractions = keyword(table.header[place]) == "index" and not all(map(str.isdecimal, cells))
-    return not (fractions or kinds.names_identifier(table.header[place]))
+    return not (fractions or words.names_identifier(table.header[place]))
 
 
 def _holds_counts(table: Table, place: int, layout: Layout) -> bool:
@@ -127,7 +132,7 @@ def _holds_counts(table: Table, place: int, layout: Layout) -> bool:
     if any(map(is_broken, cells)) or (cells == {""} and layout.blank == "zero"):
         return True
     zero = table.grid.dialect.zero
-    return any(cells) and all(not c or kinds.is_figure(c) or c in zero for c in cells)
+    return any(cells) and all(not c or is_figure(c) or c in zero for c in cells)
 
 
 def period_columns(table: Table, used: list[int], keep: list[int]) -> list[int]:
@@ -136,12 +141,12 @@ def period_columns(table: Table, used: list[int], keep: list[int]) -> list[int]:
     for place in used[:-1]:
         name, cells = table.header[place], list(table.column(place))
         texts = periods.is_text(
-            [cell for cell in cells if not kinds.is_marker(cell) and not is_broken(cell)]
+            [cell for cell in cells if not is_marker(cell) and not is_broken(cell)]
         )
         if not found:
-            is_period = not name or kinds.names_period(name) or texts
+            is_period = not name or words.names_period(name) or texts
         else:  # A vertex may be called Day, but no day is numbered 0.
-            is_period = periods.is_cycle(cells) or (kinds.names_period(name) and "0" not in cells)
+            is_period = periods.is_cycle(cells) or (words.names_period(name) and "0" not in cells)
             is_period = is_period or (texts and all(cells))
         if place in keep or not (is_period or _runs(name, cells, only_years=bool(found))):
             break
@@ -150,7 +155,7 @@ def period_columns(table: Table, used: list[int], keep: list[int]) -> list[int]:
         name, cells = table.header[place], table.column(place).sample
         last = place == used[-1] and not found
         plain = all(map(periods.is_period, cells)) and (
-            kinds.names_period(name)
+            words.names_period(name)
             or (not found and periods.is_text(cells))
             or (len(cells) >= 5 and periods.is_years(cells) and periods.is_sequence(cells))
         )
@@ -162,7 +167,7 @@ def period_columns(table: Table, used: list[int], keep: list[int]) -> list[int]:
 def _runs(name: str, cells: list[str], only_years: bool) -> bool:
     """The last row may hold totals, even of the years. Exposures often rise steadily too."""
     runs = periods.is_years if only_years else periods.is_sequence
-    if kinds.names_exposure(name):
+    if words.names_exposure(name):
         return False
     return runs(cells) or (len(cells) > 8 and runs(cells[:-1]))
 
@@ -183,7 +188,7 @@ def _labels(table: Table, places: list[int]) -> list[str]:
 def check_not_transposed(table: Table) -> None:
     """Asks if the periods seem to run along the header, or the sites down the first column."""
     used = [c for c in range(len(table.header)) if table.column(c).filled.any()]
-    held = {c: kinds.kind_of(table.header[c], table.column(c).sample) for c in used[:8]}
+    held = {c: table.profiles[c].kind for c in used[:8]}
     names = [table.header[c] for c in used[1:] if held.get(c) != Kind.NAMES]
     names = [name for name in names if not words.mentions(name, words.TOTAL | words.STATISTIC)]
     if len(names) < 2 or Kind.PERIODS in held.values() or held[used[0]] == Kind.FIGURES:
@@ -196,7 +201,8 @@ def check_not_transposed(table: Table) -> None:
         why = (
             "the header seems to hold periods" if dated or numbered else "the rows seem to be sites"
         )
-        raise ValueError(
-            f"{why}; if each row is a vertex, pass {table.option('layout', 'transposed')}, "
-            f"and if each column is one, {table.option('layout', 'wide')}"
+        ways = (
+            answer("each row is a vertex", layout="transposed"),
+            answer("each column is one", layout="wide"),
         )
+        raise Question(why, *ways)

@@ -11,14 +11,15 @@ from mpmrf._base.errors import doubt, note
 from mpmrf._base.labels import Label
 from mpmrf._base.text import counted, listed
 from mpmrf._files import words
+from mpmrf._files.assign import Assignment
 from mpmrf._files.column import Column, Groups, Indices, Mask, grouped, split
 from mpmrf._files.events.calendar import Timeline
-from mpmrf._files.events.dates import UNKNOWN
 from mpmrf._files.events.recurrence import busy_days, spans, standing_labels
-from mpmrf._files.events.request import Request
-from mpmrf._files.events.roles import Roles
-from mpmrf._files.events.sheets import Sheet, is_blank
 from mpmrf._files.grid import keyword, keywords
+from mpmrf._files.questions import Question
+from mpmrf._files.table import Table
+from mpmrf._files.values.dates import UNKNOWN
+from mpmrf._files.values.numbers import is_blank
 
 NO_NAME = "(blank)"
 
@@ -38,13 +39,13 @@ def each_row(count: int) -> Groups:
     return Groups(np.arange(count), np.arange(count))
 
 
-def named(sheet: Sheet, place: int, what: str) -> tuple[list[Label], Indices]:
+def named(table: Table, place: int, what: str) -> tuple[list[Label], Indices]:
     """The different labels in a column, and which of them each row has."""
-    firsts, codes = sheet.groups(place)
-    labels = sheet.labels(place, firsts)
+    firsts, codes = table.column(place).groups
+    labels = table.labels(place, firsts)
     if None in labels:
-        rows = counted(int((~sheet.filled(place)).sum()), "row")
-        doubt(f"{sheet.title(place)} is empty in {rows}, which count as the {what} {NO_NAME!r}")
+        rows = counted(int((~table.column(place).filled).sum()), "row")
+        doubt(f"{table.title(place)} is empty in {rows}, which count as the {what} {NO_NAME!r}")
     spelt: dict[Label, Label] = {}
     for label in labels:
         key = unicodedata.normalize("NFC", label) if isinstance(label, str) else label
@@ -69,96 +70,111 @@ def _check_spellings(labels: Iterable[str], what: str) -> None:
 
 
 def find_events(
-    sheet: Sheet, roles: Roles, timeline: Timeline | None, losses: Floats, request: Request
+    table: Table, found: Assignment, timeline: Timeline | None, losses: Floats
 ) -> Groups:
     """An event's first row has its period. `losses` has the sum of each row."""
-    if roles.event is None:
-        events, rule = _unnamed(sheet, roles, timeline, losses)
+    site = found.one("site")
+    sites = np.zeros(len(losses), np.intp) if site is None else table.column(site).groups.codes
+    if (place := found.one("event")) is None:
+        events, rule = _unnamed(table, found, timeline, losses, sites)
+        option = table.option("columns", {"event": ["NAME"]})
         note(
-            f"no column names the events, so {rule} taken as one event (to name a column, "
-            f"{request.column('event', 'NAME')})"
+            f"no column names the events, so {rule} taken as one event (to name a column, {option})"
         )
         return events if timeline is None else split(events, timeline.ordinals)
-    names = sheet.groups(roles.event)
-    blank = _name_nothing(sheet, roles.event, timeline, losses, request)[names.codes]
-    blank |= ~sheet.filled(roles.event)
+    names = table.column(place).groups
+    blank = _name_nothing(table, found, timeline, losses, sites)[names.codes]
+    blank |= ~table.column(place).filled
     if blank.any():
-        others, rule = _unnamed(sheet, roles, timeline, np.where(blank, losses, 0))
+        others, rule = _unnamed(table, found, timeline, np.where(blank, losses, 0), sites)
         note(f"{counted(int(blank.sum()), 'row')} name no event; among them, {rule} taken as one")
         names = grouped(np.where(blank, -1 - others.codes, names.codes))
     return names if timeline is None else _by_period(names, timeline, losses)
 
 
 def _name_nothing(
-    sheet: Sheet, place: int, timeline: Timeline | None, losses: Floats, request: Request
+    table: Table, found: Assignment, timeline: Timeline | None, losses: Floats, sites: Indices
 ) -> Mask:
     """By label: a blank, or one such as "Non-cat", 0 or "Flood" that many events share."""
-    names = sheet.groups(place)
-    cells = sheet.cells(place, names.firsts)
+    column = table.profiles[found["event"][0]]
+    names, is_own = column.column.groups, "event" in found.given
+    cells = column.column[names.firsts]
     if len(cells) == 2 and {cell.upper() for cell in cells} == {"Y", "N"}:
         return np.ones(2, bool)
-    if len(cells) <= _MOST_SPELLINGS:
+    if len(cells) <= _MOST_SPELLINGS and not column.is_numeric:
         _check_spellings((cell for cell in cells if len(cell) > 3 and not is_blank(cell)), "event")
     shared = np.flatnonzero(np.bincount(names.codes) > 1)  # A blank that is alone needs no care.
-    worded = {i: cells[i] for i in shared[_may_be_blank(cells[shared])].tolist()}
-    nothing = np.zeros(len(cells), bool)
-    nothing[[i for i, cell in worded.items() if is_blank(cell) or keyword(cell) in _NO_EVENT]] = (
-        True
-    )
+    nothing, worded, nil, one = np.zeros((4, len(cells)), bool)
+    worded[shared[_without_digits(cells[shared])]] = True
+    nothing[worded] = cells[worded].where(lambda cell: is_blank(cell) or keyword(cell) in _NO_EVENT)
+
+    def question(why: str) -> Question:
+        return Question(
+            f"{column.title} has {why}",
+            found.answer("event", meaning="it names no events"),
+            found.answer("event", column, meaning="the rows of each label are one event"),
+        )
+
+    for cell in [] if is_own else cells[shared[:100]]:
+        if re.fullmatch(r"\d[.,]\d+E\+\d\d", cell):
+            raise question(f"numbers such as {cell}, which a spreadsheet has rounded")
     if timeline is None:
         return nothing
-
-    standing, years = standing_labels(names, timeline, losses > 0)
-    standing = standing[~nothing[standing]]
-    numbered_anew = not timeline.daily and (len(standing) > 1 or "1" in cells[:100])
-    nothing[[i for i in standing if _is_nil(cells[i]) and not numbered_anew]] = True
-    kinds = [i for i in standing.tolist() if not nothing[i] and (timeline.daily or i in worded)]
-    if kinds and "event" not in request.columns:
-        found = f"{sheet.title(place)} has {listed([repr(cells[i][:40]) for i in kinds], most=3)}"
-        if timeline.daily and years >= _FEWEST_YEARS:
-            nothing[kinds] = True
-            doubt(
-                f"{found} all through the list, so such a label was taken to name no event; if it "
-                f"does, pass {request.column('event', sheet.header[place])}"
-            )
-        else:
-            doubt(
-                f"{found} all through the list, and many rows count as one event; if it holds "
-                f"kinds of event, pass {request.column('event')}"
-            )
+    if len(shared) <= _MOST_SPELLINGS:
+        nil[shared] = cells[shared].where(lambda cell: not cell.strip(".0") or cell == "-1")
+        one[shared] = cells[shared].among({"1"})
+    suspect = ~nothing if timeline.daily else (worded | nil | (one & nil.any())) & ~nothing
+    standing, years = standing_labels(names, timeline, (losses > 0) & suspect[names.codes], sites)
+    if timeline.daily or not (standing & one).any():  # Else they are numbered anew in each period.
+        nothing |= standing & nil
+    kinds = standing & ~nothing & (timeline.daily | worded)
+    unsure = not timeline.daily or years < _FEWEST_YEARS
+    mostly = 2 * kinds.sum() >= len(kinds)  # Then the user's word for the column is one for them.
+    if kinds.any() and not (is_own and (mostly or unsure)):
+        why = f"{listed([repr(cell[:40]) for cell in cells[kinds]], most=3)} all through the list"
+        if unsure:
+            raise question(f"{why}, as if they were kinds of event")
+        nothing |= kinds
+        advice = f"; if it does, pass {found.advice('event', column)}" * bool(mostly)
+        doubt(f"{column.title} has {why}, so such a label was taken to name no event{advice}")
     return nothing
 
 
-def _is_nil(cell: str) -> bool:
-    return not cell.strip(".0") or cell == "-1"
-
-
-def _may_be_blank(cells: Column) -> Indices:
-    """The places of the cells with no digit."""
+def _without_digits(cells: Column) -> Indices:
     parts = [shape.places for shape in cells.shapes if not shape.digits.size]
     return np.concatenate([*parts, np.empty(0, np.intp)])
 
 
 def _unnamed(
-    sheet: Sheet, roles: Roles, timeline: Timeline | None, losses: Floats
+    table: Table, found: Assignment, timeline: Timeline | None, losses: Floats, sites: Indices
 ) -> tuple[Groups, str]:
-    rows = each_row(len(sheet))
-    if roles.site is None or timeline is None:
+    rows, date = each_row(len(losses)), found.one("date")
+    if not found["site"] or timeline is None:
         return rows, "each row was"
     if timeline.daily and timeline.days is not None:
         days, dated = timeline.days, timeline.days != UNKNOWN
-    elif roles.date is not None and not timeline.from_dates:
-        days, dated = sheet.groups(roles.date).codes.astype(np.int64), sheet.filled(roles.date)
+    elif date is not None and not timeline.from_dates:
+        days, dated = table.column(date).groups.codes.astype(np.int64), table.column(date).filled
     else:
         return rows, "each row was"
     rule, hit = "the rows of one day were", dated & (losses > 0)
     if timeline.daily and (busy := busy_days(days[hit], losses[hit])) is not None:
         dated = dated & np.isin(days, busy)
-        rule = f"each of {counted(len(busy), 'day')} with unusually many rows, and " * (
-            len(busy) > 0
+        rule = (
+            f"each of {counted(len(busy), 'day')} with unusually many rows, and each other row, was"
+            if len(busy)
+            else "each row was"
         )
-        rule += f"each {'other row, ' if len(busy) else 'row '}was"
-    return grouped(np.where(dated, days, UNKNOWN + rows.codes)), rule
+    events = grouped(np.where(dated, days, UNKNOWN + rows.codes))
+    pairs = split(events, sites)
+    merged = (np.bincount(pairs.codes, losses > 0) > 1)[pairs.codes] & (losses > 0)
+    if merged.any() and found["loss"] and not found.given & {"event", "valuation"}:
+        doubt(
+            f"{table.some(merged)}, with {losses[merged].sum():,.10g} in all, share a day and a "
+            "site with another, and were added up as one loss; to keep them apart, name a column "
+            "of events"
+        )
+    return events, rule
 
 
 def _by_period(names: Groups, timeline: Timeline, losses: Floats) -> Groups:

@@ -1,6 +1,6 @@
-"""From a sheet to an `EventList`. What was assumed or left out is told by `note` and `doubt`."""
+"""From a table to an `EventList`. What was assumed or left out is told by `note` and `doubt`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,24 +10,29 @@ from numpy.typing import NDArray
 from mpmrf._base.arrays import Floats, Indices
 from mpmrf._base.errors import doubt, note
 from mpmrf._base.labels import Label
-from mpmrf._base.text import counted
-from mpmrf._files.column import Groups, Mask, split
-from mpmrf._files.events import calendar, identity
-from mpmrf._files.events.dates import UNKNOWN, Days
-from mpmrf._files.events.merged import filled_down
-from mpmrf._files.events.oasis import OasisTable, as_oasis, is_oasis
+from mpmrf._base.text import counted, listed
+from mpmrf._files import schemas, words
+from mpmrf._files.assign import Assignment
+from mpmrf._files.checks.amounts import check_others, refuse_triangle
+from mpmrf._files.column import Groups, split
+from mpmrf._files.events import identity, rates
+from mpmrf._files.events.calendar import Timeline, read_timeline
+from mpmrf._files.events.columns import assign_events, describe, is_wide
+from mpmrf._files.events.oasis import Oasis, read_oasis
+from mpmrf._files.events.parts import rows_that_count
 from mpmrf._files.events.record import Record, observed
 from mpmrf._files.events.request import Request
-from mpmrf._files.events.roles import Roles, find_roles
-from mpmrf._files.events.sheets import FileSheet, FrameSheet, Sheet
 from mpmrf._files.events.uncertainty import uncertainty
-from mpmrf._files.events.unused import check_unused
 from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.header import find_table
+from mpmrf._files.sources import read_data
 from mpmrf._files.survey import Expected, survey
-from mpmrf._files.table import read_data
+from mpmrf._files.table import Table
+from mpmrf._files.terms import after_terms
+from mpmrf._files.values.dates import UNKNOWN
 
 EXAMPLE = Path(__file__).parents[2] / "example_claims.csv"
+_FEWEST_GAPS, _LEAST_SHARE = 3, 0.2  # Of a column that is filled down.
 _LONGEST_RECORD = 200  # More periods than this, if they have no calendar years, are simulated.
 
 
@@ -58,162 +63,176 @@ class EventList:
     period_names: NDArray[Any] | None = None  # By whole period. Each sample repeats its name.
     period_weights: Floats | None = None  # By whole period, with a sum of 1. None if all are equal.
     simulated: bool = False  # A catalogue or a table of rates, and not a historical record.
+    sample_type: int | None = None  # Oasis's, if each loss is such a mean, with no deviation.
+
+    def mean(self) -> float:
+        return float(self.rate[self.event] @ self.loss)
 
 
 def read_events(path: Path, dialect: Dialect, request: Request) -> EventList:
-    def parse(grid: Grid) -> EventList:
-        table = find_table(grid)
-        if not is_oasis(table.header):  # A program wrote that, with nothing but data.
-            table = survey(table, Expected("an event"))
-        dropped = table.places(dialect.drop, "drop")
-        return parse_events(FileSheet(table, dropped), request)
-
-    return read_data(path, dialect, parse)
+    return read_data(path, dialect, parse_events, request, mean=EventList.mean)
 
 
-def frame_events(frame: Any, request: Request) -> EventList:
+def frame_events(frame: Any, request: Request, dialect: Dialect | None = None) -> EventList:
     """`read_events` for a data frame, or a mapping of columns."""
-    return parse_events(FrameSheet.of(frame), request)
+    return read_events(frame, dialect or Dialect(), request)
 
 
-def parse_events(sheet: Sheet, request: Request) -> EventList:
-    oasis = as_oasis(sheet, request) if is_oasis(sheet.header) else None
-    if oasis:
-        sheet, request = oasis.sheet, oasis.request
-    roles = find_roles(sheet, request)
-    note(roles.describe(sheet))
-    if not oasis:
-        sheet = filled_down(sheet, roles)
-    losses = _losses(sheet, roles, request)
-    if not oasis:
-        sheet, losses = _without_empty_rows(sheet, roles, losses)
-    timeline = calendar.read_timeline(sheet, roles, request)
-
-    events = identity.find_events(sheet, roles, timeline, losses.sum(axis=1), request)
-    events = oasis.occurrences(events) if oasis else events
-    perils, peril, events = _by_peril(sheet, roles, events)
-    samples = oasis.samples if oasis else 1
-    rate = _rates(sheet, roles, events, oasis, request)
-    weights = None
-    if rate is None:
-        record = observed(timeline, events.firsts, request)
-        rate = record.kept / record.length
-        _check_periods(record, timeline, events, roles)
-    elif request.as_table and oasis and timeline:
-        record, weights = _weighted_periods(timeline.ordinals[events.firsts], rate, request)
+def parse_events(grid: Grid, request: Request) -> EventList:
+    table = find_table(grid)
+    if oasis := read_oasis(table, request):  # A program wrote that, with nothing but data.
+        table, request = oasis.table, oasis.request
     else:
-        record = Record(0, 0, np.full(len(rate), -1), np.ones(len(rate), bool))
+        table = survey(table, Expected("an event", money=True))
+        refuse_triangle(table)
+    found = assign_events(table, request)
     if not oasis:
-        check_unused(sheet, roles, record.length, request)
-    period = record.periods
-    if oasis and oasis.sample_of_row is not None:
-        period = np.where(period < 0, -1, period * samples + oasis.sample_of_row[events.firsts])
+        table = _filled_down(table, found)
+    table, losses = _losses(table, found, plain=bool(oasis))
+    note(describe(found))
+    timeline = read_timeline(table, found, request)
+    events = identity.find_events(table, found, timeline, losses.sum(axis=1))
+    run, runs = _runs(table, found, oasis)
+    events = events if run is None else split(events, run)
+    kept = np.ones(len(losses), bool)
+    if oasis:
+        events = oasis.occurrences(events)
+    elif found["loss"] or is_wide(found):
+        kept = rows_that_count(table, found, events, losses.sum(axis=1), request)
+        losses[~kept] = 0
+    perils, peril, events = _by_peril(table, found, events)
+    grid.reading.table = table.kept(kept)
 
-    sites, event, site, loss = _rows(sheet, roles, events, losses)
-    unit = request.period if oasis or timeline is None else timeline.unit
-    std, max_loss = uncertainty(sheet, roles.spread, events)
+    sizes = np.bincount(events.codes, losses.sum(axis=1)).astype(float)
+    rate, record, weights = _rates(table, found, oasis, timeline, events, sizes, request)
+    period = record.periods
+    if run is not None:
+        period = np.where(period < 0, -1, period * runs + run[events.firsts])
+    spread = {role: place for role in schemas.SPREAD for place in found[role]}
+    std, max_loss = uncertainty(table, spread, events, request.as_table)
     year = timeline.years(events.firsts) if timeline else None
-    simulated = (
-        bool(oasis) or not record.length or (year is None and record.length > _LONGEST_RECORD)
-    )
+    is_long = year is None and record.length > _LONGEST_RECORD
+    simulated = bool(oasis) or runs > 1 or not record.length or is_long
     names = None if timeline is None or record.ordinals is None else timeline.names(record.ordinals)
+    unit = request.period if oasis or timeline is None else timeline.unit
+    sites, event, site, loss = _rows(table, found, events, losses, kept)
     return EventList(
         event=event,
         site=site,
         loss=loss,
-        rate=rate / samples,
+        rate=rate / runs,
         period=period.astype(np.int32),
         peril=peril,
         sites=sites,
         perils=perils,
-        whole_periods=record.whole * samples,
-        samples=samples,
-        length=record.length or request.periods,
+        whole_periods=record.whole * runs,
+        samples=runs if oasis else 1,
+        length=record.length * (1 if oasis else runs) or request.periods,
         unit=None if unit == "period" else unit,
-        counted=not roles.losses,
+        counted=not found["loss"] and not is_wide(found),
         std=std,
         max_loss=max_loss,
         year=None if simulated else year,
-        period_names=None if names is None else names.repeat(samples),
-        period_weights=None if weights is None else weights.repeat(samples) / samples,
+        period_names=None if names is None else names.repeat(runs),
+        period_weights=None if weights is None else weights.repeat(runs) / runs,
         simulated=simulated,
+        sample_type=oasis.sample_type if oasis and std is None else None,
     )
 
 
-def _weighted_periods(numbers: Days, rates: Floats, request: Request) -> tuple[Record, Floats]:
-    """Each event has its period's weight as its rate. The periods with no row share the rest."""
-    first, seen = min(int(numbers.min()), 1), np.unique(numbers)
-    rest = 1 - rates[np.unique(numbers, return_index=True)[1]].sum()
-    rounding = 5e-7 * len(seen)
-    if rest < -rounding:
-        raise ValueError(f"the periods' weights add up to {1 - rest:g}, and not to 1")
-    count = int(max(request.periods or 0, seen[-1] - first + 1, len(seen) + (rest > rounding)))
-    weights = np.full(count, max(rest, 0) / max(count - len(seen), 1))
-    weights[numbers - first] = rates
-    kept = np.ones(len(numbers), bool)
-    return Record(
-        count, count, numbers - first, kept, first + np.arange(count)
-    ), weights / weights.sum()
+def _identifiers(found: Assignment) -> list[int]:
+    """The columns that tell rows apart."""
+    return sorted(place for role in ("period", "date", "event", "site") for place in found[role])
 
 
-def _losses(sheet: Sheet, roles: Roles, request: Request) -> Floats:
-    """A row of one loss, or of one for each site, with 0 for a blank."""
-    if not roles.losses:
-        note(
-            "no column holds losses, so events are counted (to name a column, "
-            f"{request.column('loss', 'NAME')})"
-        )
-        return np.ones((len(sheet), 1))
-    losses = sheet.numbers(*roles.losses)
+def _filled_down(table: Table, found: Assignment) -> Table:
+    """A pivot table writes a label only in the first of its rows.
+
+    Cells that are just missing leave a label beside its like, or are few.
+    """
+    rows, done = table.rows, list[str]()
+    outer = np.zeros(len(rows), bool)  # The rows that begin a group of a column further left.
+    dated = any(table.column(place).filled.all() for place in found["period"] + found["date"])
+    for place in _identifiers(found):
+        filled = table.column(place).filled
+        few = (~filled).sum() < max(_FEWEST_GAPS, _LEAST_SHARE * len(rows))
+        # A row with its own date and no event is a claim that belongs to none.
+        if (
+            few
+            or not filled[0]
+            or (outer & ~filled).any()
+            or (place in found["event"] and dated and not done)
+        ):
+            break
+        codes = table.column(place).groups.codes[filled]
+        repeats = (codes[1:] == codes[:-1]) & ~outer[filled][1:]
+        if repeats.sum() > _LEAST_SHARE * len(repeats) * (place in found["date"]):
+            break
+        rows, outer = rows.filled_down(place), filled
+        done.append(repr(table.header[place]))
+    if not done:
+        return table
+    doubt(f"an empty cell in {listed(done)} was read as the one above it")
+    return replace(table, rows=rows)
+
+
+def _losses(table: Table, found: Assignment, plain: bool) -> tuple[Table, Floats]:
+    """A row of one loss, or of one for each site. A `plain` table's other columns don't count."""
+    if not (places := found["loss"] or found["sites"]):
+        option = table.option("columns", {"loss": ["NAME"]})
+        note(f"no column holds losses, so events are counted (to name a column, {option})")
+        return table, np.ones((len(table.rows), 1))
+    losses = table.amounts(*places, blanks=True)
     for row, column in np.argwhere(np.isinf(losses))[:1]:
-        raise sheet.fault(row, roles.losses[column], "a loss must be finite")
+        raise table.fault(row, places[column], "a loss must be finite")
     blank = np.isnan(losses)
     losses[blank] = 0
     if (unknown := blank.all(axis=1)).any():
         doubt(
-            f"left out {_some(sheet, unknown)} with a blank loss; if that is not nil, the capital "
+            f"left out {table.some(unknown)} with a blank loss; if that is not nil, the capital "
             "is too low"
         )
     if (partly := blank.any(axis=1) & ~unknown).any():
-        note(f"{_some(sheet, partly)} had a blank beside other losses, which counts as 0")
-    if (nil := ~losses.any(axis=1) & ~unknown).any():
-        note(f"{_some(sheet, nil)} had a loss of 0; a nil claim does not count as an event")
+        note(f"{table.some(partly)} had a blank beside other losses, which counts as 0")
+    wanted = np.asarray(losses.any(axis=1))
+    if (nil := ~wanted & ~unknown).any():
+        note(f"{table.some(nil)} had a loss of 0; a nil claim does not count as an event")
     if (negative := losses < 0).any():
         note(
-            f"{_some(sheet, negative.any(axis=1))} had a negative amount, in all "
+            f"{table.some(negative.any(axis=1))} had a negative amount, in all "
             f"{losses[negative].sum():,.10g}; a recovery lowers its event's loss at its site"
         )
     if negative.any() and losses.max() <= 0:
         raise ValueError(
             "no amount is above 0; if losses are booked as negative, change their sign"
         )
-    return losses if roles.wide or len(roles.losses) == 1 else losses.sum(axis=1, keepdims=True)
+    if not is_wide(found) and len(places) > 1:
+        losses = losses.sum(axis=1, keepdims=True)
+    if plain:
+        return table, losses
+    check_others(found, places, losses, "losses of events")
+    losses = after_terms(table, found, losses, places)
+    for place in [] if wanted.all() else _identifiers(found):
+        wanted |= table.column(place).filled  # A row with no loss and no label is no site or event.
+    return (table.kept(wanted), losses[wanted]) if wanted.any() else (table, losses)
 
 
-def _without_empty_rows(sheet: Sheet, roles: Roles, losses: Floats) -> tuple[Sheet, Floats]:
-    """A row with no loss, and nothing in the columns that would place it, is no site or event."""
-    wanted = np.asarray(losses.any(axis=1))
-    for place in roles.identifiers():
-        if not wanted.all():
-            wanted |= sheet.filled(place)
-    return (
-        (sheet, losses)
-        if wanted.all() or not wanted.any()
-        else (sheet.kept(wanted), losses[wanted])
-    )
+def _runs(table: Table, found: Assignment, oasis: Oasis | None) -> tuple[NDArray[Any] | None, int]:
+    """Which sample of its period each row belongs to, and how many there are."""
+    run = oasis.sample_of_row if oasis else None
+    for place in found["sample"]:
+        run = table.column(place).groups.codes.astype(np.int64)
+    return run, 1 if run is None else int(run.max()) + 1
 
 
-def _some(sheet: Sheet, rows: Mask | np.bool_) -> str:
-    count, first = int(rows.sum()), sheet.row_title(int(rows.argmax()))
-    return f"{counted(count, 'row')} ({first}{', ...' * (count > 1)})"
-
-
-def _by_peril(sheet: Sheet, roles: Roles, events: Groups) -> tuple[list[Label], Indices, Groups]:
-    if roles.peril is None:
+def _by_peril(
+    table: Table, found: Assignment, events: Groups
+) -> tuple[list[Label], Indices, Groups]:
+    if (place := found.one("peril")) is None:
         return [], np.zeros(len(events.firsts), np.int32), events
-    perils, peril = identity.named(sheet, roles.peril, "peril")
+    perils, peril = identity.named(table, place, "peril")
     parted = split(events, peril)
-    if roles.event is not None and (more := len(parted.firsts) - len(events.firsts)):
+    if found["event"] and (more := len(parted.firsts) - len(events.firsts)):
         doubt(
             f"an event with several perils counts as one for each, which adds {more:,}; perils are "
             "independent, so if those were single events the capital is too low"
@@ -222,66 +241,80 @@ def _by_peril(sheet: Sheet, roles: Roles, events: Groups) -> tuple[list[Label], 
 
 
 def _rates(
-    sheet: Sheet, roles: Roles, events: Groups, oasis: OasisTable | None, request: Request
-) -> Floats | None:
-    """By event; None if the table gives none."""
-    if oasis and oasis.rate_of_row is not None:
-        return oasis.rate_of_row[events.firsts]
-    if roles.rate is None:
-        return None
-    rates = sheet.numbers(roles.rate)[:, 0]
-    if (blank := np.isnan(rates)).any():
-        if request.periods is None:
-            raise sheet.fault(
-                int(blank.argmax()),
-                roles.rate,
-                "the event has no rate; if each such event happened once in N periods, pass "
-                + request.option("periods", "N"),
+    table: Table,
+    found: Assignment,
+    oasis: Oasis | None,
+    timeline: Timeline | None,
+    events: Groups,
+    sizes: Floats,
+    request: Request,
+) -> tuple[Floats, Record, Floats | None]:
+    """Each event's rate, the periods, and their weights if those differ."""
+    if oasis and oasis.rate_of_row is not None and timeline:
+        rate = oasis.rate_of_row[events.firsts]
+        record, weights = rates.weighted_periods(
+            timeline.ordinals[events.firsts], rate, request.periods
+        )
+        return (
+            (rate, record, weights)
+            if request.as_table
+            else (rate, rates.thinned(record, weights), None)
+        )
+    for place in found["rate"]:
+        rate = rates.read_rates(table, place, events, sizes, request.periods)
+        return rate, Record(0, 0, np.full(len(rate), -1), np.ones(len(rate), bool)), None
+    record = observed(timeline, events.firsts, sizes, request, table.grid.dialect)
+    if timeline:
+        _check_periods(record, timeline, events, found)
+    for c in [] if oasis or "rate" in found.given else found.free:
+        weighs = (
+            c.is_numeric and c.only_says(words.OF_RATES | words.WEIGHT) and c.mentions(words.WEIGHT)
+        )
+        if (
+            weighs
+            and c.values.max() <= 1
+            and not np.allclose(c.values * record.length, 1, rtol=0.01)
+        ):
+            unused = (
+                f"{c.title} was not used: each event counts as once in {record.length:,g} periods"
             )
-        rates[blank] = 1 / request.periods
-        note(f"{_some(sheet, blank)} had no rate, and count as once in {request.periods:g} periods")
-    for row in np.flatnonzero((rates < 0) | np.isinf(rates))[:1]:
-        raise sheet.fault(row, roles.rate, "a rate must be finite and at least 0")
-    own = rates[events.firsts]
-    for row in np.flatnonzero(abs(own[events.codes] - rates) > 1e-6 * rates)[:1]:
-        other = sheet.row_title(events.firsts[events.codes[row]])
-        raise sheet.fault(row, roles.rate, f"the same event has another rate in {other}")
-    return own
+            if c.mentions(words.EVENT):
+                raise found.which(
+                    "rate", [c], found.answer("rate", meaning="each event happened once")
+                )
+            doubt(f"{unused}. If it holds their rates, pass {found.advice('rate', c)}")
+    return record.kept / record.length, record, None
 
 
-def _check_periods(
-    record: Record, timeline: calendar.Timeline | None, events: Groups, roles: Roles
-) -> None:
-    if timeline is None:
-        return
+def _check_periods(record: Record, timeline: Timeline, events: Groups, found: Assignment) -> None:
     if undated := int((timeline.ordinals[events.firsts] == UNKNOWN).sum()):
         doubt(
             f"{counted(undated, 'event')} had no date or period, and so count in the rates but in "
             "no period's observed total"
         )
-    one_each = record.whole == len(events.firsts) == len(np.unique(record.periods)) > 4
-    if one_each and roles.event is None and not timeline.daily:
+    one_each = 4 < record.whole == len(events.firsts) == len(np.unique(record.periods))
+    if one_each and not found["event"] and not timeline.daily:
         doubt("each period has exactly one row; if a row is a period's total, it is not one event")
 
 
 def _rows(
-    sheet: Sheet, roles: Roles, events: Groups, losses: Floats
+    table: Table, found: Assignment, events: Groups, losses: Floats, kept: NDArray[np.bool_]
 ) -> tuple[list[Label], Indices, Indices, Floats]:
     """The sites' labels, and the event, the site and the loss of each row of the core's list."""
     event = events.codes.astype(np.int32)
-    if roles.site is None:
-        sites = [sheet.names[place] for place in roles.losses] or ["events"]
-        if len(sites) > 1 and not roles.wide:
-            sites = ["loss"]
+    if (place := found.one("site")) is None:
+        names = table.grid.names or [c.name for c in table.profiles]
+        sites = [names[place] for place in found["sites"] or found["loss"]] or ["events"]
+        sites = ["loss"] if len(found["loss"]) > 1 else sites
         if len(set(sites)) < len(sites):
             twice = next(name for name in sites if sites.count(name) > 1)
             raise ValueError(f"two columns are named {twice!r}; rename one")
         row, column = np.nonzero(losses)
         event, site, loss = event[row], column.astype(np.int32), losses[row, column]
     else:
-        sites, codes = identity.named(sheet, roles.site, "site")
-        site, loss = codes.astype(np.int32), losses[:, 0]
-    if not roles.losses and roles.event is not None:  # An event counts once at a site.
+        sites, codes = identity.named(table.kept(kept), place, "site")
+        event, site, loss = event[kept], codes.astype(np.int32), losses[kept, 0]
+    if not (found["loss"] or is_wide(found)) and found["event"]:  # An event counts once at a site.
         once = split(Groups(events.firsts, event), site).firsts
         event, site, loss = event[once], site[once], loss[once]
     return sites, event, site, np.ascontiguousarray(loss)

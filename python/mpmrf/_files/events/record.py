@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import doubt, note
 from mpmrf._base.text import counted
 from mpmrf._files.column import Indices, Mask
-from mpmrf._files.events.calendar import Timeline, first_days
-from mpmrf._files.events.dates import UNKNOWN, Days
+from mpmrf._files.events.calendar import Timeline
 from mpmrf._files.events.request import Request
+from mpmrf._files.grid import Dialect
+from mpmrf._files.questions import Question, answer
+from mpmrf._files.values.dates import UNKNOWN, Days
 
 _MOST_PERIODS = 10**8
 _UNLIKELY = 1e-4
@@ -32,36 +35,63 @@ class Record:
     ordinals: Days | None = None  # Of the whole periods, where those are known.
 
 
-def observed(rows: Timeline | None, firsts: Indices, request: Request) -> Record:
+def observed(
+    rows: Timeline | None, firsts: Indices, sizes: Floats, request: Request, dialect: Dialect
+) -> Record:
     """For the events whose first rows are `firsts`."""
     kept = np.ones(len(firsts), bool)
     if rows is None or rows.ordinals.max() == UNKNOWN:
         if request.periods is None:
+            date, rate = (dialect.option("columns", {role: ["NAME"]}) for role in ("date", "rate"))
             raise ValueError(
-                "no column gives the events' dates, periods or rates; name one, as in "
-                f"{request.column('date', 'NAME')} or {request.column('rate', 'NAME')}, "
-                "or say how many periods were observed, with "
-                f"{request.option('periods', 'N')}"
+                f"no column gives the events' dates, periods or rates; name one, as in {date} or "
+                f"{rate}, or say how many periods were observed, with "
+                f"{dialect.option('periods', 'N')}"
             )
         return Record(request.periods, 0, np.full(len(firsts), -1), kept)
-    known = rows.ordinals[rows.ordinals != UNKNOWN]
+    known = rows.ordinals[firsts][rows.ordinals[firsts] != UNKNOWN]
     first, last = int(known.min()), int(known.max())
     if max(last - first, request.periods or 0) > _MOST_PERIODS:
         raise ValueError(f"the periods run from {rows.name(first)} to {rows.name(last)}: too many")
     events = replace(
         rows, ordinals=rows.ordinals[firsts], days=None if rows.days is None else rows.days[firsts]
     )
+    if not (request.year_starts or request.periods or request.partial):
+        _ask_for_seasons(events, first, last)
     partial = _partial_ends(events, first, last)
     if request.partial == "drop":
         for ordinal in partial:
             kept &= events.ordinals != ordinal
-            note(f"left out {rows.name(ordinal)}, which is only partly in the list")
+            amount = sizes[events.ordinals == ordinal].sum()
+            doubt(
+                f"left out {rows.name(ordinal)}, with {amount:,.10g} in all, as it is only "
+                "partly in the list"
+            )
         first, last, partial = first + (first in partial), last - (last in partial), {}
         if first > last:
             raise ValueError(f"no whole {rows.unit} is left; choose a shorter period")
     elif partial and request.partial is None and request.periods is None:
-        raise ValueError(_question(events, partial, last - first + 1, request))
-    return _spanning(events, first, last, list(partial), request, kept)
+        raise _question(events, partial, last - first + 1)
+    record = _spanning(events, first, last, list(partial), request, kept)
+    if request.periods is None:
+        _check_gaps(events, first, record.periods[record.periods >= 0], dialect)
+    return record
+
+
+def _ask_for_seasons(events: Timeline, first: int, last: int) -> None:
+    """If seasons run over the new year, the first and the last calendar year hold half of one."""
+    if events.unit != "year" or events.days is None:
+        return
+    months = events.days[events.days != UNKNOWN].astype("M8[D]").astype("M8[M]").view(np.int64)
+    quiet = np.bincount(months % 12, minlength=12) == 0
+    starts = [m for m in (6, 5, 7, 4, 8, 3, 9) if quiet[m - 1 : m + 2].all()]
+    seasonal = (1 - quiet.mean()) ** len(months) < _UNLIKELY and not quiet[[0, 1, 10, 11]].all()
+    if starts and seasonal and np.ptp((months - starts[0]) // 12) < last - first:
+        raise Question(
+            "the events come in seasons that run over the new year",
+            answer(f"{last - first} seasons", year_starts=starts[0] + 1),
+            answer(f"{last - first + 1} calendar years", year_starts=1),
+        )
 
 
 def _spanning(
@@ -84,8 +114,6 @@ def _spanning(
         whole = math.floor(length)
         quiet = f", {whole - len(seen):,} of them with no row" if whole > len(seen) else ""
         note(f"counted {counted(whole, events.unit)}{quiet}; the rows run from {extent}")
-        if request.periods is None:
-            _check_gaps(events, first, seen, int(inside.sum()), request)
         return Record(length, whole, periods, kept, first + np.arange(whole))
     if (
         length > span - 2
@@ -112,8 +140,9 @@ def _spanning(
     return Record(length, whole, periods, kept, first + np.concatenate([seen, unseen]))
 
 
-def _check_gaps(events: Timeline, first: int, seen: Indices, count: int, request: Request) -> None:
+def _check_gaps(events: Timeline, first: int, periods: Indices, dialect: Dialect) -> None:
     """One mistyped year would add many quiet ones, and lower every rate."""
+    seen, count = np.unique(periods), len(periods)
     if len(seen) < 2:
         return
     i = int(np.diff(seen).argmax())
@@ -123,7 +152,7 @@ def _check_gaps(events: Timeline, first: int, seen: Indices, count: int, request
         doubt(
             f"there is no event between {before} and {after}, and those {gap:,} {events.unit}s "
             "count as quiet ones; if they were not observed, mend the dates or pass "
-            f"{request.option('periods', 'N')}"
+            f"{dialect.option('periods', 'N')}"
         )
 
 
@@ -132,7 +161,7 @@ def _partial_ends(events: Timeline, first: int, last: int) -> dict[int, tuple[in
     if events.days is None or not (known := events.days != UNKNOWN).any():
         return {}
     days, ordinals = events.days[known], events.ordinals[known]
-    into = days - first_days(ordinals, events.unit)
+    into = days - events.first_days(ordinals)
     partial = {}
     for ordinal, sign in (first, 1), (last, -1):
         own = ordinals == ordinal
@@ -150,17 +179,18 @@ def _partial_ends(events: Timeline, first: int, last: int) -> dict[int, tuple[in
     return partial
 
 
-def _question(
-    events: Timeline, partial: dict[int, tuple[int, int]], span: int, request: Request
-) -> str:
+def _question(events: Timeline, partial: dict[int, tuple[int, int]], span: int) -> Question:
     covered = ", and ".join(
         f"{events.name(ordinal)} has events only from {np.datetime64(start, 'D')} to "
         f"{np.datetime64(end, 'D')}"
         for ordinal, (start, end) in partial.items()
     )
-    return (
-        f"{covered}, so the list seems to hold only a part of it. Leave it out with "
-        f"{request.option('partial', 'drop')}, count it as whole with "
-        f"{request.option('partial', 'keep')}, or say how many {events.unit}s were observed, as in "
-        f"{request.option('periods', span - len(partial) / 2)}"
+    part = sum(end - start + 1 for start, end in partial.values()) / np.ptp(
+        events.first_days(np.arange(2))
+    )
+    return Question(
+        f"{covered}, so the list seems to hold only a part of it",
+        answer("it is left out", partial="drop"),
+        answer("it counts for that part", periods=round(float(span - len(partial) + part), 2)),
+        answer("it counts as whole", partial="keep"),
     )

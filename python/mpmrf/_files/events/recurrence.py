@@ -5,12 +5,10 @@ import numpy as np
 from mpmrf._base.arrays import Floats
 from mpmrf._files.column import Groups, Indices, Mask, grouped, split
 from mpmrf._files.events.calendar import Timeline
-from mpmrf._files.events.dates import UNKNOWN, Days
+from mpmrf._files.values.dates import UNKNOWN, Days
 
 _LONGEST_EVENT = 120  # Days.
-_MOST_OF_THEM = 0.75
-_FEWEST_PERIODS = 5
-_FEWEST_ROWS = 8
+_LONGEST_RUN_OFF = 10  # Years.
 _FEWEST_DAYS = 60
 _MOST_DAYS_PER_ROW = 20
 _NEAR = 1.1  # Of two variances.
@@ -24,28 +22,45 @@ def spans(pieces: Groups, days: Days) -> tuple[Floats, Floats]:
     return start, end
 
 
-def standing_labels(names: Groups, timeline: Timeline, hit: Mask) -> tuple[Indices, int]:
-    """Those that come in most periods, or are spread over most years; and how many those are."""
+def standing_labels(
+    names: Groups, timeline: Timeline, hit: Mask, sites: Indices
+) -> tuple[Mask, int]:
+    """Which labels name a kind of event, and not one; and over how many years the rows run.
+
+    Such a label comes both early and late in the list, or over decades. And in more than one year,
+    its rows are too far apart for one event or, with no dates, hit a site twice.
+    """
     daily = timeline.daily and timeline.days is not None
     times = timeline.days if timeline.daily and timeline.days is not None else timeline.ordinals
-    hit = hit & (times != UNKNOWN)
+    known, hit = times != UNKNOWN, hit & (times != UNKNOWN)
     if not hit.any():
-        return np.empty(0, np.intp), 0
-    first, last = times.min(where=hit, initial=times.max()), times.max()
-    unit = 366 if daily else 1
+        return np.zeros(len(names.firsts), bool), 0
+    first, last, unit = (
+        times.min(where=known, initial=times.max()),
+        times.max(),
+        366 if daily else 1,
+    )
     years = int(last - first) // unit + 1
-    early, late = (np.zeros(len(names.firsts), bool) for _ in range(2))
-    early[names.codes[hit & (times <= first + (last - first) // 3)]] = True
-    late[names.codes[hit & (times >= last - (last - first) // 3)]] = True
-    if not (early & late).any():
-        return np.empty(0, np.intp), years
-    rows = np.flatnonzero(hit & (early & late)[names.codes])
+    start, end = np.full(len(names.firsts), last), np.full(len(names.firsts), first)
+    np.minimum.at(start, names.codes[hit], times[hit])
+    np.maximum.at(end, names.codes[hit], times[hit])
+    third = (last - first) // 3
+    lasting = ((start <= first + third) & (end >= last - third)) | (
+        end - start > _LONGEST_RUN_OFF * unit
+    )
+    if not (rows := np.flatnonzero(hit & lasting[names.codes])).size:
+        return lasting, years
     times, codes = times[rows] - first, names.codes[rows]
     pieces = split(grouped(codes), times // unit)
-    start, end = spans(pieces, times)
-    filled = np.bincount(codes[pieces.firsts], end - start >= _LONGEST_EVENT * daily)
-    least = max(_MOST_OF_THEM * years, 1 if daily else _FEWEST_PERIODS)
-    return np.flatnonzero((filled >= least) & (np.bincount(codes) >= _FEWEST_ROWS)), years
+    if daily:
+        loose = np.ptp(spans(pieces, times), axis=0) >= _LONGEST_EVENT
+    else:
+        loose = np.bincount(pieces.codes[split(pieces, sites[rows]).firsts]) < np.bincount(
+            pieces.codes
+        )
+    standing = np.bincount(codes[pieces.firsts], loose, len(lasting)) >= min(2, years)
+    # Where most rows have such labels, the rarer ones are kinds too.
+    return (lasting if 2 * standing[codes].sum() > hit.sum() and daily else standing), years
 
 
 def busy_days(days: Days, losses: Floats) -> Days | None:

@@ -1,13 +1,16 @@
 """What the user has settled about a list of events."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-ROLES = "period", "date", "event", "site", "loss", "rate", "std", "independent_std", "max_loss"
+from mpmrf._files.schemas import EVENTS
+from mpmrf._files.values.dates import ORDERS
+
+ROLES = EVENTS.roles
 PERIODS = "year", "quarter", "month", "week"
-DATE_ORDERS = "dmy", "mdy", "ymd"
+DATE_ORDERS = ORDERS
 PARTIAL = "drop", "keep"
 
 
@@ -24,6 +27,7 @@ class Request:
     sample_type: int | None = None
     command_line: bool = False
     as_table: bool = False  # Whether the events are kept as they are, and not fitted.
+    year_starts: int | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in [
@@ -31,6 +35,7 @@ class Request:
             ("date_order", (None, *DATE_ORDERS)),
             ("partial", (None, *PARTIAL)),
             ("sample_type", (None, 1, 2)),
+            ("year_starts", (None, *range(1, 13))),
         ]:
             if (value := getattr(self, name)) not in allowed:
                 raise ValueError(f"{name} is {value!r}; it must be {_either(allowed)}")
@@ -42,21 +47,7 @@ class Request:
             if role not in ROLES:
                 raise ValueError(f"a column's role is {role!r}; it must be {_either(ROLES)}")
 
-    def option(self, name: str, value: object) -> str:
-        """How the user would pass an option, for a message."""
-        if self.command_line:
-            return f"--{name.replace('_', '-')} {value}"
-        return f"{name}={value}" if value == "N" else f"{name}={value!r}"
 
-    def column(self, role: str, *names: str) -> str:
-        """How the user would give columns a role, or say that none has it."""
-        if self.command_line:
-            return " ".join(f"--column {f'{role}={name}'!r}" for name in names or [""])
-        return (
-            f"columns={{{role!r}: {list(names) if len(names) > 1 else next(iter(names), None)!r}}}"
-        )
-
-
-def _either(values: tuple[object, ...]) -> str:
+def _either(values: Sequence[object]) -> str:
     *others, last = (repr(value) for value in values if value is not None)
     return f"{', '.join(others)} or {last}"

@@ -10,8 +10,8 @@ from mpmrf._files.formats.encoding import as_utf8
 from mpmrf._files.formats.splitting import csv_rows, split
 from mpmrf._files.grid import PADDING, Dialect, Grid
 from mpmrf._files.labels import guard
-from mpmrf._files.numbers import is_number
 from mpmrf._files.rows import Rows
+from mpmrf._files.values.numbers import is_number
 
 # In order of preference: a comma may also be a decimal mark, or part of a name.
 _DELIMITERS = "\t;,|"

@@ -91,10 +91,9 @@ def _values(column: Any) -> NDArray[Any] | _Coded:
         column = getattr(column, "array", column).tz_localize(None)
     elif str(dtype).startswith("period["):
         return _periods(getattr(column, "array", column).asi8, str(dtype)[7:])
-    elif hasattr(column, "factorize") and not isinstance(dtype, np.dtype):
-        if getattr(dtype, "kind", "O") not in "iuf":
-            codes, values = column.factorize()
-            return _Coded(list(values), codes)
+    elif hasattr(column, "factorize") and str(dtype) in ("str", "string", "category"):
+        codes, values = column.factorize()
+        return _Coded(list(values), codes)
     listed = isinstance(column, list | tuple)
     if listed and not all(type(value) in (int, float) for value in column):
         return np.fromiter(column, object, len(column))
@@ -124,8 +123,10 @@ def _arrow_values(column: Any, metadata: dict[bytes, bytes]) -> NDArray[Any] | _
         column = compute.local_timestamp(column)
     elif types.is_decimal(kind) or types.is_float32(kind):  # By their digits: 1.1 stays 1.1.
         column = column.cast(pa.string()).cast(pa.float64())
-    elif types.is_string(kind) or types.is_large_string(kind) or (
-        types.is_integer(kind) and column.null_count
+    elif (
+        types.is_string(kind)
+        or types.is_large_string(kind)
+        or (types.is_integer(kind) and column.null_count)
     ):
         coded = column.dictionary_encode()
         return _Coded(coded.dictionary.to_pylist(), coded.indices.fill_null(-1).to_numpy())

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from mpmrf._files.column import StoredNumber
 from mpmrf._files.formats import packed
 from mpmrf._files.grid import PADDING, Dialect, Grid, Hidden
-from mpmrf._files.numbers import CURRENCY_SIGN
 from mpmrf._files.rows import Row, Rows
+from mpmrf._files.values.numbers import CURRENCY_SIGN
 
 _LONGEST_GAP = 26
 _LOCALE = re.compile(r"\[\$([^-\]]*)[^\]]*\]")
@@ -56,7 +56,9 @@ class Cells:
             for column, text in texts.items():
                 row.cells[places[column]] = text
         hidden = [places[c] for c in columns if any(c in each for each in self.hidden_columns)]
-        return Grid(Rows.of(rows), dialect, hidden=Hidden([r + 1 for r in self.hidden_rows], hidden))
+        return Grid(
+            Rows.of(rows), dialect, hidden=Hidden([r + 1 for r in self.hidden_rows], hidden)
+        )
 
     def _spread(self, numbers: list[int], columns: list[int]) -> None:
         """A merged cell holds its value throughout, unless it was merged only for the look.

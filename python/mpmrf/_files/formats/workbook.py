@@ -14,7 +14,7 @@ from mpmrf._files.formats.packed import ZIP
 from mpmrf._files.formats.sheet import Cells, Sheet, cell_text
 from mpmrf._files.formats.xlsx import xlsx_sheets
 from mpmrf._files.grid import Dialect, Grid
-from mpmrf._files.numbers import NEVER_CALCULATED
+from mpmrf._files.values.numbers import NEVER_CALCULATED
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -54,7 +54,9 @@ def read_workbook(data: bytes, dialect: Dialect) -> dict[str, Grid]:
 def _xls_sheets(data: bytes) -> Iterator[Sheet]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -76,7 +78,9 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
         found = Cells(
             merged=[(r, c, below - 1, after - 1) for r, below, c, after in sheet.merged_cells],
             hidden_rows=[r for r, row in sheet.rowinfo_map.items() if row.hidden],
-            hidden_columns=[range(c, c + 1) for c, each in sheet.colinfo_map.items() if each.hidden],
+            hidden_columns=[
+                range(c, c + 1) for c, each in sheet.colinfo_map.items() if each.hidden
+            ],
         )
         for r, row in enumerate(sheet.get_rows()):
             for c, cell in enumerate(row):

@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, fromstring, iterparse
 from mpmrf._files.formats.sheet import Cells, Sheet, cell_text
 from mpmrf._files.grid import PADDING
 from mpmrf._files.labels import guard, unguard
-from mpmrf._files.numbers import NEVER_CALCULATED
+from mpmrf._files.values.numbers import NEVER_CALCULATED
 
 _MOST_ROWS = 2**20
 _UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
@@ -72,7 +72,10 @@ class _Book:
         }
         used = [int(each.get("numFmtId", 0)) for each in styles.iterfind("{*}cellXfs/{*}xf")]
         self._formats = {
-            str(style): (codes.get(n), is_date_format(codes[n]) if n in codes else n in _DATE_FORMATS)
+            str(style): (
+                codes.get(n),
+                is_date_format(codes[n]) if n in codes else n in _DATE_FORMATS,
+            )
             for style, n in enumerate(used)
         }
         self._archive, self._strings = archive, list(map(_string, strings))
@@ -103,7 +106,9 @@ class _Book:
                 left, top, right, bottom = (n or 1 for n in range_boundaries(element.attrib["ref"]))
                 cells.merged.append((top - 1, left - 1, bottom - 1, right - 1))
         # A program that cannot calculate saves no value, or saves 0 and asks for a calculation.
-        all_nil = self._recalculates and all(text.split()[:1] in ([], ["0"]) for *_, text in formulas)
+        all_nil = self._recalculates and all(
+            text.split()[:1] in ([], ["0"]) for *_, text in formulas
+        )
         for r, c, formula, text in formulas:
             if all_nil or not text:
                 cells.put(r, c, f"={formula}{NEVER_CALCULATED}")
@@ -118,7 +123,9 @@ class _Book:
         if kind == "s":
             return self._strings[int(value)]
         if kind != "n":
-            return cell_text(value in _TRUE if kind == "b" else datetime.datetime.fromisoformat(value))
+            return cell_text(
+                value in _TRUE if kind == "b" else datetime.datetime.fromisoformat(value)
+            )
         number = int(value) if value.isdecimal() else float(value)
         code, is_date = self._formats.get(cell.get("s", "0"), (None, False))
         with suppress(OverflowError, ValueError):

@@ -1,30 +1,51 @@
 """Tables of observed losses: a vertex and an amount per row, or a column of amounts per vertex."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import note
 from mpmrf._base.text import listed
-from mpmrf._files import kinds, periods, words
+from mpmrf._files import schemas, words
+from mpmrf._files.adding import take_loss
+from mpmrf._files.assign import Assignment
+from mpmrf._files.body import Body
+from mpmrf._files.checks.amounts import check_one_loss_each, check_others, refuse_triangle
 from mpmrf._files.column import Column, Indices
-from mpmrf._files.grid import Grid, keyword
+from mpmrf._files.grid import Grid, keyword, keywords, rows_among
 from mpmrf._files.header import settled_table, under_title, with_upper_names
-from mpmrf._files.kinds import Kind, is_units
 from mpmrf._files.labels import LabelIndex, unguard
-from mpmrf._files.losses.loss_checks import without_measures
-from mpmrf._files.losses.loss_columns import Choices, LossColumns
-from mpmrf._files.numbers import is_number
+from mpmrf._files.losses.weights import read_weights
+from mpmrf._files.profile import Kind, holds_currencies, is_units
+from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_subtotals
+from mpmrf._files.sums import LAST_ROWS
 from mpmrf._files.survey import Expected, doubt_kinds, survey
 from mpmrf._files.table import Table
+from mpmrf._files.terms import after_terms
+from mpmrf._files.values import periods
+from mpmrf._files.values.numbers import is_number
 
+_TERMS = words.OTHER_TERMS.union(*words.TERMS.values())
+_MEASURE = _TERMS | words.EXPOSURE | keywords("sum sums total value values policy site of no")
+_BAND = keywords("from lower low min von"), keywords("to upper high max bis")
 _SEARCHED_ROWS = 60
 _SITE = ("site", "node", "location", "station")  # Even if its numbers are none of the labels.
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user has settled about a table of losses: one field per flag."""
+
+    amount: str | None = None
+    pool: bool = False
+    weight: str | None = None
+    apply: Collection[str] = ()
 
 
 class Sample(NamedTuple):
@@ -35,39 +56,63 @@ class Sample(NamedTuple):
         return Sample(self.losses[which], None if self.weights is None else self.weights[which])
 
 
+def mean_loss(samples: dict[int | None, Sample]) -> float:
+    """Of all the rows."""
+    losses = np.concatenate([[], *(each.losses for each in samples.values())])
+    weights = np.concatenate([[], *(w for _, w in samples.values() if w is not None)])
+    return (
+        float(np.average(losses, weights=weights if weights.any() else None))
+        if losses.size
+        else 0.0
+    )
+
+
 def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[int | None, Sample]:
     """The losses by the vertex's place in `labels`, or under None if they serve for every vertex.
 
     Losses that are to be pooled may come from vertices that the model lacks.
     """
     index = LabelIndex(labels)
-    table = _find_table(grid, index, choices.amount)
+    given = _given(grid, choices)
+    amount = given.get("loss")
+    amount = next(iter(amount), None) if isinstance(amount, list) else amount
+    table = _find_table(grid, index, amount)
     has_header = len(table.rows) < len(grid.rows)
     vertex = _vertex_column(table, index, has_header)
+    if "site" in given:
+        vertex = Assignment(table, schemas.LOSSES, given).one("site")
     places = None if vertex is None else _vertices(table.column(vertex), index)
     numbers = table.rows.numbers
-    table = survey(table, Expected("a loss", None if places is None else places >= 0))
+    table = survey(table, Expected("a loss", None if places is None else places >= 0, money=True))
     by_column = {c: v for c, v in enumerate(index.find_all(table.header)) if v is not None}
-    if vertex is None and choices.amount is None and by_column and has_header:
-        return _by_column(table, by_column, choices)
+    if vertex is None and amount is None and by_column and has_header:
+        return _by_column(table, by_column, given, choices.pool)
 
-    if vertex is None and choices.amount is None and not table.named(words.AMOUNT):
+    if vertex is None and amount is None and not table.named(words.AMOUNT):
         _check_not_by_column(table, index)
     table = without_subtotals(table)
-    columns = LossColumns(table, [] if vertex is None else [vertex], choices)
-    place = columns.amount()
-    losses = _losses(table, place)[:, 0]
-    for i in np.flatnonzero(np.isnan(losses))[:1].tolist():
-        raise table.fault(table.rows[i], place, "the cell is empty; it must be a number")
-    table.reading.used["amounts"] = f"{len(losses):,} in {table.title(place)}"
+    refuse_triangle(table)
+    found = Assignment(table, schemas.LOSSES, given)
+    found.give("site", [] if vertex is None else [table.profiles[vertex]])
+    _check_not_bands(found)
+    take_loss(found, required=True)
+    if not (amounts := found["loss"]):
+        raise ValueError("a table of losses needs a column of them")
+    columns = _losses(table, *amounts)
+    for row in np.flatnonzero(np.isnan(columns).all(axis=1))[:1]:
+        raise table.fault(row, amounts[0], "the cell is empty; it must be a number")
+    losses, titles = np.nansum(columns, axis=1), " plus ".join(map(table.title, amounts))
+    table.reading.used["amounts"] = f"{len(losses):,} in {titles}"
+    if "loss" not in given and any(c.is_numeric for c in found.free) and vertex is not None:
+        note(f"read the losses from {titles} (--amount names another)")
     if choices.pool or vertex is None or places is None:
         if not choices.pool:
             _check_no_headings(table, index)
         elif vertex is not None:
             doubt_kinds(table, vertex, "losses")
-        _check_shared(table, place, choices.pool)
+        _check_shared(found, titles, choices.pool or "site" in given)
         table.reading.used["sites"] = "all share these losses"
-        return {None: Sample(*columns.settle(losses, [place]))}
+        return {None: Sample(*_settled(found, losses, amounts))}
 
     places = places[np.searchsorted(numbers, table.rows.numbers)]
     if (places < 0).any():
@@ -77,12 +122,44 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
         fault = f"the model has no vertex {name!r}{index.suggestion(name)}"
         raise table.fault(table.rows[i], vertex, fault if name else "the cell is empty")
     sizes = np.bincount(places)
-    found = np.flatnonzero(sizes).tolist()
-    table.reading.used["sites"] = f"{len(found):,} in {table.title(vertex)}"
-    sample = Sample(*columns.settle(losses, [place]))
+    seen = np.flatnonzero(sizes).tolist()
+    table.reading.used["sites"] = f"{len(seen):,} in {table.title(vertex)}"
+    sample = Sample(*_settled(found, losses, amounts))
     order = np.argsort(places.astype(np.min_scalar_type(len(sizes))), kind="stable")
     parts = np.split(order, np.cumsum(sizes))
-    return {v: sample.at(parts[v]) for v in found}
+    return {v: sample.at(parts[v]) for v in seen}
+
+
+def _given(grid: Grid, choices: Choices) -> dict[str, Any]:
+    """The roles that the user has named, with the older flags too."""
+    older = {"loss": choices.amount, "weight": choices.weight}
+    given = {**grid.dialect.columns, **{role: name for role, name in older.items() if name}}
+    for name in choices.apply:
+        if (term := words.term_of(name)) is None:
+            raise ValueError(
+                f"column {name!r} is not named as a deductible, limit, share or factor"
+            )
+        if given.setdefault(term, name) != name:
+            raise ValueError(f"two columns give the {term}; apply one")
+    return given
+
+
+def _settled(found: Assignment, losses: Floats, amounts: list[int]) -> tuple[Floats, Floats | None]:
+    """The losses after any terms, and their weights. The other columns are left out."""
+    weights = read_weights(found, losses)
+    check_others(found, amounts, losses, "losses")
+    check_one_loss_each(found, amounts)
+    found.table.leave_others([place for places in found.places.values() for place in places])
+    return after_terms(found.table, found, losses, amounts), weights
+
+
+def _check_not_bands(found: Assignment) -> None:
+    low, high = ([c for c in found.free if c.mentions(end) and c.is_numeric] for end in _BAND)
+    if low and high and not found["loss"] and {*found.best(schemas.LOSS)} <= {*low, *high}:
+        raise ValueError(
+            f"{low[0].title} and {high[-1].title} seem to bound bands of size; give the losses "
+            "themselves, or each band's mean loss and its count"
+        )
 
 
 def _vertices(column: Column, index: LabelIndex) -> Indices:
@@ -91,19 +168,15 @@ def _vertices(column: Column, index: LabelIndex) -> Indices:
     return np.array([-1 if v is None else v for v in index.find_all(texts)])[codes]
 
 
-def _check_shared(table: Table, amounts: int, pooled: bool) -> None:
+def _check_shared(found: Assignment, amounts: str, pooled: bool) -> None:
     """A column of names that the model lacks is more likely a mistake than a wish to pool."""
-    dropped = table.places(table.grid.dialect.drop, "drop")
-    for place, name in enumerate([] if pooled else table.header):
-        cells = table.column(place).sample
-        if place in dropped or kinds.holds_currencies(cells):
-            continue
-        if kinds.kind_of(name, cells) == Kind.NAMES:
+    for c in [] if pooled else found.free:
+        if c.kind == Kind.NAMES and not holds_currencies(c.cells):
             raise ValueError(
-                f"no column names the model's vertices, not even {table.title(place)}; to give "
-                "every vertex all the losses, pass --pool"
+                f"no column names the model's vertices, not even {c.title}; to give every vertex "
+                "all the losses, pass --pool"
             )
-    note(f"the losses in {table.title(amounts)} serve for every vertex")
+    note(f"the losses in {amounts} serve for every vertex")
 
 
 def _check_not_by_column(table: Table, index: LabelIndex) -> None:
@@ -166,7 +239,7 @@ def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
             header = place
     if header is not None:
         table = under_title(grid, header)
-        monies = [name for name in table.header if kinds.names_money(name)]
+        monies = [name for name in table.header if words.names_money(name)]
         clear = any(monies.count(n) == 1 for n in monies if keyword(n) in words.AMOUNT)
         repeats = len(set(monies)) < len(monies) and not clear and amount not in monies
         return with_upper_names(table, header) if repeats else table
@@ -203,8 +276,8 @@ def _vertex_column(table: Table, index: LabelIndex, has_header: bool) -> int | N
         name = table.header[place]
         if not name or (has_header and _find(index, name) is not None):
             return not name and periods.is_text(table.column(place).sample)
-        measured = words.mentions(name, words.AMOUNT | words.EVENT) or kinds.names_count(name)
-        numbered = words.mentions(name, words.VERTEX) or not (measured or kinds.names_period(name))
+        measured = words.mentions(name, words.AMOUNT | words.OCCURRENCE) or words.names_count(name)
+        numbered = words.mentions(name, words.VERTEX) or not (measured or words.names_period(name))
         return numbered or periods.is_text(table.column(place).sample)
 
     if named := table.named({"vertex"}):
@@ -224,29 +297,54 @@ def _vertex_column(table: Table, index: LabelIndex, has_header: bool) -> int | N
 
 
 def _by_column(
-    table: Table, vertices: dict[int, int], choices: Choices
+    table: Table, vertices: dict[int, int], given: dict[str, Any], pool: bool
 ) -> dict[int | None, Sample]:
     if len(set(vertices.values())) < len(vertices):
         raise ValueError("two columns are named after one vertex; keep one")
     places = list(vertices)
-    table = without_measures(table)
+    table = _without_measures(table)
     losses = np.nan_to_num(_losses(table, *places))
     names = listed([repr(table.header[place]) for place in places])
     table.reading.used["amounts"] = f"{(losses > 0).sum():,}; a 0 or an empty cell is no event"
     table.reading.used["sites"] = f"{len(places):,} ({names}), a column each"
     note("read a column per vertex, in which a 0 or an empty cell is no event")
-    columns = LossColumns(table, places, choices)
-    paid, weights = columns.settle(losses, places)
+    found = Assignment(table, schemas.LOSSES, given)
+    found.give("sites", [table.profiles[place] for place in places])
+    paid, weights = _settled(found, losses, places)
     samples = {
         v: Sample(paid[:, c], weights).at(np.flatnonzero(losses[:, c]))
         for c, v in enumerate(vertices.values())
         if losses[:, c].any()
     }
-    if not choices.pool or not samples:
+    if not pool or not samples:
         return dict(samples.items())
     pooled = np.concatenate([sample.losses for sample in samples.values()])
     shares = [sample.weights for sample in samples.values() if sample.weights is not None]
     return {None: Sample(pooled, np.concatenate(shares) if shares else None)}
+
+
+def _without_measures(table: Table) -> Table:
+    """With a column for each site, a row at either end may hold its value or its terms."""
+    labels, rows = Body(table).labels, table.rows
+    free = np.flatnonzero(~rows_among(rows.numbers, table.grid.dialect.keep_row))
+    kept = np.ones(len(rows), bool)
+    for i in sorted({*free[:LAST_ROWS].tolist(), *free[-LAST_ROWS:].tolist()}) if labels else []:
+        row = rows[i]
+        label = row.cells[labels[0]]
+        if not words.of(label) <= _MEASURE or table.column(labels[0]).sample.count(label) > 1:
+            continue
+        if words.mentions(label, _TERMS):
+            raise Question(
+                f"row {row.number}, {label!r}, seems to hold terms, which belong in the "
+                "model table",
+                answer("the losses are after them", drop_row=[row.number]),
+                answer("it holds losses", keep_row=[row.number]),
+            )
+        if words.names_exposure(label):
+            keep = table.option("keep_row", row.number)
+            table.reading.leave(table.row_title(row), f"exposures, {label!r}", keep)
+            kept[i] = False
+    return table.kept(kept)
 
 
 def _losses(table: Table, *places: int) -> Floats:

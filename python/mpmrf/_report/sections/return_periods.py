@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 _Observed: TypeAlias = dict[str, list[float]]  # By "OEP" or "AEP", and then by return period.
 
 _EP_TYPES = {"OEP": 1, "AEP": 3}  # Each one's TVaR has the next number.
-_FULL_UNCERTAINTY = 2  # Oasis's EPCalc for the law of all outcomes, and not of mean losses.
+# Oasis's EPCalc for curves of analytical means, and of sampled means. Full uncertainty is 2.
+_EP_CALC: dict[int | None, int] = {1: 1, 2: 4}
 _EPT_HEADER = "SummaryId", "EPCalc", "EPType", "ReturnPeriod", "Loss"
 
 
@@ -132,7 +133,7 @@ def _ept(subject: Subject, found: ReturnPeriods) -> Blocks:
         yield Note("in the EPT table, SummaryId 1 is gross, 2 is ceded and 3 is net")
     if subject.request.exposure == 1 and subject.period not in ("year", "period"):
         yield Note(f"the EPT table's return periods are in {subject.periods}; see --exposure")
-    rows = []
+    rows, calc = [], _EP_CALC.get(subject.evidence.sample_type if subject.evidence else None, 2)
     for summary, (side, curves) in enumerate(found.curves.items(), 1):
         if "OEP" not in curves:
             yield Note(f"the EPT table has no {side} OEP, since a layer has aggregate terms")
@@ -140,7 +141,7 @@ def _ept(subject: Subject, found: ReturnPeriods) -> Blocks:
             tvars = at_levels(law.tail_value_at_risk, found.levels)
             for number, losses in enumerate((quantiles, tvars), _EP_TYPES[kind]):
                 kept = [x for x in zip(found.periods, losses, strict=True) if math.isfinite(x[1])]
-                rows += [(summary, _FULL_UNCERTAINTY, number, *row) for row in reversed(kept)]
+                rows += [(summary, calc, number, *row) for row in reversed(kept)]
                 if len(kept) < len(losses):
                     why = "infinite" if math.inf in losses else "past a limit on work or accuracy"
                     yield Note(

@@ -4,16 +4,15 @@ import datetime
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from mpmrf._files.periods import MONTHS, with_centuries
+from mpmrf._files.column import Column
+from mpmrf._files.values import dates
+from mpmrf._files.values.periods import with_centuries
 
 _MOST_STEPS = 10**6
-_ORDERS = (0, 1, 2), (2, 1, 0), (2, 0, 1)  # The places of the year, the month and the day.
-# A spreadsheet's date that has lost its format: the days since this one, for 1957 to 2064.
-_SERIAL_START, _SERIAL_DAYS = datetime.date(1899, 12, 30), range(21_000, 60_000)
+_SERIAL_DAYS = range(21_000, 60_000)  # A spreadsheet's dates with no format, for 1957 to 2064.
 
 
 class Timeline(NamedTuple):
@@ -30,47 +29,43 @@ def timeline(labels: Sequence[str]) -> Timeline | None:
     fields = [_fields(label) for label in with_centuries(labels)]
     if len(fields) < 3 or len(set(map(len, fields))) > 1 or not fields[0]:
         return None
-    if len(fields[0]) == 1 and all(field[0] in _SERIAL_DAYS for field in fields):
-        return _dates([_SERIAL_START + datetime.timedelta(field[0]) for field in fields])
-    if len(fields[0]) == 1:
-        years = all(1600 <= field[0] <= 2200 for field in fields)
-        return _regular([field[0] for field in fields], str, {1: "year"} if years else {})
+    worded = all(dates.is_date(label) and re.search(r"[^\W\d]{3}", label) for label in labels)
+    if worded or len(fields[0]) > 2 or all(field[0] in _SERIAL_DAYS for field in fields):
+        found = [
+            _parts_of_years([[day.year, day.month] for day in days]) if monthly else _dates(days)
+            for days, monthly in _readings(labels)
+        ]
+        return min(filter(None, found), key=lambda line: len(line.absent), default=None)
     if len(fields[0]) == 2:
         return _parts_of_years(fields)
-    found = []
-    for order in _ORDERS:
-        with suppress(ValueError, OverflowError):
-            found.append(_dates([_date(*(field[k] for k in order)) for field in fields]))
-    return min(filter(None, found), key=lambda line: len(line.absent), default=None)
+    years = all(1600 <= field[0] <= 2200 for field in fields)
+    return _regular([field[0] for field in fields], str, {1: "year"} if years else {})
 
 
 def days_between(starts: Sequence[str], ends: Sequence[str]) -> list[int]:
     """In the spelling of dates that makes them most alike. Empty unless all are dates."""
-    found = []
-    for order in _ORDERS:
-        with suppress(ValueError, OverflowError, IndexError):
-            first, last = (
-                [_date(*(field[k] for k in order)) for field in map(_fields, labels)]
-                for labels in (starts, ends)
-            )
-            found.append([(b - a).days for a, b in zip(first, last, strict=True)])
+    found = [
+        [(b - a).days for a, b in zip(days, days[len(starts) :], strict=False)]
+        for days, _ in _readings([*starts, *ends])
+    ]
     found = [days for days in found if min(days) >= 0]
     return min(found, key=lambda days: max(days) / (min(days) + 1), default=[])
+
+
+def _readings(labels: Sequence[str]) -> list[tuple[list[datetime.date], bool]]:
+    """Each order in which all are days or months, and whether they are months."""
+    found = [
+        (each.days.astype("M8[D]").tolist(), each.resolution == "month")
+        for each in dates.readings(Column.of(labels)).values()
+        if each.resolution in ("day", "month")
+    ]
+    return [each for each in found if all(isinstance(day, datetime.date) for day in each[0])]
 
 
 def _fields(label: str) -> list[int]:
     if code := re.fullmatch(r"((?:19|20)\d\d)(\d\d?)(\d\d)?", label):
         return [int(part) for part in code.groups() if part]
-    fields, month = [], None
-    for part in re.findall(r"\d{1,9}|[^\W\d_]+", label.lower()):
-        if part.isdecimal():
-            fields.append(int(part))
-        else:
-            month = month or MONTHS.get(part[:4]) or MONTHS.get(part[:3])
-    if month is None or not 0 < len(fields) < 3:
-        return fields
-    year = fields.pop(0 if fields[0] > 31 else -1)
-    return [year + 2000 * (year < 100), month, *fields]
+    return list(map(int, re.findall(r"\d{1,9}", label)))
 
 
 def _regular(
@@ -112,19 +107,15 @@ def _parts_of_years(fields: list[list[int]]) -> Timeline | None:
     )
 
 
-def _date(year: int, month: int, day: int) -> datetime.date:
-    return datetime.date(year + 2000 * (year < 100), month, day)
-
-
-def _dates(dates: list[datetime.date]) -> Timeline | None:
-    if len({min(date.day, 28) for date in dates}) == 1:
-        months = [12 * date.year + date.month - 1 for date in dates]
+def _dates(given: list[datetime.date]) -> Timeline | None:
+    if len({min(date.day, 28) for date in given}) == 1:
+        months = [12 * date.year + date.month - 1 for date in given]
         return _regular(
             months,
             lambda place: f"{place // 12}-{place % 12 + 1:02}",
             {1: "month", 3: "quarter", 12: "year"},
         )
-    days = [date.toordinal() for date in dates]
+    days = [date.toordinal() for date in given]
     weekdays = {day % 7 for day in days}
     return _regular(
         days,

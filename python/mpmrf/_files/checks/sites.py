@@ -7,12 +7,12 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.text import listed
+from mpmrf._files.adding import sums_among
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.sums import LEAST_EVENTS
 from mpmrf._files.table import Table
 
 _MOST_WORK = 10**7  # Cells to compare. Beyond that, only the largest sites are looked at.
-_MOST_PARTS = 200
 _SPARE_PERIODS = 3  # With events, beyond those that any sum of so many parts could match.
 _LONGEST_WINDOW = 12
 _STEADY = 0.1  # A variance of so small a part of the mean.
@@ -49,29 +49,21 @@ def _derived(labels: list[str], values: Floats) -> Iterator[tuple[int, str]]:
     """The sites whose counts follow from the others', with too many events for chance."""
     counts = np.nan_to_num(values)
     sizes, total = counts.sum(axis=0), counts.sum(axis=1)
+    sums = sums_among(values)
     for v in np.argsort(-sizes)[: _MOST_WORK // counts.size].tolist():
-        known = ~np.isnan(values[:, v])
         if sizes[v] < LEAST_EVENTS or np.count_nonzero(counts[:, v]) < 2 + _SPARE_PERIODS:
             continue
-        parts = [labels[u] for u in _parts(counts[known], v)]
-        if len(parts) > 1:
-            yield v, f"is the sum of {listed([repr(part) for part in parts])}"
-        elif parts and labels[v].startswith(parts[0]):
-            yield v, f"is a copy of {parts[0]!r}"
+        copies = [
+            u
+            for u in np.flatnonzero(sizes == sizes[v])
+            if u != v and labels[v].startswith(labels[u])
+        ]
+        if any((counts[:, u] == counts[:, v]).all() for u in copies):
+            yield v, f"is a copy of {labels[copies[0]]!r}"
+        elif v in sums and np.count_nonzero(counts[:, v]) >= len(sums[v]) + _SPARE_PERIODS:
+            yield v, f"is the sum of {listed([repr(labels[u]) for u in sums[v]])}"
         elif _follows(values[:, v], total - counts[:, v]):
             yield v, "adds up the others over several periods, or over an earlier one"
-
-
-def _parts(counts: Floats, v: int) -> list[int]:
-    """Other columns whose sum is this one, wherever they stand."""
-    line = counts[:, v]
-    places = np.flatnonzero((counts <= line[:, None]).all(axis=0) & counts.any(axis=0))
-    places = places[places != v]
-    if not 0 < len(places) <= _MOST_PARTS or (counts[:, places].sum(axis=1) < line).any():
-        return []
-    places = places[np.linalg.lstsq(counts[:, places], line, rcond=None)[0] > 0.5]
-    spare = np.count_nonzero(line) - len(places) >= _SPARE_PERIODS
-    return places.tolist() if spare and (counts[:, places].sum(axis=1) == line).all() else []
 
 
 def _follows(line: Floats, total: Floats) -> bool:

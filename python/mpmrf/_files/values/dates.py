@@ -2,23 +2,25 @@
 
 import datetime
 import re
-from collections.abc import Mapping
-from typing import NamedTuple, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmrf._base.errors import note
 from mpmrf._files.column import Column, Shape
-from mpmrf._files.events.request import DATE_ORDERS, Request
-from mpmrf._files.events.sheets import Sheet, is_blank
 from mpmrf._files.grid import keyword, keywords
-from mpmrf._files.periods import MONTHS
+from mpmrf._files.values.numbers import is_number
 
 Days: TypeAlias = NDArray[np.int64]  # Since 1 January 1970.
 UNKNOWN = np.iinfo(np.int64).min
-RESOLUTIONS = "day", "week", "month", "quarter", "year"
+RESOLUTIONS = "day", "week", "month", "quarter", "half-year", "year"
+ORDERS = "dmy", "mdy", "ymd"
 
+_MONTHS = """jan ene, feb fev fév, mar mär mrz, apr avr abr, may mai mag mei, jun juin giu,
+    jul juil lug, aug aou aoû ago, sep set, oct okt ott out, nov, dec dez déc dic"""
+MONTHS = {name: n for n, names in enumerate(_MONTHS.split(","), 1) for name in names.split()}
+_PARTS = {"q": "quarter", "w": "week", "kw": "week", "h": "half-year", "s": "half-year"}
 _WEEKDAYS = keywords("mon tue wed thu fri sat sun")
 _FILLERS = keywords("st nd rd th er of de del the t m 年 月 日 년 월 일")
 _TIME = re.compile(
@@ -28,6 +30,7 @@ _TIME = re.compile(
 )
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _SPREADSHEET_DAYS = 25_569  # Its number for 1 January 1970.
+_ORDINAL_DAYS = 719_163  # Python's.
 
 # Where each field's digits are among those of the cell; or, for a month's name, its number.
 _Fields: TypeAlias = Mapping[str, slice | int]
@@ -38,11 +41,12 @@ class Dates(NamedTuple):
 
     days: Days
     resolution: str
+    short_years: bool = False  # Whether some had two digits.
 
 
 def is_date(cell: str) -> bool:
     """Whether it is spelt like a date, and not just like a number."""
-    return bool(re.search(r"[^\d.,]|[.,].*[.,]", cell.lstrip("+-"))) and bool(_readings(cell))
+    return not is_number(cell) and bool(_readings(cell))
 
 
 def month_of(name: str) -> int | None:
@@ -50,45 +54,32 @@ def month_of(name: str) -> int | None:
     return MONTHS.get(name[:4]) or MONTHS.get(name[:3])
 
 
-def read_dates(sheet: Sheet, place: int, request: Request) -> Dates:
-    column, codes = sheet.spellings(place)
+def full_year(short: Any) -> Any:
+    """A year of two digits is at most next year."""
+    latest = datetime.date.today().year + 1
+    return latest - (latest - short) % 100
 
-    def fault(cell: int, what: str) -> ValueError:
-        return sheet.fault(int((codes == cell).argmax()), place, f"{column[cell][:80]!r} {what}")
 
-    spelt = [(s, _readings(s.text)) for s in column.shapes if not is_blank(s.text)]
-    for shape, readings in spelt:
-        if not readings:
-            raise fault(shape.places[0], "is not a date; write it as 2024-01-31")
-    orders = [request.date_order] if request.date_order else DATE_ORDERS
-    found = {order: np.full(len(column), UNKNOWN) for order in orders}
-    for shape, readings in spelt:
-        for order, days in found.items():
-            if fields := readings.get(order) or readings.get("any"):
-                days[shape.places] = _days(shape, fields)
-
-    filled = np.zeros(len(column), bool)
-    for shape, _ in spelt:
-        filled[shape.places] = True
-    wrong = {order: np.flatnonzero(filled & (days == UNKNOWN)) for order, days in found.items()}
-    if not (valid := {order: found[order] for order in found if not wrong[order].size}):
-        cell = min(wrong.values(), key=len)[0]
-        raise fault(cell, "is not a date, with day, month and year in the order of the others")
-    order, *rivals = _plausible(valid, column)
-    for rival in rivals:
-        for cell in np.flatnonzero(valid[order] != valid[rival])[:1]:
-            one, other = (np.datetime64(int(valid[o][cell]), "D") for o in (order, rival))
-            ways = (request.option("date_order", o) for o in (order, rival))
-            raise fault(cell, f"could be {one} or {other}; say which, with {' or '.join(ways)}")
-
-    every = [fields for _, readings in spelt for fields in readings.values()]
-    if any("yy" in fields for fields in every):
-        note(f"read years of two digits as {_latest_year() - 99} to {_latest_year()}")
+def readings(column: Column, orders: Sequence[str] = ORDERS) -> dict[str, Dates]:
+    """The cells in each order of day, month and year."""
+    if any(shape.raw for shape in column.shapes):
+        texts, codes = column.distinct
+        found = readings(Column.of(map(str, texts)), orders)
+        return {order: each._replace(days=each.days[codes]) for order, each in found.items()}
+    spelt = [(shape, _readings(shape.text)) for shape in column.shapes]
+    every = [fields for _, ways in spelt for fields in ways.values()]
     resolution = max(map(_resolution, every), key=RESOLUTIONS.index, default="day")
-    return Dates(valid[order][codes], resolution)
+    found = {}
+    for order in orders:
+        days = np.full(len(column), UNKNOWN)
+        for shape, ways in spelt:
+            if fields := ways.get(order) or ways.get("any"):
+                days[shape.places] = _days(shape, fields)
+        found[order] = Dates(days, resolution, any("yy" in fields for fields in every))
+    return found
 
 
-def _plausible(valid: dict[str, Days], column: Column) -> list[str]:
+def plausible(valid: dict[str, Days], column: Column) -> list[str]:
     """Of the orders in which every cell is a date, those that people use for such cells."""
     if "dmy" in valid and all(s.text.count(".") >= 2 for s in column.shapes if "-" not in s.text):
         valid = {order: days for order, days in valid.items() if order != "mdy"}
@@ -102,12 +93,8 @@ def _plausible(valid: dict[str, Days], column: Column) -> list[str]:
     return [o for o in valid if o != "ymd" or spans.get(o, 0) == least]
 
 
-def _latest_year() -> int:
-    return datetime.date.today().year + 1
-
-
 def _resolution(fields: _Fields) -> str:
-    if fields.keys() & {"day", "serial", "seconds"}:
+    if fields.keys() & {"day", "serial", "ordinal", "seconds"}:
         return "day"
     return next((name for name in RESOLUTIONS if name in fields), "year")
 
@@ -124,14 +111,18 @@ def _readings(cell: str) -> dict[str, _Fields]:
             continue
         if text.isdecimal():
             numbers.append(slice(start, digits))
-        elif text in ("q", "w", "kw"):
-            marker = "quarter" if text == "q" else "week"
+        elif text in _PARTS:
+            marker = _PARTS[text]
         elif month is None and month_of(text):
             month = month_of(text)
         elif text[:3] not in _WEEKDAYS:
             return {}
     if month is None and marker is None:
-        return _numeric(numbers)
+        return (
+            {"any": {"ordinal": numbers[0]}}
+            if re.fullmatch(r"[67]\d{5}", cell)
+            else _numeric(numbers)
+        )
     if (
         len(numbers) == 2
         and _width(numbers[0]) > _width(numbers[1])
@@ -198,14 +189,13 @@ def _days(shape: Shape, fields: _Fields) -> Days:
         return value("serial") - _SPREADSHEET_DAYS
     if "seconds" in fields:
         return value("seconds") // 86_400
-    year = (
-        value("year") if "year" in fields else _latest_year() - (_latest_year() - value("yy")) % 100
-    )
+    if "ordinal" in fields:
+        return value("ordinal") - _ORDINAL_DAYS
+    year = value("year") if "year" in fields else full_year(value("yy"))
     if "week" in fields:
         return week_starts(year, value("week"))
-    return days_of(
-        year, 3 * value("quarter") - 2 if "quarter" in fields else value("month"), value("day")
-    )
+    month = value("month") + 3 * (value("quarter") - 1) + 6 * (value("half-year") - 1)
+    return days_of(year, month, value("day"))
 
 
 def days_of(year: Days, month: Days | int, day: Days | int) -> Days:

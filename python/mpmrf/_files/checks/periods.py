@@ -9,7 +9,7 @@ import numpy as np
 from mpmrf._files import words
 from mpmrf._files.grid import keywords
 from mpmrf._files.table import Table
-from mpmrf._files.timeline import days_between
+from mpmrf._files.values.timeline import days_between
 
 _AGE = keywords("dev development lag age maturity valuation evaluation Abwicklungsjahr")
 _START = keywords("from start begin beginning inception effective von Beginn début")

@@ -6,29 +6,22 @@ from itertools import chain
 
 import numpy as np
 
+from mpmrf._files import schemas
+from mpmrf._files.assign import Assignment
+from mpmrf._files.checks.models import account_for_others, doubt_lone_roots
 from mpmrf._files.column import Mask
-from mpmrf._files.grid import Grid, keyword, keywords
+from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.header import under_title
-from mpmrf._files.kinds import is_marker
 from mpmrf._files.labels import LabelIndex, as_text, unguard
-from mpmrf._files.models.model_checks import account_for_others, doubt_lone_roots
-from mpmrf._files.numbers import NumberReader, rough_value
 from mpmrf._files.rows import Row
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
+from mpmrf._files.values.numbers import NumberReader, is_marker, rough_value
+from mpmrf._files.words import MIXED_ALPHA, OF_MODELS
 from mpmrf._storage.evidence import KEY, evidence_cell, parse_evidence_cells
 from mpmrf._storage.records import ModelRecord
 from mpmrf._trees.tree import Tree
 
-# A mixed model's name for alpha. A reader that would ignore the column of mixing stops at this one.
-_MIXED_ALPHA = "alpha_given_factor"
-# A column's own name wins over the others.
-_COLUMNS = {
-    "vertex": keywords("vertex node"),
-    "parent": keywords("parent"),
-    "lam": keywords("lam lambda λ mean"),
-    "alpha": keywords(f"alpha \u03b1 {_MIXED_ALPHA}"),
-}
 _SEARCHED_ROWS = 200
 
 
@@ -47,7 +40,7 @@ def _parameter_rows(model: ModelRecord) -> Iterator[tuple[str | float | None, ..
     for (u, v), alpha in zip(model.tree._core.edges().tolist(), model.alpha, strict=True):
         parent, child = (u, v) if rooted.parent(v) == u else (v, u)
         above[child] = labels[parent], alpha
-    yield ("vertex", "parent", "lam", _MIXED_ALPHA, "mixing") if model.mixing else tuple(_COLUMNS)
+    yield ("vertex", "parent", "lam", MIXED_ALPHA, "mixing") if model.mixing else tuple(OF_MODELS)
     mixing = (model.mixing,) if model.mixing else ()
     for label, lam, (parent_label, correlation) in zip(labels, model.lam, above, strict=True):
         yield label, parent_label, lam, correlation, *mixing
@@ -55,11 +48,16 @@ def _parameter_rows(model: ModelRecord) -> Iterator[tuple[str | float | None, ..
 
 def parse_model(grid: Grid) -> ModelRecord:
     table = _find_table(grid)
-    vertex, parent, lam, alpha = (_find_column(table, name) for name in _COLUMNS)
+    found = Assignment(table, schemas.MODELS, {})
+    for role, names in OF_MODELS.items():
+        if found.take(schemas.named(role, frozenset([role]), names)) is None:
+            raise ValueError(f"a model table needs a column for the {role}")
+    vertex, parent, lam, alpha = (found[role][0] for role in OF_MODELS)
     table = survey(
         table, Expected("a vertex", _in_the_tree(table, vertex, parent, lam), proof=True)
     )
-    mixing = _find_mixing(table, alpha)
+    mixing = found.places["mixing"] = _find_mixing(table, alpha)
+    grid.reading.table = table
     reader = NumberReader(grid, table.cells(lam, alpha, *mixing))
     rows = list(table.rows)
 
@@ -105,7 +103,7 @@ def parse_model(grid: Grid) -> ModelRecord:
 
 def _find_mixing(table: Table, alpha: int) -> list[int]:
     columns = table.named({"mixing"})
-    if keyword(table.header[alpha]) == keyword(_MIXED_ALPHA) and not any(
+    if keyword(table.header[alpha]) == keyword(MIXED_ALPHA) and not any(
         any(table.column(place)) for place in columns
     ):
         raise ValueError(f"{table.title(alpha)} needs a column 'mixing' with a value; it has none")
@@ -127,21 +125,18 @@ def _mixing(table: Table, reader: NumberReader, rows: list[Row], columns: list[i
 def _find_table(grid: Grid) -> Table:
     def missing(row: Row) -> list[str]:
         present = set(map(keyword, row.cells))
-        return [name for name, spellings in _COLUMNS.items() if not spellings & present]
+        return [
+            name
+            for name, spellings in OF_MODELS.items()
+            if not spellings & present and name not in grid.dialect.columns
+        ]
 
     gaps = [missing(row) for row in grid.rows[:_SEARCHED_ROWS]]
     fewest = min(gaps, key=len)
     if not fewest:
         return replace(under_title(grid, gaps.index(fewest)), has_row_options=False)
-    found = "no header was found" if len(fewest) == len(_COLUMNS) else f"{fewest[0]!r} is missing"
+    found = "no header was found" if len(fewest) == len(OF_MODELS) else f"{fewest[0]!r} is missing"
     raise ValueError(f"a model table needs the columns vertex, parent, lam and alpha; {found}")
-
-
-def _find_column(table: Table, name: str) -> int:
-    first, *others = table.named({name}) or table.named(_COLUMNS[name])
-    if others:
-        raise ValueError(f"columns {first + 1} and {others[0] + 1} both give {name}; keep one")
-    return first
 
 
 def _in_the_tree(table: Table, vertex: int, parent: int, lam: int) -> Mask:

@@ -4,15 +4,11 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from mpmrf._files.numbers import is_number, rough_value
+from mpmrf._files.values.dates import MONTHS, full_year
+from mpmrf._files.values.numbers import is_number, rough_value
 
 # Independent counts fall in strict order with a chance of at most 2 / n!.
 _LONG_RUN = 8
-_DATE = re.compile(r"(1[5-9]|2[01])\d\d([-/.]| ?[QWM])\d|\d\d?[-/.]\d\d?[-/.]\d\d")
-
-_MONTHS = """jan ene, feb fev fév, mar mär mrz, apr avr abr, may mai mag mei, jun juin giu,
-    jul juil lug, aug aou aoû ago, sep set, oct okt ott out, nov, dec dez déc dic"""
-MONTHS = {name: n for n, names in enumerate(_MONTHS.split(","), 1) for name in names.split()}
 _MONTH = rf"(?:{'|'.join(MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember|uar|ruar|z|i)?\.?"
 _YEAR = r"(?:1[5-9]|2[01])\d\d"
 _PERIOD = re.compile(
@@ -72,7 +68,7 @@ def with_centuries(cells: Sequence[str]) -> Sequence[str]:
     """Years of two digits in full, if they pass the year 2000: 98, 99, 00, 01."""
     if not all(len(cell) < 3 and cell.isdecimal() for cell in cells):
         return cells
-    years = [int(cell) + (1900 if int(cell) > 50 else 2000) for cell in cells]
+    years = [full_year(int(cell)) for cell in cells]
     spelt = list(map(str, years))
     passes = min(years, default=2000) < 2000 <= max(years)
     return spelt if passes and len(set(years)) > 3 and is_years(spelt) else cells
@@ -83,11 +79,6 @@ def is_cycle(cells: Sequence[str]) -> bool:
     values = _values(cells)
     rising = all(after in (before + 1, 1) for before, after in pairwise(values))
     return rising and len(values) >= 5 and max(values) >= 4
-
-
-def is_date(cell: str) -> bool:
-    """Such as 2024-01, 2024 Q1, 31.1.2024 or 1/31/24."""
-    return _DATE.match(cell) is not None
 
 
 def is_period(cell: str) -> bool:

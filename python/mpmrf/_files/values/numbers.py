@@ -1,4 +1,4 @@
-"""Numbers as people type them: with either decimal mark, grouped digits, a currency or a %."""
+"""Numbers as people type them: with either decimal mark, grouped digits, a currency or a scale."""
 
 import re
 import unicodedata
@@ -10,6 +10,7 @@ import numpy as np
 from mpmrf._base.arrays import Floats
 from mpmrf._files.column import Bytes, Column, Shape, StoredNumber
 from mpmrf._files.grid import Grid
+from mpmrf._files.questions import Question, answer
 
 _CODES = (
     "AED ARS AUD BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES "
@@ -21,8 +22,15 @@ _SIGNS = {"€": "EUR", "£": "GBP", "US$": "USD", "₹": "INR", "zł": "PLN", "
 _SHARED_SIGNS = {"$": r"[A-Z]{2}D|MXN|ARS|CLP|COP", "¥": "JPY|CNY|RMB", "kr": "[DIN][KSO]K|SEK"}
 NEVER_CALCULATED = " (never calculated)"
 _SPREADSHEET_ERROR = re.compile(r"#[A-ZÄÉÜ/0]+[!?]|#N/A|#NV|###+|Err:\d+")
+_SCALED = re.compile(
+    rf"(.*\d) ?(?:(k|thousand)|(m|mn|million)|(b|bn|billion))( ?(?:{CURRENCY}))?", re.IGNORECASE
+)
+_MARKERS = re.compile(
+    r"\.\.?|\?|n[./]?[ad]\.?|nan|null|none|nil|missing|unknown|tb[cd]|x|#n/a|<na>|k\.a\.|\\n", re.I
+)
 _LONGEST = 400
 _APART = 5
+_AT_ONCE = 2**14  # So many numbers stay in the processor's cache.
 _EXACT_DIGITS = 15  # As many as a double holds.
 _MOST_DIGITS = 18  # As many as an int64 holds.
 
@@ -45,10 +53,11 @@ class Spelling(NamedTuple):
 
     plain: str
     unit: str = ""
+    scale: float = 1
 
     @property
     def value(self) -> float:
-        return float(self.plain) / (100 if self.unit == "%" else 1)
+        return self.scale * float(self.plain) / (100 if self.unit == "%" else 1)
 
 
 class Readings(NamedTuple):
@@ -73,11 +82,16 @@ def readings(cell: str) -> Readings:
     if len(cell) > _LONGEST:
         return Readings(None, None)
     if isinstance(cell, StoredNumber) or cell.isdecimal():
-        return Readings(*[Spelling(*cell.split(" "))] * 2)
+        plain, _, unit = cell.partition(" ")
+        return Readings(*[Spelling(plain, unit)] * 2)
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     if zero := _ACCOUNTING_ZERO.fullmatch(text):
         return Readings(*[Spelling("0", zero[1] or zero[2])] * 2)
-    return Readings(_spelling(text, "."), _spelling(text, ","))
+    scale = 1.0
+    if scaled := _SCALED.fullmatch(text):  # Such as 2.5K.
+        text, scale = scaled[1] + (scaled[5] or ""), 1e3 if scaled[2] else 1e6 if scaled[3] else 1e9
+    found = (_spelling(text, mark) for mark in ".,")
+    return Readings(*(each and each._replace(scale=scale) for each in found))
 
 
 def rough_value(cell: str) -> float | None:
@@ -97,6 +111,20 @@ def is_dash(cell: str) -> bool:
 def is_broken(cell: str) -> bool:
     """Whether a spreadsheet failed to give the cell its number."""
     return cell.endswith(NEVER_CALCULATED) or _SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
+def is_figure(cell: str) -> bool:
+    """A number, or what a spreadsheet shows in place of one."""
+    return is_number(cell) or is_dash(cell) or is_broken(cell)
+
+
+def is_marker(cell: str) -> bool:
+    """What people and programs write for a missing value."""
+    return _MARKERS.fullmatch(cell) is not None or is_dash(cell)
+
+
+def is_blank(cell: str) -> bool:
+    return not cell or is_marker(cell)
 
 
 def currencies(units: list[str]) -> list[str]:
@@ -143,16 +171,16 @@ class NumberReader:
         if self._grid.delimiter != "," and not in_text_column:
             return None
         if pointed and (grouped or in_text_column):
-            self.doubt = f"the point was read as a decimal mark, but {self._choice(pointed[0])}"
+            marks = (self._grid.dialect.option("decimal", mark) for mark in ".,")
+            self.doubt = (
+                f"the point was read as a decimal mark, but {self._choice(pointed[0])}; name the "
+                f"decimal mark, with {' or '.join(marks)}"
+            )
         return "."
 
     def _choice(self, cell: str) -> str:
         point, comma = (spelling.value for spelling in readings(cell) if spelling)
-        option = self._grid.dialect.option
-        return (
-            f"{cell!r} could be {point:.15g} or {comma:.15g}; name the decimal mark, with "
-            f"{option('decimal', '.')} or {option('decimal', ',')}"
-        )
+        return f"{cell!r} could be {point:.15g} or {comma:.15g}"
 
     def _spelling(self, cell: str) -> Spelling | None:
         point, comma = readings(cell)
@@ -169,14 +197,13 @@ class NumberReader:
         if not cell:
             raise ValueError("the cell is empty; it must be a number")
         if all(readings(cell)):
-            raise ValueError(self._choice(cell))
+            raise Question(self._choice(cell), answer(decimal="."), answer(decimal=","))
         if cell.endswith(NEVER_CALCULATED):
             raise ValueError(
                 f"{cell[-100:]}; open the workbook in a spreadsheet, calculate it, and save it"
             )
         if is_dash(cell):
-            zero = self._grid.dialect.option("zero", cell)
-            raise ValueError(f"{cell!r} is not a number; if it means 0, pass {zero}")
+            raise Question(f"{cell!r} is not a number", answer("it means 0", zero=[cell]))
         mark = f" with the decimal mark {self._decimal!r}" if is_number(cell) else ""
         raise ValueError(f"{cell[:80]!r} is not a number{mark}")
 
@@ -197,21 +224,34 @@ class NumberReader:
         if count != is_digit.sum() or not spelling.plain.isascii() or not count:
             return np.array([self.read(cell) for cell in self._cells[shape.places]])
         if count <= _MOST_DIGITS and "e" not in spelling.plain.lower():
-            values = _decimals(shape.digits, len(spelling.plain.partition(".")[2]))
+            places, starts = (
+                len(spelling.plain.partition(".")[2]),
+                range(0, len(shape.digits), _AT_ONCE),
+            )
+            values = np.concatenate(
+                [_decimals(shape.digits[i : i + _AT_ONCE], places) for i in starts]
+            )
             values *= -1 if spelling.plain.startswith("-") else 1
         else:
             texts = np.tile(plain, (len(shape.places), 1))
             texts[:, is_digit] = shape.digits
             values = np.array(list(map(float, texts.view(f"S{len(plain)}")[:, 0].tolist())))
-        return values / 100 if spelling.unit == "%" else values
+        return values / 100 if spelling.unit == "%" else values * spelling.scale
 
 
 def _decimals(digits: Bytes, places: int) -> Floats:
     """Rows of digits, with so many `places` after the point, rounded as `float` rounds them."""
     whole = np.zeros(len(digits), np.int64)
-    for digit in (digits - np.uint8(ord("0"))).T:
-        whole *= 10
-        whole += digit
+    for start in range(0, digits.shape[1], 9):  # Nine digits fit in 32 bits, which is quicker.
+        part, columns = (
+            np.zeros(len(digits), np.int32),
+            digits.T[start : start + 9] - np.uint8(ord("0")),
+        )
+        for digit in np.ascontiguousarray(columns):
+            part *= 10
+            part += digit
+        whole *= 10 ** len(columns)
+        whole += part
     rounded, power = whole.astype(float), float(10**places)
     ratio = rounded / power
     if digits.shape[1] <= _EXACT_DIGITS:

@@ -7,11 +7,11 @@ from functools import partial
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.text import listed
-from mpmrf._files import kinds, words
+from mpmrf._files import words
 from mpmrf._files.grid import keyword, keywords
-from mpmrf._files.numbers import currencies
 from mpmrf._files.table import Table
 from mpmrf._files.terms import read_term
+from mpmrf._files.values.numbers import currencies
 
 _NO_TERM = keywords("upper lower confidence ci ratio se stderr")
 _OF_LOSSES = (
@@ -51,10 +51,10 @@ def _has_digits(table: Table, place: int) -> bool:
 
 def _doubt_means(table: Table, lam: int, others: dict[int, str]) -> None:
     name, read = table.header[lam], f"{table.title(lam)} was read"
-    rivals = [c for c, n in others.items() if kinds.names_count(n) or keyword(n) in words.WEIGHT]
+    rivals = [c for c, n in others.items() if words.names_count(n) or keyword(n) in words.WEIGHT]
     factors = [c for c, n in others.items() if words.mentions(n, _OF_MEANS)]
     factors = [c for c in factors if _has_digits(table, c)]
-    if kinds.names_scale(name):
+    if words.names_scale(name):
         table.reading.doubt(f"{read} as it stands, as events in one period")
     elif rivals and keyword(name) == "mean":
         table.reading.doubt(

@@ -1,17 +1,19 @@
 """What a table of counts leaves open once it is read: its blanks, and its odd or absent periods."""
 
 import re
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mpmrf._base.arrays import Floats
 from mpmrf._base.text import counted
-from mpmrf._files import periods
 from mpmrf._files.body import Body
+from mpmrf._files.column import Mask
 from mpmrf._files.counts.cells import CountTable, Layout, as_events
 from mpmrf._files.grid import keyword, rows_among
+from mpmrf._files.questions import Question, answer
 from mpmrf._files.table import Table
-from mpmrf._files.timeline import timeline
+from mpmrf._files.values import periods
+from mpmrf._files.values.timeline import timeline
 
 _SMALL_COUNT = 3  # Beside such a count, a 0 is to be expected.
 _LONG_RUN = 6
@@ -25,26 +27,23 @@ def check_blanks(table: Table, counts: CountTable, layout: Layout) -> None:
     unknown = np.isnan(counts.values)
     if layout.blank or layout.missing or not unknown.any() or (counts.values == 0).any():
         return
-    zero, missing = (table.option("blank", meaning) for meaning in ("zero", "missing"))
-    sums = np.nansum(counts.values, axis=0)
-    as_missing = (sums / np.maximum((~unknown).sum(axis=0), 1)).sum()
-    problem = (
-        f"{counted(int(unknown.sum()), 'cell is', 'cells are')} empty and none is 0, as in a pivot "
-        f"table. A period has {sums.sum() / len(unknown):.4g} events on average if they are zeros "
-        f"({zero}), and {as_missing:.4g} if they are missing ({missing})"
-    )
+    cells = counted(int(unknown.sum()), "cell is", "cells are")
+    problem = f"{cells} empty and none is 0, as in a pivot table"
     totalled = table.totalled or any("(totals)" in each for each in table.reading.left_out)
     pivoted = totalled or "rowlabels" in map(keyword, table.header)
     if pivoted and np.nanmin(counts.values, initial=np.inf) <= _SMALL_COUNT:
-        raise ValueError(f"{problem}; pass one of the two")
-    table.reading.doubt(f"{problem}; they were read as missing")
+        raise Question(problem, answer(blank="zero"), answer(blank="missing"))
+    table.reading.doubt(
+        f"{problem}. They were read as missing, so a period has {counts.mean():.4g} events on "
+        f"average; if they are zeros it has {np.nansum(counts.values) / len(unknown):.4g}, with "
+        + table.option("blank", "zero")
+    )
 
 
 def check_shape(table: Table, counts: CountTable, layout: Layout) -> None:
     """Running totals and development triangles hold each event many times."""
     values = counts.values
-    ages = all(re.fullmatch(r"[^\d]{0,12}\d{1,3}[^\d]{0,8}", label) for label in counts.labels)
-    if layout.layout is None and ages and _is_triangle(values):
+    if layout.layout is None and is_triangle(counts.labels, lambda: ~np.isnan(values)):
         raise ValueError(
             "this seems to be a development triangle, whose columns are ages and not sites; give "
             "each site's ultimate counts, or if they are sites, pass "
@@ -117,10 +116,13 @@ def check_quiet_sites(table: Table, counts: CountTable, layout: Layout) -> None:
             return
 
 
-def _is_triangle(values: Floats) -> bool:
-    known = ~np.isnan(values)
+def is_triangle(names: Sequence[str], filled: Callable[[], Mask]) -> bool:
+    """Whether the columns are named like ages, and each row ends no later than the one above."""
+    if not all(re.fullmatch(r"[^\d]{0,12}\d{1,3}[^\d]{0,8}", name) for name in names):
+        return False
+    known = filled()
     lengths = known.sum(axis=1)
-    leading = (known == (np.arange(values.shape[1]) < lengths[:, None])).all()
+    leading = (known == (np.arange(known.shape[1]) < lengths[:, None])).all()
     return bool(leading and (np.diff(lengths) <= 0).all() and len(set(lengths.tolist())) > 2)
 
 

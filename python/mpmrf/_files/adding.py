@@ -1,0 +1,230 @@
+"""Which columns hold the losses. Adding any of them up needs evidence, and none against it."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from mpmrf._base.arrays import Floats
+from mpmrf._base.text import listed
+from mpmrf._files import schemas, words
+from mpmrf._files.assign import Assignment, names_of
+from mpmrf._files.profile import Profile
+from mpmrf._files.questions import Answer, Question
+
+ROUNDING = 0.01
+_MOST_WORK = 10**7  # Cells to compare. Beyond that, only the largest columns may be sums.
+_MOST_PARTS = 200
+_FEWEST_ROWS = 8  # That show two columns to be alike.
+_MOST_PAIRED = 12  # Among more columns, some are alike by chance.
+_LIKE_SIZE = 20  # The parts of a loss are seldom further apart.
+_LIKE_SCALE = 1000  # Nor are sites' usual losses, unless their units differ.
+
+
+def sums_among(values: Floats, rounding: float = 0.0) -> dict[int, list[int]]:
+    """Each column that is the sum of two or more others, and those. No part is itself a sum."""
+    known, values = ~np.isnan(values), np.nan_to_num(values, posinf=0, neginf=0)
+    sizes, found = values.sum(axis=0), dict[int, list[int]]()
+    for c in np.argsort(sizes)[-1 - _MOST_WORK // max(values.size, 1) :].tolist():
+        rows = values if known[:, c].all() else values[known[:, c]]
+        line = rows[:, c]
+        within = (rows <= (line * (1 + 5 * rounding))[:, None]).all(axis=0) & rows.any(axis=0)
+        places = np.setdiff1d(np.flatnonzero(within), [c, *found])
+        if len(places) < 2 or sizes[places].sum() < (1 - rounding) * sizes[c]:
+            continue
+        # All of them, or a run of them at either side, or those that a regression picks.
+        runs = places[places < c][::-1], places[places > c]
+        ends = (np.searchsorted(sizes[run].cumsum(), (1 - rounding) * sizes[c]) for run in runs)
+        tries = [places, *(run[: end + 1] for run, end in zip(runs, ends, strict=True))]
+        if len(places) <= min(_MOST_PARTS, int(np.count_nonzero(line)) - 3):
+            tries.append(places[np.linalg.lstsq(rows[:, places], line, rcond=None)[0] > 0.5])
+        gaps = [abs(rows[:, each].sum(axis=1) - line).sum() for each in tries]
+        parts = np.sort(tries[int(np.argmin(gaps))])
+        # A column is no sum of its near copy and some crumbs.
+        if len(parts) > 1 and min(gaps) <= min(rounding * sizes[c], np.sort(sizes[parts])[-2] / 5):
+            found[c] = parts.tolist()
+    return found
+
+
+def is_nested(first: Floats, second: Floats) -> bool:
+    """Whether one is never above the other, though they mostly come together."""
+    both = (first > 0) & (second > 0)
+    steps = (first - second)[both]
+    together = both.sum() >= max(_FEWEST_ROWS, ((first > 0) | (second > 0)).sum() / 2)
+    return bool(together and min((steps > 0).mean(), (steps < 0).mean()) <= ROUNDING)
+
+
+def are_versions(first: Floats, second: Floats) -> bool:
+    """Whether they move together as two measures of one loss do: gross and net, or old and new."""
+    both = (first > 0) & (second > 0)
+    logs = np.log([first[both], second[both]])
+    if 2 * both.sum() < max(2 * _FEWEST_ROWS, ((first > 0) | (second > 0)).sum()):
+        return False
+    if not np.ptp(logs, axis=1).all():
+        return False
+    return bool(np.corrcoef(logs)[0, 1] > (0.8 if is_nested(first, second) else 0.98))
+
+
+def _sums(columns: Sequence[Profile]) -> dict[Profile, list[Profile]]:
+    found = sums_among(np.column_stack([c.values for c in columns]), ROUNDING) if columns else {}
+    return {columns[c]: [columns[part] for part in parts] for c, parts in found.items()}
+
+
+def _like_money(columns: Sequence[Profile]) -> list[Profile]:
+    """Not those that hardly vary, nor small whole numbers beside far larger amounts."""
+    least = max((c.usual for c in columns if not c.is_steady), default=0) / _LIKE_SCALE
+    return [
+        c
+        for c in columns
+        if c.is_money or not (c.is_steady or (c.is_whole and 0 < c.usual < least))
+    ]
+
+
+def take_sites(found: Assignment) -> bool:
+    """Whether the list has a column of losses for each site. They then get the role of the loss."""
+    amounts = [c for c in found.free if c.name and not c.why_no_amount]
+    totals = [c for c in amounts if c.mentions(words.TOTAL)]
+    sums = _sums(amounts)
+    if len(totals) == 1 and totals[0] not in sums:  # It may include a site with another's name.
+        sums = _sums([c for c in found.free if c.is_numeric]) or sums
+    parts = {part for each in sums.values() for part in each}
+    sites = [c for c in found.free if c in parts or (c in amounts and c not in sums)]
+    whole = [total for total, each in sums.items() if len(each) == len(parts)]
+    if whole and not any(c in _like_money(amounts) and c.cells for c in set(sites) - parts):
+        sites, why = [c for c in sites if c in parts or not c.cells], ""
+    else:
+        sites = [c for c in sites if c not in totals]
+        why = _against(sites, [c for c in totals if c not in sums])
+    if len(sites) < 2 or any(c.only_says(words.LOSS | words.CLAIM) for c in sites):
+        return False
+    money = [c for c in sites if c.is_money]
+    if (
+        why
+        and len(money) == 1
+        and not any(c.is_often_nil or c in _like_money(sites) for c in sites if c not in money)
+    ):
+        return False
+    if why:
+        likely = sorted(_like_money([*totals, *sites]), key=lambda c: (not c.is_money, -c.usual))
+        alone = [found.answer("loss", c) for c in likely[:4] if c.cells]
+        apart = _apart([c for c in sites if c in likely or not c.cells])
+        pairs = combinations(apart[:_MOST_PAIRED], 2)
+        if len(apart) < len(sites) - 1 and any(is_nested(a.values, b.values) for a, b in pairs):
+            apart = []  # Among so many other measures, these are two more.
+        summed = [found.answer("site", *apart, meaning="they add up")] * (len(apart) > 1)
+        answers = [*alone, *summed]
+        raise Question(f"{names_of(sites)} may not be sites, whose losses add up: {why}", *answers)
+    found.table.reading.reasons |= {c.place: "the sum of others" for c in sums}
+    found.give("loss", sites)
+    return True
+
+
+def _apart(columns: list[Profile]) -> list[Profile]:
+    """Those that may be added up: of one scale, and not within another of a like name."""
+    least = max((c.usual for c in columns), default=0) / _LIKE_SCALE
+
+    def is_within(c: Profile, other: Profile) -> bool:
+        alike = (c.is_money and other.is_money) or other.words < c.words
+        return alike and not c.is_part and c.mean < other.mean and is_nested(c.values, other.values)
+
+    others = columns[:_MOST_PAIRED]
+    return [c for c in columns if not (0 < c.usual < least or any(is_within(c, o) for o in others))]
+
+
+def _against(sites: list[Profile], totals: list[Profile]) -> str:
+    """What speaks against adding up these columns, if anything does."""
+    filled = [c for c in sites if c.usual]
+    for c in totals:
+        return f"{c.title} is not their sum"
+    if len({c.unit for c in filled}) > 1:
+        return "their headers give different units"
+    if odd := [
+        c for c in filled if c not in _like_money(filled) and not all(c.is_steady for c in filled)
+    ]:
+        return f"{odd[0].title} does not look like losses"
+    named = [c for c in filled if c.is_money]
+    if 0 < len(named) < len(filled) and not all(c.is_often_nil and c.has_zeros for c in filled):
+        return f"only {names_of(named, 3)} is named as money"
+    for a, b in combinations(filled if len(filled) <= _MOST_PAIRED else [], 2):
+        if are_versions(a.values, b.values) or (named and is_nested(a.values, b.values)):
+            return f"{names_of([a, b])} seem to measure the same losses"
+    return ""
+
+
+def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> None:
+    """The best named column; or paid and outstanding together; or else the one with amounts."""
+    if "loss" in found.given:
+        return
+    best = found.best(schemas.LOSS)
+    amounts = [c for c in found.free if c in best or (c.name and c.cells and not c.why_no_amount)]
+    likely, sums = _like_money(amounts), _sums(amounts)
+    for total, parts in sums.items():
+        if (
+            total.mentions(words.WHOLE_LOSS)
+            and best
+            and all(c in parts and c.is_part for c in best)
+        ):
+            best = [total]
+    if not best:
+        _take_unnamed(found, amounts, likely, required, by_values)
+        return
+    kinds = {(c.mentions(words.PAID), c.mentions(words.UNPAID)) for c in best}
+    if len(best) > 1 and not (len(best) == 2 and kinds == {(True, False), (False, True)}):
+        raise found.which("loss", best, *_their_sum(found, best))
+    size = sum(c.mean for c in best)
+    rivals = [c for c in likely if c not in best and c not in sums.get(best[0], [])]
+    if best[0].mentions(words.WHOLE_LOSS):
+        rivals = [c for c in rivals if not c.is_part]
+    if len(best) == 1 and best[0].is_part and (larger := [c for c in rivals if c.mean > size]):
+        raise found.which("loss", larger + best, *_their_sum(found, best + larger))
+    found.give("loss", best)
+    plain = best[0].is_one_of(words.AMOUNT)
+    if rivals := [
+        c
+        for c in rivals
+        if c.is_money
+        or c.is_one_of(words.AMOUNT)
+        or (not plain and size / _LIKE_SIZE <= c.mean <= size * _LIKE_SIZE)
+    ]:
+        offers = [
+            f"{found.advice('loss', *each)} (mean {sum(c.mean for c in each):,.2f})"
+            for each in [best, *([c] for c in rivals[:4])]
+        ]
+        found.table.reading.doubt(
+            f"the loss is {names_of(best)}, without {names_of(rivals, 4)}; to choose, pass "
+            f"{listed(offers, ' or ')}, or name several to add them up"
+        )
+
+
+def _their_sum(found: Assignment, columns: list[Profile]) -> list[Answer]:
+    """As an answer, unless they measure the same losses."""
+    if len(columns) < 2 or _sums(columns) or len(_apart(columns)) < len(columns):
+        return []
+    return [found.answer("loss", *columns, meaning="their sum")]
+
+
+def _take_unnamed(
+    found: Assignment,
+    amounts: list[Profile],
+    likely: list[Profile],
+    required: bool,
+    by_values: bool,
+) -> None:
+    """Where no header says so, a lone column of amounts is the loss if it is taken `by_values`."""
+    if len(amounts) == 1 and by_values:
+        found.give("loss", amounts)
+        return
+    likely = [c for c in likely if c.is_skewed]
+    if tied := (likely or amounts) if by_values else likely:
+        counted = [] if required else [found.answer("loss", meaning="the events are counted")]
+        raise found.which("loss", tied[:6], *_their_sum(found, tied), *counted)
+    if required:
+        offers = [found.advice("loss", c) for c in found.free if c.is_numeric]
+        advice = f"; if one does, pass {listed(offers, ' or ')}" * bool(offers)
+        raise ValueError(f"no column seems to hold amounts of loss{advice}")
+    if amounts:
+        found.table.reading.doubt(
+            f"events are counted, and {names_of(amounts, 4)} left out. For losses, name each "
+            f"column that holds them, as in {found.advice('loss', amounts[0])}; if there are none, "
+            f"say {found.advice('loss')}"
+        )

@@ -1,1 +1,0 @@
-"""A model as a table with a row for each vertex."""

@@ -1,0 +1,341 @@
+"""The facts about a column, found once: what its cells hold, and what its header says."""
+
+import re
+from collections.abc import Collection, Sequence
+from enum import Enum, auto
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mpmrf._base.arrays import Floats
+from mpmrf._files import words
+from mpmrf._files.column import Column, split
+from mpmrf._files.grid import keyword
+from mpmrf._files.labels import unguard
+from mpmrf._files.values import dates, periods
+from mpmrf._files.values.numbers import (
+    CURRENCY,
+    CURRENCY_SIGN,
+    NumberReader,
+    is_blank,
+    is_figure,
+    is_marker,
+    is_number,
+    rough_value,
+)
+
+if TYPE_CHECKING:
+    from mpmrf._files.table import Table
+
+_UNIT = re.compile(rf"{CURRENCY}|['\u2019]?000'?s?")
+_ENOUGH = 400
+_FEWEST_ROWS = 8  # That show how a column varies.
+_OFTEN = 0.1
+_STEADY = 0.3  # Losses have a larger coefficient of variation.
+
+
+class Kind(Enum):
+    EMPTY = auto()
+    PERIODS = auto()  # Or dates.
+    IDENTIFIERS = auto()  # Numbers that only name something.
+    FIGURES = auto()
+    NAMES = auto()  # Or remarks.
+
+
+def kind_of(header: str, cells: Sequence[str]) -> Kind:
+    """By most of the `cells`, which may be a sample and may include totals."""
+    cells = [cell for cell in cells if cell]
+    filled = cells[:: 1 + len(cells) // _ENOUGH]
+    if (digits := "".join(filled)).isdecimal() and digits.isascii():
+        return _kind_of_whole(header, filled)
+    filled = [cell for cell in filled if not is_marker(cell)]
+    if not filled:
+        return Kind.FIGURES if any(map(is_figure, cells)) else Kind.EMPTY
+    numbers = [cell for cell in filled if is_figure(cell)]
+    if 2 * len(numbers) < len(filled):
+        dated = 2 * sum(map(periods.is_period, filled)) >= len(filled)
+        dated &= keyword(header) not in words.VERTEX or any(map(str.isdigit, filled[0]))
+        return Kind.PERIODS if dated or keyword(header) in words.TIME else Kind.NAMES
+    numbers = [periods.plain(cell) for cell in numbers if is_number(cell)]
+    if not numbers or not all(cell.isdecimal() for cell in numbers):
+        return Kind.FIGURES
+    return _kind_of_whole(header, numbers)
+
+
+def _kind_of_whole(header: str, numbers: Sequence[str]) -> Kind:
+    if words.names_period(header) and ("0" not in numbers or periods.is_sequence(numbers)):
+        return Kind.PERIODS
+    if not words.mentions(header, words.MONEY) and periods.is_years(numbers):
+        return Kind.PERIODS
+    if words.names_identifier(header) or keyword(header) in words.VERTEX or not header:
+        return Kind.IDENTIFIERS
+    return Kind.FIGURES
+
+
+def is_units(cells: Sequence[str]) -> bool:
+    """Whether these filled cells are such as "claims", "(EUR)" or "$000"."""
+
+    def is_unit(cell: str) -> bool:
+        rest = _UNIT.sub(" ", cell)
+        return words.of(rest) <= words.UNIT | {"#", "%"} and not any(map(str.isdigit, rest))
+
+    return all(map(is_unit, cells[1:] or cells))
+
+
+def holds_currencies(cells: Sequence[str]) -> bool:
+    return any(cells) and all(CURRENCY_SIGN.fullmatch(cell) for cell in set(cells) if cell)
+
+
+class Profile:
+    """Most facts come from the table's `sample` of rows."""
+
+    def __init__(self, table: "Table", place: int, among_codes: bool) -> None:
+        """Among TX and FL, SD is a state and no standard deviation, so its name says nothing."""
+        self.table, self.place, self.name = table, place, unguard(table.header[place])
+        self.title = table.title(place)
+        self.key = keyword(self.name) or self.name or "?"
+        self.words = words.of(re.sub(r"(?<=\S)\s*[(\[].*", "", self.name))
+        if (
+            among_codes
+            and re.fullmatch("[A-Z]{2}", self.name)
+            and (not self.cells or (self.is_numeric and not self.is_key))
+        ):
+            self.key, self.words = "?", frozenset()
+
+    # What the header says.
+
+    def is_one_of(self, names: Collection[str], suffixes: Collection[str] = ()) -> bool:
+        """Whether it is one of the names, perhaps with a suffix: "site", "SiteId"."""
+        return any(self.key.removesuffix(suffix) in names for suffix in ("", *suffixes))
+
+    def mentions(self, names: frozenset[str]) -> bool:
+        return self.key in names or not self.words.isdisjoint(names)
+
+    def only_says(self, names: frozenset[str]) -> bool:
+        """Whether all its words are among these. With a number, it names a site."""
+        said = self.key in names or (bool(self.words) and self.words <= names)
+        return said and not any(map(str.isdigit, self.name))
+
+    @cached_property
+    def unit(self) -> str:
+        """Any currency or scale in the header, and anything in its closing brackets."""
+        said = words.of(self.name) & (
+            words.MAIN_CURRENCIES | {"k", "m", "mn", "bn", "million", "millions"}
+        )
+        return " ".join(
+            [
+                *sorted(said),
+                *CURRENCY_SIGN.findall(self.name),
+                *re.findall(r"\(.{1,3}\)$", self.name),
+            ]
+        )
+
+    @cached_property
+    def names_currency(self) -> bool:
+        return bool(CURRENCY_SIGN.search(self.name) or words.of(self.name) & words.MAIN_CURRENCIES)
+
+    @cached_property
+    def names_loss(self) -> bool:
+        """Numbers under "Gross paid", "Insured loss" or "Claim size", but not "Sum insured"."""
+        claimed = self.mentions(words.CLAIM) and self.mentions(words.AMOUNT | {"total"})
+        wrong = words.NO_LOSS | words.EXPOSURE | words.KIND | words.KEYS - words.CLAIM
+        if self.words & {"loss", "losses", "damage", "damages"}:
+            wrong -= {"insured"}
+        named = (claimed or self.mentions(words.LOSS)) and not self.mentions(wrong)
+        return named and not words.term_of(self.name) and self.is_numeric
+
+    @cached_property
+    def is_money(self) -> bool:
+        if self.names_loss:
+            return True
+        priced = self.names_currency or any(map(CURRENCY_SIGN.search, self.cells[:20]))
+        return priced and self.is_numeric and not self.why_no_amount
+
+    @property
+    def is_part(self) -> bool:
+        """Such as what is paid, which may not be the whole loss."""
+        return self.mentions(words.PARTS) and not self.mentions(words.WHOLE_LOSS - {"total"})
+
+    # What the cells hold.
+
+    @property
+    def neighbours(self) -> list["Profile"]:
+        return [c for c in self.table.profiles if c is not self]
+
+    @property
+    def column(self) -> Column:
+        return self.table.column(self.place)
+
+    @property
+    def distinct(self) -> int:
+        return len(self.column.groups.firsts)
+
+    @cached_property
+    def kind(self) -> Kind:
+        return kind_of(self.name, self.column.sample)
+
+    @cached_property
+    def _sample(self) -> Column:
+        return self.table.sample.column(self.place)
+
+    @cached_property
+    def cells(self) -> list[str]:
+        """Some that are not blank, from all over the column."""
+        cells = [cell for cell in self._sample if not is_blank(cell)]
+        if cells or len(self._sample) == len(self.table.rows):
+            return cells
+        return [cell for cell in self.column[self.column.filled].sample if not is_blank(cell)]
+
+    @property
+    def share_filled(self) -> float:
+        return float(self._sample.filled.mean())
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        cells = self.cells[:: 1 + len(self.cells) // 40]
+        return 2 * sum(map(is_number, cells)) > len(cells)
+
+    @cached_property
+    def values(self) -> Floats:
+        """With 0 for what is no number."""
+        values = NumberReader(self.table.grid, self._sample).values()
+        for i in np.flatnonzero(np.isnan(values) & self._sample.filled).tolist():
+            values[i] = rough_value(self._sample[i]) or 0
+        return np.nan_to_num(values, posinf=0, neginf=0)
+
+    @cached_property
+    def mean(self) -> float:
+        """Of every row."""
+        values = NumberReader(self.table.grid, self.column).values()
+        return float(np.nan_to_num(values, posinf=0, neginf=0).mean())
+
+    @cached_property
+    def usual(self) -> float:
+        """The median size of the numbers other than 0."""
+        return float(np.median(abs(self.values[self.values != 0]))) if self.values.any() else 0.0
+
+    @property
+    def is_whole(self) -> bool:
+        return not (self.values % 1).any()
+
+    @property
+    def is_often_nil(self) -> bool:
+        return bool((self.values == 0).mean() > _OFTEN)
+
+    @property
+    def has_zeros(self) -> bool:
+        """A blank may be an unknown. A 0 or a dash says that the event missed."""
+        return bool(((self.values == 0) & self._sample.filled).any())
+
+    @cached_property
+    def is_steady(self) -> bool:
+        """As a wind speed is, or a latitude."""
+        known = self.values[self.values != 0]
+        if len(known) < _FEWEST_ROWS or self.has_zeros:
+            return False
+        return bool(known.std() < _STEADY * known.mean() or (known < 0).mean() > 0.3)
+
+    @property
+    def is_skewed(self) -> bool:
+        """As losses are."""
+        return bool(
+            np.count_nonzero(self.values) >= _FEWEST_ROWS
+            and self.values.max() > 1.8 * self.usual
+            and not self.is_steady
+        )
+
+    @property
+    def could_be_labels(self) -> bool:
+        """Of numbers. Losses have fractions or gaps, and 0 may be a label like any other."""
+        labels, counts = np.unique(self.values, return_counts=True)
+        gaps = counts[labels == 0].sum() > 2 * counts[labels != 0].max(initial=0)
+        return self.is_whole and not (gaps and self.is_often_nil)
+
+    @property
+    def is_key(self) -> bool:
+        """Whole numbers in every row, which are in order or close together."""
+        steps = np.diff(self.values)
+        close = np.ptp(self.values) <= 5 * len(self.table.rows)
+        return bool((steps >= 0).all() or (steps <= 0).all() or close) and self.could_be_labels
+
+    @cached_property
+    def days(self) -> Floats:
+        """Roughly, with NaN for what is no date."""
+        found = [each.days for each in dates.readings(self._sample).values()]
+        days = max(found, key=lambda each: (each != dates.UNKNOWN).sum())
+        return np.where(days == dates.UNKNOWN, np.nan, days)
+
+    @cached_property
+    def holds_dates(self) -> bool:
+        """Plain numbers do so only under such a name, or if they are all like 20240131."""
+        cells = self.cells[:30]
+        coded = all(re.fullmatch(r"(1[5-9]|2[01])\d{6}", cell) for cell in cells)
+        if not (
+            coded or self.mentions(words.DATE) or 2 * sum(map(dates.is_date, cells)) > len(cells)
+        ):
+            return False
+        return bool(2 * (~np.isnan(self.days)).sum() > len(self.cells) > 0)
+
+    @property
+    def holds_years(self) -> bool:
+        return (
+            len(self.cells) >= _FEWEST_ROWS
+            and self.is_whole
+            and not self.is_money
+            and periods.is_years(self.cells)
+        )
+
+    def restates(self, losses: Floats) -> bool:
+        """Whether it is each loss's share of their sum, or a running sum of either."""
+        if losses.size > len(losses) or not losses.any():
+            return False
+        values, shares = (
+            NumberReader(self.table.grid, self.column).values(),
+            losses.ravel() / losses.sum(),
+        )
+        return any(
+            np.allclose(values / scale, each, rtol=0, atol=0.006)
+            for each in (shares, shares.cumsum())
+            for scale in (1, 100, losses.sum())
+        )
+
+    def groups_like(self, other: "Profile") -> bool:
+        """Whether the two tell the same rows apart, as a country's code and its name do."""
+        if self.is_numeric and other.is_numeric and self.distinct == len(self.column):
+            return bool((self.values == other.values).all())
+        both = len(split(self.column.groups, other.column.groups.codes).firsts)
+        return both <= 1.02 * min(self.distinct, other.distinct)
+
+    @cached_property
+    def why_no_amount(self) -> str:
+        """What it holds instead, if it cannot be losses. An empty column may be a quiet site's."""
+        times = words.PERIOD.union(*words.PARTS_OF_YEAR.values())
+        if (
+            self.only_says(words.KEYS | words.EVENT - words.PERIL | times)
+            or "unnamed" in self.words
+        ):
+            return "labels or times"
+        if self.mentions(words.NO_LOSS | words.MEASURE) or words.term_of(self.name):
+            return "another measure"
+        if self.mentions(words.LONE_MEASURE) and self.only_says(words.LONE_MEASURE | words.EVENT):
+            return "another measure"
+        if not self.is_numeric:
+            return "text" * bool(self.cells)
+        if self.names_loss:
+            return ""
+        # "Motor vehicles" is a line of business if events can miss it.
+        if self.mentions(words.EXPOSURE | words.KIND) and not self.is_often_nil:
+            return "exposures"
+        if (
+            self.holds_dates
+            or self.holds_years
+            or (words.names_period(self.name) and self.is_whole)
+        ):
+            return "dates"
+        first = list(self.column[:20]) if self.is_whole else []
+        running = len(first) > 4 and all(map(str.isdecimal, first)) and periods.is_sequence(first)
+        if running and abs(int(first[-1]) - int(first[0])) < 2 * len(first):
+            return "running numbers"
+        coded = self.mentions(words.CODE) or self.is_one_of({"zip", "postcode"})
+        return "labels" * (coded and self.is_whole)

@@ -1,0 +1,1 @@
+"""What a cell means: one parser of numbers, and one of dates."""
