@@ -14,8 +14,8 @@ from mpmrf._files.counts.count_table import parse_counts
 from mpmrf._files.events.reading import EventList, parse_events
 from mpmrf._files.inspection import Inspection, inspect
 from mpmrf._files.losses.loss_table import Choices, mean_loss, parse_losses
-from mpmrf._storage.model_table import parse_model
 from mpmrf._files.questions import described
+from mpmrf._storage.model_table import parse_model
 
 SUMMARY = "Show how a table is read, column by column, and fit nothing."
 

@@ -282,7 +282,7 @@ class Profile:
         return (
             len(self.cells) >= _FEWEST_ROWS
             and self.is_whole
-            and not self.is_money
+            and not (self.names_loss or self.names_currency)
             and periods.is_years(self.cells)
         )
 

@@ -162,7 +162,6 @@ NO_LOSS = (
     | TALLY - {"n"}
     | RATE
     | keywords("ratio max expvalue chance percent")
-   
 )
 KEYS = CODE | CLAIM | DATE | YEAR | TRIAL | keywords("index row seq unnamed")
 NO_SITE = KEYS | EVENT | EXPOSURE | KIND | NO_LOSS | keywords("name currency status peril")

@@ -7,9 +7,9 @@ from typing import TypeAlias, TypeVar
 from mpmrf._files.atomic import replacing
 from mpmrf._files.formats.encoding import decode
 from mpmrf._files.grid import Dialect
-from mpmrf._storage.model_table import model_rows, parse_model
 from mpmrf._files.sources import naming, read_table, write_table
 from mpmrf._storage.model_file import model_json, parse_json, parse_model_fields
+from mpmrf._storage.model_table import model_rows, parse_model
 from mpmrf._storage.portfolio_file import (
     PortfolioRecord,
     TableRecord,

@@ -9,7 +9,7 @@ from mpmrf._base.arrays import Floats
 from mpmrf._base.text import counted, listed
 from mpmrf._files import words
 from mpmrf._files.assign import Assignment
-from mpmrf._files.checks.counts import is_triangle
+from mpmrf._files.checks.periods import is_triangle
 from mpmrf._files.grid import keywords
 from mpmrf._files.profile import Kind, Profile, holds_currencies, is_units
 from mpmrf._files.survey import doubt_kinds

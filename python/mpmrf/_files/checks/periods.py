@@ -1,12 +1,13 @@
 """Several columns that together name the periods: they must be one calendar, of equal periods."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 import numpy as np
 
 from mpmrf._files import words
+from mpmrf._files.column import Mask
 from mpmrf._files.grid import keywords
 from mpmrf._files.table import Table
 from mpmrf._files.values.timeline import days_between
@@ -16,6 +17,16 @@ _START = keywords("from start begin beginning inception effective von Beginn dé
 _END = keywords("to end ending expiry expiration until bis Ende fin")
 _BETWEEN = re.compile(r" (?:-|to|bis) | ?\u2013 ?")
 _UNEQUAL = 1.2  # Calendar months differ by less.
+
+
+def is_triangle(names: Sequence[str], filled: Callable[[], Mask]) -> bool:
+    """Whether the columns are named like ages, and each row ends no later than the one above."""
+    if not all(re.fullmatch(r"[^\d]{0,12}\d{1,3}[^\d]{0,8}", name) for name in names):
+        return False
+    known = filled()
+    lengths = known.sum(axis=1)
+    leading = (known == (np.arange(known.shape[1]) < lengths[:, None])).all()
+    return bool(leading and (np.diff(lengths) <= 0).all() and len(set(lengths.tolist())) > 2)
 
 
 def check_calendar(table: Table, places: Sequence[int], has_exposure: bool) -> None:

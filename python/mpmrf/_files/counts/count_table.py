@@ -8,11 +8,10 @@ from mpmrf._base.errors import note
 from mpmrf._base.text import counted, listed
 from mpmrf._files import schemas
 from mpmrf._files.assign import Assignment
-from mpmrf._files.checks import counts as count_checks
-from mpmrf._files.checks.sites import check_sites
-from mpmrf._files.counts import long_table, wide_table
+from mpmrf._files.counts import count_checks, long_table, wide_table
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.counts.odd_periods import without_odd_periods
+from mpmrf._files.counts.site_checks import check_sites
 from mpmrf._files.grid import Grid
 from mpmrf._files.header import find_table
 from mpmrf._files.rows import Row, Rows

@@ -48,8 +48,9 @@ def standing_labels(
     lasting = ((start <= first + third) & (end >= last - third)) | (
         end - start > _LONGEST_RUN_OFF * unit
     )
-    if not (rows := np.flatnonzero(hit & lasting[names.codes])).size:
+    if not (lasting := lasting & (start <= end)).any():
         return lasting, years
+    rows = np.flatnonzero(hit)
     times, codes = times[rows] - first, names.codes[rows]
     pieces = split(grouped(codes), times // unit)
     if daily:
@@ -58,9 +59,12 @@ def standing_labels(
         loose = np.bincount(pieces.codes[split(pieces, sites[rows]).firsts]) < np.bincount(
             pieces.codes
         )
-    standing = np.bincount(codes[pieces.firsts], loose, len(lasting)) >= min(2, years)
+    times_loose = np.bincount(codes[pieces.firsts], loose, len(lasting))
+    standing = lasting & (times_loose >= min(2, years))
     # Where most rows have such labels, the rarer ones are kinds too.
-    return (lasting if 2 * standing[codes].sum() > hit.sum() and daily else standing), years
+    return (
+        lasting | (times_loose > 0) if 2 * standing[codes].sum() > hit.sum() and daily else standing
+    ), years
 
 
 def busy_days(days: Days, losses: Floats) -> Days | None:

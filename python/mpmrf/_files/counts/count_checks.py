@@ -1,13 +1,10 @@
 """What a table of counts leaves open once it is read: its blanks, and its odd or absent periods."""
 
-import re
-from collections.abc import Callable, Sequence
-
 import numpy as np
 
 from mpmrf._base.text import counted
 from mpmrf._files.body import Body
-from mpmrf._files.column import Mask
+from mpmrf._files.checks.periods import is_triangle
 from mpmrf._files.counts.cells import CountTable, Layout, as_events
 from mpmrf._files.grid import keyword, rows_among
 from mpmrf._files.questions import Question, answer
@@ -114,16 +111,6 @@ def check_quiet_sites(table: Table, counts: CountTable, layout: Layout) -> None:
                 "cells empty"
             )
             return
-
-
-def is_triangle(names: Sequence[str], filled: Callable[[], Mask]) -> bool:
-    """Whether the columns are named like ages, and each row ends no later than the one above."""
-    if not all(re.fullmatch(r"[^\d]{0,12}\d{1,3}[^\d]{0,8}", name) for name in names):
-        return False
-    known = filled()
-    lengths = known.sum(axis=1)
-    leading = (known == (np.arange(known.shape[1]) < lengths[:, None])).all()
-    return bool(leading and (np.diff(lengths) <= 0).all() and len(set(lengths.tolist())) > 2)
 
 
 def with_gaps_settled(table: Table, counts: CountTable, layout: Layout) -> CountTable:
