@@ -28,10 +28,10 @@ CountsByVertex by_vertex(const Model& model, std::span<const Vertex> vertices,
   for (std::size_t i = 0; const Vertex v : vertices) {
     detail::check_vertex(v, model.size());
     if (all[v]) throw VertexError("the count of vertex {} is given twice", {v});
-    all[v] = counts[i++];
-    if (*all[v] < 0) {
+    const std::int64_t count = all[v].emplace(counts[i++]);
+    if (count < 0) {
       throw VertexError(
-          "the count of vertex {} is " + std::to_string(*all[v]) + "; it must be at least 0", {v});
+          "the count of vertex {} is " + std::to_string(count) + "; it must be at least 0", {v});
     }
   }
   return all;
@@ -86,7 +86,8 @@ std::vector<double> Given::mean(const Options& options) const {
   std::vector<double> means(model.size());
   for (std::size_t i = 0; const detail::Key& key : skeleton.keys) {
     auto [ending, shared, rising] = law.mean(i);
-    means[key.vertex] = counts[i] ? detail::as_real(*counts[i]) : shared + rising;
+    const std::optional<std::int64_t> count = counts[i];
+    means[key.vertex] = count ? detail::as_real(*count) : shared + rising;
     for (const auto& step : key.path) {
       means[step.ending.vertex] = shared + (ending = passed_on(ending, step.ending));
     }

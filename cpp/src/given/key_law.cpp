@@ -21,7 +21,7 @@ double peak_of(std::span<const Key> keys, const KeyCounts& counts, double a, dou
   double largest_lam = 0;
   for (std::size_t i = 0; i < keys.size(); ++i) {
     if (!counts[i]) continue;
-    events += as_real(*counts[i]);
+    events += as_real(counts[i].value_or(0));
     all_lam += keys[i].lam;
     largest_lam = std::max(largest_lam, keys[i].lam);
   }
@@ -93,7 +93,8 @@ Flow<double> KeyLaw::mean(std::size_t key) const {
 const Messages& KeyLaw::draw_node(RandomStream& random) const {
   double left = random.uniform();
   for (std::size_t i = nodes_.size(); i-- > 1;) {
-    if ((left -= weights_[i]) < 0) return nodes_[i];
+    left -= weights_[i];
+    if (left < 0) return nodes_[i];
   }
   return nodes_.front();
 }

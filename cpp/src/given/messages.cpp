@@ -120,7 +120,8 @@ Messages::Messages(std::span<const Key> keys, const KeyCounts& counts, double fa
   std::vector<double> ends;  // Of the counts that are tried at each key.
   for (std::size_t i = 0; i < keys.size(); ++i) {
     const double usual = std::max(largest, factor * keys[i].lam);
-    ends.push_back(counts[i] ? as_real(*counts[i]) + 1 : usual + (10 * std::sqrt(usual)) + 20);
+    const std::optional<Index> count = counts[i];
+    ends.push_back(count ? as_real(*count) + 1 : usual + (10 * std::sqrt(usual)) + 20);
   }
   for (bool widened = true; widened;) {
     double size = 0;

@@ -4,6 +4,7 @@
 #include <ranges>
 
 #include "given/key_law.hpp"
+#include "mpmrf/errors.hpp"
 #include "mpmrf/given.hpp"
 #include "sampling/batch.hpp"
 

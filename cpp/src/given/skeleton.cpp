@@ -75,7 +75,7 @@ std::optional<Conflict> find_conflict(std::span<const Key> keys, const KeyCounts
   std::vector<Bound> most(keys.size(), {std::numeric_limits<std::int64_t>::max(), kNone});
   for (std::size_t i = keys.size(); i-- > 0;) {
     const Key& key = keys[i];
-    if (counts[i]) least[i] = std::max(least[i], {*counts[i], key.vertex});
+    if (counts[i]) least[i] = std::max(least[i], {counts[i].value_or(0), key.vertex});
     if (counts[i] || key.lam == 0) most[i] = std::min(most[i], {counts[i].value_or(0), key.vertex});
     if (counts[i] > 0 && key.lam == 0) return Conflict{.more = key.vertex, .fewer = key.vertex};
     if (least[i].first > most[i].first) {

@@ -2,6 +2,8 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <stdexcept>
+#include <utility>
 
 #include "clusters/stepless_marks.hpp"
 #include "mpmrf/errors.hpp"
@@ -117,7 +119,8 @@ Estimate Given::total(std::span<const Severity> severities, std::optional<std::s
       });
   detail::Controls controls;
   if (exact_mean > 0) controls = {.knots = {0}, .stop_losses = {exact_mean}};
-  auto weighting = std::make_shared<const detail::Weighting>(std::move(ratios), totals, controls);
+  const auto weighting =
+      std::make_shared<const detail::Weighting>(std::move(ratios), totals, controls);
   const auto by_site = [periods, d = model().size()](std::span<const double> factors,
                                                      detail::Job& own) {
     std::vector<double> sums(d);

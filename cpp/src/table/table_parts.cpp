@@ -50,7 +50,7 @@ GroupSizes::GroupSizes(const TableData& table, std::span<const std::int32_t> gro
   job.require_memory(2.0 * sizeof(Entry) * as_real(std::ssize(table.events.loss)),
                      "the events' sizes by group");
   std::iota(by_size_.begin(), by_size_.end(), 0);
-  std::ranges::stable_sort(by_size_, {}, [&](std::size_t e) { return table.row_sums[e]; });
+  std::ranges::sort(by_size_, {}, [&](std::size_t e) { return std::pair(table.row_sums[e], e); });
   for (std::size_t rank = 0; rank < by_size_.size(); ++rank) {
     job.tick("events", rank, by_size_.size());
     table.for_each_hit(by_size_[rank], [&](Vertex column, double loss) {
