@@ -18,6 +18,7 @@
 #include "mpmrf/reinsurance.hpp"
 #include "mpmrf/runtime.hpp"
 #include "mpmrf/severity.hpp"
+#include "mpmrf/tail.hpp"
 #include "mpmrf/total.hpp"
 #include "mpmrf/tree.hpp"
 #include "mpmrf/vertex.hpp"

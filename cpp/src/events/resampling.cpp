@@ -10,6 +10,7 @@
 #include "events/event_fit.hpp"
 #include "events/period_counts.hpp"
 #include "mpmrf/fit_events.hpp"
+#include "runtime/calls.hpp"
 #include "sampling/random.hpp"
 
 namespace mpmrf {
@@ -78,12 +79,7 @@ std::vector<CapitalInterval> capital_intervals(const EventList& list,
                      "the resamples");
   std::vector var(levels.size(), std::vector<double>(resamples));
   std::vector tvar = var;
-  job.parallel_for(resamples, kStage, [&](std::size_t i) {
-    const Options within = {
-        .threads = 1, .max_memory = options.max_memory, .progress = [&](std::string_view, double) {
-          job.checkpoint(kStage, 0);  // The loop reports its own fraction.
-          return true;
-        }};
+  parallel_calls(job, resamples, kStage, [&](std::size_t i, const Options& within) {
     Job own_job(within);
     Resample resample = draw(list, footprints, counts, RandomStream(seed, i, kNone));
     if (resample.events.empty()) return;

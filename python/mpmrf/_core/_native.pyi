@@ -298,3 +298,20 @@ def total_given(
     total: Total, sites: list[tuple[int, float]], above: float, seed: int
 ) -> Estimate: ...
 def exact_is_quick(total: Total, layers: list[Layer]) -> bool: ...
+
+FEWEST_IN_TAIL: int
+
+class TailFitter:
+    def __init__(
+        self,
+        table: EventTable,
+        choices: Sequence[tuple[float | None, float | None]] | None,
+        period: Indices,
+        weights: Floats,
+        mixing: bool | str,
+    ) -> None: ...
+    def extrapolated(self) -> tuple[EventTable, list[dict[str, Any]]]: ...
+    def interval(
+        self, levels: Floats, seed: int
+    ) -> list[tuple[tuple[float, float], tuple[float, float], tuple[Floats, Floats]]]: ...
+    def backtest(self, levels: Floats, fitted: int, seed: int) -> list[dict[str, float]]: ...

@@ -22,6 +22,7 @@ from mpmrf._sources.portfolio import _total, loss_type
 from mpmrf._sources.source import Source
 from mpmrf._tables import state
 from mpmrf._tables.arrays import EventArrays
+from mpmrf._tables.beyond import extrapolation, indexing, trust
 from mpmrf._tables.inputs import checked
 from mpmrf._totals.total import Sensitivities, Total
 
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
     from mpmrf._base.display import Block
     from mpmrf._core.sampling import Seed, Size
     from mpmrf._files.events.reading import EventList
+    from mpmrf._tables.beyond.extension import Extension, Tail
+    from mpmrf._tables.beyond.trust import TableInterval
     from mpmrf._tables.record import Record
 
 
@@ -63,9 +66,10 @@ class EventTable(Source):
     """
 
     __module__ = "mpmrf"
-    __slots__ = ("_core", "_peril_labels", "_record")
+    __slots__ = ("_core", "_extension", "_peril_labels", "_record")
 
     _core: _native.EventTable
+    _extension: Extension | None  # None unless it was extrapolated.
     _peril_labels: tuple[Hashable, ...]  # (None,) if the events have none.
     _record: Record | None  # None for a table of rates.
 
@@ -158,7 +162,7 @@ class EventTable(Source):
     ) -> None:
         self._core = _native.EventTable.create(*arrays, mixing)
         self._labels, self._peril_labels = sites, perils
-        self._record, self._evidence = record, evidence
+        self._record, self._evidence, self._extension = record, evidence, None
 
     def _with(self, **slots: Any) -> EventTable:
         """A copy in which those slots differ."""
@@ -184,6 +188,11 @@ class EventTable(Source):
     @property
     def _arrays(self) -> EventArrays:
         return EventArrays(*self._core.arrays())
+
+    @property
+    def _seen(self) -> EventTable:
+        """Without any tail: the events as they were listed, and then indexed."""
+        return extrapolation.as_seen(self)
 
     @property
     def sites(self) -> tuple[Label, ...]:
@@ -214,7 +223,7 @@ class EventTable(Source):
 
     def _listed_sizes(self) -> Floats:
         """Of the events that `_record` places."""
-        return self._arrays.sizes()
+        return self._seen._arrays.sizes()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -241,6 +250,58 @@ class EventTable(Source):
             _record=self._record and self._record.without_periods(),
             _evidence=self._evidence and replace(self._evidence, periods=0, period=None),
         )
+
+    def indexed(self, index: Any, *, to: int | None = None) -> EventTable:
+        """With the losses at the level of the year `to`, which by default is the last event's.
+
+        `index` is a yearly rate such as 0.04; or levels by year, as a mapping, a Series or a file's
+        path; or a DataFrame or a file with a row for each year and a column for each site. A tail
+        is fitted again to the new losses.
+        """
+        return self._tell_of(indexing.indexed(self, index, to))
+
+    def extrapolated(self, *, threshold: Any = None, max_loss: Any = None) -> EventTable:
+        """With a fitted tail for each peril's largest events, so that larger ones can come.
+
+        A peril with too few events stays as it is, with a `FitWarning`. If all have too few, this
+        raises `ValueError`. Each argument is a loss at all sites, or a mapping of them by peril.
+
+        Parameters
+        ----------
+        threshold
+            Where the tail starts. By default, it takes the 1.5 sqrt(n) largest of n events.
+        max_loss
+            Where it is capped. By default, at ten times the largest event.
+        """
+        choices = extrapolation.choices_for(self, threshold, max_loss)
+        return self._tell_of(extrapolation.extrapolated(self._seen, choices))
+
+    def _tell_of(self, other: EventTable) -> EventTable:
+        new = (text for text in other.warnings if text not in self.warnings)
+        tell(*map(FitWarning, new), stacklevel=3)
+        return other
+
+    @property
+    def tail(self) -> Tail | Mapping[Hashable, Tail] | None:
+        """Where the tail starts and is capped; by peril if there are perils; None with no tail."""
+        return extrapolation.tail_of(self)
+
+    def interval(self, level: float, *, rng: Seed = 0) -> TableInterval:
+        """90% intervals for the true VaR and TVaR, and for each site's part of the TVaR.
+
+        They allow for events larger than those seen, whether or not the table is extrapolated.
+        """
+        return trust.interval(self, level, rng)
+
+    def backtest(
+        self, levels: ArrayLike, *, periods: int | None = None, rng: Seed = 0
+    ) -> pandas.DataFrame:
+        """Fit again to so many random `periods`, by default two thirds, and judge by the others.
+
+        By level, it gives the `expected` and the `observed` rate of totals above the VaR, and the
+        VaR's quantile `score`, of which less is better. These are means over 200 such fits.
+        """
+        return trust.backtest(self, levels, periods, rng)
 
     def total(self, *, rtol: float = 1e-4) -> Total:
         """The loss of all events, with arrays by site. `rtol` is as in `MPMRF.total`."""
@@ -300,6 +361,7 @@ class EventTable(Source):
     def _overview(self) -> Iterator[Block]:
         sites = counted(len(self._labels), "site")
         yield f"Table of {counted(len(self), 'event')} at {sites}."
+        yield from extrapolation.in_words(self)
         counts, means = self._mean_counts(), self.total().mean_contributions()
         rows = [(self._labels.at(v), figure(counts[v]), figure(means[v])) for v in largest(means)]
         yield Table([("Site", "Mean count", "Mean loss"), *rows], len(means))
@@ -325,4 +387,5 @@ class EventTable(Source):
     def __repr__(self) -> str:
         mixing = f", mixing {self.mixing:.6g}" if self.mixing else ""
         sites = counted(len(self._labels), "site")
-        return f"<EventTable of {counted(len(self), 'event')} at {sites}{mixing}>"
+        tail = ", with a tail" * bool(self._extension)
+        return f"<EventTable of {counted(len(self), 'event')} at {sites}{mixing}{tail}>"

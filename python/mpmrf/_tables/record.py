@@ -38,6 +38,8 @@ class Record:
         How the table's factor was estimated, as in `EventTable.read`.
     counted
         Whether the list had no losses, so that each hit counts as 1.
+    indexed
+        How the losses were indexed, in words, for each time that they were.
     """
 
     period: Indices
@@ -50,11 +52,12 @@ class Record:
     simulated: bool = False
     mixing: bool | Literal["auto"] = "auto"
     counted: bool = False
+    indexed: tuple[str, ...] = ()
 
     def without_periods(self) -> Record:
         """What stays true when the rates change: each event's year, and where it came from."""
-        period = np.full_like(self.period, -1)
-        return Record(period, self.year, simulated=self.simulated, counted=self.counted)
+        kept = {name: getattr(self, name) for name in ("year", "simulated", "counted", "indexed")}
+        return Record(np.full_like(self.period, -1), **kept)
 
     def sums(self, amounts: Floats) -> Floats:
         """By period, of amounts by event."""

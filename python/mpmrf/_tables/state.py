@@ -15,10 +15,15 @@ from mpmrf._base.evidence import Evidence
 from mpmrf._base.labels import Labels
 from mpmrf._sources.model import mixing_value
 from mpmrf._tables.arrays import EventArrays
+from mpmrf._tables.beyond.extension import Extension, Tail
 from mpmrf._tables.record import Record
 
 if TYPE_CHECKING:
     from mpmrf._tables.event_table import EventTable
+
+_OF_TAILS: dict[str, type] = {
+    key: np.int64 if key in ("peril", "events") else np.float64 for key in ("peril", *Tail._fields)
+}
 
 
 def of(table: EventTable) -> dict[str, Any]:
@@ -29,6 +34,7 @@ def of(table: EventTable) -> dict[str, Any]:
         "mixing": table.mixing,
         "events": table._arrays._asdict(),
         "record": record and {each.name: getattr(record, each.name) for each in fields(record)},
+        "extension": table._extension and _plain(table._extension),
         "warnings": table.warnings,
         "notes": table.notes,
         "source": evidence and evidence.source,
@@ -54,6 +60,46 @@ def restore(table: EventTable, state: dict[str, Any]) -> None:
     )
     mixing = mixing_value(_at(state, "mixing", float, int))
     table._hold(arrays, mixing, sites, perils, record, evidence)
+    if state.get("extension") is not None:
+        table._extension = _extension(_at(state, "extension", dict), arrays, len(perils))
+
+
+def _plain(extension: Extension) -> dict[str, Any]:
+    """In arrays, since JSON has no infinity. A choice that was left open is NaN."""
+    return extension._asdict() | {
+        "choices": np.array(extension.choices, np.float64).ravel(),
+        "tails": {key: np.array([tail[key] for tail in extension.tails]) for key in _OF_TAILS},
+    }
+
+
+def _extension(given: dict[str, Any], arrays: EventArrays, perils: int) -> Extension:
+    large, count = arrays.multiplier >= 0, len(arrays.multipliers)
+    _require(len(large) == len(arrays.rate), "multiplier", "each event's tail, or -1")
+
+    def sized(values: dict[str, Any], key: str, length: int, kind: type = np.float64) -> Any:
+        _require(len(array := _array(values.get(key), key, kind)) == length, key, f"{length} long")
+        return array
+
+    by_key = _at(given, "tails", dict)
+    columns = [sized(by_key, key, count, kind).tolist() for key, kind in _OF_TAILS.items()]
+    tails = [dict(zip(_OF_TAILS, row, strict=True)) for row in zip(*columns, strict=True)]
+    placed = all(0 <= tail["peril"] < perils and tail["rate"] > 0 for tail in tails)
+    _require(placed, "tails", "of the table's perils, at rates above 0")
+    chosen = [None if np.isnan(x) else x for x in sized(given, "choices", 2 * perils).tolist()]
+    return Extension(
+        tuple(zip(chosen[::2], chosen[1::2], strict=True)),
+        tails,
+        sized(given, "loss", np.diff(arrays.starts)[large].sum()),
+        sized(given, "rate", large.sum()),
+        _texts(given, "warnings"),
+    )
+
+
+def _texts(values: dict[str, Any], key: str) -> tuple[str, ...]:
+    texts = values.get(key, ())
+    suits = isinstance(texts, list | tuple) and all(isinstance(text, str) for text in texts)
+    _require(suits, key, "a list of texts")
+    return tuple(texts)
 
 
 def _arrays(events: dict[str, Any]) -> EventArrays:
@@ -86,6 +132,7 @@ def _record(given: dict[str, Any], arrays: EventArrays) -> Record:
         simulated=_at(given, "simulated", bool),
         mixing=_at(given, "mixing", bool, str),
         counted=_at(given, "counted", bool),
+        indexed=_texts(given, "indexed"),
     )
     period, weights, count = record.period, record.weights, len(record.names)
     placed = len(period) == len(arrays.rate) and ((period >= -1) & (period < count)).all()

@@ -1,0 +1,132 @@
+// Fits to some of a record's periods, each judged on the others.
+#include <algorithm>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+#include "runtime/calls.hpp"
+#include "sampling/random.hpp"
+#include "tail/history.hpp"
+#include "tail/large_events.hpp"
+
+namespace mpmrf {
+namespace detail {
+namespace {
+
+constexpr std::size_t kSplits = 200;
+constexpr double kSplitRtol = 1e-3;
+
+/// The same events with one loss each, which is their size, all at site 0.
+Events at_one_site(const Events& events, std::span<const double> sizes) {
+  Events own{.starts = std::vector<std::int64_t>(sizes.size() + 1),
+             .site = std::vector<Vertex>(sizes.size()),
+             .loss = {sizes.begin(), sizes.end()},
+             .rate = events.rate,
+             .sites = 1,
+             .std = events.std,
+             .max_loss = events.max_loss,
+.peril = events.peril};
+  std::iota(own.starts.begin(), own.starts.end(), 0);
+  return own;
+}
+
+class Splits {
+ public:
+  Splits(const EventTable& table, const History& history)
+      : history_(history),
+        plain_(at_one_site(table.events(), event_sizes(table.events()))),
+        mixing_(table.mixing()),
+        counts_(counts_for_mixing(history)),
+        totals_(history.weights.size()) {
+    for (std::size_t e = 0; e < table.size(); ++e) {
+      if (history.period[e] != kNone) totals_[history.period[e]] += plain_.loss[e];
+    }
+  }
+
+  /// The table that these periods alone would have given.
+  [[nodiscard]] EventTable fit_to(std::span<const std::size_t> periods,
+                                  const Options& options) const {
+    std::vector<double> weights(totals_.size());
+    std::vector<double> counts;
+    double sum = 0;
+    for (const std::size_t period : periods) {
+      sum += weights[period] = history_.weights[period];
+      if (!counts_.empty()) counts.push_back(counts_[period]);
+    }
+    Events own = plain_;
+    for (std::size_t e = 0; e < own.rate.size(); ++e)
+      own.rate[e] = history_.period[e] == kNone || sum == 0 ? 0 : weights[history_.period[e]] / sum;
+    const bool estimated = counts.size() > 1 && std::ranges::max(counts) > 0;
+    const double mixing =
+        estimated ? fit(counts, 1, {.mixing = history_.mixing}, options).model.mixing() : mixing_;
+    const EventTable table(std::move(own), mixing, options);
+    return history_.tails ? extrapolated(table, history_.choices, options).table : table;
+  }
+
+  /// Sums over these periods, by their weights.
+  [[nodiscard]] Backtest judge(std::span<const std::size_t> periods, double level,
+                               double value_at_risk) const {
+    Backtest sums;
+    for (const std::size_t period : periods) {
+      const double over = totals_[period] - value_at_risk;
+      // A VaR on an atom may be a little below the total that it stands for.
+      sums.observed += over > kSplitRtol * value_at_risk ? history_.weights[period] : 0;
+      sums.score += history_.weights[period] * std::max(level * over, (level - 1) * over);
+    }
+    return sums;
+  }
+
+ private:
+  const History& history_;
+  Events plain_;
+  double mixing_;
+  std::vector<double> counts_;
+  std::vector<double> totals_;
+};
+
+std::vector<std::size_t> shuffled(std::size_t count, RandomStream random) {
+  std::vector<std::size_t> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  for (std::size_t i = count; i > 1; --i) std::swap(order[i - 1], order[random.below(i)]);
+  return order;
+}
+
+}  // namespace
+}  // namespace detail
+
+std::vector<Backtest> backtest(const EventTable& table, const History& history,
+                               std::span<const double> levels, std::size_t fitted,
+                               std::uint64_t seed, const Options& options) {
+  using namespace detail;  // NOLINT(google-build-using-namespace)
+  check_history(history, table.size(), levels);
+  const std::size_t periods = history.weights.size();
+  if (fitted == 0 || fitted >= periods) {
+    throw std::invalid_argument("periods is " + std::to_string(fitted) +
+                                "; a backtest must fit some of the record's " +
+                                std::to_string(periods) + ", and leave some out");
+  }
+  Job job(options);
+  const Splits splits(table, history);
+  std::vector found(kSplits, std::vector<Backtest>(levels.size()));
+  std::vector<double> weights(kSplits);
+  parallel_calls(job, kSplits, "the backtest", [&](std::size_t i, const Options& within) {
+    const std::vector<std::size_t> order = shuffled(periods, RandomStream(seed, i, kNone));
+    const auto others = std::span(order).subspan(fitted);
+    const Total total =
+        splits.fit_to(std::span(order).first(fitted), within).total(kSplitRtol, within);
+    for (const std::size_t period : others) weights[i] += history.weights[period];
+    for (std::size_t k = 0; k < levels.size(); ++k)
+      found[i][k] = splits.judge(others, levels[k], total.value_at_risk(levels[k], within));
+  });
+  const double weight = std::accumulate(weights.begin(), weights.end(), 0.0);
+  std::vector<Backtest> means(levels.size());
+  for (const std::vector<Backtest>& split : found) {
+    for (std::size_t k = 0; k < levels.size(); ++k) {
+      means[k].observed += split[k].observed / weight;
+      means[k].score += split[k].score / weight;
+    }
+  }
+  return means;
+}
+
+}  // namespace mpmrf

@@ -1,0 +1,178 @@
+"""A table's fitted tail: where it lies, what it adds, and what other choices would give."""
+
+from collections.abc import Hashable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mpmrf._report.blocks import Alert, Blocks, Caveat, Keys, Picture
+from mpmrf._report.measures import ROUGH_RTOL, Measures, measure
+from mpmrf._report.subject import Subject
+from mpmrf._report.tables import Column, Table, at_level, changes, each, figures, names
+from mpmrf._report.wording import amount, odds, ratio
+from mpmrf._tables.beyond.extension import Choice, Tail
+from mpmrf._tables.beyond.extrapolation import TooFewEvents, extrapolated, tails_of
+from mpmrf._tables.event_table import EventTable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_COUNTS = {"Half as many events in the tail": 0.5, "Twice as many events in the tail": 2.0}
+_CAPS = 2, 10, 100  # Multiples of the largest event.
+
+
+def tail(subject: Subject) -> Blocks:
+    table = subject.source
+    if not isinstance(table, EventTable):
+        return
+    tails = tails_of(table)
+    described = [{"peril": peril, **each._asdict()} for peril, each in tails.items()]
+    yield Keys(lambda: {"tail": described or None})
+    if not tails:
+        return
+    yield from _cautions(subject, table, tails)
+    yield _what_it_adds(subject, plain := _rough(subject, table._seen))
+    yield Keys(lambda: {"risk": [plain.at(level, "no_tail_") for level in subject.levels]})
+    yield _where(subject, tails)
+    yield Picture(
+        "The tail against the events",
+        "A ring is an event that was seen, at the time that the record has for each event as "
+        "large. The line is the fitted tail, from its threshold to its cap.",
+        partial(_draw, table),
+        inches=(6.0, 3.6),
+        narrow_inches=(3.6, 3.0),
+        xlabel=f"Mean time between such events ({subject.periods})",
+        ylabel=subject.quantity("event's"),
+    )
+    yield (moves := _moves(subject, table, tails))
+    keys = "choice", "threshold", "max_loss", "mean", "value_at_risk", "tail_value_at_risk"
+    rows = moves.rows()[1:]
+    yield Keys(lambda: {"tail_choices": [dict(zip(keys, row, strict=True)) for row in rows]})
+
+
+def _rough(subject: Subject, table: EventTable, levels: list[float] | None = None) -> Measures:
+    total = table.total(rtol=max(subject.request.rtol, ROUGH_RTOL))
+    return measure(total, levels or subject.levels)
+
+
+def _cautions(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) -> Blocks:
+    unit, [first, *others] = subject.request.unit, tails.values()
+    where = (
+        "The largest events of each peril follow a fitted tail, up to a cap"
+        if others
+        else f"Events above {amount(first.threshold, unit)} follow a tail that was fitted to the "
+        f"{first.events:,} seen, and none exceeds {amount(first.max_loss, unit)}"
+    )
+    yield Caveat(
+        f"{where}. The record cannot tell how large an event can be (set it with --max-loss), and "
+        "the TVaR depends on that."
+    )
+    laws = zip(tails.values(), table._arrays.multipliers, strict=True)
+    guessed = [tail.rate * sf[-2] for tail, (_, sf) in laws if tail.max_loss == 10 * tail.largest]
+    if sum(guessed) > 1 - subject.level:
+        yield Alert(
+            f"An event reaches the tail's cap more often than {odds(1 - subject.level)} "
+            f"{subject.periods}, so the VaR for that is set by the cap, which is only a guess. "
+            "Give the largest possible loss with --max-loss."
+        )
+
+
+def _what_it_adds(subject: Subject, plain: Measures) -> Table:
+    model = subject.gross.measures
+    pairs = zip(model.column(), plain.column(), strict=True)
+    return Table(
+        "tail_effect",
+        f"The {subject.as_gross('capital')} with and without the tail",
+        {
+            "Measure": model.names(),
+            "With the tail": Column(model.column()),
+            "Without": Column(plain.column()),
+            "Difference": Column([ratio(new - old, old) for new, old in pairs], changes),
+        },
+        "Without the tail, the record's events recur as they were, and none can be larger.",
+    )
+
+
+def _where(subject: Subject, tails: dict[Hashable, Tail]) -> Table:
+    threshold, cap, events, rate, largest, shape, shape_std = zip(*tails.values(), strict=True)
+    return Table(
+        "tail",
+        "Where the tail starts and ends",
+        {
+            "Peril": Column(["All" if peril is None else str(peril) for peril in tails], names),
+            "Threshold": Column(threshold, group="threshold"),
+            "Events above": Column(events, each("{:,}".format)),
+            f"Rate a {subject.period}": Column(rate, figures),
+            "Largest seen": Column(largest),
+            "Cap": Column(cap),
+            "Shape": Column(shape, each("{:z.2f}".format)),
+            "Give or take": Column(shape_std, each("{:.2f}".format)),
+        },
+        "The tail is an average of the generalised Pareto laws that these events allow. The larger "
+        "the shape, the heavier the tail.",
+    )
+
+
+def _moves(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) -> Table:
+    level, seen = subject.level, table._seen
+    fits = {"As reported": (table, subject.gross.measures)}
+    for name, choices in _other_choices(table, seen, tails):
+        try:
+            other = extrapolated(seen, choices)
+        except TooFewEvents:
+            continue
+        # A peril that lost its tail would move the capital for another reason.
+        if len(own := tails_of(other)) == len(tails) and own != tails:
+            fits[name] = other, _rough(subject, other, [level])
+    firsts = [next(iter(tails_of(other).values())) for other, _ in fits.values()]
+    found, alone = [measures for _, measures in fits.values()], len(tails) == 1
+    return Table(
+        "tail_choices",
+        at_level("How the threshold and the cap move the capital at", level),
+        {
+            "Choice": Column(list(fits), names),
+            "Threshold": Column([t.threshold if alone else None for t in firsts], group="from"),
+            "Cap": Column([t.max_loss if alone else None for t in firsts], group="to"),
+            "Mean": Column([each.mean for each in found], group="mean"),
+            "VaR": Column([each.value_at_risk[level] for each in found]),
+            "TVaR": Column([each.tail_value_at_risk[level] for each in found]),
+        },
+        "Each row changes one choice. The record cannot say which is right.",
+    )
+
+
+def _other_choices(
+    table: EventTable, seen: EventTable, tails: dict[Hashable, Tail]
+) -> Iterator[tuple[str, list[Choice]]]:
+    chosen = table._extension.choices if table._extension else ()
+    perils = list(zip(map(tails.get, table._peril_labels), chosen, _sizes(seen), strict=True))
+    for name, factor in _COUNTS.items():
+        choices: list[Choice] = []
+        for own, (threshold, cap), (sizes, _) in perils:
+            count = own and min(max(round(factor * own.events), 5), len(sizes) - 1)
+            choices.append((float(sizes[count]) if count else threshold, cap))
+        yield name, choices
+    for multiple in _CAPS:
+        choices = [(u, own.largest * multiple if own else cap) for own, (u, cap), _ in perils]
+        yield f"A cap at {multiple} times the largest event", choices
+
+
+def _sizes(seen: EventTable) -> list[tuple[np.ndarray, np.ndarray]]:
+    """By peril: its events' sizes from the largest down, and their rates."""
+    arrays = seen._arrays
+    order = np.argsort(-(sizes := arrays.sizes()), kind="stable")
+    order = order[(sizes[order] > 0) & (arrays.rate[order] > 0)]
+    peril = arrays.peril[order] if len(arrays.peril) else np.zeros(len(order))
+    members = (order[peril == k] for k in range(len(seen._peril_labels)))
+    return [(sizes[own], arrays.rate[own]) for own in members]
+
+
+def _draw(table: EventTable, ax: "Axes") -> None:
+    from mpmrf.plot._tail import Drawn, against_events
+
+    events = dict(zip(table._peril_labels, _sizes(table._seen), strict=True))
+    laws = zip(tails_of(table).items(), table._arrays.multipliers, strict=True)
+    against_events(
+        ax, [Drawn(name, *events[name], values, own.rate * sf) for (name, own), (values, sf) in laws]
+    )

@@ -1,0 +1,155 @@
+"""`EventTable.extrapolated`: the user's choices on their way to the core, and the doubts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mpmrf._base.arrays import as_number
+from mpmrf._base.evidence import Evidence
+from mpmrf._base.text import counted, figure, listed
+from mpmrf._core import _native
+from mpmrf._tables.arrays import EventArrays
+from mpmrf._tables.beyond.extension import Choice, Extension, Tail
+from mpmrf._tables.record import Record
+
+if TYPE_CHECKING:
+    from collections.abc import Hashable, Iterator, Sequence
+
+    from mpmrf._tables.event_table import EventTable
+
+MOST_MEAN_RATIO = 1.5  # Of the mean loss with a tail to that of the events as they were.
+_FEW_IN_TAIL = 8
+
+
+class TooFewEvents(ValueError):
+    """No peril has enough events for a tail."""
+
+
+def choices_for(table: EventTable, threshold: Any, max_loss: Any) -> list[Choice]:
+    """Each is None, a number, or a mapping by peril."""
+    thresholds = _by_peril(table, threshold, "threshold")
+    return list(zip(thresholds, _by_peril(table, max_loss, "max_loss"), strict=True))
+
+
+def fitter(seen: EventTable, choices: Sequence[Choice] | None) -> _native.TailFitter:
+    record = seen._record or Record(np.empty(0, np.int32))
+    mixing = record.mixing if record.samples == 1 else False  # Samples repeat their counts.
+    return _native.TailFitter(seen._core, choices, record.period, record.weights, mixing)
+
+
+def extrapolated(seen: EventTable, choices: Sequence[Choice]) -> EventTable:
+    """It gives no warning, but the result keeps them."""
+    if seen._record and seen._record.counted:
+        raise ValueError("a tail is a law of losses, but this list has none: its events are counted")
+    core, tails = fitter(seen, choices).extrapolated()
+    if not tails:
+        raise TooFewEvents(_too_few(seen, choices))
+    old, new = seen._arrays, EventArrays(*core.arrays())
+    large = new.multiplier >= 0
+    warnings = [*_left_out(seen, tails), *_doubts(seen, new, choices, tails)]
+    evidence = seen._evidence or Evidence(0)
+    loss = old.loss[large.repeat(np.diff(old.starts))]
+    return seen._with(
+        _core=core,
+        _extension=Extension(tuple(choices), tails, loss, old.rate[large], warnings),
+        _evidence=replace(evidence, warnings=(*evidence.warnings, *warnings)),
+    )
+
+
+def as_seen(table: EventTable) -> EventTable:
+    if not (extension := table._extension):
+        return table
+    core = _native.EventTable.create(*extension.undone(table._arrays), table.mixing)
+    warnings = tuple(text for text in table.warnings if text not in extension.warnings)
+    evidence = table._evidence and replace(table._evidence, warnings=warnings)
+    return table._with(_core=core, _extension=None, _evidence=evidence)
+
+
+def tails_of(table: EventTable) -> dict[Hashable, Tail]:
+    """By peril, in the order of the table's multipliers."""
+    described = table._extension.described(table._arrays) if table._extension else {}
+    return {table._peril_labels[k]: tail for k, tail in described.items()}
+
+
+def tail_of(table: EventTable) -> Tail | dict[Hashable, Tail] | None:
+    tails = tails_of(table)
+    return tails.get(None) if table._peril_labels == (None,) else tails or None
+
+
+def in_words(table: EventTable) -> Iterator[str]:
+    for peril, tail in tails_of(table).items():
+        yield (
+            f"The {tail.events:,} events{_of(peril)} above {figure(tail.threshold)} follow a "
+            f"tail, which is capped at {figure(tail.max_loss)}."
+        )
+
+
+def _of(peril: Hashable) -> str:
+    return "" if peril is None else f" of {peril!r}"
+
+
+def _by_peril(table: EventTable, given: Any, name: str) -> list[float | None]:
+    perils = table._peril_labels
+    if hasattr(given, "items"):
+        given = dict(given.items())
+        for unknown in [peril for peril in given if peril not in perils][:1]:
+            known = "none" if perils == (None,) else listed(list(map(repr, perils)))
+            raise ValueError(f"{name} names the peril {unknown!r}, but the table has {known}")
+        values = list(map(given.get, perils))
+    else:
+        values = [given] * len(perils)
+    return [None if value is None else as_number(value, name) for value in values]
+
+
+def _too_few(seen: EventTable, choices: Sequence[Choice]) -> str:
+    has = f"the table has {counted(len(seen), 'event')}"
+    if len(choices) > 1:
+        has += f" of {len(choices)} perils, each of which is fitted by itself"
+    elif (threshold := choices[0][0]) is not None:
+        has += f", of which {(seen._arrays.sizes() > threshold).sum():,} are above {threshold:,.10g}"
+    return (
+        f"too few events for a tail: it takes {_native.FEWEST_IN_TAIL} above its threshold and "
+        f"below any limit, of three sizes or more, and {has}"
+    )
+
+
+def _left_out(seen: EventTable, tails: list[dict[str, Any]]) -> Iterator[str]:
+    fitted = {tail["peril"] for tail in tails}
+    if names := [repr(name) for k, name in enumerate(seen._peril_labels) if k not in fitted]:
+        yield (
+            f"There are too few events of {listed(names)} for a tail. None of theirs can be larger "
+            "than the largest seen, so the capital and its interval are too low for them."
+        )
+
+
+def _doubts(
+    seen: EventTable, new: EventArrays, choices: Sequence[Choice], tails: list[dict[str, Any]]
+) -> Iterator[str]:
+    old = seen._arrays
+    for tail in tails:
+        of = _of(seen._peril_labels[tail["peril"]])
+        if tail["max_loss"] == tail["largest"] and choices[tail["peril"]][1] is None:
+            yield (
+                f"Several events{of} cost exactly {tail['largest']:,.10g} and none more, so that "
+                "is taken for a limit. If larger ones can come, give the tail a maximum loss."
+            )
+        if tail["events"] < _FEW_IN_TAIL:
+            yield (
+                f"The tail{of} has only {tail['events']} events, too few to show its shape. It "
+                "rests mostly on what is usual for large losses."
+            )
+    if len(old.std) and (varying := int((old.std[new.multiplier >= 0] > 0).sum())):
+        yield (
+            f"The tail is fitted to the events' means, and replaces the std of "
+            f"{counted(varying, 'large event')}. If those vary much, it is too light."
+        )
+    means = [np.diff(sf) @ (values[:-1] + values[1:]) / -2 for values, sf in new.multipliers]
+    mean = (new.rate * new.sizes()) @ np.take([*means, 1.0], new.multiplier)
+    if (ratio := mean / (old.rate @ old.sizes())) > MOST_MEAN_RATIO:
+        yield (
+            f"With the tail, the mean loss is {ratio:,.1f} times that of the events as they were. "
+            "Check the threshold, and give the tail a maximum loss that the book could really have."
+        )
