@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mpmrf._base.arrays import Floats
 
+MOST_MEAN_RATIO = 1.5  # Of the mean loss with a tail to that of the events as they were.
 _MOST_EXPOSURES = 500
 
 

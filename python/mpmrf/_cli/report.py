@@ -105,6 +105,21 @@ def _add_events(parser: ArgumentParser) -> None:
         choices=MIXING,
         help="a factor for good and bad periods (default: auto, if it lowers the AIC)",
     )
+    group.add_argument(
+        "--index",
+        metavar="FILE|RATE",
+        help="bring the losses to the last year's level, by values by year or a rate such as 4%%",
+    )
+    group.add_argument(
+        "--tail",
+        metavar="auto|none|THRESHOLD",
+        help="a fitted tail, so that larger events can come (default: auto, for a real record)",
+    )
+    group.add_argument(
+        "--max-loss",
+        metavar="X",
+        help="the most that one event can cost (default: ten times the largest seen)",
+    )
 
 
 def _add_losses(parser: ArgumentParser) -> None:
@@ -148,7 +163,8 @@ def _add_losses(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     given = vars(arguments)
     outputs = {name: given[name] for name in _OUTPUTS if given[name]}
-    _check(outputs, [x for name, x in given.items() if isinstance(x, Path) and name not in outputs])
+    inputs = [x for name, x in given.items() if isinstance(x, Path) and name not in outputs]
+    _check(outputs, inputs + [Path(arguments.index or "")] * bool(arguments.index))
     keywords = {name: value for name, value in given.items() if name in KEYWORDS}
     keywords |= {"ept": "ept" in outputs, "delimiter": dialect(arguments).delimiter}
     keywords |= {"columns": columns(arguments) or None, "mixing": MIXING.get(arguments.mixing)}

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from mpmrf._base.arrays import as_number, whole_number
 from mpmrf._base.errors import FitWarning, gathered, tell
-from mpmrf._base.evidence import Evidence
+from mpmrf._base.evidence import MOST_MEAN_RATIO, Evidence
 from mpmrf._base.labels import Labels
 from mpmrf._base.text import sentence
 from mpmrf._core import _native
@@ -134,12 +134,13 @@ def fit_list(read: Callable[[], EventList], settings: Settings, source: str | No
     names = _names(classes, events)
     parts = {name: _part(each, events) for name, each in zip(names, classes, strict=True)}
     tail = found["tail"] and ParetoTail(*found["tail"])
-    length = events.length
+    length, portfolio = events.length, Portfolio(parts, mixing=found["mixing"])
+    doubts = [*told.doubts, *_warnings(found, events), *(_heavy(portfolio, events) if tail else ())]
     evidence = Evidence(
         round(length or 0),
         events.unit,
         totals=tuple(found["totals"].tolist()),
-        warnings=tuple(map(sentence, dict.fromkeys([*told.doubts, *_warnings(found, events)]))),
+        warnings=tuple(map(sentence, dict.fromkeys(doubts))),
         notes=(*told.notes, *_unconnected(found["unconnected"])),
         source=source,
         sample_type=events.sample_type,
@@ -149,7 +150,7 @@ def fit_list(read: Callable[[], EventList], settings: Settings, source: str | No
         capped=not tail and not events.counted,
     )
     return EventFit(
-        portfolio=Portfolio(parts, mixing=found["mixing"])._with_evidence(evidence),
+        portfolio=portfolio._with_evidence(evidence),
         periods=length if length is None or length % 1 else int(length),
         events=found["events"],
         unconnected=evidence.unconnected,
@@ -200,6 +201,16 @@ def _unconnected(share: float) -> Iterator[str]:
         yield (
             f"{max(share, 0.001):.1%} of the events hit sites that their tree does not connect; "
             "the model takes such an event for several, which matters for cover per occurrence"
+        )
+
+
+def _heavy(portfolio: Portfolio, events: EventList) -> Iterator[str]:
+    observed = float(events.rate[events.event] @ events.loss)
+    if observed > 0 and (ratio := portfolio.total().mean() / observed) > MOST_MEAN_RATIO:
+        yield (
+            f"with this tail, the mean loss is {ratio:,.1f} times that of the events as they were, "
+            "so the capital rests on losses far beyond any seen. A table's extrapolated tail is "
+            'capped, and needs no threshold: see "mpmrf report FILE --events"'
         )
 
 

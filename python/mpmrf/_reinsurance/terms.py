@@ -41,6 +41,12 @@ def parse_layer(text: str) -> Layer:
     return _read(text.lower()).layer()
 
 
+def parse_amount(text: str) -> float | None:
+    """Such as "5bn" or "1,500,000"; None if it is no amount."""
+    text = text.strip().lower()
+    return _amount(text) if re.fullmatch(_pattern("AMOUNT"), text) else None
+
+
 def terms(layer: Layer) -> str:
     """In words that `parse_layer` reads back."""
     deductible, limit = layer.aggregate_deductible, layer.aggregate_limit or math.inf

@@ -12,7 +12,7 @@ from typing import Any
 from mpmrf._files.events.request import Request as ListRequest
 from mpmrf._files.grid import Dialect
 from mpmrf._reinsurance.contracts import Layer
-from mpmrf._reinsurance.terms import parse_layer
+from mpmrf._reinsurance.terms import parse_amount, parse_layer
 
 _LEVELS = 0.9, 0.99
 _LONGEST_RETURN_PERIOD = 1e12  # Beyond it, a level rounds too coarsely to stand for one.
@@ -37,6 +37,9 @@ class Request:
     date_order: str | None = None
     partial: str | None = None
     sample_type: int | None = None
+    index: Any = None
+    tail: str | float | None = None
+    max_loss: float | None = None
     levels: Sequence[float] = ()
     return_periods: Sequence[float] = ()
     exposure: float = 1.0
@@ -77,6 +80,7 @@ class Request:
             self.source = Path(self.source)
         if isinstance(self.groups, str | PathLike):
             self.groups = Path(self.groups)
+        self._settle_tail()
         if not isinstance(self.losses, str | PathLike | None):
             raise TypeError("losses must be a file's path; for an array, see Severity.from_sample")
         self.losses = None if self.losses is None else Path(self.losses)
@@ -106,6 +110,29 @@ class Request:
             return keyword
         return "--" + (keyword[:-1] if keyword in _REPEATED else keyword).replace("_", "-")
 
+    def _settle_tail(self) -> None:
+        """An index is a rate if it reads as one, such as 0.04 or "4%", and else a file."""
+        if isinstance(self.index, str | PathLike):
+            try:
+                self.index = _fraction(self.index)
+            except ValueError:
+                self.index = Path(self.index)
+        if isinstance(self.tail, str) and self.tail.lower() in ("auto", "none"):
+            self.tail = self.tail.lower()
+        elif self.tail is not None:
+            self.tail = self._loss("tail", self.tail, "auto, none or a threshold")
+        if self.max_loss is not None:
+            self.max_loss = self._loss("max_loss", self.max_loss, "an amount")
+            if self.tail == "none":
+                raise ValueError(f"{self.option('max_loss')} caps a tail, but there is to be none")
+
+    def _loss(self, name: str, given: object, kind: str) -> float:
+        loss = given if isinstance(given, Real) else parse_amount(str(given))
+        if loss is None or isinstance(loss, bool) or not float(loss) > 0:
+            rule = f"it must be {kind} above 0, such as 5e9 or 5bn"
+            raise ValueError(f"{self.option(name)} is {given!r}; {rule}")
+        return float(loss)
+
     def _positive(self, name: str, value: Any) -> float:
         if not isinstance(value, Real):
             raise TypeError(f"{name} is {value!r}; it must be a number")
@@ -117,7 +144,7 @@ class Request:
         """Takes 0.995, 0,995 and 99.5%."""
         name = self.option("levels")
         try:
-            level = float(str(given).replace(",", ".").replace("%", "e-2"))
+            level = _fraction(given)
         except ValueError:
             raise ValueError(f"{name} is {given!r}; it must be a number such as 0.99") from None
         if not 0 <= level < 1:
@@ -166,6 +193,10 @@ def make_request(_command_line: bool = False, **keywords: Any) -> Request:
         if name in given
     }
     return Request(**given, dialect=Dialect(**reading, command_line=_command_line))
+
+
+def _fraction(given: object) -> float:
+    return float(str(given).replace(",", ".").replace("%", "e-2"))
 
 
 def _several(given: Any) -> list[Any]:

@@ -7,14 +7,15 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from mpmrf._base.arrays import Floats
-from mpmrf._base.errors import Findings, listening, tell
-from mpmrf._base.evidence import Evidence
+from mpmrf._base.errors import Findings, gathered, listening, tell
+from mpmrf._base.evidence import Evidence, Interval
 from mpmrf._base.text import counted, plural
 from mpmrf._files.events.reading import EXAMPLE, frame_events, read_events
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading, readings
 from mpmrf._loading import example_model, read_either
+from mpmrf._report.beyond import is_history, prepared
 from mpmrf._report.cover import Cover, make_cover
 from mpmrf._report.listed import Listed, listed_periods
 from mpmrf._report.losses import Losses, read_losses
@@ -22,6 +23,8 @@ from mpmrf._report.measures import Measures, Side, make_side, measure
 from mpmrf._report.observed import Comparison, compare
 from mpmrf._report.request import Request
 from mpmrf._sources.source import Source
+from mpmrf._tables.beyond.extrapolation import TooFewEvents
+from mpmrf._tables.beyond.trust import intervals
 from mpmrf._tables.event_table import EventTable
 from mpmrf._totals.total import Total
 
@@ -84,6 +87,26 @@ class Subject:
     @cached_property
     def cover(self) -> Cover | None:
         return make_cover(self.total, self.request, self.record) if self.request.layers else None
+
+    @property
+    def table(self) -> EventTable | None:
+        """The source before any exposure, if it is a lone table of events."""
+        return self.fitted if isinstance(self.fitted, EventTable) else None
+
+    @cached_property
+    def without_tail(self) -> Measures | None:
+        """Of a lone table's events as they were seen, if it has a tail."""
+        if not isinstance(self.source, EventTable) or not self.source.tail:
+            return None
+        return measure(self.source._seen.total(rtol=self.request.rtol), self.levels)
+
+    @cached_property
+    def table_intervals(self) -> list[tuple[Interval, tuple[Floats, Floats]]]:
+        """For each level, those of a real record's capital and of its sites' shares."""
+        if self.table is not None and is_history(self.table) and self.listed:
+            with suppress(TooFewEvents), gathered():
+                return intervals(self.table, self.levels)
+        return []
 
     @property
     def sides(self) -> dict[str, Side]:
@@ -161,6 +184,7 @@ def read_subject(request: Request) -> Subject:
     try:
         with readings() as read, listening(found.append):
             name, source = _source(request) if example is None else ("The paper's example", example)
+            source = prepared(source, request)
             losses = read_losses(request, source, read)
     finally:  # A note may explain an error.
         distinct = list({str(finding): finding for finding in found}.values())

@@ -69,9 +69,9 @@ class Column(NamedTuple):
 class Table:
     """`name` is its key in `Report.tables` and its sheet's name. The first column names the rows.
 
-    The page explains it with `note`, and every reader sees `caution`. A table by site whose columns
-    add up may be `ranked_by` one of them: the text and the page then list only its top rows. One
-    that is not `shown` is only among the frames and the sheets.
+    The page explains it with `note`, and every reader sees `caution`. A table by site may be
+    `ranked_by` a column: the text and the page then list only its top rows, and if it `adds_up`,
+    the sums of the rest. One that is not `shown` is only among the frames and the sheets.
     """
 
     name: str
@@ -81,6 +81,7 @@ class Table:
     caution: str = ""
     ranked_by: str | None = None
     shown: bool = True
+    adds_up: bool = True
 
     def rows(self) -> list[tuple[Any, ...]]:
         """The header, and then every row, with numbers as numbers."""
@@ -104,7 +105,7 @@ class Table:
         sums = {first: Column([counted(others, "other")], names)}
         sums |= {name: c._replace(values=[np.delete(c.values, places).sum()]) for name, c in rest}
         table = Table(self.name, self.heading, listed, self.note, self.caution)
-        return table, Table(self.name, "", sums) if others else None
+        return table, Table(self.name, "", sums) if others and self.adds_up else None
 
     def cells(self, style: Full) -> dict[str, list[str]]:
         """As text, without the columns that are blank."""

@@ -4,6 +4,9 @@ Each is a function that takes the `Subject` and yields `blocks`, or none if it h
 """
 
 from mpmrf._report.sections.allocation import allocation
+from mpmrf._report.sections.history import history
+from mpmrf._report.sections.tail import tail
+from mpmrf._report.sections.backtest import backtest
 from mpmrf._report.sections.capital import capital
 from mpmrf._report.sections.curves import curves
 from mpmrf._report.sections.headline import headline
@@ -18,6 +21,7 @@ from mpmrf._report.sections.uncertainty import uncertainty
 
 SECTIONS = [
     inputs,
+    history,
     headline,
     reinsurance,
     capital,
@@ -26,6 +30,8 @@ SECTIONS = [
     return_periods,
     record,
     uncertainty,
+    tail,
+    backtest,
     allocation,
     sites,
     links,

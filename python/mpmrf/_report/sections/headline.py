@@ -49,6 +49,8 @@ def _beside_the_gross(subject: Subject, key: str) -> Iterator[str]:
         independent = subject.independent.at(level)[key]
         change = _change(subject.gross.measures.at(level)[key], independent)
         yield f"{amount(independent)} if independent" + f"; dependence {change}" * bool(change)
+    if subject.without_tail:
+        yield f"{amount(subject.without_tail.at(level)[key])} with no tail"
     if key == "value_at_risk" and subject.comparison and subject.record:
         observed = subject.comparison.value_at_risk[subject.levels.index(level)].observed
         if not math.isnan(observed):

@@ -17,7 +17,7 @@ _FEWEST_PERIODS = 8
 
 def history(subject: Subject) -> Blocks:
     tables = subject.fitted._tables
-    if not tables and (evidence := subject.evidence) and evidence.capped:
+    if not tables and (evidence := subject.evidence) and evidence.capped and subject.fitted._has_losses:
         remedy = 'For a tail, report on the list itself: "mpmrf report FILE --events".'
         yield from _no_tail(subject, evidence.periods, "", remedy)
     for name, table in tables.items():
@@ -35,7 +35,7 @@ def history(subject: Subject) -> Blocks:
                 "for those of the past (see --index)."
             )
         yield from _trends(subject, record, table._listed_sizes(), part)
-    if subject.table and (own := subject.table._record):
+    if subject.table is not None and (own := subject.table._record):
         yield Keys(lambda: {"indexed": list(own.indexed)})
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mpmrf._base.arrays import Floats
 from mpmrf._report.blocks import Alert, Blocks, Caveat, Keys, Picture
 from mpmrf._report.measures import ROUGH_RTOL, Measures, measure
 from mpmrf._report.subject import Subject
@@ -29,10 +30,10 @@ def tail(subject: Subject) -> Blocks:
     tails = tails_of(table)
     described = [{"peril": peril, **each._asdict()} for peril, each in tails.items()]
     yield Keys(lambda: {"tail": described or None})
-    if not tails:
+    if not (plain := subject.without_tail):
         return
     yield from _cautions(subject, table, tails)
-    yield _what_it_adds(subject, plain := _rough(subject, table._seen))
+    yield _what_it_adds(subject, plain)
     yield Keys(lambda: {"risk": [plain.at(level, "no_tail_") for level in subject.levels]})
     yield _where(subject, tails)
     yield Picture(
@@ -49,11 +50,6 @@ def tail(subject: Subject) -> Blocks:
     keys = "choice", "threshold", "max_loss", "mean", "value_at_risk", "tail_value_at_risk"
     rows = moves.rows()[1:]
     yield Keys(lambda: {"tail_choices": [dict(zip(keys, row, strict=True)) for row in rows]})
-
-
-def _rough(subject: Subject, table: EventTable, levels: list[float] | None = None) -> Measures:
-    total = table.total(rtol=max(subject.request.rtol, ROUGH_RTOL))
-    return measure(total, levels or subject.levels)
 
 
 def _cautions(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) -> Blocks:
@@ -115,7 +111,7 @@ def _where(subject: Subject, tails: dict[Hashable, Tail]) -> Table:
 
 
 def _moves(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) -> Table:
-    level, seen = subject.level, table._seen
+    level, seen, rtol = subject.level, table._seen, max(subject.request.rtol, ROUGH_RTOL)
     fits = {"As reported": (table, subject.gross.measures)}
     for name, choices in _other_choices(table, seen, tails):
         try:
@@ -124,7 +120,7 @@ def _moves(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) -> 
             continue
         # A peril that lost its tail would move the capital for another reason.
         if len(own := tails_of(other)) == len(tails) and own != tails:
-            fits[name] = other, _rough(subject, other, [level])
+            fits[name] = other, measure(other.total(rtol=rtol), [level])
     firsts = [next(iter(tails_of(other).values())) for other, _ in fits.values()]
     found, alone = [measures for _, measures in fits.values()], len(tails) == 1
     return Table(
@@ -158,7 +154,7 @@ def _other_choices(
         yield f"A cap at {multiple} times the largest event", choices
 
 
-def _sizes(seen: EventTable) -> list[tuple[np.ndarray, np.ndarray]]:
+def _sizes(seen: EventTable) -> list[tuple[Floats, Floats]]:
     """By peril: its events' sizes from the largest down, and their rates."""
     arrays = seen._arrays
     order = np.argsort(-(sizes := arrays.sizes()), kind="stable")

@@ -1,11 +1,15 @@
-"""The 90% intervals that a fit of events keeps."""
+"""The 90% intervals that a fit of events keeps, or those of a table and its sites' shares."""
 
 import math
 
+import numpy as np
+
+from mpmrf._base.arrays import Floats
 from mpmrf._base.evidence import Interval
 from mpmrf._report.blocks import Blocks, Keys
 from mpmrf._report.subject import Subject
-from mpmrf._report.tables import Column, Table, capital_names, names
+from mpmrf._report.tables import Column, Table, at_level, capital_names, names, percents
+from mpmrf._report.wording import parts_of_sum
 
 
 def uncertainty(subject: Subject) -> Blocks:
@@ -26,9 +30,49 @@ def uncertainty(subject: Subject) -> Blocks:
             "From": Column(lows),
             "To": Column(highs),
         },
-        f"From fits to {subject.periods} drawn at random from those observed. It cannot allow for "
-        "events unlike any in the record.",
+        *_remarks(subject),
     )
+    if subject.table_intervals:
+        yield from _shares(subject)
+
+
+def _remarks(subject: Subject) -> tuple[str, str]:
+    if subject.table_intervals:
+        note = (
+            "From the rates, the tails and the caps that the record allows, with or without the "
+            "tail of the figures above. It cannot allow for a trend, or for a new kind of event."
+        )
+        return note, ""
+    return (
+        f"From fits to {subject.periods} drawn at random from those observed.",
+        "This interval is too narrow, since it cannot allow for events unlike any in the record."
+        + ' For one that does, run "mpmrf report FILE --events".' * subject.in_money,
+    )
+
+
+def _shares(subject: Subject) -> Blocks:
+    by_level = [ends for _, ends in subject.table_intervals]
+    low, high = by_level[subject.levels.index(subject.level)]
+    shares = parts_of_sum(subject.gross.contributions[subject.level])
+    yield Table(
+        "share_intervals",
+        at_level(f"How sure each site's share of the {subject.as_gross('TVaR')} is at", subject.level),
+        {
+            "Site": Column(subject.labels, names),
+            "Share": Column(shares, percents),
+            "From": Column(low, percents),
+            "To": Column(high, percents),
+        },
+        "Each is a 90% interval. A few large events decide the shares, and the next may strike "
+        "elsewhere.",
+        ranked_by="Share",
+        adds_up=False,
+    )
+
+    def by_site(ends: tuple[Floats, Floats]) -> dict[str, list[float]]:
+        return dict(zip(subject.labels, np.transpose(ends).tolist(), strict=True))
+
+    yield Keys(lambda: {"risk": [{"share_intervals": by_site(ends)} for ends in by_level]})
 
 
 def interval_at(subject: Subject, level: float) -> Interval | None:
@@ -36,6 +80,8 @@ def interval_at(subject: Subject, level: float) -> Interval | None:
 
 
 def _intervals(subject: Subject) -> tuple[Interval, ...]:
+    if subject.table_intervals:
+        return tuple(capital for capital, _ in subject.table_intervals)
     return subject.evidence.intervals if subject.evidence and subject.as_fitted else ()
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mpmrf._base.arrays import as_number
-from mpmrf._base.evidence import Evidence
+from mpmrf._base.evidence import MOST_MEAN_RATIO, Evidence
 from mpmrf._base.text import counted, figure, listed
 from mpmrf._core import _native
 from mpmrf._tables.arrays import EventArrays
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
     from mpmrf._tables.event_table import EventTable
 
-MOST_MEAN_RATIO = 1.5  # Of the mean loss with a tail to that of the events as they were.
 _FEW_IN_TAIL = 8
 
 
