@@ -63,7 +63,11 @@ def main() -> int:
     parser.add_argument("--write", action="store_true", help="update docs/methods/calibration.md")
     args = parser.parse_args()
     page, found = Path(__file__).parent.parent / "docs/methods/calibration.md", {}
-    for name, worlds, years in ("short", WORLDS, 30), ("long", WORLDS, 300), ("other", OTHER_WORLDS, 30):
+    for name, worlds, years in (
+        ("short", WORLDS, 30),
+        ("long", WORLDS, 300),
+        ("other", OTHER_WORLDS, 30),
+    ):
         found[name] = measure(worlds, years, args.records)
         table = pages.table(COLUMNS, rows(found[name]))
         print(f"\nRecords of {years} years\n{table}", flush=True)

@@ -75,7 +75,12 @@ class World:
         factors = rng.gamma(self.mixing**-2, self.mixing**2, years) if self.mixing else 1
         year = np.arange(2001, 2001 + years).repeat(rng.poisson(self.rate * factors, years))
         rows = self.losses[rng.integers(self.losses.shape[0], size=len(year))].tocoo()
-        claims = {"year": year[rows.row], "event": rows.row + 1, "site": rows.col, "loss": rows.data}
+        claims = {
+            "year": year[rows.row],
+            "event": rows.row + 1,
+            "site": rows.col,
+            "loss": rows.data,
+        }
         return mpmrf.EventTable.read(claims, periods=years)
 
 

@@ -31,7 +31,9 @@ def run() -> Iterator[Result]:
     """Read each record from a DataFrame, which is quicker than from a file."""
     for name, (years, sites) in CASES.items():
         world = storms(FORCES["lognormal"], 30_000, sites)
-        read = partial(mpmrf.EventTable.read, pd.DataFrame(record(world, years, np.random.default_rng(0))))
+        read = partial(
+            mpmrf.EventTable.read, pd.DataFrame(record(world, years, np.random.default_rng(0)))
+        )
         plain = read()
         table = plain.extrapolated()
         total = partial(_capital, table)

@@ -47,10 +47,11 @@ def test_a_record_gets_a_tail_and_all_that_judges_it():
 
 
 def test_the_flags_choose_the_tail(tmp_path):
-    claims(range(2016, 2021, 1)).pipe(lambda x: pd.concat([x] * 4)).assign(
-        event=range(20), loss=np.geomspace(1e6, 2e7, 20)
-    ).to_csv(path := tmp_path / "claims.csv", index=False)
-    (index := tmp_path / "cpi.csv").write_text("year,cpi\n" + "".join(f"{y},1\n" for y in range(2016, 2021)))
+    listed = claims([*range(2016, 2021)] * 4).assign(loss=np.geomspace(1e6, 2e7, 20))
+    listed.to_csv(path := tmp_path / "claims.csv", index=False)
+    (index := tmp_path / "cpi.csv").write_text(
+        "year,cpi\n" + "".join(f"{y},1\n" for y in range(2016, 2021))
+    )
     flags = "--tail", "2.5m", "--max-loss", "1bn", "--index", index
     document = json.loads(run("report", path, "--events", "--json", *flags).out)
     assert (document["tail"][0]["threshold"], document["tail"][0]["max_loss"]) == (2.5e6, 1e9)
@@ -88,7 +89,9 @@ def test_clear_trends_are_warned_of():
     assert "sizes have a clear trend, of +" in warnings_of(claims(growth=0.08), **options)
     assert "trend" not in warnings_of(claims(growth=0.08), index=0.08, **options)
     rising = np.arange(1991, 2021).repeat(np.arange(30) // 5 + 1)
-    assert "from 2 a year in the first half of the record to 5" in warnings_of(claims(rising), **options)
+    assert "from 2 a year in the first half of the record to 5" in warnings_of(
+        claims(rising), **options
+    )
 
 
 def test_a_fit_with_no_tail_is_warned_of(tmp_path):

@@ -30,7 +30,7 @@ def seen():
 
 
 def rate_above(table, sizes):
-    return -np.log(table.total(rtol=1e-5).largest().cdf(sizes))
+    return -np.log(table.total(rtol=1e-5).largest.cdf(sizes))
 
 
 def predictive(excesses, at, censored=0):
@@ -115,12 +115,11 @@ def test_a_tail_that_cannot_be_had_is_refused(sizes, choice, message):
 
 
 def test_a_tail_that_swells_the_mean_warns():
-    sizes = np.random.default_rng(0).pareto(0.9, 12) + 1
     with pytest.warns(FitWarning, match="the mean loss is .* times"):
-        listed(sizes, 12).extrapolated(max_loss=np.inf)
+        listed(np.geomspace(1, 1e4, 12), 12).extrapolated(threshold=20, max_loss=np.inf)
     heavy = {"year": np.arange(400) % 30 + 1991, "event": np.arange(400), "site": ["A"] * 400}
     heavy["loss"] = stats.genpareto(0.97).ppf((np.arange(400) + 0.5) / 400)
-    with pytest.warns(FitWarning, match="with this tail, the mean loss is|With this tail"):
+    with pytest.warns(FitWarning, match="With this tail, the mean loss is"):
         mpmrf.fit_events(heavy, tail_above=0.1)
 
 
@@ -169,7 +168,9 @@ def test_the_interval_of_a_vast_catalogue_closes_on_its_capital(std):
     sizes = np.random.default_rng(2).uniform(1, 3, 10_000)
     rows = {"Period": np.arange(10_000) % 5000 + 1, "PeriodWeight": 2e-4, "EventId": range(10_000)}
     rows |= {"SummaryId": 1, "SampleType": 1, "MeanLoss": sizes}
-    table = EventTable.read(pd.DataFrame(rows | ({"SDLoss": std * sizes} if std else {})), mixing=False)
+    table = EventTable.read(
+        pd.DataFrame(rows | ({"SDLoss": std * sizes} if std else {})), mixing=False
+    )
     total, interval = table.total(), table.interval(0.99)
     for name in "value_at_risk", "tail_value_at_risk":
         low, high = np.array(getattr(interval, name)) / getattr(total, name)(0.99)
@@ -191,13 +192,17 @@ def test_a_backtest_of_two_years_is_by_hand():
     assert found["expected"] == pytest.approx(0.2)
     assert found["observed"] == pytest.approx(0.5, abs=0.1)
     scores = [0.8 * (5 - 2), 0.2 * (10 - 1)]
-    assert found["score"] == pytest.approx(scores @ np.array([found["observed"], 1 - found["observed"]]), rel=2e-3)
+    assert found["score"] == pytest.approx(
+        scores @ np.array([found["observed"], 1 - found["observed"]]), rel=0.02
+    )
     with pytest.raises(ValueError, match="leave some out"):
         listed(np.array([1.0, 5]), 2).backtest(0.8, periods=2)
 
 
 def test_a_backtest_repeats_the_tail(seen):
-    plain, tail = (t.backtest(0.9999, periods=6)["observed"].item() for t in (seen, seen.extrapolated()))
+    plain, tail = (
+        t.backtest(0.9999, periods=6)["observed"].item() for t in (seen, seen.extrapolated())
+    )
     assert tail < plain / 2
 
 

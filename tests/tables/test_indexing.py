@@ -64,7 +64,10 @@ def test_a_tail_is_fitted_again():
         ({2020: -0.01, 2022: 0.02}, "a level above 0"),
         ({"first": 1}, "'first' where a year should be"),
         (BY_SITE[["A"]], "no values for the site 'B'"),
-        (pd.Series(1.0, pd.date_range("2020", periods=3, freq="MS")), "more than one value for 2020"),
+        (
+            pd.Series(1.0, pd.date_range("2020", periods=3, freq="MS")),
+            "more than one value for 2020",
+        ),
         (pd.DataFrame({"low": PRICES, "high": PRICES}), "needs one column of values"),
     ],
 )

@@ -8,13 +8,13 @@
 #include "sampling/random.hpp"
 #include "tail/history.hpp"
 #include "tail/large_events.hpp"
+#include "tail/slices.hpp"
 
 namespace mpmrf {
 namespace detail {
 namespace {
 
 constexpr std::size_t kSplits = 200;
-constexpr double kSplitRtol = 1e-3;
 
 /// The same events with one loss each, which is their size, all at site 0.
 Events at_one_site(const Events& events, std::span<const double> sizes) {
@@ -25,9 +25,27 @@ Events at_one_site(const Events& events, std::span<const double> sizes) {
              .sites = 1,
              .std = events.std,
              .max_loss = events.max_loss,
-.peril = events.peril};
+             .peril = events.peril};
   std::iota(own.starts.begin(), own.starts.end(), 0);
   return own;
+}
+
+/// Of such events. Those in a tail have a loss of 1.
+std::vector<SizeAtRate> sizes_at_rates(const Events& events) {
+  std::vector<SizeAtRate> sizes;
+  const auto add = [&](const std::vector<SizeAtRate>& slices, double rate) {
+    for (const auto [size, chance] : slices) sizes.push_back({size, chance * rate});
+  };
+  std::vector<double> tail_rates(events.multipliers.size());
+  for (std::size_t e = 0; e < events.rate.size(); ++e) {
+    if (!events.multiplier.empty() && events.multiplier[e] != kNone) {
+      tail_rates[events.multiplier[e]] += events.rate[e];
+    } else if (events.rate[e] > 0 && events.loss[e] > 0) {
+      add(slices_of(events, e, events.loss[e]), events.rate[e]);
+    }
+  }
+  for (std::size_t k = 0; k < tail_rates.size(); ++k) add(slices_of(events.multipliers[k]), tail_rates[k]);
+  return sizes;
 }
 
 class Splits {
@@ -65,12 +83,12 @@ class Splits {
 
   /// Sums over these periods, by their weights.
   [[nodiscard]] Backtest judge(std::span<const std::size_t> periods, double level,
-                               double value_at_risk) const {
+                               const RoughCapital& capital) const {
     Backtest sums;
     for (const std::size_t period : periods) {
-      const double over = totals_[period] - value_at_risk;
+      const double over = totals_[period] - capital.value_at_risk;
       // A VaR on an atom may be a little below the total that it stands for.
-      sums.observed += over > kSplitRtol * value_at_risk ? history_.weights[period] : 0;
+      sums.observed += over > capital.step ? history_.weights[period] : 0;
       sums.score += history_.weights[period] * std::max(level * over, (level - 1) * over);
     }
     return sums;
@@ -112,11 +130,12 @@ std::vector<Backtest> backtest(const EventTable& table, const History& history,
   parallel_calls(job, kSplits, "the backtest", [&](std::size_t i, const Options& within) {
     const std::vector<std::size_t> order = shuffled(periods, RandomStream(seed, i, kNone));
     const auto others = std::span(order).subspan(fitted);
-    const Total total =
-        splits.fit_to(std::span(order).first(fitted), within).total(kSplitRtol, within);
+    const EventTable fitted_table = splits.fit_to(std::span(order).first(fitted), within);
+    const std::vector<SizeAtRate> sizes = sizes_at_rates(fitted_table.events());
+    Job own(within);
     for (const std::size_t period : others) weights[i] += history.weights[period];
     for (std::size_t k = 0; k < levels.size(); ++k)
-      found[i][k] = splits.judge(others, levels[k], total.value_at_risk(levels[k], within));
+      found[i][k] = splits.judge(others, levels[k], rough_capital(sizes, fitted_table.mixing(), levels[k], own));
   });
   const double weight = std::accumulate(weights.begin(), weights.end(), 0.0);
   std::vector<Backtest> means(levels.size());

@@ -6,10 +6,9 @@
 
 #include "runtime/calls.hpp"
 #include "sampling/variates.hpp"
-#include "table/size_law.hpp"
 #include "tail/history.hpp"
 #include "tail/large_events.hpp"
-#include "tail/rough_capital.hpp"
+#include "tail/slices.hpp"
 
 namespace mpmrf {
 namespace detail {
@@ -19,8 +18,6 @@ namespace {
 constexpr std::size_t kWorlds = 199;
 constexpr std::size_t kOutside = 10;
 constexpr std::string_view kWorldStage = "the interval";
-/// An event that varies by a smaller part of its mean counts as fixed.
-constexpr double kLeastDeviation = 1e-2;
 /// An interval must hold for unusual tails too, so it leans far less on what is usual.
 constexpr ShapePrior kPossibleShapes{.mean = 0.35, .deviation = 0.6, .highest = 1.5};
 /// A cap that is not known lies between the largest event and this multiple of it.
@@ -70,32 +67,6 @@ ParetoLaw law_at(std::span<const ParetoLaw> laws, double chance) {
   return {law->shape, law->scale, 1};
 }
 
-/// A law in slices, each at its mean and with its chance for a rate.
-std::vector<SizeAtRate> slices_of(const Histogram& law) {
-  std::vector<SizeAtRate> slices;
-  for (std::size_t i = 1; i < law.values.size(); ++i)
-    slices.push_back({(law.values[i - 1] + law.values[i]) / 2, law.sf[i - 1] - law.sf[i]});
-  return slices;
-}
-
-/// The slices widen from a third of a deviation, on either side of the mean.
-std::vector<SizeAtRate> slices_of(const SizeLaw& law, double deviation) {
-  constexpr double kGrowth = 0.3;
-  constexpr double kLeastChance = 1e-10;
-  std::vector<SizeAtRate> slices;
-  Split low{.above = 1, .excess = law.mean()};
-  double from = 0;
-  for (double i = -8; low.above > kLeastChance; ++i) {
-    const double to = std::max(law.mean() + deviation * std::sinh(i * kGrowth), 0.0);
-    const Split high = law.at(to);
-    if (const double chance = low.above - high.above; chance > kLeastChance)
-      slices.push_back({std::clamp((high.mean_below - low.mean_below) / chance, from, to), chance});
-    low = high;
-    from = to;
-  }
-  return slices;
-}
-
 struct WorldCapital {
   double value_at_risk = 0;
   double tail_value_at_risk = 0;
@@ -114,13 +85,14 @@ class Worlds {
     std::vector<bool> in_tail(sizes_.size());
     for (const LargeEvents& large : large_) {
       laws_.push_back(allowed_laws(large.excesses, kPossibleShapes, job));
+      footprints_.push_back(effective_footprints(large));
       if_hit_.push_back(parts_if_hit(large.tail));
       for (const std::int32_t e : large.events) in_tail[e] = true;
     }
     for (std::size_t e = 0; e < sizes_.size(); ++e) {
       job.tick(kWorldStage, e, sizes_.size());
       if (in_tail[e] || !(sizes_[e] > 0)) continue;
-      for (const SizeAtRate& slice : slices_of_event(e)) {
+      for (const SizeAtRate& slice : slices_of(events_, e, sizes_[e])) {
         small_.push_back(slice);
         owners_.push_back(e);
       }
@@ -149,7 +121,7 @@ class Worlds {
         slices.push_back({size, chance * tail_rates[k]});
       starts.push_back(slices.size());
       // The weight that one more event would have among the tail's: a beta draw.
-      unseen.push_back(1 - std::pow(random.uniform(), 1 / static_cast<double>(large_[k].tail.events)));
+      unseen.push_back(1 - std::pow(random.uniform(), 1 / footprints_[k]));
     }
 
     std::vector<WorldCapital> found;
@@ -159,8 +131,10 @@ class Worlds {
       for (std::size_t i = 0; i < owners_.size(); ++i) by_event[owners_[i]] += by_slice[i];
       std::vector<double> by_tail;
       for (std::size_t k = 0; k < large_.size(); ++k) {
-        by_tail.push_back(std::accumulate(&by_slice[starts[k]], by_slice.data() + starts[k + 1], 0.0));
-        for (const std::int32_t e : large_[k].events) by_event[e] = by_tail[k] * (rates[e] / tail_rates[k]);
+        by_tail.push_back(
+            std::accumulate(&by_slice[starts[k]], by_slice.data() + starts[k + 1], 0.0));
+        for (const std::int32_t e : large_[k].events)
+          by_event[e] = by_tail[k] * (rates[e] / tail_rates[k]);
       }
       const double sum = std::accumulate(by_event.begin(), by_event.end(), 0.0);
       const std::vector<double> parts = shares(by_event, sum);
@@ -175,13 +149,13 @@ class Worlds {
   }
 
  private:
-  [[nodiscard]] std::vector<SizeAtRate> slices_of_event(std::size_t e) const {
-    const double deviation = events_.std.empty() ? 0 : events_.std[e];
-    const double most = events_.max_loss.empty() ? kInfinity : events_.max_loss[e];
-    const auto law = deviation > kLeastDeviation * sizes_[e]
-                         ? SizeLaw::with_moments(sizes_[e], deviation, most)
-                         : std::nullopt;
-    return law ? slices_of(*law, deviation) : std::vector<SizeAtRate>{{sizes_[e], 1}};
+  /// Kish's effective number of the footprints that a tail's events take.
+  [[nodiscard]] double effective_footprints(const LargeEvents& large) const {
+    std::vector<double> rates = events_.rate;
+    const double sum = large.share_out(rates, kUsualLean);
+    double squares = 0;
+    for (const std::int32_t e : large.events) squares += std::pow(rates[e] / sum, 2);
+    return 1 / squares;
   }
 
   /// A site may have been lucky, and no draw of the events that missed it can show that. So, as in
@@ -228,6 +202,7 @@ class Worlds {
   CountDoubt counts_;
   std::vector<LargeEvents> large_;
   std::vector<std::vector<ParetoLaw>> laws_;
+  std::vector<double> footprints_;
   std::vector<std::vector<double>> if_hit_;
   std::vector<SizeAtRate> small_;  // The slices of the other events, and the event of each.
   std::vector<std::size_t> owners_;
@@ -244,16 +219,21 @@ std::array<double, 2> ends_over(std::span<const WorldCapital> worlds, const Figu
 TableInterval interval_over(std::span<const WorldCapital> worlds, Job& job) {
   // A VaR on an atom may be the same in most worlds, so the lattice's error counts too.
   const auto outward = [&](double WorldCapital::* figure) {
-    const auto low = ends_over(worlds, [&](const auto& world) { return world.*figure - world.step; });
-    const auto high = ends_over(worlds, [&](const auto& world) { return world.*figure + world.step; });
+    const auto low =
+        ends_over(worlds, [&](const auto& world) { return world.*figure - world.step; });
+    const auto high =
+        ends_over(worlds, [&](const auto& world) { return world.*figure + world.step; });
     return std::array{low[0], high[1]};
   };
-  TableInterval ends{outward(&WorldCapital::value_at_risk), outward(&WorldCapital::tail_value_at_risk), {}};
+  TableInterval ends{
+      outward(&WorldCapital::value_at_risk), outward(&WorldCapital::tail_value_at_risk), {}};
   const std::size_t sites = worlds[0].shares.size();
   for (std::size_t v = 0; v < sites; ++v) {
     job.tick(kWorldStage, 64 * v + 63, 64 * sites);
-    ends.shares[0].push_back(ends_over(worlds, [&](const auto& each) { return each.shares[v]; })[0]);
-    ends.shares[1].push_back(ends_over(worlds, [&](const auto& each) { return each.raised_shares[v]; })[1]);
+    ends.shares[0].push_back(
+        ends_over(worlds, [&](const auto& each) { return each.shares[v]; })[0]);
+    ends.shares[1].push_back(
+        ends_over(worlds, [&](const auto& each) { return each.raised_shares[v]; })[1]);
   }
   return ends;
 }

@@ -11,8 +11,8 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr TailChoice kNoChoice;
-/// A longer record gives the tail more events, and yet a smaller part of all, so that both its noise
-/// and its bias shrink.
+/// A longer record gives the tail more events, and yet a smaller part of all, so that both its
+/// noise and its bias shrink.
 constexpr double kCountOverRoot = 1.5;
 constexpr double kCapOverLargest = 10;
 constexpr std::size_t kFewestSizes = 3;
@@ -51,14 +51,16 @@ double threshold_for(std::span<const double> sizes, std::size_t wanted) {
 
 void check_choice(const TailChoice& choice, double largest) {
   if (const auto threshold = choice.threshold)
-    require(*threshold > 0 && std::isfinite(*threshold), "threshold", *threshold, "finite and above 0");
+    require(*threshold > 0 && std::isfinite(*threshold), "threshold", *threshold,
+            "finite and above 0");
   if (const auto most = choice.max_loss) {
     const std::string rule = "at least the largest event's loss at all sites, " + to_text(largest);
     require(*most > 0 && !is_below(*most, largest), "max_loss", *most, rule.c_str());
   }
 }
 
-std::optional<LargeEvents> of_peril(std::vector<std::int32_t> own, std::span<const double> all_sizes,
+std::optional<LargeEvents> of_peril(std::vector<std::int32_t> own,
+                                    std::span<const double> all_sizes,
                                     std::span<const double> rates, const TailChoice& choice) {
   std::ranges::stable_sort(own, std::greater(), [&](std::int32_t e) { return all_sizes[e]; });
   std::vector<double> sizes(own.size());

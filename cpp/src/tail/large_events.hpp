@@ -6,8 +6,8 @@
 
 namespace mpmrf::detail {
 
-/// For `share_out`. With 0, a vast event would look like a middling one. With much more, the capital
-/// would go to the sites of the one largest event.
+/// For `share_out`. With 0, a vast event would look like a middling one. With much more, the
+/// capital would go to the sites of the one largest event.
 inline constexpr double kUsualLean = 1.2;
 
 struct LargeEvents {
@@ -19,8 +19,8 @@ struct LargeEvents {
   std::vector<std::int32_t> events;
   std::vector<Excess> excesses;
 
-  /// Shares out their rates anew, by the power -`lean` of each one's rank, so that the footprints of
-  /// the larger ones come more often. Returns the sum, which stays.
+  /// Shares out their rates anew, by the power -`lean` of each one's rank, so that the footprints
+  /// of the larger ones come more often. Returns the sum, which stays.
   double share_out(std::span<double> rates, double lean) const;
 };
 

@@ -34,7 +34,8 @@ struct ShapePrior {
 std::vector<ParetoLaw> allowed_laws(std::span<const Excess> excesses, const ShapePrior& prior,
                                     Job& job);
 
-/// The size of an event that exceeds the threshold by the average of these laws, but stops at `cap`.
+/// The size of an event that exceeds the threshold by the average of these laws, but stops at
+/// `cap`.
 Histogram average_law(std::span<const ParetoLaw> laws, double threshold, double cap);
 
 }  // namespace mpmrf::detail

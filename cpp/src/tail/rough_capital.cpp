@@ -26,7 +26,8 @@ Index points_below(double top, std::span<const SizeAtRate> sizes) {
     rate += each.rate;
     squares += each.rate * part * part;
   }
-  return static_cast<Index>(std::clamp(std::sqrt(12.5 * rate / squares), kFewestPoints, kMostPoints));
+  return static_cast<Index>(
+      std::clamp(std::sqrt(12.5 * rate / squares), kFewestPoints, kMostPoints));
 }
 
 }  // namespace
@@ -74,7 +75,8 @@ RoughCapital rough_capital(std::span<const SizeAtRate> sizes, double mixing, dou
     capital.step = step;
     if (!count.splits()) tails = at_least(count.given_one());
     for (std::size_t i = 0; i < sizes.size(); ++i)
-      capital.contributions[i] *= Place::at(std::max(from - sizes[i].size / step, 0.0), points).read(tails);
+      capital.contributions[i] *=
+          Place::at(std::max(from - sizes[i].size / step, 0.0), points).read(tails);
     return capital;
   }
   throw LimitError("the level is too near 1 for an interval");

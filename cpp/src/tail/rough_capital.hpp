@@ -1,5 +1,5 @@
-// The capital of fixed sizes on one coarse lattice, to about a hundredth. An interval needs hundreds
-// of these, and their noise is far larger than that.
+// The capital of fixed sizes on one coarse lattice, to about a hundredth. An interval needs
+// hundreds of these, and their noise is far larger than that.
 #pragma once
 
 #include <span>
@@ -23,6 +23,7 @@ struct RoughCapital {
   std::vector<double> contributions;
 };
 
-RoughCapital rough_capital(std::span<const SizeAtRate> sizes, double mixing, double level, Job& job);
+RoughCapital rough_capital(std::span<const SizeAtRate> sizes, double mixing, double level,
+                           Job& job);
 
 }  // namespace mpmrf::detail

@@ -61,7 +61,7 @@ FEWEST_IN_TAIL = kFewestInTail
 
 @cython.final
 cdef class TailFitter:
-    """`choices` has a threshold and a max_loss for each peril, or is None for a fit with no tail."""
+    """`choices` has a threshold and a max_loss for each peril, or is None for no tail."""
 
     cdef EventTable table
     cdef History history

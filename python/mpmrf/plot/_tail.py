@@ -36,7 +36,14 @@ def against_events(ax: Axes, tails: Sequence[Drawn]) -> None:
         ax.scatter(*seen, 12, "none", edgecolors=colour(turn), linewidths=0.7, label=label)
         end = int((above > 1 / longest).sum()) + 1
         times = 1 / np.maximum(above[:end], 1 / longest)
-        curve(ax, times, values[:end], "Tail" if name is None else name, color=colour(turn), linestyle="-")
+        curve(
+            ax,
+            times,
+            values[:end],
+            "Tail" if name is None else name,
+            color=colour(turn),
+            linestyle="-",
+        )
         ax.plot(times[0], values[0], "|", color=colour(turn), markersize=12)
     ax.set(xscale="log", yscale="log")
     ax.set_xlim(right=longest)

@@ -4,12 +4,11 @@ Each is a function that takes the `Subject` and yields `blocks`, or none if it h
 """
 
 from mpmrf._report.sections.allocation import allocation
-from mpmrf._report.sections.history import history
-from mpmrf._report.sections.tail import tail
 from mpmrf._report.sections.backtest import backtest
 from mpmrf._report.sections.capital import capital
 from mpmrf._report.sections.curves import curves
 from mpmrf._report.sections.headline import headline
+from mpmrf._report.sections.history import history
 from mpmrf._report.sections.inputs import inputs
 from mpmrf._report.sections.links import links
 from mpmrf._report.sections.network import network
@@ -17,6 +16,7 @@ from mpmrf._report.sections.record import record
 from mpmrf._report.sections.reinsurance import reinsurance
 from mpmrf._report.sections.return_periods import return_periods
 from mpmrf._report.sections.sites import sites
+from mpmrf._report.sections.tail import tail
 from mpmrf._report.sections.uncertainty import uncertainty
 
 SECTIONS = [

@@ -17,7 +17,12 @@ _FEWEST_PERIODS = 8
 
 def history(subject: Subject) -> Blocks:
     tables = subject.fitted._tables
-    if not tables and (evidence := subject.evidence) and evidence.capped and subject.fitted._has_losses:
+    if (
+        not tables
+        and (evidence := subject.evidence)
+        and evidence.capped
+        and subject.fitted._has_losses
+    ):
         remedy = 'For a tail, report on the list itself: "mpmrf report FILE --events".'
         yield from _no_tail(subject, evidence.periods, "", remedy)
     for name, table in tables.items():
@@ -52,13 +57,14 @@ def _trends(subject: Subject, record: Record, sizes: Floats, part: str) -> Block
     if record.year is None or not len(record.weights):
         return
     counts = record.sums(np.ones(len(sizes)))
-    times, hit = np.arange(len(counts)), counts > 0
+    times, hit = np.arange(len(counts), dtype=np.float64), counts > 0
     logs = record.sums(np.log(sizes))[hit] / counts[hit]
     if slope := _clear_slope(times[hit], logs, counts[hit]):
         yield Alert(
             f"{part}The events' sizes have a clear trend, of {math.expm1(slope):+.1%} a "
             f"{subject.period}. {_consequence(slope)}"
-            + " Bring the losses to today's level with --index." * (slope > 0)
+            + " Bring the losses to today's level with --index."
+            * (slope > 0)
         )
     if slope := _clear_slope(times, counts, np.ones(len(counts))):
         early, late = (half.mean() for half in np.array_split(counts, 2))

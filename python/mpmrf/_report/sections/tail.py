@@ -170,5 +170,6 @@ def _draw(table: EventTable, ax: "Axes") -> None:
     events = dict(zip(table._peril_labels, _sizes(table._seen), strict=True))
     laws = zip(tails_of(table).items(), table._arrays.multipliers, strict=True)
     against_events(
-        ax, [Drawn(name, *events[name], values, own.rate * sf) for (name, own), (values, sf) in laws]
+        ax,
+        [Drawn(name, *events[name], values, own.rate * sf) for (name, own), (values, sf) in laws],
     )

@@ -56,7 +56,9 @@ def _shares(subject: Subject) -> Blocks:
     shares = parts_of_sum(subject.gross.contributions[subject.level])
     yield Table(
         "share_intervals",
-        at_level(f"How sure each site's share of the {subject.as_gross('TVaR')} is at", subject.level),
+        at_level(
+            f"How sure each site's share of the {subject.as_gross('TVaR')} is at", subject.level
+        ),
         {
             "Site": Column(subject.labels, names),
             "Share": Column(shares, percents),

@@ -42,7 +42,9 @@ def fitter(seen: EventTable, choices: Sequence[Choice] | None) -> _native.TailFi
 def extrapolated(seen: EventTable, choices: Sequence[Choice]) -> EventTable:
     """It gives no warning, but the result keeps them."""
     if seen._record and seen._record.counted:
-        raise ValueError("a tail is a law of losses, but this list has none: its events are counted")
+        raise ValueError(
+            "a tail is a law of losses, but this list has none: its events are counted"
+        )
     core, tails = fitter(seen, choices).extrapolated()
     if not tails:
         raise TooFewEvents(_too_few(seen, choices))
@@ -108,7 +110,9 @@ def _too_few(seen: EventTable, choices: Sequence[Choice]) -> str:
     if len(choices) > 1:
         has += f" of {len(choices)} perils, each of which is fitted by itself"
     elif (threshold := choices[0][0]) is not None:
-        has += f", of which {(seen._arrays.sizes() > threshold).sum():,} are above {threshold:,.10g}"
+        has += (
+            f", of which {(seen._arrays.sizes() > threshold).sum():,} are above {threshold:,.10g}"
+        )
     return (
         f"too few events for a tail: it takes {_native.FEWEST_IN_TAIL} above its threshold and "
         f"below any limit, of three sizes or more, and {has}"

@@ -48,7 +48,7 @@ def indexed(table: EventTable, index: Any, to: int | None) -> EventTable:
         factors = _factors(found, seen.sites, years[place], arrays.site, to)
     else:
         rate = _rate(index)
-        how, factors = f"at {100 * rate:.6g}% a year", ((1 + rate) ** (to - years))[place]
+        how, factors = f"at {100 * rate:.6g}% a year", np.power(1 + rate, to - years)[place]
 
     moved = arrays._replace(loss=arrays.loss * factors)
     growth = moved.sizes() / arrays.sizes()
@@ -117,7 +117,7 @@ def _doubts(index: Index) -> Iterator[str]:
 
 
 def _read(given: Any, sites: tuple[Hashable, ...]) -> Index:
-    """A table has years and values, years and a column for each site, or years, sites and values."""
+    """Beside its years, a table has values, or a column for each site, or sites and values."""
     if not isinstance(given, str | os.PathLike) and not hasattr(given, "columns"):
         pairs = dict(enumerate(given.items())).values()
         values = as_floats([value for _, value in pairs], "index")
@@ -159,6 +159,8 @@ def _gathered(name: str, rows: Iterable[tuple[str | None, Any, float]]) -> Index
         if not year.is_integer():
             raise ValueError(f"{name} has {label!r} where a year should be")
         if year in values.setdefault(site, {}):
-            raise ValueError(f"{name} has more than one value for {year:.0f}; give one for each year")
+            raise ValueError(
+                f"{name} has more than one value for {year:.0f}; give one for each year"
+            )
         values[site][int(year)] = float(value)
     return Index(name, values or {None: {}})

@@ -54,7 +54,9 @@ def intervals(
     choices = _choices_for_interval(table, max(levels))
     found = fitter(seen, choices).interval(np.array(levels, float), as_seed(rng))
     if seen.mixing and not (seen._record and len(seen._record.weights) > 1):
-        text = "The table has no periods, so the interval takes the mixing as known. It is too narrow."
+        text = (
+            "The table has no periods, so the interval takes the mixing as known. It is too narrow."
+        )
         tell(FitWarning(text), stacklevel=4)
     return [
         (Interval(level, var, tvar), shares)
