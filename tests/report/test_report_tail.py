@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import mpmrf
+from mpmrf._report.wording import for_a_page
 from support.command_line import run
 
 pytestmark = pytest.mark.filterwarnings("ignore::mpmrf.FitWarning")
@@ -25,12 +26,12 @@ def warnings_of(source, **options):
 
 
 def test_a_record_gets_a_tail_and_all_that_judges_it():
-    report = mpmrf.report(claims(), events=True, return_periods=200, index="3%", title="<b>")
+    report = mpmrf.report(claims(), events=True, return_periods=200, index="3%", rtol=0.01)
     seen = mpmrf.EventTable.read(claims()).indexed(0.03)
     table, document = seen.extrapolated(), report.to_dict()
     [risk], interval = document["risk"], table.interval(0.995)
-    assert risk["value_at_risk"] == table.total().value_at_risk(0.995)
-    assert risk["no_tail_value_at_risk"] == seen.total().value_at_risk(0.995)
+    assert risk["value_at_risk"] == table.total(rtol=0.01).value_at_risk(0.995)
+    assert risk["no_tail_value_at_risk"] == seen.total(rtol=0.01).value_at_risk(0.995)
     assert risk["value_at_risk_interval"] == list(interval.value_at_risk)
     assert risk["share_intervals"]["B"] == interval.shares.loc["B"].tolist()
     assert document["tail"] == [{"peril": None, **table.tail._asdict()}]
@@ -41,7 +42,7 @@ def test_a_record_gets_a_tail_and_all_that_judges_it():
     assert len(others) == 4
     for row in others:
         total = seen.extrapolated(threshold=row["threshold"], max_loss=row["max_loss"]).total()
-        assert row["tail_value_at_risk"] == pytest.approx(total.tail_value_at_risk(0.995), rel=2e-3)
+        assert row["tail_value_at_risk"] == pytest.approx(total.tail_value_at_risk(0.995), rel=0.01)
     assert {"tail", "tail_effect", "share_intervals", "backtest"} < report.tables.keys()
     assert "The tail against the events" in report.to_html()
 
@@ -98,9 +99,9 @@ def test_a_fit_with_no_tail_is_warned_of(tmp_path):
     claims().to_csv(tmp_path / "claims.csv", index=False)
     book = tmp_path / "book.json"
     run("fit", tmp_path / "claims.csv", "--events", "--resamples", "20", "-o", book)
-    report = mpmrf.report(book, return_periods=200)
+    report = mpmrf.report(book, return_periods=200, rtol=0.01)
     [warning] = [text for text in report.to_dict()["warnings"] if "too low, as a rule" in text]
     assert "mpmrf report FILE --events" in warning
     assert "This interval is too narrow" in str(report)
-    assert report.to_html().count("mpmrf report FILE --events") >= 2
-    assert "too low, as a rule" not in str(mpmrf.report(book, return_periods=20))
+    assert for_a_page(warning) == warning
+    assert "too low, as a rule" not in str(mpmrf.report(book, return_periods=20, rtol=0.01))

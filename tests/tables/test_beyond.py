@@ -116,7 +116,7 @@ def test_a_tail_that_cannot_be_had_is_refused(sizes, choice, message):
 
 def test_a_tail_that_swells_the_mean_warns():
     with pytest.warns(FitWarning, match="the mean loss is .* times"):
-        listed(np.geomspace(1, 1e4, 12), 12).extrapolated(threshold=20, max_loss=np.inf)
+        listed(np.linspace(1, 2, 6), 6).extrapolated(threshold=0.01, max_loss=np.inf)
     heavy = {"year": np.arange(400) % 30 + 1991, "event": np.arange(400), "site": ["A"] * 400}
     heavy["loss"] = stats.genpareto(0.97).ppf((np.arange(400) + 0.5) / 400)
     with pytest.warns(FitWarning, match="With this tail, the mean loss is"):
@@ -128,6 +128,8 @@ def test_a_table_is_stored_whole(seen, tmp_path, max_loss):
     today = seen.indexed(0.03)
     table = today.extrapolated(max_loss=max_loss)
     assert table.observed.equals(today.observed)
+    burnt = [t.burning_cost(mpmrf.Layer(1e7, 1e7)).ceded.mean() for t in (table, today)]
+    assert burnt[0] == burnt[1] > 0
     table.save(tmp_path / "table.json")
     mpmrf.Portfolio({"wind": table}).save(tmp_path / "book.json")
     part = mpmrf.load(tmp_path / "book.json")._tables["wind"]

@@ -44,7 +44,8 @@ std::vector<SizeAtRate> sizes_at_rates(const Events& events) {
       add(slices_of(events, e, events.loss[e]), events.rate[e]);
     }
   }
-  for (std::size_t k = 0; k < tail_rates.size(); ++k) add(slices_of(events.multipliers[k]), tail_rates[k]);
+  for (std::size_t k = 0; k < tail_rates.size(); ++k)
+    add(slices_of(events.multipliers[k]), tail_rates[k]);
   return sizes;
 }
 
@@ -135,7 +136,8 @@ std::vector<Backtest> backtest(const EventTable& table, const History& history,
     Job own(within);
     for (const std::size_t period : others) weights[i] += history.weights[period];
     for (std::size_t k = 0; k < levels.size(); ++k)
-      found[i][k] = splits.judge(others, levels[k], rough_capital(sizes, fitted_table.mixing(), levels[k], own));
+      found[i][k] = splits.judge(others, levels[k],
+                                 rough_capital(sizes, fitted_table.mixing(), levels[k], own));
   });
   const double weight = std::accumulate(weights.begin(), weights.end(), 0.0);
   std::vector<Backtest> means(levels.size());

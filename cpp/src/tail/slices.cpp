@@ -42,7 +42,8 @@ std::vector<SizeAtRate> slices_of(const Events& events, std::size_t event, doubl
   const double deviation = events.std.empty() ? 0 : events.std[event];
   const double most = events.max_loss.empty() ? kInfinity : events.max_loss[event];
   if (deviation > kLeastDeviation * size) {
-    if (const auto law = SizeLaw::with_moments(size, deviation, most)) return slices_about_mean(*law, deviation);
+    if (const auto law = SizeLaw::with_moments(size, deviation, most))
+      return slices_about_mean(*law, deviation);
   }
   return {{size, 1}};
 }

@@ -1,4 +1,5 @@
-// A law of sizes as a few fixed ones. Each lies at the mean of a slice, and has its chance for a rate.
+// A law of sizes as a few fixed ones. Each lies at the mean of a slice, and has its chance for a
+// rate.
 #pragma once
 
 #include "mpmrf/event_table.hpp"

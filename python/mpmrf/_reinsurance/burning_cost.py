@@ -19,7 +19,7 @@ def burning_cost(table: EventTable, programme: Programme | Stage) -> Outcome:
     A period's events meet it in the table's order, with their listed losses. The standard errors
     are those of so short a record, and NaN at a level that fewer than ten periods reach.
     """
-    programme, record, events = as_programme(programme), table._record, table._arrays
+    programme, record, events = as_programme(programme), table._record, table._seen._arrays
     if record is None or len(record.weights) == 0:
         raise ValueError(
             "this table lists no periods, so it has no burning cost; use total().reinsure"
