@@ -105,8 +105,8 @@ def reinsure(
 ) -> Outcome:
     """What ``total.reinsure(programme, size=size, rng=rng, level=level)`` gives, to the last bit.
 
-    Dask's scheduler draws the periods, `chunks` at a time or else in at most 64 tasks. A few numbers
-    for each period come back to this process, which also finds any contributions.
+    Dask's scheduler draws the periods, `chunks` at a time or else in at most 64 tasks. A few
+    numbers for each period come back to this process, which also finds any contributions.
     """
     dask = _dask()
     if not isinstance(total, Total):

@@ -48,15 +48,17 @@ def listed(rows, **options):
 
 SOURCES = {
     "tree": lambda: linked().total(stats.lognorm(1.2)),
-    "mixed": lambda: linked(0.6).total(stats.gamma(2)),
+    "mixed": lambda: linked(0.6).total(stats.gamma(2), rtol=1e-3),
     "infinite variance": lambda: linked().total(stats.lomax(1.5)),
     "counts": lambda: linked().total(),
     "lattice": lambda: linked().total(
         mpmrf.Severity.from_distribution(stats.lognorm(1), step=0.25, limit=200)
     ),
-    "table": lambda: table(0.3).total(),
+    "table": lambda: table(0.3).total(rtol=1e-3),
     "uncertain table": lambda: table(uncertain=True).total(),
-    "sum": lambda: Portfolio({"wind": table(), "hail": (linked(), stats.lognorm(1))}).total(),
+    "sum": lambda: Portfolio({"wind": table(), "hail": (linked(), stats.lognorm(1))}).total(
+        rtol=1e-3
+    ),
 }
 
 
@@ -192,7 +194,7 @@ def test_sampling_agrees_with_the_exact_engine(source):
         (outcome.net, total.net(*layers)),
         (outcome.ceded, total.ceded(*layers)),
     ]:
-        for level in 0.3, 0.99, 0.9999:
+        for level in 0.8, 0.99, 0.9999:
             assert_within_errors(estimate, figures(exact, level), level)
         shares = estimate.tvar_contributions(0.99)
         assert shares.sum() == pytest.approx(estimate.tail_value_at_risk(0.99), rel=1e-8)

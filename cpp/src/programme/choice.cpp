@@ -8,8 +8,10 @@ namespace mpmrf {
 namespace detail {
 namespace {
 
-Draws costs_for(const Total& total, std::span<const Programme> programmes, const Sampling& sampling, Job& job) {
-  return {sampled_periods(total, sampling.level, sampling.seed, {}, job), programmes, Draws::Kept::cost};
+Draws costs_for(const Total& total, std::span<const Programme> programmes, const Sampling& sampling,
+                Job& job) {
+  return {sampled_periods(total, sampling.level, sampling.seed, {}, job), programmes,
+          Draws::Kept::cost};
 }
 
 /// In one stage, the cost is linear in the parts taken of the quotes. Its TVaR is then convex and
@@ -18,7 +20,7 @@ Draws costs_for(const Total& total, std::span<const Programme> programmes, const
 class CoverSearch {
  public:
   CoverSearch(const Draws& draws, std::span<const Layer> quotes, double budget)
-      : draws_(draws), parts(quotes.size()) {
+      : draws_(draws), parts_(quotes.size()) {
     std::vector<double> premiums;
     for (std::size_t i = 0; const Layer& quote : quotes) {
       std::vector<double> own(quotes.size());
@@ -32,12 +34,14 @@ class CoverSearch {
     if (unit > 0 && std::isfinite(budget)) limit(std::move(premiums), budget / unit);
   }
 
-  /// Sets `parts`, and returns their cost.
+  [[nodiscard]] const std::vector<double>& parts() const { return parts_; }
+
+  /// Finds the best parts, and returns their cost.
   Sampled run(const std::shared_ptr<const Weighting>& weighting, double level, Job& job) {
     constexpr double kGap = 1e-7;
     constexpr int kMostTrials = 1000;
     std::vector<Constraint> planes = limits_;
-    std::vector<double> trial(parts.size());
+    std::vector<double> trial(parts_.size());
     double gross = 0;
     double least = kInfinity;
     for (int i = 0; i < kMostTrials; ++i) {
@@ -47,7 +51,7 @@ class CoverSearch {
       if (i == 0) gross = tail.tail_value_at_risk();
       if (tail.tail_value_at_risk() < least) {
         least = tail.tail_value_at_risk();
-        parts = trial;
+        parts_ = trial;
       }
       if (gross == 0) break;
       planes.push_back(plane(tail.factors(), gross));
@@ -55,7 +59,7 @@ class CoverSearch {
       if (least - gross * (1 - trial.back()) <= kGap * least) break;
       trial.pop_back();
     }
-    return {weighting, cost(parts)};
+    return {weighting, cost(parts_)};
   }
 
  private:
@@ -80,12 +84,13 @@ class CoverSearch {
 
   /// No TVaR is below the mean under the factors of another.
   [[nodiscard]] Constraint plane(std::span<const double> factors, double gross) const {
-    Constraint plane{std::vector<double>(parts.size()), 1};
+    Constraint plane{std::vector<double>(parts_.size()), 1};
     for (std::size_t row = 0; row < factors.size(); ++row) {
       if (factors[row] == 0) continue;
       const double factor = factors[row] / gross;
       plane.bound -= factor * draws_.at(row, Draws::kGross);
-      for (std::size_t i = 0; i < parts.size(); ++i) plane.coefficients[i] += factor * change(row, i);
+      for (std::size_t i = 0; i < parts_.size(); ++i)
+        plane.coefficients[i] += factor * change(row, i);
     }
     plane.bound = std::max(plane.bound, 0.0);
     plane.coefficients.push_back(1);
@@ -94,9 +99,7 @@ class CoverSearch {
 
   const Draws& draws_;
   std::vector<Constraint> limits_;
-
- public:
-  std::vector<double> parts;
+  std::vector<double> parts_;
 };
 
 }  // namespace
@@ -131,7 +134,8 @@ std::vector<Comparison> compare(const Total& total, std::span<const Programme> p
   };
   const auto judge = [&](const auto& weighting) {
     std::vector<double> missing(programmes.size() + 1);
-    for_each_cost(weighting, [&](std::size_t i, const auto& cost) { missing[i] = shortfall(cost, sampling); });
+    for_each_cost(weighting,
+                  [&](std::size_t i, const auto& cost) { missing[i] = shortfall(cost, sampling); });
     return std::ranges::max(missing);
   };
   const auto weighting = draw_enough(total, draws, sampling, judge, job);
@@ -159,11 +163,14 @@ std::vector<double> best_cover(const Total& total, std::span<const Layer> quotes
     return shortfall(search.run(weighting, sampling.level, job), sampling);
   };
   const auto weighting = draw_enough(total, draws, sampling, judge, job);
-  if (sampling.size) detail::Tail(search.run(weighting, sampling.level, job), sampling.level).checked();
+  if (sampling.size)
+    detail::Tail(search.run(weighting, sampling.level, job), sampling.level).checked();
   // Rounded down, they keep to the budget and the overlaps.
   constexpr double kDigits = 1e9;
-  for (double& part : search.parts) part = part > 1 - 1e-13 ? 1 : std::floor(part * kDigits + 1e-4) / kDigits;
-  return std::move(search.parts);
+  std::vector<double> parts = search.parts();
+  for (double& part : parts)
+    part = part > 1 - 1e-13 ? 1 : std::floor(part * kDigits + 1e-4) / kDigits;
+  return parts;
 }
 
 }  // namespace mpmrf

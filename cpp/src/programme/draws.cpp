@@ -12,7 +12,7 @@ namespace {
 
 /// Fewer where each takes long. Their totals are then close to normal, and need fewer.
 std::size_t first_size(const Periods& periods) {
-  return static_cast<std::size_t>(std::clamp(1e7 / (1 + periods.hit_rate), 1000.0, 8000.0));
+  return static_cast<std::size_t>(std::clamp(1e7 / (1 + periods.hit_rate), 500.0, 8000.0));
 }
 
 double cost_of(const BoundProgramme& programme, const Ledger& ledger, double gross) {
@@ -27,14 +27,26 @@ double cost_of(const BoundProgramme& programme, const Ledger& ledger, double gro
   return std::max(gross, 0.0) + premiums;
 }
 
+using RowWriter = std::vector<double>::iterator;
+
+RowWriter write_accounts(const Ledger& ledger, RowWriter out) {
+  for (const auto [pool, topped] : ledger.accounts()) {
+    *out++ = pool;
+    *out++ = topped ? 1 : 0;
+  }
+  return out;
+}
+
 }  // namespace
 
-Draws::Draws(std::shared_ptr<const Periods> periods, std::span<const Programme> programmes, Kept kept)
+Draws::Draws(std::shared_ptr<const Periods> periods, std::span<const Programme> programmes,
+             Kept kept)
     : periods_(std::move(periods)), kept_(kept) {
   for (const Programme& programme : programmes) {
     programmes_.emplace_back(programme, periods_->columns);
     width_ += kept == Kept::cost ? 1 : 2 * programmes_.back().layers.size();
-    for (const BoundLayer& layer : programmes_.back().layers) needs_hits_ = needs_hits_ || !layer.sees_sizes();
+    for (const BoundLayer& layer : programmes_.back().layers)
+      needs_hits_ = needs_hits_ || !layer.sees_sizes();
   }
 }
 
@@ -56,7 +68,8 @@ void Draws::add(std::uint64_t start, std::size_t count, Job& job) {
   periods_->in_parts(count, 1 << 20, job, [&](std::size_t, std::size_t first, std::size_t end) {
     std::vector<Ledger> ledgers;
     ledgers.reserve(programmes_.size());
-    for (const BoundProgramme& programme : programmes_) ledgers.emplace_back(programme, periods_->columns);
+    for (const BoundProgramme& programme : programmes_)
+      ledgers.emplace_back(programme, periods_->columns);
     double gross = 0;
     const Periods::Take take = [&](const EventBatch& batch) {
       gross = std::accumulate(batch.sizes.begin(), batch.sizes.end(), gross);
@@ -64,7 +77,7 @@ void Draws::add(std::uint64_t start, std::size_t count, Job& job) {
     };
     EventBatch batch;
     batch.scratch.needs_hits = needs_hits_;
-    double* out = rows.data() + (before + first) * width_;
+    auto out = rows.begin() + static_cast<std::ptrdiff_t>((before + first) * width_);
     for (std::size_t i = first; i < end; ++i) {
       gross = 0;
       *out++ = periods_->draw(start + i, batch, take, job);
@@ -73,10 +86,7 @@ void Draws::add(std::uint64_t start, std::size_t count, Job& job) {
         if (kept_ == Kept::cost) {
           *out++ = cost_of(programmes_[p++], ledger, gross);
         } else {
-          for (const auto [pool, topped] : ledger.accounts()) {
-            *out++ = pool;
-            *out++ = topped ? 1 : 0;
-          }
+          out = write_accounts(ledger, out);
         }
         ledger.open();
       }
@@ -102,7 +112,8 @@ std::vector<double> Draws::by_site(std::span<const double> factors, double of_gr
       if (!of_layers.empty()) ledger.take(batch, &credits);
     };
     for (EventBatch batch; row < end; ++row) {
-      if (row % 64 == 0) job.checkpoint("contributions", static_cast<double>(row) / static_cast<double>(size()));
+      if (row % 64 == 0)
+        job.checkpoint("contributions", static_cast<double>(row) / static_cast<double>(size()));
       if (factors[row] == 0) continue;
       for (std::size_t i = 0; i < of_layers.size(); ++i) {
         multiples[i] = factors[row] * of_layers[i];
@@ -113,7 +124,8 @@ std::vector<double> Draws::by_site(std::span<const double> factors, double of_gr
     }
   });
   std::vector<double> whole(columns.sites);
-  for (const std::vector<double>& sites : sums) std::ranges::transform(sites, whole, whole.begin(), std::plus());
+  for (const std::vector<double>& sites : sums)
+    std::ranges::transform(sites, whole, whole.begin(), std::plus());
   for (double& sum : whole) sum = std::max(sum, 0.0);
   return whole;
 }
@@ -128,16 +140,21 @@ bool is_heavy(const Total& total) {
 
 // A knot needs enough periods on either side. The exact law is within its `rtol`, which counts as
 // four standard errors; a law too rough for the aim gives no controls.
-Controls controls_for(const Total& total, const Draws& draws, const Sampling& sampling, Job& job) {
+Controls controls_for(const Total& total, const Draws& draws, const Sampling& sampling,
+                      const Job& job) {
   constexpr std::ptrdiff_t kFewestPerKnot = 60;
   const Gross& gross = *gross_of(total);
-  Controls controls{.knots = {0}, .stop_losses = {total.mean()}, .error = total.step() > 0 ? 0 : gross.rtol / 4};
+  Controls controls{
+      .knots = {0}, .stop_losses = {total.mean()}, .error = total.step() > 0 ? 0 : gross.rtol / 4};
   const std::size_t count = std::min(draws.size(), first_size(draws.periods()));
-  if (controls.error > sampling.rtol / 2 || total.mean() == 0 || count < 4 * kFewestPerKnot) return {};
+  if (controls.error > sampling.rtol / 2 || total.mean() == 0 || count < 4 * kFewestPerKnot)
+    return {};
 
   std::vector<std::pair<double, double>> periods;
+  periods.reserve(count);
   for (std::size_t i = 0; i < count; ++i)
-    periods.emplace_back(draws.at(i, Draws::kGross), draws.at(i, Draws::kWeight) / static_cast<double>(count));
+    periods.emplace_back(draws.at(i, Draws::kGross),
+                         draws.at(i, Draws::kWeight) / static_cast<double>(count));
   std::ranges::sort(periods);
   double above = 0;
   for (auto& period : periods | std::views::reverse) period.second = above += period.second;
@@ -147,7 +164,8 @@ Controls controls_for(const Total& total, const Draws& draws, const Sampling& sa
   };
   const double last = (1 - sampling.level) / 300;
   for (double chance = 0.8; chance > last; chance /= chance > 0.5 ? 2 : 3) {
-    const auto at = std::ranges::partition_point(periods, [&](const auto& x) { return x.second > chance; });
+    const auto at =
+        std::ranges::partition_point(periods, [&](const auto& x) { return x.second > chance; });
     if (at == periods.end()) break;
     const double knot = at->first;
     if (periods.end() - beyond(knot) < kFewestPerKnot) break;
@@ -163,18 +181,21 @@ Controls controls_for(const Total& total, const Draws& draws, const Sampling& sa
 }
 
 std::shared_ptr<const Weighting> weighting_of(const Draws& draws, const Controls& controls) {
-  return std::make_shared<const Weighting>(draws.column(Draws::kWeight), draws.column(Draws::kGross), controls);
+  return std::make_shared<const Weighting>(draws.column(Draws::kWeight),
+                                           draws.column(Draws::kGross), controls);
 }
 
 double shortfall(const Sampled& sample, const Sampling& sampling) {
   const Tail tail(sample, sampling.level);
   if (!tail.is_reached()) return kInfinity;
-  const double error = sample.weighting->whole_error(tail.sampling_error(), tail.tail_value_at_risk());
+  const double error =
+      sample.weighting->whole_error(tail.sampling_error(), tail.tail_value_at_risk());
   return error > 0 ? error / (sampling.rtol * tail.tail_value_at_risk()) : 0;
 }
 
 std::shared_ptr<const Weighting> draw_enough(const Total& total, Draws& draws,
-                                             const Sampling& sampling, const Judge& judge, Job& job) {
+                                             const Sampling& sampling, const Judge& judge,
+                                             Job& job) {
   constexpr double kMargin = 1.2;
   constexpr double kMostGrowth = 8;
   require(sampling.rtol > 0 && sampling.rtol < 1, "rtol", sampling.rtol, "above 0 and below 1");
@@ -188,7 +209,8 @@ std::shared_ptr<const Weighting> draw_enough(const Total& total, Draws& draws,
     if (missing <= 1) return weighting;
     weighting.reset();
     const double growth = std::min(kMargin * missing * missing, kMostGrowth);
-    draws.add(draws.size(), static_cast<std::size_t>((growth - 1) * static_cast<double>(draws.size())), job);
+    draws.add(draws.size(),
+              static_cast<std::size_t>((growth - 1) * static_cast<double>(draws.size())), job);
   }
 }
 

@@ -23,20 +23,21 @@ class Draws {
   [[nodiscard]] const BoundProgramme& programme() const { return programmes_[0]; }
   [[nodiscard]] std::size_t width() const { return width_; }
   [[nodiscard]] std::size_t size() const { return rows.size() / width_; }
-  [[nodiscard]] double at(std::size_t row, std::size_t column) const { return rows[row * width_ + column]; }
+  [[nodiscard]] double at(std::size_t row, std::size_t column) const {
+    return rows[row * width_ + column];
+  }
   [[nodiscard]] std::vector<double> column(std::size_t index) const;
 
   /// Appends the rows of the periods from `start`.
   void add(std::uint64_t start, std::size_t count, Job& job);
 
   /// For the only programme, whose accounts are kept: the sum over some periods of a factor times
-  /// each site's gross loss and its recoveries, each with a multiplier. `numbers` has the period of
-  /// each row, unless those are the first.
+  /// each site's gross loss and its recoveries, each with a multiplier.
   std::vector<double> by_site(std::span<const double> factors, double of_gross,
                               std::span<const double> of_layers, Job& job) const;
 
   std::vector<double> rows;
-  std::vector<std::uint64_t> numbers;
+  std::vector<std::uint64_t> numbers;  ///< The period of each row; none if they are the first.
 
  private:
   std::shared_ptr<const Periods> periods_;
@@ -50,7 +51,8 @@ class Draws {
 bool is_heavy(const Total& total);
 
 /// The exact stop-loss premiums at knots that the first periods choose.
-Controls controls_for(const Total& total, const Draws& draws, const Sampling& sampling, Job& job);
+Controls controls_for(const Total& total, const Draws& draws, const Sampling& sampling,
+                      const Job& job);
 std::shared_ptr<const Weighting> weighting_of(const Draws& draws, const Controls& controls);
 
 /// A TVaR's standard error over what `rtol` allows; infinite if its level is not reached.
@@ -60,6 +62,7 @@ double shortfall(const Sampled& sample, const Sampling& sampling);
 /// for the weighting that is returned; with a size, it is not called.
 using Judge = std::function<double(const std::shared_ptr<const Weighting>&)>;
 std::shared_ptr<const Weighting> draw_enough(const Total& total, Draws& draws,
-                                             const Sampling& sampling, const Judge& judge, Job& job);
+                                             const Sampling& sampling, const Judge& judge,
+                                             Job& job);
 
 }  // namespace mpmrf::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "mpmrf/errors.hpp"
 #include "programme/sample.hpp"
@@ -22,6 +23,13 @@ std::vector<std::pair<double, double>> exceedances(const Sampled& sample) {
   std::ranges::sort(steps, std::greater());
   for (double sum = 0; auto& step : steps) step.second = sum = std::min(1.0, sum + step.second);
   return steps;
+}
+
+std::vector<double> by_site(const Sampled& sample, std::span<const double> factors,
+                            const Options& options) {
+  detail::Job job(options);
+  if (sample.by_site) return sample.by_site(factors, job);
+  return {std::inner_product(factors.begin(), factors.end(), sample.values.begin(), 0.0)};
 }
 
 }  // namespace
@@ -54,8 +62,9 @@ std::vector<double> Estimate::sf(std::span<const double> x) const {
   for (const double point : x) {
     const auto end = std::ranges::partition_point(
         steps, [&](const auto& step) { return step.first > point * (1 + detail::kTie); });
-    const double chance = end == steps.begin() ? 0 : end[-1].second;
-    chances.push_back(std::isnan(point) ? point : end == steps.end() ? 1 : chance);
+    const double some = end == steps.begin() ? 0 : end[-1].second;
+    const double chance = end == steps.end() ? 1 : some;
+    chances.push_back(std::isnan(point) ? point : chance);
   }
   return chances;
 }
@@ -89,13 +98,11 @@ double Estimate::price(const Distortion& distortion) const {
 }
 
 std::vector<double> Estimate::mean_contributions(const Options& options) const {
-  detail::Job job(options);
-  return sample_->by_site(sample_->weighting->weights(), job);
+  return by_site(*sample_, sample_->weighting->weights(), options);
 }
 
 std::vector<double> Estimate::tvar_contributions(double level, const Options& options) const {
-  detail::Job job(options);
-  return sample_->by_site(Tail(*sample_, level).checked().factors(), job);
+  return by_site(*sample_, Tail(*sample_, level).checked().factors(), options);
 }
 
 }  // namespace mpmrf

@@ -15,7 +15,8 @@ struct Passed {
     for (std::size_t row = 0; row < draws.size(); ++row, ++tried) {
       const double weight = draws.at(row, Draws::kWeight);
       if (draws.at(row, Draws::kFirstKept) <= above * (1 + detail::kTie)) continue;
-      for (std::size_t column = 0; column < draws.width(); ++column) rows.push_back(draws.at(row, column));
+      for (std::size_t column = 0; column < draws.width(); ++column)
+        rows.push_back(draws.at(row, column));
       numbers.push_back(tried);
       sum += weight;
       square += weight * weight;
@@ -47,7 +48,8 @@ Estimate given(const Total& total, std::span<const SiteShare> sites, double abov
   const LayerTerms terms{.sites = std::vector(sites.begin(), sites.end())};
   const Programme programme({{Layer(std::numeric_limits<double>::infinity(), 0, terms)}});
   const auto draws_for = [&](double chance, std::uint64_t key) {
-    return Draws(detail::sampled_periods(total, 1 - chance, key, terms, job), {&programme, 1}, Draws::Kept::accounts);
+    return Draws(detail::sampled_periods(total, 1 - chance, key, terms, job), {&programme, 1},
+                 Draws::Kept::accounts);
   };
   const auto draw = [&](Draws& draws, Passed& passed) {
     const double count = std::clamp(2e6 / (1 + draws.periods().hit_rate), 500.0, 2e4);
@@ -61,7 +63,9 @@ Estimate given(const Total& total, std::span<const SiteShare> sites, double abov
   draw(draws, trial);
   draws = draws_for(std::clamp(trial.chance(), kRarest, 0.5), seed);
   Passed passed;
-  const auto hits = [&] { return static_cast<double>(passed.tried) * (4 + draws.periods().hit_rate); };
+  const auto hits = [&] {
+    return static_cast<double>(passed.tried) * (4 + draws.periods().hit_rate);
+  };
   while (passed.worth() < (hits() < kMostHits ? kWanted : kEnough)) {
     draw(draws, passed);
     const bool known = passed.worth() >= kEnough || passed.tried >= 100'000 || hits() >= kMostHits;

@@ -27,15 +27,18 @@ void Ladder::climb(const Steering& steering, double tail, Job& job) {
   if (all == 0) return;
   for (std::int64_t stride = std::int64_t{1} << 12; stride > 0; stride /= 2) {
     job.checkpoint("sampling", 0);
-    if (cell + stride < end && steering.lead_rate(size_of(cell + stride)) > 0.8 * all) cell += stride;
+    if (cell + stride < end && steering.lead_rate(size_of(cell + stride)) > 0.8 * all)
+      cell += stride;
   }
-  for (double rate = all; cell < end; cell += rate > 1e-4 * tail ? 1 : 2) {
+  while (cell < end) {
     job.checkpoint("sampling", 0);
     const double size = size_of(cell);
-    rate = steering.lead_rate(size);
+    const double rate = steering.lead_rate(size);
+    const bool far = rate <= 1e-4 * tail;
+    cell += far ? 2 : 1;
     if (rate >= std::min(tail, all / 2)) lead_of_tail_ = size;
     if (!(rate > kRarest * std::min(all, 1.0))) break;
-    if (empty() || rate * (rate > 1e-4 * tail ? kFall : kFarFall) < rates_.back() ||
+    if (empty() || rate * (far ? kFarFall : kFall) < rates_.back() ||
         (rate > kRareRate && size >= 2 * sizes_.back())) {
       sizes_.push_back(size);
       rates_.push_back(rate);

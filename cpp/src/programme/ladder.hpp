@@ -44,7 +44,9 @@ class Ladder {
   /// Rungs lie on a grid of eight sizes to the octave, which the leading bits of a number count.
   static constexpr int kFineBits = 49;
   static double size_of(std::int64_t cell) { return std::bit_cast<double>(cell << kFineBits); }
-  static std::int64_t cell_below(double x) { return (std::bit_cast<std::int64_t>(x) - 1) >> kFineBits; }
+  static std::int64_t cell_below(double x) {
+    return (std::bit_cast<std::int64_t>(x) - 1) >> kFineBits;
+  }
 
   void climb(const Steering& steering, double tail, Job& job);
 

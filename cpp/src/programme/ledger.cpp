@@ -14,7 +14,8 @@ namespace detail {
 BoundLayer::BoundLayer(const Layer& given, const ColumnMap& columns)
     : threshold(std::max(given.attachment(), given.terms().franchise) * (1 + kTie)),
       attachment(given.attachment()),
-      most(std::min(given.terms().per_site ? kInfinity : given.limit(), given.terms().occurrence_limit)),
+      most(std::min(given.terms().per_site ? kInfinity : given.limit(),
+                    given.terms().occurrence_limit)),
       deductible(given.terms().aggregate_deductible),
       cover(given.terms().aggregate_limit),
       share(given.terms().share),
@@ -27,7 +28,8 @@ double BoundLayer::reinstatement_premium(double pool) const {
   if (!terms.reinstatements) return 0;
   double used = pool - deductible;
   double sum = 0;
-  for (auto rate = terms.reinstatements->begin(); used > 0 && rate != terms.reinstatements->end(); ++rate) {
+  for (auto rate = terms.reinstatements->begin(); used > 0 && rate != terms.reinstatements->end();
+       ++rate) {
     sum += *rate * std::min(used, layer.limit());
     used -= layer.limit();
   }
@@ -86,7 +88,8 @@ void Ledger::take_sizes(std::size_t index, std::span<const double> sizes) {
 
 // Occurrences use up the aggregate terms in their order. In a closed stage the order changes no
 // total, so the period's recovery is credited to all of them in proportion, as in the exact engine.
-void Ledger::take_hits(std::size_t index, bool closed, const EventBatch& batch, const Credits* credits) {
+void Ledger::take_hits(std::size_t index, bool closed, const EventBatch& batch,
+                       const Credits* credits) {
   const BoundLayer& layer = programme_.layers[index];
   Account& account = accounts_[index];
   for (std::size_t i = 0; i < sizes_.size(); ++i) {
@@ -101,14 +104,16 @@ void Ledger::take_hits(std::size_t index, bool closed, const EventBatch& batch, 
 
     // A difference of pools would lose a small amount that follows a huge one.
     const double unused = layer.deductible - before;
-    const double covered = std::min(amount - std::max(unused, 0.0), layer.cover + std::min(unused, 0.0));
+    const double covered =
+        std::min(amount - std::max(unused, 0.0), layer.cover + std::min(unused, 0.0));
     double paid = layer.share * std::max(covered, 0.0);
     if (closed && credits != nullptr)
       paid = amount * layer.recovery(credits->pools[index]) / credits->pools[index];
     const double ratio = paid / sum;
     for (std::size_t h = 0; h < hits.size(); ++h) taken_[first + h] += ratio * parts_[h];
     for (std::size_t h = 0; credits != nullptr && h < hits.size(); ++h)
-      credits->sites[columns_.site_of_vertex[hits[h].column]] += credits->factors[index] * ratio * parts_[h];
+      credits->sites[columns_.site_of_vertex[hits[h].column]] +=
+          credits->factors[index] * ratio * parts_[h];
   }
 }
 

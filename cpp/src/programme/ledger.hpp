@@ -71,7 +71,8 @@ class Ledger {
  private:
   void take_sizes(std::size_t index, std::span<const double> sizes);
   void take_hits(std::size_t index, bool closed, const EventBatch& batch, const Credits* credits);
-  double split(const BoundLayer& layer, std::span<const Hit> hits, const double* left, Account& account);
+  double split(const BoundLayer& layer, std::span<const Hit> hits, const double* left,
+               Account& account);
   void settle(const BoundProgramme::Stage& stage, const EventBatch& batch);
 
   const BoundProgramme& programme_;

@@ -28,7 +28,8 @@ std::vector<double> premiums_of(const Draws& draws, std::size_t index) {
   });
 }
 
-std::vector<double> plus_layers(std::vector<double> sums, const Draws& draws, decltype(premiums_of) of) {
+std::vector<double> plus_layers(std::vector<double> sums, const Draws& draws,
+                                decltype(premiums_of) of) {
   for (std::size_t index = 0; index < draws.programme().layers.size(); ++index)
     std::ranges::transform(sums, of(draws, index), sums.begin(), std::plus());
   return sums;
@@ -78,7 +79,8 @@ void add_layers(const Draws& draws, const Weighting& weighting, Outcome& outcome
       figures.*figure = weighting.mean(values);
       errors.*figure = weighting.whole_error(weighting.error(values), figures.*figure);
     };
-    estimate(&LayerFigures::mean_recovery, [&](double pool, double) { return layer.recovery(pool); });
+    estimate(&LayerFigures::mean_recovery,
+             [&](double pool, double) { return layer.recovery(pool); });
     estimate(&LayerFigures::mean_reinstatement_premium,
              [&](double pool, double) { return layer.reinstatement_premium(pool); });
     estimate(&LayerFigures::chance_hit,
@@ -97,11 +99,12 @@ Outcome outcome_of(Draws drawn, const Sampled& kind, Job& job) {
   const auto estimate = [&](std::vector<double> values, Sampled::BySite by_site) {
     Sampled sample = kind;
     sample.values = std::move(values);
-    sample.by_site = std::move(by_site);
+    if (draws->periods().columns.sites > 1) sample.by_site = std::move(by_site);
     return mpmrf::Estimate(std::make_shared<const Sampled>(std::move(sample)));
   };
   const auto side = [&](double of_gross, double of_recoveries) -> Sampled::BySite {
-    const std::vector<double> each(of_recoveries == 0 ? 0 : draws->programme().layers.size(), of_recoveries);
+    const std::vector<double> each(of_recoveries == 0 ? 0 : draws->programme().layers.size(),
+                                   of_recoveries);
     return [=](std::span<const double> factors, Job& own) {
       return draws->by_site(factors, of_gross, each, own);
     };
@@ -109,7 +112,8 @@ Outcome outcome_of(Draws drawn, const Sampled& kind, Job& job) {
   const auto cost = [draws, net = side(1, -1), weighting = kind.weighting](
                         std::span<const double> factors, Job& own) {
     std::vector<double> sums = net(factors, own);
-    std::ranges::transform(sums, premiums_by_site(*draws, *weighting, factors, own), sums.begin(), std::plus());
+    std::ranges::transform(sums, premiums_by_site(*draws, *weighting, factors, own), sums.begin(),
+                           std::plus());
     return sums;
   };
   const std::vector<double> net = net_of(*draws);
@@ -123,8 +127,11 @@ Outcome outcome_of(Draws drawn, const Sampled& kind, Job& job) {
   return outcome;
 }
 
-Draws accounts_for(const Total& total, const Programme& programme, const Sampling& sampling, Job& job) {
-  return {sampled_periods(total, sampling.level, sampling.seed, {}, job), {&programme, 1}, Draws::Kept::accounts};
+Draws accounts_for(const Total& total, const Programme& programme, const Sampling& sampling,
+                   Job& job) {
+  return {sampled_periods(total, sampling.level, sampling.seed, {}, job),
+          {&programme, 1},
+          Draws::Kept::accounts};
 }
 
 }  // namespace
@@ -140,7 +147,9 @@ Outcome reinsure(const Total& total, const Programme& programme, const Sampling&
     return detail::shortfall({weighting, detail::net_of(draws)}, sampling);
   };
   const auto weighting = draw_enough(total, draws, sampling, judge, job);
-  return detail::outcome_of(std::move(draws), {.weighting = weighting, .values = {}, .heavy = detail::is_heavy(total)}, job);
+  return detail::outcome_of(
+      std::move(draws), {.weighting = weighting, .values = {}, .heavy = detail::is_heavy(total)},
+      job);
 }
 
 std::vector<double> reinsure_part(const Total& total, const Programme& programme,
@@ -160,7 +169,9 @@ Outcome join_parts(const Total& total, const Programme& programme, const Samplin
     throw std::invalid_argument("the parts are not those of two or more periods of this programme");
   draws.rows.assign(parts.begin(), parts.end());
   const auto weighting = weighting_of(draws, controls_for(total, draws, sampling, job));
-  return detail::outcome_of(std::move(draws), {.weighting = weighting, .values = {}, .heavy = detail::is_heavy(total)}, job);
+  return detail::outcome_of(
+      std::move(draws), {.weighting = weighting, .values = {}, .heavy = detail::is_heavy(total)},
+      job);
 }
 
 Outcome burning_cost(PeriodEvents record, std::vector<double> weights, std::size_t sites,
@@ -168,11 +179,13 @@ Outcome burning_cost(PeriodEvents record, std::vector<double> weights, std::size
   if (sites == 0 || perils == 0) throw std::invalid_argument("a record needs a site and a peril");
   detail::Job job(options);
   const std::size_t size = weights.size();
-  Draws draws(listed_periods(std::move(record), std::move(weights), detail::ColumnMap(sites, perils)),
-              {&programme, 1}, Draws::Kept::accounts);
+  Draws draws(
+      listed_periods(std::move(record), std::move(weights), detail::ColumnMap(sites, perils)),
+      {&programme, 1}, Draws::Kept::accounts);
   draws.add(0, size, job);
   const auto weighting = weighting_of(draws, {});
-  return detail::outcome_of(std::move(draws), {.weighting = weighting, .values = {}, .is_record = true}, job);
+  return detail::outcome_of(std::move(draws),
+                            {.weighting = weighting, .values = {}, .is_record = true}, job);
 }
 
 }  // namespace mpmrf

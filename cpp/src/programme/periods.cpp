@@ -32,7 +32,8 @@ class ListedPeriods final : public Periods {
     hit_rate = as_real(std::ssize(loss)) / as_real(std::ssize(weights_));
   }
 
-  double draw(std::uint64_t index, EventBatch& batch, const Take& take, Job& /*job*/) const override {
+  double draw(std::uint64_t index, EventBatch& batch, const Take& take,
+              Job& /*job*/) const override {
     const auto& [period, event, site, peril, loss] = record_;
     const auto rows = std::ranges::equal_range(period, static_cast<std::int64_t>(index));
     const auto end = as_size(rows.end() - period.begin());
@@ -74,25 +75,28 @@ std::vector<double> ColumnMap::scope(const LayerTerms& terms) const {
     check_index("site", site, sites);
     of_site[site] = share;
   }
-  std::vector<double> of_peril(as_size(std::ranges::max(peril_of_vertex)) + 1, terms.perils ? 0 : 1);
+  std::vector<double> of_peril(as_size(std::ranges::max(peril_of_vertex)) + 1,
+                               terms.perils ? 0 : 1);
   for (const std::int32_t peril : terms.perils.value_or(std::vector<std::int32_t>())) {
     check_index("peril", peril, of_peril.size());
     of_peril[peril] = 1;
   }
   std::vector<double> parts;
+  parts.reserve(site_of_vertex.size());
   for (std::size_t column = 0; const Vertex site : site_of_vertex)
     parts.push_back(of_site[site] * of_peril[peril_of_vertex[column++]]);
   return parts;
 }
 
-void Periods::in_parts(std::size_t count, std::size_t most_parts, Job& job,
-                       const std::function<void(std::size_t, std::size_t, std::size_t)>& task) const {
+void Periods::in_parts(
+    std::size_t count, std::size_t most_parts, Job& job,
+    const std::function<void(std::size_t, std::size_t, std::size_t)>& task) const {
   constexpr double kHitsPerPart = 2e4;
   const double wanted = 1 + static_cast<double>(count) * (4 + hit_rate) / kHitsPerPart;
   const std::size_t parts = std::min({count, most_parts, static_cast<std::size_t>(wanted)});
   const auto run = [&](std::size_t i) { task(i, count * i / parts, count * (i + 1) / parts); };
-  if (on_all_threads) return job.parallel_for(parts, "sampling", run);
-  for (std::size_t i = 0; i < parts; ++i) {
+  if (on_all_threads) job.parallel_for(parts, "sampling", run);
+  for (std::size_t i = 0; i < parts && !on_all_threads; ++i) {
     job.checkpoint("sampling", static_cast<double>(i) / static_cast<double>(parts));
     run(i);
   }

@@ -48,7 +48,8 @@ class Periods {
   virtual ~Periods() = default;
 
   /// Passes a period's occurrences on in batches, and returns its weight.
-  virtual double draw(std::uint64_t period, EventBatch& batch, const Take& take, Job& job) const = 0;
+  virtual double draw(std::uint64_t period, EventBatch& batch, const Take& take,
+                      Job& job) const = 0;
 
   /// Calls task(part, first, end) for at most `most_parts` ranges of so many periods. The ranges do
   /// not depend on the number of threads.

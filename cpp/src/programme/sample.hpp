@@ -22,7 +22,7 @@ struct Sampled {
 
   std::shared_ptr<const Weighting> weighting;
   std::vector<double> values;  ///< Finite, and at least 0.
-  BySite by_site = nullptr;
+  BySite by_site = nullptr;    ///< None if there is one site.
   /// Whether the periods are all that there is, so that any level has an answer.
   bool is_record = false;
   /// Whether the variance is infinite, unless the amount is bounded or leaves out the heavy tail.

@@ -35,7 +35,8 @@ class SampledPeriods final : public Periods {
     const Vertex way = way_(random);
     const double factor = draw_factor(gross_->mixing, random) * (way == kBulk ? stretch_ : 1);
     std::int64_t plain = draw_poisson(stream_->rate * factor, random);
-    std::int64_t more = way == kBulk ? draw_poisson(tilt_ * ladder_.bulk().sum() * factor, random) : way;
+    std::int64_t more =
+        way == kBulk ? draw_poisson(tilt_ * ladder_.bulk().sum() * factor, random) : way;
     const Chooser& rungs = way == kBulk ? ladder_.bulk() : ladder_.rare();
 
     Tally tally;
@@ -123,7 +124,8 @@ class SampledPeriods final : public Periods {
       of_bulk += (factor * (1 - 1 / stretch_) - std::log(stretch_)) / std::pow(gross_->mixing, 2);
     const double one = tally.singles > 0 ? tally.singles / factor : 0;
     const double two = tally.pairs > 0 ? 2 * tally.pairs / factor / factor : 0;
-    return parts_[0] + parts_[1] * one + parts_[2] * two + parts_[kBulk] * tally.product * std::exp(of_bulk);
+    return parts_[0] + parts_[1] * one + parts_[2] * two +
+           parts_[kBulk] * tally.product * std::exp(of_bulk);
   }
 
   std::shared_ptr<const Gross> gross_;

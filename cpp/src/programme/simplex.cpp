@@ -17,7 +17,8 @@ void pivot(std::vector<Constraint>& rows, std::size_t row, std::size_t column) {
   for (Constraint& other : rows) {
     if (&other == &own) continue;
     const double factor = std::exchange(other.coefficients[column], 0);
-    for (std::size_t j = 0; j < own.coefficients.size(); ++j) other.coefficients[j] -= factor * own.coefficients[j];
+    for (std::size_t j = 0; j < own.coefficients.size(); ++j)
+      other.coefficients[j] -= factor * own.coefficients[j];
     other.bound = std::max(other.bound - factor * own.bound, 0.0);
   }
 }
@@ -30,7 +31,8 @@ std::vector<double> maximise_last(std::vector<Constraint> constraints) {
   const std::size_t n = constraints[0].coefficients.size();
   std::vector<std::size_t> variables(n + m);  // That of each column, and then of each row.
   std::iota(variables.begin(), variables.end(), 0);
-  std::vector<double>& costs = constraints.emplace_back(Constraint{std::vector<double>(n), 0}).coefficients;
+  std::vector<double>& costs =
+      constraints.emplace_back(Constraint{std::vector<double>(n), 0}).coefficients;
   costs.back() = -1;
   for (std::size_t steps = 0; steps < 100 * (n + m); ++steps) {
     std::size_t column = n;
@@ -39,7 +41,8 @@ std::vector<double> maximise_last(std::vector<Constraint> constraints) {
     }
     if (column == n) break;
     const auto room = [&](std::size_t i) {
-      return std::pair(constraints[i].bound / constraints[i].coefficients[column], variables[n + i]);
+      return std::pair(constraints[i].bound / constraints[i].coefficients[column],
+                       variables[n + i]);
     };
     std::size_t row = m;
     for (std::size_t i = 0; i < m; ++i) {

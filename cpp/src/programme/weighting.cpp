@@ -28,7 +28,7 @@ std::vector<double> means_of_hats(const Controls& controls, double scale) {
 
 Weighting::Weighting(std::vector<double> weights) : weights_(std::move(weights)) { normalise(); }
 
-Weighting::Weighting(std::vector<double> ratios, std::span<const double> gross,
+Weighting::Weighting(const std::vector<double>& ratios, std::span<const double> gross,
                      const Controls& controls)
     : Weighting(ratios) {
   const std::vector<double>& knots = controls.knots;
@@ -55,7 +55,8 @@ Weighting::Weighting(std::vector<double> ratios, std::span<const double> gross,
     inverse[j] = solve(inverse[j]);
   }
   for (Place& x : places_) {
-    const double leverage = x.lower * x.times(inverse[x.hat]) + x.upper * x.times(inverse[x.hat + 1]);
+    const double leverage =
+        x.lower * x.times(inverse[x.hat]) + x.upper * x.times(inverse[x.hat + 1]);
     x.inflation = static_cast<float>(1 / (1 - std::min(leverage, kMostLeverage)));
   }
 }
@@ -77,7 +78,8 @@ void Weighting::factorise(std::size_t hats) {
 }
 
 std::vector<double> Weighting::solve(std::vector<double> x) const {
-  for (std::size_t j = 1; j < x.size(); ++j) x[j] -= beside_[j - 1] * inverse_pivots_[j - 1] * x[j - 1];
+  for (std::size_t j = 1; j < x.size(); ++j)
+    x[j] -= beside_[j - 1] * inverse_pivots_[j - 1] * x[j - 1];
   for (std::size_t j = x.size(); j-- > 0;)
     x[j] = (x[j] - (j + 1 < x.size() ? beside_[j] * x[j + 1] : 0)) * inverse_pivots_[j];
   return x;

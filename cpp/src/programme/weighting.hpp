@@ -20,7 +20,8 @@ class Weighting {
   explicit Weighting(std::vector<double> weights);
   /// From each period's likelihood ratio, moved as little as will give the controls their exact
   /// means. A mean under them is then the estimate with those control variates.
-  Weighting(std::vector<double> ratios, std::span<const double> gross, const Controls& controls);
+  Weighting(const std::vector<double>& ratios, std::span<const double> gross,
+            const Controls& controls);
 
   /// They add up to 1.
   [[nodiscard]] std::span<const double> weights() const { return weights_; }

@@ -66,8 +66,9 @@ bool shares_first_amount(const Layer& layer, const Layer& lowest) {
                          terms.occurrence_limit == lowest.terms().occurrence_limit &&
                          terms.franchise == lowest.terms().franchise;
   const double first = lowest.terms().aggregate_deductible;
-  return !same_pool || (first >= terms.aggregate_deductible &&
-                        first < (terms.aggregate_deductible + terms.aggregate_limit) * (1 - kRounding));
+  return !same_pool ||
+         (first >= terms.aggregate_deductible &&
+          first < (terms.aggregate_deductible + terms.aggregate_limit) * (1 - kRounding));
 }
 
 void require_exact_terms(const Layer& layer) {

@@ -13,7 +13,7 @@ namespace mpmrf::detail {
 
 class QuantileTable {
  public:
-  /// The loss must outlive this. Until `fill`, it answers every call.
+  /// The loss must outlive this. Without `fill`, the loss answers every call.
   explicit QuantileTable(const SteplessLoss& loss) : loss_(&loss) {}
 
   void fill() {

@@ -12,7 +12,8 @@ class SumSteering final : public Steering {
   SumSteering(std::span<const StreamPart> parts, std::span<const char> focus, Job& job) {
     std::vector<double> rates;
     for (std::size_t first = 0; const auto& [stream, columns] : parts) {
-      parts_.emplace_back(stream->steering(focus.empty() ? focus : focus.subspan(first, columns), job), first);
+      parts_.emplace_back(
+          stream->steering(focus.empty() ? focus : focus.subspan(first, columns), job), first);
       rates.push_back(stream->rate);
       first += columns;
     }
@@ -57,7 +58,8 @@ class SumStream final : public Stream {
   }
 
   double draw(RandomStream& random, std::vector<Hit>& hits, Job& job) const override {
-    const auto part = std::ranges::lower_bound(reached_, rate * random.uniform()) - reached_.begin();
+    const auto part =
+        std::ranges::lower_bound(reached_, rate * random.uniform()) - reached_.begin();
     const double size = parts_[part].stream->draw(random, hits, job);
     for (Hit& hit : hits) hit.column += first_columns_[part];
     return size;

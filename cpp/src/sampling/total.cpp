@@ -177,7 +177,8 @@ class Losses {
 void check_occurrence_rate(double rate) {
   constexpr double kMostOccurrences = 1e10;
   if (rate <= kMostOccurrences) return;
-  throw LimitError("a period has " + to_text(rate) + " occurrences, too many to be drawn one by one");
+  throw LimitError("a period has " + to_text(rate) +
+                   " occurrences, too many to be drawn one by one");
 }
 
 std::pair<std::int64_t, RandomStream> open_period(const Stream& stream, double mixing,

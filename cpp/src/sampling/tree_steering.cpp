@@ -49,8 +49,9 @@ class LatticeQuantiles {
   [[nodiscard]] std::size_t size() const { return losses_.marks().size(); }
   [[nodiscard]] double sf(std::int32_t mark, double y) const {
     const auto at_least = losses_.sampler(mark).at_least();
-    const auto next = std::ranges::partition_point(
-        at_least, [&](const double& x) { return losses_.money(mark, as_real(&x - at_least.data())) <= y; });
+    const auto next = std::ranges::partition_point(at_least, [&](const double& x) {
+      return losses_.money(mark, as_real(&x - at_least.data())) <= y;
+    });
     return next == at_least.end() ? 0 : *next;
   }
   double isf(std::int32_t mark, double p, RandomStream& random, Job& job) const {
@@ -74,6 +75,7 @@ class TreeSteering final : public Steering {
   TreeSteering(const Layout& layout, Quantiles losses, std::span<const char> focus)
       : layout_(layout), losses_(std::move(losses)), focus_(focus), of_mark_(losses_.size()) {
     std::vector<double> fresh;
+    fresh.reserve(layout.vertices.size());
     for (Vertex p = 0; const SweepVertex& vertex : layout.vertices) {
       fresh.push_back(vertex.fresh);
       if (leads(layout.origin[p]) && layout.lam[p] > 0) of_mark_[vertex.mark].add(p, layout.lam[p]);
@@ -98,7 +100,10 @@ class TreeSteering final : public Steering {
     out.hits.clear();
     out.leads.clear();
     out.size = 0;
-    if (rung == kNone) return grow(origins_(random), kNone, 1, random, out, job);
+    if (rung == kNone) {
+      grow(origins_(random), kNone, 1, random, out, job);
+      return;
+    }
 
     const auto& [size, marks] = rungs_[rung];
     const std::int32_t mark = marks(random);
@@ -147,7 +152,8 @@ class TreeSteering final : public Steering {
       if (leads(layout_.origin[p])) out.leads.push_back(losses_.lead(mark, loss));
       for (Vertex child = p + 1; child < p + layout_.size[p]; child += layout_.size[child]) {
         const double theta = layout_.vertices[child].theta;
-        if (child != skipped && theta > 0 && random.uniform() < theta) out.hits.push_back({child, 0});
+        if (child != skipped && theta > 0 && random.uniform() < theta)
+          out.hits.push_back({child, 0});
       }
     }
   }

@@ -10,7 +10,8 @@ namespace {
 template <class Losses>
 class TreeStream final : public Stream {
  public:
-  TreeStream(Layout layout, Losses losses) : layout_(std::move(layout)), losses_(std::move(losses)) {
+  TreeStream(Layout layout, Losses losses)
+      : layout_(std::move(layout)), losses_(std::move(losses)) {
     for (const SweepVertex& vertex : layout_.vertices) reached_.push_back(rate += vertex.fresh);
     for (const double lam : layout_.lam) hit_rate += lam;
   }

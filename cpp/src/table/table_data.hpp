@@ -57,6 +57,7 @@ std::shared_ptr<const Gross> table_gross(std::shared_ptr<const TableData> table,
 /// The table must outlive these.
 std::unique_ptr<Occurrences> table_occurrences(const TableData& table, double rtol);
 std::unique_ptr<Stream> table_stream(const TableData& table);
-std::unique_ptr<Steering> table_steering(const TableData& table, std::span<const char> focus, Job& job);
+std::unique_ptr<Steering> table_steering(const TableData& table, std::span<const char> focus,
+                                         Job& job);
 
 }  // namespace mpmrf::detail

@@ -19,7 +19,8 @@ class TableSteering final : public Steering {
       }
       if (!focus.empty()) {
         double sum = 0;
-        table.for_each_hit(e, [&](Vertex column, double loss) { sum += focus[column] != 0 ? loss : 0; });
+        table.for_each_hit(
+            e, [&](Vertex column, double loss) { sum += focus[column] != 0 ? loss : 0; });
         in_focus_[e] = sum / table.row_sums[e];
       }
       if (in_focus_[e] == 0) continue;
@@ -34,14 +35,18 @@ class TableSteering final : public Steering {
     for (double sum = 0; Fixed& x : fixed_) x.reached = sum += rates[x.event];
   }
 
-  [[nodiscard]] double lead_rate(double size) const override { return accurate_sum(rates_above(size)); }
+  [[nodiscard]] double lead_rate(double size) const override {
+    return accurate_sum(rates_above(size));
+  }
 
   void set_rungs(std::span<const double> sizes, Job& /*job*/) override {
-    for (const double size : sizes) rungs_.push_back({size, fixed_above(size), Chooser(rates_above(size))});
+    for (const double size : sizes)
+      rungs_.push_back({size, fixed_above(size), Chooser(rates_above(size))});
   }
 
   void draw(int rung, RandomStream& random, Occurrence& out, Job& /*job*/) const override {
-    const auto [e, chance] = rung == kNone ? std::pair(as_size(events_(random)), 1.0) : choose(rungs_[rung], random);
+    const auto [e, chance] =
+        rung == kNone ? std::pair(as_size(events_(random)), 1.0) : choose(rungs_[rung], random);
     if (is_spread(e)) {
       out.size = table_.law_of(e)->isf(chance * random.uniform());
     } else {
@@ -51,7 +56,8 @@ class TableSteering final : public Steering {
     out.hits.clear();
     if (!out.needs_hits) return;
     const double factor = out.size / table_.row_sums[e];
-    table_.for_each_hit(e, [&](Vertex column, double loss) { out.hits.push_back({column, factor * loss}); });
+    table_.for_each_hit(
+        e, [&](Vertex column, double loss) { out.hits.push_back({column, factor * loss}); });
   }
 
  private:
@@ -70,7 +76,8 @@ class TableSteering final : public Steering {
     return table_.law_of(e) != nullptr && table_.law_of(e)->is_histogram();
   }
   [[nodiscard]] double mean_lead(std::size_t e) const {
-    return in_focus_[e] * (table_.law_of(e) != nullptr ? table_.law_of(e)->mean() : table_.row_sums[e]);
+    return in_focus_[e] *
+           (table_.law_of(e) != nullptr ? table_.law_of(e)->mean() : table_.row_sums[e]);
   }
   [[nodiscard]] double chance_above(std::size_t e, double size) const {
     return table_.law_of(e)->at(size / in_focus_[e]).above;
@@ -82,7 +89,8 @@ class TableSteering final : public Steering {
   [[nodiscard]] std::vector<double> rates_above(double size) const {
     std::vector<double> rates;
     rates.reserve(spread_.size() + 1);
-    for (const std::size_t e : spread_) rates.push_back(table_.events.rate[e] * chance_above(e, size));
+    for (const std::size_t e : spread_)
+      rates.push_back(table_.events.rate[e] * chance_above(e, size));
     rates.push_back(fixed_above(size));
     return rates;
   }
@@ -91,7 +99,10 @@ class TableSteering final : public Steering {
   std::pair<std::size_t, double> choose(const Rung& rung, RandomStream& random) const {
     if (const auto i = as_size(rung.chooser(random)); i < spread_.size())
       return {spread_[i], chance_above(spread_[i], rung.size)};
-    return {std::ranges::lower_bound(fixed_, rung.fixed_rate * random.uniform(), {}, &Fixed::reached)->event, 1};
+    return {
+        std::ranges::lower_bound(fixed_, rung.fixed_rate * random.uniform(), {}, &Fixed::reached)
+            ->event,
+        1};
   }
 
   const TableData& table_;
@@ -104,7 +115,8 @@ class TableSteering final : public Steering {
 
 }  // namespace
 
-std::unique_ptr<Steering> table_steering(const TableData& table, std::span<const char> focus, Job& job) {
+std::unique_ptr<Steering> table_steering(const TableData& table, std::span<const char> focus,
+                                         Job& job) {
   return std::make_unique<TableSteering>(table, focus, job);
 }
 
