@@ -186,11 +186,13 @@ std::shared_ptr<const Weighting> weighting_of(const Draws& draws, const Controls
 }
 
 double shortfall(const Sampled& sample, const Sampling& sampling) {
+  constexpr double kCloseCall = 0.95;
   const Tail tail(sample, sampling.level);
   if (!tail.is_reached()) return kInfinity;
-  const double error =
-      sample.weighting->whole_error(tail.sampling_error(), tail.tail_value_at_risk());
-  return error > 0 ? error / (sampling.rtol * tail.tail_value_at_risk()) : 0;
+  const double allowed = sampling.rtol * tail.tail_value_at_risk();
+  double error = sample.weighting->whole_error(tail.sampling_error(), tail.tail_value_at_risk());
+  if (error > kCloseCall * allowed && error <= allowed) error = tail.errors().tail_value_at_risk;
+  return error > 0 ? error / allowed : 0;
 }
 
 std::shared_ptr<const Weighting> draw_enough(const Total& total, Draws& draws,

@@ -28,8 +28,11 @@ std::vector<std::pair<double, double>> exceedances(const Sampled& sample) {
 std::vector<double> by_site(const Sampled& sample, std::span<const double> factors,
                             const Options& options) {
   detail::Job job(options);
-  if (sample.by_site) return sample.by_site(factors, job);
-  return {std::inner_product(factors.begin(), factors.end(), sample.values.begin(), 0.0)};
+  const double sum = std::inner_product(factors.begin(), factors.end(), sample.values.begin(), 0.0);
+  if (!sample.by_site) return {sum};
+  std::vector<double> parts = sample.by_site(factors, job);
+  if (sum == 0) std::ranges::fill(parts, 0);  // Any more is what rounding left of a whole cession.
+  return parts;
 }
 
 }  // namespace

@@ -44,7 +44,7 @@ class Tail {
 
   /// Each period's weight in the TVaR.
   [[nodiscard]] std::vector<double> factors() const;
-  /// The TVaR's standard error from the sampling alone.
+  /// The leading term of the TVaR's standard error, which is quicker to find than `errors`.
   [[nodiscard]] double sampling_error() const;
   [[nodiscard]] StandardErrors errors() const;
 

@@ -118,8 +118,12 @@ StandardErrors Tail::errors() const {
     return value_below(values, weighting.weights(), std::max(above, 0.0));
   };
   const double width = quantile(1 - level_ - reach) - quantile(1 - level_ + reach);
-  return {of_mean, weighting.whole_error(width / (2 * kWidth), value_at_risk_),
-          weighting.whole_error(sampling_error(), tail_value_at_risk_)};
+  const double of_quantile = width / (2 * kWidth);
+  // A VaR that is off moves the TVaR by half the product of its error and its chance's: a
+  // chi-squared term, whose root mean square this is. It counts where the controls leave no other.
+  const double second_order = std::sqrt(0.75) * of_quantile * reach / kWidth / (1 - level_);
+  return {of_mean, weighting.whole_error(of_quantile, value_at_risk_),
+          weighting.whole_error(std::hypot(sampling_error(), second_order), tail_value_at_risk_)};
 }
 
 }  // namespace mpmrf::detail
