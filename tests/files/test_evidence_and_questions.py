@@ -51,6 +51,17 @@ READ = {
         CLEAN.assign(river=["Somme", "Var", *["Rhine"] * 58], x=[None] * 2 + ["y"] * 58),
         "",
     ),
+    "a code and a copy": (
+        {
+            "date": DAY,
+            "site": [*"AB"] * 30,
+            "Damage": LOSS,
+            "Damage class": [1, 2, 3] * 20,
+            "Total damage": LOSS,
+            "Deductible code": [*"12F"] * 20,
+        },
+        "",
+    ),
     "a placeholder": (
         CLEAN.assign(date=DAY.astype(str).where(CLEAN.event != 7, "9999-12-31")),
         "an unknown date",
@@ -82,6 +93,15 @@ ASKED = {
     },
     "coordinates": {"date": DAY, "ND": LOSS, "y": RNG.normal(30, 2, N), "z": RNG.normal(-80, 3, N)},
     "tolls": {"date": DAY, "a": LOSS, "b": RNG.poisson(1.0, N)},
+    "a total of one and more": {
+        "date": DAY,
+        "site": "A",
+        "Net loss (barrels)": LOSS[::-1] / 7,
+        "Damage": LOSS // 3,
+        "x": LOSS - LOSS // 3,
+        "All": LOSS,
+    },
+    "a unit among none": {"date": DAY, "Acres": LOSS[::-1] * 9, "Insured ($m)": LOSS},
     "a deductible": CLEAN.assign(loss=LOSS + 250, deductible=250),
     "gross and net": stacked("basis", before=LOSS, after=0.7 * LOSS),
     "valuations": stacked("as_at", **{f"202{i}-12-31": LOSS * (i + 1) / 3 for i in range(3)}),
@@ -144,6 +164,7 @@ def test_half_years_have_an_order_and_years_of_two_digits_a_century(write):
     ("table", "name"),
     [
         ({"SummaryId": 1, "EPType": 1, "ReturnPeriod": [100, 10], "Loss": [9, 4]}, "an EP table"),
+        ({"damage": [1.5, 25, 3], "exponent": [*"KMK"]}, "one currency and unit"),
         (
             {"AY": [2020, 2021, 2022], 12: [5, 4, 6], 24: [7, 6, None], 36: [8, None, None]},
             "triangle",

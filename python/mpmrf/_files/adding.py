@@ -9,6 +9,7 @@ from mpmrf._base.arrays import Floats
 from mpmrf._base.text import listed
 from mpmrf._files import schemas, words
 from mpmrf._files.assign import Assignment, names_of
+from mpmrf._files.checks.amounts import refuse_scales
 from mpmrf._files.profile import Profile
 from mpmrf._files.questions import Answer, Question
 
@@ -17,6 +18,7 @@ _MOST_WORK = 10**7  # Cells to compare. Beyond that, only the largest columns ma
 _MOST_PARTS = 200
 _FEWEST_ROWS = 8  # That show two columns to be alike.
 _MOST_PAIRED = 12  # Among more columns, some are alike by chance.
+_MOST_CODES = 12
 _LIKE_SIZE = 20  # The parts of a loss are seldom further apart.
 _LIKE_SCALE = 1000  # Nor are sites' usual losses, unless their units differ.
 
@@ -105,7 +107,10 @@ def take_sites(found: Assignment) -> bool:
     ):
         return False
     if why:
-        likely = sorted(_like_money([*totals, *sites]), key=lambda c: (not c.is_money, -c.usual))
+        likely = sorted(
+            _like_money([*totals, *sites]),
+            key=lambda c: (not (c.is_money or c.names_currency), -c.usual),
+        )
         alone = [found.answer("loss", c) for c in likely[:4] if c.cells]
         apart = _apart([c for c in sites if c in likely or not c.cells])
         pairs = combinations(apart[:_MOST_PAIRED], 2)
@@ -120,7 +125,12 @@ def take_sites(found: Assignment) -> bool:
 
 
 def _apart(columns: list[Profile]) -> list[Profile]:
-    """Those that may be added up: of one scale, and not within another of a like name."""
+    """Those that may be added up: of one unit and scale, and not within another of a like name."""
+    columns = (
+        [c for c in columns if c.names_currency or not c.cells]
+        if any(c.names_currency for c in columns)
+        else columns
+    )
     least = max((c.usual for c in columns), default=0) / _LIKE_SCALE
 
     def is_within(c: Profile, other: Profile) -> bool:
@@ -155,7 +165,7 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
     """The best named column; or paid and outstanding together; or else the one with amounts."""
     if "loss" in found.given:
         return
-    best = found.best(schemas.LOSS)
+    best = _likeliest(found.best(schemas.LOSS))
     amounts = [c for c in found.free if c in best or (c.name and c.cells and not c.why_no_amount)]
     likely, sums = _like_money(amounts), _sums(amounts)
     for total, parts in sums.items():
@@ -165,6 +175,8 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
             and all(c in parts and c.is_part for c in best)
         ):
             best = [total]
+        elif len(best) > 1 and total not in best and any(c in parts for c in best):
+            best = [total, *best]
     if not best:
         _take_unnamed(found, amounts, likely, required, by_values)
         return
@@ -172,7 +184,8 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
     if len(best) > 1 and not (len(best) == 2 and kinds == {(True, False), (False, True)}):
         raise found.which("loss", best, *_their_sum(found, best))
     size = sum(c.mean for c in best)
-    rivals = [c for c in likely if c not in best and c not in sums.get(best[0], [])]
+    rivals = [c for c in likely if c not in sums.get(best[0], [])]
+    rivals = [c for c in _likeliest(rivals, best) if c not in best]
     if best[0].mentions(words.WHOLE_LOSS):
         rivals = [c for c in rivals if not c.is_part]
     if len(best) == 1 and best[0].is_part and (larger := [c for c in rivals if c.mean > size]):
@@ -184,7 +197,11 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
         for c in rivals
         if c.is_money
         or c.is_one_of(words.AMOUNT)
-        or (not plain and size / _LIKE_SIZE <= c.mean <= size * _LIKE_SIZE)
+        or (
+            not plain
+            and c.unit == best[0].unit
+            and size / _LIKE_SIZE <= c.mean <= size * _LIKE_SIZE
+        )
     ]:
         offers = [
             f"{found.advice('loss', *each)} (mean {sum(c.mean for c in each):,.2f})"
@@ -194,6 +211,19 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
             f"the loss is {names_of(best)}, without {names_of(rivals, 4)}; to choose, pass "
             f"{listed(offers, ' or ')}, or name several to add them up"
         )
+
+
+def _likeliest(columns: list[Profile], taken: Sequence[Profile] = ()) -> list[Profile]:
+    """Plainest name first, without copies, nor columns of a few codes beside real amounts."""
+    kept = list(taken)
+    varied = any(len(set(c.values)) > 2 * _MOST_CODES for c in [*taken, *columns])
+    for c in sorted(columns, key=lambda c: len(c.words - words.LOSS - words.TOTAL)):
+        coded = varied and c.is_whole and c.values.max() <= _MOST_CODES
+        if not coded and not any(
+            (c.values == o.values).all() and c.mean == o.mean and not c.is_part for o in kept
+        ):
+            kept.append(c)
+    return kept
 
 
 def _their_sum(found: Assignment, columns: list[Profile]) -> list[Answer]:
@@ -216,6 +246,8 @@ def _take_unnamed(
         return
     likely = [c for c in likely if c.is_skewed]
     if tied := (likely or amounts) if by_values else likely:
+        for c in found.free:  # Or counting would be the only reading left.
+            refuse_scales(c)
         counted = [] if required else [found.answer("loss", meaning="the events are counted")]
         raise found.which("loss", tied[:6], *_their_sum(found, tied), *counted)
     if required:

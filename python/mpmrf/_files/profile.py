@@ -119,21 +119,17 @@ class Profile:
 
     @cached_property
     def unit(self) -> str:
-        """Any currency or scale in the header, and anything in its closing brackets."""
-        said = words.of(self.name) & (
-            words.MAIN_CURRENCIES | {"k", "m", "mn", "bn", "million", "millions"}
-        )
-        return " ".join(
-            [
-                *sorted(said),
-                *CURRENCY_SIGN.findall(self.name),
-                *re.findall(r"\(.{1,3}\)$", self.name),
-            ]
-        )
+        """Any currency or scale in the header."""
+        said = words.of(self.name) & (words.MAIN_CURRENCIES | {"mn", "bn", "million", "millions"})
+        return " ".join([*sorted(said), *re.findall(r"[$€£¥%]|\b[km]\b|(?<![0-9])000", self.name)])
 
     @cached_property
     def names_currency(self) -> bool:
-        return bool(CURRENCY_SIGN.search(self.name) or words.of(self.name) & words.MAIN_CURRENCIES)
+        return bool(
+            re.search("[$€£¥]", self.name)
+            or CURRENCY_SIGN.search(self.name)
+            or words.of(self.name) & words.MAIN_CURRENCIES
+        )
 
     @cached_property
     def names_loss(self) -> bool:

@@ -96,12 +96,10 @@ class Sums:
 
     def _is_small(self, i: int) -> bool:
         """Whether a sample shows it to be no total. That spares reading a long table's figures."""
-        last = self._table.profiles[self._figures[-1]]
-        own = rough_value(last.column[i]) or 0
-        return bool(
-            len(last.values) < len(self.data)
-            and last.values.min() >= 0
-            and 0 < own < last.values.max()
+        columns = [self._table.profiles[place] for place in self._figures[self.counted][-2:]]
+        return len(self._table.sample) < len(self.data) and any(
+            c.values.min() >= 0 and 0 < (rough_value(c.column[i]) or 0) < c.values.max()
+            for c in columns
         )
 
     def is_statistic(self, i: int) -> bool:

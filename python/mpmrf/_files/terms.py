@@ -40,13 +40,18 @@ def after_terms(table: Table, found: Assignment, losses: Floats, amounts: Sequen
 
     for c in found.free:
         term = words.term_of(c.name)
-        if not term or term in found.given or (term == "share" and c.restates(losses)):
+        if (
+            not term
+            or term in found.given
+            or c.mentions(words.SORT)
+            or (term == "share" and c.restates(losses))
+        ):
             continue
         if c.is_numeric:
             own = values(c.place, term)
             changes = not (own >= losses if term == "limit" else own == _NO_TERM[term]).all()
         else:
-            changes = any(map(_FIGURE.match, c.cells)) and not c.mentions(words.SORT)
+            changes = any(map(_FIGURE.match, c.cells))
         if changes:
             _ask(found, c, term, assumed=term == "factor" or is_net(table.header[amounts[0]]))
     terms = {term: values(place, term) for term in _NO_TERM for place in found[term]}

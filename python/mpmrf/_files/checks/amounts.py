@@ -47,6 +47,7 @@ def check_others(found: Assignment, amounts: Sequence[int], losses: Floats, what
     doubt = table.reading.doubt
     converted = all(table.profiles[place].names_currency for place in amounts)
     for c in (c for c in found.free if c.cells):
+        refuse_scales(c)
         if not converted:
             _check_one_unit(c)
         if c.mentions(_CENSORED) and len(set(c.cells)) == 2:
@@ -142,6 +143,15 @@ def _doubt_means(found: Assignment, amounts: Profile) -> None:
 
 def _is_unique(table: Table, place: int) -> bool:
     return len(table.column(place).groups.firsts) == len(table.rows)
+
+
+def refuse_scales(c: Profile) -> None:
+    scales = [cell.upper() for cell in c.cells if cell.upper() in ("K", "M", "B")]
+    if "K" in scales and len(set(scales)) > 1 and len(scales) > 0.9 * len(c.cells):
+        raise ValueError(
+            f"{c.title} seems to give each amount's scale; convert them to one currency and unit, "
+            "or write the letter in the amount's own cell, as in 2.5K"
+        )
 
 
 def _check_one_unit(c: Profile) -> None:

@@ -19,7 +19,7 @@ from mpmrf._files.grid import keyword, keywords
 from mpmrf._files.questions import Question
 from mpmrf._files.table import Table
 from mpmrf._files.values.dates import UNKNOWN
-from mpmrf._files.values.numbers import is_blank
+from mpmrf._files.values.numbers import NumberReader, is_blank, is_number
 
 NO_NAME = "(blank)"
 
@@ -116,13 +116,19 @@ def _name_nothing(
         )
 
     for cell in [] if is_own else cells[shared[:100]]:
-        if re.fullmatch(r"\d[.,]\d+E\+\d\d", cell):
+        if (spelt := re.fullmatch(r"\d[.,](\d+)E\+(\d\d)", cell)) and len(spelt[1]) < int(
+            spelt[2]
+        ) > 10:
             raise question(f"numbers such as {cell}, which a spreadsheet has rounded")
     if timeline is None:
         return nothing
-    if len(shared) <= _MOST_SPELLINGS:
-        nil[shared] = cells[shared].where(lambda cell: not cell.strip(".0") or cell == "-1")
-        one[shared] = cells[shared].among({"1"})
+    for shape in cells[shared].shapes:
+        if shape.raw or is_number(shape.text):
+            values = NumberReader(table.grid, cells[shared[shape.places]]).values()
+            nil[shared[shape.places]], one[shared[shape.places]] = (
+                np.isin(values, (0, -1)),
+                values == 1,
+            )
     suspect = ~nothing if timeline.daily else (worded | nil | (one & nil.any())) & ~nothing
     standing, years = standing_labels(names, timeline, (losses > 0) & suspect[names.codes], sites)
     if timeline.daily or not (standing & one).any():  # Else they are numbered anew in each period.

@@ -109,7 +109,7 @@ def _spanning(
     if request.as_table and not events.from_dates and first >= 1 and last <= length:
         first = 1  # Numbered periods, of which the first had no event.
     periods = np.where(inside, events.ordinals - np.where(inside, first, 0), -1)
-    seen = np.unique(periods[inside])
+    seen = np.flatnonzero(np.bincount(periods[inside]))
     if length >= span:
         whole = math.floor(length)
         quiet = f", {whole - len(seen):,} of them with no row" if whole > len(seen) else ""
@@ -142,7 +142,7 @@ def _spanning(
 
 def _check_gaps(events: Timeline, first: int, periods: Indices, dialect: Dialect) -> None:
     """One mistyped year would add many quiet ones, and lower every rate."""
-    seen, count = np.unique(periods), len(periods)
+    seen, count = np.flatnonzero(np.bincount(periods)), len(periods)
     if len(seen) < 2:
         return
     i = int(np.diff(seen).argmax())

@@ -87,10 +87,10 @@ def readings(cell: str) -> Readings:
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     if zero := _ACCOUNTING_ZERO.fullmatch(text):
         return Readings(*[Spelling("0", zero[1] or zero[2])] * 2)
-    scale = 1.0
-    if scaled := _SCALED.fullmatch(text):  # Such as 2.5K.
-        text, scale = scaled[1] + (scaled[5] or ""), 1e3 if scaled[2] else 1e6 if scaled[3] else 1e9
-    found = (_spelling(text, mark) for mark in ".,")
+    if text[-1:].isdigit() or not (scaled := _SCALED.fullmatch(text)):
+        return Readings(_spelling(text, "."), _spelling(text, ","))
+    scale = 1e3 if scaled[2] else 1e6 if scaled[3] else 1e9
+    found = (_spelling(scaled[1] + (scaled[5] or ""), mark) for mark in ".,")
     return Readings(*(each and each._replace(scale=scale) for each in found))
 
 
