@@ -128,6 +128,12 @@ def test_the_first_answer_is_right_and_each_gives_its_mean(write, name):
         assert settled["readings"][0]["mean"] == reading["mean"]
 
 
+def test_a_column_like_the_sites_is_not_left_out_in_silence_for_its_name(write):
+    table = {"date": DAY, "Ames": LOSS, "Bath": LOSS[::-1], "Roe": np.roll(LOSS, 7)}
+    [warning] = run_json("inspect", write(table), "--events")["warnings"]
+    assert f"'Roe', with {LOSS.sum():,.0f} in all" in warning
+
+
 def test_inspect_gives_each_column_its_role_and_sum_and_the_flags_that_fix_them(write):
     path = write(CLEAN.rename(columns={"loss": "Valentine's $"}).assign(deaths=2))
     found = run_json("inspect", path, "--events")

@@ -9,7 +9,6 @@ from mpmrf._base.arrays import Floats
 from mpmrf._base.text import listed
 from mpmrf._files import schemas, words
 from mpmrf._files.assign import Assignment, names_of
-from mpmrf._files.checks.amounts import refuse_scales
 from mpmrf._files.profile import Profile
 from mpmrf._files.questions import Answer, Question
 
@@ -121,6 +120,14 @@ def take_sites(found: Assignment) -> bool:
         raise Question(f"{names_of(sites)} may not be sites, whose losses add up: {why}", *answers)
     found.table.reading.reasons |= {c.place: "the sum of others" for c in sums}
     found.give("loss", sites)
+    usual = float(np.median([c.usual for c in sites if c.usual] or [0]))
+    for c in found.free:
+        alike = c.is_numeric and c.is_skewed and usual / _LIKE_SIZE < c.usual < usual * _LIKE_SIZE
+        if alike and c not in sums and c.why_no_amount in ("another measure", "exposures"):
+            found.table.reading.doubt(
+                f"left out {c.title}, with {c.mean * len(c.column):,.10g} in all, for its name; if "
+                f"it is a site, name every site, as in {found.advice('site', sites[0], c)}"
+            )
     return True
 
 
@@ -241,13 +248,14 @@ def _take_unnamed(
     by_values: bool,
 ) -> None:
     """Where no header says so, a lone column of amounts is the loss if it is taken `by_values`."""
+    priced = [c for c in found.free if c.names_currency and c.is_numeric and c not in amounts]
+    if priced and amounts and by_values:
+        raise found.which("loss", priced + amounts[:4])
     if len(amounts) == 1 and by_values:
         found.give("loss", amounts)
         return
     likely = [c for c in likely if c.is_skewed]
     if tied := (likely or amounts) if by_values else likely:
-        for c in found.free:  # Or counting would be the only reading left.
-            refuse_scales(c)
         counted = [] if required else [found.answer("loss", meaning="the events are counted")]
         raise found.which("loss", tied[:6], *_their_sum(found, tied), *counted)
     if required:

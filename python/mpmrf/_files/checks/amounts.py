@@ -27,6 +27,7 @@ _RATIOS = words.EXPOSURE | words.MONEY | words.WEIGHT | keywords("ratio total va
 _MOST_COMPARED = 50_000
 _LARGEST_LOG = 30
 _LIKE_INDEX = 5
+_LARGEST_RATE = 2000  # Of exchange, in most rows.
 
 
 def refuse_triangle(table: Table) -> None:
@@ -157,7 +158,7 @@ def refuse_scales(c: Profile) -> None:
 def _check_one_unit(c: Profile) -> None:
     if c.is_numeric:
         found = ["several currencies", f"by {c.title}"] * (
-            c.mentions(words.EXCHANGE) and c.distinct > 1
+            c.mentions(words.EXCHANGE) and c.distinct > 1 and c.usual < _LARGEST_RATE
         )
     elif words.mentions(c.name, words.CURRENCY) or holds_currencies(
         [cell.upper() for cell in c.cells]

@@ -3,6 +3,7 @@
 from mpmrf._files import schemas, words
 from mpmrf._files.adding import take_loss, take_sites
 from mpmrf._files.assign import Assignment, Role, names_of
+from mpmrf._files.checks.amounts import refuse_scales
 from mpmrf._files.column import split
 from mpmrf._files.events.request import Request
 from mpmrf._files.profile import Profile
@@ -82,6 +83,8 @@ def _take_sites_and_losses(found: Assignment) -> None:
         found.places |= {"sites": found["site"], "site": [], "loss": []}
         return
     site = found.take(schemas.SITE)
+    for c in found.free:
+        refuse_scales(c)
     alone = site is None or ("site" not in found.given and found.table.profiles[site].distinct == 1)
     if alone and "loss" not in found.given and not found["loss"] and take_sites(found):
         found.places |= {"sites": found["loss"], "site": [], "loss": []}
