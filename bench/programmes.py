@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bench.money import Book
+from bench.simulation import occurrence_sizes
 from bench.trees import Floats
 from mpmrf import Layer
 
@@ -33,20 +34,12 @@ def simulate_book(
 ) -> Floats:
     """Return each year's net of a per-risk cover, then a regional quota share, then a tower."""
     rng, region = np.random.default_rng(seed), set(quota.sites or ())
-    parents, lam = sites.parents, sites.lam
-    shared = np.r_[0, sites.alpha * np.sqrt(lam[parents[1:]] * lam[1:])]
-    starts = np.r_[0, rng.poisson(years * (lam - shared)).cumsum()]
-    sizes = np.zeros(starts[-1])
-    hits: list[np.ndarray] = []
-    for v, parent in enumerate(parents):
-        own = np.arange(starts[v], starts[v + 1])
-        if parent >= 0:
-            kept = rng.random(len(hits[parent])) < shared[v] / lam[parent]
-            own = np.concatenate([hits[parent][kept], own])
-        hits.append(own)
-        losses = rng.lognormal(np.log(sites.scale[v]), sites.shape[v], len(own))
+
+    def kept_of(site: int, losses: Floats) -> Floats:
         losses -= np.clip(losses - risk.attachment, 0, risk.limit)
-        sizes[own] += losses * (1 - quota.share) if v in region else losses
+        return losses * (1 - quota.share) if site in region else losses
+
+    sizes = occurrence_sizes(sites, years, rng, kept_of)
     return _net(rng.integers(years, size=len(sizes)), sizes, tower, years)
 
 
