@@ -79,6 +79,8 @@ def tail_weights(values, level):
             Layer(5, aggregate_deductible=3, aggregate_limit=12),
         ),
         ("30% quota share", Layer(math.inf, share=0.3)),
+        ("5 xs 2 per risk, event limit 9", Layer(5, 2, per_site=True, occurrence_limit=9)),
+        ("5 xs 0 each occurrence, 2k franchise", Layer(5, franchise=2000)),
         ("30% quota share, aggregate limit 9", Layer(math.inf, share=0.3, aggregate_limit=9)),
         ("stop-loss 5 xs 20", Layer(math.inf, aggregate_deductible=20, aggregate_limit=5)),
         ("90% of stop loss inf xs 20", Layer(math.inf, share=0.9, aggregate_deductible=20)),
@@ -147,7 +149,6 @@ def test_gross_ceded_and_net_are_those_of_every_outcome(command, tmp_path, texts
 def test_two_layers_with_aggregate_terms_are_each_priced(command):
     flags = layers("2 xs 2, aggregate deductible 1, 1 at 100%, 1 at 50%", "50% of 3 xs 4, 1 free")
     document = run_json(*command, *flags)
-    assert (document["ceded"], document["net"]) == (None, None)
     lower, upper = ceded(2, 2, deductible=1, cover=6).sum(1), ceded(3, 4, 0.5, cover=6).sum(1)
     reinstated = CHANCES @ (np.clip(lower, 0, 2) + 0.5 * np.clip(lower - 2, 0, 2)) / 2
     truths = (lower, 6, 1 + reinstated, 2), (upper, 3, 1, 1.5)
@@ -157,19 +158,18 @@ def test_two_layers_with_aggregate_terms_are_each_priced(command):
         assert found["rate_on_line"] == pytest.approx(found["premium"] / line)
         assert found["chance_hit"] == pytest.approx(CHANCES @ (paid > 1e-9))
         assert found["chance_used_up"] == pytest.approx(CHANCES @ np.isclose(paid, most))
-    out = run(*command, *flags).out
-    assert document["why_no_net"] in out
-    assert f"{8 - CHANCES @ (lower + upper):.2f} is kept" in out
+    net = document["net"]
+    assert abs(net["mean"] - (8 - CHANCES @ (lower + upper))) < 4 * net["mean_error"] < 0.1
 
 
 @pytest.mark.parametrize(
     "texts",
     [("stop-loss 5 xs 10", "stop-loss 5 xs 15"), ("50% of 4 xs 2, 1 free", "50% of 4 xs 4")],
 )
-def test_layers_that_cannot_be_netted_but_do_not_overlap_are_priced(command, texts):
-    outcome = run(*command, *layers(*texts), "--json")
-    assert outcome.status == 0
-    assert "ceded" in outcome.err
+def test_layers_with_no_exact_net_that_do_not_overlap_are_sampled(command, texts):
+    document = run_json(*command, *layers(*texts))
+    ceded, exact = document["ceded"], sum(each["mean_recovery"] for each in document["layers"])
+    assert abs(ceded["mean"] - exact) < 4 * ceded["mean_error"] < 0.1
 
 
 def test_the_ept_table_has_oasis_s_four_curves(command, tmp_path):
@@ -247,5 +247,5 @@ def test_net_capital_past_a_limit_is_tried_with_fewer_digits(command, monkeypatc
         assert row["net"] == pytest.approx({k: 0.7 * x for k, x in row["gross"].items()}, rel=2e-3)
     refusals.append(LimitError("too rough"))
     document = run_json(*flags, "--rtol", 1e-3)
-    assert "too rough" in document["why_no_net"]
+    assert document["net"]["mean"] == pytest.approx(1.4, abs=4 * document["net"]["mean_error"])
     assert document["layers"][0]["mean_recovery"] == pytest.approx(0.6, rel=1e-3)

@@ -60,9 +60,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--rtol",
         type=float,
-        default=Request.rtol,
         metavar="X",
-        help="the relative error allowed with no step; a larger one is faster (default: 1e-4)",
+        help="the relative error allowed with no step; a larger one is faster (default: 1e-4, "
+        "and a net that would be slow is sampled)",
     )
     parser.add_argument(
         "--groups",
@@ -78,7 +78,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     group.add_argument("--title", metavar="TEXT", help="the heading (default: the file's name)")
     group.add_argument("--unit", metavar="TEXT", help="what amounts are in, such as USD")
     group.add_argument("--period", metavar="NAME", help="what a period is called, such as year")
-    parser.add_argument_group("reinsurance", HOW_TO_WRITE).add_argument(
+    group = parser.add_argument_group("reinsurance", HOW_TO_WRITE)
+    group.add_argument(
+        "--programme",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="a table of layers, with their stage, name, terms and premium; repeat it to compare",
+    )
+    group.add_argument(
         "--layer",
         dest="layers",
         action="append",
@@ -164,12 +172,14 @@ def run(arguments: Namespace) -> None:
     given = vars(arguments)
     outputs = {name: given[name] for name in _OUTPUTS if given[name]}
     inputs = [x for name, x in given.items() if isinstance(x, Path) and name not in outputs]
-    _check(outputs, inputs + [Path(arguments.index or "")] * bool(arguments.index))
+    inputs += [Path(x) for x in (arguments.index, *(arguments.programme or ())) if x]
+    _check(outputs, inputs)
     keywords = {name: value for name, value in given.items() if name in KEYWORDS}
     keywords |= {"ept": "ept" in outputs, "delimiter": dialect(arguments).delimiter}
     keywords |= {"columns": columns(arguments) or None, "mixing": MIXING.get(arguments.mixing)}
-    faster = f"--rtol {10 * arguments.rtol:g} may be ten times as fast, for losses with no step"
-    with terminal.progress(faster if arguments.rtol <= 1e-3 else ""):
+    rtol = arguments.rtol or Request.rtol
+    faster = f"--rtol {10 * rtol:g} may be ten times as fast, for losses with no step"
+    with terminal.progress(faster if rtol <= 1e-3 else ""):
         made = report(**keywords, _command_line=True)
         for name, path in outputs.items():
             _write(made, name, path)

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias, final
 
+from mpmrf._base.errors import gathered, tell
 from mpmrf._core import _native
+from mpmrf._files.grid import Dialect
 from mpmrf._reinsurance.contracts import Layer
+from mpmrf._reinsurance.programme_table import read_stages
 from mpmrf._reinsurance.scope import Places, SourcePlaces
 
 if TYPE_CHECKING:
@@ -38,6 +42,30 @@ class Programme:
         for name in (name for name, times in names.items() if times > 1):
             raise ValueError(f"two layers are named {name!r}; each needs a name of its own")
         self._core()
+
+    @classmethod
+    def load(
+        cls,
+        path: Any,
+        *,
+        encoding: str | None = None,
+        delimiter: str | None = None,
+        decimal: str | None = None,
+        sheet: str | None = None,
+    ) -> Programme:
+        """From a table, or a data frame, with a row for each layer.
+
+        Its column ``terms`` has text such as ``5m xs 5m, 1 reinstatement at 100%``. It may also
+        have ``stage``, ``name``, ``premium``, ``commission``, ``sites`` and ``perils``. The
+        keywords are as in `mpmrf.load`.
+        """
+        with gathered() as found:
+            stages = read_stages(path, Dialect(encoding, delimiter, decimal, sheet))
+        tell(*found)
+        try:
+            return cls(*stages)
+        except ValueError as error:
+            raise ValueError(f"{path}: " * isinstance(path, str | PathLike) + str(error)) from None
 
     @property
     def stages(self) -> tuple[tuple[Layer, ...], ...]:

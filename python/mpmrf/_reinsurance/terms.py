@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
-from mpmrf._base.text import counted, exact, multiple_of
+from mpmrf._base.text import counted, exact, listed, multiple_of
 from mpmrf._reinsurance.contracts import Layer
 
 _POWERS = {"k": 3, "m": 6, "mn": 6, "mm": 6, "million": 6, "b": 9, "bn": 9, "billion": 9, "tn": 12}
@@ -34,7 +34,8 @@ _BETWEEN = re.compile(r"(?:[\s,;+]|(?:with|and|then)\b)*")
 HOW_TO_WRITE = """\
 Write a layer as "5bn xs 2bn", "unlimited xs 2e9", "30% quota share" or "stop-loss 5bn xs 20bn". \
 Add any of "share 50%", "2 reinstatements at 100%", "1 free reinstatement", "no reinstatements", \
-"aggregate deductible 1bn" and "aggregate limit 10bn"."""
+"aggregate deductible 1bn", "aggregate limit 10bn", "per risk", "occurrence limit 3bn", \
+"franchise 1m", "premium 400m" and "commission 25%"."""
 
 
 def parse_layer(text: str) -> Layer:
@@ -48,7 +49,25 @@ def parse_amount(text: str) -> float | None:
 
 
 def terms(layer: Layer) -> str:
-    """In words that `parse_layer` reads back."""
+    """What it pays, in words that `parse_layer` reads back. Its scope and price are left out."""
+    words = [_on_sizes(layer), *["per risk"] * layer.per_site]
+    if layer.occurrence_limit:
+        words.append(f"occurrence limit {_in_full(layer.occurrence_limit)}")
+    if layer.franchise:
+        words.append(f"franchise {_in_full(layer.franchise)}")
+    return ", ".join(words)
+
+
+def scope(layer: Layer) -> str:
+    """The perils and sites that it covers; nothing if it covers all."""
+    sites = list(map(str, layer.sites or ()))
+    if isinstance(layer.sites, Mapping):
+        sites = [f"{100 * share:.4g}% of {site}" for site, share in layer.sites.items()]
+    parts = list(map(str, layer.perils or ())), sites
+    return " at ".join(listed(labels, most=4) for labels in parts if labels)
+
+
+def _on_sizes(layer: Layer) -> str:
     deductible, limit = layer.aggregate_deductible, layer.aggregate_limit or math.inf
     share = f"{100 * layer.share:.12g}%"
     part = f"{share} of " * (layer.share < 1)
@@ -122,6 +141,24 @@ class _Terms:
     def aggregate_limit(self, amount: str) -> None:
         self.put("aggregate_limit", _amount(amount))
 
+    def per_site(self) -> None:
+        self.put("per_site", True)
+
+    def per_occurrence(self) -> None:
+        self.put("per_site", False)
+
+    def occurrence_limit(self, amount: str) -> None:
+        self.put("occurrence_limit", _amount(amount))
+
+    def franchise(self, amount: str) -> None:
+        self.put("franchise", _amount(amount))
+
+    def premium(self, amount: str) -> None:
+        self.put("premium", _amount(amount))
+
+    def commission(self, part: str) -> None:
+        self.put("commission", _fraction(part))
+
     def no_reinstatements(self) -> None:
         self.put("reinstatements", ())
 
@@ -157,7 +194,7 @@ class _Terms:
         if "limit" not in given:
             raise ValueError(f"it has no limit and attachment. {HOW_TO_WRITE}")
         if "stop-loss" in self.kinds:
-            if given.keys() - {"limit", "attachment", "share"}:
+            if given.keys() & {"reinstatements", "aggregate_deductible", "aggregate_limit"}:
                 raise ValueError(
                     "a stop-loss has only a share, and a limit and attachment on the period's total"
                 )
@@ -177,9 +214,8 @@ def _pattern(term: str) -> str:
     return re.sub("[A-Z]{2,}", lambda word: _WORDS[word[0]], term).replace(" ", r"\s*")
 
 
-_PREMIUMS = (
-    "((?:PERCENT|free)(?: (?:,|/|and|then) (?:PERCENT|free)(?! (?:of|share|placed|QUOTA)))*)"
-)
+_OTHER_PARTS = "of|share|placed|ceding|commission|QUOTA"
+_PREMIUMS = f"((?:PERCENT|free)(?: (?:,|/|and|then) (?:PERCENT|free)(?! (?:{_OTHER_PARTS})))*)"
 _GRAMMAR: list[tuple[str, Callable[..., None]]] = [
     ("AMOUNT XS AMOUNT", _Terms.band),
     ("(PERCENT) QUOTA", _Terms.quota_share),
@@ -192,6 +228,15 @@ _GRAMMAR: list[tuple[str, Callable[..., None]]] = [
     ("aal IS AMOUNT", _Terms.aggregate_limit),
     ("AMOUNT (?:aad|AGGREGATE (?:deductible|ded|retention))", _Terms.aggregate_deductible),
     ("AMOUNT (?:aal|AGGREGATE limit)", _Terms.aggregate_limit),
+    ("(?:per[-_]? )?(?:occurrence|event)[-_]? limit IS AMOUNT", _Terms.occurrence_limit),
+    ("AMOUNT (?:per[-_]? )?(?:occurrence|event) limit", _Terms.occurrence_limit),
+    ("(?:per|each)[-_]? (?:risk|site)", _Terms.per_site),
+    ("(?:per|each)[-_]? (?:occurrence|event)", _Terms.per_occurrence),
+    ("franchise IS AMOUNT", _Terms.franchise),
+    ("AMOUNT franchise", _Terms.franchise),
+    ("premium IS AMOUNT", _Terms.premium),
+    ("(?:ceding )?commission IS (FRACTION)", _Terms.commission),
+    ("(PERCENT) (?:ceding )?commission", _Terms.commission),
     ("stop[-_]? loss(?: of)?|in (?:the )?aggregate", _Terms.stop_loss),
     ("(?:no|0|nil|without) REINSTATEMENTS", _Terms.no_reinstatements),
     (

@@ -1,25 +1,14 @@
 """What a table's own periods were like, to set beside the model."""
 
 from collections.abc import Sequence
-from dataclasses import fields
 from typing import NamedTuple
 
 import numpy as np
 
 from mpmrf._base.arrays import Floats
-from mpmrf._reinsurance.contracts import Layer
 from mpmrf._sources.source import Source
 from mpmrf._tables.event_table import EventTable
 from mpmrf._tables.record import Record
-
-_BY_SIZE = {
-    "limit",
-    "attachment",
-    "share",
-    "reinstatements",
-    "aggregate_deductible",
-    "aggregate_limit",
-}
 
 
 class Listed(NamedTuple):
@@ -34,15 +23,6 @@ class Listed(NamedTuple):
     @property
     def is_weighted(self) -> bool:
         return bool(np.ptp(self.record.weights) > 0)
-
-    def burning_cost(self, layer: Layer) -> float | None:
-        """What the layer would have paid in a period, on average."""
-        others = (term for term in fields(layer) if term.name not in _BY_SIZE)
-        if any(getattr(layer, term.name) != term.default for term in others):
-            return None
-        sums = self.record.sums(np.clip(self.sizes - layer.attachment, 0, layer.limit))
-        paid = np.clip(sums - layer.aggregate_deductible, 0, layer.aggregate_limit)
-        return layer.share * float(self.record.weights @ paid)
 
     def at_return_periods(self, values: Floats, periods: Sequence[float]) -> list[float]:
         return observed_quantiles(values, periods, self.record.weights)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mpmrf._base.arrays import Floats
 from mpmrf._report.tables import Column, capital_names, names
@@ -15,7 +15,7 @@ ROUGH_RTOL = 1e-3  # Enough for a page. On an atom, the next digit takes ten tim
 class Measures(NamedTuple):
     """The dicts go by level."""
 
-    total: Total
+    total: Any  # A `Total`, or an `Estimate` whose figures here are `Sampled`.
     mean: float
     std: float
     value_at_risk: dict[float, float]
@@ -41,7 +41,10 @@ class Measures(NamedTuple):
 
 
 class Side(NamedTuple):
-    """The gross, the ceded or the net. `contributions` are to the TVaR, by level."""
+    """The gross, the ceded or the net. `contributions` are to the TVaR, by level.
+
+    The arrays of a sampled side hold `Sampled` objects.
+    """
 
     measures: Measures
     mean_contributions: Floats

@@ -30,6 +30,7 @@ def report(
     return_periods: float | Iterable[float] | None = None,
     severity: Any = None,
     layers: Layer | str | Iterable[Layer | str] = (),
+    programme: Any = None,
     title: str | None = None,
     unit: str | None = None,
     **options: Any,
@@ -47,6 +48,9 @@ def report(
         For a model of counts: as in `MPMRF.total`, or text such as ``"lognorm:s=1,scale=10"``.
     layers
         Each a `Layer`, or text such as ``"5bn xs 2bn, 1 reinstatement at 100%"``.
+    programme
+        In place of `layers`: a `Programme` or the path of its table. Several, in a list or in a
+        mapping by name, are compared, and the first is shown in full.
     title, unit
         The heading, and what amounts are in.
     **options
@@ -65,6 +69,7 @@ def report(
         return_periods=return_periods,
         severity=severity,
         layers=layers,
+        programme=programme,
         title=title,
         unit=unit,
         **options,

@@ -24,7 +24,8 @@ _OF_LISTS = "periods", "year_starts", "by", "date_order", "partial", "sample_typ
 class Request:
     """A field for each keyword of `mpmrf.report`, but that `dialect` has those for reading tables.
 
-    They are checked and put in one form when it is made. `levels` then has the return periods too.
+    They are checked and put in one form when it is made. `levels` then has the return periods too,
+    and `programme` is a dict by name.
     """
 
     source: Any = None
@@ -49,6 +50,7 @@ class Request:
     unit: str | None = None
     period: str | None = None
     layers: Sequence[Layer] = ()
+    programme: Any = ()
     groups: Any = None
     ept: bool = False
     losses: Path | None = None
@@ -62,6 +64,7 @@ class Request:
     no_site_terms: bool = False
     step: float | None = None
     dialect: Dialect = field(default_factory=Dialect)
+    has_rtol: bool = False
 
     def __post_init__(self) -> None:
         if (self.source is None) != bool(self.example):
@@ -75,6 +78,11 @@ class Request:
         ]
         self.levels = list(dict.fromkeys(levels)) or _LEVELS
         self.layers = list(map(self._layer, _several(self.layers)))
+        self.programme = _by_name(self.programme)
+        if self.layers and self.programme:
+            raise ValueError(
+                f"pass {self.option('layers')} or {self.option('programme')}, not both"
+            )
         self.apply = _several(self.apply)
         if isinstance(self.source, str | PathLike):
             self.source = Path(self.source)
@@ -96,7 +104,7 @@ class Request:
     @property
     def inputs(self) -> list[Path]:
         """The files that no output may replace."""
-        return [value for value in vars(self).values() if isinstance(value, Path)]
+        return [x for x in (*vars(self).values(), *self.programme.values()) if isinstance(x, Path)]
 
     def list_request(self) -> ListRequest:
         """How to read the list of `events`."""
@@ -178,7 +186,9 @@ class Request:
 
 
 _OF_TABLES = {each.name: each.default for each in fields(Dialect) if each.name != "command_line"}
-KEYWORDS = frozenset({each.name for each in fields(Request)} - {"dialect"} | _OF_TABLES.keys())
+KEYWORDS = frozenset(
+    {each.name for each in fields(Request)} - {"dialect", "has_rtol"} | _OF_TABLES.keys()
+)
 
 
 def make_request(_command_line: bool = False, **keywords: Any) -> Request:
@@ -192,7 +202,24 @@ def make_request(_command_line: bool = False, **keywords: Any) -> Request:
         for name, default in _OF_TABLES.items()
         if name in given
     }
-    return Request(**given, dialect=Dialect(**reading, command_line=_command_line))
+    dialect = Dialect(**reading, command_line=_command_line)
+    return Request(**given, dialect=dialect, has_rtol="rtol" in given)
+
+
+def _by_name(given: Any) -> dict[str, Any]:
+    """Programmes and paths. One with no name is called after its file, or else by its number."""
+    if not isinstance(given, Mapping):
+        several = _several(given)
+        if several and all(isinstance(each, Layer) for each in several):
+            several = [several]
+        names = [
+            Path(each).stem if isinstance(each, str | PathLike) else f"Programme {number}"
+            for number, each in enumerate(several, 1)
+        ]
+        if len(set(names)) < len(names):
+            names = [f"{number}: {name}" for number, name in enumerate(names, 1)]
+        given = dict(zip(names, several, strict=True))
+    return {str(k): Path(x) if isinstance(x, str | PathLike) else x for k, x in given.items()}
 
 
 def _fraction(given: object) -> float:

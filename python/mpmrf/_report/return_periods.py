@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mpmrf._base.errors import LimitError
+from mpmrf._reinsurance.estimate import Estimate
 from mpmrf._report.listed import observed_quantiles
 from mpmrf._report.measures import Measures, return_period
+from mpmrf._report.sampled import at_level
 from mpmrf._totals.largest import Largest, laws_by_curve
 from mpmrf._totals.total import Total
 
@@ -19,7 +21,7 @@ _USUAL = 2, 5, 10, 25, 50, 100, 200, 250, 500, 1000
 class Curve(NamedTuple):
     """A law, and its quantile at each return period."""
 
-    law: Total | Largest
+    law: Total | Largest | Estimate
     values: list[float]
 
 
@@ -50,6 +52,9 @@ def by_return_period(
     rising = [by_period[each] for each in periods]
     curves = {}
     for side, measures in sides.items():
+        if isinstance(estimate := measures.total, Estimate):
+            curves[side] = {"AEP": Curve(estimate, of_law(estimate, "value_at_risk", rising))}
+            continue
         total = measures.total._roughly(rtol) if rtol else measures.total
         known = measures.value_at_risk
         curves[side] = {
@@ -73,6 +78,17 @@ def _curve(
         return min([value if full else float(f"{value:.4g}"), *rarer])
 
     return Curve(law, at_levels(quantile, levels))
+
+
+def of_law(law: Total | Largest | Estimate, measure: str, levels: Sequence[float]) -> list[float]:
+    """As `at_levels`, with the errors of an estimate."""
+    if not isinstance(law, Estimate):
+        return at_levels(getattr(law, measure), levels)
+    values = [math.nan] * len(levels)
+    for place, level in enumerate(levels):
+        with suppress(LimitError):
+            values[place] = at_level(law, measure, level)
+    return values
 
 
 def at_levels(measure: Callable[[float], float], levels: Sequence[float]) -> list[float]:

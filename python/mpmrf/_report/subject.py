@@ -15,12 +15,14 @@ from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading, readings
 from mpmrf._loading import example_model, read_either
+from mpmrf._reinsurance.programme import Programme
 from mpmrf._report.beyond import is_history, prepared
 from mpmrf._report.cover import Cover, make_cover
 from mpmrf._report.listed import Listed, listed_periods
 from mpmrf._report.losses import Losses, read_losses
 from mpmrf._report.measures import Measures, Side, make_side, measure
 from mpmrf._report.observed import Comparison, compare
+from mpmrf._report.programmes import read_programmes
 from mpmrf._report.request import Request
 from mpmrf._sources.source import Source
 from mpmrf._tables.beyond.extrapolation import TooFewEvents
@@ -41,6 +43,7 @@ class Subject:
     name: str
     fitted: Source
     losses: Losses | None
+    programmes: dict[str, Programme]
     readings: Sequence[Reading]
     findings: Sequence[Warning]
 
@@ -86,7 +89,9 @@ class Subject:
 
     @cached_property
     def cover(self) -> Cover | None:
-        return make_cover(self.total, self.request, self.record) if self.request.layers else None
+        """That of the first programme."""
+        first = next(iter(self.programmes.values()), None)
+        return first and make_cover(self.total, self.gross, first, self.request, self.record)
 
     @property
     def table(self) -> EventTable | None:
@@ -186,10 +191,14 @@ def read_subject(request: Request) -> Subject:
             name, source = _source(request) if example is None else ("The paper's example", example)
             source = prepared(source, request)
             losses = read_losses(request, source, read)
+        with listening(found.append):
+            programmes = read_programmes(request, source)
     finally:  # A note may explain an error.
         distinct = list({str(finding): finding for finding in found}.values())
         tell(*distinct, stacklevel=3)
-    return Subject(request, name, source, losses, [] if request.events else read, distinct)
+    return Subject(
+        request, name, source, losses, programmes, [] if request.events else read, distinct
+    )
 
 
 def _source(request: Request) -> tuple[str, Source]:

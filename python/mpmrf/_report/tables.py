@@ -8,7 +8,7 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.text import counted
-from mpmrf._report.wording import Full
+from mpmrf._report.wording import Full, Sampled, error_of
 
 # The text and the page write a level in their own ways, so words that have one are a function.
 Words: TypeAlias = str | Callable[[Full], str]
@@ -85,11 +85,21 @@ class Table:
 
     def rows(self) -> list[tuple[Any, ...]]:
         """The header, and then every row, with numbers as numbers."""
-        columns = (
-            names(Full(), list(values)) if write is names else _plain(values)
-            for values, write, _ in self.columns.values()
-        )
-        return [tuple(self.columns), *zip(*columns, strict=True)]
+        columns = {
+            name: names(Full(), list(values)) if write is names else _plain(values)
+            for name, (values, write, _) in self.with_errors().items()
+        }
+        return [tuple(columns), *zip(*columns.values(), strict=True)]
+
+    def with_errors(self) -> dict[str, Column]:
+        """The columns, and after them the standard errors of those that have sampled figures."""
+        return self.columns | {
+            name + (" error" if self.shown else "_error"): column._replace(
+                values=[None if x is None else error_of(x) for x in column.values]
+            )
+            for name, column in self.columns.items()
+            if any(isinstance(x, Sampled) for x in column.values)
+        }
 
     def top(self, count: int) -> tuple["Table", "Table | None"]:
         """The rows to list, and a table of one row with the sums of any others."""
@@ -103,7 +113,7 @@ class Table:
             for name, column in self.columns.items()
         }
         sums = {first: Column([counted(others, "other")], names)}
-        sums |= {name: c._replace(values=[np.delete(c.values, places).sum()]) for name, c in rest}
+        sums |= {name: c._replace(values=[_sum(c.values, places)]) for name, c in rest}
         table = Table(self.name, self.heading, listed, self.note, self.caution)
         return table, Table(self.name, "", sums) if others and self.adds_up else None
 
@@ -125,6 +135,12 @@ def largest(values: Floats, count: int) -> list[int]:
     with np.errstate(over="ignore"):
         places: list[int] = np.argsort(-values.astype(np.float32), kind="stable")[:count].tolist()
     return places
+
+
+def _sum(values: Sequence[Any] | Floats, without: list[int]) -> float:
+    """Of sampled figures, the errors are added too, which overstates that of the sum."""
+    rest = np.delete(values, without)
+    return Sampled(rest.sum(), sum(map(error_of, rest))) if rest.dtype == object else rest.sum()
 
 
 def _plain(values: Sequence[Any] | Floats) -> list[Any]:

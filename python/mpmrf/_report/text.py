@@ -53,7 +53,7 @@ def print_report(console: Console, subject: Subject, blocks: Sequence[Block]) ->
 def _with_rest(table: Table, rest: Table | None) -> Table:
     if rest is None:
         return table
-    _, (label, *sums) = rest.rows()
+    label, *sums = (column.values[0] for column in rest.columns.values())
     last = zip(table.columns.items(), [f"({label})", *sums], strict=True)
     columns = {name: Column([*own.values, x], own.write, own.group) for (name, own), x in last}
     return Table(table.name, table.heading, columns)

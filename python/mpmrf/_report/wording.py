@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,6 +21,55 @@ class Point(float):
     """A point of a lattice, such as a VaR, which needs no trailing zeros."""
 
 
+class Sampled(float):
+    """A figure from sampled periods, with its standard error."""
+
+    __slots__ = ("error",)
+    error: float
+
+    def __new__(cls, value: float, error: float) -> Self:
+        self = super().__new__(cls, value)
+        self.error = float(error)
+        return self
+
+    def times(self, factor: float) -> "Sampled":
+        return Sampled(self * factor, self.error * abs(factor))
+
+    def written(self, suffix: str = "", sign: str = "") -> str:
+        """To the error's first digit, or to its second if the first is 1 or 2."""
+        if not math.isfinite(self):
+            return _not_finite(self)
+        if not math.isfinite(self.error):
+            return f"{self:{sign},.3g}{suffix} ± unknown"
+        if not self.error:
+            return f"{self:{sign}z,.10g}\xa0±\u00a00{suffix}"
+        least = max(self.error, 1e-9 * abs(self))
+        decimals = -math.floor(math.log10(least / 3))
+        value, error = (f"{round(x, decimals):z,.{max(decimals, 0)}f}" for x in (self, least))
+        return f"{sign * (self > 0)}{value}\xa0±\xa0{error}{suffix}"
+
+
+def times(value: float, factor: float) -> float:
+    """With any error."""
+    return value.times(factor) if isinstance(value, Sampled) else value * factor
+
+
+def error_of(value: object) -> float:
+    return value.error if isinstance(value, Sampled) else 0.0
+
+
+def with_errors(document: Mapping[str, Any]) -> dict[str, Any]:
+    """For JSON: beside a sampled figure, or a dict of them, is its key with "_error"."""
+    whole = {}
+    for key, value in document.items():
+        whole[key] = value
+        if isinstance(value, Sampled):
+            whole[f"{key}_error"] = value.error
+        elif isinstance(value, dict) and any(isinstance(x, Sampled) for x in value.values()):
+            whole[f"{key}_error"] = {label: error_of(x) for label, x in value.items()}
+    return whole
+
+
 @dataclass(frozen=True)
 class Full:
     """The text's style."""
@@ -31,14 +81,16 @@ class Full:
         if not self.money:
             return self.figures(values)
         decimals = 0 if any(1e5 <= abs(value) < math.inf for value in values) else 2
-        return [exact(x) if isinstance(x, Point) else _money(x, decimals) for x in values]
+        return [_in_full(x, lambda x: _money(x, decimals)) for x in values]
 
     def figures(self, values: Sequence[float]) -> list[str]:
-        return [exact(x) if isinstance(x, Point) else figure(x) for x in values]
+        return [_in_full(x, figure) for x in values]
 
     def percent(self, ratio: float, sign: str = "") -> str:
         if math.isnan(ratio):
             return ""
+        if isinstance(ratio, Sampled):
+            return ratio.times(100).written("%", sign)
         return f"{100 * ratio:{sign}.2g}%" if 1e-6 <= abs(ratio) < 1e-3 else f"{ratio:{sign}z.1%}"
 
     def level(self, level: float) -> str:
@@ -53,22 +105,38 @@ class Rounded(Full):
         sizes = [abs(value) for value in values if 0 < abs(value) < math.inf] or [1.0]
         largest = float(f"{max(sizes):.4g}")
         if not 1e-6 <= largest < 1e15:
-            return [f"{x:.2e}" if math.isfinite(x) else _not_finite(x) for x in values]
+            return [_in_full(x, _in_powers) if error_of(x) else _in_powers(x) for x in values]
         multiple, suffix = multiple_of(largest)
         decimals = 3 - math.floor(math.log10(largest / multiple))
         if decimals > 2 and min(sizes) >= largest / 100:
             decimals -= 1
         if multiple == 1 and all(isinstance(x, Point) and x.is_integer() for x in values):
             decimals = min(decimals, 0)
-        return [_rounded(value / multiple, decimals, suffix) for value in values]
+        return [_rounded(_in_multiples(x, multiple), decimals, suffix) for x in values]
 
     def percent(self, ratio: float, sign: str = "") -> str:
+        if isinstance(ratio, Sampled):
+            return super().percent(ratio, sign)
         if 1e-12 < ratio < 5e-4 and not sign:
             return "< 0.1%"
         return "" if math.isnan(ratio) else f"{ratio:{sign}z,.1%}"
 
     def level(self, level: float) -> str:
         return f"{100 * level:.12g}% ({odds(1 - level)})"
+
+
+def _in_full(value: float, write: Callable[[float], str]) -> str:
+    if isinstance(value, Sampled):
+        return value.written()
+    return exact(value) if isinstance(value, Point) else write(value)
+
+
+def _in_powers(value: float) -> str:
+    return f"{value:.2e}" if math.isfinite(value) else _not_finite(value)
+
+
+def _in_multiples(value: float, multiple: float) -> float:
+    return value.times(1 / multiple) if isinstance(value, Sampled) else value / multiple
 
 
 def _money(value: float, decimals: int) -> str:
@@ -80,6 +148,8 @@ def _money(value: float, decimals: int) -> str:
 def _rounded(value: float, decimals: int, suffix: str) -> str:
     if not math.isfinite(value):
         return _not_finite(value)
+    if isinstance(value, Sampled):
+        return value.written(suffix)
     places, least = max(decimals, 0), 10.0**-decimals
     if 1e-6 * least < value < least / 2:
         return f"< {least:,.{places}f}{suffix}"
@@ -101,10 +171,16 @@ def ratio(part: float, whole: float) -> float:
 
 
 def parts_of_sum(values: Floats) -> Floats:
-    return values / values.sum() if 0 < values.sum() < math.inf else np.full_like(values, math.nan)
+    if not 0 < (whole := float(values.sum())) < math.inf:
+        return np.full(len(values), math.nan)
+    if values.dtype == object:
+        return np.array([times(value, 1 / whole) for value in values], object)
+    return values / whole
 
 
 def chance(value: float) -> str:
+    if isinstance(value, Sampled):
+        return value.times(100).written("%") if value else "not in the sample"
     if value >= 0.1:
         return "> 99.9%" if 0.9995 <= value < 1 else f"{value:.1%}"
     return "under 1 in 10^9" if 0 < value < 1e-9 else odds(value)

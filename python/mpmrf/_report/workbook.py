@@ -25,7 +25,8 @@ def as_workbook(subject: Subject, blocks: Sequence[Block]) -> bytes:
         sheet = book.create_sheet(table.name)
         _fill(sheet, table.rows())
         sheet.freeze_panes = "B2"
-        for cells, column in zip(sheet.iter_cols(min_row=2), table.columns.values(), strict=False):
+        columns = table.with_errors().values()
+        for cells, column in zip(sheet.iter_cols(min_row=2), columns, strict=False):
             for cell in cells:
                 cell.number_format = _number_format(column, cell.value)
     book.save(buffer := io.BytesIO())

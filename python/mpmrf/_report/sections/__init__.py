@@ -18,12 +18,14 @@ from mpmrf._report.sections.return_periods import return_periods
 from mpmrf._report.sections.sites import sites
 from mpmrf._report.sections.tail import tail
 from mpmrf._report.sections.uncertainty import uncertainty
+from mpmrf._report.sections.value import value
 
 SECTIONS = [
     inputs,
     history,
     headline,
     reinsurance,
+    value,
     capital,
     network,
     curves,

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from mpmrf._report.blocks import Blocks, Card, Prose
 from mpmrf._report.sections.uncertainty import interval_at
 from mpmrf._report.subject import Subject
-from mpmrf._report.wording import Rounded, amount, odds, ratio
+from mpmrf._report.wording import Rounded, Sampled, amount, odds, ratio
 
 _CAPITAL = {"VaR": "value_at_risk", "TVaR": "tail_value_at_risk"}
 
@@ -58,4 +58,7 @@ def _beside_the_gross(subject: Subject, key: str) -> Iterator[str]:
 
 
 def _change(new: float, old: float) -> str:
-    return Rounded().percent(ratio(new - old, old), "+")
+    change = ratio(new - old, old)
+    if isinstance(new, Sampled):
+        change = Sampled(change, ratio(new.error, old))
+    return Rounded().percent(change, "+")

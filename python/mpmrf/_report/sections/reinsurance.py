@@ -1,27 +1,51 @@
 """The gross, the ceded and the net side by side, and what each layer costs and returns."""
 
 import math
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from functools import partial
+from typing import TYPE_CHECKING
 
-from mpmrf._reinsurance.terms import takes_all_sizes, terms
-from mpmrf._report.blocks import Blocks, Caveat, Keys
+from mpmrf._base.labels import Label
+from mpmrf._reinsurance.programme import Programme
+from mpmrf._reinsurance.terms import scope, takes_all_sizes, terms
+from mpmrf._report.blocks import Blocks, Caveat, Keys, Picture, Prose
 from mpmrf._report.cover import Cover, Priced
 from mpmrf._report.measures import ROUGH_RTOL, Side
 from mpmrf._report.sections.return_periods import several_occurrences
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, at_level, each, names, percents
-from mpmrf._report.wording import amount, chance, odds, parts_of_sum
+from mpmrf._report.wording import amount, chance, odds, parts_of_sum, times, with_errors
+from mpmrf._tables.event_table import EventTable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def reinsurance(subject: Subject) -> Blocks:
     cover = subject.cover
-    yield Keys(lambda: _keys(subject, cover))
+    burnt = _burning_costs(subject, cover) if cover else []
+    yield Keys(lambda: _keys(subject, cover, burnt))
     if cover is None:
         return
     if cover.rough:
         yield Caveat(
             f"The ceded and net figures could be computed only to within {odds(ROUGH_RTOL)}."
         )
+    if cover.sampled_periods:
+        yield Prose(
+            f"The ceded and net figures come from {cover.sampled_periods:,} sampled "
+            f"{subject.periods}. After ± stands a figure's standard error; the others are exact."
+        )
+    yield Picture(
+        "The programme",
+        "A layer is as wide as its share, and grey is kept. The amounts are not to scale."
+        + " Each stage works on what those to its left leave." * (len(cover.programme.stages) > 1),
+        partial(_draw, cover),
+        (6.0, 3.2),
+        ylabel=subject.quantity(),
+    )
+    yield from _terms(cover.programme)
     if cover.sides:
         columns = {name.title(): Column(s.measures.column()) for name, s in subject.sides.items()}
         yield Table(
@@ -31,37 +55,59 @@ def reinsurance(subject: Subject) -> Blocks:
             "Ceded is what the layers pay, and net is what is left, before any premium. Only the "
             f"means need add up, as each column has its own worst {subject.periods}.",
         )
-    yield _layers(subject, cover)
+    yield _layers(subject, cover, burnt)
     # In the order of the net TVaR's shares; or of the ceded's, if the net is infinite.
     for name in [name for name in reversed(cover.sides) if cover.sides[name].has_shares][:1]:
         yield _sites(subject, name)
 
 
-def _layers(subject: Subject, cover: Cover) -> Table:
+def _draw(cover: Cover, ax: "Axes") -> None:
+    from mpmrf.plot._programmes import towers
+
+    towers(cover.programme, ax)
+
+
+def _terms(programme: Programme) -> Blocks:
+    """Only what the layers' names do not tell."""
+    layers, stages = programme.layers, _stages(programme)
+    about = {
+        "Stage": list(map(str, stages)) * (stages[-1] > 1),
+        "Terms": list(map(terms, layers)) * any(layer.name for layer in layers),
+        "Covers": [scope(layer) or "all" for layer in layers] * any(map(scope, layers)),
+    }
+    if columns := {heading: Column(words, names) for heading, words in about.items() if words}:
+        yield Table("terms", "The terms", {"Layer": Column(programme._names(), names), **columns})
+
+
+def _stages(programme: Programme) -> list[int]:
+    return [number for number, stage in enumerate(programme.stages, 1) for _ in stage]
+
+
+def _layers(subject: Subject, cover: Cover, burnt: list[float | None]) -> Table:
     priced, periods = cover.layers, len(subject.record.totals) if subject.record else 0
     cautions = [_only_means(subject, cover)]
     if not all(takes_all_sizes(one.layer) for one in priced):
         cautions.append(several_occurrences(subject, "changes what a layer pays for it"))
-    burnt = _burning_costs(subject, cover)
+    premium = "Break-even premium" if any(one.layer.premium for one in priced) else "Premium"
     endless = any(p.layer.aggregate_limit is None and p.layer.limit < math.inf for p in priced)
     return Table(
         "layers",
         "The layers",
         {
-            "Layer": Column([terms(one.layer) for one in priced], names),
+            "Layer": Column(cover.programme._names(), names),
             "Mean recovery": Column([one.mean for one in priced]),
             **({"Burning cost": Column(burnt)} if subject.listed else {}),
-            "Premium": Column([one.premium for one in priced]),
-            "Rate on line": Column([one.rate_on_line for one in priced], percents),
+            premium: Column([one.premium for one in priced]),
+            "Rate on line": Column([one.on_line(one.premium) for one in priced], percents),
             "Hit": Column([one.hit for one in priced], each(chance)),
             "Used up": Column([one.used_up for one in priced], each(chance)),
             "Hit in the record": Column(
                 [one.periods_hit for one in priced], each(lambda hit: f"{hit:,} of {periods:,}")
             ),
         },
-        "The premium has no margin: with any reinstatement premiums, it pays for the mean "
-        f"recovery. Hit and used up are the chances, in one {subject.period}, that the layer pays "
-        "something, and all that it can."
+        f"The {premium.lower()} has no margin: with any reinstatement premiums, it pays for the "
+        f"mean recovery. Hit and used up are the chances, in one {subject.period}, that the layer "
+        "pays something, and all that it can."
         + " A layer with unlimited reinstatements counts as used up if one event goes through it."
         * endless
         + f" The burning cost is the mean recovery in the listed {subject.periods}."
@@ -71,8 +117,9 @@ def _layers(subject: Subject, cover: Cover) -> Table:
 
 
 def _burning_costs(subject: Subject, cover: Cover) -> list[float | None]:
-    listed = subject.listed
-    return [listed.burning_cost(one.layer) if listed else None for one in cover.layers]
+    if not (subject.listed and isinstance(table := subject.fitted, EventTable)):
+        return [None] * len(cover.layers)
+    return [row["mean_recovery"] for row in table.burning_cost(cover.programme)._figures]
 
 
 def _only_means(subject: Subject, cover: Cover) -> str:
@@ -100,36 +147,58 @@ def _sites(subject: Subject, lead: str) -> Table:
     )
 
 
-def _keys(subject: Subject, cover: Cover | None) -> dict[str, object]:
+def _keys(subject: Subject, cover: Cover | None, burnt: list[float | None]) -> dict[str, object]:
     sides = {name: _side(subject, side) for name, side in subject.sides.items() if cover}
+    stages = _stages(cover.programme) if cover else []
     return {
-        "layers": list(map(_layer, cover.layers, _burning_costs(subject, cover))) if cover else [],
+        "layers": list(map(_layer, cover.layers, stages, burnt)) if cover else [],
+        "sampled_periods": cover and cover.sampled_periods,
         **{name: sides.get(name) for name in ("gross", "ceded", "net")},
         "why_no_net": cover and cover.why_no_net,
     }
 
 
-def _layer(priced: Priced, burning_cost: float | None) -> dict[str, object]:
-    return {
-        "terms": terms(priced.layer),
-        **asdict(priced.layer),
-        "mean_recovery": priced.mean,
-        "burning_cost": burning_cost,
-        "premium": priced.premium,
-        "rate_on_line": priced.rate_on_line,
-        "chance_hit": priced.hit,
-        "chance_used_up": priced.used_up,
-        "periods_hit": priced.periods_hit,
-    }
+def _layer(priced: Priced, stage: int, burning_cost: float | None) -> dict[str, object]:
+    layer = priced.layer
+    return with_errors(
+        {
+            "terms": terms(layer),
+            "stage": stage,
+            **{term.name: getattr(layer, term.name) for term in fields(layer)},
+            "sites": layer.sites and {str(k): x for k, x in _shares(layer.sites).items()},
+            "perils": layer.perils and list(map(str, layer.perils)),
+            "quoted_premium": layer.premium,
+            "mean_reinstatement_premium": times(priced.again, layer.premium),
+            "mean_recovery": priced.mean,
+            "burning_cost": burning_cost,
+            "premium": priced.premium,
+            "rate_on_line": priced.on_line(priced.premium),
+            "chance_hit": priced.hit,
+            "chance_used_up": priced.used_up,
+            "periods_hit": priced.periods_hit,
+        }
+    )
+
+
+def _shares(sites: Iterable[Label]) -> Mapping[Label, float]:
+    return sites if isinstance(sites, Mapping) else dict.fromkeys(sites, 1.0)
 
 
 def _side(subject: Subject, side: Side) -> dict[str, object]:
-    return {
-        "mean": side.measures.mean,
-        "std": side.measures.std,
-        "mean_contributions": subject.by_label(side.mean_contributions),
-        "risk": [
-            {"level": level, **side.measures.at(level), "contributions": subject.by_label(shares)}
-            for level, shares in side.contributions.items()
-        ],
-    }
+    return with_errors(
+        {
+            "mean": side.measures.mean,
+            "std": side.measures.std,
+            "mean_contributions": subject.by_label(side.mean_contributions),
+            "risk": [
+                with_errors(
+                    {
+                        "level": level,
+                        **side.measures.at(level),
+                        "contributions": subject.by_label(shares),
+                    }
+                )
+                for level, shares in side.contributions.items()
+            ],
+        }
+    )

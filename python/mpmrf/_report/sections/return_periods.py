@@ -4,13 +4,16 @@ import math
 from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
 from mpmrf._base.text import exact
 from mpmrf._report.blocks import Blocks, Keys, Note, Picture
 from mpmrf._report.measures import ROUGH_RTOL, point_type
-from mpmrf._report.return_periods import ReturnPeriods, at_levels, by_return_period
+from mpmrf._report.return_periods import ReturnPeriods, by_return_period, of_law
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, each
-from mpmrf._report.wording import odds
+from mpmrf._report.wording import Sampled, odds, with_errors
+from mpmrf._totals.total import Total
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,20 +70,23 @@ def _table(subject: Subject, found: ReturnPeriods, seen: _Observed) -> Table:
     columns = {f"Return period ({subject.periods})": Column(found.periods, each(exact))}
     for kind in _EP_TYPES:
         for side, curves in found.curves.items():
-            point = point_type(subject.sides[side].measures.total)
+            total = subject.sides[side].measures.total
+            point = point_type(total) if isinstance(total, Total) else float
             if kind in curves:
                 name = f"{side.title()} {kind}" if subject.cover else kind
-                columns[name] = Column(list(map(point, curves[kind].values)))
+                values = curves[kind].values
+                columns[name] = Column([x if isinstance(x, Sampled) else point(x) for x in values])
             if side == "gross" and kind in seen:
-                values = [None if math.isnan(x) else point(x) for x in seen[kind]]
-                columns[f"Observed {kind}"] = Column(values)
+                observed = [None if math.isnan(x) else point(x) for x in seen[kind]]
+                columns[f"Observed {kind}"] = Column(observed)
     remarks = [
         f"The largest event of a {subject.period} exceeds the OEP, and the total exceeds the AEP, "
         "at most once in the return period, on average.",
-        f"The figures are good to {odds(max(ROUGH_RTOL, subject.request.rtol))}."
+        f"The {'exact ' * _is_sampled(subject)}figures are good to "
+        f"{odds(max(ROUGH_RTOL, subject.request.rtol))}."
         * (subject.total.step is None and not subject.request.ept),
         "An event's size is the number of sites that it hits." * (not subject.in_money),
-        "There is no ceded or net OEP, as an event's recovery depends on the events before it."
+        f"There is no ceded or net OEP, as {_why_no_oep(subject)}."
         * any("OEP" not in curves for curves in found.curves.values()),
     ]
     return Table(
@@ -92,15 +98,29 @@ def _table(subject: Subject, found: ReturnPeriods, seen: _Observed) -> Table:
     )
 
 
+def _is_sampled(subject: Subject) -> bool:
+    return bool(subject.cover and subject.cover.sampled_periods)
+
+
+def _why_no_oep(subject: Subject) -> str:
+    if _is_sampled(subject):
+        return "only the totals of those are sampled"
+    return "an event's recovery depends on the events before it"
+
+
 def _draw(subject: Subject, found: ReturnPeriods, ax: "Axes") -> None:
     from mpmrf import plot
+    from mpmrf.plot._style import colour, curve
     from mpmrf.plot._totals import CURVE_RTOL
 
     totals = {
         name.title() if subject.cover else None: side.measures.total._roughly(CURVE_RTOL)
         for name, side in subject.sides.items()
-        if name != "ceded"
+        if name != "ceded" and isinstance(side.measures.total, Total)
     }
+    if _is_sampled(subject):
+        points = np.array([found.periods, found.curves["net"]["AEP"].values])
+        curve(ax, points[0], points[1], "Net AEP", remark="sampled", dots=True, color=colour(1))
     observed = found.largest_events or None
     plot.return_periods(totals, upto=found.periods[-1], observed=observed, ax=ax)
 
@@ -112,10 +132,12 @@ def _keys(subject: Subject, found: ReturnPeriods, seen: _Observed) -> dict[str, 
             {
                 "return_period": periods,
                 **{
-                    side: {
-                        kind.lower(): curves[kind].values[place] if kind in curves else None
-                        for kind in _EP_TYPES
-                    }
+                    side: with_errors(
+                        {
+                            kind.lower(): curves[kind].values[place] if kind in curves else None
+                            for kind in _EP_TYPES
+                        }
+                    )
                     for side, curves in found.curves.items()
                 },
                 "observed_oep": None,
@@ -133,15 +155,17 @@ def _ept(subject: Subject, found: ReturnPeriods) -> Blocks:
         yield Note("in the EPT table, SummaryId 1 is gross, 2 is ceded and 3 is net")
     if subject.request.exposure == 1 and subject.period not in ("year", "period"):
         yield Note(f"the EPT table's return periods are in {subject.periods}; see --exposure")
+    if _is_sampled(subject):
+        yield Note("the EPT table's ceded and net losses are sampled; the report has their errors")
     rows, calc = [], _EP_CALC.get(subject.evidence.sample_type if subject.evidence else None, 2)
     for summary, (side, curves) in enumerate(found.curves.items(), 1):
         if "OEP" not in curves:
-            yield Note(f"the EPT table has no {side} OEP, since a layer has aggregate terms")
+            yield Note(f"the EPT table has no {side} OEP, since {_why_no_oep(subject)}")
         for kind, (law, quantiles) in curves.items():
-            tvars = at_levels(law.tail_value_at_risk, found.levels)
+            tvars = of_law(law, "tail_value_at_risk", found.levels)
             for number, losses in enumerate((quantiles, tvars), _EP_TYPES[kind]):
                 kept = [x for x in zip(found.periods, losses, strict=True) if math.isfinite(x[1])]
-                rows += [(summary, calc, number, *row) for row in reversed(kept)]
+                rows += [(summary, calc, number, t, float(x)) for t, x in reversed(kept)]
                 if len(kept) < len(losses):
                     why = "infinite" if math.inf in losses else "past a limit on work or accuracy"
                     yield Note(
