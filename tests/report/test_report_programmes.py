@@ -103,14 +103,23 @@ def test_sampled_figures_are_within_their_errors_of_every_outcome(path):
         assert sum(sides) == pytest.approx(gross)
 
 
-def test_the_errors_of_shares_are_their_spread_over_seeds():
+def test_the_sites_shares_are_within_their_errors_of_every_outcome():
     tower = [Layer(4, 2, reinstatements=[]), Layer(4, 6, reinstatements=[1])]
-    document = mpmrf.report(TABLE, levels=0.99, layers=tower).to_dict()
-    plan = {"level": 0.99, "size": document["sampled_periods"]}
-    outcomes = (TABLE.total().reinsure(tower, rng=seed, **plan) for seed in range(100, 130))
-    spread = np.std([each.net.tvar_contributions(0.99) for each in outcomes], axis=0)
-    stated = np.array([*document["net"]["risk"][0]["contributions_error"].values()])
-    assert ((stated > spread / 2) & (stated < 2 * spread)).all()
+    net = mpmrf.report(TABLE, levels=0.99, layers=tower).to_dict()["net"]
+    kept, sizes = COUNTS @ LOSSES, LOSSES.sum(1)
+    for attachment, cover in (2, 4), (6, 8):
+        pools = COUNTS @ (LOSSES * (np.clip(sizes - attachment, 0, 4) / sizes)[:, None])
+        kept -= pools * cover / np.maximum(pools.sum(1, keepdims=True), cover)
+    sums = kept.sum(1).round(9)
+    var = min(q for q in np.unique(sums) if CHANCES @ (sums > q) <= 0.01)
+    at = (0.01 - CHANCES @ (sums > var)) / (CHANCES @ (sums == var))
+    shares = (CHANCES * ((sums > var) + at * (sums == var))) @ kept / 0.01
+    for found, key, truths in (
+        (net, "mean_contributions", CHANCES @ kept),
+        (net["risk"][0], "contributions", shares),
+    ):
+        for site, truth in zip("01", truths, strict=True):
+            assert abs(found[key][site] - truth) < 4 * found[f"{key}_error"][site] < 0.15 * truth
 
 
 def test_many_occurrences_under_a_stop_loss_are_sampled_unless_a_tolerance_is_given():

@@ -20,6 +20,8 @@ from mpmrf._report.sampled import SampledCover
 from mpmrf._report.wording import times
 from mpmrf._totals.total import Total
 
+_MOST_EVENTS = 10_000
+
 
 class Priced(NamedTuple):
     """`premium` breaks even, and `again` is the mean part of it that reinstatements cost.
@@ -77,7 +79,7 @@ def make_cover(
         return _sampled(layer, sampled, place)._replace(periods_hit=periods_hit)
 
     cover = Cover(programme, [priced(*each) for each in enumerate(programme.layers)], {})
-    if len(programme.stages) == 1 and tries_exact(programme):
+    if len(programme.stages) == 1 and tries_exact(programme) and not _is_long(total, programme, request):
         with suppress(ValueError):
             return cover._replace(sides=_sides(total, programme, request))
         with suppress(ValueError):
@@ -89,6 +91,13 @@ def make_cover(
     except LimitError as error:
         why = f"The ceded and net capital could not be computed: {error}."
         return cover._replace(why_no_net=why)
+
+
+def _is_long(total: Total, programme: Programme, request: Request) -> bool:
+    """Under aggregate terms, a large table's exact net takes many times a sample's time."""
+    events = sum(map(len, total._model._tables.values()))
+    pools = any(x.aggregate_deductible or x.aggregate_limit for x in programme.layers)
+    return pools and events > _MOST_EVENTS and not request.has_rtol
 
 
 def _sides(gross: Total, programme: Programme, request: Request) -> dict[str, Side]:

@@ -1,21 +1,23 @@
 """A programme's figures from sampled periods, each with its standard error."""
 
+import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import product
 
 import numpy as np
 
 from mpmrf._base.arrays import Floats
+from mpmrf._base.errors import LimitError
 from mpmrf._reinsurance.estimate import Estimate
 from mpmrf._reinsurance.outcome import Outcome
 from mpmrf._reinsurance.programme import Programme
 from mpmrf._report.measures import Measures, Side
-from mpmrf._report.wording import Sampled
+from mpmrf._report.wording import Sampled, error_of
 from mpmrf._totals.total import Total
 
 _SIDES = "ceded", "net"
 _REPEATS = 8
-_FEWEST_PERIODS = 250  # In a repeat.
 _NOMINAL = 2.0**-100  # A premium that changes no cost, and shows how much of it is paid again.
 
 
@@ -49,52 +51,69 @@ class SampledCover:
     def sides(self) -> dict[str, Side]:
         """An `Estimate` has no errors for its standard deviation and its shares.
 
-        Those come from their spread over smaller samples with other seeds.
+        So smaller samples with other seeds say how each figure is split over the sites, and their
+        spread gives the error. The net means are what the ceded leave of the exact gross.
         """
-        size = max(self.outcome.size // _REPEATS, _FEWEST_PERIODS)
-        repeats = [
-            self._others(
-                self._total.reinsure(self._programme, level=max(self._levels), size=size, rng=seed)
-            )
-            for seed in range(1, _REPEATS + 1)
-        ]
-        with np.errstate(invalid="ignore"):
-            errors = np.std(repeats, axis=0, ddof=1) * np.sqrt(size / self.outcome.size)
-        found = zip(_SIDES, self._others(self.outcome), errors, strict=True)
-        return {name: self._side(getattr(self.outcome, name), *rest) for name, *rest in found}
-
-    def _others(self, outcome: Outcome) -> Floats:
-        """By side and then by site: the standard deviation, the means, and each level's shares."""
-        sides = outcome.ceded, outcome.net
-        means, gross = np.array([x.mean_contributions() for x in sides]), self._gross
-        if np.isfinite(gross.mean_contributions).all():  # Then they can add up to the exact gross.
-            means[1, means.sum(axis=0) == 0] = 1
-            means *= gross.mean_contributions / means.sum(axis=0)
-        return np.array(
-            [
-                [
-                    np.full_like(own, side.std()),
-                    own,
-                    *np.asarray(side.tvar_contributions(self._levels)),
-                ]
-                for side, own in zip(sides, means, strict=True)
-            ]
+        repeats, gross = self._repeats(), self._gross.mean_contributions
+        measures = {name: self._measures(name, repeats) for name in _SIDES}
+        ceded, errors = _split(
+            measures["ceded"].mean, [each.ceded.mean_contributions() for each in repeats]
         )
+        ceded = np.minimum(ceded, gross)
+        means = {"ceded": _figures(ceded, errors), "net": _figures(gross - ceded, errors)}
+        sides = {}
+        for name, own in measures.items():
+            shares = {
+                level: _figures(
+                    *_split(tvar, [getattr(x, name).tvar_contributions(level) for x in repeats])
+                )
+                for level, tvar in own.tail_value_at_risk.items()
+            }
+            sides[name] = Side(own, means[name], shares)
+        return sides
 
-    def _side(self, estimate: Estimate, others: Floats, errors: Floats) -> Side:
-        levels = self._levels
-        measures = Measures(
+    def _repeats(self) -> list[Outcome]:
+        """Together they are half the sample, or more if that does not reach the level."""
+        size, level = self.outcome.size // (2 * _REPEATS), max(self._levels)
+        while True:
+            draw = partial(self._total.reinsure, self._programme, level=level, size=size)
+            repeats = [draw(rng=seed) for seed in range(1, _REPEATS + 1)]
+            try:
+                for each, name in product(repeats, _SIDES):
+                    getattr(each, name).standard_error(self._levels)
+            except LimitError:
+                if (size := 3 * size) > 2 * self.outcome.size:
+                    raise
+            else:
+                return repeats
+
+    def _measures(self, name: str, repeats: list[Outcome]) -> Measures:
+        estimate, levels = getattr(self.outcome, name), self._levels
+        with np.errstate(invalid="ignore"):
+            spread = np.std([getattr(each, name).std() for each in repeats], ddof=1)
+        return Measures(
             estimate,
-            Sampled(estimate.mean(), float(estimate.standard_error(levels[0]).mean)),
-            Sampled(others[0, 0], errors[0, 0]),
+            Sampled(estimate.mean(), estimate.standard_error(levels[0]).mean),
+            Sampled(estimate.std(), float(spread) * math.sqrt(repeats[0].size / estimate.size)),
             {level: at_level(estimate, "value_at_risk", level) for level in levels},
             {level: at_level(estimate, "tail_value_at_risk", level) for level in levels},
         )
-        means, *shares = (
-            np.array(list(map(Sampled, *pair)), object)
-            for pair in zip(others[1:], errors[1:], strict=True)
-        )
-        return Side(measures, means, dict(zip(levels, shares, strict=True)))
+
+
+def _split(whole: float, repeats: list[Floats]) -> tuple[Floats, Floats]:
+    """`whole` in the proportions of the repeats' sum, and the standard errors of those parts."""
+    found = np.array(repeats)
+    sums = found.sum(axis=1, keepdims=True)
+    if not 0 < sums.sum() < math.inf:
+        return np.zeros(found.shape[1]), np.full(found.shape[1], whole)
+    parts = found.sum(axis=0) / sums.sum()
+    spread = np.std(found - parts * sums, axis=0, ddof=1) / (sums.mean() * math.sqrt(len(found)))
+    with np.errstate(invalid="ignore"):
+        return whole * parts, np.hypot(whole * spread, error_of(whole) * parts)
+
+
+def _figures(values: Floats, errors: Floats) -> Floats:
+    return np.array(list(map(Sampled, values, errors)), object)
 
 
 def at_level(estimate: Estimate, measure: str, level: float) -> float:
