@@ -23,7 +23,7 @@ def test_the_table_is_read_back_with_its_quiet_periods(tmp_path, suffix):
     )
     assert outcome.status == 0, outcome.err
     again = EventTable.read(path, by="peril", mixing=False)
-    assert again.periods == periods
+    assert events.period.max() < again.periods == periods
     totals = np.bincount(events.period - 1, events.loss, periods)
     assert again.observed.total.tolist() == pytest.approx(totals)
     means = dict(zip(again.sites, again.total().mean_contributions(), strict=True))
@@ -31,6 +31,16 @@ def test_the_table_is_read_back_with_its_quiet_periods(tmp_path, suffix):
     assert len(again) == len(events.groupby(["period", "event"]))
     if suffix != ".parquet":
         assert "'=1+1" in path.read_text("utf-8")
+
+
+def test_a_quiet_first_period_counts_too(tmp_path):
+    table = EventTable([[1.0], [3.0]], [0.1, 0.1])
+    table.save(tmp_path / "book.json")
+    busy = (table.total().events(300, seed).period for seed in range(20))
+    seed = next(i for i, periods in enumerate(busy) if 1 < periods.min() <= periods.max() < 300)
+    path = tmp_path / "years.csv"
+    run("sample", tmp_path / "book.json", "--events", "-n", 300, "--seed", seed, "-o", path)
+    assert EventTable.read(path).periods == 300
 
 
 def test_a_model_and_a_portfolio_give_the_rows_of_their_events(tmp_path):

@@ -148,7 +148,9 @@ def test_several_programmes_are_compared_in_every_form(path):
         assert re.search(r"No reinsurance.*\bours\b.*±.*\bother\b.*±", text, re.DOTALL)
     assert "net_mean_error" in pd.read_csv(folder / "out.csv")
     assert pd.read_csv(folder / "ept.csv").shape[1] == 5
-    saved = pd.read_excel(folder / "out.xlsx", "programmes", index_col=0, engine="openpyxl").loc["other"]
+    saved = pd.read_excel(folder / "out.xlsx", "programmes", index_col=0, engine="openpyxl").loc[
+        "other"
+    ]
     truth = tvar(COUNTS @ LOSSES.sum(1)) - tvar(COUNTS @ [6, 10, 10] + 3)
     assert abs(saved["Capital saved"] - truth) < 4 * saved["Capital saved error"]
     assert [each["name"] for each in run_json(*command)["programmes"]] == ["ours", "other"]
@@ -159,8 +161,10 @@ def test_several_programmes_are_compared_in_every_form(path):
 
 def test_a_later_stage_s_burning_cost_is_on_what_the_first_leaves():
     claims = {"year": [2001, 2001, 2003], "event": range(3), "loss": [6, 10, 16]}
+    with pytest.warns(mpmrf.FitWarning, match="only 3 events"):
+        table = EventTable.read(claims)
     programme = Programme(Layer(math.inf, share=0.5), Layer(4, 4))
-    layers = mpmrf.report(EventTable.read(claims), programme=programme).tables["layers"]
+    layers = mpmrf.report(table, programme=programme).tables["layers"]
     assert layers["Burning cost"].tolist() == pytest.approx([16 / 3, 5 / 3])
 
 

@@ -50,7 +50,8 @@ def _parts(total: Total, periods: int, seed: int) -> Iterator[_Part]:
         yield dict(zip(_COLUMNS, [period + 1, event + 1, *others], strict=True))
         start += size
         if start in (1, periods) and start - 1 not in period[-1:]:
-            yield dict(zip(_COLUMNS, np.array([[start], [1], [0], [0], [0]]), strict=True))
+            number = int(start == 1)  # Under an earlier event's number, it would be a part of that.
+            yield dict(zip(_COLUMNS, np.array([[start], [number], [0], [0], [0]]), strict=True))
         size = max(1, min(16 * size, size * _ROWS_AT_ONCE // max(len(period), 1)))
 
 

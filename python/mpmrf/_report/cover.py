@@ -79,7 +79,11 @@ def make_cover(
         return _sampled(layer, sampled, place)._replace(periods_hit=periods_hit)
 
     cover = Cover(programme, [priced(*each) for each in enumerate(programme.layers)], {})
-    if len(programme.stages) == 1 and tries_exact(programme) and not _is_long(total, programme, request):
+    if (
+        len(programme.stages) == 1
+        and tries_exact(programme)
+        and not _is_long(total, programme, request)
+    ):
         with suppress(ValueError):
             return cover._replace(sides=_sides(total, programme, request))
         with suppress(ValueError):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -16,7 +17,7 @@ _CHARACTERS = 84  # That fit across the picture.
 
 def towers(programme: Programme, ax: Axes) -> None:
     """Each layer is as wide as its share. Amounts are evenly spaced, so that all can be read."""
-    columns: dict[tuple[object, ...], list[tuple[str, Layer]]] = {}
+    columns: dict[tuple[Any, ...], list[tuple[str, Layer]]] = {}
     names = iter(programme._names())
     for stage, layers in enumerate(programme.stages):
         for layer in layers:
@@ -24,9 +25,8 @@ def towers(programme: Programme, ax: Axes) -> None:
             columns.setdefault(key, []).append((next(names), layer))
     ends = sorted({0.0, *(end for layer in programme.layers for end in _band(layer))})
     room, headings = max(_CHARACTERS // len(columns), 8), []
-    for place, named in enumerate(columns.values()):
-        stage, basis, covered, *_ = list(columns)[place]
-        lines = f"Stage {int(str(stage)) + 1}" * (len(programme.stages) > 1), basis, covered
+    for place, ((stage, basis, covered, *_), named) in enumerate(columns.items()):
+        lines = f"Stage {stage + 1}" * (len(programme.stages) > 1), basis, covered
         headings.append("\n".join(literal(line, room) for line in lines if line))
         taken = [0.0] * len(ends)  # The share that is placed in each band.
         ax.bar(place, len(ends) - 1, _WIDTH, color="0.95")
@@ -35,7 +35,7 @@ def towers(programme: Programme, ax: Axes) -> None:
             left = max(taken[low:high])
             taken[low:high] = [left + layer.share] * (high - low)
             middle = place + _WIDTH * (left + layer.share / 2 - 0.5)
-            style = {"color": colour(int(str(stage))), "alpha": 0.4, "edgecolor": "black"}
+            style: dict[str, Any] = {"color": colour(stage), "alpha": 0.4, "edgecolor": "black"}
             ax.bar(middle, high - low, _WIDTH * layer.share, low, linewidth=0.8, **style)
             across, upwards = int(room * layer.share), 40 * (high - low) // (len(ends) - 1)
             label = literal(name, max(across, upwards, 6))
