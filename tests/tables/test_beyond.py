@@ -114,6 +114,11 @@ def test_a_tail_that_cannot_be_had_is_refused(sizes, choice, message):
         listed(sizes).extrapolated(**choice)
 
 
+def test_a_tail_that_plays_down_a_vast_event_warns():
+    with pytest.warns(FitWarning, match="for far rarer than they were"):
+        listed(np.r_[SIZES, 1e10]).extrapolated()
+
+
 def test_a_tail_that_swells_the_mean_warns():
     with pytest.warns(FitWarning, match="the mean loss is .* times"):
         listed(np.linspace(1, 2, 6), 6).extrapolated(threshold=0.01, max_loss=np.inf)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mpmrf._tables.event_table import EventTable
 
 _FEW_IN_TAIL = 8
+_LEAST_MEAN_RATIO = 0.5
 
 
 class TooFewEvents(ValueError):
@@ -149,10 +150,23 @@ def _doubts(
             f"The tail is fitted to the events' means, and replaces the std of "
             f"{counted(varying, 'large event')}. If those vary much, it is too light."
         )
+    yield from _moved_means(seen, new)
+
+
+def _moved_means(seen: EventTable, new: EventArrays) -> Iterator[str]:
+    old = seen._arrays
     means = [np.diff(sf) @ (values[:-1] + values[1:]) / -2 for values, sf in new.multipliers]
-    mean = (new.rate * new.sizes()) @ np.take([*means, 1.0], new.multiplier)
-    if (ratio := mean / (old.rate @ old.sizes())) > MOST_MEAN_RATIO:
+    peril = old.peril if len(old.peril) else np.zeros(len(seen), np.int32)
+    before = np.bincount(peril, old.rate * old.sizes())
+    after = np.bincount(peril, new.rate * new.sizes() * np.take([*means, 1.0], new.multiplier))
+    if (ratio := after.sum() / before.sum()) > MOST_MEAN_RATIO:
         yield (
             f"With the tail, the mean loss is {ratio:,.1f} times that of the events as they were. "
             "Check the threshold, and give the tail a maximum loss that the book could really have."
+        )
+    for k in np.flatnonzero(after < _LEAST_MEAN_RATIO * before):
+        yield (
+            f"With the tail, the mean loss{_of(seen._peril_labels[k])} is only "
+            f"{after[k] / before[k]:.0%} of the record's, since the tail takes the largest events "
+            "for far rarer than they were. If they were no freaks, the capital is too low."
         )
