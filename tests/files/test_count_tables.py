@@ -86,6 +86,10 @@ CLEAR = {
         wide("{y},{ab},{a},{b},{c}", "Accident year,Florida,Miami,Tampa,Mobile\n"),
         "'Florida'",
     ),
+    "a total of columns apart": (
+        wide("{y},{a},{c},{b},{ab}", "year,Miami,Mobile,Tampa,Florida total\n"),
+        "'Florida total'",
+    ),
     "columns of statistics": (
         wide("{y},{a},{b},{c},{mean},{max}", "year,Miami,Tampa,Mobile,Average,Max\n"),
         "'Average'",
@@ -170,10 +174,6 @@ ASKED = {
         ["--drop"],
     ),
     "amounts": (wide("{y},{a},{b},{c},{x}", "year,Miami,Tampa,Mobile,Paid\n"), ["--drop"]),
-    "a total of columns apart": (
-        wide("{y},{a},{c},{b},{ab}", "year,Miami,Mobile,Tampa,Florida total\n"),
-        ["--drop"],
-    ),
     "long with exposures": (long("{y},{s},{n},{q}", "year,site,claims,policies"), ["--drop"]),
     "long with exposures in any language": (
         long("{y},{s},{n},{q}", "rok,site,n,Smlouvy"),

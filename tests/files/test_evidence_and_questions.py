@@ -134,6 +134,12 @@ def test_a_column_like_the_sites_is_not_left_out_in_silence_for_its_name(write):
     assert f"'Roe', with {LOSS.sum():,.0f} in all" in warning
 
 
+def test_unnamed_rows_stay_apart_in_a_list_of_whole_events():
+    unnamed = CLEAN[:2].assign(event=None, date=DAY[0])
+    with gathered():
+        assert len(frame_events(pd.concat([CLEAN, unnamed]), Request()).rate) == N + 2
+
+
 def test_inspect_gives_each_column_its_role_and_sum_and_the_flags_that_fix_them(write):
     path = write(CLEAN.rename(columns={"loss": "Valentine's $"}).assign(deaths=2))
     found = run_json("inspect", path, "--events")

@@ -190,11 +190,11 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
     kinds = {(c.mentions(words.PAID), c.mentions(words.UNPAID)) for c in best}
     if len(best) > 1 and not (len(best) == 2 and kinds == {(True, False), (False, True)}):
         raise found.which("loss", best, *_their_sum(found, best))
-    size = sum(c.mean for c in best)
     rivals = [c for c in likely if c not in sums.get(best[0], [])]
     rivals = [c for c in _likeliest(rivals, best) if c not in best]
     if best[0].mentions(words.WHOLE_LOSS):
         rivals = [c for c in rivals if not c.is_part]
+    size = sum(c.mean for c in best) if rivals else 0  # It reads every row.
     if len(best) == 1 and best[0].is_part and (larger := [c for c in rivals if c.mean > size]):
         raise found.which("loss", larger + best, *_their_sum(found, best + larger))
     found.give("loss", best)

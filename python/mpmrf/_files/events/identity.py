@@ -32,6 +32,7 @@ _MOST_SPELLINGS = 20_000
 _NO_EVENT = keywords(
     "no_event not_cat non_cat no_cat attritional other unnamed not_named yes no true false"
 )
+_FEWEST_NAMED = 20
 _FEWEST_YEARS = 3  # In a shorter list, one event's payments may run all through it.
 
 
@@ -86,7 +87,11 @@ def find_events(
     blank = _name_nothing(table, found, timeline, losses, sites)[names.codes]
     blank |= ~table.column(place).filled
     if blank.any():
-        others, rule = _unnamed(table, found, timeline, np.where(blank, losses, 0), sites)
+        sizes = np.bincount(names.codes[~blank & (losses > 0)])
+        if (sizes == 1).sum() > max(_FEWEST_NAMED, 0.95 * sizes.sum()):  # A list of whole events.
+            others, rule = each_row(len(losses)), "each row was"
+        else:
+            others, rule = _unnamed(table, found, timeline, np.where(blank, losses, 0), sites)
         note(f"{counted(int(blank.sum()), 'row')} name no event; among them, {rule} taken as one")
         names = grouped(np.where(blank, -1 - others.codes, names.codes))
     return names if timeline is None else _by_period(names, timeline, losses)

@@ -91,19 +91,20 @@ def parse_events(grid: Grid, request: Request) -> EventList:
     table, losses = _losses(table, found, plain=bool(oasis))
     note(describe(found))
     timeline = read_timeline(table, found, request)
-    events = identity.find_events(table, found, timeline, losses.sum(axis=1))
+    sums = losses[:, 0] if losses.shape[1] == 1 else losses.sum(axis=1)
+    events = identity.find_events(table, found, timeline, sums)
     run, runs = _runs(table, found, oasis)
     events = events if run is None else split(events, run)
     kept = np.ones(len(losses), bool)
     if oasis:
         events = oasis.occurrences(events)
     elif found["loss"] or is_wide(found):
-        kept = rows_that_count(table, found, events, losses.sum(axis=1), request)
-        losses[~kept] = 0
+        kept = rows_that_count(table, found, events, sums, request)
+        losses[~kept] = sums[~kept] = 0
     perils, peril, events = _by_peril(table, found, events)
     grid.reading.table = table.kept(kept)
 
-    sizes = np.bincount(events.codes, losses.sum(axis=1)).astype(float)
+    sizes = np.bincount(events.codes, sums).astype(float)
     rate, record, weights = _rates(table, found, oasis, timeline, events, sizes, request)
     period = record.periods
     if run is not None:

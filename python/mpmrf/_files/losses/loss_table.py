@@ -101,7 +101,10 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
     columns = _losses(table, *amounts)
     for row in np.flatnonzero(np.isnan(columns).all(axis=1))[:1]:
         raise table.fault(row, amounts[0], "the cell is empty; it must be a number")
-    losses, titles = np.nansum(columns, axis=1), " plus ".join(map(table.title, amounts))
+    losses, titles = (
+        columns[:, 0] if len(amounts) == 1 else np.nansum(columns, axis=1),
+        " plus ".join(map(table.title, amounts)),
+    )
     table.reading.used["amounts"] = f"{len(losses):,} in {titles}"
     if "loss" not in given and any(c.is_numeric for c in found.free) and vertex is not None:
         note(f"read the losses from {titles} (--amount names another)")
