@@ -21,6 +21,7 @@ struct LargeEvents {
 
   /// Shares out their rates anew, by the power -`lean` of each one's rank, so that the footprints
   /// of the larger ones come more often. Returns the sum, which stays.
+  // NOLINTNEXTLINE(modernize-use-nodiscard): the new rates are its main result.
   double share_out(std::span<double> rates, double lean) const;
 };
 

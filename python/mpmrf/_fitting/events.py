@@ -210,7 +210,7 @@ def _heavy(portfolio: Portfolio, events: EventList) -> Iterator[str]:
         yield (
             f"with this tail, the mean loss is {ratio:,.1f} times that of the events as they were, "
             "so the capital rests on losses far beyond any seen. A table's extrapolated tail is "
-            'capped, and needs no threshold: see "mpmrf report FILE --events"'
+            "capped, and needs no threshold: see mpmrf report FILE --events"
         )
 
 

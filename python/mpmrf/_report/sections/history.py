@@ -23,7 +23,9 @@ def history(subject: Subject) -> Blocks:
         and evidence.capped
         and subject.fitted._has_losses
     ):
-        remedy = 'For a tail, report on the list itself: "mpmrf report FILE --events".'
+        remedy = (
+            "; for a tail, give the list itself to mpmrf report; run mpmrf report FILE --events"
+        )
         yield from _no_tail(subject, evidence.periods, "", remedy)
     for name, table in tables.items():
         if not is_history(table) or (record := table._record) is None:
@@ -37,7 +39,7 @@ def history(subject: Subject) -> Blocks:
         if not record.indexed:
             yield Caveat(
                 f"{text}. Unless the list has them at today's prices and exposure, the figures are "
-                "for those of the past (see --index)."
+                "for those of the past. Bring them up to date with --index."
             )
         yield from _trends(subject, record, table._listed_sizes(), part)
     if subject.table is not None and (own := subject.table._record):
@@ -49,7 +51,7 @@ def _no_tail(subject: Subject, periods: int, part: str, remedy: str) -> Blocks:
         yield Alert(
             f"{part}The capital for {odds(1 - subject.level)} {subject.periods} is too low, as a "
             f"rule: the record has only {subject.span(periods)}, and with no tail, no loss can "
-            f"exceed the largest seen. {remedy}".rstrip()
+            f"exceed the largest seen{remedy}."
         )
 
 

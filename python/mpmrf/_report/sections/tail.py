@@ -61,8 +61,8 @@ def _cautions(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) 
         f"{first.events:,} seen, and none exceeds {amount(first.max_loss, unit)}"
     )
     yield Caveat(
-        f"{where}. The record cannot tell how large an event can be (set it with --max-loss), and "
-        "the TVaR depends on that."
+        f"{where}. The record cannot tell how large an event can be, and the TVaR depends on that. "
+        "Set it with --max-loss."
     )
     laws = zip(tails.values(), table._arrays.multipliers, strict=True)
     guessed = [tail.rate * sf[-2] for tail, (_, sf) in laws if tail.max_loss == 10 * tail.largest]

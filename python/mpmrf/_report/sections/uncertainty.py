@@ -11,6 +11,10 @@ from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, at_level, capital_names, names, percents
 from mpmrf._report.wording import parts_of_sum
 
+_BETTER = (
+    "; for one that does, give the list itself to mpmrf report; run mpmrf report FILE --events"
+)
+
 
 def uncertainty(subject: Subject) -> Blocks:
     """At the report's levels; or, if the fit has none for the highest, at all that it has."""
@@ -45,8 +49,9 @@ def _remarks(subject: Subject) -> tuple[str, str]:
         return note, ""
     return (
         f"From fits to {subject.periods} drawn at random from those observed.",
-        "This interval is too narrow, since it cannot allow for events unlike any in the record."
-        + ' For one that does, run "mpmrf report FILE --events".' * subject.in_money,
+        "This interval is too narrow, since it cannot allow for events unlike any in the record"
+        + _BETTER * subject.in_money
+        + ".",
     )
 
 
