@@ -69,8 +69,8 @@ def _quotes(subject: Subject, cover: Cover) -> Table:
         "What each layer costs and returns",
         {
             "Layer": Column(cover.programme._names(), names),
-            "Quoted premium": Column(first),
-            "Rate on line": Column([x.on_line(x.layer.premium) for x in priced], percents),
+            "Quoted premium": Column([x or None for x in first]),
+            "Rate on line": Column([x.on_line(x.layer.premium) or None for x in priced], percents),
             "Commission": Column([a - b or None for a, b in zip(first, kept, strict=True)]),
             "Reinstatement premiums": Column([x or None for x in again]),
             "Mean recovery": Column([one.mean for one in priced]),
