@@ -9,14 +9,14 @@ import pickle
 import sys
 import warnings
 from collections.abc import Mapping
-from dataclasses import astuple
+from dataclasses import fields
 from enum import Enum
 from pathlib import Path
 
 import numpy as np
 
 import mpmrf
-from mpmrf import MPMRF, Distortion, Layer, Portfolio, Severity, Tree
+from mpmrf import MPMRF, Distortion, EventTable, Layer, Portfolio, Programme, Severity, Tree
 
 FORMATS = ("json", "csv", "tsv", "xlsx")
 
@@ -48,6 +48,17 @@ def events():
     return {"year": [2001 + i // 4 for i in range(40)], "site": [*"ABAC"] * 10, "loss": losses}
 
 
+def tables():
+    """One of rates with uncertain losses, and a record with a tail."""
+    losses, more = [[3, 1], [0, 10.5], [5, 5]], {"std": [0, 15, 9], "max_loss": [4, np.inf, 25]}
+    rated = EventTable(losses, [1, 0.5, 0.4], sites=["Bern", 7], perils=[*"aab"], **more)
+    return rated, EventTable.read(events()).indexed(0.03).extrapolated()
+
+
+def portfolio_with_a_table():
+    return Portfolio({"quake": tables()[0], "flood": portfolio().parts["flood"]}, mixing=0.3)
+
+
 def objects():
     severities = [
         Severity([0.1, 0.5, 0.4], step=2),
@@ -65,7 +76,17 @@ def objects():
         event_fit = mpmrf.fit_events(events())
     layer = Layer(2, 1, share=0.5, reinstatements=[1.0], aggregate_deductible=1)
     mixed = Tree([(7, "a"), ("a", (1, 2))])
+    scoped = Layer(4, 1, name="risk", premium=2, sites={"Bern": 0.5}, perils="a", per_site=True)
+    programme, (rated, record) = Programme(scoped, [layer]), tables()
+    outcome, given = rated.total().reinsure(programme, size=5000), model().given({"Zürich": 2})
     return {
+        "EventTable": [rated, record],
+        "Tail": [record.tail],
+        "Programme": [programme],
+        "Outcome": [outcome, record.burning_cost(layer)],
+        "Estimate": [outcome.net, rated.total().given([7], 20), given.total()],
+        "StandardErrors": [outcome.net.standard_error(0.9)],
+        "Given": [given],
         "Tree": [mixed, Tree.star(4), Tree(np.array([[30, 10], [10, 20]])), Tree([], ["a"])],
         "RootedTree": [mixed.rooted("a")],
         "MPMRF": [model(), mixed_model()],
@@ -78,9 +99,11 @@ def objects():
             portfolio().total(),
             total.ceded(layer),
             total.net(layer),
+            rated.total(),
+            rated.total().of({7: 1.2}, perils=["a"]),
         ],
-        "Portfolio": [portfolio()],
-        "Layer": [layer],
+        "Portfolio": [portfolio(), portfolio_with_a_table()],
+        "Layer": [layer, scoped],
         "Distortion": [
             Distortion.ph(0.7),
             Distortion.wang(0.3),
@@ -131,7 +154,20 @@ def answers(x):
         case mpmrf.EventFit():
             parts = [x.portfolio, x.periods, x.events, x.unconnected, x.warnings, x.notes]
         case Layer():
-            parts = astuple(x)
+            first, later = fields(x)[:6], fields(x)[6:]
+            parts = [getattr(x, term.name) for term in first]
+            parts += [getattr(x, t.name) for t in later if getattr(x, t.name) != t.default]
+        case EventTable():
+            parts = [repr(x.sites), x.rates, x.mixing, x.periods, x.warnings, x.notes, x.tail]
+            parts += [x.total().cov_contributions()]
+        case Programme():
+            parts = x.stages
+        case mpmrf.Outcome():
+            parts = [x.programme, x.size, x.net]
+        case mpmrf.Estimate():
+            parts = [f"{x.mean():.2g}"]
+        case mpmrf.Given():
+            parts = [x.model, x.probability, x.mean()]
         case Distortion():
             parts = [x([0.01, 0.5])]
         case mpmrf.Largest():
@@ -160,6 +196,8 @@ def write(folder):
         model().save(folder / f"model.{extension}")
         mixed_model().save(folder / f"mixed.{extension}")
     portfolio().save(folder / "portfolio.json")
+    portfolio_with_a_table().save(folder / "with_a_table.json")
+    tables()[1].save(folder / "table.json")
 
 
 if __name__ == "__main__":

@@ -69,6 +69,21 @@ def test_a_portfolio_file_gives_an_equal_portfolio(path):
     assert mpmrf.load(path) == stored.portfolio()
 
 
+@each("with_a_table.json")
+def test_a_portfolio_file_keeps_its_table(path):
+    assert mpmrf.load(path) == stored.portfolio_with_a_table()
+
+
+@each("table.json")
+def test_a_table_file_keeps_its_record_and_its_tail(path):
+    table, pickled = mpmrf.load(path), unpickled(path.with_name("EventTable.pickle"))[1]
+    assert table == pickled
+    assert table.tail == pickled.tail
+    assert table.observed.equals(pickled.observed)
+    low, high = table.interval(0.9).value_at_risk
+    assert low < table.total().value_at_risk(0.9) < high
+
+
 @each("m*.[ctx]*")
 def test_a_model_table_gives_the_same_law(path):
     model = mpmrf.load(path)
