@@ -377,3 +377,9 @@ def test_layers_and_programmes_are_values():
     ) == hash(EVERY_TERM)
     stacked = [Layer(INF, aggregate_deductible=d, aggregate_limit=5) for d in (10, 15)]
     assert len(Programme(stacked).layers) == 2
+
+
+def test_the_text_of_a_file_names_sites_and_perils_that_are_numbers():
+    total = EventTable([[1, 2], [4, 8]], [1, 1], sites=[7, 12], perils=[1, 2]).total()
+    ceded = total.reinsure(Layer(INF, sites=["12"], perils=["2"]), size=20_000).ceded
+    assert ceded.mean_contributions() == pytest.approx([0, 8], abs=0.1)

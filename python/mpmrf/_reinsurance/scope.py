@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mpmrf._base.arrays import as_number
@@ -75,20 +76,30 @@ class Places:
 
 
 class SourcePlaces(Places):
+    """A file's labels are text, so text that is no label names the one that is written like it."""
+
     def __init__(self, source: Source) -> None:
         self._sites: Labels = source._labels
         self._perils = source._perils
+
+    @cached_property
+    def _sites_by_text(self) -> dict[str, int]:
+        return {str(label): i for i, label in enumerate(self._sites.all())}
 
     def site(self, label: Label) -> int:
         try:
             return self._sites.index(label)
         except ValueError:
-            raise _unknown("site", label, self._sites.all()) from None
+            if label not in self._sites_by_text:
+                raise _unknown("site", label, self._sites.all()) from None
+            return self._sites_by_text[label]
 
     def perils(self, label: Label) -> list[int]:
-        if label not in self._perils:
-            raise _unknown("peril", label, [each for each in self._perils if each is not None])
-        return [i for i, each in enumerate(self._perils) if each == label]
+        named = {i: each for i, each in enumerate(self._perils) if each is not None}
+        same = [i for i, each in named.items() if each == label]
+        if found := same or [i for i, each in named.items() if str(each) == label]:
+            return found
+        raise _unknown("peril", label, named.values())
 
 
 def _unknown(kind: str, label: Label, labels: Iterable[Label]) -> ValueError:

@@ -120,7 +120,8 @@ def _exact(gross: Total, layer: Layer) -> Priced:
 def _sampled(layer: Layer, sampled: SampledCover, place: int) -> Priced:
     """Reinstatement premiums rise with the recovery, so the premium's error is on the safe side."""
     mean, again, hit, used_up = sampled.layer(place)
-    return Priced(layer, mean, mean.times(1 / (1 + again)), again, hit, used_up)
+    ends = layer.limit < math.inf or layer.aggregate_limit or layer.occurrence_limit
+    return Priced(layer, mean, mean.times(1 / (1 + again)), again, hit, used_up if ends else 0.0)
 
 
 def _periods_hit(layer: Layer, record: Evidence) -> int | None:

@@ -1,11 +1,7 @@
-"""The programmes that a report was asked for, by name and in the source's own labels."""
+"""The programmes that a report was asked for, by name."""
 
-from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from mpmrf._reinsurance.contracts import Layer
 from mpmrf._reinsurance.programme import Programme, as_programme
 from mpmrf._reinsurance.scope import SourcePlaces
 from mpmrf._report.request import Request
@@ -42,24 +38,11 @@ def _of_layers(request: Request, source: Source) -> Programme:
 
 
 def _for(programme: Programme, source: Source) -> Programme:
-    """A file's labels are text, where the source's may be numbers."""
-    if all(layer.sites is None and layer.perils is None for layer in programme.layers):
-        return programme
-    known = {"sites": source._labels.all(), "perils": source._perils}
-    by_text = {term: {str(label): label for label in labels} for term, labels in known.items()}
-
-    def own(layer: Layer) -> Layer:
-        scope: dict[str, Any] = {}
-        for term, labels in by_text.items():
-            if (given := getattr(layer, term)) is not None:
-                found = [labels.get(label, label) for label in given]
-                has_shares = isinstance(given, Mapping)
-                scope[term] = dict(zip(found, given.values(), strict=True)) if has_shares else found
-        layer = replace(layer, **scope)
+    """An unknown site or peril is refused before the work begins."""
+    places = SourcePlaces(source)
+    for layer in programme.layers:
         try:
-            layer._core(SourcePlaces(source))
+            layer._core(places)
         except ValueError as error:
             raise ValueError(f"in {layer.name or 'a layer'}, {error}") from None
-        return layer
-
-    return Programme(*(list(map(own, stage)) for stage in programme.stages))
+    return programme
