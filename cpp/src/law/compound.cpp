@@ -5,6 +5,7 @@
 
 #include "law/fourier/damped_fft.hpp"
 #include "law/recursion/panjer.hpp"
+#include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
 #include "runtime/vectors.hpp"
 
@@ -61,8 +62,10 @@ Compound by_fft(const Masses& rates, const ClusterCount& count, Index top, doubl
     return rates[k] + change;
   });
   const Window window{{0, period}, count.tilted(-lost.value()).depth()};
-  DampedLaw law(spectrum_of_rates(std::move(damped), window.highest, window, job), count,
-                -lost.value(), tilt, job);
+  Spectrum spectrum = spectrum_of_rates(std::move(damped), window.highest, window, job);
+  if (!spectrum.grid)
+    throw LimitError("the total's law needs too long a lattice at this point; give a larger rtol");
+  DampedLaw law(std::move(spectrum), count, -lost.value(), tilt, job);
 
   // Rounding may neither make the tail rise nor take it below 0.
   CompensatedSum left;
