@@ -370,6 +370,32 @@ def test_refusals_name_their_cause(call, message):
         call(SOURCES["tree"]())
 
 
+def test_a_mask_of_sites_and_shares_of_perils_are_refused():
+    mask = np.array([False, False, True])
+    with pytest.raises(TypeError, match="not a mask"):
+        Layer(1, sites=mask)
+    with pytest.raises(TypeError, match="not a mask"):
+        MPMRF(mpmrf.Tree.series(3), 1, 0.3).total().given(mask, 2)
+    with pytest.raises(TypeError, match="perils is a mapping"):
+        Layer(1, perils={"wind": 0.5})
+
+
+def test_the_weights_meet_the_exact_mean_though_a_plain_period_lies_far_out():
+    rng = np.random.default_rng(0)
+    sizes = rng.lognormal(1, 1.2, (200, 1))
+    events = EventTable(sizes, 0.015, std=2 * sizes[:, 0], max_loss=30 * sizes[:, 0])
+    total = Portfolio({"wind": events, "hail": (linked(), stats.lognorm(1.2))}).total()
+    means = [total.reinsure([], size=4000, rng=seed).gross.mean() for seed in range(30)]
+    np.testing.assert_allclose(means, total.mean(), rtol=1e-9)
+
+
+def test_a_table_of_rare_events_has_its_mean_recovery():
+    sizes = np.random.default_rng(0).lognormal(2, 1, 200)
+    outcome = EventTable(sizes[:, None], 1e-5).total().reinsure(Layer(20, 20), size=8000)
+    exact = 1e-5 * np.clip(sizes - 20, 0, 20).sum()
+    assert outcome.ceded.mean() == pytest.approx(exact, rel=0.02)
+
+
 def test_layers_and_programmes_are_values():
     assert pickle.loads(pickle.dumps(EVERY_TERM)) == EVERY_TERM
     assert hash(

@@ -138,8 +138,9 @@ bool is_heavy(const Total& total) {
   }
 }
 
-// A knot needs enough periods on either side. The exact law is within its `rtol`, which counts as
-// four standard errors; a law too rough for the aim gives no controls.
+// A knot needs enough periods on either side. It lies between two of them, as the exact law is slow
+// to settle on an atom. That law is within its `rtol`, which counts as four standard errors; a law
+// too rough for the aim gives no controls.
 Controls controls_for(const Total& total, const Draws& draws, const Sampling& sampling,
                       const Job& job) {
   constexpr std::ptrdiff_t kFewestPerKnot = 60;
@@ -167,8 +168,9 @@ Controls controls_for(const Total& total, const Draws& draws, const Sampling& sa
     const auto at =
         std::ranges::partition_point(periods, [&](const auto& x) { return x.second > chance; });
     if (at == periods.end()) break;
-    const double knot = at->first;
-    if (periods.end() - beyond(knot) < kFewestPerKnot) break;
+    const auto next = beyond(at->first * (1 + kTie));
+    if (periods.end() - next < kFewestPerKnot) break;
+    const double knot = std::midpoint(at->first, next->first);
     if (beyond(knot) - beyond(controls.knots.back() * (1 + kTie)) < kFewestPerKnot) continue;
     try {
       controls.stop_losses.push_back(total.stop_loss(knot, job.options()));

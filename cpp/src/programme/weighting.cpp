@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "numeric/compensated.hpp"
 
@@ -45,7 +46,6 @@ Weighting::Weighting(const std::vector<double>& ratios, std::span<const double> 
     places_.push_back({ratio, ratio * (last ? 1 : 1 - part), ratio * part, 1, j});
   }
   const std::size_t hats = knots.size() + 1;
-  factorise(hats);
   calibrate(means_of_hats(controls, scale));
 
   constexpr double kMostLeverage = 0.9;
@@ -65,6 +65,7 @@ Weighting::Weighting(const std::vector<double>& ratios, std::span<const double> 
 void Weighting::factorise(std::size_t hats) {
   std::vector<double> diagonal(hats);
   beside_.assign(hats, 0);
+  inverse_pivots_.clear();
   for (const Place& x : places_) {
     diagonal[x.hat] += x.lower * x.lower;
     diagonal[x.hat + 1] += x.upper * x.upper;
@@ -85,11 +86,11 @@ std::vector<double> Weighting::solve(std::vector<double> x) const {
   return x;
 }
 
-// One round is exact, unless a weight would fall below 0.
+// One round is exact, unless a weight would fall below 0. Such a period then leaves the regression,
+// where it would otherwise go on taking a part of each step that it cannot make.
 void Weighting::calibrate(std::span<const double> means) {
-  constexpr int kMostRounds = 20;
-  bool clamped = true;
-  for (int round = 0; clamped && round < kMostRounds; ++round) {
+  for (bool dropped = true; std::exchange(dropped, false);) {
+    factorise(means.size());
     std::vector<double> gaps(means.begin(), means.end());
     for (std::size_t i = 0; const Place& x : places_) {
       const double factor = x.ratio > 0 ? weights_[i] / x.ratio : 0;
@@ -98,11 +99,13 @@ void Weighting::calibrate(std::span<const double> means) {
       ++i;
     }
     const std::vector<double> steps = solve(std::move(gaps));
-    clamped = false;
-    for (std::size_t i = 0; const Place& x : places_) {
-      const double weight = weights_[i] + x.ratio * x.times(steps);
-      clamped = clamped || weight < 0;
-      weights_[i++] = std::max(weight, 0.0);
+    for (std::size_t i = 0; Place& x : places_) {
+      double& weight = weights_[i++];
+      weight += x.ratio * x.times(steps);
+      if (weight < 0) {
+        weight = x.ratio = x.lower = x.upper = 0;
+        dropped = true;
+      }
     }
   }
   normalise();

@@ -74,7 +74,7 @@ class Layer:
         terms: dict[str, Any] = {name: as_number(getattr(self, name), name) for name in _NUMBERS}
         terms["per_site"] = bool(self.per_site)
         terms["sites"] = None if self.sites is None else as_sites(self.sites)
-        terms["perils"] = None if self.perils is None else as_labels(self.perils)
+        terms["perils"] = None if self.perils is None else as_labels(self.perils, "peril")
         if self.occurrence_limit is not None:
             most = as_number(self.occurrence_limit, "occurrence_limit")
             terms["occurrence_limit"] = None if most == math.inf else most

@@ -6,6 +6,8 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from mpmrf._base.arrays import as_number
 from mpmrf._base.containers import keyed
 from mpmrf._base.labels import Label, plain
@@ -39,15 +41,20 @@ class SiteShares(Mapping[Label, float]):
         return repr(self._shares)
 
 
-def as_labels(given: Any) -> tuple[Label, ...]:
+def as_labels(given: Any, kind: str) -> tuple[Label, ...]:
     """A list of labels, or one alone."""
+    if isinstance(given, Mapping):
+        raise TypeError(f"{kind}s is a mapping; list them, and give each share a layer of its own")
     alone = isinstance(given, str | bytes) or not isinstance(given, Iterable)
-    return tuple(dict.fromkeys(map(plain, [given] if alone else given)))
+    labels = [plain(label) for label in ([given] if alone else given)]
+    if any(isinstance(label, bool | np.bool_) for label in labels):
+        raise TypeError(f"{kind}s are True and False; give their labels, not a mask")
+    return tuple(dict.fromkeys(labels))
 
 
 def as_sites(given: Any) -> tuple[Label, ...] | SiteShares:
     if (pairs := keyed(given)) is None:
-        return as_labels(given)
+        return as_labels(given, "site")
     shares: dict[Label, float] = {}
     for site, value in zip(map(plain, pairs[0]), pairs[1], strict=True):
         if site in shares:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,6 +13,7 @@ from mpmrf._base.containers import keyed
 from mpmrf._base.frames import labelled_frame
 from mpmrf._base.labels import Label, Labels, is_missing, plain
 from mpmrf._core import _native
+from mpmrf._reinsurance.scope import as_labels
 
 if TYPE_CHECKING:
     from mpmrf._totals.total import Total
@@ -86,11 +87,7 @@ def weights(chosen: Any, name: str) -> dict[Label, float] | None:
     if chosen is None:
         return None
     if (labelled := keyed(chosen)) is None:
-        one = isinstance(chosen, str) or not isinstance(chosen, Iterable)
-        listed = [plain(label) for label in ([chosen] if one else chosen)]
-        if any(isinstance(label, bool | np.bool_) for label in listed):
-            raise TypeError(f"{name}s are True and False; give their labels, not a mask")
-        return dict.fromkeys(listed, 1.0)
+        return dict.fromkeys(as_labels(chosen, name), 1.0)
     found: dict[Label, float] = {}
     for label, value in zip(*labelled, strict=True):
         weight = as_number(value, f"the value for {name} {label!r}")

@@ -278,7 +278,7 @@ class Total:
     def premium(self, layer: Layer) -> float:
         """The first premium at which the mean premiums equal the mean recoveries.
 
-        Reinstatements are paid pro rata to amount.
+        Reinstatements are paid pro rata to amount. Nothing is added for a `commission`.
         """
         return self._core.premium(core_of_layer(layer))
 
