@@ -389,6 +389,14 @@ def test_the_weights_meet_the_exact_mean_though_a_plain_period_lies_far_out():
     np.testing.assert_allclose(means, total.mean(), rtol=1e-9)
 
 
+def test_a_net_that_is_all_but_0_takes_few_periods():
+    law = stats.lognorm(1)
+    outcome = one_site(law).reinsure(Layer(1000))
+    assert outcome.size < 20_000
+    exact = 10 * (np.exp(0.5) * stats.norm.sf(np.log(1000) - 1) - 1000 * law.sf(1000))
+    assert abs(outcome.net.mean() - exact) < 4 * outcome.net.standard_error(0.995).mean < 4 * exact
+
+
 def test_a_table_of_rare_events_has_its_mean_recovery():
     sizes = np.random.default_rng(0).lognormal(2, 1, 200)
     outcome = EventTable(sizes[:, None], 1e-5).total().reinsure(Layer(20, 20), size=8000)

@@ -134,8 +134,9 @@ std::vector<Comparison> compare(const Total& total, std::span<const Programme> p
   };
   const auto judge = [&](const auto& weighting) {
     std::vector<double> missing(programmes.size() + 1);
-    for_each_cost(weighting,
-                  [&](std::size_t i, const auto& cost) { missing[i] = shortfall(cost, sampling); });
+    for_each_cost(weighting, [&](std::size_t i, const auto& cost) {
+      missing[i] = shortfall(total, cost, sampling);
+    });
     return std::ranges::max(missing);
   };
   const auto weighting = draw_enough(total, draws, sampling, judge, job);
@@ -160,7 +161,7 @@ std::vector<double> best_cover(const Total& total, std::span<const Layer> quotes
   Draws draws = detail::costs_for(total, each, sampling, job);
   detail::CoverSearch search(draws, quotes, budget);
   const auto judge = [&](const auto& weighting) {
-    return shortfall(search.run(weighting, sampling.level, job), sampling);
+    return shortfall(total, search.run(weighting, sampling.level, job), sampling);
   };
   const auto weighting = draw_enough(total, draws, sampling, judge, job);
   if (sampling.size)

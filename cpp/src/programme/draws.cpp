@@ -187,11 +187,11 @@ std::shared_ptr<const Weighting> weighting_of(const Draws& draws, const Controls
                                            draws.column(Draws::kGross), controls);
 }
 
-double shortfall(const Sampled& sample, const Sampling& sampling) {
+double shortfall(const Total& total, const Sampled& sample, const Sampling& sampling) {
   constexpr double kCloseCall = 0.95;
   const Tail tail(sample, sampling.level);
   if (!tail.is_reached()) return kInfinity;
-  const double allowed = sampling.rtol * tail.tail_value_at_risk();
+  const double allowed = sampling.rtol * std::max(tail.tail_value_at_risk(), total.mean() / 10);
   double error = sample.weighting->whole_error(tail.sampling_error(), tail.tail_value_at_risk());
   if (error > kCloseCall * allowed && error <= allowed) error = tail.errors().tail_value_at_risk;
   return error > 0 ? error / allowed : 0;

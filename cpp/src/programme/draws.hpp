@@ -55,8 +55,9 @@ Controls controls_for(const Total& total, const Draws& draws, const Sampling& sa
                       const Job& job);
 std::shared_ptr<const Weighting> weighting_of(const Draws& draws, const Controls& controls);
 
-/// A TVaR's standard error over what `rtol` allows; infinite if its level is not reached.
-double shortfall(const Sampled& sample, const Sampling& sampling);
+/// A TVaR's standard error over what `rtol` allows; infinite if its level is not reached. A TVaR
+/// counts as at least a tenth of the gross mean, or one that is all but 0 would never be settled.
+double shortfall(const Total& total, const Sampled& sample, const Sampling& sampling);
 
 /// Draws `sampling.size` periods, or until `judge` finds a shortfall of at most 1. Its last call is
 /// for the weighting that is returned; with a size, it is not called.

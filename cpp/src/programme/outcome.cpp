@@ -144,7 +144,7 @@ Outcome reinsure(const Total& total, const Programme& programme, const Sampling&
   detail::Job job(options);
   Draws draws = detail::accounts_for(total, programme, sampling, job);
   const auto judge = [&](const auto& weighting) {
-    return detail::shortfall({weighting, detail::net_of(draws)}, sampling);
+    return detail::shortfall(total, {weighting, detail::net_of(draws)}, sampling);
   };
   const auto weighting = draw_enough(total, draws, sampling, judge, job);
   return detail::outcome_of(

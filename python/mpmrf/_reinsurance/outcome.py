@@ -167,7 +167,8 @@ def reinsure(
         A `Programme`; or a layer or a list of layers, as its only stage.
     level, rtol
         Periods are drawn until the standard error of the net TVaR at `level` is within `rtol` of
-        it. The outcome answers at other levels too, each with its own error.
+        it, or of a tenth of the gross mean if that is more. The outcome answers at other levels
+        too, each with its own error.
     size
         Draws so many periods instead.
     rng
