@@ -39,7 +39,6 @@ def test_any_text_is_split_as_csv_splits_it(text, bytes_at_once):
     expected = {n: filled(cells) for n, cells in enumerate(rows, 1) if filled(cells)}
     assert {n: filled(cells) for n, cells in found} == expected
     assert all(cell == cell.strip(PADDING) for row in found for cell in row.cells)
-    assert found.filled().tolist() == list(map(len, expected.values()))
 
 
 @pytest.fixture(params=[700, 10**6])

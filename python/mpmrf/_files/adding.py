@@ -124,7 +124,7 @@ def take_sites(found: Assignment) -> bool:
     for c in found.free:
         alike = c.is_numeric and c.is_skewed and usual / _LIKE_SIZE < c.usual < usual * _LIKE_SIZE
         if alike and c not in sums and c.why_no_amount in ("another measure", "exposures"):
-            found.table.reading.doubt(
+            found.table.doubt(
                 f"left out {c.title}, with {c.mean * len(c.column):,.10g} in all, for its name; if "
                 f"it is a site, name every site, as in {found.advice('site', sites[0], c)}"
             )
@@ -214,7 +214,7 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
             f"{found.advice('loss', *each)} (mean {sum(c.mean for c in each):,.2f})"
             for each in [best, *([c] for c in rivals[:4])]
         ]
-        found.table.reading.doubt(
+        found.table.doubt(
             f"the loss is {names_of(best)}, without {names_of(rivals, 4)}; to choose, pass "
             f"{listed(offers, ' or ')}, or name several to add them up"
         )
@@ -263,7 +263,7 @@ def _take_unnamed(
         advice = f"; if one does, pass {listed(offers, ' or ')}" * bool(offers)
         raise ValueError(f"no column seems to hold amounts of loss{advice}")
     if amounts:
-        found.table.reading.doubt(
+        found.table.doubt(
             f"events are counted, and {names_of(amounts, 4)} left out. For losses, name each "
             f"column that holds them, as in {found.advice('loss', amounts[0])}; if there are none, "
             f"say {found.advice('loss')}"

@@ -39,8 +39,7 @@ class Assignment:
     def __init__(self, table: Table, schema: Schema, given: Mapping[str, Any]) -> None:
         self.table, self._schema, dialect = table, schema, table.grid.dialect
         named = {r: v for r, v in {**dialect.columns, **given}.items() if r not in schema.foreign}
-        dropped = table.places(dialect.drop, "drop")
-        self.free = [c for c in table.profiles if c.place not in dropped]
+        self.free = [c for c in table.profiles if not c.is_dropped]
         self.given, self.places = set(named), dict[str, list[int]]()
         table.reading.table, table.reading.roles = table, self.places
         for role, value in named.items():
@@ -56,6 +55,9 @@ class Assignment:
 
     def __getitem__(self, role: str) -> list[int]:
         return self.places.get(role, [])
+
+    def columns(self, *roles: str) -> list[Profile]:
+        return [self.table.profiles[place] for role in roles for place in self[role]]
 
     def one(self, role: str) -> int | None:
         return next(iter(self[role]), None)
@@ -79,6 +81,18 @@ class Assignment:
                 raise self.which(role.name, tied)
         return self.one(role.name)
 
+    def leave_others(self) -> list[Profile]:
+        """Names each column that holds anything and has no role."""
+        used = {place for places in self.places.values() for place in places}
+        others = [c for c in self.table.profiles if c.place not in used and c.column.filled.any()]
+        self.table.reading.left_out += [c.title for c in others]
+        return others
+
+    def move_to(self, table: Table) -> None:
+        """The columns keep their roles, in a table with fewer rows or with gaps filled."""
+        self.table = table.reading.table = table
+        self.free = [table.profiles[c.place] for c in self.free]
+
     def which(self, role: str, tied: Sequence[Profile], *others: Answer) -> ValueError:
         for c in tied:
             if c.name and self.table.header.count(c.name) > 1:
@@ -92,7 +106,7 @@ class Assignment:
 
     def answer(self, role: str, *columns: Profile, meaning: str = "") -> Answer:
         """That these columns have the role; or, with none, that no column has."""
-        names = [self.table.name(c.place) for c in columns]
+        names = [c.label for c in columns]
         if len(names) == 1 and (flag := self._schema.flags.get(role)):
             return Answer({flag: names if flag == "apply" else names[0]}, meaning)
         return Answer({"columns": {role: names}}, meaning)

@@ -118,6 +118,13 @@ class Column(Sequence[str]):
         texts, codes = self.distinct
         return np.array([bool(test(text)) for text in texts], bool)[codes]
 
+    def spelt(self, test: Callable[[str], object]) -> Mask:
+        """Like `where`, for a test that no digit can change. It is called once for each shape."""
+        passed = np.zeros(len(self), bool)
+        for shape in self.shapes:
+            passed[shape.places] = bool(test(shape.text))
+        return passed
+
     def among(self, texts: Collection[str]) -> Mask:
         return self.where(texts.__contains__)
 

@@ -19,6 +19,13 @@ from mpmrf._files.rows import Rows
 PADDING = "\0\u200b\ufeff" + "".join(filter(str.isspace, map(chr, range(0x3001))))
 
 
+def check_choices(settings: object, **choices: Sequence[object]) -> None:
+    for name, allowed in choices.items():
+        if (value := getattr(settings, name)) not in allowed:
+            *others, last = (repr(each) for each in allowed if each is not None)
+            raise ValueError(f"{name} is {value!r}; it must be {', '.join(others)} or {last}")
+
+
 @dataclass(frozen=True)
 class Dialect:
     """What the user has settled about a file. The rest is detected."""
@@ -37,8 +44,7 @@ class Dialect:
     columns: Mapping[str, Any] = field(default_factory=dict)  # By role: a name, a list, or None.
 
     def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise ValueError(f"decimal is {self.decimal!r}; it must be '.' or ','")
+        check_choices(self, decimal=(None, ".", ","))
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise ValueError(f"delimiter is {self.delimiter!r}; it must be one character, like ';'")
         if not isinstance(self.columns, Mapping):

@@ -16,6 +16,7 @@ from mpmrf._base.labels import Label
 from mpmrf._files.grid import PADDING, keyword
 
 _RISKY_START = re.compile(rf"'*(?:[-=+@{PADDING}]|\Z)")
+_BETWEEN_LETTERS = re.compile(r"[\u0300-\u036f]|(?<!\d)[ .,_'-](?!\d)|(?<=\s)\s|\.$")
 
 
 def _risky_end(text: str) -> bool:
@@ -46,6 +47,16 @@ def as_text(labels: Sequence[Label]) -> list[str]:
         twice = Counter(texts).most_common(1)[0][0]
         raise ValueError(f"the labels {twice} and {twice!r} are the same as text; rename one")
     return texts
+
+
+def spelt_alike(labels: Iterable[str]) -> str:
+    """Two that may be one, such as "St. Louis" and "st louis", if there are any."""
+    firsts: dict[str, str] = {}
+    for label in labels:
+        key = _BETWEEN_LETTERS.sub("", unicodedata.normalize("NFKD", label).casefold())
+        if (first := firsts.setdefault(key or label, label)) != label:
+            return f"{first[:80]!r} and {label[:80]!r}"
+    return ""
 
 
 def _folded(label: str) -> str:

@@ -13,11 +13,13 @@ from mpmrf._files import words
 from mpmrf._files.column import Column, split
 from mpmrf._files.grid import keyword
 from mpmrf._files.labels import unguard
+from mpmrf._files.questions import Answer
 from mpmrf._files.values import dates, periods
 from mpmrf._files.values.numbers import (
     CURRENCY,
     CURRENCY_SIGN,
     NumberReader,
+    currencies,
     is_blank,
     is_figure,
     is_marker,
@@ -29,7 +31,6 @@ if TYPE_CHECKING:
     from mpmrf._files.table import Table
 
 _UNIT = re.compile(rf"{CURRENCY}|['\u2019]?000'?s?")
-_ENOUGH = 400
 _FEWEST_ROWS = 8  # That show how a column varies.
 _OFTEN = 0.1
 _STEADY = 0.3  # Losses have a larger coefficient of variation.
@@ -41,36 +42,6 @@ class Kind(Enum):
     IDENTIFIERS = auto()  # Numbers that only name something.
     FIGURES = auto()
     NAMES = auto()  # Or remarks.
-
-
-def kind_of(header: str, cells: Sequence[str]) -> Kind:
-    """By most of the `cells`, which may be a sample and may include totals."""
-    cells = [cell for cell in cells if cell]
-    filled = cells[:: 1 + len(cells) // _ENOUGH]
-    if (digits := "".join(filled)).isdecimal() and digits.isascii():
-        return _kind_of_whole(header, filled)
-    filled = [cell for cell in filled if not is_marker(cell)]
-    if not filled:
-        return Kind.FIGURES if any(map(is_figure, cells)) else Kind.EMPTY
-    numbers = [cell for cell in filled if is_figure(cell)]
-    if 2 * len(numbers) < len(filled):
-        dated = 2 * sum(map(periods.is_period, filled)) >= len(filled)
-        dated &= keyword(header) not in words.VERTEX or any(map(str.isdigit, filled[0]))
-        return Kind.PERIODS if dated or keyword(header) in words.TIME else Kind.NAMES
-    numbers = [periods.plain(cell) for cell in numbers if is_number(cell)]
-    if not numbers or not all(cell.isdecimal() for cell in numbers):
-        return Kind.FIGURES
-    return _kind_of_whole(header, numbers)
-
-
-def _kind_of_whole(header: str, numbers: Sequence[str]) -> Kind:
-    if words.names_period(header) and ("0" not in numbers or periods.is_sequence(numbers)):
-        return Kind.PERIODS
-    if not words.mentions(header, words.MONEY) and periods.is_years(numbers):
-        return Kind.PERIODS
-    if words.names_identifier(header) or keyword(header) in words.VERTEX or not header:
-        return Kind.IDENTIFIERS
-    return Kind.FIGURES
 
 
 def is_units(cells: Sequence[str]) -> bool:
@@ -93,15 +64,29 @@ class Profile:
     def __init__(self, table: "Table", place: int, among_codes: bool) -> None:
         """Among TX and FL, SD is a state and no standard deviation, so its name says nothing."""
         self.table, self.place, self.name = table, place, unguard(table.header[place])
-        self.title = table.title(place)
+        self.title, self.label = table.title(place), table.name(place)
         self.key = keyword(self.name) or self.name or "?"
         self.words = words.of(re.sub(r"(?<=\S)\s*[(\[].*", "", self.name))
-        if (
-            among_codes
-            and re.fullmatch("[A-Z]{2}", self.name)
-            and (not self.cells or (self.is_numeric and not self.is_key))
-        ):
+        coded = among_codes and re.fullmatch("[A-Z]{2}", self.name)
+        if coded and (not self.cells or (self.is_numeric and not self.is_key)):
             self.key, self.words = "?", frozenset()
+
+    # What the user is told, and has said.
+
+    def doubt(self, rest: str) -> None:
+        self.table.doubt(f"{self.title} {rest}")
+
+    @property
+    def drop(self) -> str:
+        """The option that leaves it out."""
+        return self.table.option("drop", self.label)
+
+    def dropped(self, meaning: str) -> Answer:
+        return Answer({"drop": [self.label]}, meaning)
+
+    @property
+    def is_dropped(self) -> bool:
+        return self.place in self.table.dropped
 
     # What the header says.
 
@@ -125,11 +110,8 @@ class Profile:
 
     @cached_property
     def names_currency(self) -> bool:
-        return bool(
-            re.search("[$€£¥]", self.name)
-            or CURRENCY_SIGN.search(self.name)
-            or words.of(self.name) & words.MAIN_CURRENCIES
-        )
+        signed = re.search("[$€£¥]", self.name) or CURRENCY_SIGN.search(self.name)
+        return bool(signed or words.of(self.name) & words.MAIN_CURRENCIES)
 
     @cached_property
     def names_loss(self) -> bool:
@@ -143,10 +125,12 @@ class Profile:
 
     @cached_property
     def is_money(self) -> bool:
-        if self.names_loss:
-            return True
-        priced = self.names_currency or any(map(CURRENCY_SIGN.search, self.cells[:20]))
-        return priced and self.is_numeric and not self.why_no_amount
+        priced = self.names_currency or self.is_priced
+        return self.names_loss or (priced and self.is_numeric and not self.why_no_amount)
+
+    @property
+    def is_priced(self) -> bool:
+        return any(map(CURRENCY_SIGN.search, self._sample[self._sample.filled][:20]))
 
     @property
     def is_part(self) -> bool:
@@ -169,7 +153,24 @@ class Profile:
 
     @cached_property
     def kind(self) -> Kind:
-        return kind_of(self.name, self.column.sample)
+        """By most of the cells, among which may be totals."""
+        cells, name = list(filter(None, self.table.records[self.place])), self.name
+        if not ((digits := "".join(cells)).isdecimal() and digits.isascii()):
+            if not (filled := [cell for cell in cells if not is_marker(cell)]):
+                return Kind.FIGURES if any(map(is_figure, cells)) else Kind.EMPTY
+            if 2 * sum(map(is_figure, filled)) < len(filled):
+                dated = 2 * sum(map(periods.is_period, filled)) >= len(filled)
+                dated &= self.key not in words.VERTEX or any(map(str.isdigit, filled[0]))
+                return Kind.PERIODS if dated or self.key in words.TIME else Kind.NAMES
+            cells = [periods.plain(cell) for cell in filled if is_number(cell)]
+            if not "".join(cells).isdecimal():
+                return Kind.FIGURES
+        if words.names_period(name) and ("0" not in cells or periods.is_sequence(cells)):
+            return Kind.PERIODS
+        if not self.mentions(words.MONEY) and periods.is_years(cells):
+            return Kind.PERIODS
+        labels = words.names_identifier(name) or self.key in words.VERTEX or not name
+        return Kind.IDENTIFIERS if labels else Kind.FIGURES
 
     @cached_property
     def _sample(self) -> Column:
@@ -203,8 +204,7 @@ class Profile:
     @cached_property
     def mean(self) -> float:
         """Of every row."""
-        values = NumberReader(self.table.grid, self.column).values()
-        return float(np.nan_to_num(values, posinf=0, neginf=0).mean())
+        return float(np.nansum(self.table.figures(self.place)) / len(self.column))
 
     @cached_property
     def usual(self) -> float:
@@ -235,11 +235,8 @@ class Profile:
     @property
     def is_skewed(self) -> bool:
         """As losses are."""
-        return bool(
-            np.count_nonzero(self.values) >= _FEWEST_ROWS
-            and self.values.max() > 1.8 * self.usual
-            and not self.is_steady
-        )
+        enough = np.count_nonzero(self.values) >= _FEWEST_ROWS
+        return bool(enough and self.values.max() > 1.8 * self.usual and not self.is_steady)
 
     @property
     def could_be_labels(self) -> bool:
@@ -267,29 +264,25 @@ class Profile:
         """Plain numbers do so only under such a name, or if they are all like 20240131."""
         cells = self.cells[:30]
         coded = all(re.fullmatch(r"(1[5-9]|2[01])\d{6}", cell) for cell in cells)
-        if not (
+        spelt = (
             coded or self.mentions(words.DATE) or 2 * sum(map(dates.is_date, cells)) > len(cells)
-        ):
-            return False
-        return bool(2 * (~np.isnan(self.days)).sum() > len(self.cells) > 0)
+        )
+        return bool(spelt and 2 * (~np.isnan(self.days)).sum() > len(self.cells) > 0)
 
     @property
     def holds_years(self) -> bool:
-        return (
-            len(self.cells) >= _FEWEST_ROWS
-            and self.is_whole
-            and not (self.names_loss or self.names_currency)
-            and periods.is_years(self.cells)
-        )
+        plain = self.is_whole and not (self.names_loss or self.names_currency)
+        return plain and len(self.cells) >= _FEWEST_ROWS and periods.is_years(self.cells)
+
+    @property
+    def currencies(self) -> list[str]:
+        return currencies([text.upper() for text in self.column.distinct.texts])
 
     def restates(self, losses: Floats) -> bool:
         """Whether it is each loss's share of their sum, or a running sum of either."""
         if losses.size > len(losses) or not losses.any():
             return False
-        values, shares = (
-            NumberReader(self.table.grid, self.column).values(),
-            losses.ravel() / losses.sum(),
-        )
+        values, shares = self.table.figures(self.place), losses.ravel() / losses.sum()
         return any(
             np.allclose(values / scale, each, rtol=0, atol=0.006)
             for each in (shares, shares.cumsum())
@@ -306,11 +299,7 @@ class Profile:
     @cached_property
     def why_no_amount(self) -> str:
         """What it holds instead, if it cannot be losses. An empty column may be a quiet site's."""
-        times = words.PERIOD.union(*words.PARTS_OF_YEAR.values())
-        if (
-            self.only_says(words.KEYS | words.EVENT - words.PERIL | times)
-            or "unnamed" in self.words
-        ):
+        if self.only_says(words.LABELS) or "unnamed" in self.words:
             return "labels or times"
         if self.mentions(words.NO_LOSS | words.MEASURE) or words.term_of(self.name):
             return "another measure"
@@ -323,11 +312,8 @@ class Profile:
         # "Motor vehicles" is a line of business if events can miss it.
         if self.mentions(words.EXPOSURE | words.KIND) and not self.is_often_nil:
             return "exposures"
-        if (
-            self.holds_dates
-            or self.holds_years
-            or (words.names_period(self.name) and self.is_whole)
-        ):
+        timed = words.names_period(self.name) and self.is_whole
+        if timed or self.holds_dates or self.holds_years:
             return "dates"
         first = list(self.column[:20]) if self.is_whole else []
         running = len(first) > 4 and all(map(str.isdecimal, first)) and periods.is_sequence(first)

@@ -142,9 +142,3 @@ class Rows(Sequence[Row]):
         for edges in starts, ends:
             edges[self._firsts[empty] + place] = edges[self._firsts[sources[empty]] + place]
         return replace(self, _starts=starts, _ends=ends)
-
-    def filled(self) -> Indices:
-        """How many cells of each row are not empty."""
-        empty = np.flatnonzero(self._starts == self._ends)
-        before, upto = np.searchsorted(empty, [self._firsts, self._firsts + self.sizes])
-        return np.asarray(self.sizes - (upto - before))

@@ -1,5 +1,7 @@
 """The roles in each kind of table, and the evidence for each, strongest first."""
 
+from functools import partial
+
 import numpy as np
 
 from mpmrf._files import words
@@ -10,29 +12,16 @@ from mpmrf._files.words import CODE, EVENT, NAME, YEAR
 TERMS = "deductible", "limit", "share", "factor"
 SPREAD = "std", "independent_std", "max_loss"
 _OF_MODELS, _OF_LOSSES = tuple(words.OF_MODELS), ("site", "loss", "weight", *TERMS)
+_OF_EVENTS = "period", "date", "event", "site", "loss", "rate", "peril", "sample", "valuation"
 
-EVENTS = Schema(
-    (
-        "period",
-        "date",
-        "event",
-        "site",
-        "loss",
-        "rate",
-        "peril",
-        "sample",
-        "valuation",
-        *SPREAD,
-        *TERMS,
-    ),
-    several=("site", "loss"),
-)
+EVENTS = Schema((*_OF_EVENTS, *SPREAD, *TERMS), several=("site", "loss"))
 LOSSES = Schema(
     _OF_LOSSES,
     several=("loss",),
     flags={"loss": "amount", "weight": "weight"} | dict.fromkeys(TERMS, "apply"),
     foreign=_OF_MODELS,
 )
+SITE_OF_LOSSES = LOSSES._replace(foreign=(*_OF_MODELS, *_OF_LOSSES[1:]))
 COUNTS = Schema(
     ("period", "site", "count", "exposure"),
     several=("period", "site"),
@@ -45,13 +34,8 @@ _LONGEST_EVENT = 60  # Days.
 
 def named(role: str, *tiers: frozenset[str]) -> Role:
     """For the column whose whole header is one of these."""
-    return Role(
-        role, [lambda c, names=names: c.is_one_of(names) for names in tiers], stands_for=_never
-    )
-
-
-def _never(_: Profile, __: Profile) -> bool:
-    return False
+    tests = [partial(Profile.is_one_of, names=names) for names in tiers]
+    return Role(role, tests, stands_for=lambda *_: False)
 
 
 def _begins(first: Profile, other: Profile) -> bool:

@@ -1,7 +1,7 @@
 """Rows that sum up other rows: known by their names, their gaps and their arithmetic."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,14 +10,15 @@ import numpy as np
 from mpmrf._files import words
 from mpmrf._files.body import Body
 from mpmrf._files.column import Mask
-from mpmrf._files.grid import keyword, keywords, rows_among
+from mpmrf._files.grid import keyword
 from mpmrf._files.rows import Row
 from mpmrf._files.sums import LAST_ROWS, LEAST_EVENTS, Sums
 from mpmrf._files.table import Table
 from mpmrf._files.values import periods
+from mpmrf._files.values.numbers import is_figure
 
 _MOST_NAMES = 20_000  # A column with more is searched only in the rows that lack a cell.
-_NAMES = words.TOTAL | words.STATISTIC | keywords("number Anzahl nombre")
+_NAMES = words.SUMMARY | {"number", "anzahl", "nombre"}
 _MOST_NOTES = 8
 
 
@@ -28,34 +29,31 @@ class _Name(NamedTuple):
     text: str
 
 
-def without_summaries(
-    table: Table, body: Body, known: Mask, what: str, proof: bool, money: bool
-) -> Table:
+def without_summaries(table: Table, known: Mask, what: str, proof: bool, money: bool) -> Table:
     """A row is `what` unless it is a summary. With `proof`, only arithmetic can show that."""
-    if not body.figures or known.all():
-        return table
-    count = len(table.rows)
-    places = np.flatnonzero(_odd_rows(table, body) & ~known)
+    body, count = table.body, len(table.rows)
+    places = np.flatnonzero(_odd_rows(table) & ~known)
     rows = dict(zip(places.tolist(), table.rows[places], strict=True))
     names = {i: name for i, row in rows.items() if (name := _summary_name(row))}
-    nameless = {i for i, row in rows.items() if i not in names and _lacks_label(row, body)}
-    below = [i for i in _set_apart(table, body) if i not in names and not known[i]]
-    nameless |= set(below)
+    usual = [place for place in body.labels if place in body.usual]
+    below = [i for i in _set_apart(table) if i not in names and not known[i]]
+    bare = [i for i, row in rows.items() if usual and not any(row.cells[c] for c in usual)]
+    nameless = {*bare, *below} - names.keys()
     # The rows below this one all have such names.
     closing = next((i for i in range(count - 1, 0, -1) if i not in names), 0)
-    sums = Sums(table, body, np.array(sorted([*names, *nameless]), np.intp))
+    sums = Sums(table, np.array(sorted([*names, *nameless]), np.intp))
 
     left = {i: "totals" for i in nameless if sums.adds_up(i, least_parts=2)}
     if left:  # Statistics may follow a total.
         left |= {i: "a statistic" for i in nameless if i > max(left) and sums.is_statistic(i)}
     elif below and all(map(sums.is_statistic, below)):
-        _question(table, rows[below[0]], f"may be a statistic of the rest, but counts as {what}")
+        _doubt(table, below[0], f"may be a statistic of the rest, but counts as {what}")
     if 2 * len(left) < len(nameless):  # Then the label is often lacking, and a sum may be chance.
         left = {i: "totals" for i in left if i == closing and sums.is_grand_total(i)}
     if closing in nameless - set(left) and (left or (len(nameless) == 1 < count - 1 and not below)):
-        _question(table, rows[closing], f"has no label, and counts as {what}")
+        _doubt(table, closing, f"has no label, and counts as {what}")
     for i in {0, closing} - nameless - set(names):
-        if not known[i] and _is_unnamed_total(table, body, sums, i, what):
+        if not known[i] and _is_unnamed_total(table, sums, i, what):
             left[i] = "totals"
 
     named: dict[_Name, list[int]] = defaultdict(list)
@@ -66,46 +64,33 @@ def without_summaries(
         proven = all(sums.adds_up(i, least_parts=1) or sums.is_statistic(i) for i in those)
         is_sum = words.mentions(name.text, words.TOTAL)
         if all(_stands_alone(row, name, body) for row in its_rows):
-            if (
-                all(sums.adds_up(i, least_parts=1, exactly=True) for i in those)
-                and is_sum
-                and name.place in body.labels
-            ):
+            exact = all(sums.adds_up(i, least_parts=1, exactly=True) for i in those)
+            if exact and is_sum and name.place in body.labels:
                 left |= dict.fromkeys(those, "totals")
-        elif _is_summary(name, its_rows, body, closes, proven, proof):
-            if money and not proven and (amount := np.nansum(sums.values(those).sum(axis=0))):
-                keep = table.option("keep_row", its_rows[0].number)
-                table.reading.doubt(
-                    f"left out {table.row_title(its_rows[0])}, {name.text[:40]!r}, with "
-                    f"{amount:,.10g} in all, for its name; if it is {what}, pass {keep}"
-                )
+            continue
+        sure = _is_summary(name, its_rows, body, closes, proven, proof)
+        if sure or (not proof and _is_stale(name, its_rows, body, closes)):
             left |= dict.fromkeys(those, "totals" if is_sum else f"the statistic {name.text!r}")
-        elif not proof and _is_stale(name, its_rows, body, closes):
-            left[those[0]] = f"the summary {name.text!r}"
-            table.reading.doubt(
-                f"left out {table.row_title(its_rows[0])}, {name.text[:40]!r}, for its name, "
-                f"though it does not add up; if it is {what}, pass "
-                + table.option("keep_row", its_rows[0].number)
-            )
+            amount = np.nansum(sums.values[those])
+            if not sure or (money and amount and not proven):
+                table.doubt(
+                    f"left out {table.row_title(those[0])}, {name.text[:40]!r}, with "
+                    f"{amount:,.10g} in all, for its name, though it does not add up; if it is "
+                    f"{what}, pass {table.option('keep_row', its_rows[0].number)}"
+                )
         elif [name.place] == body.labels[:1] and words.mentions(name.text, words.SUM):
-            _question(table, its_rows[0], f"is not the sum of others, so it counts as {what}")
+            _doubt(table, those[0], f"is not the sum of others, so it counts as {what}")
     return _without(table, left)
 
 
 def without_subtotals(table: Table) -> Table:
     """Those that bear their group's own label. They say "Total" elsewhere, or lack a cell."""
-    body, kept = Body(table), rows_among(table.rows.numbers, table.grid.dialect.keep_row)
-    gapped = np.zeros(len(table.rows), bool)
-    for place in body.usual:
-        gapped |= ~table.column(place).filled
-    named = np.zeros(len(table.rows), bool)
-    for place in _searched(table, body):
-        named |= table.column(place).where(lambda cell: words.mentions(cell, words.SUM))
-    for odd in (named, gapped) if body.figures else ():
-        places = np.flatnonzero(odd & ~kept)
-        if 0 < 2 * len(places) < len(odd) and Sums(table, body, places).are_subtotals(places):
+    named = _rows_with(table, lambda cell: words.mentions(cell, words.SUM))
+    for odd in (named, _lacking(table, table.body.usual)) if table.body.figures else ():
+        places = np.flatnonzero(odd & ~table.is_kept())
+        if 0 < 2 * len(places) < len(odd) and Sums(table, places).are_subtotals(places):
             if len(places) == 1:  # Among round amounts, that may be chance.
-                _question(table, table.rows[int(places[0])], "is a sum of others, but was read")
+                _doubt(table, int(places[0]), "is a sum of others, but was read")
                 break
             return _without(table, dict.fromkeys(places.tolist(), "totals"))
     return table
@@ -126,11 +111,11 @@ def _is_summary(
     leads = name.place in body.labels or name.place in body.figures
     if proven and (leads or closes):
         return True
-    if plain and leads and not any(map(body.has_figure, rows)):
+    if plain and leads and not any(is_figure(x) for r in rows for x in body.figures_of(r)):
         return True
     gapped = all(any(not row.cells[place] for place in body.usual) for row in rows)
     placed = gapped or (leads and closes and len(rows) == 1)
-    return not proof and (body.is_coded(name.place) or (plain and placed))
+    return not proof and (name.place in body.coded or (plain and placed))
 
 
 def _is_stale(name: _Name, rows: list[Row], body: Body, closes: bool) -> bool:
@@ -142,29 +127,33 @@ def _is_stale(name: _Name, rows: list[Row], body: Body, closes: bool) -> bool:
     return bare and words.mentions(name.text, names)
 
 
-def _odd_rows(table: Table, body: Body) -> Mask:
+def _odd_rows(table: Table) -> Mask:
     """Those that may be summaries. Any other is taken for data without a look."""
-    odd = np.zeros(len(table.rows), bool)
+    odd = _lacking(table, set(table.body.usual) & set(table.body.labels))
     odd[-LAST_ROWS:] = odd[0] = True
-    for place in set(body.usual) & set(body.labels):
-        odd |= ~table.column(place).filled
-    for place in _searched(table, body):
-        odd |= table.column(place).where(_is_summary_name)
-    return odd
+    return odd | _rows_with(table, _is_summary_name)
 
 
-def _searched(table: Table, body: Body) -> Iterator[int]:
-    """The columns of text that are quick to search for a name."""
-    for place in body.texts:
-        column = table.column(place)
+def _lacking(table: Table, places: Iterable[int]) -> Mask:
+    found = np.zeros(len(table.rows), bool)
+    for place in places:
+        found |= ~table.column(place).filled
+    return found
+
+
+def _rows_with(table: Table, test: Callable[[str], bool]) -> Mask:
+    """Such a cell, in the columns of text that are quick to search."""
+    found = np.zeros(len(table.rows), bool)
+    for column in map(table.column, table.body.texts):
         repeats = len(set(column.sample)) < 0.9 * len(column.sample)
         if len(column) <= _MOST_NAMES or (repeats and len(column.groups.firsts) <= _MOST_NAMES):
-            yield place
+            found |= column.where(test)
+    return found
 
 
-def _set_apart(table: Table, body: Body) -> range:
+def _set_apart(table: Table) -> range:
     """In a table with no labels, the few rows below its one empty line."""
-    if body.labels or table.transposed:
+    if table.body.labels or table.transposed:
         return range(0)
     count, gaps = len(table.rows), np.flatnonzero(np.diff(table.rows.numbers) > 1)
     first = int(gaps[0]) + 1 if len(gaps) == 1 else count
@@ -179,20 +168,15 @@ def _summary_name(row: Row) -> _Name | None:
     return next((_Name(*item) for item in enumerate(row.cells) if _is_summary_name(item[1])), None)
 
 
-def _lacks_label(row: Row, body: Body) -> bool:
-    usual = [place for place in body.labels if place in body.usual]
-    return bool(usual) and not any(row.cells[place] for place in usual)
-
-
-def _is_unnamed_total(table: Table, body: Body, sums: Sums, i: int, what: str) -> bool:
+def _is_unnamed_total(table: Table, sums: Sums, i: int, what: str) -> bool:
     """Whether a first or last row is the sum of all the others, and by no chance."""
     others = int(sums.data.sum()) - 1
     if others < 2 or not sums.is_grand_total(i):
         return False
-    row, events = table.rows[i], float(np.nansum(sums.values([i])[0, sums.counted]))
+    body, events = table.body, float(np.nansum(sums.values[i, sums.counted]))
     if body.labels:
         cell, beside = (table.column(body.labels[0])[j] for j in (i, i - 1 if i else 1))
-        if body.is_coded(body.labels[0]) and _digits(cell) != _digits(beside):
+        if body.labels[0] in body.coded and _digits(cell) != _digits(beside):
             return i > 0 or not any(map(str.isdigit, cell))
         certain = events >= 10 * LEAST_EVENTS and others >= 5 and not periods.is_period(cell)
         certain = certain and cell not in table.column(body.labels[0])[sums.data].sample[:-1]
@@ -200,7 +184,7 @@ def _is_unnamed_total(table: Table, body: Body, sums: Sums, i: int, what: str) -
         several = len(body.figures) > 1
         certain = events >= LEAST_EVENTS and others >= (3 if several else 5)
     if (events >= LEAST_EVENTS or events % 1) and others >= 3 and not (certain and i):
-        _question(table, row, f"is the sum of the others, but counts as {what}")
+        _doubt(table, i, f"is the sum of the others, but counts as {what}")
     return certain and i > 0
 
 
@@ -208,11 +192,11 @@ def _digits(cell: str) -> int:
     return sum(map(str.isdigit, cell))
 
 
-def _question(table: Table, row: Row, why: str) -> None:
+def _doubt(table: Table, i: int, why: str) -> None:
+    row = table.rows[i]
     label = next(cell for cell in row.cells if cell)
     drop = table.how_to_drop(row.number if table.grid.dialect.command_line else None)
-    advice = f"; if it is a summary, {drop}"
-    table.reading.doubt(f"{table.row_title(row)}, {label[:40]!r}, {why}{advice}")
+    table.doubt(f"{table.row_title(row)}, {label[:40]!r}, {why}; if it is a summary, {drop}")
 
 
 def _without(table: Table, left: dict[int, str]) -> Table:

@@ -1,16 +1,14 @@
 """The arithmetic that shows a row to be a total, a subtotal or a statistic of other rows."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from mpmrf._base.arrays import Floats
-from mpmrf._files.body import Body
 from mpmrf._files.column import Indices
 from mpmrf._files.table import Table
 from mpmrf._files.values import periods
-from mpmrf._files.values.numbers import NumberReader, rough_value
+from mpmrf._files.values.numbers import rough_value
 
 LAST_ROWS = 12  # As many summaries as may stand together.
 LEAST_EVENTS = 10  # Among fewer, one line can be the sum of others by chance.
@@ -21,7 +19,8 @@ _FEW_COLUMNS = 8
 class Sums:
     """The arithmetic of the figures. The rows at `apart` are not among those that are added."""
 
-    def __init__(self, table: Table, body: Body, apart: Indices) -> None:
+    def __init__(self, table: Table, apart: Indices) -> None:
+        body = table.body
         self._table, self._figures = table, body.figures
         self.data = np.ones(len(table.rows), bool)
         self.data[apart] = False
@@ -32,36 +31,30 @@ class Sums:
         )
         self.counted = slice(int(numbered and len(body.figures) > 1), None)
 
-    def values(self, rows: Sequence[int] | Indices) -> Floats:
-        return self._values[np.asarray(rows, np.intp)]
-
     @cached_property
-    def _values(self) -> Floats:
+    def values(self) -> Floats:
         table, figures = self._table, self._figures
         # A few columns are read one by one, as they will be later, and what is learnt is kept.
         blocks = [[place] for place in figures] if len(figures) <= _FEW_COLUMNS else [figures]
-        parts = [NumberReader(table.grid, table.cells(*each)).values() for each in blocks]
-        values = np.hstack([part.reshape(len(table.rows), -1) for part in parts])
-        values[np.isinf(values)] = np.nan
-        return values
+        return np.hstack([table.figures(*each).reshape(len(table.rows), -1) for each in blocks])
 
     @cached_property
     def _before(self) -> Floats:
         """The sums of the rows before each."""
         sums = np.zeros((len(self.data) + 1, len(self._figures)))
-        np.copyto(sums[1:], self._values, where=~np.isnan(self._values) & self.data[:, None])
+        np.copyto(sums[1:], self.values, where=~np.isnan(self.values) & self.data[:, None])
         return np.cumsum(sums, axis=0, out=sums)
 
     @cached_property
     def _parts(self) -> Indices:
         """How many of those rows hold anything."""
-        return np.cumsum(np.r_[False, np.nan_to_num(self._values).any(axis=1) & self.data])
+        return np.cumsum(np.r_[False, np.nan_to_num(self.values).any(axis=1) & self.data])
 
     def _matches(self, i: int, expected: Floats, exactly: bool = False) -> bool:
         """In at least half of the row's figures: some may be averages, or ratios."""
-        telling = ~np.isnan(self._values[i]) & ((self._values[i] != 0) | (expected != 0))
+        telling = ~np.isnan(self.values[i]) & ((self.values[i] != 0) | (expected != 0))
         slack = (1e-6 if exactly else _ROUNDING) * np.abs(expected)
-        close = np.abs(self._values[i] - expected) <= slack
+        close = np.abs(self.values[i] - expected) <= slack
         return bool(0 < telling.sum() <= (1 if exactly else 2) * (close & telling).sum())
 
     def adds_up(self, i: int, least_parts: int, exactly: bool = False) -> bool:
@@ -76,7 +69,7 @@ class Sums:
 
     def are_subtotals(self, rows: Indices) -> bool:
         """Where no name says so, each figure must agree, and be too large to do so by chance."""
-        sizes = np.nansum(self._values[rows], axis=1)
+        sizes = np.nansum(self.values[rows], axis=1)
         counted = rows[sizes != 0].tolist()
         return (
             bool(sizes.sum() >= LEAST_EVENTS or sizes.sum() % 1)
@@ -88,7 +81,7 @@ class Sums:
         """Whether each figure of the row is the sum of all the others, to the last digit."""
         if self._is_small(i):
             return False
-        own = self._values[i, self.counted]
+        own = self.values[i, self.counted]
         rest = self._before[-1, self.counted] - np.nan_to_num(own) * self.data[i]
         filled = ~np.isnan(own)
         exact = np.allclose(own[filled], rest[filled], rtol=1e-7, atol=0.0)
@@ -106,7 +99,7 @@ class Sums:
         """Whether a row near the end is the mean, the number or another statistic of the others."""
         if i < len(self.data) - LAST_ROWS or self.data.sum() < 2 or self.data[i:].any():
             return False
-        others = self._values[self.data]
+        others = self.values[self.data]
         others[:, np.isnan(others).all(axis=0)] = 0
         found = [f(others, axis=0) for f in (np.nanmean, np.nanmax, np.nanmin, np.nanmedian)]
         count = (~np.isnan(others)).sum(axis=0)

@@ -16,9 +16,9 @@ from mpmrf._base.text import counted, listed
 from mpmrf._files import words
 from mpmrf._files.body import Body
 from mpmrf._files.column import Mask
-from mpmrf._files.grid import keyword, keywords, rows_among
+from mpmrf._files.grid import keyword
 from mpmrf._files.header import joined_names
-from mpmrf._files.profile import is_units
+from mpmrf._files.profile import Profile, is_units
 from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_summaries
@@ -26,18 +26,6 @@ from mpmrf._files.table import Table
 from mpmrf._files.values import periods
 from mpmrf._files.values.numbers import is_figure, is_marker
 
-_SELECTS = keywords("include included exclude excluded omit ignore")
-_MAY_SELECT = _SELECTS | keywords("active use used valid scope selected complete void duplicate")
-_YES_OR_NO = keywords("y n yes no true false t f x 0 1 ja nein oui non") | {""}
-# Among rows, two of these show that not all are the same kind of amount.
-_MEASURES = (
-    words.MONEY | keywords("ceded retained recovery recoveries salvage subrogation refund reversal")
-) - keywords("damage damages")
-_NOT_OBSERVED = keywords(
-    """void voided duplicate cancelled canceled deleted rejected declined denied withdrawn storniert
-    forecast budget plan projected projection expected ibnr attritional premium commission
-    estimate incomplete near_miss"""
-)
 _BULK = re.compile(
     r"""(bulk|ibnr|attritional|unallocated)\b | (all\ )?(other|remaining|smaller)\ (claims|losses)
     | (balance\ )?((carried|brought)\ forward|[bc]/fw?d?$) | übertrag""",
@@ -58,21 +46,15 @@ class Expected(NamedTuple):
     money: bool = False
 
 
-def survey(table: Table, expected: Expected | None = None) -> Table:
+def survey(table: Table, expected: Expected) -> Table:
     """The table with only its rows of data."""
-    expected = expected or Expected()
-    known = rows_among(table.rows.numbers, table.grid.dialect.keep_row)
-    if expected.known is not None:
-        known |= expected.known
-    body = Body(table)
-    left = _text_rows(table, body, known, expected)
-    if left.any():
-        table, known = _without(table, left, body, expected), known[~left]
-        body = Body(table)
+    known = table.is_kept() if expected.known is None else table.is_kept() | expected.known
+    if (left := _text_rows(table, known, expected)).any():
+        table, known = _without(table, left, expected), known[~left]
     table.check_no_overflow()
     _doubt_selection(table)
-    if expected.summaries:
-        table = without_summaries(table, body, known, expected.row, expected.proof, expected.money)
+    if expected.summaries and table.body.figures and not known.all():
+        table = without_summaries(table, known, expected.row, expected.proof, expected.money)
     _doubt_hidden(table)
     return _only(table)
 
@@ -100,62 +82,52 @@ def _doubt_hidden(table: Table) -> None:
     if table.transposed or not table.grid.hidden.rows:
         return
     numbers = table.rows.numbers[np.isin(table.rows.numbers, table.grid.hidden.rows)]
-    if (numbers := numbers[~rows_among(numbers, table.grid.dialect.keep_row)]).size:
+    if (numbers := numbers[~table.is_kept(numbers)]).size:
         span = f"{numbers[0]}-{numbers[-1]}" if len(numbers) > 1 else int(numbers[0])
         together = numbers[-1] - numbers[0] < len(numbers)
         drop = table.how_to_drop(span if together else None)
-        table.reading.doubt(
+        table.doubt(
             f"what the sheet hides was read too ({counted(len(numbers), 'row')}, from row "
             f"{numbers[0]}); if that does not count, {drop}"
         )
 
 
 def _doubt_selection(table: Table) -> None:
-    for place, name in enumerate(table.header):
-        if not words.mentions(name, _MAY_SELECT) or table.name(place) in table.grid.dialect.drop:
-            continue
-        column = table.column(place)
-        flags = {cell.casefold() for cell in column.sample}
-        flagged = flags <= _YES_OR_NO and not flags <= {"0", "1", ""}
-        if (flagged or keyword(name) in _SELECTS) and len(column.groups.firsts) > 1:
-            table.reading.doubt(
-                f"every row was read, whatever {table.title(place)} says; delete those that do "
-                "not count"
-            )
+    for c in table.profiles:
+        if words.mentions(c.name, words.SELECTING) and c.label not in table.grid.dialect.drop:
+            marks = {cell.casefold() for cell in c.column.sample} - {"0", "1", ""}
+            if c.distinct > 1 and (c.key in words.CHOOSING or (marks and marks <= words.YES_OR_NO)):
+                table.doubt(f"every row was read, whatever {c.title} says; delete any not to count")
 
 
-def doubt_kinds(table: Table, place: int, what: str) -> None:
+def doubt_kinds(c: Profile, what: str) -> None:
     """A column that has no role may say that some rows are not `what` they were read as."""
-    column = table.column(place)
-    cells = dict.fromkeys(column.sample)
-    if 2 * len(cells) < len(column.sample):  # A rare kind may be in no sample.
-        cells = dict.fromkeys(column.distinct.texts[: len(column.sample)])
-    if found := [
-        repr(cell) for cell in cells if keyword(cell) in _NOT_OBSERVED or _BULK.match(cell)
-    ]:
-        table.reading.doubt(
-            f"the rows with {listed(found)} in {table.title(place)} were read as {what}; if they "
-            "are none, delete them"
+    cells = list(dict.fromkeys(c.column.sample))
+    if 2 * len(cells) < len(c.column.sample):  # A rare kind may be in no sample.
+        cells = c.column.distinct.texts[: len(c.column.sample)]
+    said = {keyword(cell): cell for cell in cells if cell}
+    if found := [repr(x) for key, x in said.items() if key in words.NOT_OBSERVED or _BULK.match(x)]:
+        c.doubt(
+            f"has {listed(found)}, whose rows were read as {what}; if they are none, delete them"
         )
-    said = {keyword(cell): repr(cell) for cell in cells if cell}
-    versions = words.mentions(table.header[place], words.VERSIONS) and 2 * len(said) <= len(column)
-    signs = set(said) in ({"dr", "cr"}, {"debit", "credit"})
-    found = [cell for word, cell in said.items() if versions or signs or word in _MEASURES]
-    if len(found) > 1 and not words.mentions(table.header[place], {"status", "state"}):
-        table.reading.doubt(
-            f"{table.title(place)} has {listed(found)}, and the rows of each were read as {what}; "
-            "if they are parts or versions of the same ones, give one row for each"
+    versions = words.mentions(c.name, words.VERSIONS) and 2 * len(said) <= len(c.column)
+    versions |= set(said) in ({"dr", "cr"}, {"debit", "credit"})
+    found = [repr(cell) for key, cell in said.items() if versions or key in words.KINDS_OF_AMOUNT]
+    if len(found) > 1 and not c.words & {"status", "state"}:
+        c.doubt(
+            f"has {listed(found)}, and the rows of each were read as {what}; if they are parts or "
+            "versions of the same ones, give one row for each"
         )
 
 
-def _text_rows(table: Table, body: Body, known: Mask, expected: Expected) -> Mask:
+def _text_rows(table: Table, known: Mask, expected: Expected) -> Mask:
     """Those that hold neither numbers nor the labels of data, or are footnotes with a number."""
-    left = np.zeros(len(table.rows), bool)
+    body, left = table.body, np.zeros(len(table.rows), bool)
     if not body.figures:
         return left
     numbers, bare = table.rows.numbers, ~body.has_figures
     last = max(np.flatnonzero(~bare)[-1:].tolist(), default=0)
-    while last > 1 and not known[last] and _is_footnote(table.rows[last], body):
+    while last > 1 and not known[last] and _is_footnote(table.rows[last], table):
         left[last], last = True, last - 1
     gap = np.diff(numbers[last:]) > 1
     apart = last + 1 + int(gap.argmax()) if gap.any() else len(numbers)
@@ -169,23 +141,23 @@ def _text_rows(table: Table, body: Body, known: Mask, expected: Expected) -> Mas
         elif (bare[: i + 1].all() and i < 3 and is_units(cells)) or _PROSE.match(cells[0]):
             left[i] = True
         else:  # A bare word may be a site whose numbers were forgotten, or a slip among numbers.
-            texts = sum(bool(row.cells[place]) for place in body.figures)
+            texts, dated = body.figures_of(row), body.periods[:1] == body.labels[:1] != []
             heads = len(cells) == 1 and i > 0 and row.number > numbers[i - 1] + 1
-            left[i] = (
-                i >= apart or heads or body.is_dated or (texts > 1 and not body.has_marker(row))
-            )
+            worded = len(texts) > 1 and not any(map(is_marker, texts))
+            left[i] = i >= apart or heads or dated or worded
     if len(table.rows) > 1 and not known[0]:
         left[0] |= _numbers_the_columns(table.rows[0]) or _is_rule(table.rows[0], body, True)
     return left
 
 
-def _is_footnote(row: Row, body: Body) -> bool:
+def _is_footnote(row: Row, table: Table) -> bool:
     """Prose, perhaps with a number after it: "Extracted on: March 31, 2023"."""
     first = next(cell for cell in row.cells if cell)
-    if is_figure(first) or periods.is_period(first) or body.fits(row):
+    if not _PROSE.match(first) or is_figure(first) or periods.is_period(first):
         return False
-    sparse = row.filled() < body.usual_filled
-    return _PROSE.match(first) is not None and (sparse or not body.has_figure(row))
+    sparse = row.filled() < np.median([each.filled() for each in table.sample])
+    numeric = any(map(is_figure, table.body.figures_of(row)))
+    return bool(sparse or not numeric) and not table.body.fits(row)
 
 
 def _is_rule(row: Row, body: Body, first: bool) -> bool:
@@ -206,15 +178,15 @@ def _numbers_the_columns(row: Row) -> bool:
     return len(cells) > 1 and all(re.match(rf"[(\[]{n}[)\]]", c) for n, c in enumerate(cells, 1))
 
 
-def _without(table: Table, left: Mask, body: Body, expected: Expected) -> Table:
-    data = np.flatnonzero(~left)
+def _without(table: Table, left: Mask, expected: Expected) -> Table:
+    body, data = table.body, np.flatnonzero(~left)
     if not data.size:
         raise ValueError("no row below the header holds numbers")
     header, parted, units = table.header, table.parted, table.units
     places = np.flatnonzero(left)
     for i, row in zip(places.tolist(), table.rows[places], strict=True):
         title, cells = table.row_title(row), [cell for cell in row.cells if cell]
-        wide = 2 * sum(bool(row.cells[place]) for place in body.figures) >= len(body.figures)
+        wide = 2 * len(body.figures_of(row)) >= len(body.figures) and len(cells) > 1
         if _repeats_header(row, table):
             table.reading.leave(title, "the header again")
             parted |= i > data[0]
@@ -223,12 +195,12 @@ def _without(table: Table, left: Mask, body: Body, expected: Expected) -> Table:
         elif i < data[0] and (is_units(cells) or _numbers_the_columns(row)):
             table.reading.leave(title, f"units, such as {cells[-1][:40]!r}")
             units = row.cells if is_units(cells) else units
-        elif i < data[0] and wide and len(cells) > 1:
+        elif i < data[0] and wide:
             header = joined_names(header, row.cells, body.figures, expected.named)
             table.reading.leave(title, "more of the header")
         else:
             if data[0] < i < data[-1]:
-                _question_heading(table, row, wide and len(cells) > 1)
+                _question_heading(table, row, wide)
                 parted = True
             table.reading.leave(title, f"the remark {cells[0][:40]!r}")
     return replace(table, header=header, rows=table.rows[data], parted=parted, units=units)
@@ -250,4 +222,4 @@ def _question_heading(table: Table, row: Row, is_header: bool) -> None:
             answer("it only parts one table", drop_row=[row.number]),
         )
     if not any("read as a heading" in warning for warning in table.reading.warnings):
-        table.reading.doubt(f"{where} was read as a heading; if another table follows, {rest}")
+        table.doubt(f"{where} was read as a heading; if another table follows, {rest}")

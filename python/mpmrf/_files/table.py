@@ -1,6 +1,7 @@
 """A header, and the rows below it. Long tables are read by the column; see `Column`."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,8 +14,9 @@ from mpmrf._base.errors import note
 from mpmrf._base.labels import Label
 from mpmrf._base.text import counted, listed
 from mpmrf._files import words
-from mpmrf._files.column import Column, Indices, Mask
-from mpmrf._files.grid import Grid, keyword
+from mpmrf._files.body import Body
+from mpmrf._files.column import Column, Groups, Indices, Mask, split
+from mpmrf._files.grid import Grid, keyword, rows_among
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.profile import Profile
 from mpmrf._files.questions import located
@@ -23,6 +25,7 @@ from mpmrf._files.rows import Row, Rows
 from mpmrf._files.values.numbers import NumberReader, currencies, is_marker
 
 _SAMPLED_ROWS = 300
+_SAMPLED_CELLS, _FEWEST_RECORDS = 20_000, 24
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Table:
     totalled: bool = False  # Whether a row of totals was left out.
     has_row_options: bool = True  # Beside a table of losses, they are that table's.
     units: Sequence[str] = ()  # The row of them, if one was left out.
+    dropped_labels: Collection[str] = ()  # What the user drops that is no column.
     _columns: dict[tuple[int, ...], Column] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
@@ -68,6 +72,39 @@ class Table:
         return self.rows[places]
 
     @cached_property
+    def records(self) -> list[tuple[str, ...]]:
+        """The sample by column, without its rows of one cell: those are mostly remarks."""
+        count = max(_FEWEST_RECORDS, _SAMPLED_CELLS // self.rows.width)
+        rows = list(self.sample[:: max(1, len(self.sample) // count)])
+        full = [row for row in rows if row.filled() > 1]
+        return list(zip(*(row.cells for row in (full if len(full) > 1 else rows)), strict=True))
+
+    @cached_property
+    def body(self) -> Body:
+        return Body(self)
+
+    @cached_property
+    def dropped(self) -> list[int]:
+        names = [name for name in self.grid.dialect.drop if name not in self.dropped_labels]
+        return self.places(names, "drop")
+
+    def is_kept(self, numbers: Indices | None = None) -> Mask:
+        """Which rows the user says are data."""
+        return rows_among(
+            self.rows.numbers if numbers is None else numbers, self.grid.dialect.keep_row
+        )
+
+    def groups(self, *places: int) -> Groups:
+        """Of the rows that agree in all these columns."""
+        groups = self.column(places[0]).groups
+        for place in places[1:]:
+            groups = split(groups, self.column(place).groups.codes)
+        return groups
+
+    def repeats(self, *places: int) -> bool:
+        return len(self.groups(*places).firsts) < len(self.rows)
+
+    @cached_property
     def profiles(self) -> list[Profile]:
         known = words.KEYS | words.NO_LOSS | words.LOSS | words.EXPOSURE
         codes = [name for name in self.header if re.fullmatch("[A-Z]{2}", name)]
@@ -78,6 +115,16 @@ class Table:
         """None for an empty cell. A data frame's labels keep their types."""
         label = self.grid.typed[place] if self.grid.typed else unguard
         return [label(cell) if cell else None for cell in self.column(place)[rows]]
+
+    def different_labels(self, place: int) -> tuple[list[Label | None], Indices]:
+        """And which of them each row has. How an accent is composed makes no difference."""
+        firsts, codes = self.groups(place)
+        known: dict[Label | None, tuple[int, Label | None]] = {}
+        places = []
+        for label in self.labels(place, firsts):
+            key = unicodedata.normalize("NFC", label) if isinstance(label, str) else label
+            places.append(known.setdefault(key, (len(known), label))[0])
+        return [label for _, label in known.values()], np.array(places, np.int32)[codes]
 
     def numbers(self, *places: int, missing: Collection[str] = (), blanks: bool = False) -> Floats:
         """These columns side by side, with NaN for a cell that is empty or among the `missing`.
@@ -97,6 +144,12 @@ class Table:
             self.reading.doubt(reader.doubt)
         return values.reshape(len(self.rows), len(places))
 
+    def figures(self, *places: int) -> Floats:
+        """Of the `cells`, as evidence: whatever is no finite number is NaN, and no fault."""
+        values = NumberReader(self.grid, self.cells(*places)).values()
+        values[np.isinf(values)] = np.nan
+        return values
+
     def amounts(self, *places: int, blanks: bool = False) -> Floats:
         """Like `numbers`, for money: it must all be in one currency."""
         self.check_one_currency(*places)
@@ -113,6 +166,9 @@ class Table:
     @property
     def reading(self) -> Reading:
         return self.grid.reading
+
+    def doubt(self, message: str) -> None:
+        self.reading.doubt(message)
 
     def option(self, name: str, value: object) -> str:
         return self.grid.dialect.option(name, value)
@@ -143,12 +199,6 @@ class Table:
                 problem = "no column is" if place is None else "more than one column is"
                 raise ValueError(f"{option}: {problem} named {name!r}{advice}")
         return places
-
-    def leave_others(self, used: Collection[int]) -> None:
-        """Names every other column that holds anything."""
-        for place in sorted(set(range(len(self.header))) - set(used)):
-            if self.column(place).filled.any():
-                self.reading.leave(self.title(place))
 
     def named(self, names: Collection[str]) -> list[int]:
         """The columns whose header is one of these keywords."""
@@ -187,6 +237,14 @@ class Table:
 
     def fault(self, row: Row | SupportsIndex, place: int, what: object) -> ValueError:
         return located(f"{self.row_title(row)}, {self.title(place)}", what)
+
+    def refuse(self, wrong: Mask, rule: str, *places: int) -> None:
+        """Stops at the first cell of these columns that breaks the rule."""
+        if wrong.any():
+            row, c = divmod(int(wrong.argmax()), len(places))
+            cell = self.column(places[c])[row]
+            what = f"{cell[:80]!r}: {rule}" if cell else f"the cell is empty; {rule}"
+            raise self.fault(row, places[c], what)
 
     def number(self, reader: NumberReader, row: Row, place: int) -> float:
         try:

@@ -53,6 +53,7 @@ STATISTIC = AVERAGE | keywords(
     """max maximum min minimum median std stdev stddev sd deviation variance var cv cov count
     largest smallest highest lowest percentile cumulative check checksum Standardabweichung"""
 )
+SUMMARY = TOTAL | STATISTIC
 # The words of TOTAL that also mean a sum inside a longer name, as in "Florida Total".
 SUM = keywords(
     "total totals subtotal totaux totale totales totaal totalt Summe Gesamt Zwischensumme"
@@ -62,7 +63,7 @@ UNIT = keywords(
 )
 
 # Words inside a header. Each set is for `mentions`.
-IDENTIFIER = keywords("id no nr num number ref reference code key # Nummer numéro Schadennummer")
+CODE = keywords("id no nr num number ref reference code key Nummer numéro Schadennummer") | {"#"}
 TALLY = keywords("count counts cnt n nb frequency freq Anzahl nombre aantal Schadenanzahl cantidad")
 COUNTED = keywords("claims events cases losses incidents accidents storms sinistres Schäden")
 OCCURRENCE = keywords("event claim storm occurrence incident accident loss")
@@ -71,10 +72,10 @@ MONEY = (AMOUNT - keywords("value size")) | keywords(
     expenses alae lae fee fees damage damages Schadenaufwand Aufwand Zahlung
     Zahlungen charge sinistre"""
 )
-EXPOSURE = keywords(
+INSURED_THINGS = keywords("vehicles lives members employees dwellings contracts")
+EXPOSURE = INSURED_THINGS | keywords(
     """exposure exposures exposed policies premium premiums gwp gep nep earned insured tiv tsi si
-    payroll turnover revenue population headcount employees vehicles inforce contracts members lives
-    dwellings expo
+    payroll turnover revenue population headcount inforce expo
     Bestand Verträge Prämie Jahreseinheiten Versicherungssumme exposition prime primes pólizas"""
 )
 WEIGHT = keywords(
@@ -118,6 +119,11 @@ MEAN_LOSS = keywords("mean perspvalue")
 SORT = keywords("type class code category basis group band")
 AFTER_TERMS = keywords("net paid incurred ceded retained")
 ADJUSTING = OTHER_TERMS | keywords("inflation deflator trend cpi recovery recoveries salvage")
+RATIO = EXPOSURE | MONEY | WEIGHT | {"ratio", "total", "value", "cumulative"}
+YEARLY = keywords("aal pml eml mfl annual aggregate total maximum largest")
+OF_A_SITE = keywords("sum sums total value values policy site of no")
+BANDS = keywords("from lower low min von"), keywords("to upper high max bis")
+CENSORED = keywords("censored censoring capped truncated")
 PLAIN_WEIGHT = WEIGHT | keywords("event annual period occurrence per year of relative %")
 SHORT_WEIGHT = keywords("w wt wgt p pr chance times occurrences qty quantity multiplicity")
 
@@ -142,7 +148,6 @@ EVENT = PERIL | keywords(
 )
 EPISODE = keywords("episode")  # NOAA's Storm Events have an "event" for each county.
 CLAIM = keywords("claim sinistre siniestro")
-CODE = IDENTIFIER - {""} | {"#"}
 NAME = keywords("name nom nombre")
 SITE = keywords("site location loc vertex summary Standort sitio lieu locatie")
 PLACE = VERTEX - keywords("name label peril") | keywords(
@@ -164,8 +169,36 @@ NO_LOSS = (
     | keywords("ratio max expvalue chance percent")
 )
 KEYS = CODE | CLAIM | DATE | YEAR | TRIAL | keywords("index row seq unnamed")
+LABELS = KEYS | EVENT - PERIL | PERIOD.union(*PARTS_OF_YEAR.values())
 NO_SITE = KEYS | EVENT | EXPOSURE | KIND | NO_LOSS | keywords("name currency status peril")
 NO_DATE = PERIOD | YEAR | EVENT | CLAIM | CODE | SITE | PLACE
+
+# Of a table of counts: columns whose whole numbers are no site's own events.
+STAGE = keywords(
+    """ibnr unreported open closed reopened settled pending outstanding nil cwp cnp declined
+    rejected prior previous thereof davon dont waarvan"""
+)
+DERIVED = keywords(
+    """index factor ratio rate rank score change growth trend expected budget weight diff
+    difference check credibility"""
+) | {"%"}
+FLAG = keywords("flag indicator dummy is year")
+HOW_OFTEN = keywords("frequency freq years months periods times")
+AGE = keywords("dev development lag age maturity valuation evaluation Abwicklungsjahr")
+
+# Of columns that say which rows count, and of their cells.
+CHOOSING = keywords("include included exclude excluded omit ignore")
+SELECTING = CHOOSING | keywords("active use used valid scope selected complete void duplicate")
+YES_OR_NO = keywords("y n yes no true false t f x ja nein oui non")
+NOT_OBSERVED = keywords(
+    """void voided duplicate cancelled canceled deleted rejected declined denied withdrawn storniert
+    forecast budget plan projected projection expected ibnr attritional premium commission
+    estimate incomplete near_miss"""
+)
+# Among rows, two of these show that not all are the same kind of amount.
+KINDS_OF_AMOUNT = (MONEY - {"damage", "damages"}) | keywords(
+    "ceded retained recovery recoveries salvage subrogation refund reversal"
+)
 
 # Of a model table. A column's own name wins over the others.
 # A mixed model has its own name for alpha, so a reader that would ignore the mixing stops.
@@ -176,6 +209,16 @@ OF_MODELS = {
     "lam": keywords("lam lambda λ mean"),
     "alpha": keywords(f"alpha \u03b1 {MIXED_ALPHA}"),
 }
+MIXING = keywords("mixing contagion")
+OF_ESTIMATES = keywords("upper lower confidence ci ratio se stderr")
+OF_MEANS = keywords(
+    "exposure exposures risks policies years factor multiplier trend growth selected adjusted"
+)
+OF_SIZES = (
+    OTHER_TERMS
+    | MONEY
+    | keywords("share participation cover insured tiv tsi mu sigma meanlog sdlog")
+)
 
 _SCALE = re.compile(r"[%‰]|000|per \d|\b(k|m|mn|bn|thousands?|millions?|percent)\b", re.I)
 _LOSSES = {"loss", "losses", "incurred", "paid", "claims"}
@@ -195,7 +238,7 @@ def names_period(header: str) -> bool:
 def names_identifier(header: str) -> bool:
     """Such as "Claim No" or "EventId", but not "No. of claims"."""
     said = of(header)
-    if said.isdisjoint(IDENTIFIER) or keyword(header) in COUNT:
+    if said.isdisjoint(CODE) or keyword(header) in COUNT:
         return keyword(header) in ("event", "claim", "policy", "eventid", "claimid")
     return said.isdisjoint(COUNTED | {"of", "de"})
 
@@ -205,7 +248,7 @@ def names_count(header: str) -> bool:
     said = of(header)
     if keyword(header) in COUNT or not said.isdisjoint(TALLY):
         return said.isdisjoint(EXPOSURE | {"policy"})
-    numbered = not said.isdisjoint(IDENTIFIER) or said.isdisjoint(MONEY)
+    numbered = not said.isdisjoint(CODE) or said.isdisjoint(MONEY)
     return numbered and not said.isdisjoint(COUNTED)
 
 

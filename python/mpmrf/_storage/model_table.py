@@ -56,8 +56,9 @@ def parse_model(grid: Grid) -> ModelRecord:
     table = survey(
         table, Expected("a vertex", _in_the_tree(table, vertex, parent, lam), proof=True)
     )
+    found.move_to(table)
     mixing = found.places["mixing"] = _find_mixing(table, alpha)
-    grid.reading.table = table
+    found.places[KEY] = table.named({KEY})
     reader = NumberReader(grid, table.cells(lam, alpha, *mixing))
     rows = list(table.rows)
 
@@ -85,10 +86,10 @@ def parse_model(grid: Grid) -> ModelRecord:
     # An edge with an alpha of 0 joins parts and leaves them independent.
     edges += [(roots[0], root) for root in roots[1:]]
     correlations += [0.0] * len(roots[1:])
-    evidence = parse_evidence_cells(chain.from_iterable(map(table.column, table.named({KEY}))))
+    evidence = parse_evidence_cells(chain.from_iterable(map(table.column, found[KEY])))
     table.reading.used["sites"] = f"{len(labels):,} in {table.title(vertex)}"
     table.reading.used["means"] = table.title(lam)
-    account_for_others(table, lam, [vertex, parent, lam, alpha, *mixing, *table.named({KEY})])
+    account_for_others(found)
     doubt_lone_roots(table, labels, means, lone)
     if reader.doubt:
         table.reading.doubt(reader.doubt)
@@ -145,7 +146,7 @@ def _in_the_tree(table: Table, vertex: int, parent: int, lam: int) -> Mask:
     linked = parents.where(lambda cell: cell and not is_marker(cell))
     linked |= table.column(vertex).among(set(parents.distinct.texts) - {""})
     linked[0] = True
-    return linked & ~np.isnan(NumberReader(table.grid, table.column(lam)).values())
+    return linked & ~np.isnan(table.figures(lam))
 
 
 def _has_no_parent(row: Row, parent: int, alpha: int, index: LabelIndex) -> bool:

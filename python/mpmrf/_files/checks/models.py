@@ -8,88 +8,51 @@ from functools import partial
 from mpmrf._base.arrays import Floats
 from mpmrf._base.text import listed
 from mpmrf._files import words
-from mpmrf._files.grid import keyword, keywords
+from mpmrf._files.assign import Assignment
+from mpmrf._files.profile import Profile
 from mpmrf._files.table import Table
 from mpmrf._files.terms import read_term
-from mpmrf._files.values.numbers import currencies
-
-_NO_TERM = keywords("upper lower confidence ci ratio se stderr")
-_OF_LOSSES = (
-    words.OTHER_TERMS
-    | words.MONEY
-    | keywords("share participation cover insured tiv tsi mu sigma meanlog sdlog")
-)
-_OF_MEANS = keywords(
-    "exposure exposures risks policies years factor multiplier trend growth selected adjusted"
-)
-_MIXING = keywords("mixing contagion")
 
 
-def account_for_others(table: Table, lam: int, used: list[int]) -> None:
-    table.leave_others(used)
-    others = {c: name for c, name in enumerate(table.header) if c not in used}
-    others = {c: name for c, name in others.items() if table.column(c).filled.any()}
-    others = {c: name for c, name in others.items() if not words.mentions(name, _NO_TERM)}
-    _doubt_means(table, lam, others)
-    _doubt_mixing(table, others)
-    reading = table.reading
+def account_for_others(found: Assignment) -> None:
+    table, [lam], reading = found.table, found.columns("lam"), found.table.reading
+    others = [c for c in found.leave_others() if not words.mentions(c.name, words.OF_ESTIMATES)]
+    figures = [c for c in others if re.search(r"\d", "".join(c.cells))]
+    rivals = [c for c in others if words.names_count(c.name) or c.key in words.WEIGHT]
+    factors = [c for c in figures if words.mentions(c.name, words.OF_MEANS)]
+    if words.names_scale(lam.name):
+        lam.doubt("was read as it stands, as events in one period")
+    elif rivals and lam.key == "mean":
+        lam.doubt(f"was read as the mean count; if {rivals[0].title} is that, name it lam")
+    elif factors:
+        factors[0].doubt(f"was left out; if {lam.title} does not allow for it, give means that do")
+    for text in [] if found["mixing"] else [*(c.name for c in others), *reading.title]:
+        if words.mentions(text, words.MIXING):
+            table.doubt(f"{text[:60]!r} was left out; a mixing factor needs a column named mixing")
     for term, names in words.TERMS.items():
-        if places := [c for c, name in others.items() if words.mentions(name, names)]:
-            reading.on_offer[term] = partial(_read_terms, table, places, term)
-            others = {c: name for c, name in others.items() if c not in places}
+        if columns := [c for c in others if words.mentions(c.name, names)]:
+            reading.on_offer[term] = partial(_read_terms, columns, term)
+            others = [c for c in others if c not in columns]
     reading.for_money = [
-        f"{table.title(place)} was left out; only columns named deductible and limit change a "
-        "site's losses"
-        for place, name in others.items()
-        if words.mentions(name, _OF_LOSSES) and _has_digits(table, place)
+        f"{c.title} was left out; only columns named deductible and limit change a site's losses"
+        for c in others
+        if c in figures and words.mentions(c.name, words.OF_SIZES)
     ]
 
 
-def _has_digits(table: Table, place: int) -> bool:
-    return re.search(r"\d", "".join(table.column(place).sample)) is not None
-
-
-def _doubt_means(table: Table, lam: int, others: dict[int, str]) -> None:
-    name, read = table.header[lam], f"{table.title(lam)} was read"
-    rivals = [c for c, n in others.items() if words.names_count(n) or keyword(n) in words.WEIGHT]
-    factors = [c for c, n in others.items() if words.mentions(n, _OF_MEANS)]
-    factors = [c for c in factors if _has_digits(table, c)]
-    if words.names_scale(name):
-        table.reading.doubt(f"{read} as it stands, as events in one period")
-    elif rivals and keyword(name) == "mean":
-        table.reading.doubt(
-            f"{read} as the mean count; if {table.title(rivals[0])} is that, name it lam"
-        )
-    elif factors:
-        table.reading.doubt(
-            f"{read} as each site's whole mean count, and {table.title(factors[0])} was left out; "
-            "if the means do not yet allow for it, give means that do"
-        )
-
-
-def _doubt_mixing(table: Table, others: dict[int, str]) -> None:
-    texts = [*others.values(), *table.reading.title]
-    found = [text for text in texts if words.mentions(text, _MIXING)]
-    if found and not table.named({"mixing"}):
-        table.reading.doubt(
-            f"{found[0][:60]!r} was left out; a mixing factor needs a column named mixing"
-        )
-
-
-def _read_terms(table: Table, places: list[int], term: str) -> Floats:
-    place, *others = places
-    if others or words.mentions(table.header[place], {"aggregate", "agg", "annual", "franchise"}):
-        titles = listed([table.title(c) for c in places])
+def _read_terms(columns: list[Profile], term: str) -> Floats:
+    c, table = columns[0], columns[0].table
+    if columns[1:] or words.mentions(c.name, {"aggregate", "agg", "annual", "franchise"}):
+        titles = listed([each.title for each in columns])
         raise ValueError(f"{titles}: only one column can give the {term} of each loss")
-    for c in table.named(words.CURRENCY):
-        if len(found := currencies([text.upper() for text in table.column(c).distinct.texts])) > 1:
-            table.reading.doubt(
-                f"the sites' terms were read in the losses' own unit, but {table.title(c)} has "
-                + listed(found)
+    for other in table.profiles:
+        if other.key in words.CURRENCY and len(other.currencies) > 1:
+            other.doubt(
+                f"has {listed(other.currencies)}, but terms were read in the losses' own unit"
             )
-    table.reading.left_out.remove(table.title(place))
-    table.reading.used[term] = table.title(place)
-    return read_term(table, place, term)
+    table.reading.left_out.remove(c.title)
+    table.reading.used[term] = c.title
+    return read_term(c, term)
 
 
 def doubt_lone_roots(
@@ -104,10 +67,9 @@ def doubt_lone_roots(
         summed = v - first > 1 and math.isclose(math.fsum(means[first:v]), means[v])
         apart = v > last and numbers[v] - numbers[last] > v - last
         first = v + 1
-        if (summed or apart or words.mentions(labels[v], _MIXING)) and not words.mentions(
-            labels[v], words.SUM
-        ):
-            table.reading.doubt(
+        odd = summed or apart or words.mentions(labels[v], words.MIXING)
+        if odd and not words.mentions(labels[v], words.SUM):
+            table.doubt(
                 f"row {numbers[v]}, {labels[v][:40]!r}, was read as a site with no link; if it is "
                 "a subtotal or a setting, delete it"
             )

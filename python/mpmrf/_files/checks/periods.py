@@ -7,14 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from mpmrf._files import words
+from mpmrf._files.assign import Assignment
 from mpmrf._files.column import Mask
-from mpmrf._files.grid import keywords
-from mpmrf._files.table import Table
+from mpmrf._files.profile import Profile
 from mpmrf._files.values.timeline import days_between
 
-_AGE = keywords("dev development lag age maturity valuation evaluation Abwicklungsjahr")
-_START = keywords("from start begin beginning inception effective von Beginn début")
-_END = keywords("to end ending expiry expiration until bis Ende fin")
 _BETWEEN = re.compile(r" (?:-|to|bis) | ?\u2013 ?")
 _UNEQUAL = 1.2  # Calendar months differ by less.
 
@@ -29,47 +26,40 @@ def is_triangle(names: Sequence[str], filled: Callable[[], Mask]) -> bool:
     return bool(leading and (np.diff(lengths) <= 0).all() and len(set(lengths.tolist())) > 2)
 
 
-def check_calendar(table: Table, places: Sequence[int], has_exposure: bool) -> None:
-    for first, second in combinations(places, 2):
-        twice = table.header[first] and table.header[first] == table.header[second]
-        if twice and table.column(first).sample != table.column(second).sample:
+def check_calendar(found: Assignment) -> None:
+    columns = [c for c in found.columns("period") if not c.is_dropped and c.column.filled.all()]
+    for first, second in combinations(columns, 2):
+        if first.name and first.name == second.name and first.column.sample != second.column.sample:
             raise ValueError(
-                f"{table.title(first)} is repeated, with other periods; if tables stand side by "
-                "side, put each period's counts in one row"
+                f"{first.title} is repeated, with other periods; if tables stand side by side, put "
+                "each period's counts in one row"
             )
-        _check_one_clock(table, first, second)
-        spans = words.mentions(table.header[first], _START)
-        if spans and words.mentions(table.header[second], _END) and not has_exposure:
-            _doubt_lengths(table, table.column(first).sample, table.column(second).sample)
-    for place in [] if has_exposure else places:
-        ends = [_BETWEEN.split(cell[:80]) for cell in table.column(place).sample]
+        _check_one_clock(first, second)
+    # A start and an end stand in two columns, or in one.
+    spans = [(a.column.sample, b.column.sample) for a, b in combinations(columns, 2)]
+    for c in columns:
+        ends = [_BETWEEN.split(cell[:80]) for cell in c.column.sample]
         if all(len(pair) == 2 for pair in ends):
-            _doubt_lengths(table, *zip(*ends, strict=True))
+            spans.append(([start for start, _ in ends], [end for _, end in ends]))
+    for days in (days_between(*span) for span in spans if not found["exposure"]):
+        if days and max(days) > _UNEQUAL * (min(days) + 1):
+            found.table.doubt(
+                f"the periods last from {min(days):,} to {max(days):,} days, but each counts as "
+                f"one; add a column 'length' and pass {found.table.option('exposure', 'length')}"
+            )
 
 
-def _check_one_clock(table: Table, *places: int) -> None:
+def _check_one_clock(first: Profile, second: Profile) -> None:
     """A year's events are listed again at each valuation, or are split by a second kind of year."""
-    first, second = (table.column(place).groups for place in places)
-    sizes = len(first.firsts), len(second.firsts)
-    if len(np.unique(first.codes * sizes[1] + second.codes)) == max(sizes):
+    pairs, titles = (
+        first.table.groups(first.place, second.place),
+        f"{first.title} and {second.title}",
+    )
+    if len(pairs.firsts) == max(first.distinct, second.distinct):
         return
-    titles = " and ".join(map(table.title, places))
-    if any(words.mentions(table.header[place], _AGE) for place in places):
+    if words.mentions(first.name, words.AGE) or words.mentions(second.name, words.AGE):
         raise ValueError(
-            f"{titles} seem to give each period at several ages; give each period once, with its "
-            "ultimate counts"
+            f"{titles} seem to give each period at several ages; give only its ultimate"
         )
-    if all(re.search(r"\d{4}", cell) for c in places for cell in table.column(c).sample):
-        raise ValueError(
-            f"{titles} hold different years; give one row for each site and each year of the kind "
-            "that is to be fitted"
-        )
-
-
-def _doubt_lengths(table: Table, starts: Sequence[str], ends: Sequence[str]) -> None:
-    days = days_between(starts, ends)
-    if days and max(days) > _UNEQUAL * (min(days) + 1):
-        table.reading.doubt(
-            f"the periods last from {min(days):,} to {max(days):,} days, but each counts as one; "
-            f"to allow for it, add a column 'length' and pass {table.option('exposure', 'length')}"
-        )
+    if all(re.search(r"\d{4}", cell) for cell in first.cells + second.cells):
+        raise ValueError(f"{titles} hold different years; give a row for each year of one kind")

@@ -1,23 +1,19 @@
 """Counts by period and site, in whichever layout they came, and the cells that hold them."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from mpmrf._base.arrays import Floats
-from mpmrf._files.column import Indices, Mask
-from mpmrf._files.questions import Answer, Question, answer
+from mpmrf._files.column import Indices
+from mpmrf._files.grid import check_choices
+from mpmrf._files.profile import Profile
+from mpmrf._files.questions import Question, answer
 from mpmrf._files.table import Table
 from mpmrf._files.values.numbers import is_broken, is_dash, is_marker, is_number
 
 _LARGEST_COUNT = 1e9
-_CHOICES = {
-    "layout": ("wide", "long", "transposed"),
-    "absent": ("zero", "missing"),
-    "blank": ("zero", "missing"),
-    "gaps": ("zero", "missing"),
-}
 
 
 @dataclass(frozen=True)
@@ -36,9 +32,8 @@ class Layout:
     series: bool = False
 
     def __post_init__(self) -> None:
-        for name, choices in _CHOICES.items():
-            if (value := getattr(self, name)) not in (None, *choices):
-                raise ValueError(f"{name} is {value!r}; it must be one of {choices}")
+        check_choices(self, layout=(None, "wide", "long", "transposed"))
+        check_choices(self, **dict.fromkeys(("absent", "blank", "gaps"), (None, "zero", "missing")))
 
 
 @dataclass(frozen=True)
@@ -55,36 +50,25 @@ class CountTable:
         """Of a period's total."""
         return float(np.ma.masked_invalid(self.values).mean(axis=0).filled(0).sum())
 
-    def at(self, which: Indices | Mask) -> "CountTable":
-        """Some of the periods."""
-        periods = np.array(self.periods, object)[which].tolist()
-        exposure = None if self.exposure is None else self.exposure[which]
-        return CountTable(self.labels, self.values[which], periods, self.rows[which], exposure)
 
-    def without(self, sites: Collection[int]) -> "CountTable":
-        kept = [v for v in range(len(self.labels)) if v not in sites]
-        return replace(self, labels=[self.labels[v] for v in kept], values=self.values[:, kept])
-
-
-def read_figures(table: Table, places: Sequence[int], layout: Layout) -> Floats:
+def read_figures(table: Table, columns: Sequence[Profile], layout: Layout) -> Floats:
     """The numbers in these columns. Any other cell is refused, with what it could mean."""
+    places = [c.place for c in columns]
     cells, settled = table.cells(*places), {*layout.missing, *table.grid.dialect.zero, ""}
-    texts, codes = cells.distinct
-    for code, text in enumerate(texts):
-        if text in settled or is_number(text) or is_broken(text):
-            continue
-        i, c = divmod(int(np.argmax(codes == code)), len(places))
-        raise table.fault(table.rows[i], places[c], _explained(table, places[c], text))
+    wrong = cells.where(lambda text: not (text in settled or is_number(text) or is_broken(text)))
+    for cell in np.flatnonzero(wrong)[:1].tolist():
+        row, c = divmod(cell, len(places))
+        raise table.fault(row, places[c], _explained(columns[c], cells[cell]))
     values = table.numbers(*places, missing=layout.missing)
     if layout.blank == "zero":
         values[~cells.filled.reshape(values.shape)] = 0
     return values
 
 
-def _explained(table: Table, place: int, cell: str) -> str | Question:
+def _explained(c: Profile, cell: str) -> str | Question:
     text = f"{cell[:80]!r} is not a count"
-    if not table.profiles[place].is_numeric and len(table.profiles[place].cells) > 1:
-        return Question(text, answer("the column holds no counts", drop=[table.name(place)]))
+    if not c.is_numeric and len(c.cells) > 1:
+        return Question(text, c.dropped("the column holds no counts"))
     if any(map(str.isdigit, cell)):
         return f"{text}; put the number alone in the cell"
     missing = answer("the count is unknown", missing=[cell])
@@ -93,44 +77,16 @@ def _explained(table: Table, place: int, cell: str) -> str | Question:
     return Question(text, answer("there were no events", zero=[cell]), missing)
 
 
-def check_counts(table: Table, places: Sequence[int], values: Floats) -> None:
+def check_counts(columns: Sequence[Profile], values: Floats) -> None:
+    table, places = columns[0].table, [c.place for c in columns]
     wrong = (values < 0) | (values > _LARGEST_COUNT) | (np.floor(values) < values)
-    wrong |= table.cells(*places).where(lambda cell: "%" in cell).reshape(values.shape)
-    for i, c in np.argwhere(wrong & ~np.isnan(values))[:1].tolist():
-        row, place, advice = table.rows[i], places[c], ""
-        if 3 * wrong[:, c].sum() > max(3, len(values)):
-            drop = table.option("drop", table.name(place))
-            advice = f"; if it holds no counts, pass {drop}, and {as_events(table)}"
+    wrong |= table.cells(*places).spelt(lambda cell: "%" in cell).reshape(values.shape)
+    for i, v in np.argwhere(wrong & ~np.isnan(values))[:1].tolist():
+        c, many = columns[v], 3 * wrong[:, v].sum() > max(3, len(values))
+        advice = f"; if it holds no counts, pass {c.drop}, and {as_events(table)}" if many else ""
         raise table.fault(
-            row, place, f"{row.cells[place]!r} is not a whole number from 0 to 10^9{advice}"
+            i, c.place, f"{c.column[i]!r} is not a whole number from 0 to 10^9{advice}"
         )
-
-
-def read_exposure(table: Table, place: int) -> Floats:
-    values = table.numbers(place)[:, 0]
-    for i in np.flatnonzero(~((values > 0) & (values < np.inf)))[:1].tolist():
-        raise table.fault(table.rows[i], place, "an exposure must be a positive number")
-    table.reading.used["exposure"] = table.title(place)
-    return values
-
-
-def ask_exposure(table: Table, place: int, *others: Answer) -> Question:
-    name = table.name(place)
-    return Question(
-        f"{table.title(place)} seems to hold exposures, not counts",
-        answer("counts are fitted per unit of it", exposure=name),
-        answer("it is left out", drop=[name]),
-        *others,
-    )
-
-
-def exposure_question(table: Table, place: int) -> str:
-    name = table.name(place)
-    return (
-        f"{table.title(place)} seems to hold exposures, not counts; pass "
-        f"{table.option('exposure', name)} to fit counts per unit of it, or "
-        f"{table.option('drop', name)} to leave it out"
-    )
 
 
 def as_events(table: Table) -> str:

@@ -2,12 +2,9 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
-from mpmrf._files.body import Body
-from mpmrf._files.grid import rows_among
 from mpmrf._files.sums import Sums
 from mpmrf._files.table import Table
 from mpmrf._files.values import periods
@@ -23,15 +20,15 @@ _FOOTNOTE_MARK = re.compile(r" ?(?:[*†¹²³]+|[(\[]\w[)\]])$")
 
 def without_odd_periods(table: Table) -> Table:
     """Judges each row by how its period is written, beside how most are."""
-    body = Body(table)
+    body = table.body
     if len(body.labels) == 1:
         _check_not_compact(table, body.labels[0])
     for place in body.periods if body.figures else []:
-        table = _without_odd(table, body, place)
+        table = _without_odd(table, place)
     return table
 
 
-def _without_odd(table: Table, body: Body, place: int) -> Table:
+def _without_odd(table: Table, place: int) -> Table:
     texts, codes = table.column(place).distinct
     dated = np.array([periods.is_period(t) or bool(re.search(r"^\d|\d\d", t)) for t in texts])
     if dated.sum() < 3 or 3 * dated[codes].sum() < 2 * table.column(place).filled.sum():
@@ -39,11 +36,11 @@ def _without_odd(table: Table, body: Body, place: int) -> Table:
     forms = [_form(text) for text in texts]
     [(usual, _)] = Counter(f for f, d in zip(forms, dated, strict=True) if d).most_common(1)
     odd = np.array([form not in (usual, "") for form in forms])[codes]
-    places = np.flatnonzero(odd & ~rows_among(table.rows.numbers, table.grid.dialect.keep_row))
+    places = np.flatnonzero(odd & ~table.is_kept())
     if not places.size:
         return table
 
-    sums, kept = Sums(table, body, places), np.ones(len(table.rows), bool)
+    sums, kept = Sums(table, places), np.ones(len(table.rows), bool)
     for form in dict.fromkeys(forms[code] for code in codes[places]):
         those = [i for i in places.tolist() if forms[codes[i]] == form]
         text, row = texts[codes[those[0]]], table.rows[those[0]]
@@ -55,18 +52,18 @@ def _without_odd(table: Table, body: Body, place: int) -> Table:
         elif not (dated[codes[those[0]]] or "current" in text.lower()):
             kept[those] = False
             table.reading.left_out += [
-                f"{table.row_title(table.rows[i])} ({texts[codes[i]][:40]!r})" for i in those
+                f"{table.row_title(i)} ({texts[codes[i]][:40]!r})" for i in those
             ]
-            table.reading.doubt(
+            table.doubt(
                 f"left out {where}, as {text[:40]!r} is not a period like the others; if it is "
                 f"one, pass {keep}"
             )
         elif _UNEQUAL.search(text) or len(those) <= len(table.rows) / 3:
-            table.reading.doubt(
+            table.doubt(
                 f"{where}, {text[:40]!r}, counts as one whole period; if it is not one, "
                 + table.how_to_drop(row.number if len(those) == 1 else None)
             )
-    return replace(table, rows=table.rows[kept])
+    return table.kept(kept)
 
 
 def _check_not_compact(table: Table, place: int) -> None:

@@ -72,7 +72,7 @@ def _sums(column: Profile, groups: Groups, losses: Floats) -> Mask:
         return np.zeros(len(losses), bool)
     texts, codes = column.column.distinct
     left: Mask = np.isin(codes, sums) & (np.bincount(groups.codes) > 1)[groups.codes]
-    column.table.reading.doubt(
+    column.table.doubt(
         f"left out {counted(int(left.sum()), 'row')} with {listed([repr(texts[c]) for c in sums])} "
         f"in {column.title}, {losses[left].sum():,.10g} in all, as each is the sum of other rows"
     )
@@ -123,7 +123,7 @@ def _latest(table: Table, place: int, groups: Groups, losses: Floats, request: R
     last = np.full(len(groups.firsts), times.min())
     np.maximum.at(last, groups.codes, times)
     kept: Mask = times == last[groups.codes]
-    table.reading.doubt(
+    table.doubt(
         f"left out {counted(int((~kept).sum()), 'row')}, {losses[~kept].sum():,.10g} in all, as "
         f"{table.title(place)} has a later valuation of each"
     )

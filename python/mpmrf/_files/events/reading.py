@@ -211,8 +211,8 @@ def _losses(table: Table, found: Assignment, plain: bool) -> tuple[Table, Floats
         losses = losses.sum(axis=1, keepdims=True)
     if plain:
         return table, losses
-    check_others(found, places, losses, "losses of events")
-    losses = after_terms(table, found, losses, places)
+    check_others(found, losses, "losses of events")
+    losses = after_terms(found, losses)
     for place in [] if wanted.all() else _identifiers(found):
         wanted |= table.column(place).filled  # A row with no loss and no label is no site or event.
     return (table.kept(wanted), losses[wanted]) if wanted.any() else (table, losses)

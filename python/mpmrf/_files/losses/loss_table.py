@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,15 +13,14 @@ from mpmrf._base.errors import note
 from mpmrf._base.text import listed
 from mpmrf._files import schemas, words
 from mpmrf._files.adding import take_loss
-from mpmrf._files.assign import Assignment
-from mpmrf._files.body import Body
+from mpmrf._files.assign import Assignment, Role, Test
 from mpmrf._files.checks.amounts import check_one_loss_each, check_others, refuse_triangle
 from mpmrf._files.column import Column, Indices
-from mpmrf._files.grid import Grid, keyword, keywords, rows_among
+from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.header import settled_table, under_title, with_upper_names
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.losses.weights import read_weights
-from mpmrf._files.profile import Kind, holds_currencies, is_units
+from mpmrf._files.profile import Kind, Profile, holds_currencies, is_units
 from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
 from mpmrf._files.summaries import without_subtotals
@@ -32,8 +32,7 @@ from mpmrf._files.values import periods
 from mpmrf._files.values.numbers import is_number
 
 _TERMS = words.OTHER_TERMS.union(*words.TERMS.values())
-_MEASURE = _TERMS | words.EXPOSURE | keywords("sum sums total value values policy site of no")
-_BAND = keywords("from lower low min von"), keywords("to upper high max bis")
+_MEASURE = _TERMS | words.EXPOSURE | words.OF_A_SITE
 _SEARCHED_ROWS = 60
 _SITE = ("site", "node", "location", "station")  # Even if its numbers are none of the labels.
 
@@ -60,11 +59,9 @@ def mean_loss(samples: dict[int | None, Sample]) -> float:
     """Of all the rows."""
     losses = np.concatenate([[], *(each.losses for each in samples.values())])
     weights = np.concatenate([[], *(w for _, w in samples.values() if w is not None)])
-    return (
-        float(np.average(losses, weights=weights if weights.any() else None))
-        if losses.size
-        else 0.0
-    )
+    if not losses.size:
+        return 0.0
+    return float(np.average(losses, weights=weights if weights.any() else None))
 
 
 def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[int | None, Sample]:
@@ -72,65 +69,50 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
 
     Losses that are to be pooled may come from vertices that the model lacks.
     """
-    index = LabelIndex(labels)
-    given = _given(grid, choices)
+    index, given = LabelIndex(labels), _given(grid, choices)
     amount = given.get("loss")
     amount = next(iter(amount), None) if isinstance(amount, list) else amount
-    table = _find_table(grid, index, amount)
-    has_header = len(table.rows) < len(grid.rows)
-    vertex = _vertex_column(table, index, has_header)
-    if "site" in given:
-        vertex = Assignment(table, schemas.LOSSES, given).one("site")
-    places = None if vertex is None else _vertices(table.column(vertex), index)
-    numbers = table.rows.numbers
-    table = survey(table, Expected("a loss", None if places is None else places >= 0, money=True))
-    by_column = {c: v for c, v in enumerate(index.find_all(table.header)) if v is not None}
-    if vertex is None and amount is None and by_column and has_header:
-        return _by_column(table, by_column, given, choices.pool)
+    whole = _find_table(grid, index, amount)
+    has_header = len(whole.rows) < len(grid.rows)
+    # The site comes first, as a row with one of the model's labels is data, whatever it looks like.
+    vertex = Assignment(whole, schemas.SITE_OF_LOSSES, {}).take(_site(index, has_header))
+    known = None if vertex is None else _vertices(whole.column(vertex), index) >= 0
+    table = survey(whole, Expected("a loss", known, money=True))
+    if vertex is None and amount is None:
+        by_column = {c: v for c, v in enumerate(index.find_all(table.header)) if v is not None}
+        if by_column and has_header:
+            return _by_column(table, by_column, given, choices.pool)
+        if not table.named(words.AMOUNT):
+            _check_not_by_column(table, index)
 
-    if vertex is None and amount is None and not table.named(words.AMOUNT):
-        _check_not_by_column(table, index)
     table = without_subtotals(table)
     refuse_triangle(table)
     found = Assignment(table, schemas.LOSSES, given)
     found.give("site", [] if vertex is None else [table.profiles[vertex]])
-    _check_not_bands(found)
-    take_loss(found, required=True)
-    if not (amounts := found["loss"]):
-        raise ValueError("a table of losses needs a column of them")
-    columns = _losses(table, *amounts)
-    for row in np.flatnonzero(np.isnan(columns).all(axis=1))[:1]:
-        raise table.fault(row, amounts[0], "the cell is empty; it must be a number")
-    losses, titles = (
-        columns[:, 0] if len(amounts) == 1 else np.nansum(columns, axis=1),
-        " plus ".join(map(table.title, amounts)),
-    )
-    table.reading.used["amounts"] = f"{len(losses):,} in {titles}"
-    if "loss" not in given and any(c.is_numeric for c in found.free) and vertex is not None:
+    losses, titles = _amounts(found)
+    if "loss" not in given and vertex is not None and any(c.is_numeric for c in found.free):
         note(f"read the losses from {titles} (--amount names another)")
-    if choices.pool or vertex is None or places is None:
+    if choices.pool or vertex is None:
+        for c in found.columns("site"):
+            doubt_kinds(c, "losses")
         if not choices.pool:
-            _check_no_headings(table, index)
-        elif vertex is not None:
-            doubt_kinds(table, vertex, "losses")
-        _check_shared(found, titles, choices.pool or "site" in given)
+            _check_shared(found, index)
+        note(f"the losses in {titles} serve for every vertex")
         table.reading.used["sites"] = "all share these losses"
-        return {None: Sample(*_settled(found, losses, amounts))}
+        return {None: Sample(*_settled(found, losses))}
 
-    places = places[np.searchsorted(numbers, table.rows.numbers)]
-    if (places < 0).any():
+    if ((places := _vertices(table.column(vertex), index)) < 0).any():
         places = _vertices(table.filled_down(vertex).column(vertex), index)
     for i in np.flatnonzero(places < 0)[:1].tolist():
-        name = unguard(table.rows[i].cells[vertex])
+        name = unguard(table.column(vertex)[i])
         fault = f"the model has no vertex {name!r}{index.suggestion(name)}"
-        raise table.fault(table.rows[i], vertex, fault if name else "the cell is empty")
+        raise table.fault(i, vertex, fault if name else "the cell is empty")
     sizes = np.bincount(places)
-    seen = np.flatnonzero(sizes).tolist()
-    table.reading.used["sites"] = f"{len(seen):,} in {table.title(vertex)}"
-    sample = Sample(*_settled(found, losses, amounts))
+    table.reading.used["sites"] = f"{np.count_nonzero(sizes):,} in {table.title(vertex)}"
+    sample = Sample(*_settled(found, losses))
     order = np.argsort(places.astype(np.min_scalar_type(len(sizes))), kind="stable")
     parts = np.split(order, np.cumsum(sizes))
-    return {v: sample.at(parts[v]) for v in seen}
+    return {v: sample.at(part) for v, part in enumerate(parts) if part.size}
 
 
 def _given(grid: Grid, choices: Choices) -> dict[str, Any]:
@@ -139,30 +121,37 @@ def _given(grid: Grid, choices: Choices) -> dict[str, Any]:
     given = {**grid.dialect.columns, **{role: name for role, name in older.items() if name}}
     for name in choices.apply:
         if (term := words.term_of(name)) is None:
-            raise ValueError(
-                f"column {name!r} is not named as a deductible, limit, share or factor"
-            )
+            raise ValueError(f"{name!r} is not named as a deductible, limit, share or factor")
         if given.setdefault(term, name) != name:
             raise ValueError(f"two columns give the {term}; apply one")
     return given
 
 
-def _settled(found: Assignment, losses: Floats, amounts: list[int]) -> tuple[Floats, Floats | None]:
-    """The losses after any terms, and their weights. The other columns are left out."""
-    weights = read_weights(found, losses)
-    check_others(found, amounts, losses, "losses")
-    check_one_loss_each(found, amounts)
-    found.table.leave_others([place for places in found.places.values() for place in places])
-    return after_terms(found.table, found, losses, amounts), weights
-
-
-def _check_not_bands(found: Assignment) -> None:
-    low, high = ([c for c in found.free if c.mentions(end) and c.is_numeric] for end in _BAND)
+def _amounts(found: Assignment) -> tuple[Floats, str]:
+    """The loss of each row, and the columns that it comes from."""
+    low, high = ([c for c in found.free if c.mentions(end) and c.is_numeric] for end in words.BANDS)
     if low and high and not found["loss"] and {*found.best(schemas.LOSS)} <= {*low, *high}:
         raise ValueError(
             f"{low[0].title} and {high[-1].title} seem to bound bands of size; give the losses "
             "themselves, or each band's mean loss and its count"
         )
+    take_loss(found, required=True)
+    if not (places := found["loss"]):
+        raise ValueError("a table of losses needs a column of them")
+    table, columns = found.table, _losses(found.table, *places)
+    table.refuse(np.isnan(columns).all(axis=1), "it must be a number", places[0])
+    titles = " plus ".join(map(table.title, places))
+    table.reading.used["amounts"] = f"{len(columns):,} in {titles}"
+    return columns[:, 0] if len(places) == 1 else np.nansum(columns, axis=1), titles
+
+
+def _settled(found: Assignment, losses: Floats) -> tuple[Floats, Floats | None]:
+    """The losses after any terms, and their weights. The other columns are left out."""
+    weights = read_weights(found, losses)
+    check_others(found, losses, "losses")
+    check_one_loss_each(found)
+    found.leave_others()
+    return after_terms(found, losses), weights
 
 
 def _vertices(column: Column, index: LabelIndex) -> Indices:
@@ -171,15 +160,17 @@ def _vertices(column: Column, index: LabelIndex) -> Indices:
     return np.array([-1 if v is None else v for v in index.find_all(texts)])[codes]
 
 
-def _check_shared(found: Assignment, amounts: str, pooled: bool) -> None:
-    """A column of names that the model lacks is more likely a mistake than a wish to pool."""
-    for c in [] if pooled else found.free:
+def _check_shared(found: Assignment, index: LabelIndex) -> None:
+    """Sites' names as headings, or names that the model lacks, are no wish to pool the losses."""
+    rows, pool = found.table.grid.rows, "to give every vertex all the losses, pass --pool"
+    left = rows[np.isin(rows.numbers, found.table.rows.numbers, invert=True, kind="table")]
+    cells = {cell for row in left if row.filled() == 1 for cell in row.cells if not is_number(cell)}
+    if len(sites := [repr(cell) for cell in sorted(cells) if _is_vertex(index, cell)]) > 1:
+        advice = f"name the vertex in a column of every row, or {pool}"
+        raise ValueError(f"{listed(sites)} stand as headings; {advice}")
+    for c in [] if "site" in found.given else found.free:
         if c.kind == Kind.NAMES and not holds_currencies(c.cells):
-            raise ValueError(
-                f"no column names the model's vertices, not even {c.title}; to give every vertex "
-                "all the losses, pass --pool"
-            )
-    note(f"the losses in {amounts} serve for every vertex")
+            raise ValueError(f"no column names the model's vertices, not even {c.title}; {pool}")
 
 
 def _check_not_by_column(table: Table, index: LabelIndex) -> None:
@@ -196,23 +187,8 @@ def _check_not_by_column(table: Table, index: LabelIndex) -> None:
         )
 
 
-def _check_no_headings(table: Table, index: LabelIndex) -> None:
-    """Each site's losses may stand below its name."""
-    rows = table.grid.rows
-    if len(rows) < len(table.rows) + 2:
-        return
-    left = rows[~np.isin(rows.numbers, table.rows.numbers)]
-    found = {cell for row in left if row.filled() == 1 for cell in row.cells if not is_number(cell)}
-    sites = [repr(cell) for cell in sorted(found) if _find(index, cell) is not None]
-    if len(sites) > 1:
-        raise ValueError(
-            f"{listed(sites)} stand as headings; name the vertex in a column of every row, or to "
-            "give every vertex all the losses, pass --pool"
-        )
-
-
-def _find(index: LabelIndex, cell: str) -> int | None:
-    return index.find_all([cell])[0]
+def _is_vertex(index: LabelIndex, cell: str) -> bool:
+    return index.find_all([cell]) != [None]
 
 
 def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
@@ -223,7 +199,7 @@ def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
     used = [c for c in range(len(rows[0].cells)) if any(row.cells[c] for row in rows)]
     header = None
     for place, row in enumerate(rows):
-        others = [cell for cell in row.cells if cell and _find(index, cell) is None]
+        others = [cell for cell in row.cells if cell and not _is_vertex(index, cell)]
         vertices, numbers = row.filled() - len(others), any(map(is_number, others))
         named = amount in row.cells or any(keyword(cell) in words.AMOUNT for cell in others)
         if 2 * row.filled() <= len(used) or (header is None and _is_detail(rows, place)):
@@ -264,39 +240,32 @@ def _is_detail(rows: list[Row], place: int) -> bool:
     )
 
 
-def _vertex_column(table: Table, index: LabelIndex, has_header: bool) -> int | None:
-    """The column that is named so, or else the one that holds the model's labels."""
+def _site(index: LabelIndex, has_header: bool) -> Role:
+    """The column that is named so, or else the one with the most of the model's labels."""
 
-    def share(place: int) -> float:
-        cells = table.column(place).sample
-        distinct = list(set(cells))
-        known = {
-            c for c, v in zip(distinct, index.find_all(distinct), strict=True) if v is not None
-        }
-        return sum(cell in known for cell in cells) / len(cells)
+    @cache
+    def share(c: Profile) -> float:
+        return float((_vertices(Column.of(c.column.sample), index) >= 0).mean())
 
-    def is_free(place: int) -> bool:
-        name = table.header[place]
-        if not name or (has_header and _find(index, name) is not None):
-            return not name and periods.is_text(table.column(place).sample)
-        measured = words.mentions(name, words.AMOUNT | words.OCCURRENCE) or words.names_count(name)
-        numbered = words.mentions(name, words.VERTEX) or not (measured or words.names_period(name))
-        return numbered or periods.is_text(table.column(place).sample)
+    def is_text(c: Profile) -> bool:
+        return periods.is_text(c.column.sample)
 
-    if named := table.named({"vertex"}):
-        return named[0]
-    dropped = table.places(table.grid.dialect.drop, "drop")
-    named = [place for place in table.named(words.VERTEX) if place not in dropped]
-    free = [place for place in range(len(table.header)) if place not in dropped and is_free(place)]
-    for places in named, free:
-        if places and share(best := max(places, key=share)) > 0.5:
-            return best
-    named = [
-        c
-        for c in named
-        if share(c) or periods.is_text(table.column(c).sample) or keyword(table.header[c]) in _SITE
+    def is_free(c: Profile) -> bool:
+        """Amounts, counts and periods may equal the numbers of sites by chance."""
+        if not c.name or (has_header and _is_vertex(index, c.name)):
+            return not c.name and is_text(c)
+        measured = c.mentions(words.AMOUNT | words.OCCURRENCE) or words.names_count(c.name)
+        return (
+            c.mentions(words.VERTEX) or not (measured or words.names_period(c.name)) or is_text(c)
+        )
+
+    tests: list[Test] = [
+        lambda c: c.key == "vertex",
+        lambda c: c.key in words.VERTEX and share(c) > 0.5,
+        lambda c: is_free(c) and share(c) > 0.5,
+        lambda c: c.key in words.VERTEX and (c.key in _SITE or share(c) or is_text(c)),
     ]
-    return max(named, key=share, default=None)
+    return Role("site", tests, stands_for=lambda c, other: share(c) >= share(other))
 
 
 def _by_column(
@@ -313,7 +282,7 @@ def _by_column(
     note("read a column per vertex, in which a 0 or an empty cell is no event")
     found = Assignment(table, schemas.LOSSES, given)
     found.give("sites", [table.profiles[place] for place in places])
-    paid, weights = _settled(found, losses, places)
+    paid, weights = _settled(found, losses)
     samples = {
         v: Sample(paid[:, c], weights).at(np.flatnonzero(losses[:, c]))
         for c, v in enumerate(vertices.values())
@@ -328,8 +297,8 @@ def _by_column(
 
 def _without_measures(table: Table) -> Table:
     """With a column for each site, a row at either end may hold its value or its terms."""
-    labels, rows = Body(table).labels, table.rows
-    free = np.flatnonzero(~rows_among(rows.numbers, table.grid.dialect.keep_row))
+    labels, rows = table.body.labels, table.rows
+    free = np.flatnonzero(~table.is_kept())
     kept = np.ones(len(rows), bool)
     for i in sorted({*free[:LAST_ROWS].tolist(), *free[-LAST_ROWS:].tolist()}) if labels else []:
         row = rows[i]
@@ -352,8 +321,5 @@ def _without_measures(table: Table) -> Table:
 
 def _losses(table: Table, *places: int) -> Floats:
     losses = table.amounts(*places)
-    for i, c in np.argwhere((losses < 0) | np.isinf(losses))[:1].tolist():
-        row = table.rows[i]
-        rule = "a loss must be finite and at least 0"
-        raise table.fault(row, places[c], f"{row.cells[places[c]]!r}: {rule}")
+    table.refuse((losses < 0) | np.isinf(losses), "a loss must be finite and at least 0", *places)
     return losses

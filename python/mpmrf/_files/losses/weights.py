@@ -6,7 +6,7 @@ from mpmrf._base.arrays import Floats
 from mpmrf._files import words
 from mpmrf._files.assign import Assignment
 from mpmrf._files.profile import Profile
-from mpmrf._files.questions import Question, answer
+from mpmrf._files.questions import Question
 from mpmrf._files.values import periods
 
 
@@ -17,29 +17,29 @@ def read_weights(found: Assignment, losses: Floats) -> Floats | None:
     if (place := found.one("weight")) is None:
         return None
     weights = table.numbers(place)[:, 0]
-    for row in np.flatnonzero(~((weights >= 0) & (weights < np.inf)))[:1]:
-        raise table.fault(row, place, "a weight must be a number, at least 0")
+    table.refuse(
+        ~((weights >= 0) & (weights < np.inf)), "a weight must be a number, at least 0", place
+    )
     table.reading.used["weights"] = f"{table.title(place)}; the model gives the sites' rates"
     return weights
 
 
 def _take(found: Assignment, losses: Floats) -> None:
     columns = [c for c in found.free if _may_weigh(c) and not _restates(c, losses)]
-    for c in [c for c in columns if not words.names_exceedance(c.name)] or columns[:1]:
-        if words.names_exceedance(c.name):
-            raise ValueError(
-                f"{c.title} seems to give a chance of exceeding each loss, and a curve of those, "
-                "as in an EP table, is no list of losses; give each loss its own rate, or if every "
-                f"row is one observed loss, pass {found.table.option('drop', c.name)}"
-            )
-        if sum(not words.names_exceedance(c.name) for c in columns) > 1 or not _plainly_weighs(
-            found, c, losses
-        ):
+    plain = [c for c in columns if not words.names_exceedance(c.name)]
+    if columns and not plain:
+        raise ValueError(
+            f"{columns[0].title} seems to give a chance of exceeding each loss, and a curve of "
+            "those, as in an EP table, is no list of losses; give each loss its own rate, or if "
+            f"every row is one observed loss, pass {columns[0].drop}"
+        )
+    for c in plain:
+        if len(plain) > 1 or not _plainly_weighs(found, c, losses):
             raise Question(
                 f"{c.title} may say how often each loss occurs; a sum of several losses, or a "
                 "chance of exceeding one, cannot be read",
                 found.answer("weight", c, meaning="it gives that very loss's rate or number"),
-                answer("every row is one loss", drop=[c.name]),
+                c.dropped("every row is one loss"),
             )
         found.give("weight", [c])
 
@@ -55,7 +55,7 @@ def _may_weigh(c: Profile) -> bool:
     # A column "Number" may hold each claim's own, in any order.
     values = set(c.values.tolist())
     coded = len(values) == len(c.values) > 3 and (min(values) > 99 or max(values) == len(values))
-    numbers = (coded and c.is_one_of(words.IDENTIFIER)) or periods.is_sequence(c.cells)
+    numbers = (coded and c.is_one_of(words.CODE)) or periods.is_sequence(c.cells)
     counts = words.names_count(c.name) and c.key != "value" and not numbers
     # Whatever their name, chances add up to 1.
     chances = len(c.values) > 2 and c.values.max() < 1 and abs(c.mean * len(c.column) - 1) < 1e-6
