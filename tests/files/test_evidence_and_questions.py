@@ -210,3 +210,39 @@ def test_commands_and_frames_read_the_same_cells_alike(tmp_path_factory, cents, 
         for kind, rows in ("--events", 1), ("--losses", len(cents)):
             mean = run_json("inspect", path, kind)["readings"][0]["mean"]
             assert mean * rows == pytest.approx(total)
+
+
+def test_sites_that_move_together_add_up_unless_one_follows_from_the_other(write):
+    noise = np.random.default_rng(1).lognormal(0, 0.3, N)
+    dense = {"date": DAY, "Ames": LOSS, "Bath": 9 * LOSS * noise}
+    found = run_json("inspect", write(dense), "--events")
+    assert found["readings"][0]["mean"] == pytest.approx(MEAN + dense["Bath"].sum() / YEARS)
+    assert "move together" in found["warnings"][0]
+    for other in 0.7 * LOSS, LOSS * np.linspace(1, 9, N), np.maximum(LOSS - 2000, 0):
+        shuffled = pd.DataFrame(dense | {"Bath": other}).sample(frac=1, random_state=0)
+        assert "the same losses" in refusal("fit", write(shuffled), "--events")
+
+
+def test_small_figures_beside_sites_are_left_out_with_their_sum_and_large_ones_asked_about(write):
+    acres, placed = LOSS // 900 + 1, CLEAN.drop(columns="loss")
+    found = run_json("inspect", write(placed.assign(acres=acres)), "--events")
+    assert found["readings"][0]["mean"] == pytest.approx(N / YEARS)
+    assert f"{acres.sum():,.0f} in all" in found["warnings"][0]
+    assert "could hold the loss" in refusal("fit", write(placed.assign(x=LOSS)), "--events")
+
+
+def test_a_name_that_comes_again_after_some_years_is_another_event():
+    years = np.arange(N) // 4
+    names = np.array(["Ana", "Bob", "Cleo", "Don", "Eva", "Fay"])[years % 6]
+    claims = {"year": 2000 + years, "event": names, "site": [*"AABB"] * 15, "loss": LOSS}
+    with gathered() as told:
+        assert len(frame_events(claims, Request()).rate) == 15
+    assert "kinds of event" in told.doubts[0]
+
+
+def test_a_claim_that_comes_twice_in_a_long_table_is_noticed(write):
+    claims = [f"C{i}" for i in range(5000)]
+    for last, warned in ("C5000", False), ("C1", True):
+        table = {"claim": [*claims, last], "loss": np.arange(5001) % 97 + 0.5}
+        warnings = run_json("inspect", write(table), "--losses")["warnings"]
+        assert any("repeats" in each for each in warnings) == warned

@@ -18,6 +18,8 @@ _MOST_PARTS = 200
 _FEWEST_ROWS = 8  # That show two columns to be alike.
 _MOST_PAIRED = 12  # Among more columns, some are alike by chance.
 _MOST_CODES = 12
+_SMOOTH = 0.1  # From one event to the next, the ratio of two sites' losses changes by more.
+_LEAST_MONEY = 1000
 _LIKE_SIZE = 20  # The parts of a loss are seldom further apart.
 _LIKE_SCALE = 1000  # Nor are sites' usual losses, unless their units differ.
 
@@ -55,8 +57,8 @@ def is_nested(first: Floats, second: Floats) -> bool:
     return bool(together and min((steps > 0).mean(), (steps < 0).mean()) <= ROUNDING)
 
 
-def are_versions(first: Floats, second: Floats) -> bool:
-    """Whether they move together as two measures of one loss do: gross and net, or old and new."""
+def move_together(first: Floats, second: Floats) -> bool:
+    """Whether they do so as closely as two measures of one loss: gross and net, or old and new."""
     both = (first > 0) & (second > 0)
     logs = np.log([first[both], second[both]])
     if 2 * both.sum() < max(2 * _FEWEST_ROWS, ((first > 0) | (second > 0)).sum()):
@@ -64,6 +66,18 @@ def are_versions(first: Floats, second: Floats) -> bool:
     if not np.ptp(logs, axis=1).all():
         return False
     return bool(np.corrcoef(logs)[0, 1] > (0.8 if is_nested(first, second) else 0.98))
+
+
+def _follows_a_rule(first: Profile, second: Profile, times: list[Profile]) -> bool:
+    """Whether their ratio is set by the time or the size of a loss, as with an index or a term."""
+    both = (first.values > 0) & (second.values > 0)
+    a, b = np.log([first.values[both], second.values[both]])
+    keys = [
+        np.arange(len(a)),
+        a + b,
+        *((c.days if c.holds_dates else c.values)[both] for c in times),
+    ]
+    return any(np.median(abs(np.diff((a - b)[np.argsort(key)]))) < _SMOOTH for key in keys)
 
 
 def _sums(columns: Sequence[Profile]) -> dict[Profile, list[Profile]]:
@@ -74,11 +88,8 @@ def _sums(columns: Sequence[Profile]) -> dict[Profile, list[Profile]]:
 def _like_money(columns: Sequence[Profile]) -> list[Profile]:
     """Not those that hardly vary, nor small whole numbers beside far larger amounts."""
     least = max((c.usual for c in columns if not c.is_steady), default=0) / _LIKE_SCALE
-    return [
-        c
-        for c in columns
-        if c.is_money or not (c.is_steady or (c.is_whole and 0 < c.usual < least))
-    ]
+    odd = {c for c in columns if c.is_steady or (c.is_whole and 0 < c.usual < least)}
+    return [c for c in columns if c.is_money or c not in odd]
 
 
 def take_sites(found: Assignment) -> bool:
@@ -95,29 +106,15 @@ def take_sites(found: Assignment) -> bool:
         sites, why = [c for c in sites if c in parts or not c.cells], ""
     else:
         sites = [c for c in sites if c not in totals]
-        why = _against(sites, [c for c in totals if c not in sums])
+        why = _against(found, sites, [c for c in totals if c not in sums])
     if len(sites) < 2 or any(c.only_says(words.LOSS | words.CLAIM) for c in sites):
         return False
-    money = [c for c in sites if c.is_money]
-    if (
-        why
-        and len(money) == 1
-        and not any(c.is_often_nil or c in _like_money(sites) for c in sites if c not in money)
-    ):
-        return False
     if why:
-        likely = sorted(
-            _like_money([*totals, *sites]),
-            key=lambda c: (not (c.is_money or c.names_currency), -c.usual),
-        )
-        alone = [found.answer("loss", c) for c in likely[:4] if c.cells]
-        apart = _apart([c for c in sites if c in likely or not c.cells])
-        pairs = combinations(apart[:_MOST_PAIRED], 2)
-        if len(apart) < len(sites) - 1 and any(is_nested(a.values, b.values) for a, b in pairs):
-            apart = []  # Among so many other measures, these are two more.
-        summed = [found.answer("site", *apart, meaning="they add up")] * (len(apart) > 1)
-        answers = [*alone, *summed]
-        raise Question(f"{names_of(sites)} may not be sites, whose losses add up: {why}", *answers)
+        others = [c for c in sites if not c.is_money]
+        rivals = any(c.is_often_nil for c in others) or set(others) & set(_like_money(sites))
+        if len(others) == len(sites) - 1 and not rivals:
+            return False
+        raise _ask_for_sites(found, sites, totals, why)
     found.table.reading.reasons |= {c.place: "the sum of others" for c in sums}
     found.give("loss", sites)
     usual = float(np.median([c.usual for c in sites if c.usual] or [0]))
@@ -131,13 +128,24 @@ def take_sites(found: Assignment) -> bool:
     return True
 
 
+def _ask_for_sites(
+    found: Assignment, sites: list[Profile], totals: list[Profile], why: str
+) -> Question:
+    likely = _like_money([*totals, *sites])
+    likely.sort(key=lambda c: (not (c.is_money or c.names_currency), -c.usual))
+    answers = [found.answer("loss", c) for c in likely[:4] if c.cells]
+    apart = _apart([c for c in sites if c in likely or not c.cells])
+    nested = any(is_nested(a.values, b.values) for a, b in combinations(apart[:_MOST_PAIRED], 2))
+    # Among many other measures, two that are nested are two more.
+    if len(apart) > 1 and not (nested and len(apart) < len(sites) - 1):
+        answers.append(found.answer("site", *apart, meaning="they add up"))
+    return Question(f"{names_of(sites)} may not be sites, whose losses add up: {why}", *answers)
+
+
 def _apart(columns: list[Profile]) -> list[Profile]:
     """Those that may be added up: of one unit and scale, and not within another of a like name."""
-    columns = (
-        [c for c in columns if c.names_currency or not c.cells]
-        if any(c.names_currency for c in columns)
-        else columns
-    )
+    if any(c.names_currency for c in columns):
+        columns = [c for c in columns if c.names_currency or not c.cells]
     least = max((c.usual for c in columns), default=0) / _LIKE_SCALE
 
     def is_within(c: Profile, other: Profile) -> bool:
@@ -148,23 +156,32 @@ def _apart(columns: list[Profile]) -> list[Profile]:
     return [c for c in columns if not (0 < c.usual < least or any(is_within(c, o) for o in others))]
 
 
-def _against(sites: list[Profile], totals: list[Profile]) -> str:
+def _against(found: Assignment, sites: list[Profile], totals: list[Profile]) -> str:
     """What speaks against adding up these columns, if anything does."""
     filled = [c for c in sites if c.usual]
     for c in totals:
         return f"{c.title} is not their sum"
     if len({c.unit for c in filled}) > 1:
         return "their headers give different units"
-    if odd := [
-        c for c in filled if c not in _like_money(filled) and not all(c.is_steady for c in filled)
-    ]:
+    alike = set(_like_money(filled))
+    if (odd := [c for c in filled if c not in alike]) and not all(c.is_steady for c in filled):
         return f"{odd[0].title} does not look like losses"
     named = [c for c in filled if c.is_money]
     if 0 < len(named) < len(filled) and not all(c.is_often_nil and c.has_zeros for c in filled):
         return f"only {names_of(named, 3)} is named as money"
-    for a, b in combinations(filled if len(filled) <= _MOST_PAIRED else [], 2):
-        if are_versions(a.values, b.values) or (named and is_nested(a.values, b.values)):
+    pairs = list(combinations(filled if len(filled) <= _MOST_PAIRED else [], 2))
+    close = [(a, b) for a, b in pairs if move_together(a.values, b.values)]
+    for a, b in pairs:
+        derived = (a, b) in close and (
+            named or _follows_a_rule(a, b, found.columns("date", "period"))
+        )
+        if derived or (named and is_nested(a.values, b.values)):
             return f"{names_of([a, b])} seem to measure the same losses"
+    for a, b in close[:1]:  # So do sites that every event hits, each in proportion to its size.
+        found.table.doubt(
+            f"{names_of([a, b])} move together, and were added up as sites; if they measure the "
+            f"same losses, name one, as in {found.advice('loss', a)}"
+        )
     return ""
 
 
@@ -174,23 +191,20 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
         return
     best = _likeliest(found.best(schemas.LOSS))
     amounts = [c for c in found.free if c in best or (c.name and c.cells and not c.why_no_amount)]
-    likely, sums = _like_money(amounts), _sums(amounts)
+    sums = _sums(amounts)
     for total, parts in sums.items():
-        if (
-            total.mentions(words.WHOLE_LOSS)
-            and best
-            and all(c in parts and c.is_part for c in best)
-        ):
+        in_parts = best and all(c in parts and c.is_part for c in best)
+        if in_parts and total.mentions(words.WHOLE_LOSS):
             best = [total]
         elif len(best) > 1 and total not in best and any(c in parts for c in best):
             best = [total, *best]
     if not best:
-        _take_unnamed(found, amounts, likely, required, by_values)
+        _take_unnamed(found, amounts, required, by_values)
         return
     kinds = {(c.mentions(words.PAID), c.mentions(words.UNPAID)) for c in best}
     if len(best) > 1 and not (len(best) == 2 and kinds == {(True, False), (False, True)}):
         raise found.which("loss", best, *_their_sum(found, best))
-    rivals = [c for c in likely if c not in sums.get(best[0], [])]
+    rivals = [c for c in _like_money(amounts) if c not in sums.get(best[0], [])]
     rivals = [c for c in _likeliest(rivals, best) if c not in best]
     if best[0].mentions(words.WHOLE_LOSS):
         rivals = [c for c in rivals if not c.is_part]
@@ -199,17 +213,9 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
         raise found.which("loss", larger + best, *_their_sum(found, best + larger))
     found.give("loss", best)
     plain = best[0].is_one_of(words.AMOUNT)
-    if rivals := [
-        c
-        for c in rivals
-        if c.is_money
-        or c.is_one_of(words.AMOUNT)
-        or (
-            not plain
-            and c.unit == best[0].unit
-            and size / _LIKE_SIZE <= c.mean <= size * _LIKE_SIZE
-        )
-    ]:
+    near = [c for c in rivals if not plain and size / _LIKE_SIZE <= c.mean <= size * _LIKE_SIZE]
+    near = [c for c in near if c.unit == best[0].unit]
+    if rivals := [c for c in rivals if c.is_money or c.is_one_of(words.AMOUNT) or c in near]:
         offers = [
             f"{found.advice('loss', *each)} (mean {sum(c.mean for c in each):,.2f})"
             for each in [best, *([c] for c in rivals[:4])]
@@ -226,9 +232,8 @@ def _likeliest(columns: list[Profile], taken: Sequence[Profile] = ()) -> list[Pr
     varied = any(len(set(c.values)) > 2 * _MOST_CODES for c in [*taken, *columns])
     for c in sorted(columns, key=lambda c: len(c.words - words.LOSS - words.TOTAL)):
         coded = varied and c.is_whole and c.values.max() <= _MOST_CODES
-        if not coded and not any(
-            (c.values == o.values).all() and c.mean == o.mean and not c.is_part for o in kept
-        ):
+        copy = any((c.values == o.values).all() and c.mean == o.mean for o in kept)
+        if not coded and (c.is_part or not copy):
             kept.append(c)
     return kept
 
@@ -241,11 +246,7 @@ def _their_sum(found: Assignment, columns: list[Profile]) -> list[Answer]:
 
 
 def _take_unnamed(
-    found: Assignment,
-    amounts: list[Profile],
-    likely: list[Profile],
-    required: bool,
-    by_values: bool,
+    found: Assignment, amounts: list[Profile], required: bool, by_values: bool
 ) -> None:
     """Where no header says so, a lone column of amounts is the loss if it is taken `by_values`."""
     priced = [c for c in found.free if c.names_currency and c.is_numeric and c not in amounts]
@@ -254,7 +255,9 @@ def _take_unnamed(
     if len(amounts) == 1 and by_values:
         found.give("loss", amounts)
         return
-    likely = [c for c in likely if c.is_skewed]
+    likely = [c for c in _like_money(amounts) if c.is_skewed]
+    if not by_values and all(c.usual < _LEAST_MONEY for c in likely):
+        likely = []  # Beside a column of sites, these are as likely to be areas or tolls.
     if tied := (likely or amounts) if by_values else likely:
         counted = [] if required else [found.answer("loss", meaning="the events are counted")]
         raise found.which("loss", tied[:6], *_their_sum(found, tied), *counted)
@@ -264,7 +267,8 @@ def _take_unnamed(
         raise ValueError(f"no column seems to hold amounts of loss{advice}")
     if amounts:
         found.table.doubt(
-            f"events are counted, and {names_of(amounts, 4)} left out. For losses, name each "
+            f"events are counted, and {names_of(amounts, 4)} left out, with "
+            f"{sum(c.mean * len(c.column) for c in amounts):,.10g} in all. For losses, name each "
             f"column that holds them, as in {found.advice('loss', amounts[0])}; if there are none, "
             f"say {found.advice('loss')}"
         )

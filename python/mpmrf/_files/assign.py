@@ -44,7 +44,8 @@ class Assignment:
         table.reading.table, table.reading.roles = table, self.places
         for role, value in named.items():
             if role not in schema.roles:
-                raise ValueError(f"a column's role is {role!r}; it must be one of {schema.roles}")
+                roles = ", ".join(map(repr, schema.roles))
+                raise ValueError(f"a column's role is {role!r}; it must be one of {roles}")
             names = value if isinstance(value, list) else [] if value is None else [value]
             places = table.places(list(map(str, names)), schema.flags.get(role, role))
             if len(set(places)) < len(places):

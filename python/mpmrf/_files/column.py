@@ -157,6 +157,15 @@ class Column(Sequence[str]):
         return Groups(places[whole.firsts], codes)
 
     @cached_property
+    def repeats(self) -> bool:
+        """Sorting their hashes shows that cells all differ sooner than grouping them does."""
+        if "groups" not in vars(self) and len(set(self.sample)) == len(self.sample) < len(self):
+            hashes = np.sort(_hashes(self._matrix().view("<u8")))
+            if (hashes[1:] != hashes[:-1]).all():
+                return False
+        return len(self.groups.firsts) < len(self)
+
+    @cached_property
     def shapes(self) -> list[Shape]:
         if self._data[:1] == RAW:
             raw = (np.frombuffer(self._data, np.uint8)[self._starts] == RAW[0]) & self.filled
@@ -221,14 +230,19 @@ class Column(Sequence[str]):
         return Groups(firsts, ranks[leaders])
 
 
-def _first_equal_rows(words: NDArray[np.uint64], attempt: int = 0) -> Indices:
-    """A hash table in which the first row wins each slot. Rows that differ from it try again."""
-    count, bits = len(words), max(1, len(words).bit_length())
-    hashes = np.zeros(count, np.uint64)
+def _hashes(words: NDArray[np.uint64], attempt: int = 0) -> NDArray[np.uint64]:
+    hashes = np.zeros(len(words), np.uint64)
     for word in words.T:
         hashes ^= hashes >> np.uint64(32)
         hashes += word
         hashes *= np.uint64(pow(_ODD, attempt + 1, 2**64))
+    return hashes
+
+
+def _first_equal_rows(words: NDArray[np.uint64], attempt: int = 0) -> Indices:
+    """A hash table in which the first row wins each slot. Rows that differ from it try again."""
+    count, bits = len(words), max(1, len(words).bit_length())
+    hashes = _hashes(words, attempt)
     hashes >>= np.uint64(64 - bits)
     slots = hashes.view(np.int64)
     table = np.full(2**bits, count)

@@ -49,7 +49,7 @@ class Expected(NamedTuple):
 def survey(table: Table, expected: Expected) -> Table:
     """The table with only its rows of data."""
     known = table.is_kept() if expected.known is None else table.is_kept() | expected.known
-    if (left := _text_rows(table, known, expected)).any():
+    if not known.all() and (left := _text_rows(table, known, expected)).any():
         table, known = _without(table, left, expected), known[~left]
     table.check_no_overflow()
     _doubt_selection(table)

@@ -102,7 +102,8 @@ class Table:
         return groups
 
     def repeats(self, *places: int) -> bool:
-        return len(self.groups(*places).firsts) < len(self.rows)
+        alone = self.column(places[0]).repeats
+        return alone and len(self.groups(*places).firsts) < len(self.rows)
 
     @cached_property
     def profiles(self) -> list[Profile]:
@@ -238,7 +239,7 @@ class Table:
     def fault(self, row: Row | SupportsIndex, place: int, what: object) -> ValueError:
         return located(f"{self.row_title(row)}, {self.title(place)}", what)
 
-    def refuse(self, wrong: Mask, rule: str, *places: int) -> None:
+    def refuse(self, wrong: Mask | np.bool_, rule: str, *places: int) -> None:
         """Stops at the first cell of these columns that breaks the rule."""
         if wrong.any():
             row, c = divmod(int(wrong.argmax()), len(places))

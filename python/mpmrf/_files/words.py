@@ -146,6 +146,9 @@ PERIL = keywords("storm cat catastrophe hurricane cyclone typhoon")
 EVENT = PERIL | keywords(
     "event evt occurrence disaster incident événement Ereignis evento gebeurtenis"
 )
+NO_EVENT = keywords(
+    "no_event not_cat non_cat no_cat attritional other unnamed not_named yes no true false"
+)
 EPISODE = keywords("episode")  # NOAA's Storm Events have an "event" for each county.
 CLAIM = keywords("claim sinistre siniestro")
 NAME = keywords("name nom nombre")

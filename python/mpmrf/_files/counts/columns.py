@@ -29,14 +29,15 @@ def take_long(found: Assignment, certain: bool) -> bool:
     period = found.columns("period") or [c for c in free if c.kind == Kind.PERIODS]
     named = found.columns("site") or [c for c in free if c not in period and _names_vertex(c)]
     free = [c for c in free if c not in period + named]
-    figures = found.columns("count") or [c for c in free if c.kind == Kind.FIGURES]
+    labels = named + [c for c in free if c.kind == Kind.NAMES or _is_mostly_text(c)]
+    figures = [c for c in free if c.kind == Kind.FIGURES and c not in labels]
+    figures = found.columns("count") or figures
     counts = found.columns("count") or [c for c in figures if words.names_count(c.name)]
 
     def is_key(c: Profile) -> bool:
         return not table.repeats(*(p.place for p in period), c.place)
 
     repeats = bool(period) and table.repeats(*(c.place for c in period))
-    labels = named + [c for c in free if c.kind == Kind.NAMES]
     sites = found.columns("site") or [c for c in labels if table.repeats(c.place)]
     if repeats and not sites and len(used) == 3 and len(figures) == 2 and len(table.rows) >= 6:
         sites = [c for c in figures if c not in counts and table.repeats(c.place) and is_key(c)]
@@ -66,6 +67,11 @@ def take_long(found: Assignment, certain: bool) -> bool:
     elif certain:
         raise ValueError("a long table needs a period, a vertex and a count; drop other columns")
     return bool(found["count"])
+
+
+def _is_mostly_text(c: Profile) -> bool:
+    """Here NA is a name, unless it stands among counts."""
+    return periods.is_text(c.column.sample) and not all(map(is_figure, c.cells))
 
 
 def _names_vertex(c: Profile) -> bool:

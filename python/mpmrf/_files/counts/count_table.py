@@ -8,8 +8,8 @@ from mpmrf._base.errors import note
 from mpmrf._base.text import counted, listed
 from mpmrf._files import schemas
 from mpmrf._files.assign import Assignment
-from mpmrf._files.checks.counts import check_cells, check_values
 from mpmrf._files.counts.cells import CountTable, Layout, as_events
+from mpmrf._files.counts.checks import check_cells, check_values
 from mpmrf._files.counts.columns import check_not_transposed, take_long
 from mpmrf._files.counts.layouts import parse_long, parse_wide
 from mpmrf._files.counts.odd_periods import without_odd_periods

@@ -7,11 +7,11 @@ from mpmrf._base.errors import note
 from mpmrf._base.text import counted, listed
 from mpmrf._files import words
 from mpmrf._files.assign import Assignment
-from mpmrf._files.checks.counts import check_columns, refuse_other_tables
 from mpmrf._files.checks.periods import check_calendar
 from mpmrf._files.column import Indices, Mask, grouped
 from mpmrf._files.counts import columns
 from mpmrf._files.counts.cells import CountTable, Layout, as_events, check_counts, read_figures
+from mpmrf._files.counts.checks import check_columns, refuse_other_tables
 from mpmrf._files.labels import spelt_alike
 from mpmrf._files.profile import Kind, Profile
 from mpmrf._files.questions import Question, answer

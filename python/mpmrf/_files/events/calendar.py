@@ -13,6 +13,7 @@ from mpmrf._files import words
 from mpmrf._files.assign import Assignment
 from mpmrf._files.column import Indices
 from mpmrf._files.events.request import Request
+from mpmrf._files.profile import Profile
 from mpmrf._files.questions import Question, answer
 from mpmrf._files.table import Table
 from mpmrf._files.values.dates import (
@@ -79,16 +80,13 @@ class Timeline:
         return np.where(known, years, np.nan) if is_calendar and known.any() else None
 
 
-def read_timeline(table: Table, found: Assignment, request: Request) -> Timeline | None:
-    period, date = found.one("period"), found.one("date")
-    parts = {part: place for part in PARTS_OF_YEAR for place in found[part]}
+def read_timeline(found: Assignment, request: Request) -> Timeline | None:
+    table, period, date = found.table, found.one("period"), found.one("date")
+    parts = {part: c for part in PARTS_OF_YEAR for c in found.columns(part)}
     shift = (request.year_starts or 1) - 1
     if period is None:
-        return (
-            None
-            if date is None
-            else _of_dates(read_dates(table, date, request), request.period, shift)
-        )
+        dates = None if date is None else read_dates(table, date, request)
+        return dates and _of_dates(dates, request.period, shift)
     named = words.of(table.header[period])
     if parts:
         return _of_dates(_composed(table, period, parts), request.period, shift)
@@ -162,9 +160,8 @@ def _of_dates(dates: Dates, unit: str, shift: int = 0) -> Timeline:
         months = middle.astype("M8[D]").astype("M8[M]").view(np.int64)
         ordinals = (months - shift) // _MONTHS_IN[unit]
     finer = days if resolution != unit else None
-    return Timeline(
-        np.where(known, ordinals, UNKNOWN), unit, finer, True, resolution == "day", shift
-    )
+    ordinals[~known] = UNKNOWN
+    return Timeline(ordinals, unit, finer, True, resolution == "day", shift)
 
 
 def whole_numbers(table: Table, place: int) -> Days:
@@ -176,24 +173,23 @@ def whole_numbers(table: Table, place: int) -> Days:
     return np.where(blank, UNKNOWN, np.nan_to_num(values).astype(np.int64))[codes]
 
 
-def _composed(table: Table, year: int, parts: dict[str, int]) -> Dates:
+def _composed(table: Table, year: int, parts: dict[str, Profile]) -> Dates:
     """From a column of years and those of numbered parts of the year."""
     years = whole_numbers(table, year)
     values = {
-        part: whole_numbers(table, p) for part, p in parts.items() if table.profiles[p].is_numeric
+        part: (whole_numbers if c.is_numeric else _named_parts)(table, c.place)
+        for part, c in parts.items()
+        if c.is_numeric or (c.cells and part != "day")  # A day may be a weekday's name.
     }
-    for part in parts.keys() - values.keys() - {"day"}:  # A day may be a weekday's name.
-        if table.profiles[parts[part]].cells:
-            values[part] = _named_parts(table, parts[part])
     known = years != UNKNOWN
     years = np.where(known, years, 0)
     if "month" in values:
         finest = "day" if "day" in values else "month"
         # Old records know some events only by their month, or by their year.
-        month, day = (
-            np.where(values.get(p, 1) == UNKNOWN, 1, values.get(p, 1)) for p in ("month", "day")
+        month, day = values["month"], values.get("day", 1)
+        days = days_of(
+            years, np.where(month == UNKNOWN, 1, month), np.where(day == UNKNOWN, 1, day)
         )
-        days = days_of(years, month, day)
     elif "day" in values and "week" not in values and values["day"].max() > 31:
         # A simulated year may be a leap year whatever its number.
         finest, last = "day", days_of(years, 12, 31)
@@ -204,8 +200,7 @@ def _composed(table: Table, year: int, parts: dict[str, int]) -> Dates:
     else:
         finest = "quarter" if "quarter" in values else "year"
         days = days_of(years, 3 * values.get("quarter", 1) - 2, 1)
-    for row in np.flatnonzero(known & (days == UNKNOWN))[:1]:
-        raise table.fault(row, parts[finest], f"the year has no such {finest}")
+    table.refuse(known & (days == UNKNOWN), f"the year has no such {finest}", parts[finest].place)
     return Dates(np.where(known, days, UNKNOWN), finest)
 
 

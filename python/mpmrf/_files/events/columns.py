@@ -4,15 +4,14 @@ from mpmrf._files import schemas, words
 from mpmrf._files.adding import take_loss, take_sites
 from mpmrf._files.assign import Assignment, Role, names_of
 from mpmrf._files.checks.amounts import refuse_scales
-from mpmrf._files.column import split
 from mpmrf._files.events.request import Request
 from mpmrf._files.profile import Profile
-from mpmrf._files.questions import Question, answer
+from mpmrf._files.questions import Question
 from mpmrf._files.table import Table
 
 
 def assign_events(table: Table, request: Request) -> Assignment:
-    """With no site, each column of the loss is a site's own if `is_wide`; else they add up."""
+    """Columns of "loss" add up. In a wide list, each site's own has the role "sites"."""
     peril = {} if request.by is None else {"peril": request.by}
     found = Assignment(table, schemas.EVENTS, {**request.columns, **peril})
     _take_times(found, request)
@@ -32,20 +31,11 @@ def assign_events(table: Table, request: Request) -> Assignment:
     return found
 
 
-def is_wide(found: Assignment) -> bool:
-    return bool(found["sites"])
-
-
 def describe(found: Assignment) -> str:
-    def names(role: str) -> list[str]:
-        return [repr(found.table.header[place]) for place in found[role]]
-
-    read = [
-        f"the {r} from {' plus '.join(names(r))}" for r in found.places if names(r) and r != "sites"
-    ]
-    if is_wide(found):
-        sites = [found.table.profiles[place] for place in found["sites"]]
-        read.append(f"a site's losses from each of {names_of(sites)}")
+    names = {role: [repr(c.name) for c in found.columns(role)] for role in found.places}
+    read = [f"the {r} from {' plus '.join(names[r])}" for r in names if names[r] and r != "sites"]
+    if found["sites"]:
+        read.append(f"a site's losses from each of {names_of(found.columns('sites'))}")
     others = [c for c in found.free if c.name]
     return f"read {', '.join(read)}" + f"; left out {names_of(others)}" * bool(others)
 
@@ -64,9 +54,9 @@ def _agree(found: Assignment, first: Profile, second: Profile) -> bool:
     """Whether two names for the events part the rows of each day alike, but for a few."""
     if (date := found.one("date")) is None:
         return first.groups_like(second)
-    days = found.table.column(date).groups
-    one, other = (split(days, c.column.groups.codes) for c in (first, second))
-    return len(split(one, other.codes).firsts) <= 1.05 * min(len(one.firsts), len(other.firsts))
+    parts = [first.place], [second.place], [first.place, second.place]
+    one, other, both = (len(found.table.groups(date, *each).firsts) for each in parts)
+    return both <= 1.05 * min(one, other)
 
 
 def _refuse_curves(found: Assignment, request: Request) -> None:
@@ -90,9 +80,8 @@ def _take_sites_and_losses(found: Assignment) -> None:
         found.places |= {"sites": found["loss"], "site": [], "loss": []}
         return
     if not found["loss"]:
-        take_loss(
-            found, required=False, by_values=site is None and not found.best(schemas.ANY_SITE)
-        )
+        sited = site is not None or found.best(schemas.ANY_SITE)
+        take_loss(found, required=False, by_values=not sited)
     found.take(schemas.ANY_SITE)
 
 
@@ -107,10 +96,7 @@ def _event_by_values(found: Assignment, frame: int) -> Role:
         frames = table.profiles[frame].distinct
         if c.share_filled < 1 or not frames / 2 < c.distinct < 0.9 * rows - 2:
             return False
-        *pieces, at_sites = (
-            len(split(c.column.groups, table.column(place).groups.codes).firsts)
-            for place in (*times, *found["site"])
-        )
+        *pieces, at_sites = (len(table.groups(c.place, p).firsts) for p in times + found["site"])
         finer = pieces[0] > frames or bool(found["rate"])
         return finer and max(pieces) <= 1.1 * c.distinct and at_sites >= 0.9 * rows
 
@@ -120,15 +106,11 @@ def _event_by_values(found: Assignment, frame: int) -> Role:
 
 def _ask_for_samples(found: Assignment) -> None:
     """A simulation may list the same periods once for each of its runs."""
-    periods = [found.table.profiles[place] for place in found["period"]]
     for c in [] if "sample" in found.given else found.free:
-        if (
-            c.is_one_of(words.RUNS, words.CODE)
-            and c.distinct > 1
-            and not any(map(c.groups_like, periods))
-        ):
+        runs = c.is_one_of(words.RUNS, words.CODE) and c.distinct > 1
+        if runs and not any(map(c.groups_like, found.columns("period"))):
             raise Question(
                 f"{c.title} may number several runs over the same periods",
                 found.answer("sample", c, meaning="each run has its own periods"),
-                answer("the runs add up", drop=[c.name]),
+                c.dropped("the runs add up"),
             )

@@ -136,16 +136,15 @@ def _weights(oasis: Oasis, place: int) -> None:
     [weights] = table.numbers(place, blanks=True).T
     if np.isnan(weights).all():
         return
-    for row in np.flatnonzero(~((weights >= 0) & (weights <= 1)))[:1]:
-        raise table.fault(row, place, "a weight must be a number from 0 to 1")
+    table.refuse(~((weights >= 0) & (weights <= 1)), "a weight must be a number from 0 to 1", place)
     if weights.min() < weights.max():
         note("the periods' weights differ, so each is taken as the rate of the period's events")
         oasis.rate_of_row = weights
     elif oasis.request.periods is None:
-        periods = _periods_of(
-            float(weights[0]), whole_numbers(table, oasis.places["period"]), table
+        numbers = whole_numbers(table, oasis.places["period"])
+        oasis.request = replace(
+            oasis.request, periods=_periods_of(float(weights[0]), numbers, table)
         )
-        oasis.request = replace(oasis.request, periods=periods)
 
 
 def _periods_of(weight: float, numbers: Days, table: Table) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from mpmrf._base.arrays import Floats
 from mpmrf._base.text import counted, listed
 from mpmrf._files import words
-from mpmrf._files.adding import ROUNDING, are_versions, sums_among
+from mpmrf._files.adding import ROUNDING, move_together, sums_among
 from mpmrf._files.assign import Assignment
 from mpmrf._files.column import Groups, Indices, Mask, split
 from mpmrf._files.events.calendar import read_dates
@@ -21,24 +21,19 @@ _MOST_GROUPS = 300
 _FEWEST_GROUPS = 3
 
 
-def rows_that_count(
-    table: Table, found: Assignment, events: Groups, losses: Floats, request: Request
-) -> Mask:
+def rows_that_count(found: Assignment, events: Groups, losses: Floats, request: Request) -> Mask:
     """`losses` has the sum of each row. Rows that a label tells apart are judged as columns are."""
-    kept, site = np.ones(len(losses), bool), found.one("site")
-    others = [table.profiles[c.place] for c in found.free if c.cells]
-    if site is not None:
-        kept &= ~_sums(table.profiles[site], events, losses)
+    kept, others = np.ones(len(losses), bool), [c for c in found.free if c.cells]
+    for site in found.columns("site"):
+        kept &= ~_sums(site, events, losses)
     if not others and not found["valuation"]:
         return kept
-
-    def at_site(groups: Groups) -> Groups:
-        return groups if site is None else split(groups, table.column(site).groups.codes)
-
     claims = [c for c in others if c.is_one_of(words.CLAIM, words.CODE) and c.share_filled == 1]
-    losses_of = at_site(claims[0].column.groups if claims else events)
-    if found["valuation"]:
-        return kept & _latest(table, found["valuation"][0], losses_of, losses, request)
+    losses_of = claims[0].column.groups if claims else events
+    for site in found.columns("site"):
+        losses_of = split(losses_of, site.column.groups.codes)
+    for place in found["valuation"]:
+        return kept & _latest(found.table, place, losses_of, losses, request)
     if len(losses_of.firsts) < len(losses):
         for c in others:
             if c.holds_dates or c.kind == Kind.PERIODS:
@@ -81,7 +76,7 @@ def _sums(column: Profile, groups: Groups, losses: Floats) -> Mask:
 
 def _ask_for_versions(column: Profile, groups: Groups, losses: Floats) -> None:
     pivot = _pivot(column, groups, losses)
-    if pivot is not None and any(are_versions(a, b) for a, b in combinations(pivot.T[:12], 2)):
+    if pivot is not None and any(move_together(a, b) for a, b in combinations(pivot.T[:12], 2)):
         raise Question(
             f"the rows that {column.title} tells apart seem to measure the same losses",
             *(answer(only=[f"{column.name}={text}"]) for text in column.column.distinct.texts[:6]),
@@ -91,26 +86,20 @@ def _ask_for_versions(column: Profile, groups: Groups, losses: Floats) -> None:
 
 def _ask_for_valuations(found: Assignment, column: Profile, groups: Groups, losses: Floats) -> None:
     """Unlike its payments, a claim's valuations are near each other, and mostly rise."""
-    dates = column.column.groups.codes
-    if len(groups.firsts) > 0.8 * len(losses) or len(split(groups, dates).firsts) < 0.95 * len(
-        losses
-    ):
+    dated = split(groups, column.column.groups.codes)
+    if len(groups.firsts) > 0.8 * len(losses) or len(dated.firsts) < 0.95 * len(losses):
         return
     order = np.argsort(groups.codes, kind="stable")
     same = (np.diff(groups.codes[order]) == 0) & (losses[order][1:] > 0)
     before, after = losses[order][:-1][same], losses[order][1:][same]
     if not same.any():
         return
-    one_way = max((after >= before).mean(), (after <= before).mean()) > 0.8
-    if (
-        column.mentions(words.VERSIONS)
-        or are_versions(before, after)
-        or (one_way and same.sum() > 20)
-    ):
+    one_way = same.sum() > 20 and max((after >= before).mean(), (after <= before).mean()) > 0.8
+    if one_way or column.mentions(words.VERSIONS) or move_together(before, after):
         raise Question(
             f"a loss has several rows, with different times in {column.title}",
             found.answer("valuation", column, meaning="only its latest counts"),
-            answer("they are payments, and add up", drop=[column.name]),
+            column.dropped("they are payments, and add up"),
         )
 
 

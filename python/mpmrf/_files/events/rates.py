@@ -25,8 +25,7 @@ def read_rates(
             raise table.fault(blank.argmax(), place, f"the event has no rate; {advice}")
         rates[blank] = 1 / periods
         note(f"{table.some(blank)} had no rate, and count as once in {periods:g} periods")
-    for row in np.flatnonzero((rates < 0) | np.isinf(rates))[:1]:
-        raise table.fault(row, place, "a rate must be finite and at least 0")
+    table.refuse((rates < 0) | np.isinf(rates), "a rate must be finite and at least 0", place)
     own = rates[events.firsts]
     for row in np.flatnonzero(abs(own[events.codes] - rates) > 1e-6 * rates)[:1]:
         other = table.row_title(events.firsts[events.codes[row]])
@@ -39,14 +38,13 @@ def read_rates(
             return np.asarray(exact)
         note(f"the rates are no multiples of 1 in {periods:g}, and were read as they stand")
     advice = f"; if the table comes from N periods, pass {option}"
+    mean, slack = own @ sizes, ROUNDING * sizes[own < _COARSE].sum()
     if (lost := (own == 0) & (sizes > 0)).any():
         doubt(
             f"left out {counted(int(lost.sum()), 'event')} whose rate is 0, with losses of "
             f"{sizes[lost].sum():,.10g} in all; a rate below 0.0000005 may be written so{advice}"
         )
-    elif rounded and (slack := ROUNDING * sizes[own < _COARSE].sum()) > 0.01 * (
-        mean := own @ sizes
-    ):
+    elif rounded and slack > 0.01 * mean:
         doubt(
             f"the rates have too few digits: the mean may be from {mean - slack:,.6g} to "
             f"{mean + slack:,.6g}{advice}"
@@ -63,10 +61,8 @@ def weighted_periods(numbers: Days, rates: Floats, periods: float | None) -> tup
     count = int(max(periods or 0, seen[-1] - first + 1, len(seen) + (rest > rounding)))
     weights = np.full(count, max(rest, 0) / max(count - len(seen), 1))
     weights[numbers - first] = rates
-    record = Record(
-        count, count, numbers - first, np.ones(len(rates), bool), first + np.arange(count)
-    )
-    return record, weights / weights.sum()
+    kept, ordinals = np.ones(len(rates), bool), first + np.arange(count)
+    return Record(count, count, numbers - first, kept, ordinals), weights / weights.sum()
 
 
 def thinned(record: Record, weights: Floats) -> Record:

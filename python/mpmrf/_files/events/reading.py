@@ -11,13 +11,13 @@ from mpmrf._base.arrays import Floats, Indices
 from mpmrf._base.errors import doubt, note
 from mpmrf._base.labels import Label
 from mpmrf._base.text import counted, listed
-from mpmrf._files import schemas, words
+from mpmrf._files import words
 from mpmrf._files.assign import Assignment
 from mpmrf._files.checks.amounts import check_others, refuse_triangle
 from mpmrf._files.column import Groups, split
 from mpmrf._files.events import identity, rates
 from mpmrf._files.events.calendar import Timeline, read_timeline
-from mpmrf._files.events.columns import assign_events, describe, is_wide
+from mpmrf._files.events.columns import assign_events, describe
 from mpmrf._files.events.oasis import Oasis, read_oasis
 from mpmrf._files.events.parts import rows_that_count
 from mpmrf._files.events.record import Record, observed
@@ -27,7 +27,6 @@ from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.header import find_table
 from mpmrf._files.sources import read_data
 from mpmrf._files.survey import Expected, survey
-from mpmrf._files.table import Table
 from mpmrf._files.terms import after_terms
 from mpmrf._files.values.dates import UNKNOWN
 
@@ -87,36 +86,37 @@ def parse_events(grid: Grid, request: Request) -> EventList:
         refuse_triangle(table)
     found = assign_events(table, request)
     if not oasis:
-        table = _filled_down(table, found)
-    table, losses = _losses(table, found, plain=bool(oasis))
+        _fill_down(found)
+    losses = _losses(found, plain=bool(oasis))
     note(describe(found))
-    timeline = read_timeline(table, found, request)
+    timeline = read_timeline(found, request)
     sums = losses[:, 0] if losses.shape[1] == 1 else losses.sum(axis=1)
-    events = identity.find_events(table, found, timeline, sums)
-    run, runs = _runs(table, found, oasis)
-    events = events if run is None else split(events, run)
-    kept = np.ones(len(losses), bool)
+    events = identity.find_events(found, timeline, sums)
+    run = oasis.sample_of_row if oasis else None  # Which sample of its period each row is in.
+    for c in found.columns("sample"):
+        run = c.column.groups.codes.astype(np.int64)
+    events, runs = (events, 1) if run is None else (split(events, run), int(run.max()) + 1)
+    kept, is_counted = np.ones(len(losses), bool), not found.columns("loss", "sites")
     if oasis:
         events = oasis.occurrences(events)
-    elif found["loss"] or is_wide(found):
-        kept = rows_that_count(table, found, events, sums, request)
+    elif not is_counted:
+        kept = rows_that_count(found, events, sums, request)
         losses[~kept] = sums[~kept] = 0
-    perils, peril, events = _by_peril(table, found, events)
-    grid.reading.table = table.kept(kept)
+    perils, peril, events = _by_peril(found, events)
+    grid.reading.table = found.table.kept(kept)
 
     sizes = np.bincount(events.codes, sums).astype(float)
-    rate, record, weights = _rates(table, found, oasis, timeline, events, sizes, request)
+    rate, record, weights = _rates(found, oasis, timeline, events, sizes, request)
     period = record.periods
     if run is not None:
         period = np.where(period < 0, -1, period * runs + run[events.firsts])
-    spread = {role: place for role in schemas.SPREAD for place in found[role]}
-    std, max_loss = uncertainty(table, spread, events, request.as_table)
+    std, max_loss = uncertainty(found, events, request.as_table)
     year = timeline.years(events.firsts) if timeline else None
     is_long = year is None and record.length > _LONGEST_RECORD
     simulated = bool(oasis) or runs > 1 or not record.length or is_long
     names = None if timeline is None or record.ordinals is None else timeline.names(record.ordinals)
     unit = request.period if oasis or timeline is None else timeline.unit
-    sites, event, site, loss = _rows(table, found, events, losses, kept)
+    sites, event, site, loss = _rows(found, events, losses, kept)
     return EventList(
         event=event,
         site=site,
@@ -130,7 +130,7 @@ def parse_events(grid: Grid, request: Request) -> EventList:
         samples=runs if oasis else 1,
         length=record.length * (1 if oasis else runs) or request.periods,
         unit=None if unit == "period" else unit,
-        counted=not found["loss"] and not is_wide(found),
+        counted=is_counted,
         std=std,
         max_loss=max_loss,
         year=None if simulated else year,
@@ -146,24 +146,20 @@ def _identifiers(found: Assignment) -> list[int]:
     return sorted(place for role in ("period", "date", "event", "site") for place in found[role])
 
 
-def _filled_down(table: Table, found: Assignment) -> Table:
+def _fill_down(found: Assignment) -> None:
     """A pivot table writes a label only in the first of its rows.
 
     Cells that are just missing leave a label beside its like, or are few.
     """
-    rows, done = table.rows, list[str]()
+    table, rows, done = found.table, found.table.rows, list[str]()
     outer = np.zeros(len(rows), bool)  # The rows that begin a group of a column further left.
-    dated = any(table.column(place).filled.all() for place in found["period"] + found["date"])
+    dated = any(c.column.filled.all() for c in found.columns("period", "date"))
     for place in _identifiers(found):
         filled = table.column(place).filled
         few = (~filled).sum() < max(_FEWEST_GAPS, _LEAST_SHARE * len(rows))
         # A row with its own date and no event is a claim that belongs to none.
-        if (
-            few
-            or not filled[0]
-            or (outer & ~filled).any()
-            or (place in found["event"] and dated and not done)
-        ):
+        eventless = place in found["event"] and dated and not done
+        if few or eventless or not filled[0] or (outer & ~filled).any():
             break
         codes = table.column(place).groups.codes[filled]
         repeats = (codes[1:] == codes[:-1]) & ~outer[filled][1:]
@@ -171,67 +167,54 @@ def _filled_down(table: Table, found: Assignment) -> Table:
             break
         rows, outer = rows.filled_down(place), filled
         done.append(repr(table.header[place]))
-    if not done:
-        return table
-    doubt(f"an empty cell in {listed(done)} was read as the one above it")
-    return replace(table, rows=rows)
+    if done:
+        doubt(f"an empty cell in {listed(done)} was read as the one above it")
+        found.move_to(replace(table, rows=rows))
 
 
-def _losses(table: Table, found: Assignment, plain: bool) -> tuple[Table, Floats]:
+def _losses(found: Assignment, plain: bool) -> Floats:
     """A row of one loss, or of one for each site. A `plain` table's other columns don't count."""
+    table = found.table
     if not (places := found["loss"] or found["sites"]):
         option = table.option("columns", {"loss": ["NAME"]})
         note(f"no column holds losses, so events are counted (to name a column, {option})")
-        return table, np.ones((len(table.rows), 1))
+        return np.ones((len(table.rows), 1))
     losses = table.amounts(*places, blanks=True)
-    for row, column in np.argwhere(np.isinf(losses))[:1]:
-        raise table.fault(row, places[column], "a loss must be finite")
-    blank = np.isnan(losses)
-    losses[blank] = 0
+    table.refuse(np.isinf(losses), "a loss must be finite", *places)
+    losses[blank := np.isnan(losses)] = 0
     if (unknown := blank.all(axis=1)).any():
-        doubt(
-            f"left out {table.some(unknown)} with a blank loss; if that is not nil, the capital "
-            "is too low"
-        )
+        some = table.some(unknown)
+        doubt(f"left out {some} with a blank loss; if that is not nil, the capital is too low")
     if (partly := blank.any(axis=1) & ~unknown).any():
         note(f"{table.some(partly)} had a blank beside other losses, which counts as 0")
     wanted = np.asarray(losses.any(axis=1))
     if (nil := ~wanted & ~unknown).any():
         note(f"{table.some(nil)} had a loss of 0; a nil claim does not count as an event")
     if (negative := losses < 0).any():
+        if losses.max() <= 0:
+            raise ValueError("no amount is above 0; if losses are negative, change their sign")
         note(
             f"{table.some(negative.any(axis=1))} had a negative amount, in all "
             f"{losses[negative].sum():,.10g}; a recovery lowers its event's loss at its site"
         )
-    if negative.any() and losses.max() <= 0:
-        raise ValueError(
-            "no amount is above 0; if losses are booked as negative, change their sign"
-        )
-    if not is_wide(found) and len(places) > 1:
+    if len(found["loss"]) > 1:
         losses = losses.sum(axis=1, keepdims=True)
     if plain:
-        return table, losses
+        return losses
     check_others(found, losses, "losses of events")
     losses = after_terms(found, losses)
     for place in [] if wanted.all() else _identifiers(found):
         wanted |= table.column(place).filled  # A row with no loss and no label is no site or event.
-    return (table.kept(wanted), losses[wanted]) if wanted.any() else (table, losses)
+    if wanted.all() or not wanted.any():
+        return losses
+    found.move_to(table.kept(wanted))
+    return losses[wanted]
 
 
-def _runs(table: Table, found: Assignment, oasis: Oasis | None) -> tuple[NDArray[Any] | None, int]:
-    """Which sample of its period each row belongs to, and how many there are."""
-    run = oasis.sample_of_row if oasis else None
-    for place in found["sample"]:
-        run = table.column(place).groups.codes.astype(np.int64)
-    return run, 1 if run is None else int(run.max()) + 1
-
-
-def _by_peril(
-    table: Table, found: Assignment, events: Groups
-) -> tuple[list[Label], Indices, Groups]:
+def _by_peril(found: Assignment, events: Groups) -> tuple[list[Label], Indices, Groups]:
     if (place := found.one("peril")) is None:
         return [], np.zeros(len(events.firsts), np.int32), events
-    perils, peril = identity.named(table, place, "peril")
+    perils, peril = identity.named(found.table, place, "peril")
     parted = split(events, peril)
     if found["event"] and (more := len(parted.firsts) - len(events.firsts)):
         doubt(
@@ -242,7 +225,6 @@ def _by_peril(
 
 
 def _rates(
-    table: Table,
     found: Assignment,
     oasis: Oasis | None,
     timeline: Timeline | None,
@@ -252,38 +234,28 @@ def _rates(
 ) -> tuple[Floats, Record, Floats | None]:
     """Each event's rate, the periods, and their weights if those differ."""
     if oasis and oasis.rate_of_row is not None and timeline:
-        rate = oasis.rate_of_row[events.firsts]
-        record, weights = rates.weighted_periods(
-            timeline.ordinals[events.firsts], rate, request.periods
-        )
-        return (
-            (rate, record, weights)
-            if request.as_table
-            else (rate, rates.thinned(record, weights), None)
-        )
+        rate, numbers = oasis.rate_of_row[events.firsts], timeline.ordinals[events.firsts]
+        record, weights = rates.weighted_periods(numbers, rate, request.periods)
+        if request.as_table:
+            return rate, record, weights
+        return rate, rates.thinned(record, weights), None
     for place in found["rate"]:
-        rate = rates.read_rates(table, place, events, sizes, request.periods)
+        rate = rates.read_rates(found.table, place, events, sizes, request.periods)
         return rate, Record(0, 0, np.full(len(rate), -1), np.ones(len(rate), bool)), None
-    record = observed(timeline, events.firsts, sizes, request, table.grid.dialect)
+    record = observed(timeline, events.firsts, sizes, request, found.table.grid.dialect)
     if timeline:
         _check_periods(record, timeline, events, found)
     for c in [] if oasis or "rate" in found.given else found.free:
-        weighs = (
-            c.is_numeric and c.only_says(words.OF_RATES | words.WEIGHT) and c.mentions(words.WEIGHT)
-        )
-        if (
-            weighs
-            and c.values.max() <= 1
-            and not np.allclose(c.values * record.length, 1, rtol=0.01)
-        ):
-            unused = (
-                f"{c.title} was not used: each event counts as once in {record.length:,g} periods"
-            )
+        weighs = c.mentions(words.WEIGHT) and c.only_says(words.OF_RATES | words.WEIGHT)
+        if not (weighs and c.is_numeric and c.values.max() <= 1):
+            continue
+        if not np.allclose(c.values * record.length, 1, rtol=0.01):
             if c.mentions(words.EVENT):
-                raise found.which(
-                    "rate", [c], found.answer("rate", meaning="each event happened once")
-                )
-            doubt(f"{unused}. If it holds their rates, pass {found.advice('rate', c)}")
+                raise found.which("rate", [c], found.answer("rate", meaning="each happened once"))
+            doubt(
+                f"{c.title} was not used: each event counts as once in {record.length:g} periods. "
+                f"If it holds their rates, pass {found.advice('rate', c)}"
+            )
     return record.kept / record.length, record, None
 
 
@@ -299,23 +271,23 @@ def _check_periods(record: Record, timeline: Timeline, events: Groups, found: As
 
 
 def _rows(
-    table: Table, found: Assignment, events: Groups, losses: Floats, kept: NDArray[np.bool_]
+    found: Assignment, events: Groups, losses: Floats, kept: NDArray[np.bool_]
 ) -> tuple[list[Label], Indices, Indices, Floats]:
     """The sites' labels, and the event, the site and the loss of each row of the core's list."""
-    event = events.codes.astype(np.int32)
+    table, event = found.table, events.codes.astype(np.int32)
     if (place := found.one("site")) is None:
         names = table.grid.names or [c.name for c in table.profiles]
         sites = [names[place] for place in found["sites"] or found["loss"]] or ["events"]
         sites = ["loss"] if len(found["loss"]) > 1 else sites
         if len(set(sites)) < len(sites):
-            twice = next(name for name in sites if sites.count(name) > 1)
-            raise ValueError(f"two columns are named {twice!r}; rename one")
+            raise ValueError(f"two columns are named {max(sites, key=sites.count)!r}; rename one")
         row, column = np.nonzero(losses)
         event, site, loss = event[row], column.astype(np.int32), losses[row, column]
     else:
         sites, codes = identity.named(table.kept(kept), place, "site")
-        event, site, loss = event[kept], codes.astype(np.int32), losses[kept, 0]
-    if not (found["loss"] or is_wide(found)) and found["event"]:  # An event counts once at a site.
+        rows = slice(None) if kept.all() else kept
+        event, site, loss = event[rows], np.asarray(codes, np.int32), losses[rows, 0]
+    if found["event"] and not found.columns("loss", "sites"):  # An event counts once at a site.
         once = split(Groups(events.firsts, event), site).firsts
         event, site, loss = event[once], site[once], loss[once]
     return sites, event, site, np.ascontiguousarray(loss)

@@ -53,9 +53,8 @@ def observed(
     first, last = int(known.min()), int(known.max())
     if max(last - first, request.periods or 0) > _MOST_PERIODS:
         raise ValueError(f"the periods run from {rows.name(first)} to {rows.name(last)}: too many")
-    events = replace(
-        rows, ordinals=rows.ordinals[firsts], days=None if rows.days is None else rows.days[firsts]
-    )
+    days = None if rows.days is None else rows.days[firsts]
+    events = replace(rows, ordinals=rows.ordinals[firsts], days=days)
     if not (request.year_starts or request.periods or request.partial):
         _ask_for_seasons(events, first, last)
     partial = _partial_ends(events, first, last)
@@ -95,12 +94,7 @@ def _ask_for_seasons(events: Timeline, first: int, last: int) -> None:
 
 
 def _spanning(
-    events: Timeline,
-    first: int,
-    last: int,
-    partial: list[int],
-    request: Request,
-    kept: Mask,
+    events: Timeline, first: int, last: int, partial: list[int], request: Request, kept: Mask
 ) -> Record:
     span = last - first + 1
     length = request.periods or span
@@ -115,11 +109,8 @@ def _spanning(
         quiet = f", {whole - len(seen):,} of them with no row" if whole > len(seen) else ""
         note(f"counted {counted(whole, events.unit)}{quiet}; the rows run from {extent}")
         return Record(length, whole, periods, kept, first + np.arange(whole))
-    if (
-        length > span - 2
-        and events.days is not None
-        and (partial or length < len(seen) or length % 1)
-    ):
+    has_parts = partial or length < len(seen) or length % 1
+    if length > span - 2 and events.days is not None and has_parts:
         ends = partial or [first, last]
         inside &= ~np.isin(events.ordinals, ends)
         names = " and ".join(map(events.name, dict.fromkeys(ends)))
@@ -185,9 +176,8 @@ def _question(events: Timeline, partial: dict[int, tuple[int, int]], span: int) 
         f"{np.datetime64(end, 'D')}"
         for ordinal, (start, end) in partial.items()
     )
-    part = sum(end - start + 1 for start, end in partial.values()) / np.ptp(
-        events.first_days(np.arange(2))
-    )
+    days = sum(end - start + 1 for start, end in partial.values())
+    part = days / np.ptp(events.first_days(np.arange(2)))
     return Question(
         f"{covered}, so the list seems to hold only a part of it",
         answer("it is left out", partial="drop"),

@@ -24,47 +24,37 @@ def spans(pieces: Groups, days: Days) -> tuple[Floats, Floats]:
 
 def standing_labels(
     names: Groups, timeline: Timeline, hit: Mask, sites: Indices
-) -> tuple[Mask, int]:
-    """Which labels name a kind of event, and not one; and over how many years the rows run.
+) -> tuple[Mask, Mask, int]:
+    """Which labels may name a kind of event, which come in most years, and the number of years.
 
-    Such a label comes both early and late in the list, or over decades. And in more than one year,
-    its rows are too far apart for one event or, with no dates, hit a site twice.
+    The first come both early and late in the list, or over decades. And in more than one year,
+    their rows are too far apart for one event or, with no dates, hit a site twice.
     """
     daily = timeline.daily and timeline.days is not None
     times = timeline.days if timeline.daily and timeline.days is not None else timeline.ordinals
-    known, hit = times != UNKNOWN, hit & (times != UNKNOWN)
-    if not hit.any():
-        return np.zeros(len(names.firsts), bool), 0
-    first, last, unit = (
-        times.min(where=known, initial=times.max()),
-        times.max(),
-        366 if daily else 1,
-    )
-    years = int(last - first) // unit + 1
-    start, end = np.full(len(names.firsts), last), np.full(len(names.firsts), first)
-    np.minimum.at(start, names.codes[hit], times[hit])
-    np.maximum.at(end, names.codes[hit], times[hit])
-    third = (last - first) // 3
-    lasting = ((start <= first + third) & (end >= last - third)) | (
-        end - start > _LONGEST_RUN_OFF * unit
-    )
-    if not (lasting := lasting & (start <= end)).any():
-        return lasting, years
-    rows = np.flatnonzero(hit)
-    times, codes = times[rows] - first, names.codes[rows]
-    pieces = split(grouped(codes), times // unit)
+    known, none, unit = times != UNKNOWN, np.zeros(len(names.firsts), bool), 366 if daily else 1
+    if not (hit := hit & known).any():
+        return none, none, 0
+    first, last = times.min(where=known, initial=times.max()), times.max()
+    times, codes = (times, names.codes) if hit.all() else (times[hit], names.codes[hit])
+    years, third = int(last - first) // unit + 1, (last - first) // 3
+    start, end = np.full(len(none), last), np.full(len(none), first)
+    np.minimum.at(start, codes, times)
+    np.maximum.at(end, codes, times)
+    lasting = (start <= first + third) & (end >= last - third) & (start <= end)
+    if not (lasting := lasting | (end - start > _LONGEST_RUN_OFF * unit)).any():
+        return none, none, years
+    pieces = split(grouped(codes), (times - first) // unit)
     if daily:
         loose = np.ptp(spans(pieces, times), axis=0) >= _LONGEST_EVENT
     else:
-        loose = np.bincount(pieces.codes[split(pieces, sites[rows]).firsts]) < np.bincount(
-            pieces.codes
-        )
-    times_loose = np.bincount(codes[pieces.firsts], loose, len(lasting))
+        at_sites = np.bincount(pieces.codes[split(pieces, sites[hit]).firsts])
+        loose = at_sites < np.bincount(pieces.codes)
+    times_loose = np.bincount(codes[pieces.firsts], loose, len(none))
     standing = lasting & (times_loose >= min(2, years))
-    # Where most rows have such labels, the rarer ones are kinds too.
-    return (
-        lasting | (times_loose > 0) if 2 * standing[codes].sum() > hit.sum() and daily else standing
-    ), years
+    if daily and standing[codes].mean() > 0.5:  # Then the rarer labels are kinds too.
+        standing = lasting | (times_loose > 0)
+    return standing, 2 * np.bincount(codes[pieces.firsts], minlength=len(none)) > years, years
 
 
 def busy_days(days: Days, losses: Floats) -> Days | None:

@@ -4,33 +4,31 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import doubt, note
+from mpmrf._files.assign import Assignment
 from mpmrf._files.column import Groups
-from mpmrf._files.table import Table
 
 
 def uncertainty(
-    table: Table, places: dict[str, int], events: Groups, as_table: bool
+    found: Assignment, events: Groups, as_table: bool
 ) -> tuple[Floats | None, Floats | None]:
-    """`places` has the columns of the roles "std", "independent_std" and "max_loss"."""
-
     def summed(role: str, power: int = 1) -> Floats:
-        if role not in places:
+        if (place := found.one(role)) is None:
             return np.zeros(len(events.firsts))
-        values = table.numbers(places[role], blanks=True)[:, 0]
-        for row in np.flatnonzero((values < 0) | np.isinf(values))[:1]:
-            raise table.fault(row, places[role], "it must be finite and at least 0")
+        values = found.table.numbers(place, blanks=True)[:, 0]
+        found.table.refuse(
+            (values < 0) | np.isinf(values), "it must be finite and at least 0", place
+        )
         return np.bincount(events.codes, np.nan_to_num(values) ** power).astype(np.float64)
 
-    std = np.sqrt(summed("independent_std", 2)) + summed("std")
-    if not std.any():
+    titles = " and ".join(c.title for c in found.columns("std", "independent_std"))
+    if not titles or not (std := np.sqrt(summed("independent_std", 2)) + summed("std")).any():
         return None, None
     if not as_table:
-        titles = " and ".join(table.title(places[r]) for r in places if r != "max_loss")
         doubt(f"{titles} was not used: each loss is its mean, so the tail is too thin")
         return None, None
-    if "independent_std" not in places and len(events.firsts) < len(table.rows):
+    if not found["independent_std"] and len(events.firsts) < len(events.codes):
         note(
-            f"{table.title(places['std'])} is the only standard deviation, so those of an event's "
-            "sites were taken as fully correlated, and added up"
+            f"{titles} is the only standard deviation, so those of an event's sites were taken as "
+            "fully correlated, and added up"
         )
-    return std, summed("max_loss") if "max_loss" in places else None
+    return std, summed("max_loss") if found["max_loss"] else None

@@ -76,8 +76,10 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
     has_header = len(whole.rows) < len(grid.rows)
     # The site comes first, as a row with one of the model's labels is data, whatever it looks like.
     vertex = Assignment(whole, schemas.SITE_OF_LOSSES, {}).take(_site(index, has_header))
-    known = None if vertex is None else _vertices(whole.column(vertex), index) >= 0
-    table = survey(whole, Expected("a loss", known, money=True))
+    places = (
+        np.full(len(whole.rows), -1) if vertex is None else _vertices(whole.column(vertex), index)
+    )
+    table = survey(whole, Expected("a loss", places >= 0, money=True))
     if vertex is None and amount is None:
         by_column = {c: v for c, v in enumerate(index.find_all(table.header)) if v is not None}
         if by_column and has_header:
@@ -101,7 +103,7 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
         table.reading.used["sites"] = "all share these losses"
         return {None: Sample(*_settled(found, losses))}
 
-    if ((places := _vertices(table.column(vertex), index)) < 0).any():
+    if table is not whole or (places < 0).any():
         places = _vertices(table.filled_down(vertex).column(vertex), index)
     for i in np.flatnonzero(places < 0)[:1].tolist():
         name = unguard(table.column(vertex)[i])
@@ -245,7 +247,7 @@ def _site(index: LabelIndex, has_header: bool) -> Role:
 
     @cache
     def share(c: Profile) -> float:
-        return float((_vertices(Column.of(c.column.sample), index) >= 0).mean())
+        return float((_vertices(c.table.sample.column(c.place), index) >= 0).mean())
 
     def is_text(c: Profile) -> bool:
         return periods.is_text(c.column.sample)

@@ -93,9 +93,9 @@ def _unlike_sites(sites: list[Profile], lines: np.ma.MaskedArray) -> Iterator[tu
             yield c, "by its name, it has no events of its own"
         if len(sites) > 2 and counting == [c] and not (lines > lines[:, [v]]).any():
             yield c, "it is never below another, and may include their events"
-    if len(sites) > 2:
+    if len(sites) > 2 and means.any():
         *_, second, first = np.argsort(means)
-        if np.ma.median(lines[:, first]) > FAR_LARGER * max(means[second], 2):
+        if np.nanmedian(lines.data[:, first]) > FAR_LARGER * max(means[second], 2):
             option = table.option("exposure", sites[first].label)
             yield sites[first], f"it is far above the others, and may be for {option}"
 
