@@ -40,6 +40,7 @@ TEST_CASE("the rough capital is within a step of the exact one") {
   for (const int count : {20, 20000}) {
     const mpmrf::Events events = pareto_events(count);
     std::vector<mpmrf::detail::SizeAtRate> sizes;
+    sizes.reserve(events.loss.size());
     for (const double size : events.loss) sizes.push_back({size, 0.01});
     for (const double mixing : {0.0, 0.7}) {
       const mpmrf::Total total = mpmrf::EventTable(events, mixing).total(1e-3);

@@ -104,6 +104,24 @@ def test_sizes_on_no_lattice_keep_their_atoms(seed):
         assert_allclose(total.tvar_contributions(level), shares, atol=5 * RTOL * shares.sum())
 
 
+def test_a_stop_loss_from_the_largest_of_rare_events_pays_for_two_or_more():
+    sizes, rates = np.array([np.e, np.pi, 7.7]), np.array([2e-4, 1e-4, 3e-4])
+    counts = np.array(list(itertools.product(range(5), repeat=3)))
+    want = stats.poisson.pmf(counts, rates).prod(1) @ np.maximum(counts @ sizes - 7.7, 0)
+    assert EventTable(sizes[:, None], rates).total().stop_loss(7.7) == pytest.approx(want, rel=RTOL)
+
+
+@pytest.mark.parametrize("most", [np.inf, 3000])
+def test_sampled_periods_reach_the_far_tail_of_an_events_own_spread(most):
+    total = EventTable([[10], [25]], [1, 0.2], std=[20, 30], max_loss=[most] * 2).total()
+    layer, level = Layer(100, 30), 1 - 1e-6
+    exact = total.net(layer).tail_value_at_risk(level)
+    for seed in range(3):
+        net = total.reinsure(layer, level=0.999, size=20_000, rng=seed).net
+        error = net.standard_error(level).tail_value_at_risk
+        assert abs(net.tail_value_at_risk(level) - exact) < 4 * error < 0.05 * exact
+
+
 def test_the_published_layer():
     """From the guide of the package aggregate."""
     losses, rates = [[100], [200], [1100]], np.full(3, 1.6 / 3)

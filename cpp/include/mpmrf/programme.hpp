@@ -26,8 +26,8 @@ class Programme {
   std::vector<std::vector<Layer>> stages_;
 };
 
-/// Periods are drawn until the standard error of the TVaR at `level` is within `rtol` of it, or
-/// until there are `size` of them.
+/// Periods are drawn until the standard error of the TVaR at `level` is within `rtol` of it, or of
+/// a tenth of the gross mean if that is more; or until there are `size` of them.
 struct Sampling {
   double level = 0.995;
   double rtol = 2e-3;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 
 namespace mpmrf::detail {
@@ -74,7 +75,7 @@ double mixing_of(std::span<const double> counts, Mixing mixing, std::span<const 
   const CountLikelihood likelihood(counts, weights);
   if (!(likelihood.mean() > 0)) return 0;
   // The variance has a standard error of at least 1 / events, so far less is none.
-  double low = std::exp(1) * 1e-3 / (likelihood.mean() * likelihood.periods());
+  double low = std::numbers::e * 1e-3 / (likelihood.mean() * likelihood.periods());
   double high = kLargestMixing * kLargestMixing;
   if (!likelihood.rises(low)) return 0;
   for (int step = 0; step < kHalvings; ++step) {

@@ -32,35 +32,39 @@ double Occurrences::rate_above(double size, Job& job) {
   return refine<Sizes>(level).figure;
 }
 
-double Occurrences::size_at(double rate, Job& job) {
+std::pair<double, double> Occurrences::search(double rate, Need need, Job& job) {
   constexpr double kRarestPromised = 1e-7;
+  for (;;) {
+    const Sizes own = sizes(need, job);
+    if (own.rate_beyond > rate) {
+      if (need.highest = own.end; own.end > kMostAmount) return {kInfinity, 0};
+    } else if (outline_.step == 0 && own.above(need.lowest) <= rate) {
+      if (need.lowest /= 5; need.lowest < kLeastAmount) return {0, 0};
+    } else if (own.doubt > 10 * rtol_ * rate && rate < kRarestPromised) {
+      throw LimitError("rounding hides the size of so rare an occurrence");
+    } else {
+      return {own.size_at(rate), own.slack};
+    }
+  }
+}
+
+// A level's result is its slack. The first finds the size, and the others sharpen its place.
+double Occurrences::size_at(double rate, Job& job) {
   if (rate >= outline_.rate) return 0;
   if (rate == 0) return kInfinity;
-  // A level's result is its slack. The first finds the size, and the others sharpen its place.
-  double slack = 1;
+  double wanted = 1;
   const auto level = [&](const Level<double>* coarse) -> Level<double> {
     Need need{.lowest = outline_.typical, .highest = outline_.typical, .exact = true};
     if (coarse) {
-      if (coarse->result > 0) slack = coarse->result / kSharper;
-      const double reach = std::min(slack, kNear) * coarse->figure;
+      if (coarse->result > 0) wanted = coarse->result / kSharper;
+      const double reach = std::min(wanted, kNear) * coarse->figure;
       need = {.lowest = coarse->figure - reach, .highest = coarse->figure + reach};
-      need.stretches = {{need.lowest, need.highest, slack * coarse->figure}};
+      need.stretches = {{need.lowest, need.highest, wanted * coarse->figure}};
     }
-    for (;;) {
-      const Sizes own = sizes(need, job);
-      if (own.rate_beyond > rate) {
-        if (need.highest = own.end; own.end > kMostAmount) return {0, kInfinity, 0, true};
-      } else if (outline_.step == 0 && own.above(need.lowest) <= rate) {
-        if (need.lowest /= 5; need.lowest < kLeastAmount) return {0, 0, 0, true};
-      } else if (own.doubt > 10 * rtol_ * rate && rate < kRarestPromised) {
-        throw LimitError("rounding hides the size of so rare an occurrence");
-      } else {
-        // On an atom, the error is a third of the change. A wide slack may change little by chance.
-        const double size = own.size_at(rate);
-        return {own.slack, size, rtol_ * size * (own.slack < 8 * rtol_ ? 2 : 0.1),
-                outline_.step > 0, slack < 1 || own.slack == 0};
-      }
-    }
+    // On an atom, the error is a third of the change. A wide slack may change little by chance.
+    const auto [size, slack] = search(rate, std::move(need), job);
+    return {slack, size, rtol_ * size * (slack < 8 * rtol_ ? 2 : 0.1),
+            outline_.step > 0 || size == 0 || std::isinf(size), wanted < 1 || slack == 0};
   };
   return refine<double>(level).figure;
 }

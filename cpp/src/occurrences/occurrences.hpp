@@ -39,6 +39,10 @@ class Occurrences {
 
   double rtol_;
   Outline outline_{};
+
+ private:
+  /// That size and its slack, with the need widened until it holds the size.
+  std::pair<double, double> search(double rate, Need need, Job& job);
 };
 
 }  // namespace mpmrf::detail

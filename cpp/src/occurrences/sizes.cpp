@@ -33,6 +33,16 @@ class Walk {
   Index at_ = 0;
 };
 
+/// Drops the cells that end by a size, passes on the atoms among them, and gives the next edge.
+double next_edge(std::span<const Sizes::Cell>& cells, double size,
+                 std::vector<Sizes::Cell>& atoms) {
+  for (; !cells.empty() && cells[0].to <= size; cells = cells.subspan(1)) {
+    if (cells[0].from == cells[0].to) atoms.push_back(cells[0]);
+  }
+  if (cells.empty()) return kInfinity;
+  return cells[0].from > size ? cells[0].from : cells[0].to;
+}
+
 }  // namespace
 
 std::vector<double> Sizes::at(std::span<const double> points) const {
@@ -106,12 +116,7 @@ Sizes Sizes::plus(const Sizes& other) const {
   std::array<std::span<const Cell>, 2> left{cells, other.cells};
   for (double at = 0;;) {
     double next = last;
-    for (std::span<const Cell>& own : left) {
-      for (; !own.empty() && own[0].to <= at; own = own.subspan(1)) {
-        if (own[0].from == own[0].to) sum.cells.push_back(own[0]);
-      }
-      if (!own.empty()) next = std::min(next, own[0].from > at ? own[0].from : own[0].to);
-    }
+    for (std::span<const Cell>& own : left) next = std::min(next, next_edge(own, at, sum.cells));
     if (at == last) return sum;
     double rate = 0;
     for (const std::span<const Cell> own : left) {

@@ -135,11 +135,22 @@ double TreatyTails::refined_tail(Quantity quantity, double given, bool relative,
   return std::clamp(last.figure, 0.0, 1.0);
 }
 
+/// Changes the octave, unless the lattice holds this point well.
+bool TreatyTails::refit(Shape& shape, const RenderedLaw& own, Index point) {
+  const bool pilot = shape.points == kFewestPoints;
+  if (point + (own.rendering.exact() ? 0 : 3 * kSpread) >= own.top()) {
+    shape.octave += pilot ? 2 : 1;
+    return true;
+  }
+  const double fit = octave_of(as_real(point + 1) * own.step());
+  if (own.rendering.exact() || fit >= shape.octave - (pilot ? 0 : 1)) return false;
+  shape.octave = fit;
+  return true;
+}
+
 /// The quantile on one lattice, whose octave is changed until it holds that well.
 auto TreatyTails::find(Quantity side, double q, Shape& shape, Job& job) -> Spot {
   constexpr int kMostTries = 400;
-  double& octave = shape.octave;
-  const bool pilot = shape.points == kFewestPoints;
   Shared own;
   Index k = 0;
   const auto reached = [&](Index i) {
@@ -149,16 +160,9 @@ auto TreatyTails::find(Quantity side, double q, Shape& shape, Job& job) -> Spot 
     if (tries == kMostTries) refuse("quantile with " + to_text(q) + " beyond it");
     own = lattice(shape, job);
     if (own->rendering.exact() && own->noise() > kExactRtol * q)
-      own = lattice({octave, shape.points, kDeepFloor}, job);
+      own = lattice({shape.octave, shape.points, kDeepFloor}, job);
     k = *std::ranges::partition_point(std::views::iota(Index{0}, own->top()), std::not_fn(reached));
-    const double fit = octave_of(as_real(k + 1) * own->step());
-    if (k + (own->rendering.exact() ? 0 : 3 * kSpread) >= own->top()) {
-      octave += pilot ? 2 : 1;
-    } else if (!own->rendering.exact() && fit < octave - (pilot ? 0 : 1)) {
-      octave = fit;
-    } else {
-      break;
-    }
+    if (!refit(shape, *own, k)) break;
   }
   if (own->noise() > 10 * (own->rendering.exact() ? kExactRtol : cover_.gross().rtol) * q &&
       q < kRarestLevel)
@@ -197,50 +201,54 @@ bool TreatyTails::alike(Spot& fine, Spot& coarse, Job& job) const {
                              [&](double term) { return std::abs(moved += term) <= 10 * allowed; });
 }
 
+/// The points below a quantile at which no atom can hide. Where only the terms are off the lattice,
+/// more of them cost little.
+double TreatyTails::enough_points(const Spot& spot) const {
+  const double rtol = cover_.gross().rtol;
+  if (cover_.outline().step > 0 && spot.tied.size() > 1) return 8 / rtol;
+  const double spread = spot.lattice->rendering.slack == 0 ? cover_.spread() : 1;
+  return (spot.lattice->is_sharp(spot.point) ? 0.1 : 2 * spread) / rtol;
+}
+
+// A rough law of exact sizes takes a last lattice of its own, once that is only a few times finer.
+auto TreatyTails::finer_shape(Shape shape, const Spot& last) const -> Shape {
+  constexpr double kMostGrowth = 12;
+  constexpr double kRoom = 1.05;
+  const Index points = more_points(shape.points);
+  const double below = as_real(last.point);
+  const double wanted = std::max(kRoom * enough_points(last), 4 * below);
+  const bool fits = shape.points > kFewestPoints && cover_.unit() == 0 &&
+                    last.lattice->rendering.slack == 0 &&
+                    !last.lattice->is_smooth(last.point, cover_.gross().rtol) &&
+                    below < enough_points(last) && wanted <= kMostGrowth * below;
+  return fits ? Shape{std::log2(kRoom * last.x), static_cast<Index>(kRoom * wanted), shape.floor}
+              : Shape{shape.octave, points, shape.floor};
+}
+
 auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Spot {
   if (q > 0.5) {
     side = side == Quantity::sf ? Quantity::cdf : Quantity::sf;
     q = 1 - q;
   }
   const double rtol = cover_.gross().rtol;
-  // The points below the quantile at which no atom can hide. Where only the terms are off the
-  // lattice, more of them cost little.
-  const auto enough = [&](const Spot& spot) {
-    if (cover_.outline().step > 0 && spot.tied.size() > 1) return 8 / rtol;
-    const double spread = spot.lattice->rendering.slack == 0 ? cover_.spread() : 1;
-    return (spot.lattice->is_sharp(spot.point) ? 0.1 : 2 * spread) / rtol;
-  };
   Shape shape = shape_for(cover_.ordinary(mean_) * 0.9, kFewestPoints);
   if (cover_.unit() == 0 && rtol * q >= 1000 * kRoughNoise) shape.floor = kRoughNoise;
   const auto level = [&](Level<Spot>* coarse) -> Level<Spot> {
-    if (coarse) {
-      // A rough law of exact sizes takes a last lattice of its own, once that is only a few times
-      // finer.
-      constexpr double kMostGrowth = 12;
-      constexpr double kRoom = 1.05;
-      const Spot& last = coarse->result;
-      const double wanted = std::max(kRoom * enough(last), 4 * as_real(last.point));
-      const bool fits =
-          shape.points > kFewestPoints && cover_.unit() == 0 &&
-          last.lattice->rendering.slack == 0 && !last.lattice->is_smooth(last.point, rtol) &&
-          as_real(last.point) < enough(last) && wanted <= kMostGrowth * as_real(last.point);
-      shape.points = more_points(shape.points);
-      if (fits)
-        shape = {std::log2(kRoom * last.x), static_cast<Index>(kRoom * wanted), shape.floor};
-    }
+    if (coarse) shape = finer_shape(shape, coarse->result);
     Spot fine = find(side, q, shape, job);
     const RenderedLaw& own = *fine.lattice;
     const double x = fine.x;
-    const double finer =
-        coarse && !own.rendering.exact() ? coarse->result.lattice->step() / own.step() : 0;
+    if (!coarse || own.rendering.exact()) return {std::move(fine), x, 0, own.rendering.exact()};
+    const double finer = coarse->result.lattice->step() / own.step();
     // Among exact atoms the error falls as the step does, and this leaves half of the tolerance.
     const bool tiny_step = own.rendering.slack == 0 && own.step() * cover_.spread() <= rtol * x / 2;
     const double allowed = std::max(kAgreement, tiny_step ? (finer - 1) / 2 : 0) * rtol * x;
     const bool resolved =
-        finer > 1.5 && (as_real(fine.point) >= enough(fine) || own.is_smooth(fine.point, rtol)) &&
+        finer > 1.5 &&
+        (as_real(fine.point) >= enough_points(fine) || own.is_smooth(fine.point, rtol)) &&
         (!weighted ||
          (std::abs(x - coarse->figure) <= allowed && alike(fine, coarse->result, job)));
-    return {std::move(fine), x, allowed, own.rendering.exact(), resolved};
+    return {std::move(fine), x, allowed, false, resolved};
   };
   return refine<Spot>(level).result;
 }
@@ -277,7 +285,10 @@ double TreatyTails::stop_loss(double x, Job& job) {
   Index points = kFewestPoints;
   const auto level = [&](const Level<double>* coarse) -> Level<double> {
     if (coarse) points = more_points(points);
-    const Shared own = lattice(shape_for(x, points), job);
+    // An atom at x would blur the premium, so the later lattices have a point there.
+    Shape shape = shape_for(x, points);
+    if (points > 4 * kFewestPoints) shape.octave = std::log2(x / 0.75);
+    const Shared own = lattice(shape, job);
     const double fine = premium(*own);
     const double change = coarse ? std::abs(fine - coarse->figure) : kInfinity;
     // Rounding may be the cause of a small change that has stopped falling.

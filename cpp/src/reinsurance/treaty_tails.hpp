@@ -45,6 +45,9 @@ class TreatyTails {
   Shared lattice(Shape shape, Job& job);
   Shared exact_lattice(double x, bool deep, Job& job);
   double refined_tail(Quantity quantity, double given, bool relative, Job& job);
+  static bool refit(Shape& shape, const RenderedLaw& own, Index point);
+  [[nodiscard]] double enough_points(const Spot& spot) const;
+  [[nodiscard]] Shape finer_shape(Shape shape, const Spot& last) const;
   Spot find(Quantity side, double q, Shape& shape, Job& job);
   const Weighted& weigh(Spot& spot, Job& job) const;
   bool alike(Spot& fine, Spot& coarse, Job& job) const;

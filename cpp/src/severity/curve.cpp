@@ -69,7 +69,6 @@ Curve::Curve(Severity::Survival survival, double step, double deductible, int si
       step_(step),
       deductible_(deductible),
       nudge_(1 + 4 * side * kEpsilon),
-      end_(kInfinity),
       power_{kInfinity, 0, 0} {}
 
 std::vector<double> Curve::unchecked(std::span<const double> x, Job& job) const {

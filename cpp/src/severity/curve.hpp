@@ -61,7 +61,7 @@ class Curve {
   double step_;
   double deductible_;
   double nudge_;
-  double end_;
+  double end_ = kInfinity;
   bool noisy_ = false;
   std::vector<double> octaves_;  // The curve at 1, 2, 4, ..., `power_.from`, if that was found.
   std::optional<double> guessed_above_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <ranges>
 
 #include "mpmrf/errors.hpp"
 #include "numeric/compensated.hpp"
@@ -89,9 +90,9 @@ double root_by_newton(const Panel& powers, double target) {
   for (int i = 0; i < kMostSteps; ++i) {
     double value = 0;
     double slope = 0;
-    for (auto power = powers.rbegin(); power != powers.rend(); ++power) {
+    for (const double power : powers | std::views::reverse) {
       slope = slope * t + value;
-      value = value * t + *power;
+      value = value * t + power;
     }
     if (!(slope < 0)) break;
     const double step = (target - value) / slope;

@@ -170,4 +170,21 @@ double SizeLaw::draw(RandomStream& random) const {
   return scale_ * (both > 0 ? first / both : std::floor(random.uniform() + a_ / (a_ + b_)));
 }
 
+// Where few plain draws would fall there, it inverts the sf by bisection.
+double SizeLaw::draw_between(double low, double high, double chance, RandomStream& random) const {
+  constexpr double kLeastChance = 0.02;
+  constexpr int kHalvings = 24;
+  if (chance > kLeastChance) {
+    for (;;) {
+      if (const double size = draw(random); (size > low || low == 0) && size <= high) return size;
+    }
+  }
+  const double above = at(high).above + chance * random.uniform();
+  for (int i = 0; i < kHalvings; ++i) {
+    const double middle = (low + high) / 2;
+    (at(middle).above > above ? low : high) = middle;
+  }
+  return (low + high) / 2;
+}
+
 }  // namespace mpmrf::detail

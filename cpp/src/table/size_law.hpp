@@ -56,6 +56,9 @@ class SizeLaw {
   /// E[e^{s Y}] - 1, which may be infinite. A beta law has it only for a real s of at least 0.
   [[nodiscard]] Complex exponential(Complex s) const;
   [[nodiscard]] double draw(RandomStream& random) const;
+  /// Given that it is above `low` and at most `high`, which has this chance.
+  [[nodiscard]] double draw_between(double low, double high, double chance,
+                                    RandomStream& random) const;
 
   [[nodiscard]] bool is_histogram() const { return multiplier_ != nullptr; }
   /// For a histogram, the size that is exceeded with the probability u.

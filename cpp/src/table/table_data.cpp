@@ -77,6 +77,15 @@ TableData::TableData(Events given, Job& job) : events(std::move(given)) {
   std::ranges::transform(sums, cumulants.begin(), &CompensatedSum::value);
 }
 
+bool TableData::add_law(std::int32_t event) {
+  if (events.std.empty() || events.std[event] <= kLeastVariation * row_sums[event]) return false;
+  const double most = events.max_loss.empty() ? kInfinity : events.max_loss[event];
+  const auto law = SizeLaw::with_moments(row_sums[event], events.std[event], most);
+  if (law) laws.push_back({*law, events.rate[event]});
+  if (!law) without_beta.push_back(event);
+  return law.has_value();
+}
+
 void TableData::sort(Job& job) {
   struct Entry {
     std::int32_t multiplier;
@@ -94,17 +103,11 @@ void TableData::sort(Job& job) {
     job.tick(kStage, e, row_sums.size());
     if (row_sums[e] < kLeastAmount || events.rate[e] == 0) continue;
     const std::int32_t multiplier = events.multiplier.empty() ? kNone : events.multiplier[e];
-    if (multiplier == kNone && !events.std.empty() &&
-        events.std[e] > kLeastVariation * row_sums[e]) {
-      const double most = events.max_loss.empty() ? kInfinity : events.max_loss[e];
-      if (const auto law = SizeLaw::with_moments(row_sums[e], events.std[e], most)) {
-        own_law[e] = static_cast<std::int32_t>(laws.size());
-        laws.push_back({*law, events.rate[e]});
-        continue;
-      }
-      without_beta.push_back(e);
+    if (multiplier == kNone && add_law(e)) {
+      own_law[e] = static_cast<std::int32_t>(laws.size() - 1);
+    } else {
+      entries.push_back({multiplier, row_sums[e], e});
     }
-    entries.push_back({multiplier, row_sums[e], e});
   }
   std::size_t comparisons = 0;
   std::ranges::sort(entries, watched_less(comparisons, job));

@@ -48,6 +48,8 @@ struct TableData {
 
  private:
   void sort(Job& job);
+  /// Adds the event's beta or gamma law, if it has one.
+  bool add_law(std::int32_t event);
 
   std::vector<Multiplier> multipliers_;
 };

@@ -1,10 +1,21 @@
-// An event's lead is its loss in the columns in focus: the mean of that, unless it follows a
-// histogram, whose tail may be long.
+// An event's lead is its loss in the columns in focus. A beta or a gamma law is cut into bands,
+// whose sizes each have one lead, so that a rung needs no pass over all of those laws.
+#include <numbers>
+
 #include "sampling/chooser.hpp"
 #include "table/table_data.hpp"
 
 namespace mpmrf::detail {
 namespace {
+
+/// The first band has the sizes up to the mean, and each later one ends so many times higher.
+constexpr double kBandRatio = std::numbers::sqrt2;
+
+double top_of_band(const SizeLaw& law, double size) {
+  double top = law.mean();
+  while (top < size) top *= kBandRatio;
+  return top;
+}
 
 class TableSteering final : public Steering {
  public:
@@ -27,12 +38,13 @@ class TableSteering final : public Steering {
       if (is_spread(e)) {
         spread_.push_back(e);
       } else {
-        fixed_.push_back({mean_lead(e), e, 0});
+        add_bands(e);
       }
     }
     events_ = Chooser(rates);
-    std::ranges::stable_sort(fixed_, std::greater(), &Fixed::lead);
-    for (double sum = 0; Fixed& x : fixed_) x.reached = sum += rates[x.event];
+    std::ranges::sort(bands_, std::greater(),
+                      [](const Band& x) { return std::pair(x.lead, x.event); });
+    for (double sum = 0; Band& x : bands_) x.reached = sum += rates[x.event] * x.chance;
   }
 
   [[nodiscard]] double lead_rate(double size) const override {
@@ -41,18 +53,16 @@ class TableSteering final : public Steering {
 
   void set_rungs(std::span<const double> sizes, Job& /*job*/) override {
     for (const double size : sizes)
-      rungs_.push_back({size, fixed_above(size), Chooser(rates_above(size))});
+      rungs_.push_back({size, bands_above(size), Chooser(rates_above(size))});
   }
 
   void draw(int rung, RandomStream& random, Occurrence& out, Job& /*job*/) const override {
-    const auto [e, chance] =
-        rung == kNone ? std::pair(as_size(events_(random)), 1.0) : choose(rungs_[rung], random);
-    if (is_spread(e)) {
-      out.size = table_.law_of(e)->isf(chance * random.uniform());
-    } else {
-      out.size = table_.law_of(e) != nullptr ? table_.law_of(e)->draw(random) : table_.row_sums[e];
-    }
-    out.leads.assign(1, is_spread(e) ? in_focus_[e] * out.size : mean_lead(e));
+    const auto [e, size] = rung == kNone ? any(random) : above(rungs_[rung], random);
+    const SizeLaw* const law = table_.law_of(e);
+    out.size = size;
+    out.leads.assign(
+        1, in_focus_[e] *
+               (law == nullptr || is_spread(e) ? size : top_of_band(*law, size) / kBandRatio));
     out.hits.clear();
     if (!out.needs_hits) return;
     const double factor = out.size / table_.row_sums[e];
@@ -61,54 +71,76 @@ class TableSteering final : public Steering {
   }
 
  private:
-  struct Fixed {
+  struct Drawn {
+    std::size_t event;
+    double size;
+  };
+  /// Some sizes of one event. A fixed size is one band.
+  struct Band {
     double lead;
     std::size_t event;
-    double reached;  // The rate of the events from the largest lead down to this.
+    double low;
+    double high;
+    double chance;
+    double reached;  // The rate of the bands from the largest lead down to this.
   };
   struct Rung {
     double size;
-    double fixed_rate;
-    Chooser chooser;  // Among the spread events, and then all the fixed ones together.
+    double band_rate;
+    Chooser chooser;  // Among the spread events, and then all the bands together.
   };
 
   [[nodiscard]] bool is_spread(std::size_t e) const {
     return table_.law_of(e) != nullptr && table_.law_of(e)->is_histogram();
   }
-  [[nodiscard]] double mean_lead(std::size_t e) const {
-    return in_focus_[e] *
-           (table_.law_of(e) != nullptr ? table_.law_of(e)->mean() : table_.row_sums[e]);
+  void add_bands(std::size_t e) {
+    const SizeLaw* const law = table_.law_of(e);
+    if (law == nullptr) {
+      bands_.push_back({in_focus_[e] * table_.row_sums[e], e, 0, 0, 1, 0});
+      return;
+    }
+    for (double low = 0, high = law->mean(), above = 1; above > 0;
+         low = std::exchange(high, high * kBandRatio)) {
+      const double before = std::exchange(above, std::min(law->at(high).above, above));
+      bands_.push_back({in_focus_[e] * (high / kBandRatio), e, low, high, before - above, 0});
+    }
   }
   [[nodiscard]] double chance_above(std::size_t e, double size) const {
     return table_.law_of(e)->at(size / in_focus_[e]).above;
   }
-  [[nodiscard]] double fixed_above(double size) const {
-    const auto end = std::ranges::lower_bound(fixed_, size, std::greater(), &Fixed::lead);
-    return end == fixed_.begin() ? 0 : end[-1].reached;
+  [[nodiscard]] double bands_above(double size) const {
+    const auto end = std::ranges::lower_bound(bands_, size, std::greater(), &Band::lead);
+    return end == bands_.begin() ? 0 : end[-1].reached;
   }
   [[nodiscard]] std::vector<double> rates_above(double size) const {
     std::vector<double> rates;
     rates.reserve(spread_.size() + 1);
     for (const std::size_t e : spread_)
       rates.push_back(table_.events.rate[e] * chance_above(e, size));
-    rates.push_back(fixed_above(size));
+    rates.push_back(bands_above(size));
     return rates;
   }
 
-  /// An event, and the top part of its law that lies above the rung.
-  std::pair<std::size_t, double> choose(const Rung& rung, RandomStream& random) const {
-    if (const auto i = as_size(rung.chooser(random)); i < spread_.size())
-      return {spread_[i], chance_above(spread_[i], rung.size)};
-    return {
-        std::ranges::lower_bound(fixed_, rung.fixed_rate * random.uniform(), {}, &Fixed::reached)
-            ->event,
-        1};
+  Drawn any(RandomStream& random) const {
+    const auto e = as_size(events_(random));
+    return {e, table_.law_of(e) != nullptr ? table_.law_of(e)->draw(random) : table_.row_sums[e]};
+  }
+  Drawn above(const Rung& rung, RandomStream& random) const {
+    if (const auto i = as_size(rung.chooser(random)); i < spread_.size()) {
+      const std::size_t e = spread_[i];
+      return {e, table_.law_of(e)->isf(chance_above(e, rung.size) * random.uniform())};
+    }
+    const Band& band =
+        *std::ranges::lower_bound(bands_, rung.band_rate * random.uniform(), {}, &Band::reached);
+    const SizeLaw* const law = table_.law_of(band.event);
+    return {band.event, law != nullptr ? law->draw_between(band.low, band.high, band.chance, random)
+                                       : table_.row_sums[band.event]};
   }
 
   const TableData& table_;
   std::vector<double> in_focus_;  // The part of each event's loss.
   Chooser events_;
-  std::vector<Fixed> fixed_;
+  std::vector<Band> bands_;
   std::vector<std::size_t> spread_;
   std::vector<Rung> rungs_;
 };

@@ -19,7 +19,7 @@ constexpr std::size_t kFewestSizes = 3;
 constexpr std::size_t kFewestAtLimit = 3;
 
 /// Sums of the same amount over different sites may round differently.
-bool is_below(double size, double other) { return size < other * (1 - 1e-9); }
+bool is_below(double left, double right) { return left < right * (1 - 1e-9); }
 
 /// The sizes are in falling order, here and below.
 std::size_t count_from(std::span<const double> sizes, double size) {
@@ -62,7 +62,7 @@ void check_choice(const TailChoice& choice, double largest) {
 std::optional<LargeEvents> of_peril(std::vector<std::int32_t> own,
                                     std::span<const double> all_sizes,
                                     std::span<const double> rates, const TailChoice& choice) {
-  std::ranges::stable_sort(own, std::greater(), [&](std::int32_t e) { return all_sizes[e]; });
+  std::ranges::sort(own, {}, [&](std::int32_t e) { return std::pair(-all_sizes[e], e); });
   std::vector<double> sizes(own.size());
   std::ranges::transform(own, sizes.begin(), [&](std::int32_t e) { return all_sizes[e]; });
   check_choice(choice, sizes.empty() ? 0 : sizes[0]);

@@ -17,14 +17,14 @@ class SteplessTransform : public Answers {
  protected:
   explicit SteplessTransform(ClusterCount count) : count_(count) {}
 
+  ClusterCount count_;
+
+ private:
   /// The rate of occurrences that cost anything.
   virtual double costly_rate(Job& job) const = 0;
   /// L(-s) - L(0), which is infinite if a loss's transform is.
   virtual Complex exponent(Complex s, Job& job) const = 0;
 
-  ClusterCount count_;
-
- private:
   /// log E[e^{s M}].
   double cumulant(double s, Job& job) const;
 };

@@ -26,8 +26,8 @@ class TotalState {
 
   /// Returns (answers.*member)(arguments..., job), for such a member.
   template <class Member, class... Arguments>
-  auto at_once(const Options& options, Member member, Arguments... arguments) const {
-    Job job(options);
+  [[nodiscard]] auto at_once(const Options& options, Member member, Arguments... arguments) const {
+    Job job(options);  // NOLINT(misc-const-correctness): the member changes it.
     return (answers().*member)(arguments..., job);
   }
 

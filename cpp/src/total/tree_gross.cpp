@@ -1,4 +1,5 @@
 // A tree with its losses, which are on a lattice unless there is a stepless tree.
+#include "clusters/marks.hpp"
 #include "occurrences/tree/tree_occurrences.hpp"
 #include "severity/lattice.hpp"
 #include "total/gross.hpp"

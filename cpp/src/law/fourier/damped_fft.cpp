@@ -20,7 +20,7 @@ DampedFft::DampedFft(const ClusterSum& sum, Index reach, Job& job)
     given_one_.emplace(sweep_->spectrum, sum.count.given_one(), exponent_, tilt_, job);
 }
 
-Estimate DampedFft::of(DampedLaw& law, Quantity quantity, Index k, Job& job) {
+Estimate DampedFft::of(DampedLaw& law, Quantity quantity, Index k, Job& job) const {
   const double roundings = kEpsilon * (32 + 4 * std::abs(law.log_norm) + std::sqrt(as_real(k)));
   const double noise =
       law.scale(k) * law.inversion.noise(is_upper(quantity) ? Quantity::cdf : quantity);

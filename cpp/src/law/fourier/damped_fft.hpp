@@ -48,7 +48,7 @@ class DampedFft final : public Method {
   Doubts differentiate(const Functional& functional, const Wanted& wanted, Job& job) override;
 
  private:
-  Estimate of(DampedLaw& law, Quantity quantity, Index k, Job& job);
+  Estimate of(DampedLaw& law, Quantity quantity, Index k, Job& job) const;
   DampedLaw& law_given_one() { return given_one_ ? *given_one_ : total_; }
 
   const ClusterSum& sum_;
