@@ -1,4 +1,4 @@
-"""Finding the header of a table whose columns can have any names, even numbers."""
+"""Finding the table in a grid: its header, which can have any names, and its margin."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,23 +14,22 @@ from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
 from mpmrf._files.table import Table
 from mpmrf._files.values import periods
-from mpmrf._files.values.numbers import is_number
+from mpmrf._files.values.numbers import is_figure, is_marker, is_number
 
-_SEARCHED_ROWS = 60
+SEARCHED_ROWS = 60
 
 
-def find_table(grid: Grid, header_row: int | None = None) -> Table:
-    """With a `header_row` of 0 the columns are named 1, 2, ..."""
-    if (table := settled_table(grid, header_row)) is not None:
+def find_table(grid: Grid) -> Table:
+    if (table := settled_table(grid)) is not None:
         return table
-    place = _header_place(list(grid.rows[:_SEARCHED_ROWS]))
-    table, number = Table.below(grid, place), grid.rows.numbers[place]
+    place = _header_place(list(grid.rows[:SEARCHED_ROWS]))
+    table, number = Table.below(grid, place), int(grid.rows.numbers[place])
     if _looks_like_data(table):
-        ways = (
-            answer("it is the header", header_row=int(number)),
-            answer("there is none", header_row=0),
+        header, none = (
+            answer("it is the header", header_row=number),
+            answer("it is data", header_row=0),
         )
-        raise Question(f"row {number} could be a header or data", *ways)
+        raise Question(f"row {number} could be a header or data", header, none)
     if place > 0:
         note(f"left out what is above the header in row {number} (--header-row)")
     return with_upper_names(under_title(grid, place), place)
@@ -45,19 +44,21 @@ def with_upper_names(table: Table, place: int) -> Table:
     return table
 
 
-def settled_table(grid: Grid, header_row: int | None = None) -> Table | None:
+def settled_table(grid: Grid) -> Table | None:
     """The table, if the user or the format has said where its header is."""
-    header_row = grid.dialect.header_row if header_row is None else header_row
-    if header_row == 0:
-        used = [grid.rows.column(c).filled.any() for c in range(grid.rows.width)]
-        return Table(
-            grid, [str(c) if filled else "" for c, filled in enumerate(used, 1)], grid.rows
-        )
+    if (header_row := grid.dialect.header_row) == 0:
+        return numbered(grid)
     if header_row is None:
         return Table.below(grid, 0) if grid.headed else None
     for place in np.flatnonzero(grid.rows.numbers == header_row).tolist():
         return under_title(grid, place)
     raise ValueError(f"{grid.dialect.option('header_row', header_row)}: that row holds nothing")
+
+
+def numbered(grid: Grid) -> Table:
+    """A table with no header, whose columns are named 1, 2, ..."""
+    used = [grid.rows.column(c).filled.any() for c in range(grid.rows.width)]
+    return Table(grid, [str(c) if filled else "" for c, filled in enumerate(used, 1)], grid.rows)
 
 
 def under_title(grid: Grid, place: int) -> Table:
@@ -121,9 +122,8 @@ def _looks_like_data(table: Table) -> bool:
     """Whether each cell of the header would fit in the column below it."""
     named = [place for place, cell in enumerate(table.header) if cell]
     labels = [table.header[place] for place in named]
-    if len(labels) > 1 and labels in (
-        [str(first + i) for i in range(len(labels))] for first in (0, 1)
-    ):
+    running = ([str(first + i) for i in range(len(labels))] for first in (0, 1))
+    if len(labels) > 1 and labels in running:
         return False
 
     def fits(place: int) -> bool:
@@ -138,6 +138,24 @@ def _looks_like_data(table: Table) -> bool:
 
 def _shape(cell: str) -> str:
     """Where a date has its digits. A word is like no other cell."""
-    return (
-        "".join("0" if c.isdigit() else "-" for c in cell) if any(map(str.isdigit, cell)) else cell
-    )
+    shape = "".join("0" if c.isdigit() else "-" for c in cell)
+    return shape if "0" in shape else cell
+
+
+def without_margin(grid: Grid) -> Grid:
+    """Notes beyond an empty column are far shorter than the table, with words below the first."""
+    rows = grid.rows
+    if grid.headed or 2 * (rows.sizes == rows.width).sum() > len(rows):
+        return grid
+    used = [any(cells) for cells in zip(*(row.cells for row in rows[:SEARCHED_ROWS]), strict=True)]
+    for gap in (c for c in range(2, len(used) - 1) if used[c - 1] and not used[c]):
+        beside = rows[rows.sizes > gap]
+        if 2 * len(beside) > len(rows) or rows.column(gap).filled.any():
+            continue
+        texts = [[cell for cell in row.cells[gap:] if cell] for row in beside[:SEARCHED_ROWS]]
+        worded = any(not (is_figure(row[0]) or is_marker(row[0])) for row in texts[1:])
+        if worded and not set(texts[0]) & set(grid.dialect.drop):
+            shown = listed([repr(row[0][:40]) for row in texts], most=3)
+            grid.reading.leave(f"what is beyond the empty column {gap + 1}", f"notes: {shown}")
+            return replace(grid, rows=rows.before(gap))
+    return grid

@@ -13,15 +13,9 @@ from mpmrf._files.profile import Profile
 from mpmrf._files.questions import Answer, Question, applied
 from mpmrf._files.reading import Reading
 from mpmrf._files.sources import read_data
-from mpmrf._files.values.numbers import NumberReader
 
 _SHOWN = 3
-_FLAGGED = {
-    *schemas.EVENTS.roles,
-    *schemas.COUNTS.roles,
-    *schemas.LOSSES.roles,
-    *schemas.MODELS.roles,
-}
+_SCHEMAS = schemas.EVENTS, schemas.COUNTS, schemas.LOSSES, schemas.MODELS
 
 
 class ColumnAccount(NamedTuple):
@@ -50,56 +44,39 @@ def inspect(
     dialect: Dialect,
     *choices: Any,
 ) -> Inspection:
+    def read(dialect: Dialect, *choices: Any) -> tuple[Any, Reading, Any]:
+        return read_data(path, dialect, account, *choices, mean=lambda r: mean(r[0]))
+
     def account(grid: Grid, *given: Any) -> tuple[Any, Reading, Any]:
         return parse(grid, *given), grid.reading, grid.reading.table
 
-    question, settings = None, [dialect, *choices]
+    question, readings = None, []
     try:
         with gathered() as told:
-            result, reading, table = read_data(
-                path, dialect, account, *choices, mean=lambda r: mean(r[0])
-            )
+            result, reading, table = read(dialect, *choices)
     except Question as error:
-        question, settings = error, applied(error.answers[0].options, tuple(settings))
+        question, readings = error.text.removeprefix(f"{path}: "), list(error.answers)
         with gathered() as told:
-            result, reading, table = read_data(path, settings[0], account, *settings[1:])
-    roles = {
-        p: "site" if role == "sites" else role
-        for role, places in reading.roles.items()
-        for p in places
-    }
-    columns = [
-        _account(c, roles.get(c.place), reading, settings[0])
-        for c in table.profiles
-        if c.name or c.cells
-    ]
+            result, reading, table = read(*applied(readings[0].options, (dialect, *choices)))
+    roles = {place: role for role, places in reading.roles.items() for place in places}
+    roles |= dict.fromkeys(reading.roles.get("sites", []), "site")
     named: dict[str, list[str]] = {}
     for place, role in roles.items():
-        if role in _FLAGGED:
+        if any(role in schema.roles for schema in _SCHEMAS):
             named.setdefault(role, []).append(table.name(place))
     if reading.roles.keys() & {"month", "quarter", "week"}:  # Those follow their year.
-        named = {role: names for role, names in named.items() if role != "date"}
+        named.pop("date", None)
     own = Answer({"columns": named}, "", dialect.option("columns", named), mean(result))
-    readings = list(question.answers) if question else [own]
+    columns = [_account(c, roles.get(c.place)) for c in table.profiles if c.name or c.cells]
     return Inspection(
-        columns,
-        len(table.rows),
-        question.text.removeprefix(f"{path}: ") if question else None,
-        readings,
-        told.notes,
-        told.doubts,
+        columns, len(table.rows), question, readings or [own], told.notes, told.doubts
     )
 
 
-def _account(c: Profile, role: str | None, reading: Reading, dialect: Dialect) -> ColumnAccount:
-    name = c.table.name(c.place)
-    why = "dropped" if name in dialect.drop else "empty" if not c.cells else c.why_no_amount
-    why = reading.reasons.get(c.place) or why or "not the chosen amount"
-    adds_up = (
-        c.is_numeric and role not in ("period", "date", "event") and why not in ("dates", "labels")
-    )
-    values = NumberReader(c.table.grid, c.column).values() if adds_up else None
-    total = None if values is None else float(values[np.isfinite(values)].sum())
-    return ColumnAccount(
-        name, role, None if role else why, [str(c) for c in dict.fromkeys(c.cells)][:_SHOWN], total
-    )
+def _account(c: Profile, role: str | None) -> ColumnAccount:
+    why = "dropped" if c.is_dropped else "empty" if not c.cells else c.why_no_amount
+    why = c.table.reading.reasons.get(c.place) or why or "not the chosen amount"
+    labels = role in ("period", "date", "event") or why in ("dates", "labels")
+    total = float(np.nansum(c.table.figures(c.place))) if c.is_numeric and not labels else None
+    shown = list(map(str, dict.fromkeys(c.cells)))[:_SHOWN]
+    return ColumnAccount(c.label, role, None if role else why, shown, total)

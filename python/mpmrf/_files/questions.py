@@ -93,17 +93,11 @@ def _joined(old: Any, new: Any) -> Any:
 
 def applied(options: Options, settings: tuple[Any, ...]) -> list[Any]:
     """Each of these dataclasses, with the options that are its fields."""
-    return [
-        replace(
-            each,
-            **{
-                field.name: _joined(getattr(each, field.name), options[field.name])
-                for field in fields(each)
-                if field.name in options
-            },
-        )
-        for each in settings
-    ]
+    changed = []
+    for each in settings:
+        names = options.keys() & {field.name for field in fields(each)}
+        changed.append(replace(each, **{n: _joined(getattr(each, n), options[n]) for n in names}))
+    return changed
 
 
 def asking(
@@ -139,13 +133,10 @@ def asking(
         except Question as further:
             texts.append(further.text)
             for i, more in enumerate(further.answers):
-                both = {
-                    name: _joined(each.options.get(name), v) for name, v in more.options.items()
-                }
+                both = {n: _joined(each.options.get(n), new) for n, new in more.options.items()}
                 meaning = ", and ".join(filter(None, [each.meaning, more.meaning]))
-                heapq.heappush(
-                    waiting, (rank + i, (*path, i), Answer({**each.options, **both}, meaning))
-                )
+                joint = Answer({**each.options, **both}, meaning)
+                heapq.heappush(waiting, (rank + i, (*path, i), joint))
         except ValueError as error:
             faults.append(f"with {_flags(each.options, settings)}: {error}")
     if not settled:

@@ -20,11 +20,9 @@ from mpmrf._base.arrays import Floats
 from mpmrf._base.labels import Label
 from mpmrf._base.text import listed
 from mpmrf._files.grid import Dialect, Grid, keyword
-from mpmrf._files.header import find_table, settled_table, under_title
+from mpmrf._files.header import SEARCHED_ROWS, find_table, settled_table, under_title
 from mpmrf._files.sources import read_data
 from mpmrf._files.table import Table
-
-_SEARCHED_ROWS = 60
 
 
 @dataclass(frozen=True)
@@ -81,7 +79,7 @@ def read_small(source: Any, *names: str, dialect: Dialect | None = None) -> Smal
 
     def parse(grid: Grid) -> Table:
         wanted = set(map(keyword, names))
-        found = [len(wanted & set(map(keyword, row.cells))) for row in grid.rows[:_SEARCHED_ROWS]]
+        found = [len(wanted & set(map(keyword, row.cells))) for row in grid.rows[:SEARCHED_ROWS]]
         table = settled_table(grid) or (
             under_title(grid, found.index(max(found))) if any(found) else find_table(grid)
         )

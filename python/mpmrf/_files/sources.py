@@ -14,7 +14,7 @@ from mpmrf._files.formats.packed import unpacked
 from mpmrf._files.formats.workbook import is_workbook, read_workbook
 from mpmrf._files.formats.xlsx import write_workbook
 from mpmrf._files.grid import Dialect, Grid, rows_among
-from mpmrf._files.margins import without_margin
+from mpmrf._files.header import without_margin
 from mpmrf._files.questions import Question, answer, asking, located
 from mpmrf._files.reading import Reading, publish
 
@@ -140,9 +140,7 @@ def naming(path: Path) -> Iterator[None]:
     """Put the file's name before any complaint about its content."""
     try:
         yield
+    except LimitError as error:
+        raise LimitError(f"{path}: {error}") from None
     except ValueError as error:
-        raise (
-            LimitError(f"{path}: {error}")
-            if isinstance(error, LimitError)
-            else located(path, error)
-        ) from None
+        raise located(path, error) from None

@@ -34,13 +34,19 @@ AMOUNT = keywords(
     """amount amounts loss losses severity cost paid incurred value size montant
     perte coût Betrag Schaden Schadenhöhe importe pérdida importo bedrag"""
 )
-TIME = keywords(
-    """period year yr quarter month week day date time timestamp datetime season index
-    row year_week year_month accident_year année an mois semaine jour période trimestre
-    Jahr Monat Woche KW Tag Datum Quartal Zeitraum año mes semana día fecha periodo anno
-    mese settimana data ano jaar maand år månad vuosi rok miesiąc év y\u0131l tarih год
-    месяц неделя дата период έτος 年 年度 年份 月 日 日付 日期 年月 연도 년 월 날짜
-    qtr dol yoa half semester Halbjahr Schadenjahr exercice"""
+YEAR = keywords("year yr ay season année an Jahr año anno ano jaar år vuosi rok год 年 年度 年份")
+PARTS_OF_YEAR = {
+    "quarter": keywords("quarter qtr trimestre Quartal"),
+    "month": keywords("month mo mois Monat mes mese maand 月"),
+    "week": keywords("week semaine Woche KW semana settimana"),
+    "day": keywords("day dy jour Tag día 日 day_of_year doy"),
+}
+PERIOD = keywords("period période Periode periodo Zeitraum")
+DATE = keywords("date dol datetime timestamp Datum Schadendatum Schadentag fecha data дата 日付")
+_CALENDAR = YEAR.union(PERIOD, DATE, *PARTS_OF_YEAR.values())
+TIME = _CALENDAR - {"ay", "mo", "dy", "doy", "dayofyear"} | keywords(  # MO is also Missouri.
+    """time index row year_week year_month accident_year månad miesiąc év y\u0131l tarih месяц
+    неделя период έτος 日期 年月 연도 년 월 날짜 yoa half semester Halbjahr Schadenjahr exercice"""
 )
 TOTAL = keywords(
     """total totals grand_total subtotal sum all overall total_général totaux somme
@@ -128,17 +134,8 @@ PLAIN_WEIGHT = WEIGHT | keywords("event annual period occurrence per year of rel
 SHORT_WEIGHT = keywords("w wt wgt p pr chance times occurrences qty quantity multiplicity")
 
 # Of a list of events.
-YEAR = keywords("year yr ay season année an Jahr año anno ano jaar år vuosi rok год 年 年度 年份")
-PARTS_OF_YEAR = {
-    "quarter": keywords("quarter qtr trimestre Quartal"),
-    "month": keywords("month mo mois Monat mes mese maand 月"),
-    "week": keywords("week semaine Woche KW semana settimana"),
-    "day": keywords("day dy jour Tag día 日 day_of_year doy"),
-}
-PERIOD = keywords("period période Periode periodo Zeitraum")
 TRIAL = keywords("trial sim simulation iteration")
 RUNS = TRIAL | keywords("rlz realization realisation run sample replicate")
-DATE = keywords("date dol datetime timestamp Datum Schadendatum Schadentag fecha data дата 日付")
 OF_THE_LOSS = keywords(
     "loss event occurrence occurred accident incident start begin sinistre survenance"
 )
@@ -172,21 +169,18 @@ NO_LOSS = (
     | keywords("ratio max expvalue chance percent")
 )
 KEYS = CODE | CLAIM | DATE | YEAR | TRIAL | keywords("index row seq unnamed")
-LABELS = KEYS | EVENT - PERIL | PERIOD.union(*PARTS_OF_YEAR.values())
+LABELS = KEYS | EVENT - PERIL | _CALENDAR
 NO_SITE = KEYS | EVENT | EXPOSURE | KIND | NO_LOSS | keywords("name currency status peril")
 NO_DATE = PERIOD | YEAR | EVENT | CLAIM | CODE | SITE | PLACE
 
 # Of a table of counts: columns whose whole numbers are no site's own events.
-STAGE = keywords(
-    """ibnr unreported open closed reopened settled pending outstanding nil cwp cnp declined
-    rejected prior previous thereof davon dont waarvan"""
-)
 DERIVED = keywords(
-    """index factor ratio rate rank score change growth trend expected budget weight diff
-    difference check credibility"""
+    """ibnr unreported open closed reopened settled pending outstanding nil cwp cnp declined
+    rejected prior previous thereof davon dont waarvan index factor ratio rate rank score change
+    growth trend expected budget weight diff difference check credibility"""
 ) | {"%"}
-FLAG = keywords("flag indicator dummy is year")
 HOW_OFTEN = keywords("frequency freq years months periods times")
+FLAG = keywords("flag indicator dummy is year")
 AGE = keywords("dev development lag age maturity valuation evaluation Abwicklungsjahr")
 
 # Of columns that say which rows count, and of their cells.

@@ -88,8 +88,7 @@ def _unlike_sites(sites: list[Profile], lines: np.ma.MaskedArray) -> Iterator[tu
         flags = c.key == "flag" or (len(c.words) > 1 and c.mentions(words.FLAG))
         if highs[v] <= 1 and (flags or words.mentions(c.name, words.SELECTING)):
             yield c, "it seems that it only marks some periods"
-        staged = words.mentions(c.name, words.STAGE) or {"of", "which"} <= words.of(c.name)
-        if staged or (words.mentions(c.name, words.DERIVED) and c not in counting):
+        if words.mentions(c.name, words.DERIVED) or {"of", "which"} <= words.of(c.name):
             yield c, "by its name, it has no events of its own"
         if len(sites) > 2 and counting == [c] and not (lines > lines[:, [v]]).any():
             yield c, "it is never below another, and may include their events"

@@ -224,7 +224,7 @@ def ask_about_measures(found: Assignment, columns: list[Profile], values: Floats
     lines = {c: line for c, line in lines.items() if line.size}
     exposures = [c for c in lines if words.names_exposure(c.name)]
     monies = [c for c in lines if c not in exposures and (c.is_priced or words.names_money(c.name))]
-    plain = [line.mean() for c, line in lines.items() if c not in exposures + monies]
+    plain = [line.mean() for c, line in lines.items() if c not in exposures and c not in monies]
     usual = float(np.median(plain or [0]))
     exposures = [c for c in exposures if plain and _is_exposure(c, lines[c], usual)]
     for c, line in lines.items():

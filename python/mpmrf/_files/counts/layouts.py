@@ -48,7 +48,8 @@ def parse_wide(found: Assignment, layout: Layout) -> CountTable:
 
     values = read_figures(table, sites, layout)
     refuse_other_tables(used, values, kept + dropped)
-    left = {sites[v]: holds for v, holds in columns.summary_columns(_names(sites), values).items()}
+    summaries = columns.summary_columns([c.name for c in sites], values)
+    left = {sites[v]: holds for v, holds in summaries.items()}
     free = [c for c in sites if c not in left and c not in kept]
     idle = columns.ask_about_measures(found, free, values[:, _among(sites, free)])
     left |= dict.fromkeys(idle, "one exposure for all periods")
@@ -66,10 +67,6 @@ def parse_wide(found: Assignment, layout: Layout) -> CountTable:
     check_calendar(found)
     names = _period_names(found, np.arange(len(values)))
     return CountTable(_labels(sites), values, names, table.rows.numbers, _exposure(found))
-
-
-def _names(sites: list[Profile]) -> list[str]:
-    return [c.name for c in sites]
 
 
 def _among(sites: list[Profile], chosen: list[Profile]) -> Indices:

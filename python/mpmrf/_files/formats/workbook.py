@@ -57,6 +57,7 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
+    by_xlwt = book.user_name.strip() in ("None", "")  # Which saves a formula as an empty text.
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -65,12 +66,8 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
             return cell_text(xlrd.xldate_as_datetime(cell.value, book.datemode))
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return cell_text(bool(cell.value))
-        if (
-            cell.ctype == xlrd.XL_CELL_TEXT
-            and not cell.value
-            and book.user_name.strip() in ("None", "")
-        ):
-            return f"a formula{NEVER_CALCULATED}"  # As xlwt, which signs so, saves one.
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and by_xlwt:
+            return f"a formula{NEVER_CALCULATED}"
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         return cell_text(cell.value, style and style.format_str)
 

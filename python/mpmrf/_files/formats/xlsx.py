@@ -71,13 +71,8 @@ class _Book:
             for each in styles.iterfind("{*}numFmts/{*}numFmt")
         }
         used = [int(each.get("numFmtId", 0)) for each in styles.iterfind("{*}cellXfs/{*}xf")]
-        self._formats = {
-            str(style): (
-                codes.get(n),
-                is_date_format(codes[n]) if n in codes else n in _DATE_FORMATS,
-            )
-            for style, n in enumerate(used)
-        }
+        dated = {n: is_date_format(codes[n]) if n in codes else n in _DATE_FORMATS for n in used}
+        self._formats = {str(style): (codes.get(n), dated[n]) for style, n in enumerate(used)}
         self._archive, self._strings = archive, list(map(_string, strings))
         epoch = MAC_EPOCH if says("workbookPr", "date1904") else WINDOWS_EPOCH
         self._date = partial(from_excel, epoch=epoch)

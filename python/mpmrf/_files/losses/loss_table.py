@@ -17,7 +17,13 @@ from mpmrf._files.assign import Assignment, Role, Test
 from mpmrf._files.checks.amounts import check_one_loss_each, check_others, refuse_triangle
 from mpmrf._files.column import Column, Indices
 from mpmrf._files.grid import Grid, keyword
-from mpmrf._files.header import settled_table, under_title, with_upper_names
+from mpmrf._files.header import (
+    SEARCHED_ROWS,
+    numbered,
+    settled_table,
+    under_title,
+    with_upper_names,
+)
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.losses.weights import read_weights
 from mpmrf._files.profile import Kind, Profile, holds_currencies, is_units
@@ -33,7 +39,6 @@ from mpmrf._files.values.numbers import is_number
 
 _TERMS = words.OTHER_TERMS.union(*words.TERMS.values())
 _MEASURE = _TERMS | words.EXPOSURE | words.OF_A_SITE
-_SEARCHED_ROWS = 60
 _SITE = ("site", "node", "location", "station")  # Even if its numbers are none of the labels.
 
 
@@ -55,13 +60,16 @@ class Sample(NamedTuple):
         return Sample(self.losses[which], None if self.weights is None else self.weights[which])
 
 
+def _pooled(samples: Collection[Sample]) -> Sample:
+    weights = [each.weights for each in samples if each.weights is not None]
+    losses = np.concatenate([[], *(each.losses for each in samples)])
+    return Sample(losses, np.concatenate(weights) if weights else None)
+
+
 def mean_loss(samples: dict[int | None, Sample]) -> float:
-    """Of all the rows."""
-    losses = np.concatenate([[], *(each.losses for each in samples.values())])
-    weights = np.concatenate([[], *(w for _, w in samples.values() if w is not None)])
-    if not losses.size:
-        return 0.0
-    return float(np.average(losses, weights=weights if weights.any() else None))
+    losses, weights = _pooled(samples.values())
+    weights = weights if weights is not None and weights.any() else None
+    return float(np.average(losses, weights=weights)) if losses.size else 0.0
 
 
 def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[int | None, Sample]:
@@ -197,7 +205,7 @@ def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
     """The header is the last full row of words above the losses. A narrow table needs none."""
     if (settled := settled_table(grid)) is not None:
         return settled
-    rows = list(grid.rows[:_SEARCHED_ROWS])
+    rows = list(grid.rows[:SEARCHED_ROWS])
     used = [c for c in range(len(rows[0].cells)) if any(row.cells[c] for row in rows)]
     header = None
     for place, row in enumerate(rows):
@@ -229,8 +237,7 @@ def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
             "no header was found; name the columns of the vertex and the amount, or if some are "
             "named by numbers, give the header's row with --header-row"
         )
-    names = [str(c + 1) if c in used else "" for c in range(len(rows[0].cells))]
-    return Table(grid, names, grid.rows)
+    return numbered(grid)
 
 
 def _is_detail(rows: list[Row], place: int) -> bool:
@@ -285,16 +292,12 @@ def _by_column(
     found = Assignment(table, schemas.LOSSES, given)
     found.give("sites", [table.profiles[place] for place in places])
     paid, weights = _settled(found, losses)
-    samples = {
+    samples: dict[int | None, Sample] = {
         v: Sample(paid[:, c], weights).at(np.flatnonzero(losses[:, c]))
         for c, v in enumerate(vertices.values())
         if losses[:, c].any()
     }
-    if not pool or not samples:
-        return dict(samples.items())
-    pooled = np.concatenate([sample.losses for sample in samples.values()])
-    shares = [sample.weights for sample in samples.values() if sample.weights is not None]
-    return {None: Sample(pooled, np.concatenate(shares) if shares else None)}
+    return {None: _pooled(samples.values())} if pool and samples else samples
 
 
 def _without_measures(table: Table) -> Table:

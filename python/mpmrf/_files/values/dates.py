@@ -83,11 +83,8 @@ def plausible(valid: dict[str, Days], column: Column) -> list[str]:
     """Of the orders in which every cell is a date, those that people use for such cells."""
     if "dmy" in valid and all(s.text.count(".") >= 2 for s in column.shapes if "-" not in s.text):
         valid = {order: days for order, days in valid.items() if order != "mdy"}
-    spans = {
-        order: np.ptp(days[days != UNKNOWN])
-        for order, days in valid.items()
-        if days.max() != UNKNOWN
-    }
+    known = {order: days[days != UNKNOWN] for order, days in valid.items()}
+    spans = {order: np.ptp(days) for order, days in known.items() if days.size}
     # A year of two digits is also a day of the month, but days read as years spread over decades.
     least = min(spans.values(), default=0)
     return [o for o in valid if o != "ymd" or spans.get(o, 0) == least]
@@ -118,17 +115,11 @@ def _readings(cell: str) -> dict[str, _Fields]:
         elif text[:3] not in _WEEKDAYS:
             return {}
     if month is None and marker is None:
-        return (
-            {"any": {"ordinal": numbers[0]}}
-            if re.fullmatch(r"[67]\d{5}", cell)
-            else _numeric(numbers)
-        )
-    if (
-        len(numbers) == 2
-        and _width(numbers[0]) > _width(numbers[1])
-        and (marker or _width(numbers[0]) == 4)
-    ):
-        numbers.reverse()
+        ordinal = re.fullmatch(r"[67]\d{5}", cell)
+        return {"any": {"ordinal": numbers[0]}} if ordinal else _numeric(numbers)
+    widths = list(map(_width, numbers))
+    if len(widths) == 2 and widths[0] > widths[1] and (marker or widths[0] == 4):
+        numbers.reverse()  # The year came first.
     if not 1 + bool(marker) <= len(numbers) <= 2 or _width(numbers[-1]) not in (2, 4):
         return {}
     fields: dict[str, slice | int] = {_year(numbers[-1]): numbers[-1]}
@@ -203,9 +194,8 @@ def days_of(year: Days, month: Days | int, day: Days | int) -> Days:
     months = 12 * (year - 1970) + month - 1
     first, following = ((months + n).astype("M8[M]").astype("M8[D]").view(np.int64) for n in (0, 1))
     days = first + day - 1
-    return np.where(
-        (month >= 1) & (month <= 12) & (first <= days) & (days < following), days, UNKNOWN
-    )
+    exists = (month >= 1) & (month <= 12) & (first <= days) & (days < following)
+    return np.where(exists, days, UNKNOWN)
 
 
 def week_starts(year: Days, week: Days) -> Days:

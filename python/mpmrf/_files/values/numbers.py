@@ -224,13 +224,9 @@ class NumberReader:
         if count != is_digit.sum() or not spelling.plain.isascii() or not count:
             return np.array([self.read(cell) for cell in self._cells[shape.places]])
         if count <= _MOST_DIGITS and "e" not in spelling.plain.lower():
-            places, starts = (
-                len(spelling.plain.partition(".")[2]),
-                range(0, len(shape.digits), _AT_ONCE),
-            )
-            values = np.concatenate(
-                [_decimals(shape.digits[i : i + _AT_ONCE], places) for i in starts]
-            )
+            places = len(spelling.plain.partition(".")[2])
+            parts = np.split(shape.digits, range(_AT_ONCE, len(shape.digits), _AT_ONCE))
+            values = np.concatenate([_decimals(part, places) for part in parts])
             values *= -1 if spelling.plain.startswith("-") else 1
         else:
             texts = np.tile(plain, (len(shape.places), 1))
@@ -243,10 +239,8 @@ def _decimals(digits: Bytes, places: int) -> Floats:
     """Rows of digits, with so many `places` after the point, rounded as `float` rounds them."""
     whole = np.zeros(len(digits), np.int64)
     for start in range(0, digits.shape[1], 9):  # Nine digits fit in 32 bits, which is quicker.
-        part, columns = (
-            np.zeros(len(digits), np.int32),
-            digits.T[start : start + 9] - np.uint8(ord("0")),
-        )
+        part = np.zeros(len(digits), np.int32)
+        columns = digits.T[start : start + 9] - np.uint8(ord("0"))
         for digit in np.ascontiguousarray(columns):
             part *= 10
             part += digit

@@ -7,6 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from mpmrf._files.column import Column
 from mpmrf._files.values import dates
 from mpmrf._files.values.periods import with_centuries
@@ -84,9 +86,8 @@ def _regular(
 
 
 def _parts_of_years(fields: list[list[int]]) -> Timeline | None:
-    if max(field[0] for field in fields) < max(field[1] for field in fields) and any(
-        second != first + 1 for first, second in fields
-    ):
+    firsts, seconds = zip(*fields, strict=True)
+    if max(firsts) < max(seconds) and any(second != first + 1 for first, second in fields):
         fields = [field[::-1] for field in fields]
     if all(second % 100 == (first + 1) % 100 for first, second in fields):  # Such as 2019/20.
         return _regular([field[0] for field in fields], str, {1: "year"})
@@ -99,27 +100,16 @@ def _parts_of_years(fields: list[list[int]]) -> Timeline | None:
     places = [54 * year + part for year, part in fields]
     period = {4: "quarter", 12: "month", 52: "week", 53: "week"}.get(max(seen))
     whole_years = len(seen) == max(seen) and len({year for year, _ in fields}) > 1
-    return _regular(
-        places,
-        lambda place: f"{place // 54}-{place % 54:02}",
-        {1: period} if whole_years else {},
-        lambda p: p % 54 in seen - {53},
-    )
+    steps, expected = {1: period} if whole_years else {}, seen - {53}
+    return _regular(places, lambda p: f"{p // 54}-{p % 54:02}", steps, lambda p: p % 54 in expected)
 
 
 def _dates(given: list[datetime.date]) -> Timeline | None:
+    unit, steps = "D", {1: "day", 7: "week"}
     if len({min(date.day, 28) for date in given}) == 1:
-        months = [12 * date.year + date.month - 1 for date in given]
-        return _regular(
-            months,
-            lambda place: f"{place // 12}-{place % 12 + 1:02}",
-            {1: "month", 3: "quarter", 12: "year"},
-        )
-    days = [date.toordinal() for date in given]
-    weekdays = {day % 7 for day in days}
+        unit, steps = "M", {1: "month", 3: "quarter", 12: "year"}
+    places = np.array(given, f"M8[{unit}]").view(np.int64).tolist()
+    weekdays = {day % 7 for day in places} if unit == "D" else range(7)
     return _regular(
-        days,
-        lambda day: str(datetime.date.fromordinal(day)),
-        {1: "day", 7: "week"},
-        lambda d: d % 7 in weekdays,
+        places, lambda p: str(np.array(p, f"M8[{unit}]")), steps, lambda p: p % 7 in weekdays
     )
