@@ -177,7 +177,7 @@ NO_DATE = PERIOD | YEAR | EVENT | CLAIM | CODE | SITE | PLACE
 DERIVED = keywords(
     """ibnr unreported open closed reopened settled pending outstanding nil cwp cnp declined
     rejected prior previous thereof davon dont waarvan index factor ratio rate rank score change
-    growth trend expected budget weight diff difference check credibility"""
+    growth trend expected budget weight diff difference check"""
 ) | {"%"}
 HOW_OFTEN = keywords("frequency freq years months periods times")
 FLAG = keywords("flag indicator dummy is year")

@@ -85,7 +85,7 @@ def _unlike_sites(sites: list[Profile], lines: np.ma.MaskedArray) -> Iterator[tu
             yield c, exposure
         if len(sites) < 2:
             return
-        flags = c.key == "flag" or (len(c.words) > 1 and c.mentions(words.FLAG))
+        flags = c.key in ("flag", "credibility") or (len(c.words) > 1 and c.mentions(words.FLAG))
         if highs[v] <= 1 and (flags or words.mentions(c.name, words.SELECTING)):
             yield c, "it seems that it only marks some periods"
         if words.mentions(c.name, words.DERIVED) or {"of", "which"} <= words.of(c.name):

@@ -32,6 +32,8 @@ def parse_wide(found: Assignment, layout: Layout) -> CountTable:
     timed = found.columns("period")
     if "period" not in found.given:
         timed = columns.period_columns(used, kept)
+    dated = list(filter(columns.is_dated, timed)) or timed
+    found.give("period", [c for c in dated if c.name] or dated)
     dropped = [c for c in used if c.is_dropped or (found["site"] and c not in kept + timed)]
     sites = []
     for c in used:
@@ -62,8 +64,6 @@ def parse_wide(found: Assignment, layout: Layout) -> CountTable:
     if free := [c for c in sites if c not in kept]:
         check_columns(free, values[:, _among(sites, free)])
 
-    dated = list(filter(columns.is_dated, timed)) or timed
-    found.give("period", [c for c in dated if c.name] or dated)
     check_calendar(found)
     names = _period_names(found, np.arange(len(values)))
     return CountTable(_labels(sites), values, names, table.rows.numbers, _exposure(found))
