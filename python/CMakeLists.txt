@@ -25,6 +25,8 @@ if(NOT MSVC)
   # converts and calls, so -O2 costs nothing at run time and shortens the build.
   target_compile_options(_native PRIVATE -Wno-pedantic -Wno-unused-function
                                          $<$<CONFIG:Release>:-O2>)
+  # Its C++ locals are optionals, of which GCC cannot tell that they have been set.
+  target_compile_options(_native PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 endif()
 
 # Export the init symbol alone, so that nothing clashes with another module's C++.
