@@ -22,7 +22,6 @@ from mpmrf._sources.given import Given
 from mpmrf._sources.model import MPMRF
 from mpmrf._sources.orders import Order, convex_order, influence_order, supermodular_order
 from mpmrf._sources.portfolio import Portfolio
-from mpmrf._tables.event_table import EventTable
 from mpmrf._totals.largest import Largest
 from mpmrf._totals.total import Clusters, Sensitivities, Total
 from mpmrf._trees.tree import RootedTree, Tree
@@ -76,10 +75,12 @@ if TYPE_CHECKING:
     from mpmrf._fitting.result import Fit
     from mpmrf._loading import load
     from mpmrf._report.report import Report, report
+    from mpmrf._tables.event_table import EventTable
 else:
-    # Files and fitting would double the library's own share of the time of an import.
+    # Files, tables and fitting would double the library's own share of the time of an import.
     _ON_FIRST_USE = {
         "EventFit": "_fitting.event_result",
+        "EventTable": "_tables.event_table",
         "Fit": "_fitting.result",
         "Report": "_report.report",
         "fit": "_fitting.fit",

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from mpmrf._base.arrays import Floats
 
 # Control characters, line breaks, the marks that reorder a line, and what XML cannot hold.
-_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_UNPRINTABLE = "[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 _MULTIPLES = (1e12, "\xa0tn"), (1e9, "\xa0bn"), (1e6, "\xa0M")
 
 
 def printable(text: object) -> str:
     """The text with escapes for whatever would command a terminal rather than show in it."""
-    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(text))
+    return re.sub(_UNPRINTABLE, lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def figure(value: float) -> str:

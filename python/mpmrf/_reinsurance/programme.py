@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, final
 
 from mpmrf._base.errors import gathered, tell
 from mpmrf._core import _native
-from mpmrf._files.grid import Dialect
 from mpmrf._reinsurance.contracts import Layer
-from mpmrf._reinsurance.programme_table import read_stages
 from mpmrf._reinsurance.scope import Places, SourcePlaces
 
 if TYPE_CHECKING:
@@ -59,6 +57,10 @@ class Programme:
         have ``stage``, ``name``, ``premium``, ``commission``, ``sites`` and ``perils``. The
         keywords are as in `mpmrf.load`.
         """
+        # These imports are too slow for those who never read a file.
+        from mpmrf._files.grid import Dialect
+        from mpmrf._reinsurance.programme_table import read_stages
+
         with gathered() as found:
             stages = read_stages(path, Dialect(encoding, delimiter, decimal, sheet))
         tell(*found)
