@@ -21,9 +21,9 @@ mpmrf_set_compile_options(_native)
 target_include_directories(_native PRIVATE mpmrf/_core ${PROJECT_SOURCE_DIR}/cpp/src)
 target_link_libraries(_native PRIVATE mpmrf::mpmrf)
 if(NOT MSVC)
-  # The generated code casts functions to void* and has helpers that it does not use. It only
+  # The generated code casts functions to void*, moves temporaries and has unused helpers. It only
   # converts and calls, so -O2 costs nothing at run time and shortens the build.
-  target_compile_options(_native PRIVATE -Wno-pedantic -Wno-unused-function
+  target_compile_options(_native PRIVATE -Wno-pedantic -Wno-unused-function -Wno-pessimizing-move
                                          $<$<CONFIG:Release>:-O2>)
   # Its C++ locals are optionals, of which GCC cannot tell that they have been set.
   target_compile_options(_native PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
