@@ -86,11 +86,12 @@ def _growth() -> Result:
 
 def run() -> Iterator[Result]:
     """Time the tables, and measure the memory of a large one."""
+    # First, since a new process starts with the peak of this one.
+    peak = float(subprocess.check_output([sys.executable, "-c", LARGE_TABLE]))
     yield _against_numpy()
     if any(each.version == ELTQ for each in metadata.distributions(name="eltq")):
         yield _against_eltq()
     else:
         print(f'  NOT RUN: eltq {ELTQ} needs pip install ".[bench]" on Python 3.12 or later')
     yield _growth()
-    peak = float(subprocess.check_output([sys.executable, "-c", LARGE_TABLE]))
     yield Result("memory for 20 million losses", peak, None, 1, " GiB", at_most=True)

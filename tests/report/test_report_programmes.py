@@ -96,7 +96,9 @@ def test_sampled_figures_are_within_their_errors_of_every_outcome(path):
     assert_within_error(cat, "mean_recovery", CHANCES @ CAT)
     assert_within_error(cat, "premium", CHANCES @ CAT / (1 + CHANCES @ np.minimum(CAT, 4) / 4))
     assert_within_error(cat, "mean_reinstatement_premium", CHANCES @ np.minimum(CAT, 4) / 2)
-    assert_within_error(found, "margin", CHANCES @ COST - 16)
+    assert_within_error(found, "mean_cost", CHANCES @ COST)
+    assert found["margin"] == pytest.approx(found["mean_cost"] - 16)
+    assert found["margin_error"] == found["mean_cost_error"]
     assert_within_error(found, "capital_saved", tvar(COUNTS @ LOSSES.sum(1)) - tvar(COST))
     for site, gross in document["mean_contributions"].items():
         sides = (document[side]["mean_contributions"][site] for side in ("ceded", "net"))

@@ -285,16 +285,20 @@ double TreatyTails::stop_loss(double x, Job& job) {
   Index points = kFewestPoints;
   const auto level = [&](const Level<double>* coarse) -> Level<double> {
     if (coarse) points = more_points(points);
-    // An atom at x would blur the premium, so the later lattices have a point there.
+    // An atom at x would blur the premium, so the later lattices have a point there. The first of
+    // those errs otherwise than the one before, and might agree with it by chance.
+    constexpr Index kFirstAligned = 16 * kFewestPoints;
+    const bool aligned = cover_.outline().sharp > 0 && points >= kFirstAligned;
     Shape shape = shape_for(x, points);
-    if (points > 4 * kFewestPoints) shape.octave = std::log2(x / 0.75);
+    if (aligned) shape.octave = std::log2(x / 0.75);
     const Shared own = lattice(shape, job);
     const double fine = premium(*own);
     const double change = coarse ? std::abs(fine - coarse->figure) : kInfinity;
     // Rounding may be the cause of a small change that has stopped falling.
     const bool stalls = coarse && change > coarse->result / 3;
     const double noise = stalls ? own->noise() + 100 * kTailNoise : kTailNoise;
-    return {change, fine, kAgreement * cover_.gross().rtol * fine + noise * (x + mean_)};
+    return {change, fine, kAgreement * cover_.gross().rtol * fine + noise * (x + mean_), false,
+            !aligned || points > kFirstAligned};
   };
   return refine<double>(level).figure;
 }
