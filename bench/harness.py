@@ -122,6 +122,19 @@ def compare(
     )
 
 
+def multiple(case: str, job: Job, base: Job, target: float) -> Result:
+    """Measure how many times as long one of our jobs takes as another."""
+    base_time, own_time = best_time(base)[0], best_time(job)[0]
+    return Result(
+        case,
+        own_time / base_time,
+        on_one_thread(job) / on_one_thread(base),
+        target,
+        at_most=True,
+        times=f"{duration(own_time)} against {duration(base_time)}",
+    )
+
+
 def close(*, rtol: float = 0.0, atol: float = 0.0) -> Callable[[Any, Any], None]:
     """Make an ``agree`` for arrays of the same shape."""
     return lambda ours, theirs: np.testing.assert_allclose(ours, theirs, rtol=rtol, atol=atol)

@@ -10,7 +10,7 @@ import numpy as np
 
 import mpmrf
 from bench.events import capital, catalogue
-from bench.harness import Result, best_time, close, compare, duration, on_one_thread
+from bench.harness import Result, close, compare, multiple
 from bench.trees import Floats
 
 LEVEL = 0.995
@@ -72,16 +72,7 @@ def _growth() -> Result:
     def job(events: int) -> partial[Floats]:
         return partial(lambda *own: _shares(mpmrf.EventTable(*own)), *catalogue(events))
 
-    small, large = job(30_000), job(300_000)
-    first, second = best_time(small)[0], best_time(large)[0]
-    return Result(
-        "ten times the rows, from arrays",
-        second / first,
-        on_one_thread(large) / on_one_thread(small),
-        12,
-        at_most=True,
-        times=f"{duration(second)} against {duration(first)}",
-    )
+    return multiple("ten times the rows, from arrays", job(300_000), job(30_000), 12)
 
 
 def run() -> Iterator[Result]:

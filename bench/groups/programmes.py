@@ -13,7 +13,7 @@ from scipy import stats
 import mpmrf
 from bench import programmes
 from bench.events import catalogue
-from bench.harness import Result, best_time, duration, on_one_thread
+from bench.harness import Result, duration, multiple, on_one_thread
 from bench.money import book
 from bench.simulation import tail_value_at_risk
 from bench.trees import Floats
@@ -68,15 +68,7 @@ def _against(
 def _comparing(tower: list[Layer]) -> Result:
     every = {i: [replace(x, share=1 - i / 200) for x in tower] for i in range(100)}
     many, one = lambda: _lognormal().compare(every), lambda: _lognormal().compare({0: tower})
-    many_time, one_time = best_time(many)[0], best_time(one)[0]
-    return Result(
-        "100 programmes over one",
-        many_time / one_time,
-        on_one_thread(many) / on_one_thread(one),
-        10,
-        at_most=True,
-        times=f"{duration(many_time)} against {duration(one_time)}",
-    )
+    return multiple("100 programmes over one", many, one, 10)
 
 
 def run() -> Iterator[Result]:

@@ -7,7 +7,7 @@ import numpy as np
 
 import mpmrf
 from bench import simulation
-from bench.harness import Job, Result, best_time, duration, on_one_thread
+from bench.harness import Result, best_time, duration, multiple
 from bench.money import KINDS, Book, Kind, book
 from bench.trees import Floats
 
@@ -20,18 +20,6 @@ DISTORTIONS = mpmrf.Distortion.ph(0.7), mpmrf.Distortion.wang(0.5), mpmrf.Distor
 def _shares(sites: Book, kind: Kind, distortion: mpmrf.Distortion, *layers: mpmrf.Layer) -> Floats:
     gross = sites.model().total(sites.law(kind), rtol=RTOL)
     return (gross.net(*layers) if layers else gross).price_contributions(distortion)
-
-
-def _multiple(case: str, job: Job, gross: Job, target: float) -> Result:
-    gross_time, own_time = best_time(gross)[0], best_time(job)[0]
-    return Result(
-        case,
-        own_time / gross_time,
-        on_one_thread(job) / on_one_thread(gross),
-        target,
-        at_most=True,
-        times=f"{duration(own_time)} against {duration(gross_time)}",
-    )
 
 
 def _simulated(sites: Book, layer: mpmrf.Layer, periods: int = 40_000) -> Result:
@@ -60,10 +48,10 @@ def run() -> Iterator[Result]:
         reinstated = mpmrf.Layer(high - low, low, reinstatements=[1])
         shares = partial(_shares, sites, kind)
         gross = partial(shares, TVAR)
-        yield _multiple(f"{kind}, net", partial(gross, layer), gross, 5)
-        yield _multiple(f"{kind}, one reinstatement", partial(gross, reinstated), gross, 20)
+        yield multiple(f"{kind}, net", partial(gross, layer), gross, 5)
+        yield multiple(f"{kind}, one reinstatement", partial(gross, reinstated), gross, 20)
         for distortion in DISTORTIONS:
             name = repr(distortion).removeprefix("Distortion.")
-            yield _multiple(f"{kind}, {name}", partial(shares, distortion), gross, 5)
+            yield multiple(f"{kind}, {name}", partial(shares, distortion), gross, 5)
         if kind == "lognormal":
             yield _simulated(sites, reinstated)
