@@ -9,7 +9,7 @@ import pandas as pd
 
 import mpmrf
 from bench.events import FORCES, record, storms
-from bench.harness import Job, Result, best_time, duration, on_one_thread
+from bench.harness import Result, multiple
 
 LEVEL = 0.995
 CASES = {"30 years": (30, 30), "3,000 years, 2,000 sites": (3000, 2000)}
@@ -18,13 +18,6 @@ CASES = {"30 years": (30, 30), "3,000 years, 2,000 sites": (3000, 2000)}
 def _capital(table: mpmrf.EventTable) -> Any:
     total = table.total()
     return total.value_at_risk(LEVEL), total.tvar_contributions(LEVEL)
-
-
-def _ratio(case: str, job: Job, base: Job, target: float) -> Result:
-    time, base_time = best_time(job)[0], best_time(base)[0]
-    alone = on_one_thread(job) / on_one_thread(base)
-    times = f"{duration(time)} against {duration(base_time)}"
-    return Result(case, time / base_time, alone, target, at_most=True, times=times)
 
 
 def run() -> Iterator[Result]:
@@ -37,6 +30,6 @@ def run() -> Iterator[Result]:
         plain = read()
         table = plain.extrapolated()
         total = partial(_capital, table)
-        yield _ratio(f"{name}: extrapolating", plain.extrapolated, read, 1)
-        yield _ratio(f"{name}: the total", total, partial(_capital, plain), 5)
-        yield _ratio(f"{name}: an interval", partial(table.interval, LEVEL), total, 200)
+        yield multiple(f"{name}: extrapolating", plain.extrapolated, read, 1)
+        yield multiple(f"{name}: the total", total, partial(_capital, plain), 5)
+        yield multiple(f"{name}: an interval", partial(table.interval, LEVEL), total, 200)
