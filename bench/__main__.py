@@ -40,7 +40,7 @@ def main() -> int:
             results.append(result)
         all_met &= all(result.met for result in results)
         if args.write:
-            pages.replace(page, "machine", machine)
+            pages.record_machine(page, name, machine)
             pages.replace(page, name, pages.table(Result.COLUMNS, [r.cells() for r in results]))
     return 0 if all_met else 1
 

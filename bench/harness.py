@@ -24,15 +24,29 @@ class MissingPeer(SystemExit):
     """A package to compare with is not installed, or not in the release that the docs name."""
 
 
+def _release(package: str) -> str:
+    return next((each.version for each in metadata.distributions(name=package)), "none")
+
+
+def _missing(package: str, release: str, python: str) -> str:
+    return (
+        f"this comparison needs {package} {release}, and found {_release(package)}; "
+        f'run pip install ".[bench]" on Python {python} or later'
+    )
+
+
 def import_aggregate() -> ModuleType:
     """Refuse any other release: on Python 3.11, pip picks an old one without a word."""
-    found = next((each.version for each in metadata.distributions(name="aggregate")), "none")
-    if found != AGGREGATE:
-        raise MissingPeer(
-            f"this comparison needs aggregate {AGGREGATE}, and found {found}; "
-            'run pip install ".[bench]" on Python 3.12 or later'
-        )
+    if _release("aggregate") != AGGREGATE:
+        raise MissingPeer(_missing("aggregate", AGGREGATE, "3.12"))
     return importlib.import_module("aggregate")
+
+
+def has_peer(package: str, release: str, python: str) -> bool:
+    """Tell whether a group can run its one row against that package, and say so if it cannot."""
+    if not (found := _release(package) == release):
+        print(f"  NOT RUN: {_missing(package, release, python)}")
+    return found
 
 
 @dataclass(frozen=True)
@@ -148,13 +162,13 @@ def duration(seconds: float) -> str:
 
 
 def describe_machine() -> str:
-    """Name the processor, the instruction set, the threads and the yardstick's libraries."""
+    """Name our release, the processor, its instruction set and threads, and the libraries."""
     processor = platform.processor() or platform.machine()
     if (cpuinfo := Path("/proc/cpuinfo")).exists():
         names = [line for line in cpuinfo.read_text().splitlines() if line.startswith("model name")]
         processor = names[0].partition(":")[2].strip() if names else processor
     info = mpmrf.runtime_info()
     return (
-        f"{processor}, {info['simd']}, {info['threads']} threads; "
-        f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}."
+        f"mpmrf {_release('mpmrf')}; {processor}, {info['simd']}, {info['threads']} threads; "
+        f"Python {platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}"
     )

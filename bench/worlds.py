@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft, sparse
 
 import mpmrf
-from bench.events import FORCES, storms
+from bench.events import FORCES, claims, storms
 from mpmrf._base.errors import gathered
 
 LEVEL = 0.995
@@ -40,7 +40,7 @@ class World:
 
     @cached_property
     def losses(self) -> Any:
-        """By storm and site."""
+        """The loss of each storm at each site."""
         losses = storms(self.force, self.count, self.sites)
         if self.change is None:
             return losses
@@ -74,14 +74,8 @@ class World:
         """Read a list of the claims of so many years."""
         factors = rng.gamma(self.mixing**-2, self.mixing**2, years) if self.mixing else 1
         year = np.arange(2001, 2001 + years).repeat(rng.poisson(self.rate * factors, years))
-        rows = self.losses[rng.integers(self.losses.shape[0], size=len(year))].tocoo()
-        claims = {
-            "year": year[rows.row],
-            "event": rows.row + 1,
-            "site": rows.col,
-            "loss": rows.data,
-        }
-        return mpmrf.EventTable.read(claims, periods=years)
+        losses = self.losses[rng.integers(self.losses.shape[0], size=len(year))]
+        return mpmrf.EventTable.read(claims(losses, year), periods=years)
 
 
 def _mixture(rng: Any, n: int) -> Any:
@@ -108,10 +102,10 @@ OTHER_WORLDS = {
 
 
 class Fared(NamedTuple):
-    """Over the records of one world."""
+    """How near the fits to one world's records come to its true capital."""
 
-    exceeded: float  # How often the VaR is, over how often it should be.
-    median: float  # Of the VaR over the true one.
+    exceeded: float  # How often the fitted VaR is exceeded, over how often it should be.
+    median: float  # The median of the fitted VaR over the true one.
     error: float  # The mean distance between the logarithms of the two.
     misplaced: float  # The mean part of the TVaR that is at the wrong sites.
 
@@ -125,7 +119,7 @@ class Held(NamedTuple):
 
 
 def records(world: World, years: int, count: int) -> list[mpmrf.EventTable]:
-    """Draw so many and extrapolate them. Those with too few events are left out."""
+    """Draw `count` records and extrapolate them. Those with too few events are left out."""
     rng, tables = np.random.default_rng(years), []
     with gathered():
         for _ in range(count):

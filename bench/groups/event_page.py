@@ -10,10 +10,10 @@ import pandas as pd
 
 import mpmrf
 from bench.events import catalogue
-from bench.harness import Result, best_time, duration, on_one_thread
+from bench.harness import Result, best_time, duration, multiple, on_one_thread
 
 
-def catalogue_rows() -> pd.DataFrame:
+def _catalogue_rows() -> pd.DataFrame:
     """List the catalogue with a row for each event and site."""
     losses, rates = catalogue()
     hits = losses.tocoo()
@@ -23,7 +23,7 @@ def catalogue_rows() -> pd.DataFrame:
 
 
 def _page(folder: Path) -> Result:
-    path, rows = folder / "catalogue.csv", catalogue_rows()
+    path, rows = folder / "catalogue.csv", _catalogue_rows()
     rows.to_csv(path, index=False)
     low, high = mpmrf.EventTable(*catalogue()).total().largest.value_at_risk([0.9, 0.99])
     layer = mpmrf.Layer(round(high - low, -6), round(low, -6), reinstatements=[1])
@@ -56,10 +56,8 @@ def _years(count: int) -> pd.DataFrame:
 
 def _growth() -> Result:
     small, large = (partial(mpmrf.EventTable.read, _years(n), periods=n) for n in (40_000, 400_000))
-    first, (second, table) = best_time(small)[0], best_time(large)
-    np.testing.assert_allclose(table.mixing, 0.5, rtol=0.02)
-    times = f"{duration(second)} against {duration(first)}"
-    return Result("400,000 years, over 40,000", second / first, None, 12, at_most=True, times=times)
+    np.testing.assert_allclose(large().mixing, 0.5, rtol=0.02)
+    return multiple("400,000 years, over 40,000", large, small, 12)
 
 
 def run() -> Iterator[Result]:

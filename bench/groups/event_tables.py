@@ -4,17 +4,15 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from functools import partial
-from importlib import metadata
 
 import numpy as np
 
 import mpmrf
 from bench.events import capital, catalogue
-from bench.harness import Result, close, compare, multiple
+from bench.harness import Job, Result, close, compare, has_peer, multiple
 from bench.trees import Floats
 
 LEVEL = 0.995
-ELTQ = "1.12.0"
 
 # In a process of its own, whose peak counts the arrays that the table is built from.
 LARGE_TABLE = """
@@ -53,6 +51,7 @@ def _against_eltq(count: int = 100_000) -> Result:
     rng = np.random.default_rng(0)
     means, rates = rng.lognormal(12, 1.5, count), np.full(count, 3 / count)
     most, std = means * rng.uniform(5, 200, count), means * rng.uniform(0.3, 1.5, count)
+    step = most.max() / 2**16
 
     def ours(rtol: float = 1e-4) -> float:
         table = mpmrf.EventTable(means[:, None], rates, std=std, max_loss=most)
@@ -63,14 +62,14 @@ def _against_eltq(count: int = 100_000) -> Result:
         mean = step * np.arange(len(grids[1])) @ grids[1]
         np.testing.assert_allclose(mean, rates @ means, rtol=0.05)
 
-    step = most.max() / 2**16
     theirs = partial(eltq.quantize_arrays, rates, most, means, std, 0 * std, bucket_size=step)
     return compare("100,000 beta losses, against eltq", ours, theirs, target=10, agree=agree)
 
 
 def _growth() -> Result:
-    def job(events: int) -> partial[Floats]:
-        return partial(lambda *own: _shares(mpmrf.EventTable(*own)), *catalogue(events))
+    def job(events: int) -> Job:
+        losses, rates = catalogue(events)
+        return lambda: _shares(mpmrf.EventTable(losses, rates))
 
     return multiple("ten times the rows, from arrays", job(300_000), job(30_000), 12)
 
@@ -80,9 +79,7 @@ def run() -> Iterator[Result]:
     # First, since a new process starts with the peak of this one.
     peak = float(subprocess.check_output([sys.executable, "-c", LARGE_TABLE]))
     yield _against_numpy()
-    if any(each.version == ELTQ for each in metadata.distributions(name="eltq")):
+    if has_peer("eltq", "1.12.0", python="3.12"):
         yield _against_eltq()
-    else:
-        print(f'  NOT RUN: eltq {ELTQ} needs pip install ".[bench]" on Python 3.12 or later')
     yield _growth()
     yield Result("memory for 20 million losses", peak, None, 1, " GiB", at_most=True)

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from importlib.util import find_spec
 
 import numpy as np
 from scipy import stats
@@ -13,7 +12,7 @@ from scipy import stats
 import mpmrf
 from bench import programmes
 from bench.events import catalogue
-from bench.harness import Result, duration, multiple, on_one_thread
+from bench.harness import Result, duration, has_peer, multiple, on_one_thread
 from bench.money import book
 from bench.simulation import tail_value_at_risk
 from bench.trees import Floats
@@ -71,43 +70,50 @@ def _comparing(tower: list[Layer]) -> Result:
     return multiple("100 programmes over one", many, one, 10)
 
 
-def run() -> Iterator[Result]:
-    """Time the tower, a catalogue under a tower, and three stages on 2,000 sites."""
+def _one_line() -> Iterator[Result]:
     tower = _tower(10)
     plain = partial(
         programmes.simulate, lambda rng, n: rng.lognormal(0, 1.5, n), 10, tower, 100_000
     )
     yield _against("the tower, NumPy", _lognormal, Programme(tower), plain, 50)
-    if find_spec("pal"):
+    if has_peer("proteusllp-actuarial-library", "0.3.1", python="3.13"):
         pal = partial(programmes.simulate_with_pal, 10, 1.5, tower, 100_000)
         yield _against("the tower, PAL", _lognormal, Programme(tower), pal, None)
     yield _comparing(tower)
 
+
+def _catalogue() -> Result:
+    """The tower starts at the event that comes once in five years."""
     losses, rates = catalogue()
     sizes = losses.sum(1)
     tower = _tower(np.quantile(sizes, 1 - 0.2 / rates.sum()))
-    plain = partial(
-        programmes.simulate,
-        lambda rng, n: sizes[rng.integers(len(sizes), size=n)],
-        rates.sum(),
-        tower,
-        200_000,
-    )
-    yield _against(
+
+    def draw(rng: np.random.Generator, count: int) -> Floats:
+        return np.asarray(sizes[rng.integers(len(sizes), size=count)])
+
+    return _against(
         "a catalogue, NumPy",
         lambda: mpmrf.EventTable(losses, rates).total(),
         Programme(tower),
-        plain,
+        partial(programmes.simulate, draw, rates.sum(), tower, 200_000),
         50,
     )
 
+
+def _three_stages() -> Result:
     sites, tower = book(2000), _tower(2e7)
     risk, quota = Layer(2e7, 5e6, per_site=True), Layer(math.inf, share=0.3, sites=range(500))
-    plain = partial(programmes.simulate_book, sites, risk, quota, tower, 10_000)
-    yield _against(
+    return _against(
         "2,000 sites, NumPy",
         lambda: sites.model().total(sites.law("lognormal")),
         Programme(risk, quota, tower),
-        plain,
+        partial(programmes.simulate_book, sites, risk, quota, tower, 10_000),
         20,
     )
+
+
+def run() -> Iterator[Result]:
+    """Time the tower, a catalogue under a tower, and three stages on 2,000 sites."""
+    yield from _one_line()
+    yield _catalogue()
+    yield _three_stages()

@@ -12,9 +12,11 @@ from scipy import stats
 
 import mpmrf
 from bench.events import catalogue
-from bench.harness import Job, Result, best_time, duration, on_one_thread
+from bench.harness import Job, Result, best_time, duration, multiple
 from bench.money import book
 from mpmrf import Layer, Programme
+
+TARGET = 10
 
 
 def sources() -> Iterator[tuple[str, Any, Any]]:
@@ -45,15 +47,6 @@ def covers(total: mpmrf.Total) -> dict[str, Programme]:
     }
 
 
-def _times(job: Job) -> tuple[float, float]:
-    return best_time(job)[0], on_one_thread(job)
-
-
-def _multiple(case: str, own: tuple[float, float], base: tuple[float, float]) -> Result:
-    times = f"{duration(own[0])} against {duration(base[0])}"
-    return Result(case, own[0] / base[0], own[1] / base[1], 10, at_most=True, times=times)
-
-
 def _page(make: Job) -> Job:
     return lambda: make().to_html()
 
@@ -67,7 +60,7 @@ def _many_claims() -> Result:
     own = time.perf_counter() - start
     times = f"{duration(own)} against {duration(base)}"
     case = "200,000 claims, stop-loss, page"
-    return Result(case, own / base, None, 10, at_most=True, times=times)
+    return Result(case, own / base, None, TARGET, at_most=True, times=times)
 
 
 def run() -> Iterator[Result]:
@@ -75,10 +68,12 @@ def run() -> Iterator[Result]:
     for name, source, severity in sources():
         plain = partial(mpmrf.report, source, severity=severity, return_periods=200)
         total = source.total(severity) if severity else source.total()
-        jobs = {kind: partial(plain, programme=each) for kind, each in covers(total).items()}
-        base, times = _times(plain), {kind: _times(job) for kind, job in jobs.items()}
-        yield from (_multiple(f"{name}, {kind}", own, base) for kind, own in times.items())
-        slowest = max(times, key=times.__getitem__)
-        own, base = _times(_page(jobs[slowest])), _times(_page(plain))
-        yield _multiple(f"{name}, {slowest}, page", own, base)
+        jobs = {
+            f"{name}, {kind}": partial(plain, programme=cover)
+            for kind, cover in covers(total).items()
+        }
+        results = [multiple(case, job, plain, TARGET) for case, job in jobs.items()]
+        yield from results
+        slowest = max(results, key=lambda result: result.figure).case
+        yield multiple(f"{slowest}, page", _page(jobs[slowest]), _page(plain), TARGET)
     yield _many_claims()

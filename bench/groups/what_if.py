@@ -7,24 +7,17 @@ from scipy import stats
 
 import mpmrf
 from bench import events, jobs, trees
-from bench.harness import Job, Result, best_time, duration, on_one_thread
+from bench.harness import Job, Result, multiple
 
 GIVEN = 100
 ROWS = 500
-
-
-def _cost(case: str, job: Job, unit: Job, target: float) -> Result:
-    time, unit_time = best_time(job)[0], best_time(unit)[0]
-    alone = on_one_thread(job) / on_one_thread(unit)
-    times = f"{duration(time)} against {duration(unit_time)}"
-    return Result(case, time / unit_time, alone, target, at_most=True, times=times)
 
 
 def _allocation(name: str, total: Job, groups: int) -> Result:
     """Time it against a total from its inputs, with the TVaR's contributions."""
     sites = len(total().mean_contributions())
     by = {site: site * groups // sites for site in range(sites)}
-    return _cost(
+    return multiple(
         f"{name}, {groups:,} groups",
         lambda: total().allocation(jobs.LEVEL, by),
         lambda: total().tvar_contributions(jobs.LEVEL),
@@ -37,13 +30,13 @@ def _given(name: str, edges: trees.Edges) -> Iterator[Result]:
     rng = np.random.default_rng(0)
     vertices = rng.choice(len(model.tree), GIVEN, replace=False)
     counts = dict(zip(vertices.tolist(), rng.poisson(3, GIVEN).tolist(), strict=True))
-    yield _cost(
+    yield multiple(
         f"means, {name}",
         lambda: model.given(counts).mean(),
         lambda: model.total().tvar_contributions(jobs.LEVEL),
         target=10,
     )
-    yield _cost(
+    yield multiple(
         f"{ROWS} samples, {name}",
         lambda: model.given(counts).rvs(ROWS, 0),
         lambda: model.rvs(ROWS, 0),
