@@ -132,7 +132,7 @@ def test_the_docstrings_examples_run():
         assert not doctest.DocTestRunner().run(session).failed
 
 
-@pytest.mark.parametrize("command", ["fit", "report", "sample"])
+@pytest.mark.parametrize("command", ["fit", "inspect", "report", "sample"])
 def test_every_flag_is_in_the_manual(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])

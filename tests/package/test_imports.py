@@ -2,8 +2,6 @@
 
 import ast
 import re
-import subprocess
-import sys
 from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -57,11 +55,6 @@ def circle(package):
     except CycleError as error:
         return set(error.args[1])
     return set()
-
-
-def test_the_readers_are_imported_only_when_they_are_needed():
-    probe = "import sys, mpmrf; sys.exit('mpmrf._files' in sys.modules)"
-    subprocess.run([sys.executable, "-c", probe], check=True)
 
 
 def test_the_package_has_no_import_circle():

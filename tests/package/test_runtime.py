@@ -59,6 +59,7 @@ def test_an_import_loads_no_optional_package():
     optional = {"dask", "networkx", "numpy.random", "openpyxl", "pandas", "rich", "scipy"}
     loaded = run("print(*sys.modules)").split()
     assert "mpmrf._sources.model" in loaded
+    assert "mpmrf._files" not in loaded
     by_numpy = subprocess.check_output(
         [sys.executable, "-c", "import numpy, sys; print(*sys.modules)"], text=True
     )

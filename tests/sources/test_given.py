@@ -105,7 +105,10 @@ def test_samples_follow_the_law(name, counts):
     law = restricted(joint_pmf(model, 12), counts)
     sample = model.given(by_label(model, counts)).rvs(100_000, 1)
     assert (sample[:, list(counts)] == list(counts.values())).all()
-    assert np.count_nonzero(law) == 1 or not assert_fits(tally(sample, 12), law / law.sum())
+    if np.count_nonzero(law) > 1:
+        assert_fits(tally(sample, 12), law / law.sum())
+    else:
+        assert (sample == np.argwhere(law)).all()
 
 
 @pytest.mark.parametrize(("scale", "mixing"), [(1, 0), (1, 0.7), (150, 0), (40, 0.2)])
@@ -114,9 +117,10 @@ def test_samples_of_a_larger_tree_have_the_means_and_the_pmfs(scale, mixing):
     given = model.given({2: 4 * scale, 11: 0, 17: scale, 20: 2 * scale})
     sample = given.rvs(20_000, 2)
     assert (abs(sample.mean(0) - given.mean()) <= 4.5 * sample.std(0) / np.sqrt(20_000)).all()
-    for v in [] if scale > 1 else [0, 5, 9, 24]:
-        counts = np.bincount(sample[:, model.tree.index(v)], minlength=20)[:20]
-        assert_fits((counts, len(sample)), given.pmf(v, range(20)))
+    if scale == 1:
+        for v in 0, 5, 9, 24:
+            counts = np.bincount(sample[:, model.tree.index(v)], minlength=20)[:20]
+            assert_fits((counts, len(sample)), given.pmf(v, range(20)))
 
 
 @pytest.mark.parametrize("mixing", [0, 0.5])
@@ -167,8 +171,11 @@ def test_a_total_with_nothing_left_to_chance():
     for count, loss in (0, None), (3, None), (3, Severity([0, 0, 1])):
         total = model.given({0: count}).total(loss, size=500)
         assert total.tail_value_at_risk(0.9) == pytest.approx(count * (4 if loss else 2))
+
+
+def test_a_total_with_no_mean_is_refused():
     with pytest.raises(mpmrf.LimitError, match="mean loss is infinite"):
-        model.given({0: 1}).total(stats.lomax(0.8))
+        MPMRF(Tree.series(2), 1.0, 1.0).given({0: 1}).total(stats.lomax(0.8))
 
 
 def test_points_off_the_support():

@@ -57,6 +57,7 @@ def test_the_order_of_the_papers_three_vertices(alpha):
     assert influence_order(model, first, sixteenth) is Order.LESS
     assert influence_order(model, first, thirtieth) is Order.LESS
     assert influence_order(model, sixteenth, thirtieth) is Order.INCOMPARABLE
-    gaps = np.cumsum(model.reach(sixteenth) - model.reach(thirtieth))[:-1]
-    assert gaps.max() > 0.01
-    assert np.cumsum((model.reach(sixteenth) - model.reach(thirtieth))[::-1])[:-2].max() > 0
+    # Each of those two has, for some k, the better chance of reaching at least k vertices.
+    one, other = (np.cumsum(model.reach(v)[::-1])[::-1] for v in (sixteenth, thirtieth))
+    assert (other > one + 0.01).any()
+    assert (one > (1 + 1e-5) * other)[20:30].any()

@@ -122,6 +122,9 @@ def test_a_tail_that_plays_down_a_vast_event_warns():
 def test_a_tail_that_swells_the_mean_warns():
     with pytest.warns(FitWarning, match="the mean loss is .* times"):
         listed(np.linspace(1, 2, 6), 6).extrapolated(threshold=0.01, max_loss=np.inf)
+
+
+def test_a_fit_whose_tail_swells_the_mean_warns():
     heavy = {"year": np.arange(400) % 30 + 1991, "event": np.arange(400), "site": ["A"] * 400}
     heavy["loss"] = stats.genpareto(0.97).ppf((np.arange(400) + 0.5) / 400)
     with pytest.warns(FitWarning, match="With this tail, the mean loss is"):
@@ -137,7 +140,7 @@ def test_a_table_is_stored_whole(seen, tmp_path, max_loss):
     assert burnt[0] == burnt[1] > 0
     table.save(tmp_path / "table.json")
     mpmrf.Portfolio({"wind": table}).save(tmp_path / "book.json")
-    part = mpmrf.load(tmp_path / "book.json")._tables["wind"]
+    part = mpmrf.load(tmp_path / "book.json").parts["wind"]
     for copy in pickle.loads(pickle.dumps(table)), mpmrf.load(tmp_path / "table.json"), part:
         assert (copy, copy.tail, copy.notes) == (table, table.tail, table.notes)
         assert copy.observed.equals(today.observed)
@@ -156,7 +159,6 @@ def test_a_tail_is_scaled_and_joins_a_portfolio(seen):
 
 
 def test_an_interval_has_the_same_bits_on_any_threads_and_with_no_tail(seen):
-    stages = set()
     with mpmrf.options(threads=1):
         one = seen.extrapolated().interval(0.995)
     with mpmrf.options(threads=3):
@@ -164,10 +166,13 @@ def test_an_interval_has_the_same_bits_on_any_threads_and_with_no_tail(seen):
     assert one[:3] == three[:3] != seen.interval(0.995, rng=1)[:3]
     assert one.shares.equals(three.shares)
     assert list(one.shares.index) == [*"ABC"]
+
+
+def test_a_long_interval_can_be_cancelled():
     many = EventTable(np.random.default_rng(0).lognormal(size=(50_000, 1)), 1e-3)
-    with pytest.raises(mpmrf.Cancelled), mpmrf.options(progress=lambda s, _: bool(stages.add(s))):
+    going_on = mpmrf.options(progress=lambda stage, _: stage != "the interval")
+    with going_on, pytest.raises(mpmrf.Cancelled):
         many.interval(0.995)
-    assert stages <= {"the interval", "the tail", "events"}
 
 
 @pytest.mark.parametrize("std", [None, 0.8])

@@ -80,7 +80,7 @@ def test_a_table_brings_no_mixing_of_its_own():
 def test_what_has_no_meaning_is_refused_by_name():
     table = EventTable(LOSSES, RATES)
     for source in table, Portfolio({"wind": table, "hail": hail(None)}):
-        with pytest.raises(ValueError, match="table"):
+        with pytest.raises(ValueError, match="no lam or alpha"):
             source.total().tvar_sensitivities(LEVEL)
         with pytest.raises(ValueError, match="a table of events has no tree"):
             mpmrf.plot.tree(source)

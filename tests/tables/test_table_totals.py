@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import integrate, stats
 
 from mpmrf import Distortion, EventTable, Layer
 
@@ -148,25 +148,27 @@ def test_layers_and_the_largest_occurrence_are_sums_over_the_events(mixing):
     assert total.largest.sf(total.largest.isf(0.005)) == pytest.approx(0.005, rel=5 * RTOL)
 
 
+def gamma_sf(rate, x, n):
+    """P(total > x), if n events cost a gamma amount with the shape 4 n and the scale 2."""
+    return stats.gamma.sf(np.expand_dims(x, -1), 4 * n, scale=2) @ stats.poisson.pmf(n, rate)
+
+
 @pytest.mark.parametrize("rate", [0.01, 3, 300])
 def test_gamma_sizes_add_up_to_a_mixture_of_gamma_laws(rate):
-    total = EventTable([[6, 2]], [rate], std=[4]).total()
-    n = np.arange(1, 500)
-
-    def sf(x):
-        return stats.poisson.pmf(n, rate) @ stats.gamma.sf(x, 4 * n, scale=2)
-
+    total, n = EventTable([[6, 2]], [rate], std=[4]).total(), np.arange(1, 500)
     for q in 5e-3, 1e-6:
         x = total.isf(q)
-        assert sf(x * (1 + RTOL)) <= q <= sf(x * (1 - RTOL))
+        assert gamma_sf(rate, x * (1 + RTOL), n) <= q <= gamma_sf(rate, x * (1 - RTOL), n)
         above = stats.poisson.pmf(n, rate) @ (8 * n * stats.gamma.sf(x, 4 * n + 1, scale=2))
-        assert total.stop_loss(x) == pytest.approx(above - x * sf(x), rel=RTOL)
+        assert total.stop_loss(x) == pytest.approx(above - x * gamma_sf(rate, x, n), rel=RTOL)
+
+
+@pytest.mark.parametrize("rate", [0.01, 3])
+def test_a_price_is_the_integral_of_the_distorted_tail(rate):
+    total = EventTable([[6, 2]], [rate], std=[4]).total()
     x = np.linspace(0, 3 * total.isf(1e-6), 4001)
-    price = np.trapezoid if hasattr(np, "trapezoid") else np.trapz  # noqa: NPY201
-    if rate < 100:
-        n = n[:80]
-        want = price([sf(at) ** 0.7 for at in x], x)
-        assert total.price(Distortion.ph(0.7)) == pytest.approx(want, rel=RTOL)
+    want = integrate.trapezoid(gamma_sf(rate, x, np.arange(1, 81)) ** 0.7, x)
+    assert total.price(Distortion.ph(0.7)) == pytest.approx(want, rel=RTOL)
 
 
 def test_moments_and_the_entropic_measure_are_closed_forms():
@@ -184,8 +186,6 @@ def test_moments_and_the_entropic_measure_are_closed_forms():
     want = -np.log(1 - 0.09 * rates @ (np.array(each) - 1)) / 0.09 / 0.05
     assert total.entropic(0.05) == pytest.approx(want, rel=1e-7)
     assert total.entropic(0.7) == np.inf
-    with pytest.raises(ValueError, match="no lam or alpha"):
-        total.tvar_sensitivities(0.99)
 
 
 def test_samples_follow_the_law():

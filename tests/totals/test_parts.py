@@ -1,6 +1,7 @@
 """A part of a book is the book whose other losses are 0, and allocations are made of such parts."""
 
 import pickle
+import threading
 
 import numpy as np
 import pytest
@@ -207,12 +208,31 @@ def test_the_classes_of_a_fitted_peril_are_that_peril(tmp_path):
         assert fitted.scaled({"hail": 0}).total().mean() == pytest.approx(means["wind"])
 
 
-def test_no_bit_depends_on_the_threads_and_a_users_function_stays_on_its_own():
-    for total in whole(uncertain), model().total(Severity.from_distribution(stats.lognorm(1), 1)):
-        with mpmrf.options(threads=1):
-            serial = total.allocation(LEVEL)
-        with mpmrf.options(threads=3):
-            assert total.allocation(LEVEL).equals(serial)
+@pytest.mark.parametrize("make", [lattice, stepless, uncertain])
+def test_no_bit_depends_on_the_threads(make):
+    with mpmrf.options(threads=1):
+        serial = whole(make).allocation(LEVEL)
+    with mpmrf.options(threads=3):
+        assert whole(make).allocation(LEVEL).equals(serial)
+
+
+def test_a_users_function_is_called_on_the_users_thread_alone():
+    """With a step, a long tail is read from the function only when a query needs it."""
+    callers = []
+
+    class Lomax:
+        def sf(self, x):
+            callers.append(threading.get_ident())
+            return (1 + np.maximum(x, 0)) ** -2.5
+
+    def allocation(threads):
+        total = model().total(Severity.from_distribution(Lomax(), 0.01))
+        callers.clear()
+        with mpmrf.options(threads=threads):
+            return total.allocation(0.9999)
+
+    assert allocation(1).equals(allocation(3))
+    assert set(callers) == {threading.get_ident()}
 
 
 def test_many_groups_show_their_progress_and_can_be_cancelled():
