@@ -6,7 +6,7 @@ function(mpmrf_set_compile_options target)
     CXX_EXTENSIONS OFF
     CXX_SCAN_FOR_MODULES OFF
     POSITION_INDEPENDENT_CODE ON
-    UNITY_BUILD OFF  # Units.cmake does it.
+    UNITY_BUILD OFF  # Only the library can be joined, and only as in Units.cmake.
     VISIBILITY_INLINES_HIDDEN ON
     COMPILE_WARNING_AS_ERROR ${MPMRF_WARNINGS_AS_ERRORS})
   if(NOT BUILD_SHARED_LIBS)

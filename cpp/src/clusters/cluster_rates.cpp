@@ -13,7 +13,6 @@ namespace {
 
 using Kind = Contraction::Kind;
 
-constexpr std::string_view kStage = "clusters";
 /// The sweep down repeats each task for its values. A plan of at most this many steps keeps them
 /// for the next such sweep.
 constexpr std::size_t kTapedSteps = 1 << 12;
@@ -26,7 +25,7 @@ template <class Step>
 void run_steps(std::int32_t count, Job& job, const Step& step) {
   constexpr Index kBetweenCheckpoints = 1 << 14;
   for (std::int32_t i = 0; i < count;) {
-    job.checkpoint(kStage, as_real(i) / count);
+    job.checkpoint("clusters", as_real(i) / count);
     const FlushSubnormals flush;
     for (Index size = 0; i < count && size < kBetweenCheckpoints; ++i) size += step(i);
   }
@@ -93,7 +92,7 @@ ClusterRates<T>::ClusterRates(const Contraction& plan, std::span<const SweepVert
       tapes_(plan.tasks.size()) {
   Ring<T> ring(precision, job);
   for (Mark mark : marks) {
-    job.checkpoint(kStage, 0);
+    job.checkpoint("clusters", 0);
     marks_.push_back(ring.from(mark));
     for (Index j = 0; j < std::ssize(mark); ++j) mark[j] *= as_real(j);
     moments_.push_back(ring.from(mark));
@@ -128,7 +127,7 @@ void ClusterRates<T>::run_round(std::span<const std::int32_t> round, Job& job,
   if (size < kWorthThreads) {
     std::ranges::for_each(round, run);
   } else {
-    job.parallel_for(round.size(), kStage, [&](std::size_t i) { run(round[i]); });
+    job.parallel_for(round.size(), "clusters", [&](std::size_t i) { run(round[i]); });
   }
 }
 

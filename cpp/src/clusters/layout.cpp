@@ -73,6 +73,12 @@ double Layout::cluster_rate() const {
   return rate.value();
 }
 
+std::vector<double> Layout::rates_by_mark() const {
+  std::vector<double> rates(as_size(std::ranges::max(vertices, {}, &SweepVertex::mark).mark) + 1);
+  for (std::size_t p = 0; p < lam.size(); ++p) rates[vertices[p].mark] += lam[p];
+  return rates;
+}
+
 std::vector<double> Layout::by_vertex(std::span<const double> values, double unit) const {
   std::vector<double> result(values.size());
   for (std::size_t p = 0; p < values.size(); ++p) result[origin[p]] = values[p] * unit;

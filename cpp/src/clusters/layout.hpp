@@ -32,6 +32,9 @@ struct Layout {
   /// The rate of all clusters.
   [[nodiscard]] double cluster_rate() const;
 
+  /// The rate of the events that have each mark.
+  [[nodiscard]] std::vector<double> rates_by_mark() const;
+
   /// From positions to the model's vertices, and times `unit`.
   [[nodiscard]] std::vector<double> by_vertex(std::span<const double> values,
                                               double unit = 1) const;

@@ -12,7 +12,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "severities";
 constexpr double kDrawn = 512;
 
 /// A sum of losses whose density in log y stays below this is too blurred to show their spacing.
@@ -85,7 +84,7 @@ double Revivals::finest_spacing() const {
 auto Revivals::draw(std::span<const double> rates, bool by_size, Job& job) const -> Draw {
   const auto for_all = [&](const auto& visit) {
     for (std::size_t mark = 0; mark < losses_.size(); ++mark) {
-      job.tick(kStage, mark, losses_.size());
+      job.tick("severities", mark, losses_.size());
       sharp_parts(*losses_[mark], [&](double width, double size, double mass) {
         visit(width, size, rates[mark] * mass * (by_size ? size : 1));
       });
@@ -116,7 +115,7 @@ auto Revivals::draw(std::span<const double> rates, bool by_size, Job& job) const
 // mark, and L has no negative coefficient.
 double Revivals::damped_at(double frequency, Job& job) const {
   const double wavelength = 4 / frequency;
-  const auto moduli = tabulated(losses_.size(), kStage, job, [&](std::size_t mark) {
+  const auto moduli = tabulated(losses_.size(), "severities", job, [&](std::size_t mark) {
     double mass = losses_[mark]->sf(wavelength);
     sharp_parts(*losses_[mark],
                 [&](double, double size, double part) { mass -= size > wavelength ? part : 0; });
@@ -129,7 +128,7 @@ double Revivals::damped_at(double frequency, Job& job) const {
 // up to u = 2. Only the pairs of losses that are both so small count.
 double Revivals::spread_in_octave(double frequency, Job& job) const {
   const double most = 1 / frequency;
-  const auto moduli = tabulated(losses_.size(), kStage, job, [&](std::size_t mark) {
+  const auto moduli = tabulated(losses_.size(), "severities", job, [&](std::size_t mark) {
     const double above = losses_[mark]->sf(most);
     const Moments cut = losses_[mark]->moments_below(most);
     const double mean = cut.mean * frequency - above;
@@ -153,7 +152,7 @@ Index Revivals::last(const Contour& contour, Index first, const ContourExponent:
   double damped = 0;
   double spread = 1;  // Positive until it is needed.
   for (Index k = first, renewal = 0, bundles = 0; k < contour.count; k += bundles * kLanes) {
-    job.checkpoint(kStage, as_real(k) / as_real(contour.count));
+    job.checkpoint("severities", as_real(k) / as_real(contour.count));
     const double frequency = contour.at(k).imag();
     if (frequency * finest_ > 3 * std::numbers::pi) break;
     if (k + kLanes > renewal) {

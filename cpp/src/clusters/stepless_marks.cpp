@@ -56,14 +56,14 @@ SteplessMarks SteplessMarks::weighted(std::span<const double> weights, Job& job)
 }
 
 std::vector<Severity> SteplessMarks::on_own_lattice() const {
-  constexpr double kMostSteps = 1 << 12;
   constexpr double kMostPoints = 1 << 18;
   double largest = 0;
   for (const auto& loss : losses) {
     if (!loss->pieces().empty()) return {};
     if (!loss->atoms().empty()) largest = std::max(largest, loss->atoms().back());
   }
-  const double finest = largest / std::min(kMostSteps, kMostPoints / as_real(std::ssize(losses)));
+  const double finest =
+      largest / std::min(kMostOwnSteps, kMostPoints / as_real(std::ssize(losses)));
   double step = largest;
   for (const auto& loss : losses) {
     for (const double atom : loss->atoms()) {

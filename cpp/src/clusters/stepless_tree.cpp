@@ -14,7 +14,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "spectrum";
 constexpr Index kBlock = 1024;
 constexpr Index kBundlesAtOnce = 8;
 constexpr double kMostSeconds = 200;
@@ -70,7 +69,7 @@ class SteplessTree::Blocks {
         means_(bundles.begin == 0 ? means : std::span<double>()) {}
 
   void load(Index block, Job& job) {
-    job.checkpoint(kStage, as_real(block * kBlock) / as_real(std::ssize(tree_.layout_.lam)));
+    job.checkpoint("spectrum", as_real(block * kBlock) / as_real(std::ssize(tree_.layout_.lam)));
     const auto rest = std::span(tree_.layout_.vertices).subspan(as_size(block * kBlock));
     vertices_.assign(rest.begin(), rest.begin() + std::min(kBlock, std::ssize(rest)));
     std::vector<std::int32_t> kinds(std::min(tree_.losses_.size(), vertices_.size()));
@@ -105,7 +104,7 @@ class SteplessTree::Blocks {
     const Index width = bundles.size() * kBundle;
     marks_.resize(std::max(marks_.size(), as_size(count * width)));
     moments_.resize(with_moments_ ? marks_.size() : 0);
-    job.parallel_for(as_size(parts(count, kPerTask)), kStage, [&](std::size_t task) {
+    job.parallel_for(as_size(parts(count, kPerTask)), "spectrum", [&](std::size_t task) {
       const FlushSubnormals flush;
       const Index first = static_cast<Index>(task) * kPerTask;
       const Index size = std::min(kPerTask, count - first);
@@ -130,13 +129,13 @@ class SteplessTree::Blocks {
 
 SteplessTree::SteplessTree(const Model& model, SteplessMarks marks, double rtol, Job& job)
     : owned_(std::move(marks.losses)),
-      losses_(
-          tabulated(owned_.size(), kStage, job, [&](std::size_t i) { return owned_[i].get(); })),
+      losses_(tabulated(owned_.size(), "spectrum", job,
+                        [&](std::size_t i) { return owned_[i].get(); })),
       layout_(model, marks.of_vertices, job),
       revivals_(layout_, losses_, job),
       tight_(layout_, losses_, job),
       tolerance_(rtol / 10) {
-  const auto nothing = tabulated(losses_.size(), kStage, job, [&](std::size_t i) {
+  const auto nothing = tabulated(losses_.size(), "spectrum", job, [&](std::size_t i) {
     return NearOne<double>{-losses_[i]->sf(0)};
   });
   rate_ = -exponent_of<double>(layout_.vertices, nothing);
@@ -209,7 +208,7 @@ OnContour SteplessTree::on(const Contour& contour, Job& job) const {
                    zeros<double>(as_size(contour.count / kLanes * saved), job)};
   std::vector<double> means(losses_.size());
 
-  job.parallel_for(as_size(chunks_of(contour.count)), kStage, [&](std::size_t chunk) {
+  job.parallel_for(as_size(chunks_of(contour.count)), "spectrum", [&](std::size_t chunk) {
     Blocks own(*this, contour, bundles_of(static_cast<Index>(chunk), contour.count), false, means);
     std::vector<double> products(as_size(own.bundles.size() * stack));
     std::vector<CompensatedSum> sums(as_size(own.bundles.size() * kBundle));

@@ -10,8 +10,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "severities";
-
 /// With fewer events or a wider spread, a comb is either coarse enough to be seen or washed out.
 constexpr double kFewestEvents = 6;
 constexpr double kWidestSpread = 0.6;
@@ -44,7 +42,7 @@ TightBlocks::TightBlocks(const Layout& layout, std::span<const SteplessLoss* con
   };
   double all = 0;
   sweep(vertices_, one, [&](Index p, const Sum& sum, const Sum& /*thinned*/) {
-    job.tick(kStage, std::ssize(vertices_) - p, std::ssize(vertices_));
+    job.tick("severities", std::ssize(vertices_) - p, std::ssize(vertices_));
     all += vertices_[p].fresh * sum.mean;
     if (sum.events < kFewestEvents || !(std::sqrt(sum.variance) < kWidestSpread * sum.mean)) return;
     blocks_.push_back({std::numbers::pi / sum.mean, 8 * std::sqrt(sum.events) / sum.mean,
@@ -56,7 +54,7 @@ TightBlocks::TightBlocks(const Layout& layout, std::span<const SteplessLoss* con
 
 // 1 - cos u is at least 0.35 u^2 up to u = 2, and L has no negative coefficient.
 double TightBlocks::damped_at(double frequency, Job& job) const {
-  const auto moduli = tabulated(losses_.size(), kStage, job, [&](std::size_t mark) {
+  const auto moduli = tabulated(losses_.size(), "severities", job, [&](std::size_t mark) {
     const auto [mean, square] = losses_[mark]->moments_below(2 / frequency);
     return NearOne<double>{-0.35 * frequency * frequency * std::max(square - mean * mean, 0.0)};
   });
@@ -68,7 +66,7 @@ Index TightBlocks::last(const Contour& contour, Index first,
   Index found = 0;
   double damped = 0;
   for (Index k = first; k < contour.count; k += k / 3 + 1) {
-    job.checkpoint(kStage, as_real(k) / as_real(contour.count));
+    job.checkpoint("severities", as_real(k) / as_real(contour.count));
     const double frequency = contour.at(k).imag();
     if (frequency > highest_ || !matters(frequency, 1, damped)) break;
     double part = 0;

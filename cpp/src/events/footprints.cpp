@@ -15,7 +15,7 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "gathering the events";
+constexpr std::string_view kGatheringStage = "gathering the events";
 
 // A claim and its recoveries that cancel in decimals leave this much of the claim in binary.
 constexpr double kCancelled = 1e-12;
@@ -26,8 +26,7 @@ void check(const EventList& list) {
   check_each(list.event, rows, "event", "the place of a rate", index_below(events));
   check_each(list.site, rows, "site", "one of the sites", index_below(list.sites));
   check_each(list.loss, rows, "loss", "finite", [](double x) { return std::isfinite(x); });
-  check_each(list.rate, events, "rate", "finite and at least 0",
-             [](double rate) { return rate >= 0 && std::isfinite(rate); });
+  check_amounts(list.rate, events, "rate");
   check_each(list.period, events, "period", "one of the periods, or kNone",
              index_below(list.periods, kNone));
   check_each(list.peril, events, "peril", "at least 0", [](std::int32_t i) { return i >= 0; });
@@ -72,7 +71,7 @@ void Footprints::gather(const EventList& list, Job& job) {
   std::vector<std::size_t> next = starts_;
   hits_ = zeros<Hit>(list.loss.size(), job);
   for (std::size_t row = 0; row < hits_.size(); ++row) {
-    job.tick(kStage, row, hits_.size());
+    job.tick(kGatheringStage, row, hits_.size());
     hits_[next[list.event[row]]++] = {.column = list.site[row], .loss = list.loss[row]};
   }
 }
@@ -84,7 +83,7 @@ void Footprints::net(std::size_t sites, Job& job) {
   sizes_.assign(starts_.size() - 1, 0);
   std::size_t kept = 0;
   for (std::int32_t e = 0; e < std::ssize(sizes_); ++e) {
-    job.tick(kStage, e, sizes_.size());
+    job.tick(kGatheringStage, e, sizes_.size());
     const std::span<const Hit> rows = hits(e);
     for (const auto [site, loss] : rows) {
       sum[site] += loss;

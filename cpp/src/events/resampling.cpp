@@ -19,7 +19,7 @@ namespace {
 
 constexpr double kRtol = 1e-2;  // Far below the noise of the resampling.
 constexpr std::size_t kFewestResamples = 20;
-constexpr std::string_view kStage = "resampling the periods";
+constexpr std::string_view kResamplingStage = "resampling the periods";
 
 struct Resample {
   std::vector<Event> events;
@@ -79,7 +79,7 @@ std::vector<CapitalInterval> capital_intervals(const EventList& list,
                      "the resamples");
   std::vector var(levels.size(), std::vector<double>(resamples));
   std::vector tvar = var;
-  parallel_calls(job, resamples, kStage, [&](std::size_t i, const Options& within) {
+  parallel_calls(job, resamples, kResamplingStage, [&](std::size_t i, const Options& within) {
     Job own_job(within);
     Resample resample = draw(list, footprints, counts, RandomStream(seed, i, kNone));
     if (resample.events.empty()) return;

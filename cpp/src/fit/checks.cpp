@@ -27,7 +27,7 @@ using detail::Job;
 using detail::Scatter;
 using detail::Score;
 
-constexpr std::string_view kStage = "checking the fit";
+constexpr std::string_view kCheckStage = "checking the fit";
 constexpr double kLargeRatio = 1.2;
 
 bool has_dispersion(const Columns::Margin& margin) {
@@ -44,7 +44,7 @@ Score dispersion_score(const Scatter& scatter) {
 double redundancy(const Model& model, Job& job) {
   std::vector<double> squares(model.alpha().begin(), model.alpha().end());
   for (double& alpha : squares) alpha *= alpha;
-  job.checkpoint(kStage, 0);
+  job.checkpoint(kCheckStage, 0);
   return Total(Model(model.tree(), 1.0, std::move(squares))).var() /
          static_cast<double>(model.size());
 }
@@ -118,7 +118,7 @@ Totals complete_totals(std::span<const double> counts, const Columns& columns, J
   for (std::size_t i = 0, period = 0; i < counts.size(); ++period) {
     double total = 0;
     for (const std::size_t end = i + columns.size(); i < end; ++i) {
-      job.tick(kStage, i, counts.size());
+      job.tick(kCheckStage, i, counts.size());
       total += counts[i];
     }
     if (std::isnan(total)) continue;
@@ -233,7 +233,7 @@ FitChecks check_fit(std::span<const double> counts, const Model& model,
   check_counts(columns, model, constraints.common_mean, found, job);
   found.rising_vertices = rising_vertices(columns);
   const Totals totals = complete_totals(counts, columns, job);
-  job.checkpoint(kStage, 1);
+  job.checkpoint(kCheckStage, 1);
   check_total(totals, model, found, options);
   return found;
 }

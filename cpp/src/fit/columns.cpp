@@ -15,7 +15,7 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "reading the counts";
+constexpr std::string_view kReadingStage = "reading the counts";
 constexpr double kLargestCount = 1e9;
 
 std::size_t count_periods(std::size_t values, std::size_t vertices) {
@@ -76,7 +76,7 @@ Columns::Columns(std::span<const double> counts, std::size_t vertices,
   margins_.resize(vertices);
   for (std::size_t row = 0; row < periods_; ++row) {
     for (std::size_t v = 0; v < vertices; ++v) {
-      job.tick(kStage, (row * vertices) + v, counts.size());
+      job.tick(kReadingStage, (row * vertices) + v, counts.size());
       const Count count = checked(counts[(row * vertices) + v], row, v);
       columns[(v * periods_) + row] = count;
       if (count == kMissing) continue;

@@ -13,7 +13,7 @@ namespace {
 
 using Count = Columns::Count;
 
-constexpr std::string_view kStage = "tabulating the edges";
+constexpr std::string_view kEdgeStage = "tabulating the edges";
 
 auto key(const Cell& cell) { return std::tuple(cell.low, cell.high, cell.z_factor); }
 
@@ -60,7 +60,7 @@ void Tabulator::count_densely(Vertex u, Vertex v, Count largest) {
   const auto at = [=](Count x, Count y) -> std::uint32_t& { return origin[(x * side) + y]; };
   const std::span<const Count> xs = columns_.column(u);
   const std::span<const Count> ys = columns_.column(v);
-  in_parts(xs.size(), kStage, job_, [&](std::size_t first, std::size_t last) {
+  in_parts(xs.size(), kEdgeStage, job_, [&](std::size_t first, std::size_t last) {
     for (std::size_t row = first; row < last; ++row) ++at(xs[row], ys[row]);
   });
 
@@ -84,7 +84,7 @@ void Tabulator::list(Vertex u, Vertex v) {
   const std::span<const Count> ys = columns_.column(v);
   table_.cells.reserve(xs.size());
   for (std::size_t row = 0; row < xs.size(); ++row) {
-    job_.tick(kStage, row, xs.size());
+    job_.tick(kEdgeStage, row, xs.size());
     const auto [low, high] = std::minmax(xs[row], ys[row]);
     if (low == Columns::kMissing) continue;
     table_.exposure += exposures.mean(row);
@@ -111,12 +111,13 @@ std::vector<PairTable> tabulate(const Columns& columns, std::span<const Edge> ed
   job.require_memory(bytes, "tabulating the edges' counts");
 
   std::vector<PairTable> tables(edges.size());
-  for_blocks_of_pairs(columns, edges.size(), kStage, job, [&](std::size_t first, std::size_t last) {
-    Tabulator table_of(columns, job);
-    for (std::size_t e = first; e < last; ++e) {
-      tables[e] = table_of(edges[e].u, edges[e].v);
-    }
-  });
+  for_blocks_of_pairs(columns, edges.size(), kEdgeStage, job,
+                      [&](std::size_t first, std::size_t last) {
+                        Tabulator table_of(columns, job);
+                        for (std::size_t e = first; e < last; ++e) {
+                          tables[e] = table_of(edges[e].u, edges[e].v);
+                        }
+                      });
   return tables;
 }
 

@@ -14,7 +14,7 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "given counts";
+constexpr std::string_view kGivenStage = "given counts";
 constexpr double kNegligible = 1e-19;
 constexpr Index kSumsPerCheckpoint = 1024;
 constexpr Range kOnlyZero{0, 1};
@@ -79,7 +79,7 @@ LogSequence sequence_of(Range counts, Job& job, const Log& log) {
   LogSequence sequence{.counts = counts, .logs = {}};
   sequence.logs.reserve(as_size(counts.size()));
   for (Index n = counts.begin; n < counts.end; ++n) {
-    if ((n + 1) % kSumsPerCheckpoint == 0) job.checkpoint(kStage, 0);
+    if ((n + 1) % kSumsPerCheckpoint == 0) job.checkpoint(kGivenStage, 0);
     sequence.logs.push_back(log(n));
   }
   return sequence;
@@ -97,7 +97,7 @@ LogSequence poisson_sequence(double mean, Index end, Job& job) {
 template <class Use>
 void each_likely(std::span<const double> chances, Job& job, const Use& use) {
   for (Index n = 0; n < std::ssize(chances); ++n) {
-    if ((n + 1) % kSumsPerCheckpoint == 0) job.checkpoint(kStage, 1);
+    if ((n + 1) % kSumsPerCheckpoint == 0) job.checkpoint(kGivenStage, 1);
     if (chances[as_size(n)] > kNegligible * kNegligible) use(n, chances[as_size(n)]);
   }
 }
@@ -153,7 +153,7 @@ void Messages::pass_up(std::span<const Key> keys, std::span<const Range> windows
   }
   LogSequence outside{.counts = kOnlyZero, .logs = {0}};  // It stands above the root.
   for (std::size_t i = keys.size(); i-- > 0;) {
-    job.checkpoint(kStage, 1 - (static_cast<double>(i) / static_cast<double>(keys.size())));
+    job.checkpoint(kGivenStage, 1 - (static_cast<double>(i) / static_cast<double>(keys.size())));
     const auto [theta, lost, fresh] = keys[i].edge;
     const double mean = i == 0 ? 0 : factor * keys[keys[i].above].lam;
     LogSequence& above = i == 0 ? outside : edges_[keys[i].above].below;
@@ -179,7 +179,7 @@ std::vector<double> Messages::pass_down(std::span<const Key> keys, Job& job) {
   std::vector<double> at_most;
   means_.assign(keys.size(), {});
   for (std::size_t i = 0; i < keys.size(); ++i) {
-    job.checkpoint(kStage, static_cast<double>(i) / static_cast<double>(keys.size()));
+    job.checkpoint(kGivenStage, static_cast<double>(i) / static_cast<double>(keys.size()));
     const EdgeLaw& edge = edges_[i];
     std::vector<double> shared(as_size(edge.shared.counts.end));
     each_likely(i == 0 ? outside : laws[keys[i].above], job, [&](Index above, double chance) {

@@ -52,7 +52,7 @@ class GivenPeriods {
   double add_losses(std::uint64_t period, std::span<double> amounts, Job& job) const {
     const auto events = static_cast<Index>(std::accumulate(amounts.begin(), amounts.end(), 0.0));
     if (events == 0) return 1;
-    RandomStream random(seed_, period, -2);
+    RandomStream random(seed_, period, kLossDraws);
     const auto steered = static_cast<Index>(random.below(2 * as_size(events)));
     const double rarest = std::exp(-kSteeredNats);
     double density = 0;

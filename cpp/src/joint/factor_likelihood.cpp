@@ -9,8 +9,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "joint pmf";
-
 // No product overflows: the integral needs z / top only where its power of that degree is below
 // 1e120.
 constexpr double kMostDegree = 256;
@@ -26,7 +24,7 @@ FactorLikelihood::FactorLikelihood(std::span<const Link> links, std::span<const 
                                    double top, Job& job)
     : links_(links), counts_(counts), top_(top), job_(job) {
   for (std::size_t i = 0; const Link& link : links) {
-    job.tick(kStage, i++, links.size());
+    job.tick("joint pmf", i++, links.size());
     const Thinning& edge = link.thinning;
     const double parent = counts[link.parent];
     const double child = counts[link.vertex];
@@ -70,7 +68,7 @@ FactorLikelihood::Moments FactorLikelihood::clusters(double z) const {
   Moments all{.mean = power_, .variance = 0};
   const double y = z / top_;
   for (std::size_t i = 0, first = 0; i < ends_.size(); first = ends_[i++]) {
-    job_.tick(kStage, i, ends_.size());
+    job_.tick("joint pmf", i, ends_.size());
     double value = 0;
     double slope = 0;
     double half_bend = 0;
@@ -84,7 +82,7 @@ FactorLikelihood::Moments FactorLikelihood::clusters(double z) const {
     all.variance += (2 * y * y * half_bend / value) + (mean * (1 - mean));
   }
   for (std::size_t i = 0; const Link* link : wide_) {
-    job_.tick(kStage, i++, wide_.size());
+    job_.tick("joint pmf", i++, wide_.size());
     // The terms peak where j (gap + j) = (shared - j) odds.
     const double child = counts_[link->vertex];
     const double shared = std::min(counts_[link->parent], child);
@@ -116,7 +114,7 @@ std::array<double, Size> FactorLikelihood::log_rest(const std::array<double, Siz
     products.fill(1);
   };
   for (std::size_t i = 0, first = 0; i < ends_.size(); first = ends_[i++]) {
-    job_.tick(kStage, i, ends_.size());
+    job_.tick("joint pmf", i, ends_.size());
     std::array<double, Size> values{};
     for (std::size_t j = ends_[i]; j-- > first;) {
       for (std::size_t n = 0; n < Size; ++n) values[n] = (values[n] * y[n]) + coefficients_[j];
@@ -127,7 +125,7 @@ std::array<double, Size> FactorLikelihood::log_rest(const std::array<double, Siz
   }
   take_logarithms();
   for (std::size_t i = 0; i < wide_.size(); ++i) {
-    if (i % kEdgesPerCheckpoint == 0) job_.checkpoint(kStage, 0);
+    if (i % kEdgesPerCheckpoint == 0) job_.checkpoint("joint pmf", 0);
     for (std::size_t n = 0; n < Size; ++n) sums[n] += log_factor(*wide_[i], z[n]);
   }
   std::array<double, Size> logarithms{};
@@ -138,7 +136,7 @@ std::array<double, Size> FactorLikelihood::log_rest(const std::array<double, Siz
 FactorLikelihood::Anchor FactorLikelihood::at(double z) const {
   CompensatedSum log_pmf;
   for (std::size_t i = 1; const Link& link : links_) {
-    if (i++ % kEdgesPerCheckpoint == 0) job_.checkpoint(kStage, 0);
+    if (i++ % kEdgesPerCheckpoint == 0) job_.checkpoint("joint pmf", 0);
     log_pmf += log_factor(link, z);
   }
   return {.z = z, .log_pmf = log_pmf.value(), .log_rest = log_rest(std::array{z}).front()};

@@ -12,8 +12,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "reinsurance";
-
 Compound by_recursion(const Masses& rates, const ClusterCount& count, Index top, double floor,
                       Job& job) {
   std::vector<double> scaled = rates.values;
@@ -23,7 +21,7 @@ Compound by_recursion(const Masses& rates, const ClusterCount& count, Index top,
   const auto pmf = [&](Index k) {
     return panjer.extend(k, job) ? panjer.at(Law::total, k).value() : 0;
   };
-  std::vector<double> values = tabulated(as_size(top), kStage, job,
+  std::vector<double> values = tabulated(as_size(top), "compound sum", job,
                                          [&](std::size_t k) { return pmf(static_cast<Index>(k)); });
 
   // What is left over has lost too many digits if it is small. Then the recursion goes on, until a
@@ -55,12 +53,13 @@ Compound by_fft(const Masses& rates, const ClusterCount& count, Index top, doubl
   job.require_memory(80 * as_real(period), "the total's law", "give a larger rtol");
   CompensatedSum lost;
   lost += rates[top];
-  auto damped = tabulated(as_size(std::min(top, rates.end())), kStage, job, [&](std::size_t place) {
-    const auto k = static_cast<Index>(place);
-    const double change = rates[k] * std::expm1(tilt * as_real(k));
-    lost += -change;
-    return rates[k] + change;
-  });
+  auto damped =
+      tabulated(as_size(std::min(top, rates.end())), "compound sum", job, [&](std::size_t place) {
+        const auto k = static_cast<Index>(place);
+        const double change = rates[k] * std::expm1(tilt * as_real(k));
+        lost += -change;
+        return rates[k] + change;
+      });
   const Window window{{0, period}, count.tilted(-lost.value()).depth()};
   Spectrum spectrum = spectrum_of_rates(std::move(damped), window.highest, window, job);
   if (!spectrum.grid)
@@ -70,12 +69,13 @@ Compound by_fft(const Masses& rates, const ClusterCount& count, Index top, doubl
   // Rounding may neither make the tail rise nor take it below 0.
   CompensatedSum left;
   left += 1;
-  std::vector<double> values = tabulated(as_size(top + 1), kStage, job, [&](std::size_t place) {
-    const auto k = static_cast<Index>(place);
-    const double at_least = left.value();
-    if (k < top) left += -law(Quantity::pmf, k, job);
-    return at_least;
-  });
+  std::vector<double> values =
+      tabulated(as_size(top + 1), "compound sum", job, [&](std::size_t place) {
+        const auto k = static_cast<Index>(place);
+        const double at_least = left.value();
+        if (k < top) left += -law(Quantity::pmf, k, job);
+        return at_least;
+      });
   for (double above = 0; double& value : values | std::views::reverse)
     above += value = std::clamp(value - above, 0.0, std::max(1 - above, 0.0));
   return {Masses::trimmed(std::move(values)), shortest ? kRoughNoise : 10 * kTailNoise};

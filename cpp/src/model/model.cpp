@@ -16,7 +16,7 @@ namespace {
 
 using detail::to_text;
 
-constexpr std::string_view kStage = "building the model";
+constexpr std::string_view kModelStage = "building the model";
 
 // A fit to real data lands on the bound, and is then rounded on its way through a file.
 constexpr double kBoundSlack = 1 + 1e-12;
@@ -61,7 +61,7 @@ Model::Model(Tree tree, std::vector<double> lam, std::vector<double> alpha, cons
   }
   detail::Job job(options);
   for (std::size_t e = 0; const Edge edge : tree_.edges()) {
-    job.tick(kStage, e, alpha.size());
+    job.tick(kModelStage, e, alpha.size());
     check_alpha(edge, alpha[e], lam[edge.u], lam[edge.v]);
     alpha[e] = std::abs(alpha[e]);
     ++e;
@@ -115,7 +115,7 @@ Model Model::submodel(std::span<const Vertex> vertices) const {
 Model Model::submodel_with(std::span<const Vertex> vertices, const Options& options) const {
   detail::Job job(options);
   const auto pick = [&](std::span<const double> values, std::span<const Vertex> places) {
-    return detail::tabulated(places.size(), kStage, job,
+    return detail::tabulated(places.size(), kModelStage, job,
                              [&](std::size_t i) { return values[places[i]]; });
   };
   const detail::Subtree part = detail::subtree_of(tree_, vertices, job);

@@ -13,7 +13,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "convolution";
 constexpr Index kShortest = block_length(0);
 constexpr int kHighestLevel = 11;
 constexpr double kFarBelow = 0x1p-60;
@@ -30,15 +29,16 @@ class Profile {
 
   Profile(std::span<const double> x, int top, Job& job) {
     const auto count = as_size((std::ssize(x) + kShortest - 1) / kShortest);
-    levels_.push_back(tabulated(count, kStage, job, [&](std::size_t i) {
+    levels_.push_back(tabulated(count, "convolution", job, [&](std::size_t i) {
       return measure(block_of(x, static_cast<Index>(i), kShortest));
     }));
     for (int level = 0; level < top; ++level) {
-      levels_.push_back(tabulated((levels_.back().size() + 1) / 2, kStage, job, [&](std::size_t i) {
-        const Block a = at(level, static_cast<Index>(2 * i));
-        const Block b = at(level, static_cast<Index>(2 * i + 1));
-        return Block{std::hypot(a.norm, b.norm), a.mass + b.mass, std::min(a.least, b.least)};
-      }));
+      levels_.push_back(
+          tabulated((levels_.back().size() + 1) / 2, "convolution", job, [&](std::size_t i) {
+            const Block a = at(level, static_cast<Index>(2 * i));
+            const Block b = at(level, static_cast<Index>(2 * i + 1));
+            return Block{std::hypot(a.norm, b.norm), a.mass + b.mass, std::min(a.least, b.least)};
+          }));
     }
   }
 
@@ -99,7 +99,7 @@ class Planner {
       bounds = lower_bounds(level, open, bounds, accuracy, job);
       std::vector<BlockPair> halved;
       for (std::size_t i = 0; i < open.size(); ++i) {
-        job.tick(kStage, i, open.size());
+        job.tick("convolution", i, open.size());
         const BlockPair pair = open[i];
         const double size = x_.at(level, pair.a).norm * y_.at(level, pair.b()).norm;
         const double bound = std::min(bounds[pair.sum], bounds[pair.sum + 1]);
@@ -132,7 +132,7 @@ class Planner {
                      std::min((results_.end - 1) / length + 1, x_.count(top_) + y_.count(top_))};
     std::vector<BlockPair> pairs;
     for (Index sum = sums.begin; sum < sums.end; ++sum) {
-      job.tick(kStage, sum, sums.end);
+      job.tick("convolution", sum, sums.end);
       const Range own = overlap({0, x_.count(top_)}, {sum + 1 - y_.count(top_), sum + 1});
       for (Index a = own.begin; a < own.end; ++a) {
         pairs.push_back({static_cast<std::int32_t>(sum), static_cast<std::int32_t>(a)});
@@ -156,7 +156,7 @@ class Planner {
       std::merge(own - shared, own, own, result.end(), merged.begin());
       std::ranges::copy(merged, own - shared);
       for (auto pair = first; pair != last; ++pair) {
-        job.tick(kStage, pair - pairs.begin(), pairs.size());
+        job.tick("convolution", pair - pairs.begin(), pairs.size());
         result.push_back({2 * pair->sum + 1, 2 * pair->a});
         result.push_back({2 * pair->sum + 1, 2 * pair->a + 1});
       }
@@ -179,7 +179,7 @@ class Planner {
     std::vector<double> bounds(as_size(x_.count(level) + y_.count(level) + 2));
     std::vector<double> mirrored(bounds.size());
     for (std::size_t i = 0; i < pairs.size(); ++i) {
-      job.tick(kStage, i, pairs.size());
+      job.tick("convolution", i, pairs.size());
       const BlockPair pair = pairs[i];
       if (pair.a >= x_.count(level) || pair.b() >= y_.count(level)) continue;
       bounds[pair.sum] += x_.at(level, pair.a).mass * y_ground[pair.b()];

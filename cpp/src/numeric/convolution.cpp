@@ -13,14 +13,12 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "convolution";
-
 /// Runs task(0), ..., task(count - 1), which handle `points` numbers in all.
 template <class Task>
 void run(Index count, double points, Job& job, const Task& task) {
   constexpr double kPointsPerPart = 1 << 19;
   const Index parts = std::min(count, 1 + static_cast<Index>(points / kPointsPerPart));
-  job.parallel_for(as_size(parts), kStage, [&](std::size_t part) {
+  job.parallel_for(as_size(parts), "convolution", [&](std::size_t part) {
     const FlushSubnormals flush;
     const auto start = [&](std::size_t i) { return count * static_cast<Index>(i) / parts; };
     for (Index i = start(part); i < start(part + 1); ++i) task(i);
@@ -119,7 +117,7 @@ class Level {
 
 Accuracy convolve(std::span<const double> x, std::span<const double> y, Index first,
                   std::span<double> out, double negligible, Job& job) {
-  in_parts(out.size(), kStage, job, [&](std::size_t from, std::size_t to) {
+  in_parts(out.size(), "convolution", job, [&](std::size_t from, std::size_t to) {
     std::fill(out.data() + from, out.data() + to, 0.0);
   });
   if (x.empty() || y.empty() || out.empty()) return Accuracy::pointwise;

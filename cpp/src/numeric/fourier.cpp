@@ -12,8 +12,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "FFT";
-
 /// Below this share of the period, a few chirp transforms are cheaper than one whole FFT.
 constexpr Index kSparse = 8;
 constexpr Index kSmallestBlock = 1536;
@@ -35,7 +33,7 @@ void convolve_cyclic(std::span<double> a, std::span<double> b, Job& job) {
   a[0] *= b[0];
   a[1] *= b[1];
   for (std::size_t f = 1; 2 * f < a.size(); ++f) {
-    job.tick(kStage, f, a.size() / 2);
+    job.tick("FFT", f, a.size() / 2);
     const Complex product = times({a[2 * f], a[2 * f + 1]}, {b[2 * f], b[2 * f + 1]});
     a[2 * f] = product.real();
     a[2 * f + 1] = product.imag();
@@ -82,7 +80,7 @@ Fourier::Fourier(Shape shape, Job& job)
   plans_->chirp.reserve(as_size(block()));
   plans_->filter = zeros<Complex>(length, job);
   for (Index j = 0; j < block(); ++j) {
-    job.tick(kStage, j, block());
+    job.tick("FFT", j, block());
     const Complex chirp = plans_->chirp.emplace_back(plans_->half_root(j * j % (2 * period())));
     plans_->filter[as_size(j)] = std::conj(chirp) / static_cast<double>(length);
     if (j > 0 && j < frequencies()) {
@@ -121,7 +119,7 @@ Complex Fourier::root_minus_one(Index r) const {
 // places. `z` has the padded length, and its first `count` entries are the input.
 void Fourier::chirp_transform(std::span<Complex> z, Index count, bool to_points, Job& job) const {
   const auto multiply = [&](const std::vector<Complex>& factors, Index length) {
-    in_parts(as_size(length), kStage, job, [&](std::size_t first, std::size_t last) {
+    in_parts(as_size(length), "FFT", job, [&](std::size_t first, std::size_t last) {
       for (std::size_t j = first; j < last; ++j) z[j] = times(z[j], factors[j]);
     });
   };
@@ -183,13 +181,13 @@ std::vector<Complex> Fourier::forward_whole(std::span<const double> x, Index fir
   std::vector<double> packed = zeros<double>(as_size(period()), job);
   for (auto at = as_size(first % period()); !x.empty(); at = 0) {
     const std::size_t length = std::min(x.size(), packed.size() - at);
-    in_parts(length, kStage, job, [&](std::size_t from, std::size_t to) {
+    in_parts(length, "FFT", job, [&](std::size_t from, std::size_t to) {
       for (std::size_t j = from; j < to; ++j) packed[at + j] += x[j];
     });
     x = x.subspan(length);
   }
   plans_->whole->forward(packed, job);
-  return tabulated(as_size(count), kStage, job, [&](std::size_t f) -> Complex {
+  return tabulated(as_size(count), "FFT", job, [&](std::size_t f) -> Complex {
     if (f == 0 || 2 * f == packed.size()) return packed[f == 0 ? 0 : 1];
     return {packed[2 * f], packed[2 * f + 1]};
   });
@@ -204,14 +202,14 @@ std::vector<Complex> Fourier::forward(std::span<const double> x, Index first, In
   std::vector<Complex> spectrum = zeros<Complex>(as_size(count), job);
   std::vector<Complex> z = zeros<Complex>(plans_->filter.size(), job);
   for (Index start = 0; start < std::ssize(x); start += block()) {
-    if (start > 0) job.checkpoint(kStage, as_real(start) / as_real(std::ssize(x)));
+    if (start > 0) job.checkpoint("FFT", as_real(start) / as_real(std::ssize(x)));
     while (start < std::ssize(x) && x[as_size(start)] == 0) ++start;
     if (start == std::ssize(x)) break;
     const Index length = std::min<Index>(block(), std::ssize(x) - start);
     std::copy_n(x.begin() + start, length, z.begin());
     chirp_transform(z, length, false, job);
     for (Index f = 0; f < count; ++f) {
-      job.tick(kStage, f, count);
+      job.tick("FFT", f, count);
       spectrum[as_size(f)] += times(z[as_size(f)], root(turn(f, first + start)));
     }
   }
@@ -224,14 +222,14 @@ std::vector<double> Fourier::inverse_whole(std::span<const Complex> spectrum, In
   x[0] = spectrum[0].real();
   if (2 * spectrum.size() > x.size()) x[1] = spectrum.back().real();
   for (std::size_t f = 1; f < std::min(spectrum.size(), x.size() / 2); ++f) {
-    job.tick(kStage, f, spectrum.size());
+    job.tick("FFT", f, spectrum.size());
     x[2 * f] = spectrum[f].real();
     x[2 * f + 1] = spectrum[f].imag();
   }
   plans_->whole->inverse(x, job);
   const std::size_t shift = as_size(turn(1, first));
   if (shift == 0) return x;
-  return tabulated(x.size(), kStage, job, [&](std::size_t j) {
+  return tabulated(x.size(), "FFT", job, [&](std::size_t j) {
     return x[j + shift < x.size() ? j + shift : j + shift - x.size()];
   });
 }
@@ -241,12 +239,12 @@ std::vector<double> Fourier::inverse(std::span<const Complex> spectrum, Index fi
   if (plans_->whole) return inverse_whole(spectrum, first, job);
   std::vector<Complex> z = zeros<Complex>(plans_->filter.size(), job);
   for (Index f = 0; f < std::ssize(spectrum); ++f) {
-    job.tick(kStage, f, spectrum.size());
+    job.tick("FFT", f, spectrum.size());
     z[as_size(f)] =
         times(std::conj(spectrum[as_size(f)]), root(turn(f, first))) * inverse_weight(f);
   }
   chirp_transform(z, std::ssize(spectrum), true, job);
-  return tabulated(as_size(block()), kStage, job, [&](std::size_t j) { return z[j].real(); });
+  return tabulated(as_size(block()), "FFT", job, [&](std::size_t j) { return z[j].real(); });
 }
 
 }  // namespace mpmrf::detail

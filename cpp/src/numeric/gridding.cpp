@@ -10,8 +10,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "FFT";
-
 /// The FFT's length in blocks. With 16 taps, what is aliased into the block is then below 1e-16.
 constexpr Index kOversampling = 3;
 
@@ -37,7 +35,7 @@ Gridding::Gridding(Index period, Index block, Job& job)
     : coarse_(coarse_shape(period, block, job), job),
       taps_(as_size((period - 1) / coarse_.period() + 1)) {
   for (Index f = 0; f < spacing(); ++f) {
-    job.tick(kStage, f, spacing());
+    job.tick("FFT", f, spacing());
     for (Index i = 0; i < kTaps; ++i) {
       taps_[f][i] =
           kernel(as_real(2 * ((i - kMargin) * spacing() - f)) / as_real(kTaps * spacing()));
@@ -45,7 +43,7 @@ Gridding::Gridding(Index period, Index block, Job& job)
   }
   // The transform of the taps at a node, as a sum of cosines by Clenshaw's recurrence.
   const Index half = coarse_.period() / (2 * kOversampling);
-  taper_ = tabulated(as_size(half + 1), kStage, job, [&](std::size_t j) {
+  taper_ = tabulated(as_size(half + 1), "FFT", job, [&](std::size_t j) {
     const double twice_cosine = 2 * coarse_.root(static_cast<Index>(j)).real();
     double sum = 0;
     double last = 0;
@@ -60,11 +58,11 @@ Gridding::Gridding(Index period, Index block, Job& job)
 std::vector<Complex> Gridding::forward(std::span<const double> x, Job& job) {
   const Index first = 1 - block() / 2;
   const Index top = coarse_.period() / 2;
-  const std::vector<double> scaled = tabulated(x.size(), kStage, job, [&](std::size_t i) {
+  const std::vector<double> scaled = tabulated(x.size(), "FFT", job, [&](std::size_t i) {
     return x[i] / taper_[std::abs(first + static_cast<Index>(i))];
   });
   const std::vector<Complex> within = coarse_.forward(scaled, 2 * top + first, top + 1, job);
-  return tabulated(as_size(top + kTaps), kStage, job, [&](std::size_t i) {
+  return tabulated(as_size(top + kTaps), "FFT", job, [&](std::size_t i) {
     const Index node = static_cast<Index>(i) - kMargin;
     if (node < 0) return std::conj(within[-node]);
     return node > top ? std::conj(within[2 * top - node]) : within[node];
@@ -109,7 +107,7 @@ std::vector<double> Gridding::inverse(std::vector<Complex> nodes, Job& job) cons
   for (Index i = 0; i <= kMargin; ++i) node[i] += std::conj(node[-i]);
   for (Index i = 0; i <= kMargin + 1; ++i) node[top - i] += std::conj(node[top + i]);
   const std::vector<double> x = coarse_.inverse({node, as_size(top + 1)}, first, job);
-  return tabulated(as_size(block()), kStage, job, [&](std::size_t i) {
+  return tabulated(as_size(block()), "FFT", job, [&](std::size_t i) {
     return x[i] * as_real(top) / taper_[std::abs(first + static_cast<Index>(i))];
   });
 }

@@ -13,8 +13,6 @@ namespace {
 
 using Roots = pocket::sincos_2pibyn<double>;
 
-constexpr std::string_view kStage = "FFT";
-
 Complex load(const double* pairs, Index j) { return {pairs[2 * j], pairs[2 * j + 1]}; }
 
 void store(double* pairs, Index j, Complex z) {
@@ -72,7 +70,7 @@ class FourSteps {
   template <class Take>
   static void transform_columns(const double* matrix, Index rows, Index columns, bool forward,
                                 Job& job, const Take& take) {
-    job.parallel_for(as_size((columns + kTile - 1) / kTile), kStage, [&](std::size_t task) {
+    job.parallel_for(as_size((columns + kTile - 1) / kTile), "FFT", [&](std::size_t task) {
       const Index first = static_cast<Index>(task) * kTile;
       const Range tile{first, std::min(first + kTile, columns)};
       std::vector<Complex> lines(as_size(tile.size() * stride(rows)));
@@ -117,7 +115,7 @@ class Halved {
   // symmetry Z_f = conj Z_{n/2 - f}. One butterfly joins them, and the way back has the same form.
   void untangle(double* x, bool forward, double scale, Job& job) const {
     for (Index f = 1; 2 * f <= half_; ++f) {
-      job.tick(kStage, f, half_ / 2);
+      job.tick("FFT", f, half_ / 2);
       const Complex low = load(x, f);
       const Complex high = std::conj(load(x, half_ - f));
       const Complex turned = times(low - high, root(roots_, f, forward));

@@ -16,7 +16,7 @@ namespace {
 
 using detail::kInfinity;
 
-constexpr std::string_view kStage = "comparing the totals";
+constexpr std::string_view kConvexStage = "comparing the totals";
 
 /// How far out, and how finely, a total is known: each tolerance is twice the promised error.
 struct Resolution {
@@ -62,7 +62,7 @@ std::vector<double> kinks(Lattice these, Lattice those, const Options& options) 
   std::vector<double> points;
   points.reserve(static_cast<std::size_t>(these.size() + those.size()));
   while (these.size() > 0 || those.size() > 0) {
-    job.tick(kStage, points.size(), points.capacity());
+    job.tick(kConvexStage, points.size(), points.capacity());
     const double point = points.emplace_back(std::min(these.front(), those.front()));
     if (these.front() == point) ++these.next;
     if (those.front() == point) ++those.next;
@@ -78,7 +78,7 @@ std::vector<double> premiums(const Total& total, std::span<const double> points,
   const std::vector<double> upper = total.stop_loss(points.subspan(below), options);
   detail::Job job(options);
   double lower = 0;
-  return detail::tabulated(points.size(), kStage, job, [&](std::size_t i) {
+  return detail::tabulated(points.size(), kConvexStage, job, [&](std::size_t i) {
     if (i >= below) return upper[i - below];
     if (i > 0) lower += cdf[i - 1] * (points[i] - points[i - 1]);
     return lower;

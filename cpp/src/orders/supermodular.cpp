@@ -21,7 +21,7 @@ namespace {
 
 using detail::Job;
 
-constexpr std::string_view kStage = "comparing the trees";
+constexpr std::string_view kSupermodularStage = "comparing the trees";
 
 /// Products of alpha along paths, each in O(log d), by the skew-binary jumps of Myers (1983).
 class PathProducts {
@@ -30,7 +30,7 @@ class PathProducts {
       : nodes_(detail::zeros<Node>(tree.size(), job)) {
     const RootedTree rooted = tree.rooted();
     for (std::size_t i = 0; const Vertex v : rooted.order().subspan(1)) {
-      job.tick(kStage, i++, tree.size());
+      job.tick(kSupermodularStage, i++, tree.size());
       const Step up{.to = rooted.parent(v), .product = alpha[rooted.parent_edge(v)]};
       const Node& parent = nodes_[up.to];
       const Node& far = nodes_[parent.jump.to];
@@ -46,7 +46,7 @@ class PathProducts {
   [[nodiscard]] std::vector<double> across(const Tree& other, Job& job) const {
     auto products = detail::zeros<double>(other.size() - 1, job);
     for (std::size_t e = 0; const auto [u, v] : other.edges()) {
-      job.tick(kStage, e, products.size());
+      job.tick(kSupermodularStage, e, products.size());
       products[e++] = between(u, v);
     }
     return products;

@@ -6,12 +6,14 @@
 #include <string>
 
 #include "runtime/each.hpp"
+#include "table/by_event.hpp"
 #include "total/total_state.hpp"
 
 namespace mpmrf {
 namespace {
 
 using detail::Job;
+using detail::peril_count;
 using detail::TotalAccess;
 
 const detail::Gross& gross_of(const Total& total, const std::string& what) {
@@ -37,16 +39,6 @@ struct Owners {
   std::size_t count;
 };
 
-void check_factors(std::span<const double> values, std::size_t count, const char* name) {
-  detail::check_each(values, count, name, "finite and at least 0",
-                     [](double x) { return x >= 0 && std::isfinite(x); });
-}
-
-std::size_t perils_of(const EventTable& table) {
-  const std::vector<std::int32_t>& peril = table.events().peril;
-  return peril.empty() ? 1 : detail::as_size(std::ranges::max(peril)) + 1;
-}
-
 }  // namespace
 
 Total of(const Total& total, std::span<const double> sites, std::span<const double> perils,
@@ -56,7 +48,7 @@ Total of(const Total& total, std::span<const double> sites, std::span<const doub
   for (const auto& [by, own] : {std::pair(By::site, sites), std::pair(By::peril, perils)}) {
     if (own.empty()) continue;
     const Owners owners(total, by);
-    check_factors(own, owners.count, by == By::site ? "sites" : "perils");
+    detail::check_amounts(own, owners.count, by == By::site ? "sites" : "perils");
     for (std::size_t i = 0; i < weights.size(); ++i) weights[i] *= own[owners.of_column[i]];
   }
   Job job(options);
@@ -110,20 +102,16 @@ Allocation allocation(const Total& total, double level, By by, std::span<const s
           std::min(std::max(with_all - tvar, result.mean[group]), result.contribution[group]);
     }
   };
-  if (parts.on_all_threads) job.parallel_for(2 * count, "allocation", task);
-  for (std::size_t i = 0; i < 2 * count && !parts.on_all_threads; ++i) {
-    job.checkpoint("allocation", static_cast<double>(i) / static_cast<double>(2 * count));
-    task(i);
-  }
+  job.parallel_if(parts.on_all_threads, 2 * count, "allocation", task);
   return result;
 }
 
 EventTable scaled(const EventTable& table, std::span<const double> factors,
                   const Options& options) {
-  check_factors(factors, perils_of(table), "factors");
+  detail::check_amounts(factors, peril_count(table.events()), "factors");
   Events events = table.events();
   for (std::size_t e = 0; e < events.rate.size(); ++e) {
-    events.rate[e] *= factors[events.peril.empty() ? 0 : events.peril[e]];
+    events.rate[e] *= factors[detail::peril_of(events, e)];
   }
   return EventTable(std::move(events), table.mixing(), options);
 }
@@ -133,13 +121,14 @@ Portfolio scaled(const Portfolio& portfolio, std::span<const double> factors,
   std::vector<Part> parts(portfolio.parts().begin(), portfolio.parts().end());
   std::vector<TablePart> tables(portfolio.tables().begin(), portfolio.tables().end());
   std::size_t count = parts.size();
-  for (const TablePart& part : tables) count += perils_of(part.table);
-  check_factors(factors, count, "factors");
+  for (const TablePart& part : tables) count += peril_count(part.table.events());
+  detail::check_amounts(factors, count, "factors");
   std::size_t next = 0;
   for (Part& part : parts) part.model = part.model.scaled(factors[next++]);
   for (TablePart& part : tables) {
-    part.table = scaled(part.table, factors.subspan(next, perils_of(part.table)), options);
-    next += perils_of(part.table);
+    const std::size_t perils = peril_count(part.table.events());
+    part.table = scaled(part.table, factors.subspan(next, perils), options);
+    next += perils;
   }
   return Portfolio::with_tables(std::move(parts), std::move(tables), portfolio.mixing(), options);
 }

@@ -95,11 +95,7 @@ void Periods::in_parts(
   const double wanted = 1 + static_cast<double>(count) * (4 + hit_rate) / kHitsPerPart;
   const std::size_t parts = std::min({count, most_parts, static_cast<std::size_t>(wanted)});
   const auto run = [&](std::size_t i) { task(i, count * i / parts, count * (i + 1) / parts); };
-  if (on_all_threads) job.parallel_for(parts, "sampling", run);
-  for (std::size_t i = 0; i < parts && !on_all_threads; ++i) {
-    job.checkpoint("sampling", static_cast<double>(i) / static_cast<double>(parts));
-    run(i);
-  }
+  job.parallel_if(on_all_threads, parts, "sampling", run);
 }
 
 const std::shared_ptr<const Gross>& gross_of(const Total& total) {

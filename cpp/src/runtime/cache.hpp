@@ -15,24 +15,30 @@ class Cache {
   template <class Make>
   std::shared_ptr<Value> get(const Key& key, const Make& make) {
     if (!kept_.contains(key)) {
-      while (bytes() > kMostBytes)
-        kept_.erase(std::ranges::min_element(kept_, {}, [](auto& x) { return x.second.second; }));
-      kept_[key].first = make();
+      const auto last_use = [](const auto& item) { return item.second.last_use; };
+      while (bytes() > kMostBytes) kept_.erase(std::ranges::min_element(kept_, {}, last_use));
+      kept_.emplace(key, Entry{.value = make(), .last_use = 0});
     }
-    kept_[key].second = ++uses_;
-    return kept_[key].first;
+    Entry& entry = kept_.at(key);
+    entry.last_use = ++uses_;
+    return entry.value;
   }
 
  private:
   static constexpr double kMostBytes = 1 << 28;
 
+  struct Entry {
+    std::shared_ptr<Value> value;
+    std::size_t last_use;
+  };
+
   [[nodiscard]] double bytes() const {
     double sum = 0;
-    for (const auto& [key, entry] : kept_) sum += entry.first->bytes();
+    for (const auto& [key, entry] : kept_) sum += entry.value->bytes();
     return sum;
   }
 
-  std::map<Key, std::pair<std::shared_ptr<Value>, std::size_t>> kept_;  // With their last use.
+  std::map<Key, Entry> kept_;
   std::size_t uses_ = 0;
 };
 

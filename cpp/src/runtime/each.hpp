@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -23,6 +25,12 @@ void check_each(const Values& values, std::size_t count, const std::string& name
   if (bad == values.end()) return;
   throw std::invalid_argument(name + "[" + std::to_string(bad - values.begin()) + "] is " +
                               to_text(*bad) + "; it must be " + rule);
+}
+
+inline void check_amounts(std::span<const double> values, std::size_t count,
+                          const std::string& name) {
+  check_each(values, count, name, "finite and at least 0",
+             [](double x) { return x >= 0 && std::isfinite(x); });
 }
 
 inline auto index_below(std::size_t end, std::int32_t least = 0) {

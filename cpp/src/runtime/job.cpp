@@ -148,12 +148,17 @@ void Job::report(std::string_view stage, double fraction) {
 
 void Job::parallel_for(std::size_t count, std::string_view stage,
                        const std::function<void(std::size_t)>& task) {
-  if (count > 1 && loop_ == nullptr) {
+  parallel_if(true, count, stage, task);
+}
+
+void Job::parallel_if(bool on_all_threads, std::size_t count, std::string_view stage,
+                      const std::function<void(std::size_t)>& task) {
+  if (on_all_threads && count > 1 && loop_ == nullptr) {
     Loop(*this, count, stage, task).run(std::min<std::size_t>(threads(), count));
     return;
   }
   for (std::size_t i = 0; i < count; ++i) {
-    checkpoint(stage, 0);
+    checkpoint(stage, static_cast<double>(i) / static_cast<double>(count));
     task(i);
   }
 }

@@ -36,9 +36,12 @@ class Job {
   /// Call at least every 50 ms of work, from any thread. Throws `Cancelled` if the user asks.
   void checkpoint(std::string_view stage, double fraction);
 
-  /// For step `i` of a loop of `count` cheap steps: a checkpoint at one step in 32,768.
-  void tick(std::string_view stage, std::integral auto i, std::integral auto count) {
-    if ((i & 0x7fff) == 0x7fff) [[unlikely]] {
+  /// For step `i` of a loop of `count`, each of which takes as long as `cost` cheap steps: a
+  /// checkpoint after every 32,768 cheap ones.
+  void tick(std::string_view stage, std::integral auto i, std::integral auto count,
+            std::size_t cost = 1) {
+    constexpr std::size_t kCheapSteps = 1 << 15;
+    if ((static_cast<std::size_t>(i) + 1) % (kCheapSteps / cost) == 0) [[unlikely]] {
       checkpoint(stage, static_cast<double>(i) / static_cast<double>(count));
     }
   }
@@ -48,6 +51,10 @@ class Job {
   /// caller's floating-point mode. Starting them costs about 100 microseconds.
   void parallel_for(std::size_t count, std::string_view stage,
                     const std::function<void(std::size_t)>& task);
+  /// The same if `on_all_threads`. Else the tasks run in order on this thread, as they must if they
+  /// may call the user's function.
+  void parallel_if(bool on_all_threads, std::size_t count, std::string_view stage,
+                   const std::function<void(std::size_t)>& task);
 
  private:
   class Loop;

@@ -84,8 +84,10 @@ constexpr double to_uniform(std::uint8_t byte, std::uint64_t bits) {
   return to_uniform((std::uint64_t{byte} << 56) | (bits >> 8));
 }
 
+inline constexpr Vertex kLossDraws = -2;
+
 /// The random numbers of one vertex in one row, 2^33 - 2 of them. A draw that belongs to no vertex
-/// takes a negative one: -1 for the mixing factor, and -2 - v for the losses at v.
+/// takes a negative one: `kNone` for the mixing factor, and `kLossDraws` - v for the losses at v.
 class RandomStream {
  public:
   RandomStream(std::uint64_t seed, std::uint64_t row, Vertex vertex,

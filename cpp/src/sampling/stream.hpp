@@ -1,6 +1,7 @@
 // All that sampled periods need of a source: its occurrences, one by one.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "mpmrf/model.hpp"
@@ -51,6 +52,18 @@ struct Stream {
   double rate = 0;             ///< Of occurrences,
   double hit_rate = 0;         ///< and of hits.
   bool on_all_threads = true;  ///< Not if a draw may call the user's function.
+
+ protected:
+  /// An occurrence starts from one of several origins, such as a vertex or an event. This adds the
+  /// next of them.
+  void add_origin(double own_rate) { reached_.push_back(rate += own_rate); }
+  std::size_t draw_origin(RandomStream& random) const {
+    return static_cast<std::size_t>(std::ranges::lower_bound(reached_, rate * random.uniform()) -
+                                    reached_.begin());
+  }
+
+ private:
+  std::vector<double> reached_;  // The rate of the origins up to each.
 };
 
 struct StreamPart {

@@ -1,6 +1,4 @@
 // The occurrences of several sources, whose columns stand one after another.
-#include <algorithm>
-
 #include "sampling/chooser.hpp"
 #include "sampling/stream.hpp"
 
@@ -51,15 +49,14 @@ class SumStream final : public Stream {
     for (Vertex first = 0; const auto& [stream, columns] : parts_) {
       hit_rate += stream->hit_rate;
       on_all_threads = on_all_threads && stream->on_all_threads;
-      reached_.push_back(rate += stream->rate);
+      add_origin(stream->rate);
       first_columns_.push_back(first);
       first += static_cast<Vertex>(columns);
     }
   }
 
   double draw(RandomStream& random, std::vector<Hit>& hits, Job& job) const override {
-    const auto part =
-        std::ranges::lower_bound(reached_, rate * random.uniform()) - reached_.begin();
+    const std::size_t part = draw_origin(random);
     const double size = parts_[part].stream->draw(random, hits, job);
     for (Hit& hit : hits) hit.column += first_columns_[part];
     return size;
@@ -71,7 +68,6 @@ class SumStream final : public Stream {
 
  private:
   std::vector<StreamPart> parts_;
-  std::vector<double> reached_;  // The rate of the parts up to each.
   std::vector<Vertex> first_columns_;
 };
 

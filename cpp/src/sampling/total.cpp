@@ -81,12 +81,7 @@ std::vector<double> by_occurrence(const TotalState& state, const Grouping* group
     for (std::size_t row = index * per_task; row < std::min(rows, (index + 1) * per_task); ++row)
       period(row, hits, pooled);
   };
-  const std::size_t tasks = (rows + per_task - 1) / per_task;
-  if (stream->on_all_threads) job.parallel_for(tasks, "sampling", task);
-  for (std::size_t index = 0; index < tasks && !stream->on_all_threads; ++index) {
-    job.checkpoint("sampling", static_cast<double>(index) / static_cast<double>(tasks));
-    task(index);
-  }
+  job.parallel_if(stream->on_all_threads, (rows + per_task - 1) / per_task, "sampling", task);
   return out;
 }
 
@@ -114,7 +109,7 @@ class Losses {
           for (std::size_t i = 0; i < counts.size(); ++i) {
             if (i == 0 || counts[i] > kCountPerCheckpoint) job_.checkpoint("sampling", 0);
             if (counts[i] == 0) continue;
-            LossSum sum{.random = RandomStream(seed, start + first + i, -2 - v)};
+            LossSum sum{.random = RandomStream(seed, start + first + i, kLossDraws - v)};
             samplers_[mark].add(counts[i], sum);
             if (sum.beyond == 0) {
               totals[first + i] += common_steps(mark, sum);
@@ -184,7 +179,7 @@ void check_occurrence_rate(double rate) {
 std::pair<std::int64_t, RandomStream> open_period(const Stream& stream, double mixing,
                                                   std::uint64_t seed, std::uint64_t row) {
   RandomStream of_factor(seed, row, kNone);
-  RandomStream random(seed, row, -2);
+  RandomStream random(seed, row, kLossDraws);
   const std::int64_t count = draw_poisson(stream.rate * draw_factor(mixing, of_factor), random);
   return {count, random};
 }

@@ -15,9 +15,7 @@ class SteplessQuantiles {
       : losses_(losses.each) {
     constexpr double kMostTables = 2e4;
     constexpr std::size_t kPerTask = 64;
-    std::vector<double> rates(losses_.size());
-    for (std::size_t p = 0; p < layout.lam.size(); ++p)
-      rates[layout.vertices[p].mark] += layout.lam[p];
+    const std::vector<double> rates = layout.rates_by_mark();
     const double least = std::accumulate(rates.begin(), rates.end(), 0.0) / kMostTables;
     for (const SteplessLoss* loss : losses_) tables_.emplace_back(*loss);
     job.parallel_for((rates.size() + kPerTask - 1) / kPerTask, "severities", [&](std::size_t task) {

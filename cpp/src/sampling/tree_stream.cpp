@@ -1,6 +1,4 @@
 // A tree's occurrences are its clusters: a fresh event, and all that follow from it.
-#include <algorithm>
-
 #include "clusters/stepless_tree.hpp"
 #include "sampling/tree_steering.hpp"
 
@@ -12,14 +10,13 @@ class TreeStream final : public Stream {
  public:
   TreeStream(Layout layout, Losses losses)
       : layout_(std::move(layout)), losses_(std::move(losses)) {
-    for (const SweepVertex& vertex : layout_.vertices) reached_.push_back(rate += vertex.fresh);
+    for (const SweepVertex& vertex : layout_.vertices) add_origin(vertex.fresh);
     for (const double lam : layout_.lam) hit_rate += lam;
   }
 
   // A hit has its position until its children have been drawn.
   double draw(RandomStream& random, std::vector<Hit>& hits, Job& job) const override {
-    const auto origin = std::ranges::lower_bound(reached_, rate * random.uniform());
-    hits.assign(1, {static_cast<Vertex>(origin - reached_.begin()), 0});
+    hits.assign(1, {static_cast<Vertex>(draw_origin(random)), 0});
     double size = 0;
     for (std::size_t i = 0; i < hits.size(); ++i) {
       const Vertex p = hits[i].column;
@@ -40,7 +37,6 @@ class TreeStream final : public Stream {
  private:
   Layout layout_;
   Losses losses_;
-  std::vector<double> reached_;  // The rate of fresh events up to each position.
 };
 
 }  // namespace

@@ -15,8 +15,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "severities";
-
 constexpr double kTolerance = 3e-9;
 constexpr double kFaint = 1e-50;
 constexpr double kRounding = 1e-15;  // The noise of a function that is computed as 1 - cdf.
@@ -124,8 +122,8 @@ void Fitter::call(std::span<const Stretch> stretches, bool surveying, const Judg
     x.insert(x.end(), y.begin(), y.end());
   }
   std::vector<double> sf(x.size());
-  job_.checkpoint(kStage, as_real(static_cast<Index>(first_)) /
-                              as_real(static_cast<Index>(first_ + terms_.size())));
+  job_.checkpoint("severities", as_real(static_cast<Index>(first_)) /
+                                    as_real(static_cast<Index>(first_ + terms_.size())));
   survivals_(laws, x, sf);
   for (std::size_t i = 0; i < stretches.size(); ++i) {
     check(stretches[i].law, &x[i * kNodes], &sf[i * kNodes]);
@@ -295,7 +293,7 @@ std::vector<SteplessLoss> curves_of(const Severity::Survivals& survivals,
   std::vector<SteplessLoss> losses(terms.size());
   for (std::size_t first = 0; first < terms.size(); first += kLawsAtOnce) {
     Fitter fitter(survivals, terms, supports, first, job);
-    job.parallel_for((fitter.size() - 1) / kPerTask + 1, kStage, [&](std::size_t task) {
+    job.parallel_for((fitter.size() - 1) / kPerTask + 1, "severities", [&](std::size_t task) {
       for (std::size_t i = task * kPerTask; i < std::min((task + 1) * kPerTask, fitter.size());
            ++i) {
         losses[first + i] = SteplessLoss(fitter.finish(i));

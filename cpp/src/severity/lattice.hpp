@@ -45,6 +45,17 @@ inline double common_measure(double a, double b, double finest) {
   return 0;
 }
 
+/// Amounts that were given with no step get their own lattice if it has at most so many steps.
+inline constexpr double kMostOwnSteps = 1 << 12;
+
+/// Whether that lattice shows in a total with this mean. Else the tolerance spans many steps, or
+/// the total spans too many to be computed one by one.
+inline bool step_shows(double step, double mean, double rtol) {
+  constexpr double kStepsInTolerance = 10;
+  constexpr double kLeastRtol = 1e-6;
+  return mean * std::max(rtol, kLeastRtol) < kStepsInTolerance * step;
+}
+
 /// The largest of ..., 0.5, 1, 2, 5, 10, ... that is at most x.
 inline double round_step(double x) {
   const double decade = std::floor(std::log10(x));

@@ -10,15 +10,13 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "severities";
-
 Mark without_last_zeros(std::vector<double> pmf) {
   while (pmf.size() > 1 && pmf.back() == 0) pmf.pop_back();
   return pmf;
 }
 
 std::vector<double> look_up(std::span<const double> table, std::span<const double> k, Job& job) {
-  return tabulated(k.size(), kStage, job, [&](std::size_t i) {
+  return tabulated(k.size(), "severities", job, [&](std::size_t i) {
     return k[i] < as_real(std::ssize(table)) ? table[static_cast<std::size_t>(k[i])] : 0;
   });
 }
@@ -34,7 +32,7 @@ Moments moments_of(const Mark& mark) {
 Mark pmf_from_survival(std::span<const double> sf, Job& job) {
   if (sf.empty()) return {1};
   Mark pmf = zeros<double>(sf.size() + 1, job);
-  in_parts(sf.size() - 1, kStage, job, [&](std::size_t first, std::size_t last) {
+  in_parts(sf.size() - 1, "severities", job, [&](std::size_t first, std::size_t last) {
     for (std::size_t k = first; k < last; ++k) pmf[k + 1] = sf[k] - sf[k + 1];
   });
   pmf.front() = 1 - sf.front();
@@ -48,7 +46,7 @@ TabulatedLoss::TabulatedLoss(std::vector<double> pmf, Job& job)
       moments_(moments_of(pmf_)) {
   CompensatedSum tail;
   for (Index j = std::ssize(sf_); j > 0; --j) {
-    job.tick(kStage, std::ssize(sf_) - j, sf_.size());
+    job.tick("severities", std::ssize(sf_) - j, sf_.size());
     sf_[j - 1] = std::min((tail += pmf_[j]).value(), 1.0);
     if (divisor_ != 1 && pmf_[j] > 0) divisor_ = std::gcd(divisor_, j);
   }

@@ -12,8 +12,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "severities";
-
 /// The table grows by whole batches, so that no entry depends on how far it was asked for.
 constexpr Index kBatch = 4096;
 
@@ -46,7 +44,7 @@ void OpenLoss::extend(Table& table, Index count, Job& job) const {
   count = std::min(count, top());
   job.require_memory(32 * as_real(count), "the severity");
   while (std::ssize(table) < count) {
-    job.checkpoint(kStage, as_real(std::ssize(table)) / as_real(count));
+    job.checkpoint("severities", as_real(std::ssize(table)) / as_real(count));
     const Index first = std::ssize(table);
     std::vector<double> batch = claims_.sf(Range{first, std::min(first + kBatch, top())}, job);
     double last = table.empty() ? 1 : table.back();
@@ -83,9 +81,9 @@ std::vector<double> OpenLoss::sf(std::span<const double> k, Job& job) const {
 std::vector<double> OpenLoss::pmf(std::span<const double> k, Job& job) const {
   const auto point_before = [&](std::size_t i) { return std::max(k[i] - 1, 0.0); };
   const std::vector<double> before =
-      sf(detail::tabulated(k.size(), kStage, job, point_before), job);
+      sf(detail::tabulated(k.size(), "severities", job, point_before), job);
   const std::vector<double> after = sf(k, job);
-  return detail::tabulated(k.size(), kStage, job, [&](std::size_t i) {
+  return detail::tabulated(k.size(), "severities", job, [&](std::size_t i) {
     return std::max((k[i] == 0 ? 1 : before[i]) - after[i], 0.0);
   });
 }

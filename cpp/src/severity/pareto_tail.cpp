@@ -28,8 +28,6 @@ double ParetoTail::end() const noexcept {
 namespace detail {
 namespace {
 
-constexpr std::string_view kStage = "severities";
-
 /// An excess as a fraction of the largest, and its share of the weight.
 struct Excess {
   double size;
@@ -49,9 +47,9 @@ Profile profile(std::span<const Excess> excesses, double t, Job& job) {
   const double ratio = std::expm1(t);
   CompensatedSum shape;
   CompensatedSum slope;
-  job.checkpoint(kStage, 0);
+  job.checkpoint("severities", 0);
   for (std::size_t i = 0; const auto [size, weight] : excesses) {
-    job.tick(kStage, i++, excesses.size());
+    job.tick("severities", i++, excesses.size());
     shape += weight * std::log1p(ratio * size);
     slope += weight * size / (1 + ratio * size);
   }
@@ -90,7 +88,7 @@ ParetoTail fit_pareto_tail(const Sample& sample, Job& job) {
   double smallest = std::numeric_limits<double>::infinity();
   double largest = 0;
   for (std::size_t i = 0; i < sample.losses.size(); ++i) {
-    job.tick(kStage, i, sample.losses.size());
+    job.tick("severities", i, sample.losses.size());
     const Excess excess{sample.losses[i] - threshold, sample.weight(i)};
     all += excess.weight;
     if (excess.size <= 0 || excess.weight == 0) continue;

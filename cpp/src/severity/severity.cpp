@@ -26,7 +26,6 @@ using detail::check_entries;
 using detail::Job;
 using detail::to_text;
 
-constexpr std::string_view kStage = "severities";
 constexpr double kMostSteps = 1 << 26;
 
 /// Refuses a step of which ordinary losses take `steps`, if no total could be computed with it.
@@ -48,7 +47,7 @@ std::optional<double> finer_step(double step, double under, double mean, double 
 }
 
 void divide(std::span<double> values, double divisor, Job& job) {
-  detail::in_parts(values.size(), kStage, job, [&](std::size_t first, std::size_t last) {
+  detail::in_parts(values.size(), "severities", job, [&](std::size_t first, std::size_t last) {
     for (std::size_t i = first; i < last; ++i) values[i] /= divisor;
   });
 }
@@ -78,7 +77,7 @@ std::vector<double> discretise(std::span<const Payment> payments, double step,
   require_room(largest, step, job);
   auto pmf = detail::zeros<double>(static_cast<std::size_t>(largest) + 2, job);
   for (std::size_t i = 0; const auto [x, weight] : payments) {
-    job.tick(kStage, i++, payments.size());
+    job.tick("severities", i++, payments.size());
     const auto below = static_cast<std::size_t>(x);
     double up = x - std::floor(x);
     if (method == Discretisation::round) up = up > 0.5 + 1e-9 ? 1 : 0;
@@ -130,7 +129,7 @@ Severity from_tail(ParetoTail tail, double step, Terms terms, const Options& opt
 
 /// The lattice point at or below each amount, or 0 where there is none.
 std::vector<double> floors(std::span<const double> x, double step, Job& job) {
-  return detail::tabulated(x.size(), kStage, job, [&](std::size_t i) {
+  return detail::tabulated(x.size(), "severities", job, [&](std::size_t i) {
     const double steps = std::floor(detail::in_steps(x[i], step));
     return steps > 0 && std::isfinite(steps) ? steps : 0;
   });
@@ -196,7 +195,7 @@ Severity Severity::from_claims(const Sample& sample, double step, const Terms& t
   payments.reserve(sample.losses.size());
   const auto pay_between = [&](double low, double high) {
     for (std::size_t i = 0; const double claim : sample.losses) {
-      job.tick(kStage, i, sample.losses.size());
+      job.tick("severities", i, sample.losses.size());
       const double weight = sample.weight(i++);
       if (weight == 0 || claim <= low || claim > high) continue;
       const double paid = std::clamp(claim - terms.deductible, 0.0, terms.limit);
@@ -239,7 +238,7 @@ std::vector<double> Severity::pmf_with(std::span<const double> x, const Options&
   Job job(options);
   std::vector<double> values = loss_->pmf(floors(x, step_, job), job);
   for (std::size_t i = 0; i < x.size(); ++i) {
-    job.tick(kStage, i, x.size());
+    job.tick("severities", i, x.size());
     const double k = detail::in_steps(x[i], step_);
     if (k < 0 || k != std::floor(k) || std::isinf(k)) values[i] = std::isnan(k) ? k : 0;
   }
@@ -251,10 +250,10 @@ std::vector<double> Severity::sf(std::span<const double> x) const { return sf_wi
 std::vector<double> Severity::sf_with(std::span<const double> x, const Options& options) const {
   Job job(options);
   const auto as_it_is = [&](std::size_t i) { return x[i] >= 0 ? stepless_->sf(x[i]) : 0; };
-  std::vector<double> values = stepless_ ? detail::tabulated(x.size(), kStage, job, as_it_is)
+  std::vector<double> values = stepless_ ? detail::tabulated(x.size(), "severities", job, as_it_is)
                                          : loss_->sf(floors(x, step_, job), job);
   for (std::size_t i = 0; i < x.size(); ++i) {
-    job.tick(kStage, i, x.size());
+    job.tick("severities", i, x.size());
     if (!std::isfinite(x[i])) values[i] = std::isnan(x[i]) ? x[i] : 0;
     if (x[i] < 0) values[i] = 1;
   }

@@ -265,8 +265,7 @@ std::complex<double> SteplessLoss::exponential(std::complex<double> s, Job& job)
   std::complex<double> sum;
   Nodes nodes;
   for (double part = 0; part < parts; ++part) {
-    job.tick("generating function", static_cast<Index>(16 * part + 15),
-             static_cast<Index>(16 * parts));
+    job.tick("generating function", static_cast<Index>(part), static_cast<Index>(parts), 16);
     quadrature(top * part / parts, top * (part + 1) / parts, 3, nodes);
     for (std::size_t i = 0; i < nodes.y.size(); ++i)
       sum += s * nodes.terms[i] * std::exp(s * nodes.y[i]);

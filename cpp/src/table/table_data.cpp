@@ -1,14 +1,11 @@
 #include "table/table_data.hpp"
 
-#include <numeric>
-
 #include "runtime/each.hpp"
 #include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "events";
 /// An event that varies by a smaller part of its mean is fixed, within any tolerance.
 constexpr double kLeastVariation = 1e-5;
 /// Multiples of one histogram that differ by a smaller part are one law.
@@ -29,7 +26,7 @@ void check_histogram(const Histogram& law) {
 
 void check_events(const Events& events) {
   const std::size_t count = events.rate.size();
-  const std::string amount = "finite and at least 0";
+  const std::string amount = "finite and at least 0, and at most " + to_text(kMostAmount);
   const auto if_any = [&](const auto& values) { return values.empty() ? 0 : count; };
   if (events.sites == 0) throw std::invalid_argument("a table needs at least one site");
   if (events.starts.size() != count + 1 || events.starts[0] != 0 ||
@@ -56,37 +53,41 @@ void check_events(const Events& events) {
 
 TableData::TableData(Events given, Job& job) : events(std::move(given)) {
   check_events(events);
-  if (!events.peril.empty()) perils += as_size(std::ranges::max(events.peril));
-  job.require_memory(
-      160 * as_real(std::ssize(events.rate)) + 32.0 * static_cast<double>(perils * events.sites),
-      "the table of events");
+  perils = peril_count(events);
+  constexpr double kBytesPerEvent = 160;
+  constexpr double kBytesPerColumn = 32;
+  job.require_memory(kBytesPerEvent * as_real(std::ssize(events.rate)) +
+                         kBytesPerColumn * static_cast<double>(perils * events.sites),
+                     "the table of events");
   for (const Histogram& law : events.multipliers) multipliers_.emplace_back(law);
-  row_sums = tabulated(events.rate.size(), kStage, job, [&](std::size_t e) {
-    const auto first = events.loss.begin();
-    return std::accumulate(first + events.starts[e], first + events.starts[e + 1], 0.0);
-  });
-  sort(job);
-  std::array<CompensatedSum, 3> sums;
+  row_sums = tabulated(events.rate.size(), "events", job,
+                       [&](std::size_t e) { return row_sum(events, e); });
+  sort_by_size(job);
+  CompensatedSum rates;
+  CompensatedSum means;
+  CompensatedSum squares;
   const auto add = [&](double rate, double mean, double square) {
-    sums[0] += rate;
-    sums[1] += rate * mean;
-    sums[2] += rate * square;
+    rates += rate;
+    means += rate * mean;
+    squares += rate * square;
   };
   for (const auto [size, same, rate] : atoms) add(rate, size, size * size);
   for (const auto& [law, rate] : laws) add(rate, law.mean(), law.square());
-  std::ranges::transform(sums, cumulants.begin(), &CompensatedSum::value);
+  total_rate = rates.value();
+  total_mean = means.value();
+  total_variance = squares.value();
 }
 
 bool TableData::add_law(std::int32_t event) {
-  if (events.std.empty() || events.std[event] <= kLeastVariation * row_sums[event]) return false;
-  const double most = events.max_loss.empty() ? kInfinity : events.max_loss[event];
-  const auto law = SizeLaw::with_moments(row_sums[event], events.std[event], most);
+  const double deviation = std_of(events, event);
+  if (deviation <= kLeastVariation * row_sums[event]) return false;
+  const auto law = SizeLaw::with_moments(row_sums[event], deviation, max_loss_of(events, event));
   if (law) laws.push_back({*law, events.rate[event]});
   if (!law) without_beta.push_back(event);
   return law.has_value();
 }
 
-void TableData::sort(Job& job) {
+void TableData::sort_by_size(Job& job) {
   struct Entry {
     std::int32_t multiplier;
     double size;
@@ -100,9 +101,9 @@ void TableData::sort(Job& job) {
   std::vector<Entry> entries;
   std::vector<std::int32_t> own_law(row_sums.size(), kNone);
   for (std::int32_t e = 0; e < std::ssize(row_sums); ++e) {
-    job.tick(kStage, e, row_sums.size());
+    job.tick("events", e, row_sums.size());
     if (row_sums[e] < kLeastAmount || events.rate[e] == 0) continue;
-    const std::int32_t multiplier = events.multiplier.empty() ? kNone : events.multiplier[e];
+    const std::int32_t multiplier = multiplier_of(events, e);
     if (multiplier == kNone && add_law(e)) {
       own_law[e] = static_cast<std::int32_t>(laws.size() - 1);
     } else {
@@ -135,7 +136,7 @@ void TableData::sort(Job& job) {
 
 // The parts are fixed, so that no bit depends on the number of threads.
 std::vector<double> TableData::by_column(std::span<const double> amounts, Job& job) const {
-  constexpr std::size_t kLossesPerPart = 1 << 18;
+  constexpr std::size_t kLossesPerPart = 1 << 18;  // Fewer would not repay a thread.
   constexpr std::size_t kMostParts = 16;
   const std::size_t columns = perils * events.sites;
   const std::size_t parts = std::clamp<std::size_t>(

@@ -1,6 +1,7 @@
 // A table of events, checked, and sorted by size.
 #pragma once
 
+#include "table/by_event.hpp"
 #include "table/size_law.hpp"
 #include "total/gross.hpp"
 
@@ -20,10 +21,24 @@ struct TableData {
   /// Calls take(column, loss) for each loss of an event.
   template <class Take>
   void for_each_hit(std::size_t event, const Take& take) const {
-    const auto first =
-        static_cast<Vertex>(events.peril.empty() ? 0 : events.peril[event] * events.sites);
+    const auto first = static_cast<Vertex>(peril_of(events, event) * events.sites);
     for (std::int64_t i = events.starts[event]; i < events.starts[event + 1]; ++i)
       take(first + events.site[i], events.loss[i]);
+  }
+  /// Replaces `hits` by the event's losses, scaled so that they add up to `size`.
+  void set_hits(std::size_t event, double size, std::vector<Hit>& hits) const {
+    const double factor = size / row_sums[event];
+    hits.clear();
+    for_each_hit(event,
+                 [&](Vertex column, double loss) { hits.push_back({column, factor * loss}); });
+  }
+  /// 0 for an event that has no loss.
+  [[nodiscard]] double rate_of(std::size_t event) const {
+    return place[event] == kNone ? 0 : events.rate[event];
+  }
+  double draw_size(std::size_t event, RandomStream& random) const {
+    const SizeLaw* const law = law_of(event);
+    return law != nullptr ? law->draw(random) : row_sums[event];
   }
   /// Null if the event's size is fixed.
   [[nodiscard]] const SizeLaw* law_of(std::size_t event) const {
@@ -38,16 +53,20 @@ struct TableData {
   std::size_t perils = 1;
   std::vector<double> row_sums;
   std::vector<std::int32_t> without_beta;
+  /// With no mixing.
+  double total_rate = 0;
+  double total_mean = 0;
+  double total_variance = 0;
 
   /// The distinct sizes: those that are fixed, ascending, and the laws of the others.
   std::vector<Sizes::Cell> atoms;
   std::vector<RatedLaw> laws;
-  std::array<double, 3> cumulants{};  ///< The rates times the sizes to the powers 0, 1 and 2.
   /// By event, among the atoms and then the laws. `kNone` for one that has no loss or no rate.
   std::vector<std::int32_t> place;
 
  private:
-  void sort(Job& job);
+  /// Sets `atoms`, `laws`, `place` and `without_beta`.
+  void sort_by_size(Job& job);
   /// Adds the event's beta or gamma law, if it has one.
   bool add_law(std::int32_t event);
 

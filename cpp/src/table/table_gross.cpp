@@ -11,8 +11,8 @@ class TableGross final : public Gross, ClosedForms {
   TableGross(std::shared_ptr<const TableData> table, double factor, double tolerance)
       : Gross(table->perils * table->events.sites, factor, tolerance), table_(std::move(table)) {}
 
-  std::unique_ptr<Answers> answers(Job& job) const override {
-    return size_answers(*this, *this, job);
+  std::unique_ptr<Answers> answers(Job& /*job*/) const override {
+    return size_answers(*this, *this);
   }
   std::unique_ptr<Stream> stream(Job& /*job*/) const override { return table_stream(*table_); }
   std::shared_ptr<const Gross> weighted(std::span<const double> weights, Job& job) const override {
@@ -34,27 +34,30 @@ class TableGross final : public Gross, ClosedForms {
     return table_occurrences(*table_, rtol);
   }
 
-  /// The mean of a power, up to the second, of each distinct size.
-  [[nodiscard]] std::vector<double> powers(int power) const {
-    std::vector<double> means;
-    const auto add = [&](double mean, double square) {
-      means.push_back(std::array{1.0, mean, square}[power]);
-    };
-    for (const Sizes::Cell& atom : table_->atoms) add(atom.from, atom.from * atom.from);
-    for (const auto& [law, rate] : table_->laws) add(law.mean(), law.square());
-    return means;
+  /// The columns' parts of the sum of a moment of each event's size, at its rate.
+  template <class OfFixed, class OfLaw>
+  std::vector<double> shares_of(const OfFixed& of_fixed, const OfLaw& of_law, Job& job) const {
+    std::vector<double> moments;
+    for (const Sizes::Cell& atom : table_->atoms) moments.push_back(of_fixed(atom.from));
+    for (const RatedLaw& each : table_->laws) moments.push_back(std::invoke(of_law, each.law));
+    return table_->by_column(moments, job);
   }
 
-  double cumulant(int order, Job& /*job*/) const override { return table_->cumulants[order]; }
-  std::vector<double> cumulant_shares(int order, Job& job) const override {
-    return table_->by_column(powers(order), job);
+  [[nodiscard]] double cluster_rate() const override { return table_->total_rate; }
+  [[nodiscard]] double mean() const override { return table_->total_mean; }
+  double variance(Job& /*job*/) const override { return table_->total_variance; }
+  std::vector<double> means(Job& job) const override {
+    return shares_of(std::identity(), &SizeLaw::mean, job);
+  }
+  std::vector<double> covariances(Job& job) const override {
+    return shares_of([](double size) { return size * size; }, &SizeLaw::square, job);
   }
   Complex exponent(Complex s, Job& job) const override {
     Complex sum;
     for (const auto [size, same, rate] : table_->atoms)
       sum += rate * (s.imag() == 0 ? std::expm1(s.real() * size) : expm1_complex(s * size));
     for (Index i = 0; const auto& [law, rate] : table_->laws) {
-      job.tick("generating function", 32 * i++ + 31, 32 * table_->laws.size());
+      job.tick("generating function", i++, table_->laws.size(), 32);
       sum += rate * law.exponential(s);
     }
     return sum;

@@ -33,12 +33,12 @@ Sizes::Cell lump_of(const Split& split, double y) {
 class TableOccurrences final : public Occurrences {
  public:
   TableOccurrences(const TableData& table, double rtol) : Occurrences(rtol), table_(table) {
-    const auto [rate, mean, square] = table.cumulants;
-    outline_ = {0, rate, mean > 0 ? mean / rate : 1,
-                table.atoms.empty() ? 0 : table.atoms.back().from};
+    outline_.rate = table.total_rate;
+    outline_.typical = table.total_mean > 0 ? table.total_mean / table.total_rate : 1;
+    outline_.sharp = table.atoms.empty() ? 0 : table.atoms.back().from;
     for (const RatedLaw& each : table.laws)
       outline_.sharp = std::max(outline_.sharp, each.law.most());
-    outline_.step = table.laws.empty() ? own_step(mean) : 0;
+    outline_.step = table.laws.empty() ? own_step() : 0;
   }
 
   Sizes sizes(const Need& need, Job& job) override {
@@ -77,12 +77,11 @@ class TableOccurrences final : public Occurrences {
 
  private:
   /// As for a tree, sizes that are a few multiples of one amount get their own lattice.
-  [[nodiscard]] double own_step(double mean) const {
-    constexpr double kMostSteps = 1 << 12;
+  [[nodiscard]] double own_step() const {
     double step = outline_.sharp;
     for (std::size_t i = 0; i < table_.atoms.size() && step > 0; ++i)
-      step = common_measure(step, table_.atoms[i].from, outline_.sharp / kMostSteps);
-    return mean * std::max(rtol_, 1e-6) < 10 * step ? step : 0;
+      step = common_measure(step, table_.atoms[i].from, outline_.sharp / kMostOwnSteps);
+    return step_shows(step, table_.total_mean, rtol_) ? step : 0;
   }
 
   Split split_at(double y, Job& job) {

@@ -11,23 +11,14 @@ namespace {
 /// The first band has the sizes up to the mean, and each later one ends so many times higher.
 constexpr double kBandRatio = std::numbers::sqrt2;
 
-double top_of_band(const SizeLaw& law, double size) {
-  double top = law.mean();
-  while (top < size) top *= kBandRatio;
-  return top;
-}
-
 class TableSteering final : public Steering {
  public:
   TableSteering(const TableData& table, std::span<const char> focus, Job& job)
       : table_(table), in_focus_(table.row_sums.size(), 1) {
-    std::vector<double> rates = table.events.rate;
+    std::vector<double> rates(table.row_sums.size());
     for (std::size_t e = 0; e < rates.size(); ++e) {
       job.tick("sampling", e, rates.size());
-      if (table.place[e] == kNone) {
-        rates[e] = 0;
-        continue;
-      }
+      if (rates[e] = table.rate_of(e); rates[e] == 0) continue;
       if (!focus.empty()) {
         double sum = 0;
         table.for_each_hit(
@@ -35,8 +26,8 @@ class TableSteering final : public Steering {
         in_focus_[e] = sum / table.row_sums[e];
       }
       if (in_focus_[e] == 0) continue;
-      if (is_spread(e)) {
-        spread_.push_back(e);
+      if (has_histogram(e)) {
+        with_histogram_.push_back(e);
       } else {
         add_bands(e);
       }
@@ -58,16 +49,10 @@ class TableSteering final : public Steering {
 
   void draw(int rung, RandomStream& random, Occurrence& out, Job& /*job*/) const override {
     const auto [e, size] = rung == kNone ? any(random) : above(rungs_[rung], random);
-    const SizeLaw* const law = table_.law_of(e);
     out.size = size;
-    out.leads.assign(
-        1, in_focus_[e] *
-               (law == nullptr || is_spread(e) ? size : top_of_band(*law, size) / kBandRatio));
+    out.leads.assign(1, lead_of(e, size));
     out.hits.clear();
-    if (!out.needs_hits) return;
-    const double factor = out.size / table_.row_sums[e];
-    table_.for_each_hit(
-        e, [&](Vertex column, double loss) { out.hits.push_back({column, factor * loss}); });
+    if (out.needs_hits) table_.set_hits(e, size, out.hits);
   }
 
  private:
@@ -87,11 +72,17 @@ class TableSteering final : public Steering {
   struct Rung {
     double size;
     double band_rate;
-    Chooser chooser;  // Among the spread events, and then all the bands together.
+    Chooser chooser;  // Among the events with histograms, and then all the bands together.
   };
 
-  [[nodiscard]] bool is_spread(std::size_t e) const {
+  [[nodiscard]] bool has_histogram(std::size_t e) const {
     return table_.law_of(e) != nullptr && table_.law_of(e)->is_histogram();
+  }
+  [[nodiscard]] double lead_of(std::size_t e, double size) const {
+    if (table_.law_of(e) == nullptr || has_histogram(e)) return in_focus_[e] * size;
+    double top = table_.law_of(e)->mean();
+    while (top < size) top *= kBandRatio;
+    return in_focus_[e] * (top / kBandRatio);
   }
   void add_bands(std::size_t e) {
     const SizeLaw* const law = table_.law_of(e);
@@ -114,8 +105,8 @@ class TableSteering final : public Steering {
   }
   [[nodiscard]] std::vector<double> rates_above(double size) const {
     std::vector<double> rates;
-    rates.reserve(spread_.size() + 1);
-    for (const std::size_t e : spread_)
+    rates.reserve(with_histogram_.size() + 1);
+    for (const std::size_t e : with_histogram_)
       rates.push_back(table_.events.rate[e] * chance_above(e, size));
     rates.push_back(bands_above(size));
     return rates;
@@ -123,11 +114,11 @@ class TableSteering final : public Steering {
 
   Drawn any(RandomStream& random) const {
     const auto e = as_size(events_(random));
-    return {e, table_.law_of(e) != nullptr ? table_.law_of(e)->draw(random) : table_.row_sums[e]};
+    return {e, table_.draw_size(e, random)};
   }
   Drawn above(const Rung& rung, RandomStream& random) const {
-    if (const auto i = as_size(rung.chooser(random)); i < spread_.size()) {
-      const std::size_t e = spread_[i];
+    if (const auto i = as_size(rung.chooser(random)); i < with_histogram_.size()) {
+      const std::size_t e = with_histogram_[i];
       return {e, table_.law_of(e)->isf(chance_above(e, rung.size) * random.uniform())};
     }
     const Band& band =
@@ -141,7 +132,7 @@ class TableSteering final : public Steering {
   std::vector<double> in_focus_;  // The part of each event's loss.
   Chooser events_;
   std::vector<Band> bands_;
-  std::vector<std::size_t> spread_;
+  std::vector<std::size_t> with_histogram_;  // Their leads are their sizes, so they need no bands.
   std::vector<Rung> rungs_;
 };
 

@@ -9,21 +9,15 @@ class TableStream final : public Stream {
   explicit TableStream(const TableData& table) : table_(table) {
     const Events& events = table.events;
     for (std::size_t e = 0; e < events.rate.size(); ++e) {
-      const double own = table.place[e] == kNone ? 0 : events.rate[e];
-      reached_.push_back(rate += own);
-      hit_rate += own * as_real(events.starts[e + 1] - events.starts[e]);
+      add_origin(table.rate_of(e));
+      hit_rate += table.rate_of(e) * as_real(events.starts[e + 1] - events.starts[e]);
     }
   }
 
   double draw(RandomStream& random, std::vector<Hit>& hits, Job& /*job*/) const override {
-    const auto e =
-        as_size(std::ranges::lower_bound(reached_, rate * random.uniform()) - reached_.begin());
-    const SizeLaw* const law = table_.law_of(e);
-    const double size = law != nullptr ? law->draw(random) : table_.row_sums[e];
-    const double factor = size / table_.row_sums[e];
-    hits.clear();
-    table_.for_each_hit(
-        e, [&](Vertex column, double loss) { hits.push_back({column, factor * loss}); });
+    const std::size_t e = draw_origin(random);
+    const double size = table_.draw_size(e, random);
+    table_.set_hits(e, size, hits);
     return size;
   }
 
@@ -33,7 +27,6 @@ class TableStream final : public Stream {
 
  private:
   const TableData& table_;
-  std::vector<double> reached_;  // The rate of the events up to each.
 };
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "tail/history.hpp"
 
-#include <cmath>
-
 #include "runtime/each.hpp"
 
 namespace mpmrf::detail {
@@ -10,8 +8,7 @@ void check_history(const History& history, std::size_t events, std::span<const d
   std::ranges::for_each(levels, check_level);
   check_each(history.period, history.weights.empty() ? history.period.size() : events, "period",
              "one of the periods, or kNone", index_below(history.weights.size(), kNone));
-  check_each(history.weights, history.weights.size(), "weights", "finite and at least 0",
-             [](double weight) { return weight >= 0 && std::isfinite(weight); });
+  check_amounts(history.weights, history.weights.size(), "weights");
 }
 
 std::vector<double> counts_for_mixing(const History& history) {

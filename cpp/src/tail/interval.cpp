@@ -229,7 +229,7 @@ TableInterval interval_over(std::span<const WorldCapital> worlds, Job& job) {
       outward(&WorldCapital::value_at_risk), outward(&WorldCapital::tail_value_at_risk), {}};
   const std::size_t sites = worlds[0].shares.size();
   for (std::size_t v = 0; v < sites; ++v) {
-    job.tick(kWorldStage, 64 * v + 63, 64 * sites);
+    job.tick(kWorldStage, v, sites, 64);
     ends.shares[0].push_back(
         ends_over(worlds, [&](const auto& each) { return each.shares[v]; })[0]);
     ends.shares[1].push_back(

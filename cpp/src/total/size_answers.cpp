@@ -8,19 +8,19 @@ namespace {
 
 class SizeAnswers final : public SteplessTransform {
  public:
-  SizeAnswers(const Gross& gross, const ClosedForms& forms, Job& job)
+  SizeAnswers(const Gross& gross, const ClosedForms& forms)
       : SteplessTransform(gross.count()),
         gross_(gross),
         forms_(forms),
-        rate_(forms.cumulant(0, job)),
-        mean_(forms.cumulant(1, job)) {}
+        rate_(forms.cluster_rate()),
+        mean_(forms.mean()) {}
 
   [[nodiscard]] double mean() const override { return mean_; }
   [[nodiscard]] double cluster_rate() const override { return rate_; }
-  double variance(Job& job) const override { return forms_.cumulant(2, job) + by_factor(mean_); }
-  std::vector<double> means(Job& job) const override { return forms_.cumulant_shares(1, job); }
+  double variance(Job& job) const override { return forms_.variance(job) + by_factor(mean_); }
+  std::vector<double> means(Job& job) const override { return forms_.means(job); }
   std::vector<double> covariances(Job& job) const override {
-    std::vector<double> shares = forms_.cumulant_shares(2, job);
+    std::vector<double> shares = forms_.covariances(job);
     std::ranges::transform(shares, means(job), shares.begin(),
                            [&](double own, double mean) { return own + by_factor(mean); });
     return shares;
@@ -72,8 +72,8 @@ class SizeAnswers final : public SteplessTransform {
 
 }  // namespace
 
-std::unique_ptr<Answers> size_answers(const Gross& gross, const ClosedForms& forms, Job& job) {
-  return std::make_unique<SizeAnswers>(gross, forms, job);
+std::unique_ptr<Answers> size_answers(const Gross& gross, const ClosedForms& forms) {
+  return std::make_unique<SizeAnswers>(gross, forms);
 }
 
 }  // namespace mpmrf::detail

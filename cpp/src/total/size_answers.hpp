@@ -10,14 +10,17 @@ namespace mpmrf::detail {
 struct ClosedForms {
   virtual ~ClosedForms() = default;
 
-  /// By order: the rate of occurrences, the mean and the variance. The last two have their shares.
-  virtual double cumulant(int order, Job& job) const = 0;
-  virtual std::vector<double> cumulant_shares(int order, Job& job) const = 0;
+  [[nodiscard]] virtual double cluster_rate() const = 0;
+  [[nodiscard]] virtual double mean() const = 0;
+  virtual double variance(Job& job) const = 0;
+  /// The columns' parts of those two.
+  virtual std::vector<double> means(Job& job) const = 0;
+  virtual std::vector<double> covariances(Job& job) const = 0;
   /// log E[e^{s M}], which may be infinite.
   virtual Complex exponent(Complex s, Job& job) const = 0;
 };
 
 /// Both must outlive them.
-std::unique_ptr<Answers> size_answers(const Gross& gross, const ClosedForms& forms, Job& job);
+std::unique_ptr<Answers> size_answers(const Gross& gross, const ClosedForms& forms);
 
 }  // namespace mpmrf::detail

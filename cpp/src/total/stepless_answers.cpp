@@ -142,7 +142,7 @@ class SteplessAnswers final : public SteplessTransform {
     std::vector<NearOne<Complex>> marks(tree_.losses().size());
     std::vector<bool> known(marks.size());
     for (std::size_t p = 0; p < model_.size(); ++p) {
-      job.tick("generating function", 32 * p + 31, 32 * model_.size());
+      job.tick("generating function", p, model_.size(), 32);
       const std::int32_t mark = tree_.layout().vertices[p].mark;
       if (tree_.layout().lam[p] == 0 || known[mark]) continue;
       marks[mark].excess = tree_.losses()[mark]->exponential(s, job);

@@ -51,8 +51,8 @@ class SumGross final : public Gross, ClosedForms {
     for (const auto& part : parts_) answers_.push_back(part->answers(job));
   }
 
-  std::unique_ptr<Answers> answers(Job& job) const override {
-    return size_answers(*this, *this, job);
+  std::unique_ptr<Answers> answers(Job& /*job*/) const override {
+    return size_answers(*this, *this);
   }
   std::unique_ptr<Stream> stream(Job& job) const override {
     std::vector<StreamPart> streams;
@@ -86,17 +86,22 @@ class SumGross final : public Gross, ClosedForms {
     return std::make_unique<SumOccurrences>(parts_, rtol, job);
   }
 
-  double cumulant(int order, Job& job) const override {
+  template <class Figure>
+  [[nodiscard]] double sum_of(const Figure& figure) const {
     double sum = 0;
-    for (const auto& part : answers_)
-      sum +=
-          order == 2 ? part->variance(job) : std::array{part->cluster_rate(), part->mean()}[order];
+    for (const auto& part : answers_) sum += std::invoke(figure, *part);
     return sum;
   }
-  std::vector<double> cumulant_shares(int order, Job& job) const override {
-    return concatenated(answers_, [&](const Answers& part) {
-      return order == 2 ? part.covariances(job) : part.means(job);
-    });
+  [[nodiscard]] double cluster_rate() const override { return sum_of(&Answers::cluster_rate); }
+  [[nodiscard]] double mean() const override { return sum_of(&Answers::mean); }
+  double variance(Job& job) const override {
+    return sum_of([&](const Answers& part) { return part.variance(job); });
+  }
+  std::vector<double> means(Job& job) const override {
+    return concatenated(answers_, [&](const Answers& part) { return part.means(job); });
+  }
+  std::vector<double> covariances(Job& job) const override {
+    return concatenated(answers_, [&](const Answers& part) { return part.covariances(job); });
   }
   Complex exponent(Complex s, Job& job) const override {
     if (s.imag() != 0 && mixing > 0)

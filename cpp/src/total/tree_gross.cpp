@@ -30,7 +30,7 @@ class TreeGross final : public Gross {
     double mean = 0;
     for (std::size_t v = 0; v < model.size() && !whole.empty(); ++v)
       mean += model.lam()[v] * whole[v % whole.size()].mean();
-    if (!whole.empty() && mean * std::max(rtol, 1e-6) < 10 * whole[0].step()) {
+    if (!whole.empty() && step_shows(whole[0].step(), mean, rtol)) {
       own_.severities = std::move(whole);
     } else {
       stepless_.emplace(model, std::move(marks), rtol, job);

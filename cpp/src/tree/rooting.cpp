@@ -11,8 +11,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "rooting";
-
 /// The edges that remain at a vertex, as their number and the XOR of their indices and far ends.
 /// When one edge remains the XORs are that edge, so leaves can be peeled with no adjacency lists.
 struct Incidence {
@@ -34,14 +32,14 @@ std::vector<Incidence> peel(std::size_t size, std::span<const Edge> edges, Verte
                             Removed removed) {
   auto at = zeros<Incidence>(size, job);
   for (Vertex e = 0; const auto [u, v] : edges) {
-    job.tick(kStage, e, size);
+    job.tick("rooting", e, size);
     at[u].change(1, e, v);
     at[v].change(1, e++, u);
   }
   std::size_t peeled = 0;
   for (auto scan = static_cast<Vertex>(size - 1); scan >= 0; --scan) {
     for (Vertex v = scan; v >= scan && v != root && at[v].degree == 1; v = at[v].neighbour) {
-      job.tick(kStage, peeled++, size);
+      job.tick("rooting", peeled++, size);
       at[v].degree = 0;
       at[at[v].neighbour].change(-1, at[v].edge, v);
       removed(v, at[v].neighbour, at[v].edge);
@@ -56,12 +54,12 @@ void list_children(Rooting& rooting, Job& job) {
   first = zeros<Vertex>(size + 1, job);
   rooting.children = zeros<Vertex>(size - 1, job);
   for (std::size_t done = 0; const Vertex parent : rooting.parent) {
-    job.tick(kStage, done++, size);
+    job.tick("rooting", done++, size);
     if (parent != kNone) ++first[parent];
   }
   std::partial_sum(first.begin(), first.end(), first.begin());
   for (auto v = static_cast<Vertex>(size - 1); v >= 0; --v) {
-    job.tick(kStage, size - v, size);
+    job.tick("rooting", size - v, size);
     if (const Vertex parent = rooting.parent[v]; parent != kNone) {
       rooting.children[--first[parent]] = v;
     }
@@ -76,7 +74,7 @@ void list_children(Rooting& rooting, Job& job) {
   const std::vector<Incidence> at = peel(size, edges, kNone, job, [](Vertex, Vertex, Vertex) {});
   std::vector<Vertex> cycle{u, v};
   while (cycle.back() != u) {
-    job.tick(kStage, cycle.size(), size);
+    job.tick("rooting", cycle.size(), size);
     cycle.push_back(at[cycle.back()].neighbour ^ cycle[cycle.size() - 2]);
   }
   if (cycle.size() == 3) {
@@ -118,11 +116,11 @@ std::optional<Rooting> root_edges(std::size_t size, std::span<const Edge> edges,
 void throw_not_a_tree(std::size_t size, std::span<const Edge> edges, Job& job) {
   DisjointSets parts(size);
   for (std::size_t e = 0; e < edges.size(); ++e) {
-    job.tick(kStage, e, edges.size());
+    job.tick("rooting", e, edges.size());
     if (!parts.join(edges[e].u, edges[e].v)) throw_cycle(size, edges.first(e + 1), job);
   }
   Vertex stray = 1;
-  while (parts.find(stray) == 0) job.tick(kStage, stray++, size);
+  while (parts.find(stray) == 0) job.tick("rooting", stray++, size);
   throw VertexError("vertex {} is not connected to vertex {}; the edges leave " +
                         std::to_string(size - edges.size()) +
                         " separate parts, and a tree has one (an edge with alpha 0 joins "

@@ -13,7 +13,7 @@
 namespace mpmrf {
 namespace {
 
-constexpr std::string_view kStage = "building the tree";
+constexpr std::string_view kTreeStage = "building the tree";
 
 /// Vertices fill the generations in order, `k` to a parent.
 Tree fill_generations(std::size_t size, std::size_t k, const Options& options) {
@@ -22,7 +22,7 @@ Tree fill_generations(std::size_t size, std::size_t k, const Options& options) {
   const auto edge = [k](std::size_t e) {
     return Edge{static_cast<Vertex>(e / k), static_cast<Vertex>(e + 1)};
   };
-  return {size, detail::tabulated(size - 1, kStage, job, edge), options};
+  return {size, detail::tabulated(size - 1, kTreeStage, job, edge), options};
 }
 
 }  // namespace
@@ -40,7 +40,7 @@ Tree Tree::from_parents_with(std::span<const Vertex> parents, const Options& opt
   edges.reserve(parents.size());
   Vertex root = kNone;
   for (Vertex v = 0; std::cmp_less(v, parents.size()); ++v) {
-    job.tick(kStage, v, parents.size());
+    job.tick(kTreeStage, v, parents.size());
     if (parents[v] < kNone || std::cmp_greater_equal(parents[v], parents.size())) {
       throw VertexError("the parent of vertex {} is " + std::to_string(parents[v]) +
                             "; it must be a vertex from 0 to " +
@@ -93,7 +93,7 @@ Tree Tree::random_with(std::size_t size, std::uint64_t seed, const Options& opti
   std::size_t steps = 0;  // About two for each vertex, and half of them in the first walk.
   for (Vertex first = 1; std::cmp_less(first, size); ++first) {
     for (Vertex v = first; !joined[v]; v = parents[v]) {
-      job.tick(kStage, steps++, 2 * size);
+      job.tick(kTreeStage, steps++, 2 * size);
       parents[v] = static_cast<Vertex>(random.below(size));
     }
     for (Vertex v = first; !joined[v]; v = parents[v]) joined[v] = true;

@@ -12,8 +12,6 @@ namespace mpmrf {
 namespace detail {
 namespace {
 
-constexpr std::string_view kStage = "subtree";
-
 /// Where each of some vertices stands among them. A few take time for themselves alone, and many
 /// are spared the cache misses of a hash table.
 class Positions {
@@ -22,7 +20,7 @@ class Positions {
     check_tree_size(vertices.size());
     if (vertices.size() > size / 64) of_all_ = filled(size, kNone, job);
     for (Vertex i = 0; const Vertex v : vertices) {
-      job.tick(kStage, i, vertices.size());
+      job.tick("subtree", i, vertices.size());
       check_vertex(v, size);
       if (contains(v)) throw VertexError("vertex {} is repeated", {v});
       (of_all_.empty() ? of_few_[v] : of_all_[v]) = i++;
@@ -48,7 +46,7 @@ std::vector<Vertex> inner_edges(const Tree& whole, std::span<const Vertex> verti
   among.reserve(vertices.size());
   Vertex top = kNone;  // In a connected part, one vertex alone has its parent outside.
   for (const Vertex v : vertices) {
-    job.tick(kStage, among.size(), vertices.size());
+    job.tick("subtree", among.size(), vertices.size());
     if (position.contains(parents[v])) {
       among.push_back(parent_edges[v]);
     } else if (top == kNone) {
@@ -74,7 +72,7 @@ Subtree subtree_of(const Tree& whole, std::span<const Vertex> vertices, Job& job
   const Positions position(vertices, whole.size(), job);
   std::vector<Vertex> among = inner_edges(whole, vertices, position, job);
   const auto edges = whole.edges();
-  std::vector<Edge> kept = tabulated(among.size(), kStage, job, [&](std::size_t i) {
+  std::vector<Edge> kept = tabulated(among.size(), "subtree", job, [&](std::size_t i) {
     const auto [u, v] = edges[among[i]];
     return Edge{position.at(u), position.at(v)};
   });

@@ -15,7 +15,7 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "fitting the mixing factor";
+constexpr std::string_view kFactorStage = "fitting the mixing factor";
 
 /// For an exposure of 1.
 struct Link {
@@ -68,7 +68,7 @@ Period period_of(const Columns& columns, std::size_t t, std::span<const double> 
 template <class Task>
 void for_periods(const Columns& columns, Job& job, const Task& task) {
   const std::size_t block = 1 + (8192 / (columns.size() + 32));
-  job.parallel_for((columns.periods() + block - 1) / block, kStage, [&](std::size_t i) {
+  job.parallel_for((columns.periods() + block - 1) / block, kFactorStage, [&](std::size_t i) {
     for (std::size_t t = i * block; t < std::min(columns.periods(), (i + 1) * block); ++t) task(t);
   });
 }
@@ -97,7 +97,7 @@ std::vector<Exposures::Case> cases_of(const FactorPosterior& law, Posterior::Acc
 Posterior::Posterior(const Columns& columns, Model model, Job& job)
     : columns_(&columns), model_(std::move(model)) {
   constexpr double kBytesPerPeriod = 2000;
-  job.require_memory(kBytesPerPeriod * static_cast<double>(columns.periods()), kStage);
+  job.require_memory(kBytesPerPeriod * static_cast<double>(columns.periods()), kFactorStage);
   periods_.resize(columns.periods());
   const FactorLaw law(model_.mixing());
   const std::vector<Link> links = links_of(model_);
@@ -107,19 +107,20 @@ Posterior::Posterior(const Columns& columns, Model model, Job& job)
 }
 
 double Posterior::loglik(Job& job) const {
-  const std::vector<double> likely = tabulated(periods_.size(), kStage, job, [&](std::size_t t) {
-    return known(t) * periods_[t].reference;
-  });
+  const std::vector<double> likely =
+      tabulated(periods_.size(), kFactorStage, job,
+                [&](std::size_t t) { return known(t) * periods_[t].reference; });
   const Columns given = columns_->exposed(Exposures(likely), job);
   const std::span<const double> lam = model_.lam();
   std::vector<double> gains(model_.alpha().size());
-  for_blocks_of_pairs(given, gains.size(), kStage, job, [&](std::size_t first, std::size_t last) {
-    Tabulator table_of(given, job);
-    for (std::size_t e = first; e < last; ++e) {
-      const auto [u, v] = model_.tree().edges()[e];
-      gains[e] = PairLikelihood(table_of(u, v), lam[u], lam[v], job).gain(model_.alpha()[e]);
-    }
-  });
+  for_blocks_of_pairs(
+      given, gains.size(), kFactorStage, job, [&](std::size_t first, std::size_t last) {
+        Tabulator table_of(given, job);
+        for (std::size_t e = first; e < last; ++e) {
+          const auto [u, v] = model_.tree().edges()[e];
+          gains[e] = PairLikelihood(table_of(u, v), lam[u], lam[v], job).gain(model_.alpha()[e]);
+        }
+      });
   double sum = 0;
   for (const FactorPosterior& period : periods_) sum += period.log_ratio;
   return sum + given.independent_loglik(lam, job) +

@@ -8,7 +8,7 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "finding the standard errors";
+constexpr std::string_view kErrorStage = "finding the standard errors";
 
 void subtract_multiple(double factor, const double* from, double* to, std::size_t count) {
   for (std::size_t i = 0; i < count; ++i) to[i] -= factor * from[i];
@@ -21,7 +21,7 @@ SymmetricMatrix::SymmetricMatrix(std::size_t order, Job& job)
 
 void SymmetricMatrix::subtract_squares(std::span<const double> vectors, Job& job) {
   constexpr std::size_t kRowsPerTask = 64;
-  job.parallel_for((order_ + kRowsPerTask - 1) / kRowsPerTask, kStage, [&](std::size_t task) {
+  job.parallel_for((order_ + kRowsPerTask - 1) / kRowsPerTask, kErrorStage, [&](std::size_t task) {
     const std::size_t end = std::min(order_, (task + 1) * kRowsPerTask);
     for (std::size_t row = task * kRowsPerTask; row < end; ++row) {
       for (std::size_t first = 0; first < vectors.size(); first += order_) {
@@ -33,7 +33,7 @@ void SymmetricMatrix::subtract_squares(std::span<const double> vectors, Job& job
 
 std::optional<std::vector<double>> SymmetricMatrix::inverse_diagonal(Job& job) && {
   const auto progress = [&](std::size_t done) {
-    job.checkpoint(kStage, static_cast<double>(done) / static_cast<double>(2 * order_));
+    job.checkpoint(kErrorStage, static_cast<double>(done) / static_cast<double>(2 * order_));
   };
   // L^T L with a lower triangular L, from the last row up, so that every loop runs along a row.
   for (std::size_t row = order_; row-- > 0;) {

@@ -7,11 +7,6 @@
 #include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
-namespace {
-
-constexpr std::string_view kStage = "tails";
-
-}  // namespace
 
 TailSeries::TailSeries(const Contour& contour, double origin, std::vector<Complex> transform,
                        double mean, const TailValues& rounding, Filter filter, Job& job)
@@ -22,13 +17,13 @@ TailSeries::TailSeries(const Contour& contour, double origin, std::vector<Comple
       rounding_(rounding),
       filter_(filter) {
   const auto count = as_size(contour.count);
-  weights_ = tabulated(count, kStage, job, [&](std::size_t k) {
+  weights_ = tabulated(count, "tails", job, [&](std::size_t k) {
     if (filter == Filter::flat) return flat_weight(static_cast<Index>(k), 1);
     const double part = static_cast<double>(k) / as_real(contour.count);
     return (k == 0 ? 1 : 2) / contour.period *
            std::exp(kBlurNats * (std::sqrt(1 - part * part) - 1));
   });
-  gaps_ = tabulated(filter == Filter::flat ? count : 0, kStage, job, [&](std::size_t k) {
+  gaps_ = tabulated(filter == Filter::flat ? count : 0, "tails", job, [&](std::size_t k) {
     return weights_[k] - flat_weight(static_cast<Index>(k), 0.75);
   });
 }
@@ -60,7 +55,7 @@ std::array<Complex, 3> TailSeries::sums(std::span<const double> weights, double 
   for (Index i = 0; i < kRun; ++i)
     steps[i] = wave(i, x) / std::exp(contour_.damping * (x - origin_));
   std::vector<std::array<Complex, 3>> parts(as_size((contour_.count - 1) / kPerTask + 1));
-  job.parallel_for(parts.size(), kStage, [&](std::size_t task) {
+  job.parallel_for(parts.size(), "tails", [&](std::size_t task) {
     const Index first = static_cast<Index>(task) * kPerTask;
     std::array<Complex, 3> part{};
     for (Index run = std::min(first + kPerTask, contour_.count) - kRun; run >= first; run -= kRun) {

@@ -12,7 +12,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "table";
 constexpr double kOne = kUnit<double>;
 constexpr double kLowRate = 8;
 
@@ -53,7 +52,7 @@ class Builder {
     for (Index j = smallest; double& weight : weights) weight *= as_real(j++);
 
     for (Index k = smallest, last = 0; k <= last + largest; k += smallest) {
-      job_.checkpoint(kStage, 0);
+      job_.checkpoint("table", 0);
       if (as_size(k + smallest) > p.capacity()) p = copied(p, job_, as_size(2 * (k + smallest)));
       p.resize(as_size(k + smallest));
       const Index from = std::max<Index>(k - largest, 0);
@@ -79,7 +78,7 @@ class Builder {
     const auto first = std::ranges::find_if(values, kept);
     const auto last = std::find_if(values.rbegin(), values.rend(), kept).base();
     return {pmf.first + (first - values.begin()),
-            tabulated(as_size(last - first), kStage, job_,
+            tabulated(as_size(last - first), "table", job_,
                       [&](std::size_t i) { return first[static_cast<Index>(i)] * scale; }),
             pmf.accuracy};
   }

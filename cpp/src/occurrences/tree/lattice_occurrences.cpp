@@ -16,8 +16,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "occurrences";
-
 /// Horizons. Single losses take over from the second on, once they can.
 constexpr Index kNearest = 1 << 8;
 constexpr Index kAmple = 1 << 16;
@@ -36,7 +34,7 @@ class LatticeOccurrences final : public TreeOccurrences {
         marks_(severities),
         layout_(model, marks_.of_vertices(), job),
         plan_(layout_, marks_.unit() ? kTwigSize : 0, job) {
-    const auto nothing = tabulated(marks_.size(), kStage, job, [&](std::size_t mark) {
+    const auto nothing = tabulated(marks_.size(), "occurrences", job, [&](std::size_t mark) {
       return NearOne<double>{-sf(mark, std::array{0.0}, job)[0]};
     });
     double sharp = 1;
@@ -64,13 +62,12 @@ class LatticeOccurrences final : public TreeOccurrences {
 
   Below sweep(Index horizon, Job& job) const {
     constexpr double kDirectTerms = 2e9;  // About a second.
-    job.require_memory(
-        24 * as_real(std::min(horizon, marks_.top())) * as_real(std::ssize(events())),
-        "the severities", "give them a larger step, or none");
+    job.require_memory(24 * as_real(std::min(horizon, marks_.top())) * as_real(std::ssize(marks_)),
+                       "the severities", "give them a larger step, or none");
     std::vector<Mark> cut;
     double mean = 0;
     double lost = 0;
-    for (std::size_t mark = 0; const double rate : events()) {
+    for (std::size_t mark = 0; const double rate : layout_.rates_by_mark()) {
       cut.push_back(marks_.capped(mark, std::min(horizon, marks_.top()), job));
       mean += rate * moments_of(cut.back()).mean;
       lost += rate > 0 ? rate * marks_.excess(mark, std::min(horizon, marks_.top()), job) : 0;
@@ -131,12 +128,12 @@ class LatticeOccurrences final : public TreeOccurrences {
     const auto kept = below(std::llround(end / marks_.step()), job);
     BySize<double>& clusters = *kept->clusters;
     const std::vector<double> per_unit = weights.per_unit(
-        tabulated(as_size(clusters.rates().window.end), kStage, job,
+        tabulated(as_size(clusters.rates().window.end), "occurrences", job,
                   [&](std::size_t j) { return in_money(static_cast<double>(j), marks_.step()); }));
     std::vector<double> shares(layout_.lam.size());
     for (const double sign : {1.0, -1.0}) {
       if (std::ranges::none_of(per_unit, [&](double x) { return sign * x > 0; })) continue;
-      const auto part = tabulated(per_unit.size(), kStage, job, [&](std::size_t j) {
+      const auto part = tabulated(per_unit.size(), "occurrences", job, [&](std::size_t j) {
         return Extended(std::max(sign * per_unit[j], 0.0));
       });
       std::vector<double> own(shares.size());

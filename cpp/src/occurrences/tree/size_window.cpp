@@ -12,11 +12,10 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "occurrences";
 constexpr double kPeriod = 2.5;  // In tops.
 
 TailSeries series_of(const OnContour& values, Job& job) {
-  auto transform = tabulated(values.exponent.size(), kStage, job, [&](std::size_t k) {
+  auto transform = tabulated(values.exponent.size(), "occurrences", job, [&](std::size_t k) {
     return -values.exponent[k] / values.contour.at(static_cast<Index>(k));
   });
   return {values.contour, 0, std::move(transform), values.mean, {}, Filter::flat, job};
@@ -136,7 +135,7 @@ std::vector<double> SizeWindow::rates_without(double part, Job& job) const {
   const Index length = 25 * first_ / 2;
   auto x = zeros<double>(as_size(length), job);
   for (Index k = 0; k < values_.contour.count; ++k) {
-    job.tick(kStage, k, values_.contour.count);
+    job.tick("occurrences", k, values_.contour.count);
     const double weight = series_.weight(k) - (part > 0 ? series_.flat_weight(k, part) : 0);
     const Complex term = series_.transform(k) * for_nodes(values_.contour.at(k)) *
                          (weight * as_real(length) / (k == 0 ? 1 : 2));
@@ -144,7 +143,7 @@ std::vector<double> SizeWindow::rates_without(double part, Job& job) const {
     x[2 * k + 1] = k == 0 ? 0 : term.imag();
   }
   RealTransform(length).inverse(x, job);
-  return tabulated(as_size(4 * first_ + 1), kStage, job, [&](std::size_t i) {
+  return tabulated(as_size(4 * first_ + 1), "occurrences", job, [&](std::size_t i) {
     return x[as_size(first_) + i] * std::exp(values_.contour.damping * node(static_cast<Index>(i)));
   });
 }
@@ -178,7 +177,7 @@ double SizeWindow::part_for_shares(Job& job) const {
 std::vector<double> SizeWindow::shares(const Weights& weights, std::span<const double> knots,
                                        double end, bool lowest, Job& job) const {
   const Contour& contour = values_.contour;
-  const auto nodes = tabulated(as_size(node_at(end) + 1), kStage, job,
+  const auto nodes = tabulated(as_size(node_at(end) + 1), "occurrences", job,
                                [&](std::size_t i) { return node(static_cast<Index>(i)); });
   std::vector<double> rises = cell_means(weights, nodes);
   for (Index i = 0; i < std::ssize(rises); ++i) {
@@ -201,7 +200,8 @@ std::vector<double> SizeWindow::shares(const Weights& weights, std::span<const d
   const double part = part_for_shares(job);
   double of_mean = start;
   const auto terms = tabulated(
-      static_cast<std::size_t>(part * as_real(contour.count)), kStage, job, [&](std::size_t place) {
+      static_cast<std::size_t>(part * as_real(contour.count)), "occurrences", job,
+      [&](std::size_t place) {
         const auto k = static_cast<Index>(place);
         const Complex z = contour.at(k);
         const Complex below = lowest ? slope * std::exp(z * nodes[0]) / z : 0;

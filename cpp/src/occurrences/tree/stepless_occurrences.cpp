@@ -119,7 +119,7 @@ class SteplessOccurrences final : public TreeOccurrences {
                         sizes.rate_beyond < kRateNoise * std::min(outline_.rate, 1.0);
       if (sizes.end <= need.highest && end == std::ssize(own->rates()) && !rare) continue;
       sizes.excess_beyond = own->noise() > 0 ? 0 : std::max(own->excess(sizes.end, job), 0.0);
-      const std::vector<double> rates = events();
+      const std::vector<double> rates = layout().rates_by_mark();
       for (std::size_t mark = 0; mark < rates.size(); ++mark)
         sizes.excess_beyond += rates[mark] > 0 ? rates[mark] * own->lost(job)[mark] : 0;
       return sizes;

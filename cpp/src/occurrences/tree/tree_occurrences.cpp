@@ -6,8 +6,6 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr std::string_view kStage = "occurrences";
-
 /// Points from `from` to beyond `to`, at least four, with eight in each octave.
 std::vector<double> geometric(double from, double to) {
   std::vector<double> points;
@@ -59,21 +57,11 @@ Need nearer(Need need) {
 
 }  // namespace
 
-std::vector<double> TreeOccurrences::events() const {
-  std::vector<double> rates;
-  for (std::size_t p = 0; p < layout().lam.size(); ++p) {
-    const auto mark = static_cast<std::size_t>(layout().vertices[p].mark);
-    rates.resize(std::max(rates.size(), mark + 1));
-    rates[mark] += layout().lam[p];
-  }
-  return rates;
-}
-
 std::vector<double> TreeOccurrences::singles(std::span<const double> y, Job& job) const {
-  const std::vector<double> rates = events();
+  const std::vector<double> rates = layout().rates_by_mark();
   std::vector<double> sums(y.size());
   for (std::size_t mark = 0; mark < rates.size(); ++mark) {
-    job.tick(kStage, 64 * mark + 63, 64 * rates.size());
+    job.tick("occurrences", mark, rates.size(), 64);
     const std::vector<double> own = sf(mark, y, job);
     for (std::size_t i = 0; i < y.size(); ++i) sums[i] += rates[mark] * own[i];
   }
@@ -119,7 +107,7 @@ Sizes TreeOccurrences::sizes(const Need& need, Job& job) {
   }
   sizes.end = points.back();
   sizes.excess_beyond = 0;
-  for (std::size_t mark = 0; const double rate : events()) {
+  for (std::size_t mark = 0; const double rate : layout().rates_by_mark()) {
     if (rate > 0) sizes.excess_beyond += rate * excess(mark, sizes.end, job) * factor(sizes.end);
     ++mark;
   }
@@ -160,9 +148,9 @@ std::vector<double> TreeOccurrences::shares(const Weights& weights, Need need, d
       adds[i] = y[i] * adds[i] - frozen * std::min(y[i], cut);
     return adds;
   });
-  std::vector<double> by_mark = events();
+  std::vector<double> by_mark = layout().rates_by_mark();
   for (std::size_t mark = 0; mark < by_mark.size(); ++mark) {
-    job.tick(kStage, 64 * mark + 63, 64 * by_mark.size());
+    job.tick("occurrences", mark, by_mark.size(), 64);
     if (by_mark[mark] == 0) continue;
     by_mark[mark] =
         std::inner_product(factors.begin(), factors.end(), sf(mark, points, job).begin(),

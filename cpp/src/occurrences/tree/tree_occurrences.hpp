@@ -21,8 +21,6 @@ class TreeOccurrences : public Occurrences {
   /// By position, with the weight per unit constant from some end on, and the losses cut at `cut`.
   using NearShares = std::pair<std::vector<double>, double>;
 
-  /// The rate of events with each mark.
-  [[nodiscard]] std::vector<double> events() const;
   /// How far the rate beyond the end is from that of single losses, as a part of it up to 1.
   double mismatch(const Sizes& near, Job& job) const;
 
