@@ -25,6 +25,9 @@ if TYPE_CHECKING:
 
 __all__ = ["reinsure", "rvs"]
 
+# Each task first prepares its total again, so tasks are few and long.
+_MOST_TASKS, _FEWEST_PERIODS = 64, 10_000
+
 
 def rvs(
     model: Source,
@@ -112,7 +115,8 @@ def reinsure(
     if not isinstance(total, Total):
         raise TypeError(f"total must be a Total, not {type(total).__name__}")
     programme, size = as_programme(programme), whole_number(size, "size", 2)
-    step = max(10_000, -(-size // 64)) if chunks is None else whole_number(chunks, "chunks", 1)
+    usual = max(_FEWEST_PERIODS, math.ceil(size / _MOST_TASKS))
+    step = usual if chunks is None else whole_number(chunks, "chunks", 1)
     plan = Plan.checked(total, level, RTOL, size, rng)
     core = programme._core(total._model)
     plan.core().part(core, 0, 0)  # Fail now, and not on a worker.

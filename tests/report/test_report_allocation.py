@@ -59,8 +59,8 @@ def test_groups_may_be_a_mapping_a_series_or_a_frame():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("site,group\n1,a\n2,\n", "--groups has no group for site '2', or for 1 more"),
-        ("site,group\n1,a\n2,a\n3,a\n1,b\n", "--groups has site '1' in 'a' and 'b'"),
+        ("site,group\n1,a\n2,\n", "--groups: site '2' has no group, nor have 1 more"),
+        ("site,group\n1,a\n2,a\n3,a\n1,b\n", "--groups: site '1' is in the groups 'a' and 'b'"),
         ("site,region\n1,a\n", "no column is named 'group'"),
     ],
 )

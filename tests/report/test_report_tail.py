@@ -103,5 +103,5 @@ def test_a_fit_with_no_tail_is_warned_of(tmp_path):
     [warning] = [text for text in report.to_dict()["warnings"] if "too low, as a rule" in text]
     assert "mpmrf report FILE --events" in warning
     assert "This interval is too narrow" in str(report)
-    assert for_a_page(warning).endswith("give the list itself to mpmrf report.")
+    assert for_a_page(warning).endswith("For a tail, report on the list of events itself.")
     assert "too low, as a rule" not in str(mpmrf.report(book, return_periods=20, rtol=0.01))

@@ -95,7 +95,7 @@ def test_each_peril_is_fitted_by_itself(seen):
     assert tails.keys() == {"wind", "hail"}
     assert tails["wind"] == pytest.approx(seen.extrapolated().tail)
     assert tails["hail"][:2] == pytest.approx((tails["wind"].threshold / 50, 1e8))
-    with pytest.raises(ValueError, match="names the peril 'fire'"):
+    with pytest.raises(ValueError, match="unknown peril 'fire'"):
         both.extrapolated(threshold={"fire": 1})
 
 

@@ -91,7 +91,7 @@ def test_dask_draws_the_same_rows():
     for source in table, Portfolio({"wind": table, "hail": hail(None)}):
         rows = mpmrf.distributed.rvs(source, 50, rng=1, chunks=20)
         assert_array_equal(rows.compute(scheduler="synchronous"), source.rvs(50, 1))
-    with pytest.raises(TypeError, match="a table's losses need a floating type"):
+    with pytest.raises(TypeError, match="losses need a floating type"):
         mpmrf.distributed.rvs(table, 5, dtype=int)
 
 

@@ -8,12 +8,12 @@ import numpy as np
 from mpmrf._base.arrays import Floats, Indices
 from mpmrf._base.text import printable
 
-_LISTED = 30
-_WIDTH = 88
+_MOST_ROWS = 30  # More would not fit on a screen.
+_TEXT_WIDTH = 88
 
 
 class Table(NamedTuple):
-    """A header and its rows, which may be only the largest `of` so many. A row's name is first."""
+    """A header and its rows, each with its name first. `of` counts all rows, if some are cut."""
 
     rows: Sequence[Sequence[object]]
     of: int = 0
@@ -29,16 +29,19 @@ class Table(NamedTuple):
 Block: TypeAlias = str | Table
 
 
-def largest(values: Floats) -> Indices:
-    """The places of as many as a table lists, from the largest down."""
-    return np.argsort(-values, kind="stable")[:_LISTED].astype(np.int32)
+def largest(values: Floats, count: int = _MOST_ROWS) -> Indices:
+    """Where the largest values are. Those that differ only by rounding keep their order."""
+    with np.errstate(over="ignore"):
+        return np.argsort(-values.astype(np.float32), kind="stable")[:count].astype(np.int32)
 
 
 def to_text(blocks: Iterable[Block]) -> str:
     import textwrap  # Too slow an import for those who never print.
 
     return "\n\n".join(
-        _aligned(block) if isinstance(block, Table) else textwrap.fill(printable(block), _WIDTH)
+        _aligned(block)
+        if isinstance(block, Table)
+        else textwrap.fill(printable(block), _TEXT_WIDTH)
         for block in blocks
     )
 

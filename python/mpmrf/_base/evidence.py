@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mpmrf._base.arrays import Floats
 
-MOST_MEAN_RATIO = 1.5  # Of the mean loss with a tail to that of the events as they were.
+MOST_MEAN_RATIO = 1.5  # A tail that raises the mean loss by a larger factor gets a warning.
 _MOST_EXPOSURES = 500
 
 
@@ -47,7 +47,7 @@ class Evidence:
     intervals
         The uncertainty of the capital, at some levels.
     sample_type
-        Oasis's, if each event's loss is such a mean, with no standard deviation.
+        Oasis's SampleType, if the losses are its means and have no standard deviations.
     """
 
     periods: int

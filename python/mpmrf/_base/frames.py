@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 
 def pandas_for(what: str) -> Any:
+    """The module, or an error that says `what` needs it."""
     try:
         import pandas
     except ImportError as error:
@@ -31,12 +32,12 @@ def labelled_frame(
     return pandas.DataFrame(data, pandas.Index(labels, name=name, tupleize_cols=False), **more)
 
 
-class _Shared(Protocol):
+class _HasShares(Protocol):
     def mean_contributions(self) -> Floats: ...
     def tvar_contributions(self, level: ArrayLike) -> Floats: ...
 
 
-def shares_frame(law: _Shared, labels: Labels, level: ArrayLike) -> Any:
+def shares_frame(law: _HasShares, labels: Labels, level: ArrayLike) -> Any:
     pandas_for("to_frame")
     if np.ndim(level) == 0:
         by_suffix = {"": as_number(level, "level")}

@@ -50,7 +50,7 @@ def is_wanted(arguments: Namespace) -> bool:
     """Refuses a flag for the other kind of table."""
     wanted: bool = arguments.events or arguments.example
     for name in (_COUNT_FLAGS if wanted else _EVENT_FLAGS).split():
-        value = getattr(arguments, "columns" if name == "column" else name)
+        value = getattr(arguments, name)
         if value is not None and value is not False and value != []:
             rule = "is for a table of counts, not a list of events" if wanted else "needs --events"
             raise ValueError(f"--{name.replace('_', '-')} {rule}")

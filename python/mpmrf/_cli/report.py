@@ -116,7 +116,7 @@ def _add_events(parser: ArgumentParser) -> None:
     group.add_argument(
         "--index",
         metavar="FILE|RATE",
-        help="bring the losses to the last year's level, by values by year or a rate such as 4%%",
+        help="bring losses to the last year's level, by a file of an index or a rate such as 4%%",
     )
     group.add_argument(
         "--tail",

@@ -46,10 +46,9 @@ def run(arguments: Namespace) -> None:
     rows, seed = whole_number(arguments.rows, "-n", 0), as_seed(arguments.seed)
     (check_events_path if arguments.events else check_sample_path)(arguments.output)
     check_output(arguments.output, arguments.model)
+    read = read_either if arguments.events else read_model
     with readings() as found:
-        model = (read_either if arguments.events else read_model)(
-            arguments.model, dialect(arguments)
-        )
+        model = read(arguments.model, dialect(arguments))
     for reading in found:  # The sample itself may go to standard output.
         terminal.tell("note", ". ".join(reading.lines()))
     if arguments.seed is None:

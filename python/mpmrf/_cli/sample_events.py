@@ -16,7 +16,8 @@ _Part = dict[str, Any]  # An array for each column. Sites and perils are places 
 _Labels = dict[str, Sequence[str]]
 
 _COLUMNS = "period", "event", "site", "peril", "loss"
-_ROWS_AT_ONCE = 2**17
+_ROWS_AT_ONCE = 2**17  # A few megabytes, so that memory does not grow with the periods.
+_MOST_GROWTH = 16  # Of one part over the last, whose periods may all have been quiet by chance.
 
 
 def check_events_path(path: Path) -> None:
@@ -43,6 +44,7 @@ def write_events(path: Path, total: Total, periods: int, seed: int) -> None:
 
 
 def _parts(total: Total, periods: int, seed: int) -> Iterator[_Part]:
+    """The first part is one period, and each later one is sized by the rows of the one before."""
     start, size = 0, 1
     while start < periods:
         size = min(size, periods - start)
@@ -50,9 +52,10 @@ def _parts(total: Total, periods: int, seed: int) -> Iterator[_Part]:
         yield dict(zip(_COLUMNS, [period + 1, event + 1, *others], strict=True))
         start += size
         if start in (1, periods) and start - 1 not in period[-1:]:
-            number = int(start == 1)  # Under an earlier event's number, it would be a part of that.
+            # A last row with the number 1 could be read as a part of an earlier period's event 1.
+            number = 1 if start == 1 else 0
             yield dict(zip(_COLUMNS, np.array([[start], [number], [0], [0], [0]]), strict=True))
-        size = max(1, min(16 * size, size * _ROWS_AT_ONCE // max(len(period), 1)))
+        size = max(1, min(_MOST_GROWTH * size, size * _ROWS_AT_ONCE // max(len(period), 1)))
 
 
 def _as_text(

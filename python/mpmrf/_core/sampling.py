@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     Seed: TypeAlias = (
         int | np.integer[Any] | Generator | RandomState | BitGenerator | SeedSequence | None
     )
-    Counter: TypeAlias = _native.Model | _native.Given
+    CountModel: TypeAlias = _native.Model | _native.Given
     Size: TypeAlias = int | np.integer[Any] | Iterable[int] | None
 
 
@@ -77,7 +77,7 @@ def losses(
 
 
 def rows(
-    model: Counter, labels: Labels, size: Size, seed: int, start: int, dtype: DTypeLike
+    model: CountModel, labels: Labels, size: Size, seed: int, start: int, dtype: DTypeLike
 ) -> NDArray[Any]:
     kind = np.dtype(dtype)
     if kind.kind not in "iuf":
@@ -94,7 +94,7 @@ def rows(
     return sample
 
 
-def parts(model: Counter, count: int, seed: int, start: int) -> Iterator[Counts]:
+def parts(model: CountModel, count: int, seed: int, start: int) -> Iterator[Counts]:
     """So many rows in all, in bounded memory. Each part overwrites the one before."""
     d = model.size()
     step = max(1, VALUES_PER_PART // d)

@@ -14,7 +14,7 @@ from mpmrf._files.grid import Dialect
 from mpmrf._fitting.options import Mixing
 from mpmrf._fitting.tables import settled
 
-_FEW_EVENTS = 20
+_FEW_EVENTS = 20  # A shorter list says too little about the large ones, and gets a warning.
 _TABLE_OPTIONS = {field.name for field in fields(Dialect)} - {"command_line"}
 
 

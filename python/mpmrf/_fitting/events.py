@@ -135,7 +135,11 @@ def fit_list(read: Callable[[], EventList], settings: Settings, source: str | No
     parts = {name: _part(each, events) for name, each in zip(names, classes, strict=True)}
     tail = found["tail"] and ParetoTail(*found["tail"])
     length, portfolio = events.length, Portfolio(parts, mixing=found["mixing"])
-    doubts = [*told.doubts, *_warnings(found, events), *(_heavy(portfolio, events) if tail else ())]
+    doubts = [
+        *told.doubts,
+        *_warnings(found, events),
+        *(_swollen_mean(portfolio, events) if tail else ()),
+    ]
     evidence = Evidence(
         round(length or 0),
         events.unit,
@@ -204,7 +208,7 @@ def _unconnected(share: float) -> Iterator[str]:
         )
 
 
-def _heavy(portfolio: Portfolio, events: EventList) -> Iterator[str]:
+def _swollen_mean(portfolio: Portfolio, events: EventList) -> Iterator[str]:
     observed = float(events.rate[events.event] @ events.loss)
     if observed > 0 and (ratio := portfolio.total().mean() / observed) > MOST_MEAN_RATIO:
         yield (

@@ -1,8 +1,5 @@
 """The report's `index`, `tail` and `max_loss`, applied to its table of events."""
 
-from dataclasses import replace
-
-from mpmrf._base.evidence import Evidence
 from mpmrf._base.text import sentence
 from mpmrf._report.request import Request
 from mpmrf._sources.source import Source
@@ -16,8 +13,7 @@ def is_history(table: EventTable) -> bool:
     return bool((record := table._record) and not record.simulated and not record.counted)
 
 
-def prepared(source: Source, request: Request) -> Source:
-    """Unless it is asked for, only a list that the report reads itself gets a tail."""
+def with_index_and_tail(source: Source, request: Request) -> Source:
     option, tail, max_loss = request.option, request.tail, request.max_loss
     if not isinstance(source, EventTable):
         for name in "index", "tail", "max_loss":
@@ -27,18 +23,18 @@ def prepared(source: Source, request: Request) -> Source:
     table = source if request.index is None else indexed(source, request.index, None)
     if tail == "none":
         return table._seen
-    if tail is not None and tail != "auto":
+    if isinstance(tail, float):
         return extrapolated(table._seen, choices_for(table, tail, max_loss))
-    if max_loss is not None:
-        if not is_history(table):
-            raise ValueError(
-                f"{option('max_loss')} caps a tail, which this table gets only if you give "
-                f"{option('tail')} a threshold"
-            )
-    elif table._extension or not (is_history(table) and (tail or request.events)):
+    if max_loss and not is_history(table):
+        raise ValueError(
+            f"{option('max_loss')} caps a tail, which this table gets only if you give "
+            f"{option('tail')} a threshold"
+        )
+    # A table that the user made is left as it is, unless a tail is asked for.
+    lacks_tail = is_history(table) and not table._extension
+    if not (max_loss or (lacks_tail and (tail == "auto" or request.events))):
         return table
     try:
         return extrapolated(table._seen, choices_for(table, None, max_loss))
     except TooFewEvents as error:
-        warnings = (*table.warnings, sentence(f"there are {error}"))
-        return table._with(_evidence=replace(table._evidence or Evidence(0), warnings=warnings))
+        return table._with(_evidence=table._evidence_with([sentence(f"there are {error}")]))

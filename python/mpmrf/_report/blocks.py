@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, TypeVar
 from mpmrf._report.tables import Table
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    import matplotlib.axes
 
+Axes: TypeAlias = "matplotlib.axes.Axes"  # By name, as only a page needs Matplotlib.
 _Kind = TypeVar("_Kind")
 
 
@@ -32,7 +33,7 @@ class Note(NamedTuple):
 
 
 class Prose(NamedTuple):
-    """A paragraph. The text leaves out those that only explain the page."""
+    """A paragraph. One that is `only_page` explains the page, and the text leaves it out."""
 
     text: str
     only_page: bool = False
@@ -48,7 +49,7 @@ class Card(NamedTuple):
 
 
 class Input(NamedTuple):
-    """A fact that the page lists at its foot. The text has any `lines` for it at its head."""
+    """A fact that the page lists at its foot. The text starts with its `lines`, if it has any."""
 
     name: str
     text: str
@@ -65,7 +66,7 @@ class Picture:
 
     heading: str
     caption: str
-    draw: Callable[["Axes"], object]
+    draw: Callable[[Axes], object]
     inches: tuple[float, float] = (4.8, 3.0)
     width: Literal["whole", "middling", "half"] = "middling"
     narrow_inches: tuple[float, float] | None = None

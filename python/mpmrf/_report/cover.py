@@ -17,39 +17,40 @@ from mpmrf._reinsurance.terms import takes_all_sizes
 from mpmrf._report.measures import ROUGH_RTOL, Side, make_side
 from mpmrf._report.request import Request
 from mpmrf._report.sampled import SampledCover
-from mpmrf._report.wording import times
 from mpmrf._totals.total import Total
 
+# Under aggregate terms, the exact net of a table with more events takes many times a sample's time.
 _MOST_EVENTS = 10_000
 
 
 class Priced(NamedTuple):
-    """`premium` breaks even, and `again` is the mean part of it that reinstatements cost.
+    """A layer's mean recovery, the premium that breaks even, and its two chances.
 
-    `periods_hit` counts the observed ones, if the record can tell.
+    `reinstated` is the mean of the reinstatement premiums, as a part of the first premium.
+    `periods_hit` counts the observed periods in which the layer would have paid, if that is known.
     """
 
     layer: Layer
     mean: float
     premium: float
-    again: float
+    reinstated: float
     hit: float
     used_up: float
     periods_hit: int | None = None
 
     def on_line(self, premium: float) -> float:
-        """NaN if there is no limit."""
+        """The rate on line, which is NaN if there is no limit."""
         layer = self.layer
         limits = layer.limit, layer.aggregate_limit, layer.occurrence_limit
         line = layer.share * min(filter(None, limits))
-        return times(premium, 1 / line) if math.isfinite(line) else math.nan
+        return premium / line if math.isfinite(line) else math.nan
 
 
 class Cover(NamedTuple):
     """`sides` has "ceded" and "net", or else is empty for the reason in `why_no_net`.
 
-    They are `rough` if they could meet only `ROUGH_RTOL`, and otherwise exact or from so many
-    `sampled_periods`.
+    They are exact, unless they come from `sampled_periods` or are `rough`, which means that the
+    exact engine could meet only `ROUGH_RTOL`.
     """
 
     programme: Programme
@@ -61,9 +62,9 @@ class Cover(NamedTuple):
 
 
 def make_cover(
-    total: Total, gross: Side, programme: Programme, request: Request, record: Evidence | None
+    total: Total, gross: Side, programme: Programme, request: Request, observed: Evidence | None
 ) -> Cover:
-    """`record` is of periods that are draws of `total`."""
+    """Any `observed` periods must be draws of `total`."""
     sampled = SampledCover(total, gross, programme)
 
     def tries_exact(given: Programme | Layer) -> bool:
@@ -72,18 +73,15 @@ def make_cover(
     def priced(place: int, layer: Layer) -> Priced:
         if place >= len(programme.stages[0]):  # It does not see the gross loss.
             return _sampled(layer, sampled, place)
-        periods_hit = _periods_hit(layer, record) if record else None
+        periods_hit = _periods_hit(layer, observed) if observed else None
         with suppress(ValueError):  # The exact engine refuses some terms, and has its limits.
             if tries_exact(layer):
                 return _exact(total, layer)._replace(periods_hit=periods_hit)
         return _sampled(layer, sampled, place)._replace(periods_hit=periods_hit)
 
     cover = Cover(programme, [priced(*each) for each in enumerate(programme.layers)], {})
-    if (
-        len(programme.stages) == 1
-        and tries_exact(programme)
-        and not _is_long(total, programme, request)
-    ):
+    is_quick = tries_exact(programme) and (request.has_rtol or not _is_slow(total, programme))
+    if len(programme.stages) == 1 and is_quick:
         with suppress(ValueError):
             return cover._replace(sides=_sides(total, programme, request))
         with suppress(ValueError):
@@ -97,11 +95,10 @@ def make_cover(
         return cover._replace(why_no_net=why)
 
 
-def _is_long(total: Total, programme: Programme, request: Request) -> bool:
-    """Under aggregate terms, a large table's exact net takes many times a sample's time."""
+def _is_slow(total: Total, programme: Programme) -> bool:
     events = sum(map(len, total._model._tables.values()))
-    pools = any(x.aggregate_deductible or x.aggregate_limit for x in programme.layers)
-    return pools and events > _MOST_EVENTS and not request.has_rtol
+    aggregates = any(x.aggregate_deductible or x.aggregate_limit for x in programme.layers)
+    return aggregates and events > _MOST_EVENTS
 
 
 def _sides(gross: Total, programme: Programme, request: Request) -> dict[str, Side]:
@@ -113,15 +110,16 @@ def _exact(gross: Total, layer: Layer) -> Priced:
     ceded = gross.ceded(layer)
     mean = ceded.mean()
     premium = gross.premium(layer) if any(layer.reinstatements or ()) else mean
-    again = mean / premium - 1 if 0 < premium < mean else 0.0
-    return Priced(layer, mean, premium, again, ceded.sf(0), gross.exhaustion(layer))
+    reinstated = mean / premium - 1 if 0 < premium < mean else 0.0
+    return Priced(layer, mean, premium, reinstated, ceded.sf(0), gross.exhaustion(layer))
 
 
 def _sampled(layer: Layer, sampled: SampledCover, place: int) -> Priced:
-    """Reinstatement premiums rise with the recovery, so the premium's error is on the safe side."""
-    mean, again, hit, used_up = sampled.layer(place)
-    ends = layer.limit < math.inf or layer.aggregate_limit or layer.occurrence_limit
-    return Priced(layer, mean, mean.times(1 / (1 + again)), again, hit, used_up if ends else 0.0)
+    mean, reinstated, hit, used_up = sampled.layer(place)
+    # Reinstatements rise with the recovery, so the recovery's error alone is on the safe side.
+    premium = mean / float(1 + reinstated)
+    limited = layer.limit < math.inf or layer.aggregate_limit or layer.occurrence_limit
+    return Priced(layer, mean, premium, reinstated, hit, used_up if limited else 0.0)
 
 
 def _periods_hit(layer: Layer, record: Evidence) -> int | None:

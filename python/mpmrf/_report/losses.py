@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +18,9 @@ from mpmrf._losses.by_vertex import Severities
 from mpmrf._losses.severity import Severity
 from mpmrf._report.loss_sources import Named, Observed, Origin, Terms
 from mpmrf._report.request import Request
-from mpmrf._sources.model import MPMRF
 from mpmrf._sources.source import Source
-from mpmrf._totals.total import Total
 
-_FEW_LOSSES = 10
+_FEW_LOSSES = 10  # A site with fewer gets a note, as they say little about its large ones.
 _TERMS = "deductible", "limit", "step"
 
 
@@ -32,9 +30,6 @@ class Losses(NamedTuple):
     severities: Severities
     description: str
     largest: float | None = None  # If they all are observed losses.
-
-    def total(self, model: Source, rtol: float) -> Total:
-        return Total(cast(MPMRF, model), self.severities, rtol=rtol)
 
 
 def read_losses(request: Request, source: Source, read: Sequence[Reading]) -> Losses | None:
@@ -61,10 +56,8 @@ def _check_options(request: Request, source: Source) -> None:
     option = request.option
     given = [name for name in ("losses", "severity", *_TERMS) if getattr(request, name) is not None]
     if given and source._has_losses:
-        raise ValueError(
-            f"{option(given[0])} is for a model of counts; a portfolio has its losses"
-            + ", as has a table of events" * bool(source._tables)
-        )
+        kind = "a table of events" if source._tables else "a portfolio"
+        raise ValueError(f"{option(given[0])} is for a model of counts; {kind} has its losses")
     for name in "amount", "pool", "weight", "apply":
         if getattr(request, name) and "losses" not in given:
             raise ValueError(f"{option(name)} needs {option('losses')}")

@@ -13,7 +13,7 @@ ROUGH_RTOL = 1e-3  # Enough for a page. On an atom, the next digit takes ten tim
 
 
 class Measures(NamedTuple):
-    """The dicts go by level."""
+    """The figures of one total. The VaR and the TVaR are by level."""
 
     total: Any  # A `Total`, or an `Estimate` whose figures here are `Sampled`.
     mean: float
@@ -36,7 +36,7 @@ class Measures(NamedTuple):
         return [self.mean, self.std, *self.capital()]
 
     def names(self) -> Column:
-        """Of the values in `column`."""
+        """The names of the values in `column`."""
         return Column(["Mean", "Standard deviation", *capital_names([*self.value_at_risk])], names)
 
 
@@ -74,7 +74,7 @@ def make_side(total: Total, levels: Sequence[float]) -> Side:
 
 
 def point_type(total: Total) -> type[float]:
-    """Of the total's quantiles."""
+    """The type for the total's quantiles, which says how they are written."""
     return float if total.step is None else Point
 
 

@@ -13,6 +13,7 @@ from mpmrf._sources.source import Source
 from mpmrf._totals.total import Total
 
 _NEAR = 3e-4  # With no step, a VaR may be a little below the total that many periods share.
+_ROUNDING = 1e-9  # By this much, a return period may exceed the one that its level stands for.
 
 
 class Pair(NamedTuple):
@@ -72,4 +73,21 @@ def compare(
 
 def beyond_record(level: float, periods: int) -> bool:
     """Whether the level's return period is longer, by more than the level's rounding."""
-    return periods * (1 - level) < 1 - 1e-9
+    return periods * (1 - level) < 1 - _ROUNDING
+
+
+def observed_quantiles(
+    values: Sequence[float] | Floats, periods: Sequence[float], weights: Floats | None = None
+) -> list[float]:
+    """The observed value at each return period, or NaN beyond the record.
+
+    The k-th largest of n values has the return period n / k, or with weights, 1 over the weight of
+    it and all that are larger. Between two values, the curve is straight.
+    """
+    weights = np.ones(len(values)) if weights is None else weights / weights.max()
+    amounts, weights = np.asarray(values, np.float64)[weights > 0], weights[weights > 0]
+    order = np.argsort(amounts)
+    above = weights[order][::-1].cumsum()[::-1]
+    own = above[0] / above
+    found = np.interp(periods, own, amounts[order])
+    return list(map(float, np.where(np.array(periods) * (1 - _ROUNDING) > own[-1], np.nan, found)))

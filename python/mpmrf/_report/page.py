@@ -16,7 +16,7 @@ from mpmrf._report.blocks import Alert, Block, Card, Caveat, Input, Picture, Pro
 from mpmrf._report.drawing import as_svg
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Table, worded
-from mpmrf._report.wording import Rounded, for_a_page
+from mpmrf._report.wording import Rounded, for_a_page, sentences
 
 _TEMPLATE = Path(__file__).with_name("page.html")
 _STYLE = Rounded()
@@ -37,7 +37,7 @@ def as_page(subject: Subject, blocks: Sequence[Block]) -> str:
         cards="".join(map(_card, among(blocks, Card))),
         caveats=_box("What the data cannot tell", among(blocks, Caveat), "caveat"),
         sections="\n".join(_body(blocks, subject.request.top)),
-        links=_LINKS * bool(subject.independent),
+        links=_LINKS if subject.independent else "",
         inputs="\n".join(
             f"<dt>{_text(fact.name)}</dt><dd>{_text(fact.text)}</dd>"
             for fact in among(blocks, Input)
@@ -82,13 +82,13 @@ def _table(table: Table, rest: Table | None) -> str:
     return _section(
         worded(table.heading, _STYLE),
         f'<div class="scroll"><table><thead><tr>{head}</tr></thead>\n{rows}</table></div>'
-        + _paragraph(f"{table.note} {_not_listed(rest) if rest else ''}".strip(), "note")
+        + _paragraph(sentences(table.note, rest and _not_listed(rest)), "note")
         + _paragraph(for_a_page(table.caution), "caveat"),
     )
 
 
 def _not_listed(rest: Table) -> str:
-    """As a row, their far larger sums would leave the listed sites no digits."""
+    """A sentence and not a row, where far larger sums would leave the other rows no digits."""
     (_, [others]), *sums = rest.cells(_STYLE).items()
     figures = ", ".join(f"{name[0].lower()}{name[1:]} {cell}" for name, [cell] in sums)
     return f"Not listed: {others}, with {figures}."

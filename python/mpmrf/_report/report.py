@@ -10,6 +10,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NoReturn, final
 
+from mpmrf._base.frames import pandas_for
 from mpmrf._base.text import counted
 from mpmrf._files.atomic import check_output, replacing
 from mpmrf._files.sources import naming
@@ -91,11 +92,7 @@ class Report:
     @property
     def tables(self) -> Mapping[str, Any]:
         """A pandas DataFrame by each table's name. Numbers are unrounded, and 0.25 is 25%."""
-        try:
-            import pandas
-        except ImportError as error:
-            raise ImportError("a report's tables need pandas, which is not installed") from error
-        frames = {}
+        pandas, frames = pandas_for("Report.tables"), {}
         for table in among(self._blocks, Table):
             header, *rows = table.rows()
             rows = [tuple(math.nan if x is None else x for x in row) for row in rows]

@@ -14,18 +14,18 @@ from mpmrf._files.grid import Dialect
 from mpmrf._reinsurance.contracts import Layer
 from mpmrf._reinsurance.terms import parse_amount, parse_layer
 
-_LEVELS = 0.9, 0.99
+_DEFAULT_LEVELS = 0.9, 0.99
 _LONGEST_RETURN_PERIOD = 1e12  # Beyond it, a level rounds too coarsely to stand for one.
 _REPEATED = "levels", "return_periods", "layers", "columns"  # Their flags are in the singular.
-_OF_LISTS = "periods", "year_starts", "by", "date_order", "partial", "sample_type"
+_LIST_OPTIONS = "periods", "year_starts", "by", "date_order", "partial", "sample_type"
 
 
 @dataclass
 class Request:
-    """A field for each keyword of `mpmrf.report`, but that `dialect` has those for reading tables.
+    """The keywords of `mpmrf.report`. Those that say how a table was saved are in `dialect`.
 
-    They are checked and put in one form when it is made. `levels` then has the return periods too,
-    and `programme` is a dict by name.
+    Making a request checks them and puts each in one form. `levels` then has those of the return
+    periods too, and `programme` is a dict by name.
     """
 
     source: Any = None
@@ -69,14 +69,14 @@ class Request:
     def __post_init__(self) -> None:
         if (self.source is None) != bool(self.example):
             raise ValueError("a report needs either a source or example=True")
-        for name in () if self.events else (*_OF_LISTS, "mixing"):
+        for name in () if self.events else (*_LIST_OPTIONS, "mixing"):
             if getattr(self, name) is not None:
                 raise ValueError(f"{self.option(name)} needs {self.option('events')}")
         levels = [
             *map(self._level, _several(self.levels)),
             *map(self._level_of, _several(self.return_periods)),
         ]
-        self.levels = list(dict.fromkeys(levels)) or _LEVELS
+        self.levels = list(dict.fromkeys(levels)) or _DEFAULT_LEVELS
         self.layers = list(map(self._layer, _several(self.layers)))
         self.programme = _by_name(self.programme)
         if self.layers and self.programme:
@@ -108,12 +108,14 @@ class Request:
 
     def list_request(self) -> ListRequest:
         """How to read the list of `events`."""
-        given = {name: value for name in _OF_LISTS if (value := getattr(self, name)) is not None}
+        given = {
+            name: value for name in _LIST_OPTIONS if (value := getattr(self, name)) is not None
+        }
         command_line = self.dialect.command_line
         return ListRequest(self.period or "year", **given, command_line=command_line, as_table=True)
 
     def option(self, keyword: str) -> str:
-        """As the user wrote it, for a message."""
+        """The keyword or its flag, whichever the user would write, for a message."""
         if not self.dialect.command_line:
             return keyword
         return "--" + (keyword[:-1] if keyword in _REPEATED else keyword).replace("_", "-")
@@ -185,21 +187,23 @@ class Request:
             raise ValueError(f"{self.option('layers')} {given!r}: {error}") from None
 
 
-_OF_TABLES = {each.name: each.default for each in fields(Dialect) if each.name != "command_line"}
+_DIALECT_DEFAULTS = {
+    each.name: each.default for each in fields(Dialect) if each.name != "command_line"
+}
 KEYWORDS = frozenset(
-    {each.name for each in fields(Request)} - {"dialect", "has_rtol"} | _OF_TABLES.keys()
+    {each.name for each in fields(Request)} - {"dialect", "has_rtol"} | _DIALECT_DEFAULTS.keys()
 )
 
 
 def make_request(_command_line: bool = False, **keywords: Any) -> Request:
     """A keyword that is None has its default."""
     for name in sorted(keywords.keys() - KEYWORDS):
-        advice = f"; did you mean {name + 's'!r}?" * (name + "s" in KEYWORDS)
+        advice = f"; did you mean '{name}s'?" if f"{name}s" in KEYWORDS else ""
         raise TypeError(f"report() has no keyword {name!r}{advice}")
     given = {name: value for name, value in keywords.items() if value is not None}
     reading: dict[str, Any] = {
         name: _several(given.pop(name)) if default == () else given.pop(name)
-        for name, default in _OF_TABLES.items()
+        for name, default in _DIALECT_DEFAULTS.items()
         if name in given
     }
     dialect = Dialect(**reading, command_line=_command_line)

@@ -9,9 +9,8 @@ import numpy as np
 
 from mpmrf._base.errors import LimitError
 from mpmrf._reinsurance.estimate import Estimate
-from mpmrf._report.listed import observed_quantiles
-from mpmrf._report.measures import Measures, return_period
-from mpmrf._report.sampled import at_level
+from mpmrf._report.measures import Measures, point_type, return_period
+from mpmrf._report.sampled import with_error
 from mpmrf._totals.largest import Largest, laws_by_curve
 from mpmrf._totals.total import Total
 
@@ -34,18 +33,13 @@ class ReturnPeriods(NamedTuple):
     periods: list[float]
     levels: list[float]
     curves: dict[str, dict[str, Curve]]
-    largest_events: Sequence[float]
-    observed_oep: list[float]
 
 
 def by_return_period(
-    sides: dict[str, Measures],
-    levels: Sequence[float],
-    largest_events: Sequence[float],
-    rtol: float | None,
+    sides: dict[str, Measures], levels: Sequence[float], record_length: int, rtol: float | None
 ) -> ReturnPeriods:
-    """`sides` were measured at `levels`. The other values need only meet any `rtol`."""
-    whole = [*_USUAL, max(len(largest_events), 2)]
+    """`sides` were measured at `levels`. With an `rtol`, the other quantiles are only that good."""
+    whole = [*_USUAL, max(record_length, 2)]
     by_period = {float(periods): (periods - 1) / periods for periods in whole}
     by_period |= {return_period(level): level for level in levels if level > 0}
     periods = sorted(by_period)
@@ -53,46 +47,45 @@ def by_return_period(
     curves = {}
     for side, measures in sides.items():
         if isinstance(estimate := measures.total, Estimate):
-            curves[side] = {"AEP": Curve(estimate, of_law(estimate, "value_at_risk", rising))}
+            curves[side] = {"AEP": Curve(estimate, at_levels(estimate, "value_at_risk", rising))}
             continue
         total = measures.total._roughly(rtol) if rtol else measures.total
-        known = measures.value_at_risk
         curves[side] = {
-            kind: _curve(law, rising, known if law is total else {}, total is measures.total)
+            kind: Curve(law, _quantiles(law, rising, total, measures))
             for kind, law in laws_by_curve(total).items()
         }
-    observed = observed_quantiles(largest_events, periods)
-    return ReturnPeriods(periods, rising, curves, largest_events, observed)
+    return ReturnPeriods(periods, rising, curves)
 
 
-def _curve(
-    law: Total | Largest, levels: list[float], known: dict[float, float], full: bool
-) -> Curve:
-    """It passes through the `known` quantiles, so that a report has one value for each."""
+def _quantiles(
+    law: Total | Largest, levels: list[float], total: Total, measures: Measures
+) -> list[float]:
+    """Those of a rougher `total` than was measured are rounded, and agree with the `measures`."""
+    known = measures.value_at_risk if law is total else {}
 
     def quantile(level: float) -> float:
         if level in known:
             return known[level]
         value = law.value_at_risk(level)
         rarer = (point for other, point in known.items() if other > level)
-        return min([value if full else float(f"{value:.4g}"), *rarer])
+        return min([value if total is measures.total else float(f"{value:.4g}"), *rarer])
 
-    return Curve(law, at_levels(quantile, levels))
+    return list(map(point_type(total), _rising(quantile, levels)))
 
 
-def of_law(law: Total | Largest | Estimate, measure: str, levels: Sequence[float]) -> list[float]:
-    """As `at_levels`, with the errors of an estimate."""
+def at_levels(law: Total | Largest | Estimate, measure: str, levels: list[float]) -> list[float]:
+    """The VaR or the TVaR at rising levels, with an estimate's errors. Past a limit it is NaN."""
     if not isinstance(law, Estimate):
-        return at_levels(getattr(law, measure), levels)
+        return _rising(getattr(law, measure), levels)
     values = [math.nan] * len(levels)
     for place, level in enumerate(levels):
         with suppress(LimitError):
-            values[place] = at_level(law, measure, level)
+            values[place] = with_error(law, measure, level)
     return values
 
 
-def at_levels(measure: Callable[[float], float], levels: Sequence[float]) -> list[float]:
-    """At rising levels. It is NaN past a limit, and on an atom, noise does not make it fall."""
+def _rising(measure: Callable[[float], float], levels: list[float]) -> list[float]:
+    """On an atom, noise could otherwise make a measure fall from one level to the next."""
     values = np.full(len(levels), math.nan)
     with suppress(LimitError):  # A rarer level would be refused too, and as slowly.
         for place, level in enumerate(levels):

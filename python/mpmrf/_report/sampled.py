@@ -17,7 +17,8 @@ from mpmrf._report.wording import Sampled, error_of
 from mpmrf._totals.total import Total
 
 _SIDES = "ceded", "net"
-_REPEATS = 8
+_LAYER_FIGURES = "mean_recovery", "mean_reinstatement_premium", "chance_hit", "chance_used_up"
+_REPEATS = 8  # The spread of so many samples gives an error to within about a quarter.
 _NOMINAL = 2.0**-100  # A premium that changes no cost, and shows how much of it is paid again.
 
 
@@ -37,22 +38,15 @@ class SampledCover:
     def layer(self, place: int) -> tuple[Sampled, Sampled, Sampled, Sampled]:
         """The mean recovery, the mean part of the premium paid again, and the two chances."""
         figures, errors = self.outcome._figures[place], self.outcome._errors[place]
-        mean, again, hit, used_up = (
-            Sampled(figures[key], errors[key])
-            for key in (
-                "mean_recovery",
-                "mean_reinstatement_premium",
-                "chance_hit",
-                "chance_used_up",
-            )
-        )
-        return mean, again.times(1 / figures["premium"]), hit, used_up
+        mean, again, hit, used_up = (Sampled(figures[key], errors[key]) for key in _LAYER_FIGURES)
+        return mean, again / figures["premium"], hit, used_up
 
     def sides(self) -> dict[str, Side]:
-        """An `Estimate` has no errors for its standard deviation and its shares.
+        """The ceded and the net.
 
-        So smaller samples with other seeds say how each figure is split over the sites, and their
-        spread gives the error. The net means are what the ceded leave of the exact gross.
+        An `Estimate` has no errors for its standard deviation or its sites' shares. So smaller
+        samples with other seeds say how each figure is split over the sites, and their spread
+        gives the error. A site's net mean is its exact gross mean less its ceded mean.
         """
         repeats, gross = self._repeats(), self._gross.mean_contributions
         measures = {name: self._measures(name, repeats) for name in _SIDES}
@@ -73,7 +67,7 @@ class SampledCover:
         return sides
 
     def _repeats(self) -> list[Outcome]:
-        """Together they are half the sample, or more if that does not reach the level."""
+        """Together they are half as large as the sample, or larger if they then miss the level."""
         size, level = self.outcome.size // (2 * _REPEATS), max(self._levels)
         while True:
             draw = partial(self._total.reinsure, self._programme, level=level, size=size)
@@ -95,8 +89,8 @@ class SampledCover:
             estimate,
             Sampled(estimate.mean(), estimate.standard_error(levels[0]).mean),
             Sampled(estimate.std(), float(spread) * math.sqrt(repeats[0].size / estimate.size)),
-            {level: at_level(estimate, "value_at_risk", level) for level in levels},
-            {level: at_level(estimate, "tail_value_at_risk", level) for level in levels},
+            {level: with_error(estimate, "value_at_risk", level) for level in levels},
+            {level: with_error(estimate, "tail_value_at_risk", level) for level in levels},
         )
 
 
@@ -109,13 +103,13 @@ def _split(whole: float, repeats: list[Floats]) -> tuple[Floats, Floats]:
     parts = found.sum(axis=0) / sums.sum()
     spread = np.std(found - parts * sums, axis=0, ddof=1) / (sums.mean() * math.sqrt(len(found)))
     with np.errstate(invalid="ignore"):
-        return whole * parts, np.hypot(whole * spread, error_of(whole) * parts)
+        return float(whole) * parts, np.hypot(float(whole) * spread, error_of(whole) * parts)
 
 
 def _figures(values: Floats, errors: Floats) -> Floats:
     return np.array(list(map(Sampled, values, errors)), object)
 
 
-def at_level(estimate: Estimate, measure: str, level: float) -> float:
+def with_error(estimate: Estimate, measure: str, level: float) -> float:
     error = getattr(estimate.standard_error(level), measure)
     return Sampled(getattr(estimate, measure)(level), error)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import cast
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import Findings, gathered, listening, tell
@@ -16,31 +17,33 @@ from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading, readings
 from mpmrf._loading import example_model, read_either
 from mpmrf._reinsurance.programme import Programme
-from mpmrf._report.beyond import is_history, prepared
+from mpmrf._report.beyond import is_history, with_index_and_tail
 from mpmrf._report.cover import Cover, make_cover
-from mpmrf._report.listed import Listed, listed_periods
 from mpmrf._report.losses import Losses, read_losses
 from mpmrf._report.measures import Measures, Side, make_side, measure
 from mpmrf._report.observed import Comparison, compare
 from mpmrf._report.programmes import read_programmes
 from mpmrf._report.request import Request
+from mpmrf._report.wording import odds
+from mpmrf._sources.model import MPMRF
 from mpmrf._sources.source import Source
 from mpmrf._tables.beyond.extrapolation import TooFewEvents
 from mpmrf._tables.beyond.trust import intervals
 from mpmrf._tables.event_table import EventTable
+from mpmrf._tables.record import ListedPeriods
 from mpmrf._totals.total import Total
 
 
 @dataclass(frozen=True)
 class Subject:
-    """Arrays by site follow `labels`.
+    """The inputs of a report. Each figure is computed when a section first asks for it.
 
-    `fitted` is the source before any exposure. `readings` tell of the tables that were read, and
-    `findings` are the notes and warnings that came up meanwhile.
+    `fitted` is the source before any exposure. `readings` tell how its tables were read, and
+    `findings` are the notes and warnings that came up meanwhile. Arrays by site follow `labels`.
     """
 
     request: Request
-    name: str
+    name: str | None
     fitted: Source
     losses: Losses | None
     programmes: dict[str, Programme]
@@ -55,7 +58,7 @@ class Subject:
     @cached_property
     def total(self) -> Total:
         if self.losses:
-            return self.losses.total(self.source, self.request.rtol)
+            return cast(MPMRF, self.source).total(self.losses.severities, rtol=self.request.rtol)
         return self.source.total(rtol=self.request.rtol)
 
     @cached_property
@@ -79,35 +82,35 @@ class Subject:
         return compare(self.fitted, self.evidence, self.levels, known)
 
     @cached_property
-    def listed(self) -> Listed | None:
-        """The periods of a table, if they are draws of `total`."""
+    def listed(self) -> ListedPeriods | None:
+        """The periods of a lone table, if they are draws of `total`."""
         return self._periods if self.as_fitted else None
 
     @cached_property
-    def _periods(self) -> Listed | None:
-        return listed_periods(self.fitted)
+    def _periods(self) -> ListedPeriods | None:
+        return None if self.table is None else self.table._listed_periods()
 
     @cached_property
     def cover(self) -> Cover | None:
-        """That of the first programme."""
+        """The figures of the first programme."""
         first = next(iter(self.programmes.values()), None)
-        return first and make_cover(self.total, self.gross, first, self.request, self.record)
+        return first and make_cover(self.total, self.gross, first, self.request, self.observed)
 
     @property
     def table(self) -> EventTable | None:
         """The source before any exposure, if it is a lone table of events."""
-        return self.fitted if isinstance(self.fitted, EventTable) else None
+        return self.fitted._tables.get(None)
 
     @cached_property
     def without_tail(self) -> Measures | None:
-        """Of a lone table's events as they were seen, if it has a tail."""
+        """If the source is a table with a tail, the figures of its events as they were seen."""
         if not isinstance(self.source, EventTable) or not self.source.tail:
             return None
         return measure(self.source._seen.total(rtol=self.request.rtol), self.levels)
 
     @cached_property
     def table_intervals(self) -> list[tuple[Interval, tuple[Floats, Floats]]]:
-        """For each level, those of a real record's capital and of its sites' shares."""
+        """For a historical table, each level's intervals for the capital and the sites' shares."""
         if self.table is not None and is_history(self.table) and self.listed:
             with suppress(TooFewEvents), gathered():
                 return intervals(self.table, self.levels)
@@ -120,21 +123,26 @@ class Subject:
 
     @cached_property
     def evidence(self) -> Evidence | None:
-        """A table's has its periods' totals, if those weigh alike."""
+        """What the fit kept of its data. For a table, that is its periods, if they weigh alike."""
         evidence, listed = self.fitted._evidence, self._periods
-        if evidence is None or listed is None or listed.is_weighted:
+        if evidence is None or listed is None or listed.weight.min() < listed.weight.max():
             return evidence
-        totals, largest = tuple(listed.totals.tolist()), tuple(listed.largest.tolist())
+        totals, largest = tuple(listed.total.tolist()), tuple(listed.largest.tolist())
         return replace(evidence, totals=totals, largest_events=largest)
 
     @property
-    def record(self) -> Evidence | None:
+    def observed(self) -> Evidence | None:
         """The evidence, if its periods are draws of `total`."""
         return self.evidence if self.comparison and self.comparison.like_total else None
 
     @property
     def as_fitted(self) -> bool:
         return self.losses is None and self.request.exposure == 1
+
+    @property
+    def is_fit_of_events(self) -> bool:
+        """Whether the source is a portfolio of trees that were fitted to a list of events."""
+        return bool(self.evidence) and self.fitted._has_losses and not self.fitted._tables
 
     @property
     def in_money(self) -> bool:
@@ -155,7 +163,7 @@ class Subject:
 
     @property
     def title(self) -> str:
-        return self.request.title or self.name
+        return self.request.title or self.name or "Risk report"
 
     @property
     def period(self) -> str:
@@ -165,7 +173,13 @@ class Subject:
     def periods(self) -> str:
         return plural(self.period)
 
+    @property
+    def one_in(self) -> str:
+        """The highest level, as in "1 in 200 years"."""
+        return f"{odds(1 - self.level)} {self.periods}"
+
     def span(self, count: int) -> str:
+        """Such as "30 years"."""
         return counted(count, self.period, self.periods)
 
     def as_gross(self, noun: str) -> str:
@@ -182,37 +196,36 @@ class Subject:
 
 
 def read_subject(request: Request) -> Subject:
-    example = (
-        example_model() if request.example and not request.events else None
-    )  # Its table is not the user's.
+    # The example's table is not the user's, so the report does not tell how it was read.
+    example = example_model() if request.example and not request.events else None
     found = Findings()
     try:
         with readings() as read, listening(found.append):
             name, source = _source(request) if example is None else ("The paper's example", example)
-            source = prepared(source, request)
+            source = with_index_and_tail(source, request)
             losses = read_losses(request, source, read)
         with listening(found.append):
             programmes = read_programmes(request, source)
     finally:  # A note may explain an error.
         distinct = list({str(finding): finding for finding in found}.values())
         tell(*distinct, stacklevel=3)
-    return Subject(
-        request, name, source, losses, programmes, [] if request.events else read, distinct
-    )
+    shown = [] if request.events else read  # A table of events keeps its own notes.
+    return Subject(request, name, source, losses, programmes, shown, distinct)
 
 
-def _source(request: Request) -> tuple[str, Source]:
+def _source(request: Request) -> tuple[str | None, Source]:
     given = request.source
     if request.events and not isinstance(given, EventTable):
         given = _read_table(request)
     if isinstance(given, Source):
-        return (given._evidence and given._evidence.source) or "Risk report", given
+        return given._evidence.source if given._evidence else None, given
     if not isinstance(given, Path):
-        holder = next((name for name in ("portfolio", "model") if hasattr(given, name)), None)
+        advice = "; for a list of events, pass events=True" if hasattr(given, "columns") else ""
+        if holder := next((name for name in ("portfolio", "model") if hasattr(given, name)), None):
+            advice += f", such as its .{holder}"
         raise TypeError(
             f"source is a {type(given).__name__}; it must be a model, a portfolio or a file's path"
-            + "; for a list of events, pass events=True" * hasattr(given, "columns")
-            + f", such as its .{holder}" * bool(holder)
+            + advice
         )
     if request.losses:  # Options such as `decimal` then apply to the model only if it needs them.
         with suppress(ValueError):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mpmrf._base.arrays import Floats
+from mpmrf._base.display import largest
 from mpmrf._base.text import counted
 from mpmrf._report.wording import Full, Sampled, error_of
 
@@ -51,6 +52,7 @@ def names(style: Full, values: Sequence[Words]) -> list[str]:
 
 
 def each(write: Callable[[Any], str]) -> Writer:
+    """For values that are written one by one, and alike in the text and on the page."""
     return lambda _, values: list(map(write, values))
 
 
@@ -93,8 +95,9 @@ class Table:
 
     def with_errors(self) -> dict[str, Column]:
         """The columns, and after them the standard errors of those that have sampled figures."""
+        suffix = " error" if self.shown else "_error"
         return self.columns | {
-            name + (" error" if self.shown else "_error"): column._replace(
+            name + suffix: column._replace(
                 values=[None if x is None else error_of(x) for x in column.values]
             )
             for name, column in self.columns.items()
@@ -113,7 +116,8 @@ class Table:
             for name, column in self.columns.items()
         }
         sums = {first: Column([counted(others, "other")], names)}
-        sums |= {name: c._replace(values=[_sum(c.values, places)]) for name, c in rest}
+        for name, column in rest:
+            sums[name] = column._replace(values=[np.delete(column.values, places).sum()])
         table = Table(self.name, self.heading, listed, self.note, self.caution)
         return table, Table(self.name, "", sums) if others and self.adds_up else None
 
@@ -128,19 +132,6 @@ class Table:
             for name, (values, write, group) in self.columns.items()
         }
         return {name: column for name, column in cells.items() if any(column)}
-
-
-def largest(values: Floats, count: int) -> list[int]:
-    """Where the largest values are. Those that differ only by rounding keep their order."""
-    with np.errstate(over="ignore"):
-        places: list[int] = np.argsort(-values.astype(np.float32), kind="stable")[:count].tolist()
-    return places
-
-
-def _sum(values: Sequence[Any] | Floats, without: list[int]) -> float:
-    """Of sampled figures, the errors are added too, which overstates that of the sum."""
-    rest = np.delete(values, without)
-    return Sampled(rest.sum(), sum(map(error_of, rest))) if rest.dtype == object else rest.sum()
 
 
 def _plain(values: Sequence[Any] | Floats) -> list[Any]:

@@ -11,8 +11,13 @@ import numpy as np
 from mpmrf._base.arrays import Floats
 from mpmrf._base.text import exact, figure, multiple_of
 
+# The advice for a fit of events. A page leaves out the brackets, as it names no flags.
+USE_THE_LIST = "report on the list of events itself (mpmrf report FILE --events)"
+
 _FLAG = re.compile(r"(?<![\w-])--[a-z]")
 _QUOTED = re.compile(r"""(?<!\w)'[^']*'|"[^"]*\"""")
+_BRACKETS = re.compile(r" ?\([^()]*\)")
+_LATER_CLAUSE_OR_SENTENCE = re.compile(r"; (?:[^;.()]|\.\w)*|(?<=\.) [A-Z].*?(?:\.(?= |$)|$)")
 _TERMS = {"vertex": "site", "vertices": "sites", "edge": "link", "edges": "links"}
 _TERM = re.compile(rf"(?<!\S)({'|'.join(_TERMS)})(?![\w-]|\.\w)")
 
@@ -22,7 +27,10 @@ class Point(float):
 
 
 class Sampled(float):
-    """A figure from sampled periods, with its standard error."""
+    """A figure from sampled periods, with its standard error, which arithmetic carries along.
+
+    Where two such figures meet, their errors add up. That is safe however they are correlated.
+    """
 
     __slots__ = ("error",)
     error: float
@@ -32,8 +40,24 @@ class Sampled(float):
         self.error = float(error)
         return self
 
-    def times(self, factor: float) -> "Sampled":
-        return Sampled(self * factor, self.error * abs(factor))
+    def __add__(self, other: float) -> "Sampled":
+        return Sampled(float(self) + float(other), self.error + error_of(other))
+
+    def __sub__(self, other: float) -> "Sampled":
+        return self + other * -1
+
+    def __mul__(self, exact: float) -> "Sampled":
+        return Sampled(float(self) * exact, self.error * abs(exact))
+
+    def __truediv__(self, other: float) -> "Sampled":
+        quotient = float(self) / float(other)
+        of_divisor = error_of(other) and error_of(other) * abs(quotient)
+        return Sampled(quotient, (self.error + of_divisor) / abs(other))
+
+    def __rsub__(self, other: float) -> "Sampled":
+        return self * -1 + other
+
+    __radd__ = __add__
 
     def written(self, suffix: str = "", sign: str = "") -> str:
         """To the error's first digit, or to its second if the first is 1 or 2."""
@@ -42,16 +66,11 @@ class Sampled(float):
         if not math.isfinite(self.error):
             return f"{self:{sign},.3g}{suffix} ± unknown"
         if not self.error:
-            return f"{self:{sign}z,.10g}\xa0±\u00a00{suffix}"
-        least = max(self.error, 1e-9 * abs(self))
+            return f"{self:{sign}z,.10g}\xa0±\xa00{suffix}"
+        least = max(self.error, 1e-9 * abs(self))  # No figure has more than ten digits.
         decimals = -math.floor(math.log10(least / 3))
         value, error = (f"{round(x, decimals):z,.{max(decimals, 0)}f}" for x in (self, least))
         return f"{sign * (self > 0)}{value}\xa0±\xa0{error}{suffix}"
-
-
-def times(value: float, factor: float) -> float:
-    """With any error."""
-    return value.times(factor) if isinstance(value, Sampled) else value * factor
 
 
 def error_of(value: object) -> float:
@@ -59,7 +78,7 @@ def error_of(value: object) -> float:
 
 
 def with_errors(document: Mapping[str, Any]) -> dict[str, Any]:
-    """For JSON: beside a sampled figure, or a dict of them, is its key with "_error"."""
+    """For JSON. A sampled figure, or a dict of them, gets a second key that ends in "_error"."""
     whole = {}
     for key, value in document.items():
         whole[key] = value
@@ -90,7 +109,7 @@ class Full:
         if math.isnan(ratio):
             return ""
         if isinstance(ratio, Sampled):
-            return ratio.times(100).written("%", sign)
+            return (ratio * 100).written("%", sign)
         return f"{100 * ratio:{sign}.2g}%" if 1e-6 <= abs(ratio) < 1e-3 else f"{ratio:{sign}z.1%}"
 
     def level(self, level: float) -> str:
@@ -112,7 +131,7 @@ class Rounded(Full):
             decimals -= 1
         if multiple == 1 and all(isinstance(x, Point) and x.is_integer() for x in values):
             decimals = min(decimals, 0)
-        return [_rounded(_in_multiples(x, multiple), decimals, suffix) for x in values]
+        return [_rounded(x / multiple, decimals, suffix) for x in values]
 
     def percent(self, ratio: float, sign: str = "") -> str:
         if isinstance(ratio, Sampled):
@@ -133,10 +152,6 @@ def _in_full(value: float, write: Callable[[float], str]) -> str:
 
 def _in_powers(value: float) -> str:
     return f"{value:.2e}" if math.isfinite(value) else _not_finite(value)
-
-
-def _in_multiples(value: float, multiple: float) -> float:
-    return value.times(1 / multiple) if isinstance(value, Sampled) else value / multiple
 
 
 def _money(value: float, decimals: int) -> str:
@@ -166,6 +181,11 @@ def amount(value: float, unit: str | None = None) -> str:
     return f"{text} {unit}" if unit and math.isfinite(value) else text
 
 
+def sentences(*texts: object) -> str:
+    """A paragraph of the texts, less any that is empty or false, as in ``capped and "..."``."""
+    return " ".join(str(text) for text in texts if text)
+
+
 def ratio(part: float, whole: float) -> float:
     return part / whole if 0 < whole < math.inf else math.nan
 
@@ -173,14 +193,12 @@ def ratio(part: float, whole: float) -> float:
 def parts_of_sum(values: Floats) -> Floats:
     if not 0 < (whole := float(values.sum())) < math.inf:
         return np.full(len(values), math.nan)
-    if values.dtype == object:
-        return np.array([times(value, 1 / whole) for value in values], object)
     return values / whole
 
 
 def chance(value: float) -> str:
     if isinstance(value, Sampled):
-        return value.times(100).written("%") if value else "not in the sample"
+        return (value * 100).written("%") if value else "not in the sample"
     if value >= 0.1:
         return "> 99.9%" if 0.9995 <= value < 1 else f"{value:.1%}"
     return "under 1 in 10^9" if 0 < value < 1e-9 else odds(value)
@@ -195,13 +213,14 @@ def odds(chance: float) -> str:
 
 def for_a_page(text: str) -> str:
     """A message in the page's terms, without the asides and later clauses that name a flag."""
-    names = iter(_QUOTED.findall(text))
-    own = _QUOTED.sub("\0", text.replace("\0", ""))  # Users' names are set aside, unchanged.
-    pieces = re.split(r"( ?\([^()]*\)|; (?:[^;.()]|\.\w)*|(?<=\.) [A-Z].*?(?:\.(?= |$)|$))", own)
-    kept = []
-    for place, piece in enumerate(pieces):
-        worded = _TERM.sub(lambda match: _TERMS[match[0]], piece)
-        restored = re.sub("\0", lambda _: next(names), worded)
-        if place % 2 == 0 or not _FLAG.search(piece):
-            kept.append(restored)
-    return "".join(kept)
+    names: list[str] = []
+
+    def set_aside(name: re.Match[str]) -> str:  # Users' names must come back unchanged.
+        names.append(name[0])
+        return f"\0{len(names) - 1}\0"
+
+    own = _QUOTED.sub(set_aside, text.replace("\0", ""))
+    for aside in _BRACKETS, _LATER_CLAUSE_OR_SENTENCE:
+        own = aside.sub(lambda match: "" if _FLAG.search(match[0]) else match[0], own)
+    own = _TERM.sub(lambda match: _TERMS[match[0]], own)
+    return re.sub("\0([0-9]+)\0", lambda match: names[int(match[1])], own)

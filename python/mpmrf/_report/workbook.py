@@ -10,9 +10,9 @@ from mpmrf._files.formats.xlsx import fill_sheet
 from mpmrf._report.blocks import Alert, Block, Caveat, Input, Note, Prose, among
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, amounts, changes, percents, worded
-from mpmrf._report.wording import Full
+from mpmrf._report.wording import Full, sentences
 
-_WIDTHS = 14, 100  # The least and the most, in characters.
+_NARROWEST, _WIDEST = 14, 100  # A column's width, in characters.
 
 
 def as_workbook(subject: Subject, blocks: Sequence[Block]) -> bytes:
@@ -42,8 +42,8 @@ def _about(subject: Subject, blocks: Sequence[Block]) -> Iterator[tuple[str, str
     )
     yield from ((fact.name, fact.text) for fact in among(blocks, Input))
     for table in among(blocks, Table):
-        words = f"{worded(table.heading, Full())}.", table.note, table.caution
-        yield f"Sheet {table.name}", " ".join(filter(None, words))
+        heading = f"{worded(table.heading, Full())}."
+        yield f"Sheet {table.name}", sentences(heading, table.note, table.caution)
 
 
 def _fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
@@ -52,7 +52,8 @@ def _fill(sheet: Any, rows: Sequence[Sequence[Any]]) -> None:
     fill_sheet(sheet, (list(map(_storable, row)) for row in rows))
     for cell, values in zip(sheet[1], zip(*rows, strict=True), strict=True):
         longest = max(len(value) for value in values if isinstance(value, str))
-        sheet.column_dimensions[cell.column_letter].width = sorted([*_WIDTHS, longest + 2])[1]
+        width = min(max(longest + 2, _NARROWEST), _WIDEST)
+        sheet.column_dimensions[cell.column_letter].width = width
         cell.font = Font(bold=True)
 
 

@@ -1,1 +1,1 @@
-"""What a total is the total of: models, and portfolios of them."""
+"""Sources of losses: what they all have in common, the tree model, and portfolios."""

@@ -64,7 +64,7 @@ class Given:
 
     @property
     def counts(self) -> Mapping[Label, int]:
-        """What is given."""
+        """The given counts, by vertex."""
         return MappingProxyType(self._counts)
 
     @property
@@ -103,7 +103,7 @@ class Given:
     ) -> Estimate:
         """The total count or loss, from sampled periods. `severity` is as in `MPMRF.total`.
 
-        `size` is by default 200,000 periods, or down to 4,000 for a large model. The mean is exact.
+        By default it draws 200,000 periods, or as few as 4,000 of a large model. The mean is exact.
         """
         labels, seed = self._model._labels, sampling.as_seed(rng)
         losses = None if severity is None else in_vertex_order(labels, severity)

@@ -1,4 +1,4 @@
-"""Which model is the more dependent, which total the more variable, which vertex weighs more."""
+"""Orders: of models by dependence, of totals by variability, and of vertices by influence."""
 
 from enum import Enum
 

@@ -22,8 +22,6 @@ from mpmrf._sources.source import Source
 from mpmrf._totals.total import Sensitivities, Total
 
 if TYPE_CHECKING:
-    from numpy.typing import DTypeLike, NDArray
-
     from mpmrf._base.evidence import Evidence
     from mpmrf._core.sampling import Seed, Size
     from mpmrf._tables.event_table import EventTable
@@ -185,10 +183,6 @@ class Portfolio(Source):
         seed = sampling.as_seed(rng, random_state)
         return sampling.losses(self._core, len(self._labels), size, seed, start)
 
-    def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
-        kind = loss_type(dtype, "a portfolio's")
-        return self.rvs(size, seed, start=start).astype(kind, copy=False)
-
     def save(self, path: str | PathLike[str]) -> None:
         """Write a portfolio file (``.json``), from which `mpmrf.load` gives an equal portfolio.
 
@@ -271,14 +265,9 @@ def _peril_of(name: Hashable) -> Hashable:
     return peril if peril and number.isdecimal() else name
 
 
-def _total(portfolio: Portfolio, rtol: float) -> Total:
-    return portfolio.total(rtol=rtol)
-
-
-def loss_type(dtype: DTypeLike | None, whose: str) -> np.dtype[Any]:
-    if (kind := np.dtype(dtype)).kind != "f":
-        raise TypeError(f"dtype is {kind}; {whose} losses need a floating type")
-    return kind
+def _total(source: Source, rtol: float) -> Total:
+    """Stored pickles of the totals of portfolios and of tables name this function."""
+    return source.total(rtol=rtol)
 
 
 def _mean_loss(part: Part | EventTable) -> float:

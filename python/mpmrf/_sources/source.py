@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from mpmrf._base.arrays import Floats
     from mpmrf._base.evidence import Evidence
     from mpmrf._base.labels import Labels
-    from mpmrf._core.sampling import Size
+    from mpmrf._core.sampling import Seed, Size
     from mpmrf._sources.model import MPMRF
     from mpmrf._tables.event_table import EventTable
     from mpmrf._totals.total import Sensitivities, Total
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 class Source(ABC):
     """Named parts over one set of sites. A lone model is one part, whose name is None.
 
-    Code that takes a source asks it these questions, and never which kind it is.
+    Code that takes a source asks it these questions, rather than which kind it is.
     """
 
     __slots__ = ("_evidence", "_labels")
@@ -46,6 +46,9 @@ class Source(ABC):
 
     @abstractmethod
     def total(self, *, rtol: float = 1e-4) -> Total: ...
+
+    @abstractmethod
+    def rvs(self, size: Size = None, rng: Seed = None, *, start: int = 0) -> NDArray[Any]: ...
 
     @property
     @abstractmethod
@@ -68,7 +71,7 @@ class Source(ABC):
             if not 0 <= (number := as_number(factor, "factor")) < np.inf:
                 raise ValueError(f"factor is {number:g}; it must be finite and at least 0")
             return np.full(len(self._perils), number)
-        return by_peril(self._perils, weights(factor, "peril") or {}, 1.0)
+        return np.array(by_peril(self._perils, weights(factor, "peril") or {}, 1.0))
 
     @property
     def _has_losses(self) -> bool:
@@ -83,9 +86,11 @@ class Source(ABC):
     def _by_part(self, whole: Sensitivities) -> Mapping[Hashable, Sensitivities]:
         """The core's derivatives, split among `_models`."""
 
-    @abstractmethod
     def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
         """What `rvs` gives, in its own type unless there is a `dtype`."""
+        if (kind := np.dtype(dtype)).kind != "f":
+            raise TypeError(f"dtype is {kind}; losses need a floating type")
+        return self.rvs(size, seed, start=start).astype(kind, copy=False)
 
     @abstractmethod
     def _overview(self) -> Iterator[Block]:

@@ -1,1 +1,1 @@
-"""Models and portfolios as they are saved: their records, and the JSON files that hold them."""
+"""Models, portfolios and tables as they are saved: their records, and the files for them."""

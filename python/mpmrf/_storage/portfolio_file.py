@@ -17,7 +17,7 @@ from mpmrf._storage.records import ModelRecord
 from mpmrf._storage.table_file import parse_table, table_document
 
 _FORMAT = "mpmrf-portfolio"
-_MODELS, _TABLES = 1, 2
+_MODELS, _TABLES = 1, 2  # The versions of the format.
 
 
 class PartRecord(NamedTuple):

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpmrf._base.arrays import Counts, Floats, Indices
 
@@ -26,6 +27,14 @@ class EventArrays(NamedTuple):
         sizes, hit = np.zeros(len(self.rate)), np.diff(self.starts) > 0
         sizes[hit] = np.add.reduceat(self.loss, self.starts[:-1][hit])
         return sizes
+
+    def perils(self) -> Indices:
+        """Each event's peril, which is 0 if the table names none."""
+        return self.peril if len(self.peril) else np.zeros(len(self.rate), np.int32)
+
+    def by_loss(self, by_event: NDArray[Any]) -> NDArray[Any]:
+        """Each event's value, once for each of its losses."""
+        return by_event.repeat(np.diff(self.starts))
 
     def equals(self, other: "EventArrays") -> bool:
         return all(map(np.array_equal, self._flat(), other._flat()))

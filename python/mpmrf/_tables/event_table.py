@@ -13,12 +13,13 @@ from mpmrf._base.arrays import Floats, as_number
 from mpmrf._base.display import Table, largest
 from mpmrf._base.errors import FitWarning, tell
 from mpmrf._base.evidence import Evidence
+from mpmrf._base.frames import labelled_frame
 from mpmrf._base.labels import Label, Labels, plain
 from mpmrf._base.text import counted, figure
 from mpmrf._core import _native, sampling
 from mpmrf._reinsurance.burning_cost import burning_cost
 from mpmrf._sources.model import MPMRF, mixing_value
-from mpmrf._sources.portfolio import _total, loss_type
+from mpmrf._sources.portfolio import _total
 from mpmrf._sources.source import Source
 from mpmrf._tables import state
 from mpmrf._tables.arrays import EventArrays
@@ -28,14 +29,14 @@ from mpmrf._totals.total import Sensitivities, Total
 
 if TYPE_CHECKING:
     import pandas
-    from numpy.typing import ArrayLike, DTypeLike, NDArray
+    from numpy.typing import ArrayLike
 
     from mpmrf._base.display import Block
     from mpmrf._core.sampling import Seed, Size
     from mpmrf._files.events.reading import EventList
     from mpmrf._tables.beyond.extension import Extension, Tail
     from mpmrf._tables.beyond.trust import TableInterval
-    from mpmrf._tables.record import Record
+    from mpmrf._tables.record import ListedPeriods, Record
 
 
 @final
@@ -171,6 +172,11 @@ class EventTable(Source):
             setattr(other, name, slots[name] if name in slots else getattr(self, name))
         return other
 
+    def _evidence_with(self, warnings: Iterable[str], notes: Iterable[str] = ()) -> Evidence:
+        """This table's evidence, with more warnings and notes after its own."""
+        evidence = self._evidence or Evidence(0)
+        return replace(evidence, warnings=(*self.warnings, *warnings), notes=(*self.notes, *notes))
+
     def _check_betas(self, events: Sequence[Label] | None) -> None:
         if len(fixed := self._core.without_beta()):
             arrays, e = self._arrays, int(fixed[0])
@@ -181,9 +187,7 @@ class EventTable(Source):
                 f"{arrays.max_loss[e]:,.6g}. Such an event always costs its mean, so the tail is "
                 "too light."
             )
-            self._evidence = replace(
-                self._evidence or Evidence(0), warnings=(*self.warnings, warning)
-            )
+            self._evidence = self._evidence_with([warning])
 
     @property
     def _arrays(self) -> EventArrays:
@@ -217,13 +221,14 @@ class EventTable(Source):
 
     @property
     def observed(self) -> pandas.DataFrame | None:
-        """Each listed period's `total`, its `largest` event and its `weight`; None if none is."""
-        record = self._record
-        return record.frame(self._listed_sizes()) if record and len(record.weights) else None
+        """Each period's `total`, its `largest` event and its `weight`; None if it lists none."""
+        if not (record := self._record) or not (periods := self._listed_periods()):
+            return None
+        return labelled_frame("observed", periods._asdict(), record.names, record.unit or "period")
 
-    def _listed_sizes(self) -> Floats:
-        """Of the events that `_record` places."""
-        return self._seen._arrays.sizes()
+    def _listed_periods(self) -> ListedPeriods | None:
+        record = self._record
+        return record.listed(self._seen._arrays.sizes()) if record and len(record.weights) else None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -239,9 +244,9 @@ class EventTable(Source):
         return len(self.rates)
 
     def scaled(self, factor: float | Mapping[Any, float]) -> EventTable:
-        """With every rate times `factor`, or some perils' times their own, and the same `mixing`.
+        """With every rate times `factor`. A mapping gives some perils their own factors.
 
-        It has no `observed` periods.
+        `mixing` stays as it is. The new table has no `observed` periods, as its rates differ.
         """
         if ((factors := self._factors(factor)) == 1).all():
             return self
@@ -258,7 +263,7 @@ class EventTable(Source):
         path; or a DataFrame or a file with a row for each year and a column for each site. A tail
         is fitted again to the new losses.
         """
-        return self._tell_of(indexing.indexed(self, index, to))
+        return self._warn_of_new(indexing.indexed(self, index, to))
 
     def extrapolated(self, *, threshold: Any = None, max_loss: Any = None) -> EventTable:
         """With a fitted tail for each peril's largest events, so that larger ones can come.
@@ -274,9 +279,10 @@ class EventTable(Source):
             Where it is capped. By default, at ten times the largest event.
         """
         choices = extrapolation.choices_for(self, threshold, max_loss)
-        return self._tell_of(extrapolation.extrapolated(self._seen, choices))
+        return self._warn_of_new(extrapolation.extrapolated(self._seen, choices))
 
-    def _tell_of(self, other: EventTable) -> EventTable:
+    def _warn_of_new(self, other: EventTable) -> EventTable:
+        """Gives the warnings that `other` has and this table has not, and returns `other`."""
         new = (text for text in other.warnings if text not in self.warnings)
         tell(*map(FitWarning, new), stacklevel=3)
         return other
@@ -284,7 +290,8 @@ class EventTable(Source):
     @property
     def tail(self) -> Tail | Mapping[Hashable, Tail] | None:
         """Where the tail starts and is capped; by peril if there are perils; None with no tail."""
-        return extrapolation.tail_of(self)
+        tails = extrapolation.tails_of(self)
+        return tails.get(None) if self._peril_labels == (None,) else tails or None
 
     def interval(self, level: float, *, rng: Seed = 0) -> TableInterval:
         """90% intervals for the true VaR and TVaR, and for each site's part of the TVaR.
@@ -296,10 +303,11 @@ class EventTable(Source):
     def backtest(
         self, levels: ArrayLike, *, periods: int | None = None, rng: Seed = 0
     ) -> pandas.DataFrame:
-        """Fit again to so many random `periods`, by default two thirds, and judge by the others.
+        """How often the VaR is exceeded in periods that the fit has not seen.
 
-        By level, it gives the `expected` and the `observed` rate of totals above the VaR, and the
-        VaR's quantile `score`, of which less is better. These are means over 200 such fits.
+        The fit is repeated 200 times on `periods` periods drawn at random, by default two thirds
+        of them. For each level, the frame has the `expected` and the `observed` rate of the other
+        periods' totals above the VaR, and the VaR's quantile `score`, for which lower is better.
         """
         return trust.backtest(self, levels, periods, rng)
 
@@ -349,14 +357,11 @@ class EventTable(Source):
     def _by_part(self, whole: Sensitivities) -> Mapping[Hashable, Sensitivities]:
         return {}
 
-    def _rows(self, size: Size, seed: int, start: int, dtype: DTypeLike | None) -> NDArray[Any]:
-        kind = loss_type(dtype, "a table's")
-        return self.rvs(size, seed, start=start).astype(kind, copy=False)
-
     def _mean_counts(self) -> Floats:
         arrays = self._arrays
-        rates = arrays.rate.repeat(np.diff(arrays.starts))
-        return np.bincount(arrays.site, rates, arrays.sites).astype(np.float64)
+        return np.bincount(arrays.site, arrays.by_loss(arrays.rate), arrays.sites).astype(
+            np.float64
+        )
 
     def _overview(self) -> Iterator[Block]:
         sites = counted(len(self._labels), "site")

@@ -21,6 +21,7 @@ from mpmrf._base.labels import Label, Labels, is_missing, plain
 from mpmrf._tables.arrays import EventArrays
 
 _AMOUNT = "finite and at least 0"
+_ROUNDING = 1e-12  # An event's losses may add up to this much more than its max_loss.
 
 
 def checked(
@@ -54,7 +55,7 @@ def checked(
     )
     if std is None and max_loss is not None:
         sizes = arrays.sizes()
-        for e in np.flatnonzero(sizes > arrays.max_loss * (1 + 1e-12))[:1]:
+        for e in np.flatnonzero(sizes > arrays.max_loss * (1 + _ROUNDING))[:1]:
             raise ValueError(
                 f"event {events.label(e)!r} costs {sizes[e]:g}, above its max_loss of "
                 f"{arrays.max_loss[e]:g}. That only bounds the law that std gives; to cap each "
@@ -81,9 +82,9 @@ class _Events:
             raise ValueError(
                 f"{name} has shape {values.shape}; it needs ({count},), one value for each event"
             )
-        bounded = name != "max_loss"
-        if (e := _first_bad(values, bounded)) is not None:
-            rule = _AMOUNT if bounded else "at least 0"
+        finite = name != "max_loss"
+        if (e := _first_bad(values, finite)) is not None:
+            rule = _AMOUNT if finite else "at least 0"
             raise ValueError(
                 f"the {noun} of event {self.label(e)!r} is {values[e]:g}; it must be {rule}"
             )
@@ -166,7 +167,7 @@ def _sparse(matrix: Any) -> tuple[Counts, Indices, Floats, int]:
 
 
 def _dense(given: Any) -> tuple[Counts, Indices, Floats, int]:
-    """In parts, so that only the result takes memory."""
+    """It takes a few rows at a time, so that only the result needs much memory."""
     array = as_numbers(given, "losses")
     width = _width(array.shape)
     step = max(1, VALUES_PER_PART // width)
@@ -180,7 +181,8 @@ def _dense(given: Any) -> tuple[Counts, Indices, Floats, int]:
     return starts, site, loss, width
 
 
-def _first_bad(values: Floats, bounded: bool = True) -> int | None:
-    if not len(values) or (values.min() >= 0 and not (bounded and values.max() == np.inf)):
+def _first_bad(values: Floats, finite: bool = True) -> int | None:
+    """The place of the first value that is negative or NaN, or infinite where it must not be."""
+    if not len(values) or (values.min() >= 0 and not (finite and values.max() == np.inf)):
         return None
-    return int(np.argmax(~(values >= 0) | (bounded & np.isinf(values))))
+    return int(np.argmax(~(values >= 0) | (finite & np.isinf(values))))

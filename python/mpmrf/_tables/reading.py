@@ -17,7 +17,9 @@ from mpmrf._tables.arrays import EventArrays
 from mpmrf._tables.record import Record
 
 
-class Listed(NamedTuple):
+class Contents(NamedTuple):
+    """The arguments of `EventTable._hold`."""
+
     arrays: EventArrays
     mixing: float
     sites: Labels
@@ -26,7 +28,7 @@ class Listed(NamedTuple):
     evidence: Evidence
 
 
-def gather(read: Callable[[], EventList], source: str | None, mixing: Mixing) -> Listed:
+def gather(read: Callable[[], EventList], source: str | None, mixing: Mixing) -> Contents:
     """The events that have a loss and a rate, each with one loss at each of its sites."""
     mixing = checked_mixing(mixing)
     with gathered() as told:
@@ -57,7 +59,7 @@ def gather(read: Callable[[], EventList], source: str | None, mixing: Mixing) ->
     )
     labels = tuple(events.perils[k] for k in perils) if events.perils else (None,)
     record = _record(events, kept, mixing)
-    return Listed(arrays, found["mixing"], Labels(tuple(events.sites)), labels, record, evidence)
+    return Contents(arrays, found["mixing"], Labels(tuple(events.sites)), labels, record, evidence)
 
 
 def _record(events: EventList, kept: Any, mixing: Mixing) -> Record | None:

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
 from mpmrf._base.arrays import Floats, Indices
 
 if TYPE_CHECKING:
-    import pandas
     from numpy.typing import NDArray
+
+
+class ListedPeriods(NamedTuple):
+    """The columns of `EventTable.observed`. Each event counts at its mean."""
+
+    total: Floats
+    largest: Floats
+    weight: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +38,11 @@ class Record:
     unit
         What a period is called, such as ``"year"``.
     samples
-        So many periods in a row are one, with its losses drawn anew.
+        How many times in a row a catalogue lists each period, with its losses drawn anew.
     simulated
         Whether a model made the events, and not history.
     mixing
-        How the table's factor was estimated, as in `EventTable.read`.
+        The `mixing` that was given to `EventTable.read`, so that a refit can do the same.
     counted
         Whether the list had no losses, so that each hit counts as 1.
     indexed
@@ -60,24 +67,11 @@ class Record:
         return Record(np.full_like(self.period, -1), **kept)
 
     def sums(self, amounts: Floats) -> Floats:
-        """By period, of amounts by event."""
+        """Each period's sum of an amount that is given by event."""
         sums = np.bincount(self.period + 1, amounts, len(self.weights) + 1)
         return sums[1:].astype(np.float64)
 
-    def largest(self, amounts: Floats) -> Floats:
-        """By period, of amounts by event; 0 where there is none."""
+    def listed(self, sizes: Floats) -> ListedPeriods:
         largest = np.zeros(len(self.weights) + 1)
-        np.maximum.at(largest, self.period + 1, amounts)
-        return largest[1:]
-
-    def frame(self, sizes: Floats) -> pandas.DataFrame:
-        try:
-            import pandas
-        except ImportError as error:
-            raise ImportError("observed needs pandas, which is not installed") from error
-        columns = {
-            "total": self.sums(sizes),
-            "largest": self.largest(sizes),
-            "weight": self.weights,
-        }
-        return pandas.DataFrame(columns, pandas.Index(self.names, name=self.unit or "period"))
+        np.maximum.at(largest, self.period + 1, sizes)
+        return ListedPeriods(self.sums(sizes), largest[1:], self.weights)

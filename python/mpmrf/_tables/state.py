@@ -21,7 +21,7 @@ from mpmrf._tables.record import Record
 if TYPE_CHECKING:
     from mpmrf._tables.event_table import EventTable
 
-_OF_TAILS: dict[str, type] = {
+_TAIL_TYPES: dict[str, type] = {
     key: np.int64 if key in ("peril", "events") else np.float64 for key in ("peril", *Tail._fields)
 }
 
@@ -65,10 +65,10 @@ def restore(table: EventTable, state: dict[str, Any]) -> None:
 
 
 def _plain(extension: Extension) -> dict[str, Any]:
-    """In arrays, since JSON has no infinity. A choice that was left open is NaN."""
+    """Numbers go into arrays, since JSON has no infinity. A choice left open is NaN."""
     return extension._asdict() | {
         "choices": np.array(extension.choices, np.float64).ravel(),
-        "tails": {key: np.array([tail[key] for tail in extension.tails]) for key in _OF_TAILS},
+        "tails": {key: np.array([tail[key] for tail in extension.tails]) for key in _TAIL_TYPES},
     }
 
 
@@ -81,8 +81,8 @@ def _extension(given: dict[str, Any], arrays: EventArrays, perils: int) -> Exten
         return array
 
     by_key = _at(given, "tails", dict)
-    columns = [sized(by_key, key, count, kind).tolist() for key, kind in _OF_TAILS.items()]
-    tails = [dict(zip(_OF_TAILS, row, strict=True)) for row in zip(*columns, strict=True)]
+    columns = [sized(by_key, key, count, kind).tolist() for key, kind in _TAIL_TYPES.items()]
+    tails = [dict(zip(_TAIL_TYPES, row, strict=True)) for row in zip(*columns, strict=True)]
     placed = all(0 <= tail["peril"] < perils and tail["rate"] > 0 for tail in tails)
     _require(placed, "tails", "of the table's perils, at rates above 0")
     chosen = [None if np.isnan(x) else x for x in sized(given, "choices", 2 * perils).tolist()]

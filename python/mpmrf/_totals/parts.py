@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,14 +11,13 @@ import numpy as np
 from mpmrf._base.arrays import Floats, as_number
 from mpmrf._base.containers import keyed
 from mpmrf._base.frames import labelled_frame
-from mpmrf._base.labels import Label, Labels, is_missing, plain
+from mpmrf._base.labels import Label, is_missing, plain
+from mpmrf._base.text import listed
 from mpmrf._core import _native
 from mpmrf._reinsurance.scope import as_labels
 
 if TYPE_CHECKING:
     from mpmrf._totals.total import Total
-
-_MOST_NAMED = 10
 
 
 class Allocation(NamedTuple):
@@ -44,11 +43,11 @@ def part_of(total: Total, sites: Any, perils: Any) -> Total:
     by_site = np.zeros(0 if sites is None else len(source._labels))
     if sites:
         by_site[source._labels.indices(sites)] = list(sites.values())
-    each = np.empty(0) if perils is None else by_peril(source._perils, perils, 0.0)
+    of_perils = np.array([] if perils is None else by_peril(source._perils, perils, 0.0))
     kind = type(total)
     recipe = partial(kind.of, perils=perils), (total, sites)
-    part = kind._with_own_losses(source, _native.part_of(total._core, by_site, each), recipe)
-    if {*by_site.tolist(), *each.tolist()} <= {0, 1}:  # A count is then still a count.
+    part = kind._with_own_losses(source, _native.part_of(total._core, by_site, of_perils), recipe)
+    if {*by_site.tolist(), *of_perils.tolist()} <= {0, 1}:  # A count is then still a count.
         part._severity = total._severity
     return part
 
@@ -59,27 +58,27 @@ def allocate(total: Total, level: float, by: Any) -> Allocation:
         kind, owners = "site", total._labels.all()
     elif isinstance(by, str) and by == "peril":
         kind, owners = by, total._model._perils
+    elif (labelled := keyed(by)) is not None:
+        kind, owners = "group", groups_of(total._labels.all(), zip(*labelled, strict=True))
     else:
-        kind, owners = "group", _groups(total._labels, by)
+        error = ValueError if isinstance(by, str) else TypeError
+        raise error(f'by is {by!r}; it must be "site", "peril" or a mapping from site to group')
     places: dict[Label, int] = {}
     groups = np.array([places.setdefault(owner, len(places)) for owner in owners], np.int32)
     found = _native.allocation(total._core, as_number(level, "level"), kind == "peril", groups)
     return Allocation(kind, list(places), *found)
 
 
-def _groups(labels: Labels, by: Any) -> list[Label]:
-    """A table of regions may well list sites that this book does not have."""
-    if (labelled := keyed(by)) is None:
-        kind = ValueError if isinstance(by, str) else TypeError
-        raise kind(f'by is {by!r}; it must be "site", "peril" or a mapping from site to group')
+def groups_of(sites: Sequence[Label], pairs: Iterable[tuple[Label, Label]]) -> list[Label]:
+    """Each site's group. A table of regions may well list sites that this book does not have."""
     groups: dict[Label, Label] = {}
-    for site, group in zip(*labelled, strict=True):
+    for site, group in pairs:
         if not is_missing(group) and groups.setdefault(site, plain(group)) != group:
             raise ValueError(f"site {site!r} is in the groups {groups[site]!r} and {group!r}")
-    if missing := [site for site in labels.all() if site not in groups]:
+    if missing := [site for site in sites if site not in groups]:
         others = f", nor have {len(missing) - 1:,} more" * (len(missing) > 1)
         raise ValueError(f"site {missing[0]!r} has no group{others}; every site needs one")
-    return [groups[site] for site in labels.all()]
+    return [groups[site] for site in sites]
 
 
 def weights(chosen: Any, name: str) -> dict[Label, float] | None:
@@ -98,12 +97,11 @@ def weights(chosen: Any, name: str) -> dict[Label, float] | None:
     return found
 
 
-def by_peril(perils: Sequence[Hashable], given: dict[Label, float], rest: float) -> Floats:
-    """For each of the core's perils. Those that are not given have the value `rest`."""
+def by_peril(perils: Sequence[Hashable], given: Mapping[Label, Any], rest: Any) -> list[Any]:
+    """A value for each of a source's perils. Those that are not given have the value `rest`."""
     for peril in given:
         if peril not in perils:
-            known = [repr(each) for each in dict.fromkeys(perils) if each is not None]
-            there = ", ".join(known[:_MOST_NAMED]) + ", ..." * (len(known) > _MOST_NAMED)
-            advice = f"the perils are {there}" if known else "this source has no named perils"
+            known = listed([repr(each) for each in dict.fromkeys(perils) if each is not None])
+            advice = f"the perils are {known}" if known else "this source has no named perils"
             raise ValueError(f"unknown peril {peril!r}; {advice}")
-    return np.array([given.get(peril, rest) for peril in perils], np.float64)
+    return [given.get(peril, rest) for peril in perils]

@@ -10,7 +10,7 @@ from mpmrf._trees.tree import Tree
 
 
 def outline(source: Source) -> MPMRF:
-    """One part's tree as it is. Of several, the edges that pass the most events on, over all.
+    """A lone part's tree as it is. For several parts, the edges that pass the most events on.
 
     An alpha is then the part of the counts' correlation that comes by that edge directly.
     """

@@ -11,8 +11,8 @@ from mpmrf._reinsurance.programme import Programme
 from mpmrf._reinsurance.terms import scope, takes_all_sizes
 from mpmrf.plot._style import AS_TYPED, colour, finish, literal, tick
 
-_WIDTH = 0.9  # Of a whole share, where towers stand 1 apart.
-_CHARACTERS = 84  # That fit across the picture.
+_WIDTH = 0.9  # A layer with a share of 100% is this wide, and the towers stand 1 apart.
+_ACROSS, _UPWARDS = 84, 40  # How many characters of a label fit across the picture, and up it.
 
 
 def towers(programme: Programme, ax: Axes) -> None:
@@ -24,7 +24,7 @@ def towers(programme: Programme, ax: Axes) -> None:
             key = stage, _basis(layer), scope(layer), layer.sites, layer.perils
             columns.setdefault(key, []).append((next(names), layer))
     ends = sorted({0.0, *(end for layer in programme.layers for end in _band(layer))})
-    room, headings = max(_CHARACTERS // len(columns), 8), []
+    room, headings = max(_ACROSS // len(columns), 8), []
     for place, ((stage, basis, covered, *_), named) in enumerate(columns.items()):
         lines = f"Stage {stage + 1}" * (len(programme.stages) > 1), basis, covered
         headings.append("\n".join(literal(line, room) for line in lines if line))
@@ -37,9 +37,9 @@ def towers(programme: Programme, ax: Axes) -> None:
             middle = place + _WIDTH * (left + layer.share / 2 - 0.5)
             style: dict[str, Any] = {"color": colour(stage), "alpha": 0.4, "edgecolor": "black"}
             ax.bar(middle, high - low, _WIDTH * layer.share, low, linewidth=0.8, **style)
-            across, upwards = int(room * layer.share), 40 * (high - low) // (len(ends) - 1)
+            across, upwards = int(room * layer.share), _UPWARDS * (high - low) // (len(ends) - 1)
             label = literal(name, max(across, upwards, 6))
-            turn = 90 * (across < min(len(name), upwards))
+            turn = 90 if across < min(len(name), upwards) else 0
             centred = {"ha": "center", "va": "center", "size": "small", **AS_TYPED}
             ax.text(middle, (low + high) / 2, label, rotation=turn, **centred)
     ax.set_xticks(range(len(columns)), headings, size="small", **AS_TYPED)

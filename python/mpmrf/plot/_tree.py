@@ -73,12 +73,8 @@ def tree(
     """
     if isinstance(model, Given):
         if values is None:
-            values = model.mean()
-            label = (
-                f"Mean count, given {counted(len(model.counts), 'count')}"
-                if label is None
-                else label
-            )
+            usual = f"Mean count, given {counted(len(model.counts), 'count')}"
+            values, label = model.mean(), usual if label is None else label
         model = model.model
     total = as_total(model)
     drawn = outline(total.model)

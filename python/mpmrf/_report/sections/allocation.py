@@ -1,24 +1,22 @@
 """The capital of each peril and of each group of sites, alone and in the book."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mpmrf._base.containers import keyed
+from mpmrf._base.display import largest
 from mpmrf._base.errors import LimitError
-from mpmrf._base.labels import Label, is_missing
+from mpmrf._base.labels import Label
 from mpmrf._files.labels import as_text
 from mpmrf._files.small_tables import read_small
-from mpmrf._report.blocks import Blocks, Keys, Note, Picture, Prose
+from mpmrf._report.blocks import Axes, Blocks, Keys, Note, Picture, Prose
 from mpmrf._report.subject import Subject
-from mpmrf._report.tables import Column, Table, at_level, largest, names, percents
+from mpmrf._report.tables import Column, Table, at_level, names, percents
 from mpmrf._report.wording import Rounded, amount, parts_of_sum, ratio
-from mpmrf._totals.parts import Allocation, allocate
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from mpmrf._totals.parts import Allocation, allocate, groups_of
 
 _FIGURES = "mean", "contribution", "stand_alone", "marginal"
-_MOST_BARS = 20
+_MOST_BARS = 20  # More would not fit on a page.
 
 
 def allocation(subject: Subject) -> Blocks:
@@ -47,16 +45,11 @@ def _read_groups(subject: Subject) -> dict[Label, Label]:
     if hasattr(given, "columns") or (pairs := keyed(given)) is None:
         table = read_small(given, "site", "group")
         pairs = table.labels("site"), table.labels("group")
-    groups: dict[str, Label] = {}
-    option = subject.request.option("groups")
-    for site, group in zip(*pairs, strict=True):
-        if not is_missing(group) and groups.setdefault(str(site), group) != group:
-            raise ValueError(f"{option} has site {site!r} in {groups[str(site)]!r} and {group!r}")
-    if missing := [site for site in subject.labels if site not in groups]:
-        others = f", or for {len(missing) - 1:,} more" * (len(missing) > 1)
-        raise ValueError(f"{option} has no group for site {missing[0]!r}{others}")
-    sites = zip(subject.source._labels.all(), subject.labels, strict=True)
-    return {site: groups[text] for site, text in sites}
+    try:
+        groups = groups_of(subject.labels, zip(map(str, pairs[0]), pairs[1], strict=True))
+    except ValueError as error:
+        raise ValueError(f"{subject.request.option('groups')}: {error}") from None
+    return dict(zip(subject.source._labels.all(), groups, strict=True))
 
 
 def _blocks(subject: Subject, found: Allocation) -> Blocks:
@@ -74,19 +67,20 @@ def _blocks(subject: Subject, found: Allocation) -> Blocks:
             "Share": Column(parts_of_sum(found.contribution), percents),
             "Marginal": Column(found.marginal, group="TVaR"),
         },
-        f"Stand-alone is the TVaR of a {kind} on its own. Less its diversification benefit, that "
-        "is its contribution to the book's. Marginal is how far the book's would fall without it.",
+        f"The stand-alone capital is the TVaR of a {kind} on its own. Its contribution is its part "
+        "of the whole book's TVaR, and the difference between the two is what diversification "
+        "saves. The marginal capital is how far the book's TVaR would fall without it.",
         ranked_by="Contribution",
     )
     apart, saved = float(found.stand_alone.sum()), float(benefits.sum())
     if not math.isnan(part := ratio(saved, apart)):
         yield Prose(
-            f"Apart, the {kind}s would need {amount(apart, subject.request.unit)}. Together they "
-            f"need {Rounded().percent(part)} less."
+            f"On their own, the {kind}s would need {amount(apart, subject.request.unit)} in all. "
+            f"Together they need {Rounded().percent(part)} less."
         )
     shown = largest(found.contribution, min(subject.request.top, _MOST_BARS))
 
-    def draw(ax: "Axes") -> None:
+    def draw(ax: Axes) -> None:
         from mpmrf.plot._allocation import bars
 
         bars(ax, [labels[i] for i in shown], found.contribution[shown], found.stand_alone[shown])
@@ -94,7 +88,7 @@ def _blocks(subject: Subject, found: Allocation) -> Blocks:
     height = 1.1 + 0.26 * len(shown)
     yield Picture(
         f"What each {kind} needs, alone and in the book",
-        f"A whole bar is the {kind}'s TVaR on its own, and its pale part is what the book saves.",
+        f"A whole bar is the {kind}'s TVaR on its own. Diversification saves the pale part.",
         draw,
         inches=(6.0, height),
         narrow_inches=(3.6, height),

@@ -8,7 +8,7 @@ from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, at_level, each, names
 from mpmrf._tables.beyond.trust import backtested, fitted_periods
 
-_FEWEST_PERIODS = 6
+_FEWEST_PERIODS = 6  # A third of them, and so at least two, are left to judge the fit.
 _WITHIN_REACH = 0.8, 0.9, 0.95  # A short record says more about these than about rare levels.
 
 
@@ -29,9 +29,9 @@ def backtest(subject: Subject) -> Blocks:
             "Expected": Column(1 - levels, percent),
             **{name: Column(rates, percent) for name, rates in observed.items()},
         },
-        f"The fit was repeated 200 times on {subject.span(fitted)} drawn at random, and judged on "
-        f"the other {periods - fitted:,}. At a level beyond the record, this rests on the one or "
-        f"two worst {subject.periods}.",
+        f"The fit was repeated many times on {subject.span(fitted)} drawn at random, and its VaR "
+        f"was set against the other {periods - fitted:,}. For a return period longer than the "
+        f"record, the result rests on the one or two worst {subject.periods}.",
     )
     keys = "level", "expected", "observed", "no_tail_observed"
     rates = list(observed.values())

@@ -1,22 +1,20 @@
 """Pictures of the total's distribution and of its tail."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
-from mpmrf._report.blocks import Blocks, Picture
+from mpmrf._report.blocks import Axes, Blocks, Picture
 from mpmrf._report.subject import Subject
-from mpmrf._report.wording import odds
+from mpmrf._report.wording import odds, sentences
 from mpmrf._totals.total import Total
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_LEVELS_NAMED = 4
+_LEVELS_NAMED = 4  # The labels of more would overlap.
 
 
 def curves(subject: Subject) -> Blocks:
     xlabel = subject.quantity(subject.as_gross("total"))
-    likely = "How likely each total is." + " Dependence keeps the mean." * bool(subject.independent)
+    likely = sentences(
+        "How likely each total is.", subject.independent and "Both have the same mean."
+    )
     for heading, caption, draw in (
         ("The distribution", likely, _distribution),
         ("The tail", "The chance that the total exceeds each amount.", _tail),
@@ -24,7 +22,7 @@ def curves(subject: Subject) -> Blocks:
         yield Picture(heading, caption, partial(draw, subject), (3.6, 2.7), "half", xlabel=xlabel)
 
 
-def _distribution(subject: Subject, ax: "Axes") -> None:
+def _distribution(subject: Subject, ax: Axes) -> None:
     from mpmrf import plot
 
     plot.pmf(_both(subject), ax=ax)
@@ -32,10 +30,10 @@ def _distribution(subject: Subject, ax: "Axes") -> None:
         ax.set_yticks([])  # A density's figures depend on the unit, and tell a reader nothing.
 
 
-def _tail(subject: Subject, ax: "Axes") -> None:
+def _tail(subject: Subject, ax: Axes) -> None:
     from mpmrf import plot
 
-    observed = subject.record.totals if subject.record else None
+    observed = subject.observed.totals if subject.observed else None
     down_to = min(0.01, 1 - subject.level) / 10
     plot.exceedance(_both(subject), down_to=down_to, observed=observed, ax=ax)
     for level, var in sorted(subject.gross.measures.value_at_risk.items())[-_LEVELS_NAMED:]:

@@ -13,12 +13,13 @@ from mpmrf._report.blocks import Alert, Blocks, Caveat, Input, Keys, Note
 from mpmrf._report.measures import ROUGH_RTOL
 from mpmrf._report.observed import beyond_record
 from mpmrf._report.subject import Subject
-from mpmrf._report.wording import amount, for_a_page, odds
+from mpmrf._report.wording import USE_THE_LIST, amount, for_a_page, odds
 
 
 def inputs(subject: Subject) -> Blocks:
     request = subject.request
-    yield Input("Model", subject.name)
+    if subject.name:
+        yield Input("Model", subject.name)
     yield from _data(subject)
     yield from _parameters(subject)
     levels = f"{', '.join(f'{p!r} is {odds(1 - p)}' for p in subject.levels)} {subject.periods}"
@@ -60,13 +61,13 @@ def _data(subject: Subject) -> Blocks:
 def _account(
     subject: Subject, evidence: Evidence, heading: str, part: str, size: str = ""
 ) -> Blocks:
-    """`part` begins each text, and `size` says how many events a table has."""
+    """Each text begins with the name of the `part`. `size` says how many events a table has."""
     yield from (Alert(part + warning) for warning in evidence.warnings)
     record = subject.span(evidence.periods) if evidence.periods else "events with given rates"
     if size:
         record = f"{size} in {record}" if evidence.periods else f"{size} with given rates"
     text = part + ", ".join(filter(None, [evidence.source, record]))
-    yield Input(heading, text, [f"{heading}: {text}"] * bool(size))
+    yield Input(heading, text, [f"{heading}: {text}"] if size else [])
     if evidence.notes:
         yield Input("How it was read", part + ". ".join(map(_sentence, evidence.notes)))
     if subject.request.events:
@@ -106,16 +107,15 @@ def _limits(subject: Subject) -> Blocks:
             "In this model, no loss at a site can exceed the largest seen, "
             f"{amount(evidence.largest_loss, request.unit)}. A larger one may yet come."
         )
-    if subject.evidence and subject.source._has_losses and not subject.source._tables:
+    if subject.is_fit_of_events:
         yield Caveat(
             "This portfolio's trees were fitted to a list of events, so layer prices and small "
-            "shares carry the fit's error. For the events exactly as they are, run: mpmrf report "
-            "FILE --events."
+            f"shares carry the fit's error. To avoid it, {USE_THE_LIST}."
         )
-    if subject.listed and subject.listed.only_means:
+    if subject.listed and subject.table and subject.table._arrays.std.any():
         yield Caveat(
             f"The figures of the listed {periods}, such as a burning cost, take each event at its "
-            "mean. The model's also allow for its standard deviation, and so have a longer tail."
+            "mean. The model also allows for its standard deviation, and so has a longer tail."
         )
     if request.rtol > ROUGH_RTOL:
         yield Caveat(f"Inexact figures were computed only to within {odds(request.rtol)}.")

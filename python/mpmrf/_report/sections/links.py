@@ -5,10 +5,11 @@ from typing import TypeAlias
 
 import numpy as np
 
+from mpmrf._base.display import largest
 from mpmrf._files.labels import as_text
 from mpmrf._report.blocks import Blocks, Keys
 from mpmrf._report.subject import Subject
-from mpmrf._report.tables import Column, Table, figures, largest, names
+from mpmrf._report.tables import Column, Table, figures, names
 from mpmrf._sources.model import MPMRF
 from mpmrf._totals.total import Sensitivities
 
@@ -35,10 +36,9 @@ def links(subject: Subject) -> Blocks:
 def _most_sensitive(subject: Subject, sensitivities: _ByPart) -> Blocks:
     top, found = subject.request.top, []
     noise = _ROUNDING * subject.gross.measures.tail_value_at_risk[subject.level]
-    fitted_to_events = subject.evidence is not None and subject.source._has_losses
     for name, model in subject.source._models.items():
         slopes = sensitivities[name].alpha
-        if fitted_to_events:  # Such a link only holds its tree together, and any other would do.
+        if subject.is_fit_of_events:  # A link of 0 only holds its tree together, as any would.
             slopes = np.where(model.alpha > 0, slopes, 0)
         shown = [e for e in largest(np.abs(slopes), top) if abs(slopes[e]) > noise]
         for e, (u, v) in zip(shown, model.tree._edges_at(shown), strict=True):
@@ -60,7 +60,8 @@ def _most_sensitive(subject: Subject, sensitivities: _ByPart) -> Blocks:
             "TVaR per unit of correlation": Column(derivatives),
         },
         "Events are sorted into classes, numbered from small to large, and each has its own links."
-        * (fitted_to_events and any("class " in name for name in parts)),
+        if subject.is_fit_of_events and any("class " in name for name in parts)
+        else "",
     )
 
 

@@ -1,12 +1,8 @@
 """A picture of the tree."""
 
-from typing import TYPE_CHECKING
-
-from mpmrf._report.blocks import Blocks, Picture
+from mpmrf._report.blocks import Axes, Blocks, Picture
 from mpmrf._report.subject import Subject
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from mpmrf._report.wording import sentences
 
 
 def network(subject: Subject) -> Blocks:
@@ -17,7 +13,7 @@ def network(subject: Subject) -> Blocks:
     if not subject.gross.has_shares:
         values, label = subject.source._mean_counts(), "Mean count"
 
-    def draw(ax: "Axes") -> None:
+    def draw(ax: Axes) -> None:
         from mpmrf import plot
 
         plot.tree(subject.total, values, label=label, ax=ax)
@@ -26,12 +22,13 @@ def network(subject: Subject) -> Blocks:
             words = key.get_text().replace("alpha", "correlation")
             key.set_text(words.replace("mixing", "shared factor"))
 
-    few = len(subject.labels) < 8
+    few, several = len(subject.labels) < 8, len(subject.source._models) > 1
     yield Picture(
         "Sites and links",
-        "A thicker link joins two sites whose counts of events are more strongly correlated."
-        + " Of the links for all kinds of event, only the strongest are drawn."
-        * (len(subject.source._models) > 1),
+        sentences(
+            "A thicker link joins two sites whose counts of events are more strongly correlated.",
+            several and "Of the links for all kinds of event, only the strongest are drawn.",
+        ),
         draw,
         inches=(7.2, 2.4 if few else 4.0),
         width="whole",

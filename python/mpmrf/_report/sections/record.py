@@ -10,7 +10,7 @@ from mpmrf._report.wording import Point, amount, odds
 from mpmrf._sources.model import MPMRF
 from mpmrf._trees.tree import Tree
 
-_UNLIKELY = 0.01
+_UNLIKELY = 0.01  # A right model gets the alert at one level in fewer than 1 record in 100.
 
 
 def record(subject: Subject) -> Blocks:
@@ -24,7 +24,7 @@ def record(subject: Subject) -> Blocks:
     yield Table(
         "exceedances",
         f"How many {subject.periods} were above the {subject.as_gross('VaR')}"
-        + " of the count" * bool(subject.losses),
+        + (" of the count" if subject.losses else ""),
         {
             "Level": Column(subject.levels, lambda style, levels: list(map(style.level, levels))),
             "Expected": Column(expected, figures),
@@ -37,7 +37,8 @@ def _too_many_above(subject: Subject, comparison: Comparison) -> Blocks:
     """At the highest level that has far more periods above its VaR than chance would bring."""
     pairs = sorted(zip(subject.levels, comparison.above, strict=True), reverse=True)
     for level, (expected, observed) in pairs:
-        if MPMRF(Tree.series(1), expected, 0).total().sf(observed - 1) < _UNLIKELY:
+        poisson = MPMRF(Tree.series(1), expected, 0).total()
+        if poisson.sf(observed - 1) < _UNLIKELY:
             yield Alert(
                 f"The observed total {'count ' if subject.losses else ''}was above the model's VaR "
                 f"for {odds(1 - level)} in {observed:,.0f} of "
@@ -56,7 +57,7 @@ def _beside_the_data(subject: Subject, comparison: Comparison) -> Table:
     return Table(
         "observed",
         f"The {subject.as_gross('model')} beside {subject.span(len(comparison.totals))} of data"
-        + ", in counts of events" * bool(subject.losses),
+        + (", in counts of events" if subject.losses else ""),
         {
             "Measure": Column([*rows, "Largest total"], names),
             "Model": Column([*model, None], write),

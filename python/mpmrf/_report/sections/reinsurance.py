@@ -4,22 +4,17 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from functools import partial
-from typing import TYPE_CHECKING
 
 from mpmrf._base.labels import Label
 from mpmrf._reinsurance.programme import Programme
 from mpmrf._reinsurance.terms import scope, takes_all_sizes, terms
-from mpmrf._report.blocks import Blocks, Caveat, Keys, Picture, Prose
+from mpmrf._report.blocks import Axes, Blocks, Caveat, Keys, Picture, Prose
 from mpmrf._report.cover import Cover, Priced
 from mpmrf._report.measures import ROUGH_RTOL, Side
 from mpmrf._report.sections.return_periods import several_occurrences
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, at_level, each, names, percents
-from mpmrf._report.wording import amount, chance, odds, parts_of_sum, times, with_errors
-from mpmrf._tables.event_table import EventTable
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from mpmrf._report.wording import amount, chance, odds, parts_of_sum, sentences, with_errors
 
 
 def reinsurance(subject: Subject) -> Blocks:
@@ -35,12 +30,15 @@ def reinsurance(subject: Subject) -> Blocks:
     if cover.sampled_periods:
         yield Prose(
             f"The ceded and net figures come from {cover.sampled_periods:,} sampled "
-            f"{subject.periods}. After ± stands a figure's standard error; the others are exact."
+            f"{subject.periods}. The number after ± is a figure's standard error."
         )
     yield Picture(
         "The programme",
-        "A layer is as wide as its share, and grey is kept. The amounts are not to scale."
-        + " Each stage works on what those to its left leave." * (len(cover.programme.stages) > 1),
+        sentences(
+            "Each layer is as wide as its share, and the grey part is retained. The amounts are "
+            "not to scale.",
+            len(cover.programme.stages) > 1 and "Each stage applies to what the one before leaves.",
+        ),
         partial(_draw, cover),
         (6.0, 3.2),
         ylabel=subject.quantity(),
@@ -52,28 +50,28 @@ def reinsurance(subject: Subject) -> Blocks:
             "reinsurance",
             f"{subject.quantity('total')} before and after reinsurance",
             {"Measure": subject.gross.measures.names(), **columns},
-            "Ceded is what the layers pay, and net is what is left, before any premium. Only the "
-            f"means need add up, as each column has its own worst {subject.periods}.",
+            "Ceded is what the layers pay, and net is what is left, before any premium. Only their "
+            f"means add up to the gross, as each column has its own worst {subject.periods}.",
         )
     yield _layers(subject, cover, burnt)
     # In the order of the net TVaR's shares; or of the ceded's, if the net is infinite.
-    for name in [name for name in reversed(cover.sides) if cover.sides[name].has_shares][:1]:
-        yield _sites(subject, name)
+    if finite := [name for name, side in cover.sides.items() if side.has_shares]:
+        yield _sites(subject, finite[-1])
 
 
-def _draw(cover: Cover, ax: "Axes") -> None:
+def _draw(cover: Cover, ax: Axes) -> None:
     from mpmrf.plot._programmes import towers
 
     towers(cover.programme, ax)
 
 
 def _terms(programme: Programme) -> Blocks:
-    """Only what the layers' names do not tell."""
+    """A table of whatever the layers' names do not tell, if there is any."""
     layers, stages = programme.layers, _stages(programme)
     about = {
-        "Stage": list(map(str, stages)) * (stages[-1] > 1),
-        "Terms": list(map(terms, layers)) * any(layer.name for layer in layers),
-        "Covers": [scope(layer) or "all" for layer in layers] * any(map(scope, layers)),
+        "Stage": stages[-1] > 1 and list(map(str, stages)),
+        "Terms": any(layer.name for layer in layers) and list(map(terms, layers)),
+        "Covers": any(map(scope, layers)) and [scope(layer) or "all" for layer in layers],
     }
     if columns := {heading: Column(words, names) for heading, words in about.items() if words}:
         yield Table("terms", "The terms", {"Layer": Column(programme._names(), names), **columns})
@@ -84,10 +82,8 @@ def _stages(programme: Programme) -> list[int]:
 
 
 def _layers(subject: Subject, cover: Cover, burnt: list[float | None]) -> Table:
-    priced, periods = cover.layers, len(subject.record.totals) if subject.record else 0
-    cautions = [_only_means(subject, cover)]
-    if not all(takes_all_sizes(one.layer) for one in priced):
-        cautions.append(several_occurrences(subject, "changes what a layer pays for it"))
+    priced, periods = cover.layers, len(subject.observed.totals) if subject.observed else 0
+    sizes_matter = not all(takes_all_sizes(one.layer) for one in priced)
     premium = "Break-even premium" if any(one.layer.premium for one in priced) else "Premium"
     endless = any(p.layer.aggregate_limit is None and p.layer.limit < math.inf for p in priced)
     return Table(
@@ -105,24 +101,30 @@ def _layers(subject: Subject, cover: Cover, burnt: list[float | None]) -> Table:
                 [one.periods_hit for one in priced], each(lambda hit: f"{hit:,} of {periods:,}")
             ),
         },
-        f"The {premium.lower()} has no margin: with any reinstatement premiums, it pays for the "
-        f"mean recovery. Hit and used up are the chances, in one {subject.period}, that the layer "
-        "pays something, and all that it can."
-        + " A layer with unlimited reinstatements counts as used up if one event goes through it."
-        * endless
-        + f" The burning cost is the mean recovery in the listed {subject.periods}."
-        * bool(subject.listed),
-        " ".join(filter(None, cautions)),
+        sentences(
+            f"The {premium.lower()} has no margin: with any reinstatement premiums, it pays for "
+            f"the mean recovery. Hit is the chance that the layer pays something in one "
+            f"{subject.period}, and used up is the chance that it pays all that it can.",
+            endless
+            and "A layer with unlimited reinstatements counts as used up if one event goes through "
+            "it.",
+            subject.listed
+            and f"The burning cost is the mean recovery in the listed {subject.periods}.",
+        ),
+        sentences(
+            _why_no_net(subject, cover),
+            sizes_matter and several_occurrences(subject, "changes what a layer pays for it"),
+        ),
     )
 
 
 def _burning_costs(subject: Subject, cover: Cover) -> list[float | None]:
-    if not (subject.listed and isinstance(table := subject.fitted, EventTable)):
+    if not subject.listed or (table := subject.table) is None:
         return [None] * len(cover.layers)
     return [row["mean_recovery"] for row in table.burning_cost(cover.programme)._figures]
 
 
-def _only_means(subject: Subject, cover: Cover) -> str:
+def _why_no_net(subject: Subject, cover: Cover) -> str:
     ceded = sum(one.mean for one in cover.layers)
     if cover.why_no_net is None or math.isinf(ceded):
         return cover.why_no_net or ""
@@ -168,7 +170,7 @@ def _layer(priced: Priced, stage: int, burning_cost: float | None) -> dict[str, 
             "sites": layer.sites and {str(k): x for k, x in _shares(layer.sites).items()},
             "perils": layer.perils and list(map(str, layer.perils)),
             "quoted_premium": layer.premium,
-            "mean_reinstatement_premium": times(priced.again, layer.premium),
+            "mean_reinstatement_premium": priced.reinstated * layer.premium,
             "mean_recovery": priced.mean,
             "burning_cost": burning_cost,
             "premium": priced.premium,

@@ -1,28 +1,27 @@
 """The largest event (OEP) and the total (AEP) by return period, also as Oasis's EPT table."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from mpmrf._base.text import exact
-from mpmrf._report.blocks import Blocks, Keys, Note, Picture
+from mpmrf._report.blocks import Axes, Blocks, Keys, Note, Picture
 from mpmrf._report.measures import ROUGH_RTOL, point_type
-from mpmrf._report.return_periods import ReturnPeriods, by_return_period, of_law
+from mpmrf._report.observed import observed_quantiles
+from mpmrf._report.return_periods import ReturnPeriods, at_levels, by_return_period
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, each
-from mpmrf._report.wording import Sampled, odds, with_errors
+from mpmrf._report.wording import odds, sentences, with_errors
 from mpmrf._totals.total import Total
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _Observed: TypeAlias = dict[str, list[float]]  # By "OEP" or "AEP", and then by return period.
 
 _EP_TYPES = {"OEP": 1, "AEP": 3}  # Each one's TVaR has the next number.
-# Oasis's EPCalc for curves of analytical means, and of sampled means. Full uncertainty is 2.
-_EP_CALC: dict[int | None, int] = {1: 1, 2: 4}
+# Oasis's EPCalc by SampleType: for analytical means, for sampled means, and for full uncertainty.
+_EP_CALC = {1: 1, 2: 4, None: 2}
 _EPT_HEADER = "SummaryId", "EPCalc", "EPType", "ReturnPeriod", "Loss"
 
 
@@ -31,7 +30,7 @@ def return_periods(subject: Subject) -> Blocks:
     found = by_return_period(
         {name: side.measures for name, side in subject.sides.items()},
         subject.levels,
-        subject.record.largest_events if subject.record else (),
+        len(_largest_events(subject)),
         None if request.ept or request.rtol >= ROUGH_RTOL else ROUGH_RTOL,
     )
     seen = _observed(subject, found)
@@ -57,43 +56,46 @@ def several_occurrences(subject: Subject, consequence: str) -> str:
     )
 
 
+def _largest_events(subject: Subject) -> Sequence[float]:
+    return subject.observed.largest_events if subject.observed else ()
+
+
 def _observed(subject: Subject, found: ReturnPeriods) -> _Observed:
     if listed := subject.listed:
         return {
-            "OEP": listed.at_return_periods(listed.largest, found.periods),
-            "AEP": listed.at_return_periods(listed.totals, found.periods),
+            "OEP": observed_quantiles(listed.largest, found.periods, listed.weight),
+            "AEP": observed_quantiles(listed.total, found.periods, listed.weight),
         }
-    return {"OEP": found.observed_oep} if found.largest_events else {}
+    largest = _largest_events(subject)
+    return {"OEP": observed_quantiles(largest, found.periods)} if largest else {}
 
 
 def _table(subject: Subject, found: ReturnPeriods, seen: _Observed) -> Table:
     columns = {f"Return period ({subject.periods})": Column(found.periods, each(exact))}
+    point = point_type(subject.total)
     for kind in _EP_TYPES:
         for side, curves in found.curves.items():
-            total = subject.sides[side].measures.total
-            point = point_type(total) if isinstance(total, Total) else float
             if kind in curves:
                 name = f"{side.title()} {kind}" if subject.cover else kind
-                values = curves[kind].values
-                columns[name] = Column([x if isinstance(x, Sampled) else point(x) for x in values])
+                columns[name] = Column(curves[kind].values)
             if side == "gross" and kind in seen:
                 observed = [None if math.isnan(x) else point(x) for x in seen[kind]]
                 columns[f"Observed {kind}"] = Column(observed)
-    remarks = [
+    which = "figures with no ±" if _is_sampled(subject) else "figures"
+    is_rough = subject.total.step is None and not subject.request.ept
+    note = sentences(
         f"The largest event of a {subject.period} exceeds the OEP, and the total exceeds the AEP, "
         "at most once in the return period, on average.",
-        f"The {'exact ' * _is_sampled(subject)}figures are good to "
-        f"{odds(max(ROUGH_RTOL, subject.request.rtol))}."
-        * (subject.total.step is None and not subject.request.ept),
-        "An event's size is the number of sites that it hits." * (not subject.in_money),
-        f"There is no ceded or net OEP, as {_why_no_oep(subject)}."
-        * any("OEP" not in curves for curves in found.curves.values()),
-    ]
+        is_rough and f"The {which} are good to {odds(max(ROUGH_RTOL, subject.request.rtol))}.",
+        not subject.in_money and "An event's size is the number of sites that it hits.",
+        any("OEP" not in curves for curves in found.curves.values())
+        and f"There is no ceded or net OEP, as {_why_no_oep(subject)}.",
+    )
     return Table(
         "return_periods",
         "The largest event (OEP) and the total (AEP) by return period",
         columns,
-        " ".join(filter(None, remarks)),
+        note,
         several_occurrences(subject, "lowers the OEP"),
     )
 
@@ -104,11 +106,11 @@ def _is_sampled(subject: Subject) -> bool:
 
 def _why_no_oep(subject: Subject) -> str:
     if _is_sampled(subject):
-        return "only the totals of those are sampled"
+        return f"the sample keeps only the total of each {subject.period}"
     return "an event's recovery depends on the events before it"
 
 
-def _draw(subject: Subject, found: ReturnPeriods, ax: "Axes") -> None:
+def _draw(subject: Subject, found: ReturnPeriods, ax: Axes) -> None:
     from mpmrf import plot
     from mpmrf.plot._style import colour, curve
     from mpmrf.plot._totals import CURVE_RTOL
@@ -121,7 +123,7 @@ def _draw(subject: Subject, found: ReturnPeriods, ax: "Axes") -> None:
     if _is_sampled(subject):
         points = np.array([found.periods, found.curves["net"]["AEP"].values])
         curve(ax, points[0], points[1], "Net AEP", remark="sampled", dots=True, color=colour(1))
-    observed = found.largest_events or None
+    observed = _largest_events(subject) or None
     plot.return_periods(totals, upto=found.periods[-1], observed=observed, ax=ax)
 
 
@@ -162,7 +164,7 @@ def _ept(subject: Subject, found: ReturnPeriods) -> Blocks:
         if "OEP" not in curves:
             yield Note(f"the EPT table has no {side} OEP, since {_why_no_oep(subject)}")
         for kind, (law, quantiles) in curves.items():
-            tvars = of_law(law, "tail_value_at_risk", found.levels)
+            tvars = at_levels(law, "tail_value_at_risk", found.levels)
             for number, losses in enumerate((quantiles, tvars), _EP_TYPES[kind]):
                 kept = [x for x in zip(found.periods, losses, strict=True) if math.isfinite(x[1])]
                 rows += [(summary, calc, number, t, float(x)) for t, x in reversed(kept)]

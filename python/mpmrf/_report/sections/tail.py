@@ -2,25 +2,22 @@
 
 from collections.abc import Hashable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mpmrf._base.arrays import Floats
-from mpmrf._report.blocks import Alert, Blocks, Caveat, Keys, Picture
+from mpmrf._core import _native
+from mpmrf._report.blocks import Alert, Axes, Blocks, Caveat, Keys, Picture
 from mpmrf._report.measures import ROUGH_RTOL, Measures, measure
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, at_level, changes, each, figures, names
-from mpmrf._report.wording import amount, odds, ratio
+from mpmrf._report.wording import amount, ratio
 from mpmrf._tables.beyond.extension import Choice, Tail
 from mpmrf._tables.beyond.extrapolation import TooFewEvents, extrapolated, tails_of
 from mpmrf._tables.event_table import EventTable
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _COUNTS = {"Half as many events in the tail": 0.5, "Twice as many events in the tail": 2.0}
-_CAPS = 2, 10, 100  # Multiples of the largest event.
+_CAPS = 2, 10, 100  # Other caps to try, as multiples of the largest event.
 
 
 def tail(subject: Subject) -> Blocks:
@@ -38,17 +35,17 @@ def tail(subject: Subject) -> Blocks:
     yield _where(subject, tails)
     yield Picture(
         "The tail against the events",
-        "A ring is an event that was seen, at the time that the record has for each event as "
-        "large. The line is the fitted tail, from its threshold to its cap.",
+        "Each ring is an observed event, placed at the mean time between events of at least that "
+        "size in the record. The line is the fitted tail, from its threshold to its cap.",
         partial(_draw, table),
         inches=(6.0, 3.6),
         narrow_inches=(3.6, 3.0),
         xlabel=f"Mean time between such events ({subject.periods})",
         ylabel=subject.quantity("event's"),
     )
-    yield (moves := _moves(subject, table, tails))
+    yield (others := _other_fits(subject, table, tails))
     keys = "choice", "threshold", "max_loss", "mean", "value_at_risk", "tail_value_at_risk"
-    rows = moves.rows()[1:]
+    rows = others.rows()[1:]
     yield Keys(lambda: {"tail_choices": [dict(zip(keys, row, strict=True)) for row in rows]})
 
 
@@ -57,21 +54,27 @@ def _cautions(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) 
     where = (
         "The largest events of each peril follow a fitted tail, up to a cap"
         if others
-        else f"Events above {amount(first.threshold, unit)} follow a tail that was fitted to the "
-        f"{first.events:,} seen, and none exceeds {amount(first.max_loss, unit)}"
+        else f"Events above {amount(first.threshold, unit)} follow a tail, which was fitted to the "
+        f"{first.events:,} in the record and is capped at {amount(first.max_loss, unit)}"
     )
     yield Caveat(
         f"{where}. The record cannot tell how large an event can be, and the TVaR depends on that. "
-        "Set it with --max-loss."
+        "Set the cap with --max-loss."
     )
-    laws = zip(tails.values(), table._arrays.multipliers, strict=True)
-    guessed = [tail.rate * sf[-2] for tail, (_, sf) in laws if tail.max_loss == 10 * tail.largest]
-    if sum(guessed) > 1 - subject.level:
+    chosen, at_guessed_caps = _chosen(table), 0.0
+    for (peril, own), (_, sf) in zip(tails.items(), table._arrays.multipliers, strict=True):
+        if chosen[peril][1] is None and own.max_loss > own.largest:
+            at_guessed_caps += own.rate * sf[-2]  # The law's last piece is its atom at the cap.
+    if at_guessed_caps > 1 - subject.level:
         yield Alert(
-            f"An event reaches the tail's cap more often than {odds(1 - subject.level)} "
-            f"{subject.periods}, so the VaR for that is set by the cap, which is only a guess. "
-            "Give the largest possible loss with --max-loss."
+            f"An event reaches the tail's cap more often than {subject.one_in}, so the VaR is set "
+            "by the cap, which is only a guess. Give the largest possible loss with --max-loss."
         )
+
+
+def _chosen(table: EventTable) -> dict[Hashable, Choice]:
+    choices = table._extension.choices if table._extension else ()
+    return dict(zip(table._peril_labels, choices, strict=True))
 
 
 def _what_it_adds(subject: Subject, plain: Measures) -> Table:
@@ -99,18 +102,18 @@ def _where(subject: Subject, tails: dict[Hashable, Tail]) -> Table:
             "Peril": Column(["All" if peril is None else str(peril) for peril in tails], names),
             "Threshold": Column(threshold, group="threshold"),
             "Events above": Column(events, each("{:,}".format)),
-            f"Rate a {subject.period}": Column(rate, figures),
+            f"Events a {subject.period}": Column(rate, figures),
             "Largest seen": Column(largest),
             "Cap": Column(cap),
             "Shape": Column(shape, each("{:z.2f}".format)),
-            "Give or take": Column(shape_std, each("{:.2f}".format)),
+            "Std. of the shape": Column(shape_std, each("{:.2f}".format)),
         },
         "The tail is an average of the generalised Pareto laws that these events allow. The larger "
         "the shape, the heavier the tail.",
     )
 
 
-def _moves(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) -> Table:
+def _other_fits(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) -> Table:
     level, seen, rtol = subject.level, table._seen, max(subject.request.rtol, ROUGH_RTOL)
     fits = {"As reported": (table, subject.gross.measures)}
     for name, choices in _other_choices(table, seen, tails):
@@ -141,33 +144,33 @@ def _moves(subject: Subject, table: EventTable, tails: dict[Hashable, Tail]) -> 
 def _other_choices(
     table: EventTable, seen: EventTable, tails: dict[Hashable, Tail]
 ) -> Iterator[tuple[str, list[Choice]]]:
-    chosen = table._extension.choices if table._extension else ()
-    perils = list(zip(map(tails.get, table._peril_labels), chosen, _sizes(seen), strict=True))
+    chosen, events = _chosen(table), _sizes(seen)
     for name, factor in _COUNTS.items():
-        choices: list[Choice] = []
-        for own, (threshold, cap), (sizes, _) in perils:
-            count = own and min(max(round(factor * own.events), 5), len(sizes) - 1)
-            choices.append((float(sizes[count]) if count else threshold, cap))
-        yield name, choices
+        choices = chosen.copy()
+        for peril, own in tails.items():
+            sizes, _ = events[peril]
+            count = min(max(round(factor * own.events), _native.FEWEST_IN_TAIL), len(sizes) - 1)
+            choices[peril] = float(sizes[count]), chosen[peril][1]
+        yield name, [*choices.values()]
     for multiple in _CAPS:
-        choices = [(u, own.largest * multiple if own else cap) for own, (u, cap), _ in perils]
-        yield f"A cap at {multiple} times the largest event", choices
+        caps = {peril: (chosen[peril][0], own.largest * multiple) for peril, own in tails.items()}
+        yield f"A cap at {multiple} times the largest event", [*(chosen | caps).values()]
 
 
-def _sizes(seen: EventTable) -> list[tuple[Floats, Floats]]:
-    """By peril: its events' sizes from the largest down, and their rates."""
+def _sizes(seen: EventTable) -> dict[Hashable, tuple[Floats, Floats]]:
+    """For each peril, its events' sizes from the largest down, and their rates."""
     arrays = seen._arrays
     order = np.argsort(-(sizes := arrays.sizes()), kind="stable")
     order = order[(sizes[order] > 0) & (arrays.rate[order] > 0)]
-    peril = arrays.peril[order] if len(arrays.peril) else np.zeros(len(order))
-    members = (order[peril == k] for k in range(len(seen._peril_labels)))
-    return [(sizes[own], arrays.rate[own]) for own in members]
+    peril = arrays.perils()[order]
+    members = {name: order[peril == k] for k, name in enumerate(seen._peril_labels)}
+    return {name: (sizes[own], arrays.rate[own]) for name, own in members.items()}
 
 
-def _draw(table: EventTable, ax: "Axes") -> None:
+def _draw(table: EventTable, ax: Axes) -> None:
     from mpmrf.plot._tail import Drawn, against_events
 
-    events = dict(zip(table._peril_labels, _sizes(table._seen), strict=True))
+    events = _sizes(table._seen)
     laws = zip(tails_of(table).items(), table._arrays.multipliers, strict=True)
     against_events(
         ax,

@@ -9,11 +9,7 @@ from mpmrf._base.evidence import Interval
 from mpmrf._report.blocks import Blocks, Keys
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, at_level, capital_names, names, percents
-from mpmrf._report.wording import parts_of_sum
-
-_BETTER = (
-    "; for one that does, give the list itself to mpmrf report; run mpmrf report FILE --events"
-)
+from mpmrf._report.wording import USE_THE_LIST, parts_of_sum, sentences
 
 
 def uncertainty(subject: Subject) -> Blocks:
@@ -41,17 +37,16 @@ def uncertainty(subject: Subject) -> Blocks:
 
 
 def _remarks(subject: Subject) -> tuple[str, str]:
+    """The table's note and its caution."""
     if subject.table_intervals:
-        note = (
-            "From the rates, the tails and the caps that the record allows, with or without the "
-            "tail of the figures above. It cannot allow for a trend, or for a new kind of event."
-        )
-        return note, ""
-    return (
-        f"From fits to {subject.periods} drawn at random from those observed.",
-        "This interval is too narrow, since it cannot allow for events unlike any in the record"
-        + _BETTER * subject.in_money
-        + ".",
+        return (
+            "These intervals come from the rates of events, the tails and the caps that the record "
+            "allows. They always allow for events larger than those seen, but not for a trend or "
+            "for a new kind of event."
+        ), ""
+    return f"From fits to {subject.periods} drawn at random from those observed.", sentences(
+        "This interval is too narrow, since it cannot allow for events unlike any in the record.",
+        subject.in_money and f"For a better one, {USE_THE_LIST}.",
     )
 
 
@@ -70,8 +65,9 @@ def _shares(subject: Subject) -> Blocks:
             "From": Column(low, percents),
             "To": Column(high, percents),
         },
-        "Each is a 90% interval. A few large events decide the shares, and the next may strike "
-        "elsewhere.",
+        "A few large events decide the shares, and the next may strike elsewhere.",
+        "Each interval aims to hold the true share 9 times in 10, but after a short record it may "
+        "do so only 3 times in 4.",
         ranked_by="Share",
         adds_up=False,
     )

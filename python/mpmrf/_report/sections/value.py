@@ -1,20 +1,16 @@
 """What quoted layers cost, and the capital that each programme saves for the money."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from mpmrf._base.errors import LimitError
 from mpmrf._reinsurance.choice import comparison
 from mpmrf._reinsurance.outcome import RTOL, Plan
 from mpmrf._reinsurance.programme import Programme
-from mpmrf._report.blocks import Blocks, Caveat, Keys, Picture
+from mpmrf._report.blocks import Axes, Blocks, Caveat, Keys, Picture
 from mpmrf._report.cover import Cover
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, at_level, names, percents
-from mpmrf._report.wording import Sampled, error_of, ratio, times, with_errors
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from mpmrf._report.wording import Sampled, error_of, ratio, sentences, with_errors
 
 _Figures = dict[str, float]
 
@@ -44,7 +40,8 @@ def value(subject: Subject) -> Blocks:
     if len(found) > 1:
         yield Picture(
             "Capital saved against its price",
-            "Higher and further left is better. The bars reach two standard errors each way.",
+            "A programme is better if it is higher and further left. The bars reach two standard "
+            "errors each way.",
             partial(_draw, found),
             xlabel="Mean margin",
             ylabel="Capital saved",
@@ -55,15 +52,10 @@ def value(subject: Subject) -> Blocks:
 def _quotes(subject: Subject, cover: Cover) -> Table:
     priced = cover.layers
     first = [one.layer.premium for one in priced]
-    kept = [one.layer.premium * (1 - one.layer.commission) for one in priced]
-    again = [times(one.again, one.layer.premium) for one in priced]
-    # Reinstatement premiums rise with the recovery, so the larger error bounds their difference's.
-    margins = [
-        Sampled(own + more - one.mean, max(error_of(more), error_of(one.mean)))
-        if isinstance(one.mean, Sampled)
-        else own + more - one.mean
-        for own, more, one in zip(kept, again, priced, strict=True)
-    ]
+    commission = [one.layer.premium * one.layer.commission for one in priced]
+    later = [one.reinstated * one.layer.premium for one in priced]
+    recovery = [one.mean for one in priced]
+    margins = [a - b + c - d for a, b, c, d in zip(first, commission, later, recovery, strict=True)]
     return Table(
         "quotes",
         "What each layer costs and returns",
@@ -71,9 +63,9 @@ def _quotes(subject: Subject, cover: Cover) -> Table:
             "Layer": Column(cover.programme._names(), names),
             "Quoted premium": Column([x or None for x in first]),
             "Rate on line": Column([x.on_line(x.layer.premium) or None for x in priced], percents),
-            "Commission": Column([a - b or None for a, b in zip(first, kept, strict=True)]),
-            "Reinstatement premiums": Column([x or None for x in again]),
-            "Mean recovery": Column([one.mean for one in priced]),
+            "Commission": Column([x or None for x in commission]),
+            "Reinstatement premiums": Column([x or None for x in later]),
+            "Mean recovery": Column(recovery),
             "Mean margin": Column(margins),
         },
         f"The margin is what the layer costs in an average {subject.period}: all its premiums, "
@@ -87,9 +79,7 @@ def _figures(subject: Subject, programme: Programme, row: _Figures) -> _Figures:
         Sampled(row[key], row[f"{key}_error"])
         for key in ("mean_cost", "value_at_risk", "tail_value_at_risk")
     )
-    margin = Sampled(mean - gross.mean, mean.error)
-    saved = Sampled(gross.tail_value_at_risk[subject.level] - tvar, tvar.error)
-    price = ratio(margin, saved)
+    margin, saved = mean - gross.mean, gross.tail_value_at_risk[subject.level] - tvar
     return {
         "premium": sum(layer.premium for layer in programme.layers),
         "mean_cost": mean,
@@ -97,7 +87,7 @@ def _figures(subject: Subject, programme: Programme, row: _Figures) -> _Figures:
         "value_at_risk": var,
         "tail_value_at_risk": tvar,
         "capital_saved": saved,
-        "price_of_capital": Sampled(price, ratio(margin.error + abs(price) * saved.error, saved)),
+        "price_of_capital": ratio(margin, saved),
     }
 
 
@@ -115,17 +105,19 @@ def _table(subject: Subject, found: dict[str, _Figures]) -> Table:
             },
             "Margin over capital": Column([row.get("price_of_capital") for row in rows], percents),
         },
-        "The cost is the net loss and all premiums, those for reinstatements too, less commission. "
-        "The capital saved is the gross TVaR less that of the cost. A programme pays if its margin "
-        "over that capital is below your own cost of capital. All meet the same sampled "
-        f"{subject.periods}, and ± gives a standard error."
-        + f" The other tables are for {next(iter(found))}."
-        * (len(found) > 1),
-        "A layer with no quoted premium counts as free." * (not all(x.premium for x in layers)),
+        sentences(
+            "The cost is the net loss plus all premiums, those for reinstatements too, less "
+            "commission. The capital saved is the gross TVaR less the TVaR of the cost. A "
+            "programme is worth buying if its margin, as a part of the capital saved, is below "
+            "your own cost of capital. All programmes are tried on the same sampled "
+            f"{subject.periods}, and ± gives a standard error.",
+            len(found) > 1 and f"The other tables are for the first, {next(iter(found))}.",
+        ),
+        "" if all(x.premium for x in layers) else "A layer with no quoted premium counts as free.",
     )
 
 
-def _draw(found: dict[str, _Figures], ax: "Axes") -> None:
+def _draw(found: dict[str, _Figures], ax: Axes) -> None:
     from mpmrf.plot._programmes import trade_off
 
     keys = "margin", "capital_saved"

@@ -43,8 +43,9 @@ class Tail(NamedTuple):
 class Extension(NamedTuple):
     """Enough to describe the tails, to fit them again, and to undo them.
 
-    `choices` go by peril, and `tails` by the table's multipliers, with the core's fields. `loss`
-    and `rate` are those that the tails' events had, and `warnings` those that the fit added.
+    `choices` has one for each peril. `tails` has the core's fields for each of the table's
+    multipliers. `loss` and `rate` are those that the tails' events had before the fit, and
+    `warnings` are those that the fit added.
     """
 
     choices: Sequence[Choice]
@@ -64,14 +65,14 @@ class Extension(NamedTuple):
     def undone(self, arrays: EventArrays) -> EventArrays:
         """The events as they were seen."""
         large, loss, rate = arrays.multiplier >= 0, arrays.loss.copy(), arrays.rate.copy()
-        loss[large.repeat(np.diff(arrays.starts))] = self.loss
+        loss[arrays.by_loss(large)] = self.loss
         rate[large] = self.rate * np.take(self._factors(arrays), arrays.multiplier[large])
         return arrays._replace(
             loss=loss, rate=rate, multiplier=arrays.multiplier[:0], multipliers=()
         )
 
     def _factors(self, arrays: EventArrays) -> list[float]:
-        """By which each tail's rate was scaled after the fit. Rounding is no scaling."""
+        """How much each tail's rate was scaled after the fit: exactly 1 if it was not."""
         rates = np.bincount(arrays.multiplier + 1, arrays.rate)[1:].tolist()
         factors = (rate / tail["rate"] for rate, tail in zip(rates, self.tails, strict=True))
         return [1.0 if math.isclose(factor, 1, rel_tol=1e-12) else factor for factor in factors]

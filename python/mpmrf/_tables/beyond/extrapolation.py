@@ -8,20 +8,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mpmrf._base.arrays import as_number
-from mpmrf._base.evidence import MOST_MEAN_RATIO, Evidence
+from mpmrf._base.evidence import MOST_MEAN_RATIO
 from mpmrf._base.text import counted, figure, listed
 from mpmrf._core import _native
 from mpmrf._tables.arrays import EventArrays
 from mpmrf._tables.beyond.extension import Choice, Extension, Tail
 from mpmrf._tables.record import Record
+from mpmrf._totals.parts import by_peril
 
 if TYPE_CHECKING:
     from collections.abc import Hashable, Iterator, Sequence
 
     from mpmrf._tables.event_table import EventTable
 
-_FEW_IN_TAIL = 8
-_LEAST_MEAN_RATIO = 0.5
+_FEW_IN_TAIL = 8  # With fewer events, the shape comes more from its prior than from them.
+_LEAST_MEAN_RATIO = 0.5  # A tail that leaves a peril less of its mean loss gets a warning.
 
 
 class TooFewEvents(ValueError):
@@ -29,19 +30,20 @@ class TooFewEvents(ValueError):
 
 
 def choices_for(table: EventTable, threshold: Any, max_loss: Any) -> list[Choice]:
-    """Each is None, a number, or a mapping by peril."""
+    """Each peril's choice, from arguments that are None, a number, or a mapping by peril."""
     thresholds = _by_peril(table, threshold, "threshold")
     return list(zip(thresholds, _by_peril(table, max_loss, "max_loss"), strict=True))
 
 
 def fitter(seen: EventTable, choices: Sequence[Choice] | None) -> _native.TailFitter:
+    """`seen` has no tail. With no `choices`, the fits have none either."""
     record = seen._record or Record(np.empty(0, np.int32))
     mixing = record.mixing if record.samples == 1 else False  # Samples repeat their counts.
     return _native.TailFitter(seen._core, choices, record.period, record.weights, mixing)
 
 
 def extrapolated(seen: EventTable, choices: Sequence[Choice]) -> EventTable:
-    """It gives no warning, but the result keeps them."""
+    """The result keeps any warnings, for the caller to give."""
     if seen._record and seen._record.counted:
         raise ValueError(
             "a tail is a law of losses, but this list has none: its events are counted"
@@ -52,12 +54,11 @@ def extrapolated(seen: EventTable, choices: Sequence[Choice]) -> EventTable:
     old, new = seen._arrays, EventArrays(*core.arrays())
     large = new.multiplier >= 0
     warnings = [*_left_out(seen, tails), *_doubts(seen, new, choices, tails)]
-    evidence = seen._evidence or Evidence(0)
-    loss = old.loss[large.repeat(np.diff(old.starts))]
+    loss = old.loss[old.by_loss(large)]
     return seen._with(
         _core=core,
         _extension=Extension(tuple(choices), tails, loss, old.rate[large], warnings),
-        _evidence=replace(evidence, warnings=(*evidence.warnings, *warnings)),
+        _evidence=seen._evidence_with(warnings),
     )
 
 
@@ -76,11 +77,6 @@ def tails_of(table: EventTable) -> dict[Hashable, Tail]:
     return {table._peril_labels[k]: tail for k, tail in described.items()}
 
 
-def tail_of(table: EventTable) -> Tail | dict[Hashable, Tail] | None:
-    tails = tails_of(table)
-    return tails.get(None) if table._peril_labels == (None,) else tails or None
-
-
 def in_words(table: EventTable) -> Iterator[str]:
     for peril, tail in tails_of(table).items():
         yield (
@@ -95,14 +91,8 @@ def _of(peril: Hashable) -> str:
 
 def _by_peril(table: EventTable, given: Any, name: str) -> list[float | None]:
     perils = table._peril_labels
-    if hasattr(given, "items"):
-        given = dict(given.items())
-        for unknown in [peril for peril in given if peril not in perils][:1]:
-            known = "none" if perils == (None,) else listed(list(map(repr, perils)))
-            raise ValueError(f"{name} names the peril {unknown!r}, but the table has {known}")
-        values = list(map(given.get, perils))
-    else:
-        values = [given] * len(perils)
+    named, rest = (dict(given.items()), None) if hasattr(given, "items") else ({}, given)
+    values = by_peril(perils, named, rest)
     return [None if value is None else as_number(value, name) for value in values]
 
 
@@ -115,8 +105,8 @@ def _too_few(seen: EventTable, choices: Sequence[Choice]) -> str:
             f", of which {(seen._arrays.sizes() > threshold).sum():,} are above {threshold:,.10g}"
         )
     return (
-        f"too few events for a tail: it takes {_native.FEWEST_IN_TAIL} above its threshold and "
-        f"below any limit, of three sizes or more, and {has}"
+        f"too few events for a tail: it needs {_native.FEWEST_IN_TAIL} events above its threshold "
+        f"and below any limit, with three sizes or more among them, and {has}"
     )
 
 
@@ -156,7 +146,7 @@ def _doubts(
 def _moved_means(seen: EventTable, new: EventArrays) -> Iterator[str]:
     old = seen._arrays
     means = [np.diff(sf) @ (values[:-1] + values[1:]) / -2 for values, sf in new.multipliers]
-    peril = old.peril if len(old.peril) else np.zeros(len(seen), np.int32)
+    peril = old.perils()
     before = np.bincount(peril, old.rate * old.sizes())
     after = np.bincount(peril, new.rate * new.sizes() * np.take([*means, 1.0], new.multiplier))
     if (ratio := after.sum() / before.sum()) > MOST_MEAN_RATIO:
@@ -168,5 +158,5 @@ def _moved_means(seen: EventTable, new: EventArrays) -> Iterator[str]:
         yield (
             f"With the tail, the mean loss{_of(seen._peril_labels[k])} is only "
             f"{after[k] / before[k]:.0%} of the record's, since the tail takes the largest events "
-            "for far rarer than they were. If they were no freaks, the capital is too low."
+            "for far rarer than they were. Unless they were freaks, the capital is too low."
         )

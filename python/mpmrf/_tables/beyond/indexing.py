@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from mpmrf._base.arrays import Floats, as_floats, as_number, whole_number
-from mpmrf._base.evidence import Evidence
 from mpmrf._base.text import listed
 from mpmrf._core import _native
 from mpmrf._tables.beyond.extrapolation import extrapolated
@@ -21,7 +20,9 @@ if TYPE_CHECKING:
 
     from mpmrf._tables.event_table import EventTable
 
-_LARGE_STEP = 1.3  # Prices seldom move so much in a year, and rates of inflation often do.
+# Prices seldom move by this factor in a year, but rates of inflation often do. An index with more
+# than this share of such steps may therefore hold yearly changes, and not levels.
+_LARGE_STEP, _MOST_LARGE_STEPS = 1.3, 0.25
 
 
 class Index(NamedTuple):
@@ -40,7 +41,7 @@ def indexed(table: EventTable, index: Any, to: int | None) -> EventTable:
     years, place = np.unique(record.year.astype(np.int64), return_inverse=True)
     to = int(years[-1]) if to is None else whole_number(to, "to", 1)
     arrays = seen._arrays
-    place = place.repeat(np.diff(arrays.starts))
+    place = arrays.by_loss(place)
     warnings: list[str] = []
     if isinstance(index, str | os.PathLike) or hasattr(index, "items"):
         found = _read(index, seen.sites)
@@ -56,15 +57,10 @@ def indexed(table: EventTable, index: Any, to: int | None) -> EventTable:
         std=arrays.std * growth[: len(arrays.std)],
         max_loss=arrays.max_loss * growth[: len(arrays.max_loss)],
     )
-    evidence = seen._evidence or Evidence(0)
     result = seen._with(
         _core=_native.EventTable.create(*moved, seen.mixing),
         _record=replace(record, indexed=(*record.indexed, f"to {to} {how}")),
-        _evidence=replace(
-            evidence,
-            notes=(*evidence.notes, f"indexed the losses to {to} {how}"),
-            warnings=(*evidence.warnings, *warnings),
-        ),
+        _evidence=seen._evidence_with(warnings, [f"indexed the losses to {to} {how}"]),
     )
     return extrapolated(result, table._extension.choices) if table._extension else result
 
@@ -79,7 +75,7 @@ def _rate(given: Any) -> float:
 
 
 def _factors(index: Index, sites: tuple[Hashable, ...], years: Any, site: Any, to: int) -> Floats:
-    """For each loss, from its year and its site."""
+    """The factor for each loss, given its year and its site. Each pair is looked up once."""
     columns = [None] if None in index.values else list(map(str, sites))
     cells, place = np.unique(years * len(columns) + site % len(columns), return_inverse=True)
     pairs = [(columns[cell % len(columns)], cell // len(columns)) for cell in cells.tolist()]
@@ -108,7 +104,7 @@ def _doubts(index: Index) -> Iterator[str]:
         for year, a in values.items()
         if a > 0 and (b := values.get(year + 1, 0)) > 0
     ]
-    if 4 * sum(step > _LARGE_STEP for step in steps) > len(steps):
+    if sum(step > _LARGE_STEP for step in steps) > _MOST_LARGE_STEPS * len(steps):
         yield (
             f"The values of {index.name} often move by more than {_LARGE_STEP - 1:.0%} in a year. "
             "They are taken for levels, such as those of prices. If they are yearly changes, the "
@@ -119,11 +115,11 @@ def _doubts(index: Index) -> Iterator[str]:
 def _read(given: Any, sites: tuple[Hashable, ...]) -> Index:
     """Beside its years, a table has values, or a column for each site, or sites and values."""
     if not isinstance(given, str | os.PathLike) and not hasattr(given, "columns"):
-        pairs = dict(enumerate(given.items())).values()
-        values = as_floats([value for _, value in pairs], "index")
+        years = [year for year, _ in given.items()]
+        values = as_floats([value for _, value in given.items()], "index")
         if values.ndim != 1:
             raise TypeError("index must have one number for each year; by site, give a DataFrame")
-        return _gathered("the index", ((None, p[0], x) for p, x in zip(pairs, values, strict=True)))
+        return _gathered("the index", ((None, *pair) for pair in zip(years, values, strict=True)))
 
     from mpmrf._files.small_tables import read_small
 
@@ -134,8 +130,10 @@ def _read(given: Any, sites: tuple[Hashable, ...]) -> Index:
     table = read_small(given, "year")
     keys = [place for place, text in enumerate(table.header) if text.lower() in ("year", "site")]
     years = table.labels("year" if table.has("year") else 0)
-    others = [p for p in range(not table.has("year"), len(table.header)) if p not in keys]
-    by_site = [p for p in others if table.header[p] in set(map(str, sites))]
+    first = 0 if table.has("year") else 1  # With no such name, the years are the first column.
+    others = [p for p in range(first, len(table.header)) if p not in keys]
+    known = set(map(str, sites))
+    by_site = [p for p in others if table.header[p] in known]
     if by_site and not table.has("site"):
         columns: Any = [([table.header[p]] * len(table), p) for p in by_site]
     elif len(others) == 1:

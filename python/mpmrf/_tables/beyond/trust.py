@@ -9,7 +9,7 @@ import numpy as np
 from mpmrf._base.arrays import Floats, as_floats, as_number, whole_number
 from mpmrf._base.errors import FitWarning, tell
 from mpmrf._base.evidence import Interval
-from mpmrf._base.frames import pandas_for
+from mpmrf._base.frames import labelled_frame, pandas_for
 from mpmrf._core.sampling import as_seed
 from mpmrf._tables.beyond.extrapolation import choices_for, extrapolated, fitter
 
@@ -35,10 +35,10 @@ class TableInterval(NamedTuple):
 
 
 def interval(table: EventTable, level: float, rng: Seed) -> TableInterval:
-    pandas = pandas_for("interval")
+    pandas_for("interval")  # Fail now, and not after the work.
     [(capital, (low, high))] = intervals(table, [as_number(level, "level")], rng)
-    sites = pandas.Index(table.sites, name="site", tupleize_cols=False)
-    return TableInterval(*capital, pandas.DataFrame({"low": low, "high": high}, sites))
+    shares = labelled_frame("interval", {"low": low, "high": high}, table.sites, "site")
+    return TableInterval(*capital, shares)
 
 
 def intervals(
@@ -54,9 +54,7 @@ def intervals(
     choices = _choices_for_interval(table, max(levels))
     found = fitter(seen, choices).interval(np.array(levels, float), as_seed(rng))
     if seen.mixing and not (seen._record and len(seen._record.weights) > 1):
-        text = (
-            "The table has no periods, so the interval takes the mixing as known. It is too narrow."
-        )
+        text = "With no periods, the interval takes the mixing as known, and so is too narrow."
         tell(FitWarning(text), stacklevel=4)
     return [
         (Interval(level, var, tvar), shares)
@@ -65,14 +63,13 @@ def intervals(
 
 
 def backtest(table: EventTable, levels: Any, periods: int | None, rng: Seed) -> pandas.DataFrame:
-    pandas = pandas_for("backtest")
+    pandas_for("backtest")
     levels = as_floats(levels, "levels").ravel()
-    columns = backtested(table, levels, periods, rng)
-    return pandas.DataFrame(columns, pandas.Index(levels, name="level"))
+    return labelled_frame("backtest", backtested(table, levels, periods, rng), levels, "level")
 
 
 def fitted_periods(table: EventTable) -> int:
-    """How many a backtest fits, unless it is told."""
+    """How many periods a backtest fits by default. It refuses a table that can have none."""
     record = table._record
     if record is None or len(record.weights) < 2:
         raise ValueError("a backtest needs two or more observed periods, which this table lacks")
