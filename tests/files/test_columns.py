@@ -9,8 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mpmrf._files import column
-from mpmrf._files.formats import splitting
 from mpmrf._files.formats.delimited import read_delimited
 from mpmrf._files.grid import PADDING, Dialect
 from mpmrf._files.table import Table
@@ -22,16 +20,14 @@ def table_of(cells, **dialect):
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=400)
-@given(st.text('a1,,"" \n\r\t\xa0\u2003é\u20ac\0', max_size=30), st.sampled_from([1, 5, 1000]))
-def test_any_text_is_split_as_csv_splits_it(text, bytes_at_once):
-    *rows, last = csv.reader([*io.StringIO(text, newline=""), "end"], skipinitialspace=True)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(splitting, "_BYTES_AT_ONCE", bytes_at_once)
-        if last != ["end"]:
-            with pytest.raises(ValueError, match=f"row {len(rows) + 1} opens a quote"):
-                read_delimited(text.encode(), Dialect("utf-8", ","))
-            return
-        found = read_delimited(text.encode(), Dialect("utf-8", ",")).rows
+@given(st.text('a1,,"" \n\r\t\xa0\u2003é\u20ac\0', max_size=30))
+def test_any_text_is_split_as_csv_splits_it(text):
+    *rows, last = csv.reader([*io.StringIO(text, newline=""), "e,d"], skipinitialspace=True)
+    if last != ["e", "d"]:
+        with pytest.raises(ValueError, match=f"row {len(rows) + 1} opens a quote"):
+            read_delimited(text.encode(), Dialect("utf-8", ","))
+        return
+    found = read_delimited(text.encode(), Dialect("utf-8", ",")).rows
 
     def filled(cells):
         return {c: cell.strip(PADDING) for c, cell in enumerate(cells) if cell.strip(PADDING)}
@@ -41,21 +37,15 @@ def test_any_text_is_split_as_csv_splits_it(text, bytes_at_once):
     assert all(cell == cell.strip(PADDING) for row in found for cell in row.cells)
 
 
-@pytest.fixture(params=[700, 10**6])
-def _in_parts_or_whole(request, monkeypatch):
-    monkeypatch.setattr(column, "_AT_ONCE", request.param)
-
-
-@pytest.mark.usefixtures("_in_parts_or_whole")
 def test_distinct_cells_come_in_order_of_first_appearance():
     rng = np.random.default_rng(0)
     cells = ["é" * rng.choice([0, 3, 20, 40]) + str(rng.integers(2000)) for _ in range(9000)]
-    texts, codes = table_of([*cells, ""]).column(0).distinct
+    column = table_of([*cells, ""]).column(0)
+    texts, codes = column.distinct, column.groups.codes
     assert texts == [*dict.fromkeys(cells), ""]
     assert [texts[code] for code in codes] == [*cells, ""]
 
 
-@pytest.mark.usefixtures("_in_parts_or_whole")
 @pytest.mark.parametrize("form", ["{!r}", "{:.2f}", "{:.18e}", "{:,.2f}", "{:.70f}", "{:012.3f}"])
 def test_numbers_keep_every_bit(form):
     rng = np.random.default_rng(1)

@@ -10,7 +10,6 @@ from mpmrf._base.labels import Labels
 from mpmrf._base.text import printable
 from mpmrf._cli import fit_events, terminal
 from mpmrf._cli.arguments import MIXING, add_dialect, add_table, dialect
-from mpmrf._files.atomic import check_output
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.grid import Dialect
 from mpmrf._files.labels import as_text
@@ -19,6 +18,7 @@ from mpmrf._fitting.result import Fit
 from mpmrf._fitting.summary import summarise
 from mpmrf._fitting.tables import matched, read_counts, with_reading
 from mpmrf._loading import read_model
+from mpmrf._storage.atomic import check_output
 from mpmrf._storage.paths import check_model_path
 from mpmrf._trees.tree import Tree
 

@@ -8,7 +8,6 @@ from mpmrf._base.errors import LimitError
 from mpmrf._base.text import figure, printable
 from mpmrf._cli import terminal
 from mpmrf._cli.arguments import add_list, columns, dialect
-from mpmrf._files.atomic import check_output
 from mpmrf._files.events.reading import EXAMPLE, read_events
 from mpmrf._files.events.request import PERIODS, Request
 from mpmrf._files.labels import as_text
@@ -17,6 +16,7 @@ from mpmrf._fitting.event_summary import summarise
 from mpmrf._fitting.events import checked_settings, fit_list
 from mpmrf._fitting.options import Mixing
 from mpmrf._sources.portfolio import Portfolio
+from mpmrf._storage.atomic import check_output
 from mpmrf._storage.portfolio_file import check_portfolio_path
 
 _EVENT_FLAGS = (

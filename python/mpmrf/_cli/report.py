@@ -7,14 +7,15 @@ from pathlib import Path
 
 from mpmrf._cli import terminal
 from mpmrf._cli.arguments import MIXING, add_dialect, add_list, add_table, columns, dialect
-from mpmrf._files.atomic import check_output
-from mpmrf._files.sources import naming, write_table
+from mpmrf._files.sources import naming
 from mpmrf._reinsurance.terms import HOW_TO_WRITE
 from mpmrf._report.blocks import Alert, Note, among
 from mpmrf._report.report import Report, report
 from mpmrf._report.request import KEYWORDS, Request
 from mpmrf._report.tables import Table
 from mpmrf._report.text import print_report
+from mpmrf._storage.atomic import check_output
+from mpmrf._storage.sheets import write_table
 
 SUMMARY = "Report the total's VaR and TVaR, and each site's share."
 

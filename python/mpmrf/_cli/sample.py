@@ -8,11 +8,11 @@ from mpmrf._cli import terminal
 from mpmrf._cli.arguments import add_dialect, dialect
 from mpmrf._cli.sample_events import check_events_path, write_events
 from mpmrf._core.sampling import as_seed, parts
-from mpmrf._files.atomic import check_output
 from mpmrf._files.reading import readings
-from mpmrf._files.samples import check_sample_path, write_sample
 from mpmrf._loading import read_either, read_model
 from mpmrf._sources.model import MPMRF
+from mpmrf._storage.atomic import check_output
+from mpmrf._storage.samples import check_sample_path, write_sample
 
 SUMMARY = "Draw periods, as rows of counts or as a table of events, and stream them to a file."
 

@@ -7,9 +7,9 @@ from typing import IO, Any
 import numpy as np
 
 from mpmrf._core import _native
-from mpmrf._files.atomic import replacing
-from mpmrf._files.formats.delimited import write_delimited
 from mpmrf._files.labels import as_text
+from mpmrf._storage.atomic import replacing
+from mpmrf._storage.sheets import write_delimited
 from mpmrf._totals.total import Total
 
 _Part = dict[str, Any]  # An array for each column. Sites and perils are places among their labels.

@@ -32,7 +32,7 @@ class Body:
     def has_figures(self) -> Mask:
         table = self._table
         found = table.column(self.figures[0]).spelt(is_figure)  # That mostly settles it.
-        others = table.rows[~found].block(self.figures).spelt(is_figure)
+        others = table.rows[~found].cells(*self.figures).spelt(is_figure)
         found[~found] = others.reshape(-1, len(self.figures)).any(axis=1)
         return found
 

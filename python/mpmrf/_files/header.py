@@ -39,7 +39,7 @@ def with_upper_names(table: Table, place: int) -> Table:
     """The row above a header, which is at this place, may tell its repeated names apart."""
     named = [c for c, name in enumerate(table.header) if name]
     repeats = len(set(table.header) - {""}) < len(named)
-    if place > 0 and repeats and (above := table.grid.rows[place - 1]).filled() > 1:
+    if place > 0 and repeats and len((above := table.grid.rows[place - 1]).filled) > 1:
         return replace(table, header=joined_names(above.cells, table.header, named, False))
     return table
 
@@ -57,7 +57,7 @@ def settled_table(grid: Grid) -> Table | None:
 
 def numbered(grid: Grid) -> Table:
     """A table with no header, whose columns are named 1, 2, ..."""
-    used = [grid.rows.column(c).filled.any() for c in range(grid.rows.width)]
+    used = [grid.rows.cells(c).filled.any() for c in range(grid.rows.width)]
     return Table(grid, [str(c) if filled else "" for c, filled in enumerate(used, 1)], grid.rows)
 
 
@@ -94,7 +94,7 @@ def _header_place(rows: list[Row]) -> int:
     place = complete[0]
     if place > 0 and any(is_number(rows[place].cells[c]) for c in needed):
         above, row = rows[place - 1 : place + 1]
-        if above.number + 1 == row.number and 1 < above.filled() >= row.filled() - 1:
+        if above.number + 1 == row.number and 1 < len(above.filled) >= len(row.filled) - 1:
             return place - 1  # A header that lacks a name.
 
     if len(used) == 1 and not any(is_number(row.cells[used[0]]) for row in rows):
@@ -113,7 +113,9 @@ def _header_place(rows: list[Row]) -> int:
             break  # A footnote.
         elif len(used) == 1:
             place = place if keyword(rows[place].cells[used[0]]) in words.COUNT else i
-        elif row.number > above.number + 1 or (i == place + 1 and row.filled() > above.filled()):
+        elif row.number > above.number + 1 or (
+            i == place + 1 and len(row.filled) > len(above.filled)
+        ):
             place = i
     return place
 
@@ -150,7 +152,7 @@ def without_margin(grid: Grid) -> Grid:
     used = [any(cells) for cells in zip(*(row.cells for row in rows[:SEARCHED_ROWS]), strict=True)]
     for gap in (c for c in range(2, len(used) - 1) if used[c - 1] and not used[c]):
         beside = rows[rows.sizes > gap]
-        if 2 * len(beside) > len(rows) or rows.column(gap).filled.any():
+        if 2 * len(beside) > len(rows) or rows.cells(gap).filled.any():
             continue
         texts = [[cell for cell in row.cells[gap:] if cell] for row in beside[:SEARCHED_ROWS]]
         worded = any(not (is_figure(row[0]) or is_marker(row[0])) for row in texts[1:])

@@ -10,7 +10,7 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._files import words
-from mpmrf._files.column import Column, split
+from mpmrf._files.column import Column
 from mpmrf._files.grid import keyword
 from mpmrf._files.labels import unguard
 from mpmrf._files.questions import Answer
@@ -174,7 +174,7 @@ class Profile:
 
     @cached_property
     def _sample(self) -> Column:
-        return self.table.sample.column(self.place)
+        return self.table.sample.cells(self.place)
 
     @cached_property
     def cells(self) -> list[str]:
@@ -276,7 +276,7 @@ class Profile:
 
     @property
     def currencies(self) -> list[str]:
-        return currencies([text.upper() for text in self.column.distinct.texts])
+        return currencies([text.upper() for text in self.column.distinct])
 
     def restates(self, losses: Floats) -> bool:
         """Whether it is each loss's share of their sum, or a running sum of either."""
@@ -293,7 +293,7 @@ class Profile:
         """Whether the two tell the same rows apart, as a country's code and its name do."""
         if self.is_numeric and other.is_numeric and self.distinct == len(self.column):
             return bool((self.values == other.values).all())
-        both = len(split(self.column.groups, other.column.groups.codes).firsts)
+        both = len(self.column.groups.split(other.column.groups.codes).firsts)
         return both <= 1.02 * min(self.distinct, other.distinct)
 
     @cached_property

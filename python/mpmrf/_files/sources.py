@@ -1,18 +1,16 @@
-"""From a path or a data frame to what a reader makes of it; and from rows to a file."""
+"""From a path or a data frame to what a reader makes of it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from mpmrf._base.errors import LimitError, gathered, note
-from mpmrf._files.atomic import replacing
-from mpmrf._files.formats.delimited import read_delimited, write_delimited
+from mpmrf._files.formats.delimited import read_delimited
 from mpmrf._files.formats.frames import is_parquet, read_frame, read_parquet
 from mpmrf._files.formats.packed import unpacked
 from mpmrf._files.formats.workbook import is_workbook, read_workbook
-from mpmrf._files.formats.xlsx import write_workbook
 from mpmrf._files.grid import Dialect, Grid, rows_among
 from mpmrf._files.header import without_margin
 from mpmrf._files.questions import Question, answer, asking, located
@@ -124,15 +122,6 @@ def _fault(grid: Grid, parse: Callable[[Grid], object]) -> ValueError | None:
     except ValueError as error:
         return error
     return None
-
-
-def write_table(path: Path, rows: Iterable[Sequence[str | float | None]]) -> None:
-    """A workbook for .xlsx, tabs for .tsv, and commas for any other extension."""
-    suffix = path.suffix.lower()
-    delimiter = "\t" if suffix == ".tsv" else ","
-    data = write_workbook(rows) if suffix == ".xlsx" else write_delimited(rows, delimiter)
-    with replacing(path) as file:
-        file.write(data)
 
 
 @contextmanager

@@ -69,7 +69,7 @@ def _only(table: Table) -> Table:
         wanted.setdefault(name, []).append(value)
     for name, values in wanted.items():
         [place] = table.places([name], "only")
-        if absent := set(values) - set(table.column(place).distinct.texts):
+        if absent := set(values) - set(table.column(place).distinct):
             raise ValueError(f"only: no row has {absent.pop()!r} in {table.title(place)}")
         kept = table.column(place).among(values)
         table.reading.leave(counted(int((~kept).sum()), "row"), f"another {name!r}")
@@ -104,7 +104,7 @@ def doubt_kinds(c: Profile, what: str) -> None:
     """A column that has no role may say that some rows are not `what` they were read as."""
     cells = list(dict.fromkeys(c.column.sample))
     if 2 * len(cells) < len(c.column.sample):  # A rare kind may be in no sample.
-        cells = c.column.distinct.texts[: len(c.column.sample)]
+        cells = c.column.distinct[: len(c.column.sample)]
     said = {keyword(cell): cell for cell in cells if cell}
     if found := [repr(x) for key, x in said.items() if key in words.NOT_OBSERVED or _BULK.match(x)]:
         c.doubt(
@@ -155,7 +155,7 @@ def _is_footnote(row: Row, table: Table) -> bool:
     first = next(cell for cell in row.cells if cell)
     if not _PROSE.match(first) or is_figure(first) or periods.is_period(first):
         return False
-    sparse = row.filled() < np.median([each.filled() for each in table.sample])
+    sparse = len(row.filled) < np.median([len(each.filled) for each in table.sample])
     numeric = any(map(is_figure, table.body.figures_of(row)))
     return bool(sparse or not numeric) and not table.body.fits(row)
 

@@ -15,7 +15,7 @@ from mpmrf._base.labels import Label
 from mpmrf._base.text import counted, listed
 from mpmrf._files import words
 from mpmrf._files.body import Body
-from mpmrf._files.column import Column, Groups, Indices, Mask, split
+from mpmrf._files.column import Column, Groups, Indices, Mask
 from mpmrf._files.grid import Grid, keyword, rows_among
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.profile import Profile
@@ -55,7 +55,7 @@ class Table:
     def cells(self, *places: int) -> Column:
         """Of several columns, row after row. What is learnt of them is kept."""
         if places not in self._columns:
-            self._columns[places] = self.rows.block(places)
+            self._columns[places] = self.rows.cells(*places)
         return self._columns[places]
 
     def kept(self, rows: Indices | Mask) -> "Table":
@@ -76,7 +76,7 @@ class Table:
         """The sample by column, without its rows of one cell: those are mostly remarks."""
         count = max(_FEWEST_RECORDS, _SAMPLED_CELLS // self.rows.width)
         rows = list(self.sample[:: max(1, len(self.sample) // count)])
-        full = [row for row in rows if row.filled() > 1]
+        full = [row for row in rows if len(row.filled) > 1]
         return list(zip(*(row.cells for row in (full if len(full) > 1 else rows)), strict=True))
 
     @cached_property
@@ -98,12 +98,11 @@ class Table:
         """Of the rows that agree in all these columns."""
         groups = self.column(places[0]).groups
         for place in places[1:]:
-            groups = split(groups, self.column(place).groups.codes)
+            groups = groups.split(self.column(place).groups.codes)
         return groups
 
     def repeats(self, *places: int) -> bool:
-        alone = self.column(places[0]).repeats
-        return alone and len(self.groups(*places).firsts) < len(self.rows)
+        return len(self.groups(*places).firsts) < len(self.rows)
 
     @cached_property
     def profiles(self) -> list[Profile]:

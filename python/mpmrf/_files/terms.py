@@ -72,7 +72,7 @@ def _ask(found: Assignment, c: Profile, term: str) -> None:
 
 def read_term(c: Profile, term: str) -> Floats:
     """With NaN where there is none."""
-    table, texts = c.table, c.column.distinct.texts
+    table, texts = c.table, c.column.distinct
     none = [text for text in texts if is_marker(text) or keyword(text) in ("inf", "unlimited")]
     values = table.numbers(c.place, missing=none)[:, 0]
     table.check_one_currency(c.place)

@@ -12,7 +12,6 @@ from typing import Any, NoReturn, final
 
 from mpmrf._base.frames import pandas_for
 from mpmrf._base.text import counted
-from mpmrf._files.atomic import check_output, replacing
 from mpmrf._files.sources import naming
 from mpmrf._reinsurance.contracts import Layer
 from mpmrf._report.blocks import Alert, Caveat, Keys, among
@@ -22,6 +21,7 @@ from mpmrf._report.subject import Subject, read_subject
 from mpmrf._report.tables import Table
 from mpmrf._report.text import as_text
 from mpmrf._report.workbook import as_workbook
+from mpmrf._storage.atomic import check_output, replacing
 
 
 def report(

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from mpmrf._base.text import printable
-from mpmrf._files.formats.xlsx import fill_sheet
 from mpmrf._report.blocks import Alert, Block, Caveat, Input, Note, Prose, among
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, amounts, changes, percents, worded
 from mpmrf._report.wording import Full, sentences
+from mpmrf._storage.sheets import fill_sheet
 
 _NARROWEST, _WIDEST = 14, 100  # A column's width, in characters.
 

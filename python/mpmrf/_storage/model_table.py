@@ -144,7 +144,7 @@ def _in_the_tree(table: Table, vertex: int, parent: int, lam: int) -> Mask:
     """The rows with a mean that are first, have a parent or are one: none of them is a total."""
     parents = table.column(parent)
     linked = parents.where(lambda cell: cell and not is_marker(cell))
-    linked |= table.column(vertex).among(set(parents.distinct.texts) - {""})
+    linked |= table.column(vertex).among(set(parents.distinct) - {""})
     linked[0] = True
     return linked & ~np.isnan(table.figures(lam))
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
-from mpmrf._files.atomic import replacing
 from mpmrf._files.formats.encoding import decode
 from mpmrf._files.grid import Dialect
-from mpmrf._files.sources import naming, read_table, write_table
+from mpmrf._files.sources import naming, read_table
+from mpmrf._storage.atomic import replacing
 from mpmrf._storage.model_file import model_json, parse_json, parse_model_fields
 from mpmrf._storage.model_table import model_rows, parse_model
 from mpmrf._storage.portfolio_file import (
@@ -17,6 +17,7 @@ from mpmrf._storage.portfolio_file import (
     parse_portfolio,
 )
 from mpmrf._storage.records import ModelRecord
+from mpmrf._storage.sheets import write_table
 
 EXAMPLE = Path(__file__).with_name("example.csv")
 

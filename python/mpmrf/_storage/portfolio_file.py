@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mpmrf._base.evidence import Evidence
-from mpmrf._files.atomic import replacing
 from mpmrf._files.labels import check_storable
+from mpmrf._storage.atomic import replacing
 from mpmrf._storage.evidence import KEY, evidence_document, parse_evidence
 from mpmrf._storage.model_file import check_version, list_at, parse_parameters, shown
 from mpmrf._storage.records import ModelRecord

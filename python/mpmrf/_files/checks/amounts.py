@@ -94,7 +94,7 @@ def _check_one_unit(c: Profile) -> None:
     elif words.mentions(c.name, words.CURRENCY) or holds_currencies(list(map(str.upper, c.cells))):
         found = c.currencies
     elif c.key in ("unit", "units", "scale") and is_units(["", *set(c.cells)]):
-        found = [repr(text) for text in c.column.distinct.texts if text]
+        found = [repr(text) for text in c.column.distinct if text]
     if len(found) > 1:
         advice = f"convert them to one currency and unit, or if that is done, pass {c.drop}"
         raise ValueError(f"the amounts are in {listed(found)}; {advice}")

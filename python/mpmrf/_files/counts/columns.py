@@ -172,7 +172,7 @@ def is_dated(c: Profile) -> bool:
 def holds_counts(c: Profile, layout: Layout) -> bool:
     if is_number(c.column[0]) and c.column[0] not in layout.missing:  # That mostly settles it.
         return True
-    cells = set(c.column.distinct.texts) - set(layout.missing)
+    cells = set(c.column.distinct) - set(layout.missing)
     if any(map(is_number, cells)) or c.mentions(words.SUMMARY):
         return any(map(is_number, cells))
     if cells <= {""}:

@@ -28,7 +28,7 @@ def parse_counts(grid: Grid, layout: Layout) -> CountTable:
     older = {role: name for role in ("count", "exposure") if (name := getattr(layout, role))}
     # In a long table, what is to be dropped may be a site as well as a column.
     sites = {name for name in grid.dialect.drop if name not in table.header}
-    if sites and sites <= set(table.cells(*range(len(table.header))).distinct.texts):
+    if sites and sites <= set(table.cells(*range(len(table.header))).distinct):
         table = replace(table, dropped_labels=sites)
     found = Assignment(table, schemas.COUNTS, older)
     certain = layout.layout == "long" or bool(found["count"])
@@ -102,7 +102,7 @@ def _check_repeats(table: Table, counts: CountTable) -> None:
     named = [
         f"if {table.title(place)} names the sites, pass {table.option('layout', 'long')}; "
         for place in table.body.labels
-        if len(set(rows.column(place))) > 1
+        if len(set(rows.cells(place))) > 1
     ]
     table.doubt(
         f"{problem}, and count as two periods; {''.join(named[:1])}if one is a copy, "

@@ -29,7 +29,7 @@ def without_odd_periods(table: Table) -> Table:
 
 
 def _without_odd(table: Table, place: int) -> Table:
-    texts, codes = table.column(place).distinct
+    texts, codes = table.column(place).distinct, table.column(place).groups.codes
     dated = np.array([periods.is_period(t) or bool(re.search(r"^\d|\d\d", t)) for t in texts])
     if dated.sum() < 3 or 3 * dated[codes].sum() < 2 * table.column(place).filled.sum():
         return table

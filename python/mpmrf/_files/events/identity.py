@@ -10,7 +10,7 @@ from mpmrf._base.labels import Label
 from mpmrf._base.text import counted, listed
 from mpmrf._files import words
 from mpmrf._files.assign import Assignment
-from mpmrf._files.column import Groups, Indices, Mask, grouped, split
+from mpmrf._files.column import Groups, Indices, Mask, grouped
 from mpmrf._files.events.calendar import Timeline
 from mpmrf._files.events.recurrence import busy_days, spans, standing_labels
 from mpmrf._files.grid import keyword
@@ -59,7 +59,7 @@ def find_events(found: Assignment, timeline: Timeline | None, losses: Floats) ->
         events, rule = _unnamed(found, timeline, losses, sites)
         option = table.option("columns", {"event": ["NAME"]})
         note(f"no column names the events, so {rule} taken as one event (or pass {option})")
-        return events if timeline is None else split(events, timeline.ordinals)
+        return events if timeline is None else events.split(timeline.ordinals)
     names = table.column(place).groups
     blank = _name_nothing(found, timeline, losses, sites)[names.codes]
     blank |= ~table.column(place).filled
@@ -151,7 +151,7 @@ def _unnamed(
             else "each row was"
         )
     events = grouped(np.where(dated, days, UNKNOWN + rows.codes))
-    pairs = split(events, sites)
+    pairs = events.split(sites)
     merged = (np.bincount(pairs.codes, losses > 0) > 1)[pairs.codes] & (losses > 0)
     if merged.any() and found["loss"] and not found.given & {"event", "valuation"}:
         doubt(
@@ -164,7 +164,7 @@ def _unnamed(
 
 def _by_period(names: Groups, timeline: Timeline, losses: Floats) -> Groups:
     """A name that comes again in another period is another event, unless it goes on from there."""
-    pieces = split(names, timeline.ordinals)
+    pieces = names.split(timeline.ordinals)
     if pieces is names:
         return names
     name, ordinal = names.codes[pieces.firsts], timeline.ordinals[pieces.firsts]

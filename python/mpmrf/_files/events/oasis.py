@@ -7,7 +7,7 @@ import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import doubt, note
-from mpmrf._files.column import Groups, split
+from mpmrf._files.column import Groups
 from mpmrf._files.events.calendar import whole_numbers
 from mpmrf._files.events.request import Request
 from mpmrf._files.grid import keyword
@@ -55,16 +55,16 @@ class Oasis:
     def occurrences(self, events: Groups) -> Groups:
         """An event may happen twice in a period, even at one time, with two rows at a site."""
         for name in self.places.keys() & _TIMES:
-            events = split(events, self.table.column(self.places[name]).groups.codes)
+            events = events.split(self.table.column(self.places[name]).groups.codes)
         if "period" not in self.places or "summaryid" not in self.places:
             return events
-        pairs = split(events, self.table.column(self.places["summaryid"]).groups.codes)
+        pairs = events.split(self.table.column(self.places["summaryid"]).groups.codes)
         if len(pairs.firsts) == len(pairs.codes):
             return events
         order, sizes = np.argsort(pairs.codes, kind="stable"), np.bincount(pairs.codes)
         turns = np.empty(len(order), np.intp)
         turns[order] = np.arange(len(order)) - (sizes.cumsum() - sizes).repeat(sizes)
-        return split(events, turns)
+        return events.split(turns)
 
 
 def read_oasis(table: Table, request: Request) -> Oasis | None:

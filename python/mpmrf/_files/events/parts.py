@@ -9,7 +9,7 @@ from mpmrf._base.text import counted, listed
 from mpmrf._files import words
 from mpmrf._files.adding import ROUNDING, move_together, sums_among
 from mpmrf._files.assign import Assignment
-from mpmrf._files.column import Groups, Indices, Mask, split
+from mpmrf._files.column import Groups, Indices, Mask
 from mpmrf._files.events.calendar import read_dates
 from mpmrf._files.events.request import Request
 from mpmrf._files.profile import Kind, Profile
@@ -31,7 +31,7 @@ def rows_that_count(found: Assignment, events: Groups, losses: Floats, request: 
     claims = [c for c in others if c.is_one_of(words.CLAIM, words.CODE) and c.share_filled == 1]
     losses_of = claims[0].column.groups if claims else events
     for site in found.columns("site"):
-        losses_of = split(losses_of, site.column.groups.codes)
+        losses_of = losses_of.split(site.column.groups.codes)
     for place in found["valuation"]:
         return kept & _latest(found.table, place, losses_of, losses, request)
     if len(losses_of.firsts) < len(losses):
@@ -65,7 +65,7 @@ def _sums(column: Profile, groups: Groups, losses: Floats) -> Mask:
     sums = [] if pivot is None else list(sums_among(pivot, ROUNDING))
     if not sums:
         return np.zeros(len(losses), bool)
-    texts, codes = column.column.distinct
+    texts, codes = column.column.distinct, column.column.groups.codes
     left: Mask = np.isin(codes, sums) & (np.bincount(groups.codes) > 1)[groups.codes]
     column.table.doubt(
         f"left out {counted(int(left.sum()), 'row')} with {listed([repr(texts[c]) for c in sums])} "
@@ -79,14 +79,14 @@ def _ask_for_versions(column: Profile, groups: Groups, losses: Floats) -> None:
     if pivot is not None and any(move_together(a, b) for a, b in combinations(pivot.T[:12], 2)):
         raise Question(
             f"the rows that {column.title} tells apart seem to measure the same losses",
-            *(answer(only=[f"{column.name}={text}"]) for text in column.column.distinct.texts[:6]),
+            *(answer(only=[f"{column.name}={text}"]) for text in column.column.distinct[:6]),
             answer("they add up", drop=[column.name]),
         )
 
 
 def _ask_for_valuations(found: Assignment, column: Profile, groups: Groups, losses: Floats) -> None:
     """Unlike its payments, a claim's valuations are near each other, and mostly rise."""
-    dated = split(groups, column.column.groups.codes)
+    dated = groups.split(column.column.groups.codes)
     if len(groups.firsts) > 0.8 * len(losses) or len(dated.firsts) < 0.95 * len(losses):
         return
     order = np.argsort(groups.codes, kind="stable")

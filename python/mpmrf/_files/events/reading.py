@@ -14,7 +14,7 @@ from mpmrf._base.text import counted, listed
 from mpmrf._files import words
 from mpmrf._files.assign import Assignment
 from mpmrf._files.checks.amounts import check_others, refuse_triangle
-from mpmrf._files.column import Groups, split
+from mpmrf._files.column import Groups
 from mpmrf._files.events import identity, rates
 from mpmrf._files.events.calendar import Timeline, read_timeline
 from mpmrf._files.events.columns import assign_events, describe
@@ -95,7 +95,7 @@ def parse_events(grid: Grid, request: Request) -> EventList:
     run = oasis.sample_of_row if oasis else None  # Which sample of its period each row is in.
     for c in found.columns("sample"):
         run = c.column.groups.codes.astype(np.int64)
-    events, runs = (events, 1) if run is None else (split(events, run), int(run.max()) + 1)
+    events, runs = (events, 1) if run is None else (events.split(run), int(run.max()) + 1)
     kept, is_counted = np.ones(len(losses), bool), not found.columns("loss", "sites")
     if oasis:
         events = oasis.occurrences(events)
@@ -215,7 +215,7 @@ def _by_peril(found: Assignment, events: Groups) -> tuple[list[Label], Indices, 
     if (place := found.one("peril")) is None:
         return [], np.zeros(len(events.firsts), np.int32), events
     perils, peril = identity.named(found.table, place, "peril")
-    parted = split(events, peril)
+    parted = events.split(peril)
     if found["event"] and (more := len(parted.firsts) - len(events.firsts)):
         doubt(
             f"an event with several perils counts as one for each, which adds {more:,}; perils are "
@@ -288,6 +288,6 @@ def _rows(
         rows = slice(None) if kept.all() else kept
         event, site, loss = event[rows], np.asarray(codes, np.int32), losses[rows, 0]
     if found["event"] and not found.columns("loss", "sites"):  # An event counts once at a site.
-        once = split(Groups(events.firsts, event), site).firsts
+        once = Groups(events.firsts, event).split(site).firsts
         event, site, loss = event[once], site[once], loss[once]
     return sites, event, site, np.ascontiguousarray(loss)

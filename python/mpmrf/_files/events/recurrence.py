@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpmrf._base.arrays import Floats
-from mpmrf._files.column import Groups, Indices, Mask, grouped, split
+from mpmrf._files.column import Groups, Indices, Mask, grouped
 from mpmrf._files.events.calendar import Timeline
 from mpmrf._files.values.dates import UNKNOWN, Days
 
@@ -44,11 +44,11 @@ def standing_labels(
     lasting = (start <= first + third) & (end >= last - third) & (start <= end)
     if not (lasting := lasting | (end - start > _LONGEST_RUN_OFF * unit)).any():
         return none, none, years
-    pieces = split(grouped(codes), (times - first) // unit)
+    pieces = grouped(codes).split((times - first) // unit)
     if daily:
         loose = np.ptp(spans(pieces, times), axis=0) >= _LONGEST_EVENT
     else:
-        at_sites = np.bincount(pieces.codes[split(pieces, sites[hit]).firsts])
+        at_sites = np.bincount(pieces.codes[pieces.split(sites[hit]).firsts])
         loose = at_sites < np.bincount(pieces.codes)
     times_loose = np.bincount(codes[pieces.firsts], loose, len(none))
     standing = lasting & (times_loose >= min(2, years))

@@ -1,25 +1,27 @@
-"""Reading and writing CSV and its kin."""
+"""Reading CSV and its kin."""
 
 import csv
+import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Iterator
+from itertools import accumulate, islice
 
+from mpmrf._core._native import cut_cells
+from mpmrf._files.column import Column
 from mpmrf._files.formats.encoding import as_utf8
-from mpmrf._files.formats.splitting import csv_rows, split
 from mpmrf._files.grid import PADDING, Dialect, Grid
-from mpmrf._files.labels import guard
-from mpmrf._files.rows import Rows
+from mpmrf._files.rows import Row, Rows
 from mpmrf._files.values.numbers import is_number
 
 # In order of preference: a comma may also be a decimal mark, or part of a name.
-_DELIMITERS = "\t;,|"
+DELIMITERS = "\t;,|"
 _SAMPLED_ROWS = 200
 _SAMPLED_BYTES = 2**22
 _EXCEL_HINT = re.compile(rb'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _CODE_FENCE = re.compile(rb"\s*```\w*(?=[\r\n])(.*[\r\n])```\s*\Z", re.DOTALL)
 _UNUSED = "\x1f"  # Splits a file of one column nowhere.
+_WORD = re.compile(r'"(?:[^"]|"")*"|[^ ]+')
 
 
 def read_delimited(data: bytes, dialect: Dialect) -> Grid:
@@ -29,57 +31,68 @@ def read_delimited(data: bytes, dialect: Dialect) -> Grid:
     delimiter = dialect.delimiter
     if hint := _EXCEL_HINT.match(data):
         data, delimiter = data[hint.end() :], delimiter or hint[1].decode()
-    delimiter = delimiter or _likeliest_delimiter(_first_lines(data), dialect)
-    rows = Rows.joined(split(data, delimiter or _UNUSED))
+    delimiter = delimiter or _likeliest_delimiter(data, dialect)
+    if delimiter == " ":
+        rows = Rows.of(list(_split_at_spaces(data.decode("utf-8", "surrogatepass"))))
+    else:
+        data, bounds, sizes = cut_cells(data, delimiter.encode(), PADDING.encode())
+        rows = Rows.cut(Column(data, bounds[:-1], bounds[1:]), sizes)
     return Grid(rows, dialect, delimiter if rows.width > 1 else None)
 
 
-def _first_lines(data: bytes) -> str:
-    few = data[: _SAMPLED_BYTES // 64]
-    enough = few.count(b"\n") > 2 * _SAMPLED_ROWS
-    return (few if enough else data[:_SAMPLED_BYTES]).decode("utf-8", "replace")
-
-
-def _likeliest_delimiter(text: str, dialect: Dialect) -> str | None:
+def _likeliest_delimiter(data: bytes, dialect: Dialect) -> str:
     """The one that gives the most rows the same number of cells, if that is more than one."""
+    text = io.TextIOWrapper(io.BytesIO(data[:_SAMPLED_BYTES]), "utf-8", "replace")
+    lines = list(islice((line for line in text if line.strip(PADDING)), _SAMPLED_ROWS))
 
     def agreement(delimiter: str) -> int:
-        rows = (row for row in csv_rows(text, delimiter) if "".join(row).strip(PADDING))
+        rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
-            widths = Counter(map(len, islice(rows, _SAMPLED_ROWS)))
+            widths = Counter(len(row) for row in rows if "".join(row).strip(PADDING))
         except csv.Error:
             return 0
         alone = widths.pop(1, 0)
         return max(widths.values()) if widths and widths.total() >= alone / 2 else 0
 
-    best = max(_DELIMITERS, key=agreement)
-    if best != "," and agreement(best):
+    if (best := max(DELIMITERS, key=agreement)) != "," and agreement(best):
         return best
-    return None if _is_one_column(text, dialect) else ","
+    # The commas may all be inside numbers, under a header that has none.
+    texts = [line for line in lines if not is_number(line.strip(PADDING + '"'))]
+    inside = len(texts) < len(lines) and "," not in "".join(texts)
+    return _UNUSED if inside and (dialect.decimal == "," or texts[:1] == lines[:1]) else ","
 
 
-def _is_one_column(text: str, dialect: Dialect) -> bool:
-    """Whether the commas are inside numbers, as under a header that has none."""
-    lines = [line for line in text.splitlines()[:_SAMPLED_ROWS] if line.strip(PADDING)]
-    numeric = [is_number(line.strip(PADDING + '"')) for line in lines]
-    if True not in numeric:
-        return False
-    first = numeric.index(True)
-    if any("," in line for line, number in zip(lines, numeric, strict=True) if not number):
-        return False
-    return dialect.decimal == "," or first > 0
+def _split_at_spaces(text: str) -> Iterator[Row]:
+    """Several spaces may align the columns, or hold an empty cell. The full rows tell which."""
+    lines = [list(_WORD.finditer(line.rstrip(PADDING))) for line in re.split(r"\r\n?|\n", text)]
+    sizes = [len(row) for row in lines if row and re.search(r"\d", row[0].string)]
+    body = next(i for i, row in enumerate(lines) if len(row) >= max(sizes, default=0))
+    width = len(lines[body])
+    full = [row for row in lines[body:] if len(row) == width]
+    aligned = any(_places_by_spaces(row) != list(range(width)) for row in full)
+    columns = zip(*full, strict=True)
+    spans = [(min(w.start() for w in each), max(w.end() for w in each)) for each in columns]
+    for number, row in enumerate(lines, 1):
+        places, in_turn = _places_by_spaces(row), list(range(len(row)))
+        if number <= body or len(row) == width or places == in_turn:
+            places = in_turn
+        elif aligned or places[-1] >= width:
+            under = [
+                [c for c, (start, end) in enumerate(spans) if w.start() < end and start < w.end()]
+                for w in row
+            ]
+            if len(set(places := [each[0] for each in under if len(each) == 1])) < len(row):
+                raise ValueError(
+                    f"row {number} has {len(row)} of {width} cells, and its spaces do not show "
+                    "which are empty; save the file with commas or tabs"
+                )
+        cells = [""] * (max(places, default=0) + 1)
+        for place, word in zip(places, row, strict=True):
+            cells[place] = next(csv.reader([word[0]], delimiter=" "))[0].strip(PADDING)
+        yield Row(number, cells)
 
 
-def write_delimited(rows: Iterable[Sequence[str | float | None]], delimiter: str) -> bytes:
-    """Text stays text in a spreadsheet, and a float keeps every bit."""
-    # Any of the delimiters is quoted, because a spreadsheet may split at another one than ours.
-    needs_quotes = re.compile(f'[{_DELIMITERS}"\r\n]').search
-
-    def field(cell: str | float | None) -> str:
-        if not isinstance(cell, str):
-            return "" if cell is None else repr(cell)
-        cell = guard(cell)
-        return '"' + cell.replace('"', '""') + '"' if needs_quotes(cell) else cell
-
-    text = "".join(delimiter.join(map(field, row)) + "\n" for row in rows)
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark.
+def _places_by_spaces(words: list[re.Match[str]]) -> list[int]:
+    """The column of each word, if every space ends a cell."""
+    letters = accumulate((len(word[0]) for word in words), initial=0)
+    return [word.start() - before for word, before in zip(words, letters, strict=False)]

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpmrf._base.labels import Label, plain
-from mpmrf._files.column import RAW, Indices, StoredNumber, encoded
+from mpmrf._files.column import RAW, Column, Indices, StoredNumber
 from mpmrf._files.formats import packed
 from mpmrf._files.grid import PADDING, Dialect, Grid
-from mpmrf._files.rows import Piece, Rows
+from mpmrf._files.rows import Rows
 
 _PARQUET = b"PAR1"
 _EXACT = 2**53  # A float holds every whole number up to this.
@@ -148,44 +148,38 @@ def _periods(ordinals: Indices, frequency: str) -> _Coded:
 
 def _rows(
     names: list[str], columns: Sequence[NDArray[Any] | _Coded], time_unit: str
-) -> tuple[Rows, list[Callable[[str], Label]]]:
+) -> tuple[Rows, Sequence[Callable[[str], Label]]]:
     shapes = {np.shape(c.codes if isinstance(c, _Coded) else c) for c in columns}
     if len(shapes) > 1 or any(len(shape) != 1 for shape in shapes):
         raise ValueError("the columns must be lists of one length")
     if shapes <= {(0,)}:
         raise ValueError("the table is empty")
     [[count]] = shapes
-    starts, ends = np.empty((2, count, len(columns)), np.int64)
-    parts, typed, offset = [], [], 0
-    for c, column in enumerate(columns):
-        data, first, last, label = _cells(column, time_unit)
-        starts[:, c], ends[:, c] = first + offset, last + offset
-        offset += len(data)
-        parts.append(data)
-        typed.append(label)
-    header = Piece.of([[name.strip(PADDING) for name in names]])
-    header = Piece(RAW + header.data, header.starts + 1, header.ends + 1, header.sizes)
-    body = Piece(b"".join(parts), starts.ravel(), ends.ravel(), np.full(count, len(columns)))
-    return Rows.joined([header, body]), typed
+    header = Column.of(name.strip(PADDING) for name in names)
+    parts, typed = zip(*(_cells(column, time_unit) for column in columns), strict=True)
+    offsets = np.cumsum([len(each.data) for each in (header, *parts)])
+    starts, ends = np.empty((2, count + 1, len(parts)), np.int64)
+    starts[0], ends[0] = header.starts, header.ends
+    for c, part in enumerate(parts):
+        starts[1:, c], ends[1:, c] = part.starts + offsets[c], part.ends + offsets[c]
+    cells = Column(b"".join(each.data for each in (header, *parts)), starts.ravel(), ends.ravel())
+    return Rows.cut(cells, np.full(count + 1, len(parts))), typed
 
 
-def _cells(
-    column: NDArray[Any] | _Coded, time_unit: str
-) -> tuple[bytes, Indices, Indices, Callable[[str], Label]]:
-    """Their bytes, where each begins and ends in those, and what gives a cell's label."""
+def _cells(column: NDArray[Any] | _Coded, time_unit: str) -> tuple[Column, Callable[[str], Label]]:
+    """And what gives a cell's label."""
     if not isinstance(column, _Coded):
         kind = column.dtype.kind
         if kind == "f" or (kind in "iu" and column.min() > -_EXACT and column.max() < _EXACT):
             raw = np.empty(len(column), [("mark", "S1"), ("value", "f8")])
             raw["mark"], raw["value"] = RAW, column + 0.0
             starts = 9 * np.arange(len(column))
-            return raw.tobytes(), starts, starts + 9 * (column == column), _number
+            cells = Column(raw.tobytes(), starts, starts + 9 * (column == column))
+            return cells, lambda cell: _label(float(cell))
         column = _coded(column.astype(f"M8[{time_unit}]") if kind == "M" else column)
     labels = [*map(_label, column.values), None]
     texts = list(map(_text, labels))
-    data, bounds = encoded(texts)
-    known: dict[str, Any] = dict(zip(texts, labels, strict=True))
-    return data, bounds[:-1][column.codes], bounds[1:][column.codes], known.__getitem__
+    return Column.of(texts)[column.codes], dict(zip(texts, labels, strict=True)).__getitem__
 
 
 def _coded(column: NDArray[Any]) -> _Coded:
@@ -200,10 +194,6 @@ def _coded(column: NDArray[Any]) -> _Coded:
     ranks = np.empty(len(column), np.intp)
     ranks[list(seen.values())] = np.arange(len(seen))
     return _Coded(list(seen), ranks[firsts])
-
-
-def _number(cell: str) -> Label:
-    return _label(float(cell))
 
 
 def _label(value: Any) -> Label | None:

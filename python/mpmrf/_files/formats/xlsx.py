@@ -1,24 +1,18 @@
-"""Reading and writing .xlsx workbooks."""
+"""Reading .xlsx workbooks."""
 
 import datetime
 import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from typing import Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from mpmrf._files.formats.sheet import Cells, Sheet, cell_text
-from mpmrf._files.grid import PADDING
-from mpmrf._files.labels import guard, unguard
 from mpmrf._files.values.numbers import NEVER_CALCULATED
 
-_MOST_ROWS = 2**20
-_UNSTORABLE = re.compile(r"[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
-_LONGEST_TEXT = 32767
 _TRUE = "1", "true"
 # The built-in formats of dates, with the East Asian and the Thai.
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82)}
@@ -134,30 +128,3 @@ def _string(item: Element) -> str:
     runs = [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")]
     text = "".join(run.text or "" for run in runs)
     return cell_text(re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), text))
-
-
-def write_workbook(rows: Iterable[Sequence[str | float | None]]) -> bytes:
-    from openpyxl import Workbook
-
-    book = Workbook()
-    fill_sheet(book.worksheets[0], rows)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
-
-
-def fill_sheet(sheet: Any, rows: Iterable[Sequence[str | float | None]]) -> None:
-    """Text is never a formula, and a float keeps every bit."""
-    for number, row in enumerate(rows, 1):
-        if number > _MOST_ROWS:
-            raise ValueError(f"a workbook holds at most {_MOST_ROWS:,} rows; use .csv")
-        for column, value in enumerate(row, 1):
-            if isinstance(value, str):
-                sheet.cell(number, column, _storable(value)).data_type = "s"
-            elif value is not None:  # Given the float itself, openpyxl would write 16 digits.
-                sheet.cell(number, column, repr(value)).data_type = "n"
-
-
-def _storable(text: str) -> str:
-    if _UNSTORABLE.search(text) or len(text) > _LONGEST_TEXT - 2:
-        raise ValueError(f"a workbook cannot hold the label {text[:80]!r}; use .csv or .json")
-    return text if text and unguard(text.strip(PADDING)) == text else guard(text)

@@ -166,7 +166,7 @@ def _settled(found: Assignment, losses: Floats) -> tuple[Floats, Floats | None]:
 
 def _vertices(column: Column, index: LabelIndex) -> Indices:
     """The place of each cell's vertex, or -1."""
-    texts, codes = column.distinct
+    texts, codes = column.distinct, column.groups.codes
     return np.array([-1 if v is None else v for v in index.find_all(texts)])[codes]
 
 
@@ -174,7 +174,7 @@ def _check_shared(found: Assignment, index: LabelIndex) -> None:
     """Sites' names as headings, or names that the model lacks, are no wish to pool the losses."""
     rows, pool = found.table.grid.rows, "to give every vertex all the losses, pass --pool"
     left = rows[np.isin(rows.numbers, found.table.rows.numbers, invert=True, kind="table")]
-    cells = {cell for row in left if row.filled() == 1 for cell in row.cells if not is_number(cell)}
+    cells = {row.filled[0] for row in left if len(row.filled) == 1 and not is_number(row.filled[0])}
     if len(sites := [repr(cell) for cell in sorted(cells) if _is_vertex(index, cell)]) > 1:
         advice = f"name the vertex in a column of every row, or {pool}"
         raise ValueError(f"{listed(sites)} stand as headings; {advice}")
@@ -210,9 +210,9 @@ def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
     header = None
     for place, row in enumerate(rows):
         others = [cell for cell in row.cells if cell and not _is_vertex(index, cell)]
-        vertices, numbers = row.filled() - len(others), any(map(is_number, others))
+        vertices, numbers = len(row.filled) - len(others), any(map(is_number, others))
         named = amount in row.cells or any(keyword(cell) in words.AMOUNT for cell in others)
-        if 2 * row.filled() <= len(used) or (header is None and _is_detail(rows, place)):
+        if 2 * len(row.filled) <= len(used) or (header is None and _is_detail(rows, place)):
             continue
         if header is None and vertices == len(used) == 2 and any(map(is_number, row.cells)):
             raise ValueError(
@@ -245,7 +245,7 @@ def _is_detail(rows: list[Row], place: int) -> bool:
     return any(map(is_number, rows[place].cells)) and any(
         not any(map(is_number, row.cells)) and any(keyword(c) in words.AMOUNT for c in row.cells)
         for row in rows[place + 1 : place + 6]
-        if row.filled() > 1
+        if len(row.filled) > 1
     )
 
 
@@ -254,7 +254,7 @@ def _site(index: LabelIndex, has_header: bool) -> Role:
 
     @cache
     def share(c: Profile) -> float:
-        return float((_vertices(c.table.sample.column(c.place), index) >= 0).mean())
+        return float((_vertices(c.table.sample.cells(c.place), index) >= 0).mean())
 
     def is_text(c: Profile) -> bool:
         return periods.is_text(c.column.sample)

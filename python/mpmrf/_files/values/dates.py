@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mpmrf._files.column import Column, Shape
 from mpmrf._files.grid import keyword, keywords
-from mpmrf._files.values.numbers import is_number
+from mpmrf._files.values.numbers import is_number, whole
 
 Days: TypeAlias = NDArray[np.int64]  # Since 1 January 1970.
 UNKNOWN = np.iinfo(np.int64).min
@@ -63,7 +63,7 @@ def full_year(short: Any) -> Any:
 def readings(column: Column, orders: Sequence[str] = ORDERS) -> dict[str, Dates]:
     """The cells in each order of day, month and year."""
     if any(shape.raw for shape in column.shapes):
-        texts, codes = column.distinct
+        texts, codes = column.distinct, column.groups.codes
         found = readings(Column.of(map(str, texts)), orders)
         return {order: each._replace(days=each.days[codes]) for order, each in found.items()}
     spelt = [(shape, _readings(shape.text)) for shape in column.shapes]
@@ -173,8 +173,7 @@ def _days(shape: Shape, fields: _Fields) -> Days:
         where = fields.get(name, 1)
         if isinstance(where, int):
             return np.full(len(shape.places), where, np.int64)
-        digits = shape.digits[:, where].astype(np.int64) - ord("0")
-        return np.asarray(digits @ 10 ** np.arange(digits.shape[1], dtype=np.int64)[::-1])
+        return whole(shape.digits[:, where])
 
     if "serial" in fields:
         return value("serial") - _SPREADSHEET_DAYS

@@ -6,9 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mpmrf._base.arrays import Floats
-from mpmrf._files.column import Bytes, Column, Shape, StoredNumber
+from mpmrf._files.column import Column, Shape, StoredNumber
 from mpmrf._files.grid import Grid
 from mpmrf._files.questions import Question, answer
 
@@ -30,9 +31,7 @@ _MARKERS = re.compile(
 )
 _LONGEST = 400
 _APART = 5
-_AT_ONCE = 2**14  # So many numbers stay in the processor's cache.
 _EXACT_DIGITS = 15  # As many as a double holds.
-_MOST_DIGITS = 18  # As many as an int64 holds.
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -216,49 +215,24 @@ class NumberReader:
         return values
 
     def _values_of(self, shape: Shape, spelling: Spelling) -> Floats:
+        """Each cell's digits take the place of those in the first one's plain `spelling`."""
         if shape.raw:
             return shape.digits.view(np.float64)[:, 0]
-        plain = np.frombuffer(spelling.plain.encode(), np.uint8)
-        is_digit = (plain >= ord("0")) & (plain <= ord("9"))
-        count = shape.digits.shape[1]
-        if count != is_digit.sum() or not spelling.plain.isascii() or not count:
+        plain, count = np.frombuffer(spelling.plain.encode(), np.uint8), shape.digits.shape[1]
+        is_digit = plain - ord("0") < 10
+        if not (0 < count == is_digit.sum() and spelling.plain.isascii()):
             return np.array([self.read(cell) for cell in self._cells[shape.places]])
-        if count <= _MOST_DIGITS and "e" not in spelling.plain.lower():
-            places = len(spelling.plain.partition(".")[2])
-            parts = np.split(shape.digits, range(_AT_ONCE, len(shape.digits), _AT_ONCE))
-            values = np.concatenate([_decimals(part, places) for part in parts])
-            values *= -1 if spelling.plain.startswith("-") else 1
+        if count <= _EXACT_DIGITS and "e" not in spelling.plain.lower():
+            sign = -1 if spelling.plain.startswith("-") else 1
+            values = whole(shape.digits) / (sign * 10.0 ** len(spelling.plain.partition(".")[2]))
         else:
             texts = np.tile(plain, (len(shape.places), 1))
             texts[:, is_digit] = shape.digits
-            values = np.array(list(map(float, texts.view(f"S{len(plain)}")[:, 0].tolist())))
+            values = texts.view(f"S{len(plain)}")[:, 0].astype(float)
         return values / 100 if spelling.unit == "%" else values * spelling.scale
 
 
-def _decimals(digits: Bytes, places: int) -> Floats:
-    """Rows of digits, with so many `places` after the point, rounded as `float` rounds them."""
-    whole = np.zeros(len(digits), np.int64)
-    for start in range(0, digits.shape[1], 9):  # Nine digits fit in 32 bits, which is quicker.
-        part = np.zeros(len(digits), np.int32)
-        columns = digits.T[start : start + 9] - np.uint8(ord("0"))
-        for digit in np.ascontiguousarray(columns):
-            part *= 10
-            part += digit
-        whole *= 10 ** len(columns)
-        whole += part
-    rounded, power = whole.astype(float), float(10**places)
-    ratio = rounded / power
-    if digits.shape[1] <= _EXACT_DIGITS:
-        return np.asarray(ratio)
-    # What the ratio leaves of the digits, by Dekker's exact product, corrects it.
-    (a, b), (c, d), product = _halves(ratio), _halves(np.array(power)), ratio * power
-    error = (((a * c - product) + a * d) + b * c) + b * d
-    rest = ((rounded - product) - error) + (whole - rounded.astype(np.int64))
-    return np.asarray(ratio + rest / power)
-
-
-def _halves(values: Floats) -> tuple[Floats, Floats]:
-    """Two parts of 26 bits, so that their products are exact."""
-    scaled = values * (2**27 + 1)
-    high = scaled - (scaled - values)
-    return high, values - high
+def whole(digits: NDArray[np.uint8]) -> NDArray[np.int64]:
+    """The number that each row of characters spells."""
+    powers = 10 ** np.arange(digits.shape[1], dtype=np.int64)[::-1]
+    return np.asarray(np.einsum("ij,j", digits - ord("0"), powers))
