@@ -124,6 +124,20 @@ def test_the_sites_shares_are_within_their_errors_of_every_outcome():
             assert abs(found[key][site] - truth) < 4 * found[f"{key}_error"][site] < 0.15 * truth
 
 
+def test_the_errors_hold_at_sites_that_the_sample_seldom_hits():
+    """Each event has its own site, and the last site has none."""
+    rates, sizes = np.geomspace(1e-6, 0.1, 300), np.random.default_rng(0).uniform(3, 20, 300)
+    table = EventTable(np.diag(sizes, -1)[1:], rates)
+    programme = Programme(Layer(math.inf, share=0.5), Layer(4, 2))
+    ceded = mpmrf.report(table, levels=0.99, programme=programme).to_dict()["ceded"]
+    *means, nothing = ceded["mean_contributions"].values()
+    *errors, no_error = ceded["mean_contributions_error"].values()
+    misses = np.abs(means - rates * (sizes / 2 + np.clip(sizes / 2 - 2, 0, 4))) / errors
+    assert (nothing, no_error) == (0, 0)
+    assert np.mean(misses > 4) < 0.02
+    assert 0.7 < np.sqrt(np.mean(misses[-100:] ** 2)) < 1.4
+
+
 def test_many_occurrences_under_a_stop_loss_are_sampled_unless_a_tolerance_is_given():
     model, stop_loss = mpmrf.MPMRF([(0, 1)], 600, 0), "stop-loss 50 xs 1240"
     sampled, exact = (

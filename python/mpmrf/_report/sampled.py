@@ -50,20 +50,15 @@ class SampledCover:
         """
         repeats, gross = self._repeats(), self._gross.mean_contributions
         measures = {name: self._measures(name, repeats) for name in _SIDES}
-        ceded, errors = _split(
-            measures["ceded"].mean, [each.ceded.mean_contributions() for each in repeats]
-        )
+        found = [each.ceded.mean_contributions() for each in repeats]
+        ceded, errors = _split(measures["ceded"].mean, found, most=gross)
         ceded = np.minimum(ceded, gross)
         means = {"ceded": _figures(ceded, errors), "net": _figures(gross - ceded, errors)}
-        sides = {}
-        for name, own in measures.items():
-            shares = {
-                level: _figures(
-                    *_split(tvar, [getattr(x, name).tvar_contributions(level) for x in repeats])
-                )
-                for level, tvar in own.tail_value_at_risk.items()
-            }
-            sides[name] = Side(own, means[name], shares)
+        sides = {name: Side(measures[name], means[name], {}) for name in _SIDES}
+        for name, level in product(_SIDES, self._levels):
+            tvar = measures[name].tail_value_at_risk[level]
+            found = [getattr(each, name).tvar_contributions(level) for each in repeats]
+            sides[name].contributions[level] = _figures(*_split(tvar, found, gross / (1 - level)))
         return sides
 
     def _repeats(self) -> list[Outcome]:
@@ -94,16 +89,22 @@ class SampledCover:
         )
 
 
-def _split(whole: float, repeats: list[Floats]) -> tuple[Floats, Floats]:
-    """`whole` in the proportions of the repeats' sum, and the standard errors of those parts."""
-    found = np.array(repeats)
+def _split(whole: float, repeats: list[Floats], most: Floats) -> tuple[Floats, Floats]:
+    """`whole` in the proportions of the repeats' sum, and the standard errors of those parts.
+
+    A true part lies between 0 and its `most`, so no error is larger than that.
+    """
+    found, value = np.array(repeats), float(whole)
     sums = found.sum(axis=1, keepdims=True)
     if not 0 < sums.sum() < math.inf:
-        return np.zeros(found.shape[1]), np.full(found.shape[1], whole)
+        return np.zeros(len(most)), np.minimum(value, most)
     parts = found.sum(axis=0) / sums.sum()
     spread = np.std(found - parts * sums, axis=0, ddof=1) / (sums.mean() * math.sqrt(len(found)))
-    with np.errstate(invalid="ignore"):
-        return float(whole) * parts, np.hypot(float(whole) * spread, error_of(whole) * parts)
+    # A site that the samples seldom hit shows too little spread, or none, so each is in doubt by
+    # one more hit. Where hits are rare, the parts' variances add up to the size of a hit.
+    spread = np.hypot(spread, spread @ spread)
+    errors = np.hypot(value * spread, error_of(whole) * parts)
+    return value * parts, np.minimum(errors, most)
 
 
 def _figures(values: Floats, errors: Floats) -> Floats:
