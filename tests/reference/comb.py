@@ -1,5 +1,6 @@
 """Totals near a lattice, or with rare huge clusters, as mixtures over the counts of a few sizes."""
 
+import itertools
 import math
 
 import mpmath
@@ -61,7 +62,8 @@ class Comb:
         gaps = int(k) - self._teeth
         inside = table[np.clip(gaps, 0, len(table) - 1)]
         values = np.where(gaps < 0, below, np.where(gaps < len(table), inside, above))
-        return float(self._scale * math.fsum(self._heights * values))
+        terms = self._heights * values
+        return float(self._scale * math.fsum(terms[terms != 0].tolist()))
 
     def pmf(self, k):
         return self._mixture(k, self._rest)
@@ -89,10 +91,11 @@ def _poisson(rate, near):
     middle, reach = round(near), round(13 * math.sqrt(near)) + 30
     counts = np.arange(max(middle - reach, 0), middle + reach)
     with mpmath.workdps(40):
-        log_rate = mpmath.log(rate)
-        chances = [
-            mpmath.exp(n * log_rate - rate - mpmath.loggamma(n + 1)) for n in counts.tolist()
-        ]
+        first, rate = int(counts[0]), mpmath.mpf(rate)
+        chance = mpmath.exp(first * mpmath.log(rate) - rate - mpmath.loggamma(first + 1))
+        chances = list(
+            itertools.accumulate(counts[1:].tolist(), lambda p, n: p * rate / n, initial=chance)
+        )
         scale = chances[middle - counts[0]]
         return counts, np.array([float(chance / scale) for chance in chances]), scale
 
