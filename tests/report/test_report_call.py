@@ -119,6 +119,11 @@ def test_a_bad_keyword_is_named(keywords, message):
         mpmrf.report(**{"source": POISSON} | keywords)
 
 
+def test_a_report_is_made_only_by_the_call():
+    with pytest.raises(TypeError, match=r"comes from mpmrf\.report"):
+        mpmrf.Report(POISSON)
+
+
 def test_saving_spoils_nothing(path):
     made = mpmrf.report(path)
     for name, message in ("model.json", "also an input"), ("r.pdf", "r.pdf: .* .html, .json or"):

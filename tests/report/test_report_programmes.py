@@ -196,3 +196,10 @@ def test_a_later_stage_s_burning_cost_is_on_what_the_first_leaves():
 def test_digits_follow_from_the_error(value, error, in_full, rounded):
     written = [style.amounts([Sampled(value, error)])[0] for style in (Full(True), Rounded())]
     assert [text.replace("\xa0", " ") for text in written] == [in_full, rounded]
+
+
+def test_arithmetic_carries_the_errors():
+    x, y = Sampled(6, 0.3), Sampled(2, 0.1)
+    found = [(z, z.error) for z in (x + y, x - y, 10 - x, x * -2, x / 3, x / y, sum([x, y]))]
+    expected = [(8, 0.4), (4, 0.4), (4, 0.3), (-12, 0.6), (2, 0.1), (3, 0.3), (8, 0.4)]
+    np.testing.assert_allclose(found, expected)

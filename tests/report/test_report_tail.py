@@ -70,6 +70,15 @@ def test_the_flags_choose_the_tail(tmp_path):
         assert message in outcome.err
 
 
+def test_a_cap_that_sets_the_capital_is_warned_of_unless_the_user_gave_it():
+    table = mpmrf.EventTable(claims()[["loss"]], 1 / 30).extrapolated()
+    same = table.extrapolated(max_loss=table.tail.max_loss)
+    level = 1 - table.total().largest.sf(0.999 * table.tail.max_loss) / 2
+    guessed, given = (str(mpmrf.report(x, levels=level, rtol=0.01)) for x in (table, same))
+    assert "only a guess" in guessed
+    assert "only a guess" not in given
+
+
 def test_too_few_events_leave_a_report_with_no_tail():
     text = warnings_of(claims([2001, 2003, 2004]), events=True)
     assert "too few events for a tail" in text

@@ -85,7 +85,9 @@ class Report:
     __module__ = "mpmrf"
     __slots__ = ("_blocks", "_subject")
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, /) -> None:
+        if not isinstance(subject, Subject):
+            raise TypeError("a Report comes from mpmrf.report")
         self._subject = subject
         self._blocks = [block for section in SECTIONS for block in section(subject)]
 

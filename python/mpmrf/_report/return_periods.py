@@ -14,7 +14,7 @@ from mpmrf._report.sampled import with_error
 from mpmrf._totals.largest import Largest, laws_by_curve
 from mpmrf._totals.total import Total
 
-_USUAL = 2, 5, 10, 25, 50, 100, 200, 250, 500, 1000
+_USUAL_PERIODS = 2, 5, 10, 25, 50, 100, 200, 250, 500, 1000
 
 
 class Curve(NamedTuple):
@@ -39,7 +39,7 @@ def by_return_period(
     sides: dict[str, Measures], levels: Sequence[float], record_length: int, rtol: float | None
 ) -> ReturnPeriods:
     """`sides` were measured at `levels`. With an `rtol`, the other quantiles are only that good."""
-    whole = [*_USUAL, max(record_length, 2)]
+    whole = [*_USUAL_PERIODS, max(record_length, 2)]
     by_period = {float(periods): (periods - 1) / periods for periods in whole}
     by_period |= {return_period(level): level for level in levels if level > 0}
     periods = sorted(by_period)
@@ -60,7 +60,7 @@ def by_return_period(
 def _quantiles(
     law: Total | Largest, levels: list[float], total: Total, measures: Measures
 ) -> list[float]:
-    """Those of a rougher `total` than was measured are rounded, and agree with the `measures`."""
+    """If `total` is rougher than the one measured, they are rounded, and keep to `measures`."""
     known = measures.value_at_risk if law is total else {}
 
     def quantile(level: float) -> float:

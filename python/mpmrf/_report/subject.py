@@ -71,7 +71,7 @@ class Subject:
 
     @cached_property
     def independent(self) -> Measures | None:
-        """With the same means, no links and no mixing factor. A table has no links to take away."""
+        """The figures with no links and no mixing factor. A table has no links to take away."""
         if self.source._tables:
             return None
         return measure(self.total._for(self.source._unmixed(linked=False)), self.levels)

@@ -244,7 +244,7 @@ class EventTable(Source):
         return len(self.rates)
 
     def scaled(self, factor: float | Mapping[Any, float]) -> EventTable:
-        """With every rate times `factor`. A mapping gives some perils their own factors.
+        """The table with every rate times `factor`. A mapping gives some perils their own.
 
         `mixing` stays as it is. The new table has no `observed` periods, as its rates differ.
         """
@@ -257,7 +257,7 @@ class EventTable(Source):
         )
 
     def indexed(self, index: Any, *, to: int | None = None) -> EventTable:
-        """With the losses at the level of the year `to`, which by default is the last event's.
+        """The table with its losses at the level of the year `to`, by default the last event's.
 
         `index` is a yearly rate such as 0.04; or levels by year, as a mapping, a Series or a file's
         path; or a DataFrame or a file with a row for each year and a column for each site. A tail
@@ -266,7 +266,7 @@ class EventTable(Source):
         return self._warn_of_new(indexing.indexed(self, index, to))
 
     def extrapolated(self, *, threshold: Any = None, max_loss: Any = None) -> EventTable:
-        """With a fitted tail for each peril's largest events, so that larger ones can come.
+        """The table with a tail fitted to each peril's largest events, so larger ones can come.
 
         A peril with too few events stays as it is, with a `FitWarning`. If all have too few, this
         raises `ValueError`. Each argument is a loss at all sites, or a mapping of them by peril.
@@ -392,5 +392,5 @@ class EventTable(Source):
     def __repr__(self) -> str:
         mixing = f", mixing {self.mixing:.6g}" if self.mixing else ""
         sites = counted(len(self._labels), "site")
-        tail = ", with a tail" * bool(self._extension)
+        tail = ", with a tail" if self._extension else ""
         return f"<EventTable of {counted(len(self), 'event')} at {sites}{mixing}{tail}>"

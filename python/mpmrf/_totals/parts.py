@@ -76,7 +76,7 @@ def groups_of(sites: Sequence[Label], pairs: Iterable[tuple[Label, Label]]) -> l
         if not is_missing(group) and groups.setdefault(site, plain(group)) != group:
             raise ValueError(f"site {site!r} is in the groups {groups[site]!r} and {group!r}")
     if missing := [site for site in sites if site not in groups]:
-        others = f", nor have {len(missing) - 1:,} more" * (len(missing) > 1)
+        others = f", nor have {len(missing) - 1:,} more" if missing[1:] else ""
         raise ValueError(f"site {missing[0]!r} has no group{others}; every site needs one")
     return [groups[site] for site in sites]
 

@@ -26,7 +26,7 @@ def towers(programme: Programme, ax: Axes) -> None:
     ends = sorted({0.0, *(end for layer in programme.layers for end in _band(layer))})
     room, headings = max(_ACROSS // len(columns), 8), []
     for place, ((stage, basis, covered, *_), named) in enumerate(columns.items()):
-        lines = f"Stage {stage + 1}" * (len(programme.stages) > 1), basis, covered
+        lines = f"Stage {stage + 1}" if programme.stages[1:] else "", basis, covered
         headings.append("\n".join(literal(line, room) for line in lines if line))
         taken = [0.0] * len(ends)  # The share that is placed in each band.
         ax.bar(place, len(ends) - 1, _WIDTH, color="0.95")

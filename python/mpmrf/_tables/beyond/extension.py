@@ -55,7 +55,7 @@ class Extension(NamedTuple):
     warnings: Sequence[str]
 
     def described(self, arrays: EventArrays) -> dict[int, Tail]:
-        """By the peril's number, at the rates that the table has now."""
+        """Each tail by its peril's number, at the rate that it has in `arrays`."""
         described = {}
         for fields, factor in zip(self.tails, self._factors(arrays), strict=True):
             tail = Tail(*(fields[name] for name in Tail._fields))

@@ -72,7 +72,7 @@ def as_seen(table: EventTable) -> EventTable:
 
 
 def tails_of(table: EventTable) -> dict[Hashable, Tail]:
-    """By peril, in the order of the table's multipliers."""
+    """Each peril's tail, if it has one, in the order of the table's multipliers."""
     described = table._extension.described(table._arrays) if table._extension else {}
     return {table._peril_labels[k]: tail for k, tail in described.items()}
 

@@ -84,7 +84,7 @@ def _factors(index: Index, sites: tuple[Hashable, ...], years: Any, site: Any, t
 
     def value(name: str | None, year: int) -> float:
         if not 0 < (found := index.values[name].get(year, math.nan)) < math.inf:
-            where = f"{year}" + f" at {name!r}" * (name is not None)
+            where = f"{year}" if name is None else f"{year} at {name!r}"
             if math.isnan(found):
                 raise ValueError(f"{index.name} has no value for {where}")
             raise ValueError(
