@@ -148,6 +148,32 @@ def test_layers_and_the_largest_occurrence_are_sums_over_the_events(mixing):
     assert total.largest.sf(total.largest.isf(0.005)) == pytest.approx(0.005, rel=5 * RTOL)
 
 
+@pytest.mark.parametrize(("std", "most"), [(10.01, np.inf), (12, 700), (25, 350)])
+def test_a_layer_far_in_the_tail_of_a_narrow_law_keeps_its_stated_error(std, most):
+    total = EventTable([[100]], [1], std=[std], max_loss=[most]).total()
+    for y in law_of(100, std, most).isf([1e-3, 1e-6, 1e-9]):
+        paid = total.ceded(Layer(np.inf, y)).mean()
+        assert paid == pytest.approx(excess(100, std, most, y), rel=2e-5, abs=0)
+
+
+@pytest.mark.parametrize("most", [1e16, 1e21, 1e30, 1e308])
+@pytest.mark.parametrize("std", [2, 3e4, 3e5])
+def test_a_beta_law_far_below_its_max_loss_is_a_gamma_law(std, most):
+    """Files often give a vast number for no limit."""
+    law = law_of(1e5, std, np.inf)
+    total = EventTable([[1e5]], [1], std=[std], max_loss=[most]).total()
+    y = law.isf([0.6, 0.3, 1e-2, 1e-6])
+    assert_allclose(total.largest.sf(y), -np.expm1(-law.sf(y)), 1e-6)
+    assert total.ceded(Layer(np.inf, y[2])).mean() == pytest.approx(
+        excess(1e5, std, np.inf, y[2]), rel=1e-6
+    )
+    n = np.arange(1, 30)
+    x = total.isf(0.005)
+    above = stats.gamma.sf(x * np.array([[1 - RTOL], [1 + RTOL]]), n * law.args[0], **law.kwds)
+    before, after = above @ stats.poisson.pmf(n, 1)
+    assert after <= 0.005 <= before
+
+
 def gamma_sf(rate, x, n):
     """P(total > x), if n events cost a gamma amount with the shape 4 n and the scale 2."""
     return stats.gamma.sf(np.expand_dims(x, -1), 4 * n, scale=2) @ stats.poisson.pmf(n, rate)

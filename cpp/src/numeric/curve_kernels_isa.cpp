@@ -127,9 +127,10 @@ void log_rule(const double* powers, double centre, double scale, const double* n
 
 void densities(const double* y, const double* log_y, ptrdiff_t count, double power, double scale,
                bool bounded, double factor, double constant, double* out) {
+  const Batch below_one(1 - 0x1p-53);
   for (ptrdiff_t i = 0; i < count; i += kWidth) {
     const Batch x = at(y + i) * scale;
-    const Batch second = bounded ? xsimd::log(xsimd::max(1.0 - x, Batch(1e-300))) * factor : -x;
+    const Batch second = bounded ? xsimd::log1p(-xsimd::min(x, below_one)) * factor : -x;
     (xsimd::fma(at(log_y + i), Batch(power), second) + constant).store_unaligned(out + i);
   }
   exps(out, count);

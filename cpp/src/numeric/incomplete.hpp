@@ -3,10 +3,6 @@
 
 namespace mpmrf::detail {
 
-/// log Gamma(a) for a > 0, and log B(a, b) with no cancellation where one of the two is large.
-double log_gamma(double a);
-double log_beta(double a, double b);
-
 struct BothTails {
   double below;
   double above;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "joint/factor_rule.hpp"
 #include "numeric/curve_kernels.hpp"
 #include "numeric/incomplete.hpp"
 #include "numeric/near_one.hpp"
@@ -38,7 +39,27 @@ double kummer_excess(double a, double c, double z) {
   return sum;
 }
 
-double draw_shape(double shape, RandomStream& random) {
+/// E[e^{z X}] - 1. Over a cell, the mean of e^{z x} is its value at the middle times sinh(w) / w.
+Complex histogram_excess(const Histogram& law, Complex z) {
+  constexpr double kSeriesBelow = 1e-3;  // There two terms of sinh(w) / w - 1 leave a rounding.
+  const auto& [values, sf] = law;
+  Complex sum;
+  for (std::size_t i = 0; i + 1 < values.size(); ++i) {
+    if (sf[i] == sf[i + 1]) continue;
+    const Complex w = z * (values[i + 1] - values[i]) / 2.0;
+    const Complex middle = z * values[i] + w;
+    if ((middle + w).real() > std::log(std::numeric_limits<double>::max())) return kInfinity;
+    const Complex mean =
+        std::abs(w) < kSeriesBelow
+            ? excess_of_product(expm1_complex(middle), w * w / 6.0 * (1.0 + w * w / 20.0))
+            : (std::exp(middle + w) - std::exp(middle - w)) / (2.0 * w) - 1.0;
+    sum += (sf[i] - sf[i + 1]) * mean;
+  }
+  return sum;
+}
+
+/// A gamma variate with a scale of 1.
+double draw_gamma_of(double shape, RandomStream& random) {
   return shape * draw_factor(1 / std::sqrt(shape), random);
 }
 
@@ -65,20 +86,23 @@ std::optional<SizeLaw> SizeLaw::with_moments(double mean, double deviation, doub
   law.mean_ = mean;
   law.square_ = mean * mean + deviation * deviation;
   double skew = 0;  // The third central moment over the second.
-  if (std::isfinite(most)) {
+  if (most <= kMostAmount) {
     const double k = mean / deviation * ((most - mean) / deviation) - 1;
     if (!(k > 0)) return std::nullopt;
     law.scale_ = most;
     law.a_ = k * (mean / most);
     law.b_ = k * ((most - mean) / most);
-    law.log_norm_ = log_beta(law.a_, law.b_);
+    law.log_front_ = log_density_at_0(law.a_) + log_density_at_0(law.b_) - log_density_at_0(k);
+    law.log_factor_ = law.b_ * std::log1p(law.a_ / law.b_);
     skew = 2 * (most - 2 * mean) / (k + 2);
   } else {
     law.scale_ = deviation * (deviation / mean);
     law.a_ = mean / law.scale_;
-    law.log_norm_ = log_gamma(law.a_);
+    law.log_front_ = log_density_at_0(law.a_);
+    law.log_factor_ = law.a_;
     skew = 2 * law.scale_;
   }
+  law.log_factor_ += law.log_front_ - law.a_ * std::log(mean);
   const auto reach = [&](double side) {
     return deviation * std::sqrt(2 * kTailNats) + 2 * kTailNats / 3 * std::max(side * skew, 0.0);
   };
@@ -93,7 +117,7 @@ Split SizeLaw::at(double y) const {
   if (y >= most_) return {0, 0, mean_, square_};
   if (y < least_) return {1, mean_ - y, 0, 0};
   const double x = y / scale_;
-  if (multiplier_ != nullptr) {
+  if (is_histogram()) {
     const std::vector<double>& values = multiplier_->law.values;
     const auto next =
         std::upper_bound(values.begin() + 1, values.end() - 1, y,
@@ -102,8 +126,12 @@ Split SizeLaw::at(double y) const {
         within(*multiplier_, as_size(next - values.begin() - 1), std::clamp(x, next[-1], next[0]));
     return {above, scale_ * excess, scale_ * mean, scale_ * scale_ * square};
   }
+  // From the mean, since for a narrow law the logarithms of its factors are large, and cancel.
+  const double ratio = y / mean_;
+  const double fall = a_ * (1 - ratio);
   const double front =
-      std::exp(a_ * std::log(x) + (is_beta() ? b_ * std::log1p(-x) : -x) - log_norm_);
+      std::exp(log_front_ + a_ * std::log(ratio) +
+               (is_beta() ? b_ * std::log1p(std::max(fall / b_, kEpsilon - 1)) : fall));
   const auto [below, above] = is_beta() ? beta_tails(a_, b_, x, front) : gamma_tails(a_, x, front);
   const double first = front / a_;
   const double second = first * x * (is_beta() ? a_ + b_ : 1) / (a_ + 1);
@@ -118,34 +146,18 @@ double SizeLaw::smooth_below(double width) const {
   constexpr double kWidthsPerDeviation = 5;
   constexpr double kWidthsFromTheEnd = 8;
   const double variance = square_ / (mean_ * mean_) - 1;
-  if (multiplier_ != nullptr || std::sqrt(variance) < kWidthsPerDeviation * width) return 0;
+  if (is_histogram() || std::sqrt(variance) < kWidthsPerDeviation * width) return 0;
   return is_beta() ? scale_ * (1 - kWidthsFromTheEnd * width) : kInfinity;
 }
 
 void SizeLaw::densities(std::span<const double> y, const double* log_y, double* out) const {
   curve_kernels().densities(y.data(), log_y, std::ssize(y), a_ - 1, 1 / scale_, is_beta(), b_ - 1,
-                            -log_norm_ - a_ * std::log(scale_), out);
+                            log_factor_, out);
 }
 
 Complex SizeLaw::exponential(Complex s) const {
   const Complex z = s * scale_;
-  if (multiplier_ != nullptr) {
-    const auto& [values, sf] = multiplier_->law;
-    Complex sum;
-    for (std::size_t i = 0; i + 1 < values.size(); ++i) {
-      // Over a cell, the mean of e^{z x} is its value at the middle times sinh(w) / w.
-      const Complex w = z * (values[i + 1] - values[i]) / 2.0;
-      const Complex middle = z * values[i] + w;
-      if (sf[i] == sf[i + 1]) continue;
-      if ((middle + w).real() > std::log(std::numeric_limits<double>::max())) return kInfinity;
-      const Complex mean =
-          std::abs(w) < 1e-3
-              ? excess_of_product(expm1_complex(middle), w * w / 6.0 * (1.0 + w * w / 20.0))
-              : (std::exp(middle + w) - std::exp(middle - w)) / (2.0 * w) - 1.0;
-      sum += (sf[i] - sf[i + 1]) * mean;
-    }
-    return sum;
-  }
+  if (is_histogram()) return histogram_excess(multiplier_->law, z);
   if (!is_beta()) {
     if (z.real() >= 1) return kInfinity;
     const Complex log(std::log1p(std::norm(z) - 2 * z.real()) / 2, std::arg(1.0 - z));
@@ -163,9 +175,9 @@ double SizeLaw::isf(double u) const {
 
 double SizeLaw::draw(RandomStream& random) const {
   if (is_histogram()) return isf(random.uniform());
-  const double first = draw_shape(a_, random);
+  const double first = draw_gamma_of(a_, random);
   if (!is_beta()) return scale_ * first;
-  const double both = first + draw_shape(b_, random);
+  const double both = first + draw_gamma_of(b_, random);
   // Both underflow only if the law is all but two atoms, at its ends.
   return scale_ * (both > 0 ? first / both : std::floor(random.uniform() + a_ / (a_ + b_)));
 }

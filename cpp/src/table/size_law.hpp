@@ -73,7 +73,9 @@ class SizeLaw {
   double scale_ = 0;
   double a_ = 0;
   double b_ = 0;
-  double log_norm_ = 0;  // Of y^(a - 1) times (1 - y / scale)^(b - 1) or e^(-y / scale).
+  double log_front_ = 0;  // Of the `front` of its tails, at the mean.
+  double log_factor_ =
+      0;  // The density's, on y^(a - 1) times (1 - y / scale)^(b - 1) or e^(-y / scale).
   double mean_ = 0;
   double square_ = 0;
   double least_ = 0;
