@@ -117,7 +117,11 @@ cdef inline Complexes as_complexes(const double[::1] parts) noexcept nogil:
     return Complexes(<const Complex*>&parts[0], parts.shape[0] // 2)
 
 
+cdef extern from "bridge.hpp" namespace "mpmrf::python":
+    void copy_into[T](vector[T]&, const T*, size_t) except +
+
+
 cdef vector[double] copy_doubles(const double[::1] values) except *:
     cdef vector[double] copy = vector[double]()
-    copy.assign(&values[0], &values[0] + values.shape[0])
+    copy_into[double](copy, &values[0], values.shape[0])
     return move(copy)

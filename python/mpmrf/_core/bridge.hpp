@@ -16,6 +16,7 @@
 #include "mpmrf/portfolio.hpp"
 #include "mpmrf/severity.hpp"
 #include "runtime/job.hpp"
+#include "runtime/machine.hpp"
 #include "runtime/vectors.hpp"
 
 namespace mpmrf::python {
@@ -60,6 +61,14 @@ inline Options make_options(unsigned threads, std::size_t max_memory,
 inline void check_memory(const Options& options, double bytes, const char* what,
                          const char* advice) {
   detail::Job(options).require_memory(bytes, what, advice);
+}
+
+/// With small pages, their faults would take most of the time of a large copy.
+template <class T>
+void copy_into(std::vector<T>& copy, const T* values, std::size_t count) {
+  copy.reserve(count);
+  detail::prefer_huge_pages(copy.data(), count * sizeof(T));
+  copy.assign(values, values + count);
 }
 
 inline Severity make_severity(std::span<const double> pmf, double step, const Options& options) {

@@ -48,7 +48,7 @@ cdef class EventTable:
         cdef EventTable self = EventTable.__new__(EventTable)
         cdef Events events = Events()
         events.starts.assign(&starts[0], &starts[0] + starts.shape[0])
-        events.site.assign(&site[0], &site[0] + site.shape[0])
+        copy_into[Vertex](events.site, &site[0], site.shape[0])
         events.loss = copy_doubles(loss)
         events.rate = copy_doubles(rate)
         events.sites = sites
