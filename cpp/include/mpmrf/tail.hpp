@@ -24,9 +24,6 @@ struct TailChoice {
   std::optional<double> max_loss = std::nullopt;
 };
 
-/// A tail needs so many events above its threshold and below its limit, of three sizes or more.
-inline constexpr std::size_t kFewestInTail = 5;
-
 /// One peril's tail: the average of the generalised Pareto laws that its largest events allow.
 struct Tail {
   std::int32_t peril = 0;
@@ -45,7 +42,8 @@ struct Extrapolation {
   /// The same events in the same order. Those of `tails[k]` have losses that add up to 1, and the
   /// multiplier k.
   EventTable table;
-  /// A peril with too few events has none, and stays as it was.
+  /// A tail needs five events above its threshold and below its limit, of three sizes or more. A
+  /// peril with fewer has none, and stays as it was.
   std::vector<Tail> tails;
 };
 

@@ -69,13 +69,15 @@ std::vector<double> events_by_period(const EventList& list, const Footprints& fo
 }
 
 double mixing_of(std::span<const double> counts, Mixing mixing, std::span<const double> weights) {
+  // The ends of the search are those of `fit`. The variance has a standard error of at least
+  // 1 / events, so far less is none.
   constexpr double kLargestMixing = 999;
+  constexpr double kLeastOverError = std::numbers::e * 1e-3;
   constexpr int kHalvings = 60;
   if (counts.size() < 2 || mixing == Mixing::none) return 0;
   const CountLikelihood likelihood(counts, weights);
   if (!(likelihood.mean() > 0)) return 0;
-  // The variance has a standard error of at least 1 / events, so far less is none.
-  double low = std::numbers::e * 1e-3 / (likelihood.mean() * likelihood.periods());
+  double low = kLeastOverError / (likelihood.mean() * likelihood.periods());
   double high = kLargestMixing * kLargestMixing;
   if (!likelihood.rises(low)) return 0;
   for (int step = 0; step < kHalvings; ++step) {

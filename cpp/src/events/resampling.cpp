@@ -66,7 +66,7 @@ std::vector<CapitalInterval> capital_intervals(const EventList& list,
                                                std::span<const double> levels,
                                                std::size_t resamples, std::uint64_t seed,
                                                const Options& options) {
-  using namespace detail;  // NOLINT(google-build-using-namespace)
+  using namespace detail;
   Job job(options);
   const Footprints footprints(list, job);
   const std::vector<double> counts = events_by_period(list, footprints);

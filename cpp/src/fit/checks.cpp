@@ -19,11 +19,10 @@
 namespace mpmrf {
 namespace {
 
-using detail::kNan;
-
 using detail::Columns;
 using detail::Exposures;
 using detail::Job;
+using detail::kNan;
 using detail::Scatter;
 using detail::Score;
 

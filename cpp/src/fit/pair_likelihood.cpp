@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "mpmrf/model.hpp"
-
 #include "numeric/constants.hpp"
 
 namespace mpmrf::detail {

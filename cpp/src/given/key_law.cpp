@@ -16,6 +16,7 @@ constexpr double kLeastMixingThatCounts = 1e-12;
 /// (a + clusters) / (a + rate), and the two ends are the fewest and the most clusters that can be.
 double peak_of(std::span<const Key> keys, const KeyCounts& counts, double a, double rate,
                Job& job) {
+  constexpr double kWidthsOff = 0.5;  // The peak only places the nodes.
   double events = 0;
   double all_lam = 0;
   double largest_lam = 0;
@@ -27,7 +28,7 @@ double peak_of(std::span<const Key> keys, const KeyCounts& counts, double a, dou
   }
   double low = std::log((a + as_real(std::ranges::max(counts).value_or(0))) / (a + all_lam));
   double high = std::log((a + events) / (a + largest_lam));
-  while ((high - low) * std::sqrt(1 + a + events) > 0.5) {
+  while ((high - low) * std::sqrt(1 + a + events) > kWidthsOff) {
     const double middle = (low + high) / 2;
     const double clusters = Messages(keys, counts, std::exp(middle), job).clusters();
     (a + clusters > (a + rate) * std::exp(middle) ? low : high) = middle;
@@ -53,7 +54,7 @@ KeyLaw::KeyLaw(const Skeleton& skeleton, const KeyCounts& counts, double mixing,
 
 // Leaves the weights as logarithms.
 void KeyLaw::integrate(std::span<const Key> keys, const KeyCounts& counts, Job& job) {
-  constexpr double kNoClusters = 1e-17;
+  constexpr double kNoClusters = 1e-17;  // A rate at which none comes, within a rounding.
   const double a = 1 / variance_;
   const double peak = peak_of(keys, counts, a, rate_, job);
   // There are no fewer clusters than events at one vertex, and each adds 1 to the curvature.

@@ -15,7 +15,7 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr std::string_view kGivenStage = "given counts";
-constexpr double kNegligible = 1e-19;
+constexpr double kNegligible = 1e-19;  // As a part of a sum, it is far below a rounding.
 constexpr Index kSumsPerCheckpoint = 1024;
 constexpr Range kOnlyZero{0, 1};
 
@@ -116,12 +116,16 @@ auto Messages::EdgeLaw::by_count(Index in_common) const {
 
 Messages::Messages(std::span<const Key> keys, const KeyCounts& counts, double factor, Job& job) {
   constexpr double kBytesPerCount = 6 * sizeof(double);
+  // A first guess of how far a count reaches. A window that proves too short is doubled.
+  constexpr double kDeviations = 10;
+  constexpr double kSpareCounts = 20;
   const double largest = as_real(std::ranges::max(counts).value_or(0));
   std::vector<double> ends;  // Of the counts that are tried at each key.
   for (std::size_t i = 0; i < keys.size(); ++i) {
     const double usual = std::max(largest, factor * keys[i].lam);
     const std::optional<Index> count = counts[i];
-    ends.push_back(count ? as_real(*count) + 1 : usual + (10 * std::sqrt(usual)) + 20);
+    ends.push_back(count ? as_real(*count) + 1
+                         : usual + (kDeviations * std::sqrt(usual)) + kSpareCounts);
   }
   for (bool widened = true; widened;) {
     double size = 0;
@@ -134,9 +138,9 @@ Messages::Messages(std::span<const Key> keys, const KeyCounts& counts, double fa
     }
     pass_up(keys, windows, factor, job);
     widened = false;
-    for (std::size_t i = 0; const double at_most : pass_down(keys, job)) {
+    for (std::size_t i = 0; const double at_end : pass_down(keys, job)) {
       const bool cut = !counts[i] && edges_[i].below.counts.end == static_cast<Index>(ends[i]);
-      if (cut && at_most > 10 * kNegligible) {
+      if (cut && at_end > 10 * kNegligible) {
         ends[i] *= 2;
         widened = true;
       }
@@ -176,7 +180,7 @@ void Messages::pass_up(std::span<const Key> keys, std::span<const Range> windows
 std::vector<double> Messages::pass_down(std::span<const Key> keys, Job& job) {
   const std::vector<double> outside{1};
   std::vector<std::vector<double>> laws(keys.size());  // Of each key's count, from 0.
-  std::vector<double> at_most;
+  std::vector<double> at_ends;
   means_.assign(keys.size(), {});
   for (std::size_t i = 0; i < keys.size(); ++i) {
     job.checkpoint(kGivenStage, static_cast<double>(i) / static_cast<double>(keys.size()));
@@ -196,9 +200,9 @@ std::vector<double> Messages::pass_down(std::span<const Key> keys, Job& job) {
         means_[i].fresh += part * as_real(n - k);
       });
     });
-    at_most.push_back(laws[i].back());
+    at_ends.push_back(laws[i].back());
   }
-  return at_most;
+  return at_ends;
 }
 
 double Messages::clusters() const {

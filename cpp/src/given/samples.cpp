@@ -124,7 +124,8 @@ void Given::rvs_into(std::span<std::int64_t> out, std::uint64_t seed, std::uint6
 
 std::vector<std::int64_t> Given::rvs(std::size_t rows, std::uint64_t seed, std::uint64_t start,
                                      const Options& options) const {
-  std::vector<std::int64_t> sample = detail::new_counts(rows, model().size(), options);
+  detail::Job job(options);
+  auto sample = detail::new_sample<std::int64_t>(rows, model().size(), job);
   rvs_into(sample, seed, start, options);
   return sample;
 }

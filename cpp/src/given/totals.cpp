@@ -20,6 +20,16 @@ namespace {
 // over so many nats. That reaches a heavy tail, and no period's weight is above 2.
 constexpr double kSteeredNats = 48;
 
+/// As many periods as take a second or so, within these bounds.
+std::size_t usual_periods(double losses, std::size_t vertices) {
+  constexpr double kUsualLosses = 2e7;
+  constexpr double kCountsPerLoss = 8;  // They take as long to draw.
+  constexpr double kFewest = 4e3;
+  constexpr double kMost = 2e5;
+  const double work = losses + (static_cast<double>(vertices) / kCountsPerLoss);
+  return static_cast<std::size_t>(std::clamp(kUsualLosses / work, kFewest, kMost));
+}
+
 class GivenPeriods {
  public:
   GivenPeriods(Given given, std::span<const Severity> severities, std::uint64_t seed, Job& job)
@@ -29,8 +39,9 @@ class GivenPeriods {
   template <class Wanted, class Use>
   void visit(std::size_t size, Job& job, const Wanted& wanted, const Use& use) const {
     constexpr std::size_t kCountsAtOnce = 1 << 22;
+    constexpr std::size_t kRowsAtOnce = 1 << 14;
     const std::size_t d = given_.model().size();
-    const std::size_t step = std::clamp<std::size_t>(kCountsAtOnce / d, 1, 1 << 14);
+    const std::size_t step = std::clamp<std::size_t>(kCountsAtOnce / d, 1, kRowsAtOnce);
     for (std::size_t first = 0; first < size; first += step) {
       job.checkpoint("periods", static_cast<double>(first) / static_cast<double>(size));
       const std::size_t rows = std::min(step, size - first);
@@ -82,31 +93,28 @@ class GivenPeriods {
 // The exact mean is the control variate.
 Estimate Given::total(std::span<const Severity> severities, std::optional<std::size_t> size,
                       std::uint64_t seed, const Options& options) const {
-  constexpr double kUsualDraws = 2e7;
-  constexpr double kFewest = 4e3;
-  constexpr double kMost = 2e5;
+  constexpr double kBytesPerPeriod = 80;
   if (severities.size() > 1 && severities.size() != model().size()) {
     throw std::invalid_argument("give no severity, one for all vertices, or one for each");
   }
-  double events = 0;
+  double losses = 0;
   double exact_mean = 0;
   bool heavy = false;
   for (std::size_t v = 0; const double count : mean(options)) {
     const Severity* own = severities.empty() ? nullptr : &severities[v++ % severities.size()];
     if (count == 0) continue;
-    events += own != nullptr ? count : 0;
+    losses += own != nullptr ? count : 0;
     exact_mean += count * (own != nullptr ? own->mean() : 1);
     heavy = heavy || (own != nullptr && !std::isfinite(own->var()));
   }
   if (std::isinf(exact_mean)) {
     throw LimitError("the mean loss is infinite, which no sample shows; give the severity a limit");
   }
-  const double work = events + (static_cast<double>(model().size()) / 8);
-  const std::size_t rows =
-      size.value_or(static_cast<std::size_t>(std::clamp(kUsualDraws / work, kFewest, kMost)));
+  const std::size_t rows = size.value_or(detail::usual_periods(losses, model().size()));
   detail::require(rows >= 100, "size", static_cast<double>(rows), "at least 100");
   detail::Job job(options);
-  job.require_memory(80 * static_cast<double>(rows), "the sampled periods", "give a smaller size");
+  job.require_memory(kBytesPerPeriod * static_cast<double>(rows), "the sampled periods",
+                     "give a smaller size");
 
   const detail::GivenPeriods periods(*this, severities, seed, job);
   std::vector<double> totals;

@@ -26,20 +26,22 @@ Compound by_recursion(const Masses& rates, const ClusterCount& count, Index top,
 
   // What is left over has lost too many digits if it is small. Then the recursion goes on, until a
   // run as long as the largest cluster adds nothing.
+  constexpr double kSoundRest = 1e-4;  // It has 11 digits.
+  constexpr double kUnsummed = 1e-12;  // The part of the rest that the recursion may leave out.
   CompensatedSum left;
   left += 1;
   for (const double p : values) left += -p;
   const double rest = std::max(left.value(), 0.0);
   values.push_back(rest);
-  if (rest > 1e-4 || floor >= kTailNoise)
-    return {Masses::trimmed(std::move(values)), rest > 1e-4 ? 0 : kTailNoise};
+  if (rest > kSoundRest || floor >= kTailNoise)
+    return {Masses::trimmed(std::move(values)), rest > kSoundRest ? 0 : kTailNoise};
   double beyond = 0;
   for (Index k = top;;) {
     double run = 0;
     for (const Index end = k + panjer.degree(); k < end; ++k) run += pmf(k);
     beyond += run;
     const double decay = std::max(1 - panjer.mean() / as_real(k), 0.0) / panjer.inertia();
-    if (run <= decay * (1e-12 * beyond + floor)) break;
+    if (run <= decay * (kUnsummed * beyond + floor)) break;
   }
   values.back() = beyond;
   return {Masses::trimmed(std::move(values), floor * 1e-9), 0};
@@ -48,9 +50,11 @@ Compound by_recursion(const Masses& rates, const ClusterCount& count, Index top,
 // A longer period magnifies the rounding less. Clusters at the top count only by their absence.
 Compound by_fft(const Masses& rates, const ClusterCount& count, Index top, double floor, Job& job) {
   const bool shortest = floor >= kRoughNoise;
-  const Index period = top * (floor < kTailNoise ? 8 : 4) / (shortest ? 2 : 1);
+  const Index longer = floor < kTailNoise ? 8 : 4;
+  const Index period = top * (shortest ? 2 : longer);
   const double tilt = -kDampingNats / as_real(period);
-  job.require_memory(80 * as_real(period), "the total's law", "give a larger rtol");
+  constexpr double kBytesPerPoint = 80;
+  job.require_memory(kBytesPerPoint * as_real(period), "the total's law", "give a larger rtol");
   CompensatedSum lost;
   lost += rates[top];
   auto damped =

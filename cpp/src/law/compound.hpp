@@ -17,7 +17,7 @@ struct Compound {
 };
 
 /// Probabilities below `floor` need not be right. If that is below `kTailNoise`, the others keep
-/// their relative accuracy as long as the recursion takes no more than a second or so.
+/// their relative accuracy as long as the recursion takes no more than some seconds.
 Compound compound(const Masses& rates, const ClusterCount& count, Index top, double floor,
                   Job& job);
 

@@ -14,6 +14,8 @@ double Occurrences::rate_above(double size, Job& job) {
     size = (std::floor(in_steps(size, step)) + 0.5) * step;
     return sizes({.lowest = size, .highest = size, .exact = true}, job).above(size);
   }
+  constexpr double kFinalSlack = 3;    // In rtols.
+  constexpr double kLeastAtom = 0.01;  // So much of the rate near the size may always be one.
   const double low = size * (1 - rtol_ / 2);
   const double high = size * (1 + rtol_ / 2);
   const auto near = [&](const Sizes& own) { return own.above(low) - own.above(high); };
@@ -21,26 +23,36 @@ double Occurrences::rate_above(double size, Job& job) {
     const double slack = coarse ? coarse->result.slack / kSharper : 1;
     const Sizes own =
         sizes({.lowest = low, .highest = high, .stretches = {{size, size, slack * size}}}, job);
-    if (own.slack < 3 * rtol_) return {own, own.above(own.slack > 0 ? high : size), 0, true};
+    if (own.slack < kFinalSlack * rtol_)
+      return {.result = own,
+              .figure = own.above(own.slack > 0 ? high : size),
+              .allowed = 0,
+              .final = true};
     const Sizes& before = coarse ? coarse->result : own;
     const double allowed = rtol_ / 2 * own.above(size) + before.doubt + own.doubt + kRateNoise;
     const double atom =
-        std::max((near(own) - 2 * near(before)) * own.slack / rtol_, near(own) / 100);
-    const bool resolved = own.slack < kNear && atom <= allowed;
-    return {own, own.above(size), allowed, false, resolved, own.above(high), own.above(low)};
+        std::max((near(own) - 2 * near(before)) * own.slack / rtol_, kLeastAtom * near(own));
+    return {.result = own,
+            .figure = own.above(size),
+            .allowed = allowed,
+            .resolved = own.slack < kNear && atom <= allowed,
+            .least = own.above(high),
+            .most = own.above(low)};
   };
   return refine<Sizes>(level).figure;
 }
 
 std::pair<double, double> Occurrences::search(double rate, Need need, Job& job) {
   constexpr double kRarestPromised = 1e-7;
+  constexpr double kMostDoubt = 10;  // In rtols.
+  constexpr double kWidening = 5;    // About one window of sizes.
   for (;;) {
     const Sizes own = sizes(need, job);
     if (own.rate_beyond > rate) {
       if (need.highest = own.end; own.end > kMostAmount) return {kInfinity, 0};
     } else if (outline_.step == 0 && own.above(need.lowest) <= rate) {
-      if (need.lowest /= 5; need.lowest < kLeastAmount) return {0, 0};
-    } else if (own.doubt > 10 * rtol_ * rate && rate < kRarestPromised) {
+      if (need.lowest /= kWidening; need.lowest < kLeastAmount) return {0, 0};
+    } else if (own.doubt > kMostDoubt * rtol_ * rate && rate < kRarestPromised) {
       throw LimitError("rounding hides the size of so rare an occurrence");
     } else {
       return {own.size_at(rate), own.slack};
@@ -52,6 +64,7 @@ std::pair<double, double> Occurrences::search(double rate, Need need, Job& job) 
 double Occurrences::size_at(double rate, Job& job) {
   if (rate >= outline_.rate) return 0;
   if (rate == 0) return kInfinity;
+  constexpr double kNarrowSlack = 8;  // In rtols.
   double wanted = 1;
   const auto level = [&](const Level<double>* coarse) -> Level<double> {
     Need need{.lowest = outline_.typical, .highest = outline_.typical, .exact = true};
@@ -61,10 +74,14 @@ double Occurrences::size_at(double rate, Job& job) {
       need = {.lowest = coarse->figure - reach, .highest = coarse->figure + reach};
       need.stretches = {{need.lowest, need.highest, wanted * coarse->figure}};
     }
-    // On an atom, the error is a third of the change. A wide slack may change little by chance.
     const auto [size, slack] = search(rate, std::move(need), job);
-    return {slack, size, rtol_ * size * (slack < 8 * rtol_ ? 2 : 0.1),
-            outline_.step > 0 || size == 0 || std::isinf(size), wanted < 1 || slack == 0};
+    // On an atom, the error is a third of the change. A wide slack may change little by chance.
+    const double rtols = slack < kNarrowSlack * rtol_ ? 2 : 0.1;
+    return {.result = slack,
+            .figure = size,
+            .allowed = rtol_ * size * rtols,
+            .final = outline_.step > 0 || size == 0 || std::isinf(size),
+            .resolved = wanted < 1 || slack == 0};
   };
   return refine<double>(level).figure;
 }

@@ -1,6 +1,7 @@
 #include "mpmrf/portfolio.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -118,6 +119,7 @@ Total Portfolio::total(double rtol, const Options& options) const {
   const auto& [parts, tables, mixing, model, severities, grouping] = *forest_;
   detail::Job job(options);
   std::vector<std::shared_ptr<const detail::Gross>> sources;
+  // A lone source takes the factor itself, and several share that of their sum.
   const double own = tables.size() + (model ? 1 : 0) == 1 ? mixing : 0;
   if (model) sources.push_back(detail::tree_gross(model->mixed(own), severities, rtol, job));
   for (const TablePart& part : tables)

@@ -61,15 +61,6 @@ std::size_t rows_per_batch(std::size_t rows, std::size_t row_bytes, const Job& j
   return ((rows - 1) / batches) + 1;
 }
 
-std::vector<std::int64_t> new_counts(std::size_t rows, std::size_t columns,
-                                     const Options& options) {
-  Job job(options);
-  job.require_memory(
-      static_cast<double>(rows) * static_cast<double>(columns * sizeof(std::int64_t)), "the sample",
-      "draw it in parts, with `start`");
-  return zeros<std::int64_t>(rows * columns, job);
-}
-
 void check_row_numbers(std::uint64_t start, std::size_t rows) {
   if (rows > std::numeric_limits<std::uint64_t>::max() - start) {
     throw std::invalid_argument("the rows' numbers must stay below 2^64");
@@ -101,7 +92,8 @@ void Model::rvs_into(std::span<std::int64_t> out, std::uint64_t seed, std::uint6
 
 std::vector<std::int64_t> Model::rvs(std::size_t rows, std::uint64_t seed, std::uint64_t start,
                                      const Options& options) const {
-  std::vector<std::int64_t> sample = detail::new_counts(rows, size(), options);
+  detail::Job job(options);
+  auto sample = detail::new_sample<std::int64_t>(rows, size(), job);
   rvs_into(sample, seed, start, options);
   return sample;
 }

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "mpmrf/model.hpp"
-#include "runtime/job.hpp"
+#include "runtime/vectors.hpp"
 
 namespace mpmrf::detail {
 
@@ -16,7 +16,12 @@ namespace mpmrf::detail {
 void check_row_numbers(std::uint64_t start, std::size_t rows);
 
 /// Zeros, if there is the memory for them.
-std::vector<std::int64_t> new_counts(std::size_t rows, std::size_t columns, const Options& options);
+template <class T>
+std::vector<T> new_sample(std::size_t rows, std::size_t columns, Job& job) {
+  job.require_memory(static_cast<double>(rows) * static_cast<double>(columns * sizeof(T)),
+                     "the sample", "draw it in parts, with `start`");
+  return zeros<T>(rows * columns, job);
+}
 
 using ColumnVisitor =
     std::function<void(Vertex v, std::size_t first_row, std::span<const std::int64_t> counts)>;

@@ -106,7 +106,10 @@ void LossSampler::finish(std::span<LossSum> sums, Job& job) const {
 
 std::vector<LossSampler> samplers_of(const Marks& marks, Job& job) {
   // The size of the tables is part of what a seed means, so no option may change it.
-  const std::size_t points = std::clamp<std::size_t>((1 << 22) / marks.size(), 64, 1 << 16);
+  constexpr std::size_t kAllPoints = 1 << 22;
+  constexpr std::size_t kFewestPoints = 64;
+  constexpr std::size_t kMostPoints = 1 << 16;
+  const std::size_t points = std::clamp(kAllPoints / marks.size(), kFewestPoints, kMostPoints);
   std::vector<LossSampler> samplers;
   for (std::size_t mark = 0; mark < marks.size(); ++mark) {
     job.checkpoint("severities", static_cast<double>(mark) / static_cast<double>(marks.size()));

@@ -17,7 +17,7 @@ class QuantileTable {
   explicit QuantileTable(const SteplessLoss& loss) : loss_(&loss) {}
 
   void fill() {
-    constexpr std::size_t kCells = 32;
+    constexpr std::size_t kCells = 32;   // They leave one draw in 256 to the far tails.
     constexpr double kTolerance = 4e-3;  // The last term is at most 1 / 2048 of its coefficient.
     cells_.resize(kCells);
     for (std::size_t index = 0; index < kCells; ++index) {

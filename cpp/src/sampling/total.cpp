@@ -21,12 +21,6 @@ namespace mpmrf {
 namespace detail {
 namespace {
 
-std::vector<double> new_sample(std::size_t rows, std::size_t columns, Job& job) {
-  job.require_memory(static_cast<double>(rows) * static_cast<double>(columns * sizeof(double)),
-                     "the sample", "draw it in parts, with `start`");
-  return zeros<double>(rows * columns, job);
-}
-
 void add_counts(const Model& model, std::uint64_t seed, std::uint64_t start,
                 std::span<double> totals, Job& job) {
   constexpr double kLargestMean = 8e15;  // Its totals stay below 2^53, so their sums are exact.
@@ -45,7 +39,8 @@ std::vector<double> by_occurrence(const TotalState& state, const Grouping* group
                                   std::size_t columns, std::size_t rows, std::uint64_t seed,
                                   std::uint64_t start, Job& job) {
   constexpr double kHitsPerTask = 2e4;
-  std::vector<double> out = new_sample(rows, columns, job);
+  constexpr std::int64_t kDrawsPerCheckpoint = 4096;
+  std::vector<double> out = new_sample<double>(rows, columns, job);
   const std::unique_ptr<const Stream> stream = state.gross().stream(job);
   const Treaty treaty = state.treaty();
   check_row_numbers(start, rows);
@@ -56,7 +51,7 @@ std::vector<double> by_occurrence(const TotalState& state, const Grouping* group
     auto [count, random] = open_period(*stream, state.gross().mixing, seed, start + row);
     double pool = 0;
     for (std::int64_t left = count; left > 0; --left) {
-      if (left % 4096 == 0) job.checkpoint("sampling", 0);
+      if (left % kDrawsPerCheckpoint == 0) job.checkpoint("sampling", 0);
       const double size = stream->draw(random, hits, job);
       pool += treaty.pooled(size);
       if (columns == 1) {
@@ -195,7 +190,7 @@ std::vector<double> Total::rvs(std::size_t size, std::uint64_t seed, std::uint64
     for (double& x : totals) x = step() > 0 ? detail::in_money(std::round(x / step()), step()) : x;
     return totals;
   }
-  std::vector<double> totals = detail::new_sample(size, 1, job);
+  std::vector<double> totals = detail::new_sample<double>(size, 1, job);
   if (gross->severities.empty()) {
     detail::add_counts(gross->model, seed, start, totals, job);
     return totals;

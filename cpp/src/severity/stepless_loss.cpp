@@ -86,6 +86,7 @@ double root_by_halving(const Panel& powers, double target) {
 
 double root_by_newton(const Panel& powers, double target) {
   constexpr int kMostSteps = 8;
+  constexpr double kLastStep = 1e-7;  // The next would be about its square.
   double t = 0;
   for (int i = 0; i < kMostSteps; ++i) {
     double value = 0;
@@ -97,7 +98,7 @@ double root_by_newton(const Panel& powers, double target) {
     if (!(slope < 0)) break;
     const double step = (target - value) / slope;
     t = std::clamp(t + step, -1.0, 1.0);
-    if (std::abs(step) < 1e-7) return t;
+    if (std::abs(step) < kLastStep) return t;
   }
   return root_by_halving(powers, target);
 }

@@ -101,6 +101,8 @@ void LawWindow::measure(std::span<Cell> cells, Job& job) const {
 // The rate above a size may be off by a part of itself, and by what a move within the tolerance
 // would change. The pieces miss it by 3/32 of the lean, and a spike shows as a jump to a neighbour.
 bool LawWindow::is_rough(std::size_t i, double above) const {
+  constexpr double kPartOfRtol = 0.25;               // The rest is left for the compound sum.
+  constexpr double kLeastError = kRateNoise / 1000;  // So that many cells together stay below it.
   const Cell& cell = cells_[i];
   if (cell.width() < rtol_ / 2 * cell.from) return false;
   double least = cell.density(0);
@@ -113,9 +115,10 @@ bool LawWindow::is_rough(std::size_t i, double above) const {
   }
   const double error =
       std::max(std::abs(cell.lean) * 3 / 32, std::min(jump * cell.width() / 2, cell.rate));
-  return error > rtol_ / 4 * (above + cell.from * least) + kRateNoise / 1000;
+  return error > kPartOfRtol * rtol_ * (above + cell.from * least) + kLeastError;
 }
 
+// A straight density errs by the square of the width.
 LawWindow::LawWindow(std::span<const RatedLaw> laws, double from, double to, double rtol, Job& job)
     : laws_(laws), rtol_(rtol), width_(2 * std::sqrt(std::min(rtol, kDefaultRtol))) {
   const double count = std::ceil(std::log(to / from) / width_);
@@ -155,13 +158,14 @@ void LawWindow::append_to(std::vector<Sizes::Cell>& cells, std::span<const doubl
                           Job& job) const {
   // The most that even pieces can lean, as a part of the rate, with none of them below 0.
   constexpr double kSteepest = (kPieces + 1.0) / (6 * kPieces);
+  constexpr double kNarrowest = 1e-9;  // An atom at `from` would belong to the cell before.
   const auto append = [&](const Cell& cell) {
     if (!(cell.rate > 0)) return;
     const double lean = std::clamp(cell.lean / cell.rate, -0.5, 0.5);
     const auto at = [&](double part) { return std::lerp(cell.from, cell.to, part); };
-    if (std::abs(lean) > kSteepest) {  // An atom at `from` belongs to the cell before.
+    if (std::abs(lean) > kSteepest) {  // One even piece at an end has that mean.
       cells.push_back(
-          {at(std::max(2 * lean, 0.0)), at(std::clamp(1 + 2 * lean, 1e-9, 1.0)), cell.rate});
+          {at(std::max(2 * lean, 0.0)), at(std::clamp(1 + 2 * lean, kNarrowest, 1.0)), cell.rate});
       return;
     }
     for (double k = 0; k < kPieces; ++k) {

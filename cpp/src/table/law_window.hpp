@@ -37,7 +37,7 @@ class LawWindow {
   /// Adds to each law's entry the mean of what its sizes in the window add to the weights.
   void add_means(const Weights& weights, std::span<double> means, Job& job) const;
 
-  [[nodiscard]] double bytes() const { return 32 * as_real(std::ssize(cells_)); }
+  [[nodiscard]] double bytes() const { return sizeof(Cell) * as_real(std::ssize(cells_)); }
 
  private:
   struct Cell {

@@ -4,8 +4,10 @@
 #include <stdexcept>
 #include <string>
 
+#include "events/period_counts.hpp"
 #include "runtime/calls.hpp"
 #include "sampling/random.hpp"
+#include "table/by_event.hpp"
 #include "tail/history.hpp"
 #include "tail/large_events.hpp"
 #include "tail/slices.hpp"
@@ -30,7 +32,7 @@ Events at_one_site(const Events& events, std::span<const double> sizes) {
   return own;
 }
 
-/// Of such events. Those in a tail have a loss of 1.
+/// For events at one site. Those of a tail have a loss of 1, and count together.
 std::vector<SizeAtRate> sizes_at_rates(const Events& events) {
   std::vector<SizeAtRate> sizes;
   const auto add = [&](const std::vector<SizeAtRate>& slices, double rate) {
@@ -38,7 +40,7 @@ std::vector<SizeAtRate> sizes_at_rates(const Events& events) {
   };
   std::vector<double> tail_rates(events.multipliers.size());
   for (std::size_t e = 0; e < events.rate.size(); ++e) {
-    if (!events.multiplier.empty() && events.multiplier[e] != kNone) {
+    if (multiplier_of(events, e) != kNone) {
       tail_rates[events.multiplier[e]] += events.rate[e];
     } else if (events.rate[e] > 0 && events.loss[e] > 0) {
       add(slices_of(events, e, events.loss[e]), events.rate[e]);
@@ -75,9 +77,7 @@ class Splits {
     Events own = plain_;
     for (std::size_t e = 0; e < own.rate.size(); ++e)
       own.rate[e] = history_.period[e] == kNone || sum == 0 ? 0 : weights[history_.period[e]] / sum;
-    const bool estimated = counts.size() > 1 && std::ranges::max(counts) > 0;
-    const double mixing =
-        estimated ? fit(counts, 1, {.mixing = history_.mixing}, options).model.mixing() : mixing_;
+    const double mixing = counts.size() > 1 ? mixing_of(counts, history_.mixing) : mixing_;
     const EventTable table(std::move(own), mixing, options);
     return history_.tails ? extrapolated(table, history_.choices, options).table : table;
   }
@@ -116,7 +116,7 @@ std::vector<std::size_t> shuffled(std::size_t count, RandomStream random) {
 std::vector<Backtest> backtest(const EventTable& table, const History& history,
                                std::span<const double> levels, std::size_t fitted,
                                std::uint64_t seed, const Options& options) {
-  using namespace detail;  // NOLINT(google-build-using-namespace)
+  using namespace detail;
   check_history(history, table.size(), levels);
   const std::size_t periods = history.weights.size();
   if (fitted == 0 || fitted >= periods) {

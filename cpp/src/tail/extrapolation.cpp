@@ -1,6 +1,7 @@
 // The law of the next large event, given those that were seen.
 #include <cmath>
 
+#include "numeric/range.hpp"
 #include "tail/large_events.hpp"
 
 namespace mpmrf {
@@ -23,9 +24,10 @@ Tail with_shape(Tail tail, std::span<const ParetoLaw> laws) {
 
 Extrapolation extrapolated(const EventTable& table, std::span<const TailChoice> choices,
                            const Options& options) {
-  using namespace detail;  // NOLINT(google-build-using-namespace)
+  using namespace detail;
   Job job(options);
-  job.require_memory(12.0 * static_cast<double>(table.events().loss.size()), "the table of events");
+  job.require_memory((sizeof(Vertex) + sizeof(double)) * as_real(std::ssize(table.events().loss)),
+                     "the table of events");
   Events events = table.events();
   const std::vector<double> sizes = event_sizes(events);
   std::vector<Tail> tails;

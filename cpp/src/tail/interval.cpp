@@ -6,6 +6,7 @@
 
 #include "runtime/calls.hpp"
 #include "sampling/variates.hpp"
+#include "table/by_event.hpp"
 #include "tail/history.hpp"
 #include "tail/large_events.hpp"
 #include "tail/slices.hpp"
@@ -38,7 +39,7 @@ class CountDoubt {
   /// kurtosis of a negative binomial law.
   double draw_mixing(RandomStream& random) const {
     if (variance_ == 0) return mixing_;
-    constexpr double kMostMixing = 3;
+    constexpr double kMostMixing = 3;  // A few periods allow any variance at all.
     const double kurtosis = 6 * square_for(variance_) + 1 / std::max(variance_, mean_);
     const double spread = std::min(std::sqrt((2 + kurtosis) / (periods_ - 1)), 1.0);
     const double drawn = std::sqrt(square_for(variance_ / draw_factor(spread, random)));
@@ -72,7 +73,28 @@ struct WorldCapital {
   double tail_value_at_risk = 0;
   double step = 0;
   std::vector<double> shares;
-  std::vector<double> raised_shares;
+  std::vector<double> raised_shares;  ///< With one more large event that hits the site.
+};
+
+/// What the record leaves open about one peril's tail.
+struct TailDoubt {
+  LargeEvents large;
+  std::vector<ParetoLaw> laws;
+  double footprints;           ///< The effective number that its events take.
+  std::vector<double> if_hit;  ///< From `parts_if_hit`.
+};
+
+struct World {
+  struct OwnTail {
+    Range slices;
+    double rate;
+    double unseen;  ///< The weight that one more event would have among its own.
+  };
+
+  double mixing = 0;
+  std::vector<double> rates;       ///< By event.
+  std::vector<SizeAtRate> slices;  ///< Those of the other events, and then each tail's.
+  std::vector<OwnTail> tails;
 };
 
 class Worlds {
@@ -81,12 +103,14 @@ class Worlds {
       : events_(table.events()),
         sizes_(event_sizes(events_)),
         counts_(counts_for_mixing(history), table.mixing()) {
-    if (history.tails) large_ = large_events(events_, sizes_, history.choices);
+    std::vector<LargeEvents> of_perils;
+    if (history.tails) of_perils = large_events(events_, sizes_, history.choices);
     std::vector<bool> in_tail(sizes_.size());
-    for (const LargeEvents& large : large_) {
-      laws_.push_back(allowed_laws(large.excesses, kPossibleShapes, job));
-      footprints_.push_back(effective_footprints(large));
-      if_hit_.push_back(parts_if_hit(large.tail));
+    for (const LargeEvents& large : of_perils) {
+      std::vector<double> rates = events_.rate;
+      const double rate = large.share_out(rates, kUsualLean);
+      tails_.push_back({large, allowed_laws(large.excesses, kPossibleShapes, job),
+                        large.effective_count(rates, rate), parts_if_hit(large.tail)});
       for (const std::int32_t e : large.events) in_tail[e] = true;
     }
     for (std::size_t e = 0; e < sizes_.size(); ++e) {
@@ -99,65 +123,59 @@ class Worlds {
     }
   }
 
-  /// One world's capital at each level.
-  std::vector<WorldCapital> draw(std::size_t world, std::uint64_t seed,
-                                 std::span<const double> levels, Job& job) const {
-    RandomStream random(seed, world, kNone);
-    const double mixing = counts_.draw_mixing(random);
+  [[nodiscard]] World draw(std::size_t number, std::uint64_t seed) const {
+    RandomStream random(seed, number, kNone);
+    World world{counts_.draw_mixing(random), events_.rate, small_, {}};
+    auto& [mixing, rates, slices, tails] = world;
     const double luck = counts_.draw_luck(mixing, random);
     // An event that was seen once has its rate times an exponential draw: the Bayesian bootstrap.
-    std::vector<double> rates = events_.rate;
     for (double& rate : rates) rate *= -luck * std::log(random.uniform());
-    std::vector<SizeAtRate> slices = small_;
     for (std::size_t i = 0; i < slices.size(); ++i) slices[i].rate *= rates[owners_[i]];
 
-    std::vector<std::size_t> starts{slices.size()};
-    std::vector<double> tail_rates;
-    std::vector<double> unseen;
     const double lean = kMostLean * random.uniform();
-    for (std::size_t k = 0; k < large_.size(); ++k) {
-      tail_rates.push_back(large_[k].share_out(rates, lean));
-      for (const auto [size, chance] : slices_of(draw_tail(k, world, random)))
-        slices.push_back({size, chance * tail_rates[k]});
-      starts.push_back(slices.size());
-      // The weight that one more event would have among the tail's: a beta draw.
-      unseen.push_back(1 - std::pow(random.uniform(), 1 / footprints_[k]));
-    }
+    for (const TailDoubt& doubt : tails_) {
+      // The first tail's laws are drawn evenly by shape, which steadies the interval's ends.
+      const double u = random.uniform();
+      const double place = tails.empty() ? (static_cast<double>(number) + u) / kWorlds : u;
+      const ParetoLaw law = law_at(doubt.laws, place);
+      const Tail& tail = doubt.large.tail;
+      const double guess = tail.largest * std::pow(kFarthestCap, random.uniform());
+      const double cap = doubt.large.known_limit ? tail.max_loss : guess;
 
-    std::vector<WorldCapital> found;
-    for (const double level : levels) {
-      const auto [var, tvar, step, by_slice] = rough_capital(slices, mixing, level, job);
-      std::vector<double> by_event(rates.size());
-      for (std::size_t i = 0; i < owners_.size(); ++i) by_event[owners_[i]] += by_slice[i];
-      std::vector<double> by_tail;
-      for (std::size_t k = 0; k < large_.size(); ++k) {
-        by_tail.push_back(
-            std::accumulate(&by_slice[starts[k]], by_slice.data() + starts[k + 1], 0.0));
-        for (const std::int32_t e : large_[k].events)
-          by_event[e] = by_tail[k] * (rates[e] / tail_rates[k]);
-      }
-      const double sum = std::accumulate(by_event.begin(), by_event.end(), 0.0);
-      const std::vector<double> parts = shares(by_event, sum);
-      std::vector<double> raised = parts;
-      for (std::size_t k = 0; k < large_.size(); ++k) {
-        for (std::size_t v = 0; v < parts.size(); ++v)
-          raised[v] += unseen[k] * by_tail[k] / sum * std::max(if_hit_[k][v] - parts[v], 0.0);
-      }
-      found.push_back({var, tvar, step, parts, std::move(raised)});
+      const double rate = doubt.large.share_out(rates, lean);
+      const Index first = std::ssize(slices);
+      for (const auto [size, chance] : slices_of(average_law({&law, 1}, tail.threshold, cap)))
+        slices.push_back({size, chance * rate});
+      const double unseen = 1 - std::pow(random.uniform(), 1 / doubt.footprints);  // A beta draw.
+      tails.push_back({{first, std::ssize(slices)}, rate, unseen});
     }
-    return found;
+    return world;
+  }
+
+  WorldCapital capital(const World& world, double level, Job& job) const {
+    const auto [var, tvar, step, by_slice] = rough_capital(world.slices, world.mixing, level, job);
+    std::vector<double> by_event(sizes_.size());
+    for (std::size_t i = 0; i < owners_.size(); ++i) by_event[owners_[i]] += by_slice[i];
+    std::vector<double> by_unseen;
+    for (std::size_t k = 0; k < tails_.size(); ++k) {
+      const auto [slices, rate, unseen] = world.tails[k];
+      const double own =
+          std::accumulate(by_slice.begin() + slices.begin, by_slice.begin() + slices.end, 0.0);
+      for (const std::int32_t e : tails_[k].large.events)
+        by_event[e] = own * (world.rates[e] / rate);
+      by_unseen.push_back(unseen * own);
+    }
+    const double sum = std::accumulate(by_event.begin(), by_event.end(), 0.0);
+    const std::vector<double> parts = shares(by_event, sum);
+    std::vector<double> raised = parts;
+    for (std::size_t k = 0; k < tails_.size(); ++k) {
+      for (std::size_t v = 0; v < parts.size(); ++v)
+        raised[v] += by_unseen[k] / sum * std::max(tails_[k].if_hit[v] - parts[v], 0.0);
+    }
+    return {var, tvar, step, parts, std::move(raised)};
   }
 
  private:
-  /// Kish's effective number of the footprints that a tail's events take.
-  [[nodiscard]] double effective_footprints(const LargeEvents& large) const {
-    std::vector<double> rates = events_.rate;
-    const double sum = large.share_out(rates, kUsualLean);
-    double squares = 0;
-    for (const std::int32_t e : large.events) squares += std::pow(rates[e] / sum, 2);
-    return 1 / squares;
-  }
-
   /// A site may have been lucky, and no draw of the events that missed it can show that. So, as in
   /// Clopper and Pearson's interval, its upper end allows for one more large event that hits it.
   /// This is the site's part of such an event: its usual part of those that gave it its losses.
@@ -165,7 +183,7 @@ class Worlds {
     std::vector<double> parts(events_.sites);
     std::vector<double> losses(events_.sites);
     for (std::size_t e = 0; e < sizes_.size(); ++e) {
-      if (!events_.peril.empty() && events_.peril[e] != tail.peril) continue;
+      if (peril_of(events_, e) != tail.peril) continue;
       for (std::int64_t i = events_.starts[e]; i < events_.starts[e + 1]; ++i) {
         const double mean = events_.rate[e] * events_.loss[i];
         losses[events_.site[i]] += mean;
@@ -174,15 +192,6 @@ class Worlds {
     }
     for (std::size_t v = 0; v < parts.size(); ++v) parts[v] /= losses[v] > 0 ? losses[v] : 1;
     return parts;
-  }
-
-  Histogram draw_tail(std::size_t k, std::size_t world, RandomStream& random) const {
-    const Tail& tail = large_[k].tail;
-    // The first tail's laws are drawn evenly by shape, which steadies the interval's ends.
-    const double u = random.uniform();
-    const ParetoLaw law = law_at(laws_[k], k == 0 ? (static_cast<double>(world) + u) / kWorlds : u);
-    const double guess = tail.largest * std::pow(kFarthestCap, random.uniform());
-    return average_law({&law, 1}, tail.threshold, large_[k].known_limit ? tail.max_loss : guess);
   }
 
   /// The sites' parts of the sum of some amounts by event.
@@ -200,10 +209,7 @@ class Worlds {
   const Events& events_;
   std::vector<double> sizes_;
   CountDoubt counts_;
-  std::vector<LargeEvents> large_;
-  std::vector<std::vector<ParetoLaw>> laws_;
-  std::vector<double> footprints_;
-  std::vector<std::vector<double>> if_hit_;
+  std::vector<TailDoubt> tails_;
   std::vector<SizeAtRate> small_;  // The slices of the other events, and the event of each.
   std::vector<std::size_t> owners_;
 };
@@ -244,17 +250,19 @@ TableInterval interval_over(std::span<const WorldCapital> worlds, Job& job) {
 std::vector<TableInterval> interval(const EventTable& table, const History& history,
                                     std::span<const double> levels, std::uint64_t seed,
                                     const Options& options) {
-  using namespace detail;  // NOLINT(google-build-using-namespace)
+  using namespace detail;
   check_history(history, table.size(), levels);
   Job job(options);
-  job.require_memory(16.0 * kWorlds * static_cast<double>(levels.size() * table.sites()),
-                     "the interval");
+  job.require_memory(
+      2.0 * sizeof(double) * kWorlds * static_cast<double>(levels.size() * table.sites()),
+      "the interval");
   const Worlds worlds(table, history, job);
   std::vector found(levels.size(), std::vector<WorldCapital>(kWorlds));
   parallel_calls(job, kWorlds, kWorldStage, [&](std::size_t i, const Options& within) {
     Job own(within);
-    std::vector<WorldCapital> capital = worlds.draw(i, seed, levels, own);
-    for (std::size_t k = 0; k < levels.size(); ++k) found[k][i] = std::move(capital[k]);
+    const World world = worlds.draw(i, seed);
+    for (std::size_t k = 0; k < levels.size(); ++k)
+      found[k][i] = worlds.capital(world, levels[k], own);
   });
   std::vector<TableInterval> intervals;
   intervals.reserve(levels.size());

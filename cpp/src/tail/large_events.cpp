@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <stdexcept>
 
 #include "runtime/text.hpp"
+#include "table/by_event.hpp"
 
 namespace mpmrf::detail {
 namespace {
@@ -14,12 +14,17 @@ constexpr TailChoice kNoChoice;
 /// A longer record gives the tail more events, and yet a smaller part of all, so that both its
 /// noise and its bias shrink.
 constexpr double kCountOverRoot = 1.5;
+/// With no cap, the TVaR would rest on sizes of which the record says nothing.
 constexpr double kCapOverLargest = 10;
+/// Distinct ones, since a law has two parameters.
 constexpr std::size_t kFewestSizes = 3;
+/// Two events may be tied by chance.
 constexpr std::size_t kFewestAtLimit = 3;
 
-/// Sums of the same amount over different sites may round differently.
-bool is_below(double left, double right) { return left < right * (1 - 1e-9); }
+/// Sums of the same amount over different sites may differ by this part, and are still tied.
+constexpr double kTied = 1e-9;
+
+bool is_below(double left, double right) { return left < right * (1 - kTied); }
 
 /// The sizes are in falling order, here and below.
 std::size_t count_from(std::span<const double> sizes, double size) {
@@ -86,17 +91,16 @@ std::optional<LargeEvents> of_peril(std::vector<std::int32_t> own,
 
   // Unequal rates are weights, which add up to Kish's effective number of events.
   own.resize(tail.events);
-  double squares = 0;
-  for (const std::int32_t e : own) tail.rate += rates[e];
-  for (const std::int32_t e : own) squares += std::pow(rates[e] / tail.rate, 2);
-  for (std::size_t i = 0; i < own.size(); ++i) {
-    large.excesses.push_back(
-        {sizes[i] - tail.threshold, rates[own[i]] / tail.rate / squares, i < at_limit});
-  }
-  double below_limit = 0;
-  for (const Excess& excess : large.excesses) below_limit += excess.at_limit ? 0 : excess.weight;
-  if (below_limit < kFewestInTail - 0.5) return std::nullopt;
   large.events = std::move(own);
+  for (const std::int32_t e : large.events) tail.rate += rates[e];
+  const double count = large.effective_count(rates, tail.rate);
+  double below_limit = 0;
+  for (std::size_t i = 0; i < tail.events; ++i) {
+    const double weight = count * (rates[large.events[i]] / tail.rate);
+    large.excesses.push_back({sizes[i] - tail.threshold, weight, i < at_limit});
+    below_limit += i < at_limit ? 0 : weight;
+  }
+  if (std::round(below_limit) < kFewestInTail) return std::nullopt;
   return large;
 }
 
@@ -122,25 +126,28 @@ double LargeEvents::share_out(std::span<double> rates, double lean) const {
   return sum;
 }
 
+double LargeEvents::effective_count(std::span<const double> rates, double sum) const {
+  double squares = 0;
+  for (const std::int32_t e : events) squares += std::pow(rates[e] / sum, 2);
+  return 1 / squares;
+}
+
 std::vector<double> event_sizes(const Events& events) {
   if (!events.multipliers.empty())
     throw std::invalid_argument("the table has a tail already; give the events as they were seen");
   std::vector<double> sizes(events.rate.size());
-  const auto first = events.loss.begin();
-  for (std::size_t e = 0; e < sizes.size(); ++e)
-    sizes[e] = std::accumulate(first + events.starts[e], first + events.starts[e + 1], 0.0);
+  for (std::size_t e = 0; e < sizes.size(); ++e) sizes[e] = row_sum(events, e);
   return sizes;
 }
 
 std::vector<LargeEvents> large_events(const Events& events, std::span<const double> sizes,
                                       std::span<const TailChoice> choices) {
-  const std::size_t perils = events.peril.empty() ? 1 : std::ranges::max(events.peril) + 1;
+  const std::size_t perils = peril_count(events);
   if (choices.size() > 1 && choices.size() < perils)
     throw std::invalid_argument("give no choice of a tail, one for all perils, or one for each");
   std::vector<std::vector<std::int32_t>> members(perils);
   for (std::int32_t e = 0; e < std::ssize(sizes); ++e) {
-    if (sizes[e] > 0 && events.rate[e] > 0)
-      members[events.peril.empty() ? 0 : events.peril[e]].push_back(e);
+    if (sizes[e] > 0 && events.rate[e] > 0) members[peril_of(events, e)].push_back(e);
   }
   std::vector<LargeEvents> found;
   for (std::size_t peril = 0; peril < perils; ++peril) {

@@ -6,12 +6,15 @@
 
 namespace mpmrf::detail {
 
+/// Of the events above the threshold and below any limit.
+inline constexpr std::size_t kFewestInTail = 5;
+
 /// For `share_out`. With 0, a vast event would look like a middling one. With much more, the
 /// capital would go to the sites of the one largest event.
 inline constexpr double kUsualLean = 1.2;
 
 struct LargeEvents {
-  /// But for its shape.
+  /// All of it but its shape.
   Tail tail;
   /// Whether `max_loss` was given or seen, and is not our own guess.
   bool known_limit = false;
@@ -23,6 +26,8 @@ struct LargeEvents {
   /// of the larger ones come more often. Returns the sum, which stays.
   // NOLINTNEXTLINE(modernize-use-nodiscard): the new rates are its main result.
   double share_out(std::span<double> rates, double lean) const;
+  /// Kish's effective number of these events, if they have those rates, which add up to `sum`.
+  [[nodiscard]] double effective_count(std::span<const double> rates, double sum) const;
 };
 
 /// Each event's loss at all sites.

@@ -10,10 +10,14 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr double kLowestShape = -0.5;  // Below it, the likelihood is ruled by the largest excess.
+/// The grid's shapes below 0, which set its step.
+constexpr double kFewestNegativeShapes = 8;
+constexpr double kMostNegativeShapes = 50;
+/// For each shape, its scales cover so many deviations on either side of the likeliest.
 constexpr int kScalesPerShape = 20;
 constexpr double kScaleDeviations = 6;
 constexpr double kLeastChance = 1e-7;  // Of a law, over that of the likeliest.
-constexpr double kLeastSf = 1e-12;
+constexpr double kLeastSf = 1e-12;     // A histogram with no cap ends here.
 /// The width of a histogram's cells, in the log of the excess plus the scale.
 constexpr double kCellWidth = 0.06;
 /// Stands for 0 where a law has ended, so that its logarithm is finite.
@@ -43,9 +47,10 @@ class ParetoLikelihood {
   /// The score falls as the scale rises, so bisection finds its zero.
   [[nodiscard]] double best_log_scale(double shape) const {
     constexpr double kSearchedNats = 30;
+    constexpr double kDeviationsOff = 0.1;  // It only centres the grid.
     double high = std::log(least_scale(shape) + (1 + std::max(shape, 0.0)) * sum_ / count_);
     double low = std::max(std::log(least_scale(shape)), high - kSearchedNats);
-    while (high - low > 0.1 / std::sqrt(count_)) {
+    while (high - low > kDeviationsOff / std::sqrt(count_)) {
       const double middle = (low + high) / 2;
       const double scale = std::exp(middle);
       double score = -count_;
@@ -94,7 +99,8 @@ std::vector<ParetoLaw> allowed_laws(std::span<const Excess> excesses, const Shap
                                     Job& job) {
   ParetoLikelihood likelihood(excesses);
   const double root = std::sqrt(likelihood.count());
-  const double step = -kLowestShape / std::clamp(std::ceil(root), 8.0, 50.0);
+  const double step =
+      -kLowestShape / std::clamp(std::ceil(root), kFewestNegativeShapes, kMostNegativeShapes);
   const double shapes = std::round((prior.highest - kLowestShape) / step);
   std::vector<ParetoLaw> laws;
   for (double i = 0; i < shapes; ++i) {

@@ -14,11 +14,15 @@ constexpr double kFewestPoints = 512;
 constexpr double kMostPoints = 1 << 20;
 /// A lattice serves if the VaR lies below its top, and above this part of it.
 constexpr double kLowestPart = 0.2;
+/// Else the next top is this many times the last, or times the VaR that the last one showed.
+constexpr double kTopGrowth = 3;
+constexpr double kTopOverVar = 2;
 constexpr int kMostLattices = 400;
 
 /// Sharing a size between two points adds up to step^2 / 4 to its variance. With this many points,
-/// that is at most a fiftieth of the total's, however many small events there are.
+/// that is a small part of the total's, however many small events there are.
 Index points_below(double top, std::span<const SizeAtRate> sizes) {
+  constexpr double kAddedVariance = 0.02;
   double rate = 0;
   double squares = 0;
   for (const SizeAtRate& each : sizes) {
@@ -27,7 +31,7 @@ Index points_below(double top, std::span<const SizeAtRate> sizes) {
     squares += each.rate * part * part;
   }
   return static_cast<Index>(
-      std::clamp(std::sqrt(12.5 * rate / squares), kFewestPoints, kMostPoints));
+      std::clamp(std::sqrt(rate / (4 * kAddedVariance * squares)), kFewestPoints, kMostPoints));
 }
 
 }  // namespace
@@ -37,15 +41,15 @@ RoughCapital rough_capital(std::span<const SizeAtRate> sizes, double mixing, dou
   const ClusterCount count{mixing * mixing};
   const double rarely = 1 - level;
   RoughCapital capital;
-  double all = 0;
+  double total_rate = 0;
   double mean = 0;
   for (const auto [size, rate] : sizes) {
-    all += rate;
+    total_rate += rate;
     mean += rate * size;
     capital.contributions.push_back(rate * size / rarely);
   }
-  capital.tail_value_at_risk = mean / rarely;
-  if (count.any(all) <= rarely) return capital;
+  capital.tail_value_at_risk = mean / rarely;  // So it stays if the VaR is 0.
+  if (count.any(total_rate) <= rarely) return capital;
 
   double top = mean * (1.5 + mixing) * std::max(1.0, -std::log(rarely) / 2);  // A first guess.
   for (int lattice = 0; lattice < kMostLattices; ++lattice) {
@@ -62,7 +66,7 @@ RoughCapital rough_capital(std::span<const SizeAtRate> sizes, double mixing, dou
     const auto beyond = std::ranges::find_if(tails, [&](double p) { return p <= rarely; });
     const Index past = std::max<Index>(beyond - tails.begin(), 1);
     if (past > points || as_real(past) < kLowestPart * as_real(points)) {
-      top = past > points ? 3 * top : 2 * as_real(past) * step;
+      top = past > points ? kTopGrowth * top : kTopOverVar * as_real(past) * step;
       continue;
     }
 

@@ -1,5 +1,6 @@
 // The capital of fixed sizes on one coarse lattice, to about a hundredth. An interval needs
-// hundreds of these, and their noise is far larger than that.
+// hundreds of these, and their noise is far larger than that. A table's own total takes over ten
+// times as long even at an `rtol` of 0.01, since it refines its lattice to check its error.
 #pragma once
 
 #include <span>

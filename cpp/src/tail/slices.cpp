@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "table/by_event.hpp"
 #include "table/size_law.hpp"
 
 namespace mpmrf::detail {
@@ -14,14 +15,15 @@ constexpr double kLeastDeviation = 1e-2;
 /// The slices widen from a third of a deviation, on either side of the mean.
 std::vector<SizeAtRate> slices_about_mean(const SizeLaw& law, double deviation) {
   constexpr double kGrowth = 0.3;
-  constexpr double kLeastChance = 1e-10;
+  constexpr double kSlicesBelow = 8;  // They reach five deviations below the mean.
+  constexpr double kLeastSlice = 1e-10;
   std::vector<SizeAtRate> slices;
   Split low{.above = 1, .excess = law.mean()};
   double from = 0;
-  for (double i = -8; low.above > kLeastChance; ++i) {
+  for (double i = -kSlicesBelow; low.above > kLeastSlice; ++i) {
     const double to = std::max(law.mean() + deviation * std::sinh(i * kGrowth), 0.0);
     const Split high = law.at(to);
-    if (const double chance = low.above - high.above; chance > kLeastChance)
+    if (const double chance = low.above - high.above; chance > kLeastSlice)
       slices.push_back({std::clamp((high.mean_below - low.mean_below) / chance, from, to), chance});
     low = high;
     from = to;
@@ -39,10 +41,9 @@ std::vector<SizeAtRate> slices_of(const Histogram& law) {
 }
 
 std::vector<SizeAtRate> slices_of(const Events& events, std::size_t event, double size) {
-  const double deviation = events.std.empty() ? 0 : events.std[event];
-  const double most = events.max_loss.empty() ? kInfinity : events.max_loss[event];
+  const double deviation = std_of(events, event);
   if (deviation > kLeastDeviation * size) {
-    if (const auto law = SizeLaw::with_moments(size, deviation, most))
+    if (const auto law = SizeLaw::with_moments(size, deviation, max_loss_of(events, event)))
       return slices_about_mean(*law, deviation);
   }
   return {{size, 1}};

@@ -4,9 +4,10 @@ from libcpp.optional cimport optional
 from libcpp.utility cimport move
 from libcpp.vector cimport vector
 
-cdef extern from "mpmrf/tail.hpp" namespace "mpmrf" nogil:
+cdef extern from "tail/large_events.hpp" namespace "mpmrf::detail":
     const size_t kFewestInTail
 
+cdef extern from "mpmrf/tail.hpp" namespace "mpmrf" nogil:
     cdef cppclass TailChoice:
         optional[double] threshold
         optional[double] max_loss

@@ -29,8 +29,8 @@ TailSeries::TailSeries(const Contour& contour, double origin, std::vector<Comple
 }
 
 double TailSeries::flat_weight(Index k, double part) const {
-  constexpr double kSteepness =
-      11.5;  // The filter is then within a rounding of 1 and 0 at its ends.
+  // The filter is then within a rounding of 1 and 0 at its ends.
+  constexpr double kSteepness = 11.5;
   const double at = as_real(k) / as_real(contour_.count) / part;
   return at < 1 ? (k == 0 ? 1 : 2) / contour_.period * (std::erfc(kSteepness * (at - 0.5)) / 2) : 0;
 }

@@ -13,6 +13,26 @@ namespace mpmrf::detail {
 namespace {
 
 constexpr double kPeriod = 2.5;  // In tops.
+/// The damping makes what wraps round the period so many times smaller than the tolerance.
+constexpr double kWrapMargin = 300;
+/// The error is judged against a series with this part of the terms, whose gap is half the usual.
+constexpr double kCheckedPart = 0.875;
+/// In units of its rounding error: a rate below the first is unsound, a gap below the second is no
+/// ripple, and an error below the third does not make a node rough.
+constexpr double kSoundNoises = 100;
+constexpr double kRippleNoises = 6;
+constexpr double kRoughNoises = 30;
+
+/// A line between two nodes errs by the square of their spacing, and the FFT over the period needs
+/// over two nodes for each term.
+Index nodes_below_window(Index terms, double rtol) {
+  const double least = std::max(10 / std::sqrt(rtol), 0.3 * as_real(terms));
+  return static_cast<Index>(std::bit_ceil(static_cast<std::uint64_t>(least)));
+}
+
+Index nodes_in_period(Index below_window) {
+  return static_cast<Index>(kPeriod * SizeWindow::kRatio * as_real(below_window));
+}
 
 TailSeries series_of(const OnContour& values, Job& job) {
   auto transform = tabulated(values.exponent.size(), "occurrences", job, [&](std::size_t k) {
@@ -43,14 +63,13 @@ SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double
     : tree_(tree),
       top_(top),
       rtol_(rtol),
-      first_(static_cast<Index>(std::bit_ceil(
-          static_cast<std::uint64_t>(std::max(10 / std::sqrt(rtol), 0.3 * as_real(terms)))))),
-      values_(tree.on({std::log(300 / rtol) / (kPeriod * top), kPeriod * top, terms}, job)),
+      first_(nodes_below_window(terms, rtol)),
+      values_(tree.on({std::log(kWrapMargin / rtol) / (kPeriod * top), kPeriod * top, terms}, job)),
       series_(series_of(values_, job)) {
   job.require_memory(400 * as_real(first_), "the sizes of occurrences", "give a larger rtol");
   const Contour& contour = values_.contour;
   rates_ = rates_without(0, job);
-  const std::vector<double> gaps = rates_without(0.875, job);
+  const std::vector<double> gaps = rates_without(kCheckedPart, job);
 
   double squares = 0;
   for (Index k = 0; k < terms; ++k) squares += std::norm(series_.transform(k));
@@ -60,10 +79,10 @@ SizeWindow::SizeWindow(const SteplessTree& tree, double top, Index terms, double
   sound_nodes_ = std::ssize(rates_);
   for (Index i = std::ssize(rates_) - 1; i >= 0; --i) {
     const double noise = rounding * std::exp(contour.damping * node(i));
-    const double error = 2 * kGapsPerError * std::abs(gaps[i]);  // The gap is half the usual.
-    rough[i] = error > rtol / 4 * std::abs(rates_[i]) + 30 * noise;
-    ripple = std::max(ripple, 2 * std::abs(gaps[i]) - 6 * noise);
-    if (std::abs(rates_[i]) + ripple < 100 * noise && sound_nodes_ == i + 1) {
+    const double error = 2 * kGapsPerError * std::abs(gaps[i]);
+    rough[i] = error > rtol / 4 * std::abs(rates_[i]) + kRoughNoises * noise;
+    ripple = std::max(ripple, 2 * std::abs(gaps[i]) - kRippleNoises * noise);
+    if (std::abs(rates_[i]) + ripple < kSoundNoises * noise && sound_nodes_ == i + 1) {
       sound_nodes_ = i;
       noise_ = noise;
     }
@@ -132,7 +151,7 @@ Complex SizeWindow::for_nodes(Complex z) const {
 
 /// The rates at the nodes, less those from a series of this part of the terms.
 std::vector<double> SizeWindow::rates_without(double part, Job& job) const {
-  const Index length = 25 * first_ / 2;
+  const Index length = nodes_in_period(first_);
   auto x = zeros<double>(as_size(length), job);
   for (Index k = 0; k < values_.contour.count; ++k) {
     job.tick("occurrences", k, values_.contour.count);
@@ -143,7 +162,8 @@ std::vector<double> SizeWindow::rates_without(double part, Job& job) const {
     x[2 * k + 1] = k == 0 ? 0 : term.imag();
   }
   RealTransform(length).inverse(x, job);
-  return tabulated(as_size(4 * first_ + 1), "occurrences", job, [&](std::size_t i) {
+  const auto nodes = static_cast<std::size_t>((kRatio - 1) * as_real(first_)) + 1;
+  return tabulated(nodes, "occurrences", job, [&](std::size_t i) {
     return x[as_size(first_) + i] * std::exp(values_.contour.damping * node(static_cast<Index>(i)));
   });
 }
@@ -192,7 +212,7 @@ std::vector<double> SizeWindow::shares(const Weights& weights, std::span<const d
     if (own.stretch().end <= std::ssize(rises)) own.transpose(rises, rates_);
   }
 
-  auto steps = zeros<double>(as_size(25 * first_ / 2), job);
+  auto steps = zeros<double>(as_size(nodes_in_period(first_)), job);
   for (std::size_t i = 0; i < nodes.size(); ++i)
     steps[as_size(first_) + i] = rises[i] * std::exp(contour.damping * nodes[i]);
   RealTransform(std::ssize(steps)).forward(steps, job);

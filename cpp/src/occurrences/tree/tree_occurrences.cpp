@@ -16,8 +16,9 @@ std::vector<double> geometric(double from, double to) {
 
 /// A rate between the i-th of the geometric points and the next. Its logarithm is nearly a line.
 double between(std::span<const double> rates, std::size_t i, double past) {
+  constexpr double kSteepFall = 1e-6;  // Over four points. A cubic would then overshoot.
   const std::size_t first = std::min(i - std::min<std::size_t>(i, 1), rates.size() - 4);
-  if (rates[first + 3] < 1e-6 * rates[first] || rates[first] == 0)
+  if (rates[first + 3] < kSteepFall * rates[first] || rates[first] == 0)
     return rates[i + 1] > 0 ? rates[i] * std::pow(rates[i + 1] / rates[i], past) : 0;
   const double t = static_cast<double>(i - first) + past;
   const std::array lagrange{t * (t - 2) * (t - 3) / 2, -t * (t - 1) * (t - 3) / 2,
