@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 import mpmrf
 from mpmrf import MPMRF, EventTable, Layer, Portfolio, Severity, Tree
@@ -161,3 +162,18 @@ def test_a_damaged_field_is_refused_or_does_not_count(listed, tmp_path, wrong):
             assert loaded == listed
             continue
         assert "table.json" in message
+
+
+@pytest.mark.parametrize("mixing", [0, 1])
+@pytest.mark.parametrize("t", [0.01, 0.999, 1.0001, 0.99 + 0.001j])
+def test_the_pgf_is_right_where_that_of_a_part_underflows(t, mixing):
+    parts = {
+        "table": EventTable([[1.5], [2]], [1, 1], sites=[0]),
+        "tree": (MPMRF([(0, 1)], 1000, 0), stats.expon()),
+    }
+    on_a_lattice = parts | {"tree": (MPMRF([(0, 1)], 1000, 0), Severity([0, 1]))}
+    for book, loss in (parts, 1 / (1 - np.log(t))), (on_a_lattice, t):
+        exponent = t**1.5 + t**2 - 2 + 2000 * (loss - 1)
+        expected = 1 / (1 - exponent) if mixing else np.exp(exponent)
+        found = Portfolio(book, mixing=mixing).total().pgf(t)
+        assert found == pytest.approx(expected, rel=1e-6, abs=0)

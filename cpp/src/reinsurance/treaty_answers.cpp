@@ -71,6 +71,7 @@ class TreatyAnswers final : public Answers {
   [[nodiscard]] double cluster_rate() const override { not_offered("clusters"); }
   double pgf(double /*t*/, Job& /*job*/) const override { not_offered("pgf"); }
   Complex pgf(Complex /*t*/, Job& /*job*/) const override { not_offered("pgf"); }
+  Complex exponent(Complex /*s*/, Job& /*job*/) const override { not_offered("pgf"); }
   double entropic(double /*rho*/, Job& /*job*/) const override { not_offered("entropic measure"); }
   Sensitivities tvar_sensitivities(double /*level*/, Job& /*job*/) override {
     not_offered("tvar_sensitivities");

@@ -1,5 +1,4 @@
-// What each kind of total answers: in money, by column, and for arguments that have
-// been checked.
+// What each kind of total answers: in money, by column, and for arguments that have been checked.
 #pragma once
 
 #include <cmath>
@@ -39,6 +38,8 @@ class Answers {
   virtual double pgf(double t, Job& job) const = 0;
   virtual Complex pgf(Complex t, Job& job) const = 0;
   virtual double entropic(double rho, Job& job) const = 0;
+  /// L(e^s) - L(1), which is log E[e^{s M}] if there is no mixing. It may be infinite.
+  virtual Complex exponent(Complex s, Job& job) const = 0;
 
   /// Replaces each of the ascending points by its pmf, cdf or sf, or by the logarithm of that.
   virtual void probabilities(Quantity quantity, bool log, std::span<double> x, Job& job) = 0;

@@ -103,4 +103,15 @@ double entropic(const LatticeTotal& law, double rho, Job& job) {
   return std::isinf(u) ? u : unmixed * (law.count().log_pgf(u) / u);
 }
 
+Complex exponent(const LatticeTotal& law, Complex s, Job& job) {
+  const Complex growth = s * law.marks().step();
+  if (s.imag() != 0) {
+    const auto power = [&](double j) { return expm1_complex(growth * j); };
+    return exponent_at<Complex>(law, growth.real(), power, job).value_or(kInfinity);
+  }
+  const auto power = [&](double j) { return expm1_extended(growth.real() * j); };
+  const auto found = exponent_at<Extended>(law, growth.real(), power, job);
+  return found ? found->value() : kInfinity;
+}
+
 }  // namespace mpmrf::detail

@@ -14,4 +14,7 @@ std::complex<double> pgf(const LatticeTotal& law, std::complex<double> t, Job& j
 /// log E[exp(rho M)] / rho for rho > 0.
 double entropic(const LatticeTotal& law, double rho, Job& job);
 
+/// L(e^s) - L(1), which may be infinite.
+std::complex<double> exponent(const LatticeTotal& law, std::complex<double> s, Job& job);
+
 }  // namespace mpmrf::detail

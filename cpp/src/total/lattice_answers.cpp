@@ -42,6 +42,7 @@ class LatticeAnswers final : public Answers {
   double pgf(double t, Job& job) const override { return detail::pgf(law_, t, job); }
   Complex pgf(Complex t, Job& job) const override { return detail::pgf(law_, t, job); }
   double entropic(double rho, Job& job) const override { return detail::entropic(law_, rho, job); }
+  Complex exponent(Complex s, Job& job) const override { return detail::exponent(law_, s, job); }
 
   void probabilities(Quantity quantity, bool log, std::span<double> x, Job& job) override {
     const double step = law_.step();

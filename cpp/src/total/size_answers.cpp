@@ -25,6 +25,7 @@ class SizeAnswers final : public SteplessTransform {
                            [&](double own, double mean) { return own + by_factor(mean); });
     return shares;
   }
+  Complex exponent(Complex s, Job& job) const override { return forms_.exponent(s, job); }
 
   void probabilities(Quantity quantity, bool log, std::span<double> x, Job& job) override {
     law(job).probabilities(quantity, log, x, job);
@@ -51,7 +52,6 @@ class SizeAnswers final : public SteplessTransform {
 
  private:
   double costly_rate(Job& job) const override { return gross_.outline(job).rate; }
-  Complex exponent(Complex s, Job& job) const override { return forms_.exponent(s, job); }
 
   /// What the mixing factor adds to the covariance of the total with a part that has this mean.
   [[nodiscard]] double by_factor(double mean) const {

@@ -43,6 +43,20 @@ class SteplessAnswers final : public SteplessTransform {
         detail::covariances(tree_.layout(), tree_.moments(), count_.b, job));
   }
 
+  Complex exponent(Complex s, Job& job) const override {
+    std::vector<NearOne<Complex>> marks(tree_.losses().size());
+    std::vector<bool> known(marks.size());
+    for (std::size_t p = 0; p < model_.size(); ++p) {
+      job.tick("generating function", p, model_.size(), 32);
+      const std::int32_t mark = tree_.layout().vertices[p].mark;
+      if (tree_.layout().lam[p] == 0 || known[mark]) continue;
+      marks[mark].excess = tree_.losses()[mark]->exponential(s, job);
+      known[mark] = true;
+      if (std::isinf(marks[mark].excess.real())) return kInfinity;
+    }
+    return exponent_of<Complex>(tree_.layout().vertices, marks);
+  }
+
   void probabilities(Quantity quantity, bool log, std::span<double> x, Job& job) override {
     replace_each(x, job, [&](double at) {
       if (at >= 0 && at < kLeastAmount && quantity == Quantity::cdf) {
@@ -138,19 +152,6 @@ class SteplessAnswers final : public SteplessTransform {
   }
 
   double costly_rate(Job& /*job*/) const override { return tree_.rate(); }
-  Complex exponent(Complex s, Job& job) const override {
-    std::vector<NearOne<Complex>> marks(tree_.losses().size());
-    std::vector<bool> known(marks.size());
-    for (std::size_t p = 0; p < model_.size(); ++p) {
-      job.tick("generating function", p, model_.size(), 32);
-      const std::int32_t mark = tree_.layout().vertices[p].mark;
-      if (tree_.layout().lam[p] == 0 || known[mark]) continue;
-      marks[mark].excess = tree_.losses()[mark]->exponential(s, job);
-      known[mark] = true;
-      if (std::isinf(marks[mark].excess.real())) return kInfinity;
-    }
-    return exponent_of<Complex>(tree_.layout().vertices, marks);
-  }
 
   Model model_;
   const SteplessTree& tree_;

@@ -22,8 +22,6 @@ class SteplessTransform : public Answers {
  private:
   /// The rate of occurrences that cost anything.
   virtual double costly_rate(Job& job) const = 0;
-  /// L(-s) - L(0), which is infinite if a loss's transform is.
-  virtual Complex exponent(Complex s, Job& job) const = 0;
 
   /// log E[e^{s M}].
   double cumulant(double s, Job& job) const;

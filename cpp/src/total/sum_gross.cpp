@@ -104,14 +104,8 @@ class SumGross final : public Gross, ClosedForms {
     return concatenated(answers_, [&](const Answers& part) { return part.covariances(job); });
   }
   Complex exponent(Complex s, Job& job) const override {
-    if (s.imag() != 0 && mixing > 0)
-      throw std::invalid_argument(
-          "with mixing, a portfolio that has a table has no pgf at a complex t");
     Complex sum;
-    for (const auto& part : answers_) {
-      sum += s.imag() == 0 && s.real() > 0 ? s.real() * part->entropic(s.real(), job)
-                                           : std::log(part->pgf(std::exp(s), job));
-    }
+    for (const auto& part : answers_) sum += part->exponent(s, job);
     return sum;
   }
 
