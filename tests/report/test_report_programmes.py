@@ -85,6 +85,13 @@ def test_a_fault_is_named_with_its_place(path, old, new, cause):
         mpmrf.report(TABLE, programme=path)
 
 
+@pytest.mark.parametrize("bare", ["0.75", "750.000"])
+def test_a_small_bare_premium_beside_millions_is_refused(bare):
+    frame = pd.DataFrame({"terms": ["10m xs 10m", "20m xs 20m"], "premium": ["2m", bare]})
+    with pytest.raises(ValueError, match=f"premium.*not clear whether {bare} is in millions"):
+        Programme.load(frame)
+
+
 def test_sampled_figures_are_within_their_errors_of_every_outcome(path):
     document = mpmrf.report(TABLE, levels=0.99, programme=path).to_dict()
     net, (quota, cat), [found] = document["net"], document["layers"], document["programmes"]

@@ -95,11 +95,9 @@ class Layer:
     def _core(self, places: Places | None = None) -> _native.Layer:
         places = places or Places()
         sites = None if self.sites is None else places.shares(self.sites)
-        perils = (
-            None
-            if self.perils is None
-            else sorted(i for x in self.perils for i in places.perils(x))
-        )
+        perils = None
+        if self.perils is not None:
+            perils = sorted(index for peril in self.perils for index in places.perils(peril))
         return _native.Layer(self, sites, perils)
 
     def __repr__(self) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain, count
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeAlias, final
 
@@ -37,9 +38,9 @@ class Programme:
     def __init__(self, *stages: Stage) -> None:
         self._stages = tuple(filter(None, map(as_layers, stages)))
         names = Counter(layer.name for layer in self.layers if layer.name is not None)
-        for name in (name for name, times in names.items() if times > 1):
-            raise ValueError(f"two layers are named {name!r}; each needs a name of its own")
-        self._core()
+        if twice := [name for name, times in names.items() if times > 1]:
+            raise ValueError(f"two layers are named {twice[0]!r}; each needs a name of its own")
+        self._core()  # It refuses overlaps.
 
     @classmethod
     def load(
@@ -67,7 +68,8 @@ class Programme:
         try:
             return cls(*stages)
         except ValueError as error:
-            raise ValueError(f"{path}: " * isinstance(path, str | PathLike) + str(error)) from None
+            where = f"{path}: " if isinstance(path, str | PathLike) else ""
+            raise ValueError(f"{where}{error}") from None
 
     @property
     def stages(self) -> tuple[tuple[Layer, ...], ...]:
@@ -86,9 +88,10 @@ class Programme:
         taken = {layer.name for layer in self.layers}
         names = []
         for layer in self.layers:
-            name, number = layer.name, 1
-            while name is None or (layer.name is None and name in taken):
-                name, number = terms(layer) + f" ({number})" * (number > 1), number + 1
+            name = layer.name
+            if name is None:
+                numbered = (f"{terms(layer)} ({number})" for number in count(2))
+                name = next(x for x in chain([terms(layer)], numbered) if x not in taken)
             taken.add(name)
             names.append(name)
         return names
@@ -112,13 +115,13 @@ class Programme:
 
 
 def as_layers(stage: Stage) -> tuple[Layer, ...]:
-    layers = (
-        tuple(stage) if isinstance(stage, Iterable) and not isinstance(stage, str) else (stage,)
-    )
+    layers: tuple[Any, ...] = (stage,)
+    if isinstance(stage, Iterable) and not isinstance(stage, str):
+        layers = tuple(stage)
     for each in layers:
         if not isinstance(each, Layer):
             raise TypeError(f"expected a Layer or a list of layers, and found {each!r}")
-    return tuple(each for each in layers if isinstance(each, Layer))
+    return layers
 
 
 def as_programme(given: Programme | Stage) -> Programme:

@@ -11,7 +11,7 @@ from mpmrf._base.errors import doubt, note
 from mpmrf._files.grid import Dialect, keyword
 from mpmrf._files.small_tables import SmallTable, read_small
 from mpmrf._reinsurance.contracts import Layer
-from mpmrf._reinsurance.terms import parse_layer
+from mpmrf._reinsurance.terms import parse_amount, parse_layer
 
 _COLUMNS = "stage", "name", "terms", "premium", "commission", "sites", "perils"
 _OTHER_TERMS = "deductible", "retention", "excess", "placed", "aad", "aal", "price", "rol", "order"
@@ -73,11 +73,18 @@ def _check_columns(table: SmallTable) -> None:
 def _amounts(table: SmallTable, column: str) -> list[Any]:
     """Numbers as in any table; or else text such as 1.5m, as in the terms."""
     texts = table.texts(column)
-    for row in (row for row, text in enumerate(texts) if "%" in text and column == "premium"):
-        raise table.fault(row, column, f"{texts[row]!r} is a rate; give the premium as an amount")
-    if any(map(_WITH_MULTIPLE.fullmatch, texts)):
-        return texts
-    return ["" if math.isnan(number) else number for number in table.numbers(column).tolist()]
+    for row, text in enumerate(texts):
+        if column == "premium" and "%" in text:
+            raise table.fault(row, column, f"{text!r} is a rate; give the premium as an amount")
+    if not any(map(_WITH_MULTIPLE.fullmatch, texts)):
+        return ["" if math.isnan(number) else number for number in table.numbers(column).tolist()]
+    # Beside 2m, a bare 0.75 may mean millions too, and 750.000 may have a point for thousands.
+    amounts = [parse_amount(text) or 0 for text in texts]
+    for row, (text, amount) in enumerate(zip(texts, amounts, strict=True)):
+        if 0 < amount < 1e3 and max(amounts) >= 1e6 and not _WITH_MULTIPLE.fullmatch(text):
+            what = f"it is not clear whether {text} is in millions too; give it a multiple, as 750k"
+            raise table.fault(row, column, what)
+    return texts
 
 
 def _with(layer: Layer, term: str, cell: Any) -> Layer:
@@ -88,8 +95,13 @@ def _with(layer: Layer, term: str, cell: Any) -> Layer:
     if term in ("sites", "perils"):
         cell = _scope(cell, with_shares=term == "sites")
     elif term != "name" and isinstance(cell, str):
-        cell = getattr(parse_layer(f"1 xs 0, {term} {cell}"), term)
+        cell = _value(term, cell)
     return replace(layer, **{term: cell})
+
+
+def _value(term: str, text: str) -> Any:
+    """As it is read and checked among a layer's terms."""
+    return getattr(parse_layer(f"1 xs 0, {term} {text}"), term)
 
 
 def _scope(cell: str, with_shares: bool) -> list[str] | dict[str, float]:
@@ -102,5 +114,5 @@ def _scope(cell: str, with_shares: bool) -> list[str] | dict[str, float]:
     for site, _, share in (label.partition("=") for label in labels):
         if site.strip() in shares:
             raise ValueError(f"site {site.strip()!r} is repeated; each can have only one share")
-        shares[site.strip()] = parse_layer(f"1 xs 0, share {share or 1}").share
+        shares[site.strip()] = _value("share", share or "1")
     return shares

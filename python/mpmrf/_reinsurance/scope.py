@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from mpmrf._base.labels import Labels
     from mpmrf._sources.source import Source
 
-_LISTED = 8
+_LISTED = 8  # The most labels that a message names.
 
 
 class SiteShares(Mapping[Label, float]):

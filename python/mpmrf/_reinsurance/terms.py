@@ -135,29 +135,11 @@ class _Terms:
     def stop_loss(self) -> None:
         self.kinds.add("stop-loss")
 
-    def aggregate_deductible(self, amount: str) -> None:
-        self.put("aggregate_deductible", _amount(amount))
-
-    def aggregate_limit(self, amount: str) -> None:
-        self.put("aggregate_limit", _amount(amount))
-
     def per_site(self) -> None:
         self.put("per_site", True)
 
     def per_occurrence(self) -> None:
         self.put("per_site", False)
-
-    def occurrence_limit(self, amount: str) -> None:
-        self.put("occurrence_limit", _amount(amount))
-
-    def franchise(self, amount: str) -> None:
-        self.put("franchise", _amount(amount))
-
-    def premium(self, amount: str) -> None:
-        self.put("premium", _amount(amount))
-
-    def commission(self, part: str) -> None:
-        self.put("commission", _fraction(part))
 
     def no_reinstatements(self) -> None:
         self.put("reinstatements", ())
@@ -210,68 +192,6 @@ class _Terms:
         return Layer(**given)
 
 
-def _pattern(term: str) -> str:
-    return re.sub("[A-Z]{2,}", lambda word: _WORDS[word[0]], term).replace(" ", r"\s*")
-
-
-_OTHER_PARTS = "of|share|placed|ceding|commission|QUOTA"
-_PREMIUMS = f"((?:PERCENT|free)(?: (?:,|/|and|then) (?:PERCENT|free)(?! (?:{_OTHER_PARTS})))*)"
-_GRAMMAR: list[tuple[str, Callable[..., None]]] = [
-    ("AMOUNT XS AMOUNT", _Terms.band),
-    ("(PERCENT) QUOTA", _Terms.quota_share),
-    ("QUOTA(?: IS (FRACTION))?", _Terms.quota_share),
-    ("(PERCENT) (?:share of|share|placed|of)", _Terms.share),
-    ("(?:share|placed) IS (FRACTION)", _Terms.share),
-    ("AGGREGATE (?:deductible|ded|retention) IS AMOUNT", _Terms.aggregate_deductible),
-    ("aad IS AMOUNT", _Terms.aggregate_deductible),
-    ("AGGREGATE limit IS AMOUNT", _Terms.aggregate_limit),
-    ("aal IS AMOUNT", _Terms.aggregate_limit),
-    ("AMOUNT (?:aad|AGGREGATE (?:deductible|ded|retention))", _Terms.aggregate_deductible),
-    ("AMOUNT (?:aal|AGGREGATE limit)", _Terms.aggregate_limit),
-    ("(?:per[-_]? )?(?:occurrence|event)[-_]? limit IS AMOUNT", _Terms.occurrence_limit),
-    ("AMOUNT (?:per[-_]? )?(?:occurrence|event) limit", _Terms.occurrence_limit),
-    ("(?:per|each)[-_]? (?:risk|site)", _Terms.per_site),
-    ("(?:per|each)[-_]? (?:occurrence|event)", _Terms.per_occurrence),
-    ("franchise IS AMOUNT", _Terms.franchise),
-    ("AMOUNT franchise", _Terms.franchise),
-    ("premium IS AMOUNT", _Terms.premium),
-    ("(?:ceding )?commission IS (FRACTION)", _Terms.commission),
-    ("(PERCENT) (?:ceding )?commission", _Terms.commission),
-    ("stop[-_]? loss(?: of)?|in (?:the )?aggregate", _Terms.stop_loss),
-    ("(?:no|0|nil|without) REINSTATEMENTS", _Terms.no_reinstatements),
-    (
-        "unlimited (?:free )?REINSTATEMENTS(?: (?:at|@) (PERCENT)| free)?",
-        _Terms.unlimited_reinstatements,
-    ),
-    (f"COUNT (?:REINSTATEMENTS )?(?:at|@) {_PREMIUMS}(?: REINSTATEMENTS)?", _Terms.reinstatements),
-    (f"(?:COUNT )?REINSTATEMENTS (?:at|@|=|:)? {_PREMIUMS}", _Terms.reinstatements),
-    ("COUNT free(?: REINSTATEMENTS)?", _Terms.reinstatements),
-    ("COUNT (?:REINSTATEMENTS|at|@).*", _Terms.unpriced_reinstatements),
-    ("(PERCENT)(?= AMOUNT XS| stop)", _Terms.share),
-]
-
-
-def _read(text: str) -> _Terms:
-    terms, rest = _Terms(), text
-    while rest := _BETWEEN.sub("", rest, count=1):
-        for term, take in _GRAMMAR:
-            if match := re.match(f"(?:{_pattern(term)}){_END}", rest):
-                take(terms, *match.groups())
-                rest = rest[match.end() :]
-                break
-        else:
-            raise ValueError(f"{rest!r} is not understood. {_advice(rest)}")
-    return terms
-
-
-def _advice(rest: str) -> str:
-    if re.search(r"\d,(?!\d{3}\b)\d|\b0,\d|\d\.\d+\.\d|\d[ ']\d{3}\b", rest):
-        return "Write numbers as 2.5m, 2,500,000 or 2.5e6."
-    if re.search("[$€£¥]|usd|eur|gbp", rest):
-        return "Leave out the currency: amounts are in the unit of the losses."
-    return HOW_TO_WRITE
-
-
 def _split(amount: str) -> tuple[float, int]:
     """The number, and the power of ten that its multiple stands for."""
     if (match := re.fullmatch(rf"({_NUMBER})\s*([a-z]*)", amount)) is None:
@@ -292,3 +212,72 @@ def _fraction(text: str) -> float:
 def _shifted(number: float, power: int) -> float:
     """In decimal, so that 1.1bn is 1.1e9 to the last bit, and lies on a lattice that holds it."""
     return float(Decimal(repr(number)).scaleb(power))
+
+
+def _sets(name: str, read: Callable[[str], float]) -> Callable[[_Terms, str], None]:
+    return lambda found, text: found.put(name, read(text))
+
+
+def _pattern(term: str) -> str:
+    return re.sub("[A-Z]{2,}", lambda word: _WORDS[word[0]], term).replace(" ", r"\s*")
+
+
+_OTHER_PARTS = "of|share|placed|ceding|commission|QUOTA"
+_PREMIUMS = f"((?:PERCENT|free)(?: (?:,|/|and|then) (?:PERCENT|free)(?! (?:{_OTHER_PARTS})))*)"
+_GRAMMAR: list[tuple[str, Callable[..., None]]] = [
+    ("AMOUNT XS AMOUNT", _Terms.band),
+    ("(PERCENT) QUOTA", _Terms.quota_share),
+    ("QUOTA(?: IS (FRACTION))?", _Terms.quota_share),
+    ("(PERCENT) (?:share of|share|placed|of)", _Terms.share),
+    ("(?:share|placed) IS (FRACTION)", _Terms.share),
+    ("AGGREGATE (?:deductible|ded|retention) IS AMOUNT", _sets("aggregate_deductible", _amount)),
+    ("aad IS AMOUNT", _sets("aggregate_deductible", _amount)),
+    ("AGGREGATE limit IS AMOUNT", _sets("aggregate_limit", _amount)),
+    ("aal IS AMOUNT", _sets("aggregate_limit", _amount)),
+    (
+        "AMOUNT (?:aad|AGGREGATE (?:deductible|ded|retention))",
+        _sets("aggregate_deductible", _amount),
+    ),
+    ("AMOUNT (?:aal|AGGREGATE limit)", _sets("aggregate_limit", _amount)),
+    ("(?:per[-_]? )?(?:occurrence|event)[-_]? limit IS AMOUNT", _sets("occurrence_limit", _amount)),
+    ("AMOUNT (?:per[-_]? )?(?:occurrence|event) limit", _sets("occurrence_limit", _amount)),
+    ("(?:per|each)[-_]? (?:risk|site)", _Terms.per_site),
+    ("(?:per|each)[-_]? (?:occurrence|event)", _Terms.per_occurrence),
+    ("franchise IS AMOUNT", _sets("franchise", _amount)),
+    ("AMOUNT franchise", _sets("franchise", _amount)),
+    ("premium IS AMOUNT", _sets("premium", _amount)),
+    ("(?:ceding )?commission IS (FRACTION)", _sets("commission", _fraction)),
+    ("(PERCENT) (?:ceding )?commission", _sets("commission", _fraction)),
+    ("stop[-_]? loss(?: of)?|in (?:the )?aggregate", _Terms.stop_loss),
+    ("(?:no|0|nil|without) REINSTATEMENTS", _Terms.no_reinstatements),
+    (
+        "unlimited (?:free )?REINSTATEMENTS(?: (?:at|@) (PERCENT)| free)?",
+        _Terms.unlimited_reinstatements,
+    ),
+    (f"COUNT (?:REINSTATEMENTS )?(?:at|@) {_PREMIUMS}(?: REINSTATEMENTS)?", _Terms.reinstatements),
+    (f"(?:COUNT )?REINSTATEMENTS (?:at|@|=|:)? {_PREMIUMS}", _Terms.reinstatements),
+    ("COUNT free(?: REINSTATEMENTS)?", _Terms.reinstatements),
+    ("COUNT (?:REINSTATEMENTS|at|@).*", _Terms.unpriced_reinstatements),
+    ("(PERCENT)(?= AMOUNT XS| stop)", _Terms.share),
+]
+
+
+def _read(text: str) -> _Terms:
+    found, rest = _Terms(), text
+    while rest := _BETWEEN.sub("", rest, count=1):
+        for term, take in _GRAMMAR:
+            if match := re.match(f"(?:{_pattern(term)}){_END}", rest):
+                take(found, *match.groups())
+                rest = rest[match.end() :]
+                break
+        else:
+            raise ValueError(f"{rest!r} is not understood. {_advice(rest)}")
+    return found
+
+
+def _advice(rest: str) -> str:
+    if re.search(r"\d,(?!\d{3}\b)\d|\b0,\d|\d\.\d+\.\d|\d[ ']\d{3}\b", rest):
+        return "Write numbers as 2.5m, 2,500,000 or 2.5e6."
+    if re.search("[$€£¥]|usd|eur|gbp", rest):
+        return "Leave out the currency: amounts are in the unit of the losses."
+    return HOW_TO_WRITE
