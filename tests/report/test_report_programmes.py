@@ -100,6 +100,7 @@ def test_sampled_figures_are_within_their_errors_of_every_outcome(path):
     assert_within_error(net, "std", math.sqrt(CHANCES @ NET**2 - mean**2))
     assert_within_error(net["risk"][0], "tail_value_at_risk", tvar(NET))
     assert_within_error(quota, "mean_recovery", 3)
+    assert_within_error(quota, "premium", 3 / 0.75)
     assert_within_error(cat, "mean_recovery", CHANCES @ CAT)
     assert_within_error(cat, "premium", CHANCES @ CAT / (1 + CHANCES @ np.minimum(CAT, 4) / 4))
     assert_within_error(cat, "mean_reinstatement_premium", CHANCES @ np.minimum(CAT, 4) / 2)

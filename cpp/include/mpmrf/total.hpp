@@ -196,8 +196,8 @@ class Total {
   [[nodiscard]] Total ceded(std::span<const Layer> layers, const Options& options = {}) const;
   [[nodiscard]] Total net(std::span<const Layer> layers, const Options& options = {}) const;
 
-  /// The first premium at which the mean premiums, with reinstatements pro rata to amount, equal
-  /// the mean recoveries.
+  /// The first premium at which the mean premiums, with reinstatements pro rata to amount and less
+  /// the commission, equal the mean recoveries.
   [[nodiscard]] double premium(const Layer& layer, const Options& options = {}) const;
   /// The probability that a period uses up the layer's aggregate limit; or, if it has none, that an
   /// occurrence reaches its top.

@@ -50,9 +50,11 @@ double Total::premium(const Layer& layer, const Options& options) const {
     premiums.payout = premiums.payout.plus(rate, from, from + layer.limit());
     from += layer.limit();
   }
-  if (premiums.payout.is_zero()) return recoveries;
   Job job(options);
-  return recoveries / (1 + Cover(state_->gross(), premiums, job).mean(job).mean / layer.limit());
+  const double again = premiums.payout.is_zero()
+                           ? 0
+                           : Cover(state_->gross(), premiums, job).mean(job).mean / layer.limit();
+  return recoveries == 0 ? 0 : recoveries / (1 - layer.terms().commission + again);
 }
 
 double Total::exhaustion(const Layer& layer, const Options& options) const {

@@ -6,6 +6,7 @@ are sampled.
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from mpmrf._base.errors import LimitError
@@ -109,17 +110,24 @@ def _sides(gross: Total, programme: Programme, request: Request) -> dict[str, Si
 def _exact(gross: Total, layer: Layer) -> Priced:
     ceded = gross.ceded(layer)
     mean = ceded.mean()
-    premium = gross.premium(layer) if any(layer.reinstatements or ()) else mean
-    reinstated = mean / premium - 1 if 0 < premium < mean else 0.0
+    plain = gross.premium(replace(layer, commission=0)) if any(layer.reinstatements or ()) else mean
+    reinstated = mean / plain - 1 if 0 < plain < mean else 0.0
+    premium = _break_even(layer, mean, reinstated)
     return Priced(layer, mean, premium, reinstated, ceded.sf(0), gross.exhaustion(layer))
 
 
 def _sampled(layer: Layer, sampled: SampledCover, place: int) -> Priced:
     mean, reinstated, hit, used_up = sampled.layer(place)
     # Reinstatements rise with the recovery, so the recovery's error alone is on the safe side.
-    premium = mean / float(1 + reinstated)
+    premium = _break_even(layer, mean, float(reinstated))
     limited = layer.limit < math.inf or layer.aggregate_limit or layer.occurrence_limit
     return Priced(layer, mean, premium, reinstated, hit, used_up if limited else 0.0)
+
+
+def _break_even(layer: Layer, mean: float, reinstated: float) -> float:
+    """As `Total.premium`; NaN if all of the premium comes back."""
+    kept = 1 - layer.commission + reinstated
+    return mean / kept if kept > 0 else math.nan
 
 
 def _periods_hit(layer: Layer, record: Evidence) -> int | None:

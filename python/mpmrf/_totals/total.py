@@ -276,9 +276,9 @@ class Total:
     given = periods.given
 
     def premium(self, layer: Layer) -> float:
-        """The first premium at which the mean premiums equal the mean recoveries.
+        """The first premium at which the mean premiums, less commission, equal the mean recoveries.
 
-        Reinstatements are paid pro rata to amount. Nothing is added for a `commission`.
+        Reinstatements are paid pro rata to amount.
         """
         return self._core.premium(core_of_layer(layer))
 
