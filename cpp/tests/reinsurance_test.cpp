@@ -2,8 +2,11 @@
 
 #include <array>
 #include <cmath>
+#include <limits>
 #include <mpmrf/mpmrf.hpp>
 #include <stdexcept>
+
+#include "law/compound.hpp"
 
 namespace {
 
@@ -24,6 +27,14 @@ TEST_CASE("a layer that only shared events reach pays a Poisson number") {
   CHECK(pair().net(layers).pmf(2) == near(4.5 * std::exp(-3.0)));
   CHECK(pair().largest().sf(1) == near(-std::expm1(-1.0)));
   CHECK_THROWS_AS((void)ceded.net(layers), std::invalid_argument);
+}
+
+TEST_CASE("a lattice that is too long for the FFT is refused, however much memory there is") {
+  using namespace mpmrf::detail;
+  const mpmrf::Options options{.max_memory = std::numeric_limits<std::size_t>::max()};
+  Job job(options);
+  CHECK_THROWS_WITH_AS(compound({1, {1, 1}}, {}, Index{1} << 26, kTailNoise, job),
+                       doctest::Contains("too long a lattice"), mpmrf::LimitError);
 }
 
 TEST_CASE("a reinstated layer pays for the first two shared events") {

@@ -61,9 +61,12 @@ Index more_points(Index points) {
       "no lattice within the limits on work is fine enough for this total; give a larger rtol");
 }
 
-// Terms count as on the lattice if they are in tenths of a step, and shares in hundredths.
 Cover::Cover(const Gross& gross, Treaty treaty, Job& job)
     : gross_(&gross), treaty_(std::move(treaty)), outline_(gross_->outline(job)) {
+  // Terms count as on the lattice if they are in tenths of a step, and shares in hundredths. Both
+  // bounds leave room for rounding.
+  constexpr double kMostPerStep = 10.5;
+  constexpr double kFinestShare = 0.0099;
   if (treaty_.pools()) {
     const double a = treaty_.attachment;
     hits_ = a > 0 ? gross_->sizes({.lowest = a, .highest = a}, job).above(a) : outline_.rate;
@@ -71,14 +74,14 @@ Cover::Cover(const Gross& gross, Treaty treaty, Job& job)
   if (outline_.step == 0) return;
   size_unit_ = measure_of(
       joined(joined({outline_.step}, treaty_.knots()), column(treaty_.payout, &Polyline::Knot::x)),
-      outline_.step / 10.5);
+      outline_.step / kMostPerStep);
   const auto slopes = joined(column(treaty_.plain, &Polyline::Knot::slope),
                              column(treaty_.payout, &Polyline::Knot::slope));
-  const double part = std::ranges::max(slopes) > 0 ? measure_of(slopes, 0.0099) : 1;
+  const double part = std::ranges::max(slopes) > 0 ? measure_of(slopes, kFinestShare) : 1;
   unit_ = part * size_unit_;
-  if (const double short_one = std::round(unit_ * 1e6) / 1e6;
-      std::abs(short_one - unit_) < 1e-13 * unit_)
-    unit_ = short_one;
+  // Users see this as the step, so 0.30000000000000004 should be 0.3.
+  const double rounded = std::round(unit_ * 1e6) / 1e6;
+  if (std::abs(rounded - unit_) < 1e-13 * unit_) unit_ = rounded;
 }
 
 Cover Cover::whole_pool() const {
@@ -152,7 +155,8 @@ Rendering Cover::render(double extent, Index points, Index exact_points, double 
 
 Rendering Cover::render_on(const Grids& grids, Index points, bool exact, double guess_from,
                            Job& job) const {
-  job.require_memory(160 * as_real(grids.total.top + grids.pool.top), "the total's law",
+  constexpr double kBytesPerPoint = 160;
+  job.require_memory(kBytesPerPoint * as_real(grids.total.top + grids.pool.top), "the total's law",
                      "give a larger rtol");
   std::vector<double> sizes_at = points_of(treaty_, grids);
   const std::vector<double> knots = treaty_.knots();
@@ -183,9 +187,10 @@ Rendering Cover::render_on(const Grids& grids, Index points, bool exact, double 
   const Sizes sizes = gross_->sizes(need, job);
   TreatyLaw law(treaty_, gross_->count(), grids, std::move(sizes_at), sizes, job);
   std::vector<double> tails = law.masses().tails(grids.total.top + 1);
+  constexpr double kHeavyJump = 1.05;  // In the rate above a size.
   const bool atom =
       sizes.slack > 0 && std::ranges::any_of(knots, [&](double knot) {
-        return knot < sizes.end && sizes.above(knot * (1 - 1e-12)) > 1.05 * sizes.above(knot);
+        return knot < sizes.end && sizes.above(knot * (1 - 1e-12)) > kHeavyJump * sizes.above(knot);
       });
   return {std::move(law),     need,        points,      std::move(tails),
           sizes.guessed_from, sizes.doubt, sizes.slack, atom};

@@ -27,12 +27,22 @@ Grid grid_of(double extent, double step);
 /// The level after one with so many points. Throws `LimitError` after the last.
 Index more_points(Index points);
 
+/// As `refine`, where level(points, coarse) is on a lattice of so many points.
+template <class Result, class Make>
+Level<Result> refine_lattice(const Make& level) {
+  Index points = kFewestPoints;
+  return refine<Result>([&](const Level<Result>* coarse) {
+    if (coarse) points = more_points(points);
+    return level(points, coarse);
+  });
+}
+
 struct Rendering {
   TreatyLaw law;
   Need need;
   Index points;
   std::vector<double> tails;  ///< P(M >= k).
-  double guessed_from;        ///< As in `Sizes`.
+  double guessed_from;        ///< These three are as in `Sizes`.
   double doubt;
   double slack;
   bool atom_at_knot;  ///< Whether a heavy one that is not exact has gathered other sizes on it.
@@ -64,6 +74,8 @@ class Cover {
   [[nodiscard]] double unit() const { return unit_; }
   /// The relative error that is aimed at.
   [[nodiscard]] double tolerance() const { return unit_ > 0 ? kExactRtol : gross_->rtol; }
+  /// The probability below which a lattice need not be right, unless a far tail is asked for.
+  [[nodiscard]] double floor() const { return unit_ > 0 ? kExactFloor : kTailNoise; }
 
   /// Each amount of a period is shared between two points, so their sum is spread over about so
   /// many.
@@ -84,6 +96,10 @@ class Cover {
   /// For E[M reward(M)], with the reward on the rendering's lattice; and for E[M].
   Weighted weigh(Rendering& rendering, const Reward& reward, Job& job) const;
   Weighted mean(Job& job) const;
+  /// E[M; M > k], for a point k of the rendering's lattice.
+  double mean_above(Rendering& rendering, Index k, Job& job) const {
+    return weigh(rendering, {{k + 1, {}}, 1}, job).mean;
+  }
 
   /// By vertex. They are scaled to add up to `sum`, unless that is infinite. Their error counts
   /// relative to that and any `others` that they will be added to.

@@ -56,11 +56,8 @@ Weighted Cover::mean(Job& job) const {
   pool.treaty_.plain = Polyline();
   const std::vector<double> knots = treaty_.knots();
   const std::vector<double> none(knots.size());
-  Index points = kFewestPoints;
-  const auto level = [&](const Level<Weighted>* coarse) -> Level<Weighted> {
-    if (coarse) points = more_points(points);
-    Rendering rendering =
-        pool.render(0, points, kMostExactPoints, unit_ > 0 ? kExactFloor : kTailNoise, job);
+  const auto level = [&](Index points, const Level<Weighted>* /*coarse*/) -> Level<Weighted> {
+    Rendering rendering = pool.render(0, points, kMostExactPoints, floor(), job);
     Weighted all = pool.weigh(rendering, {.rise = {}, .above = 1}, job);
     all.weights.amounts = treaty_.amounts();
     all.weights.add({treaty_.amounts(), knots, none, none}, 1);
@@ -76,7 +73,7 @@ Weighted Cover::mean(Job& job) const {
     const double allowed = kAgreement * gross_->rtol * value + std::min(noise, 1e-12 * ordinary(0));
     return {std::move(all), value, allowed, rendering.exact()};
   };
-  return refine<Weighted>(level).result;
+  return refine_lattice<Weighted>(level).result;
 }
 
 // The losses of an atom that is not exact are weighed a little otherwise than its rate. Their sum

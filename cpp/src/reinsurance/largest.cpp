@@ -16,7 +16,7 @@ using detail::Polyline;
 using detail::Sizes;
 
 /// The integral of the sf of the largest amount, from that of the size y up to the end.
-double premium(const Sizes& sizes, const Polyline& plain, ClusterCount count, double y) {
+double excess_within(const Sizes& sizes, const Polyline& plain, ClusterCount count, double y) {
   double sum = 0;
   double above = sizes.rate_beyond;
   double at = sizes.end;
@@ -79,7 +79,7 @@ double Largest::value_at_risk(double level, const Options& options) const {
   return ppf(level, options);
 }
 
-// The quantile is taken again from the same sizes as the premium, or an atom that is not exact
+// The quantile is taken again from the same sizes as the excess, or an atom that is not exact
 // would count as an excess over it.
 double Largest::tail_value_at_risk(double level, const Options& options) const {
   detail::check_level(level);
@@ -99,7 +99,7 @@ double Largest::tail_value_at_risk(double level, const Options& options) const {
   for (;;) {
     const Sizes sizes = gross.sizes(need, job);
     const double y = size > 0 ? sizes.size_at(rate) : 0;
-    const double within = plain(y) * (1 - level) + premium(sizes, plain, gross.count(), y);
+    const double within = plain(y) * (1 - level) + excess_within(sizes, plain, gross.count(), y);
     // Beyond the end, the sf is taken as the rate itself.
     const double beyond = plain.last().slope > 0 ? plain.last().slope * sizes.excess_beyond : 0;
     const double doubt = (1 + gross.count().b) * sizes.rate_beyond * beyond;

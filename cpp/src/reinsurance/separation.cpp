@@ -66,9 +66,11 @@ Separation::Separation(const Kinds& kinds, const ClusterCount& count, const Grid
                        Job& job) {
   const auto& [total, pool, floor] = grids;
   const bool counted = kinds.retention > 0 || kinds.within.values.empty();
-  const double each = 1000 + as_real(pool.top + (count.splits() && counted ? 0 : 20 * total.top));
-  const std::vector<Case> all =
-      cases(kinds.above.sum(), counted ? kinds.within.sum() : 0, count, floor, kMostWork / each);
+  constexpr double kLeastWorkPerCase = 1000;
+  const double work_per_case =
+      kLeastWorkPerCase + as_real(pool.top + (count.splits() && counted ? 0 : 20 * total.top));
+  const std::vector<Case> all = cases(kinds.above.sum(), counted ? kinds.within.sum() : 0, count,
+                                      floor, kMostWork / work_per_case);
   const auto most = [&](Index Case::* number) { return std::ranges::max(all, {}, number).*number; };
   const std::vector<Masses> above = powers(kinds.above, most(&Case::above), total.top, floor, job);
   if (counted) pools = powers(kinds.within, most(&Case::within), pool.top, floor, job);

@@ -42,13 +42,14 @@ class TailIntegral {
   /// Returns the integral, which may be infinite.
   double run(double mean, Job& job) {
     const Treaty& treaty = cover_.treaty();
+    // Beyond this, no term or atom shapes the tail.
     const double settled =
         kWindowRatio *
         std::max({treaty.alone(std::max(treaty.knots().back(), cover_.outline().sharp)),
                   treaty.payout.last().y});
-    double last = 0;
-    double ratio = 0;
-    double whole = 0;
+    double last = 0;   // The part of the window before,
+    double ratio = 0;  // the latest part over that,
+    double whole = 0;  // and the sum if the parts go on falling so.
     for (double extent = kUnround * cover_.ordinary(mean); extent < kMostAmount;
          extent = kWindowRatio * from_) {
       const double part = add_window(extent, job);
@@ -104,9 +105,7 @@ class TailIntegral {
     const double rtol = cover_.gross().rtol;
     const double floor = std::max(integrand_.floor * sf_, 1e-300);
     const Index exact_points = sf_ > 1e-4 * positive_ ? kMostExactPoints : kLongTail;
-    Index points = kFewestPoints;
-    const auto level = [&](const Level<Rendering>* coarse) -> Level<Rendering> {
-      if (coarse) points = more_points(points);
+    const auto level = [&](Index points, const Level<Rendering>* /*coarse*/) -> Level<Rendering> {
       Rendering own = cover_.render(extent, points, exact_points, floor, job, guess_from_);
       if (std::isfinite(guess_from_) && doubt_of_sizes(own) > rtol / 8 * sum_)
         own = cover_.render(extent, points, exact_points, floor, job, guess_from_ = kInfinity);
@@ -118,7 +117,7 @@ class TailIntegral {
       const bool final = own.exact() || std::isinf(scale_);
       return {std::move(own), part, allowed, final};
     };
-    return refine<Rendering>(level).result;
+    return refine_lattice<Rendering>(level).result;
   }
 
   double add_window(double extent, Job& job) {

@@ -7,6 +7,12 @@
 #include "runtime/text.hpp"
 
 namespace mpmrf {
+namespace {
+
+/// Terms that differ by this part are the same, but for the rounding of a sum or a product.
+constexpr double kRounding = 1e-12;
+
+}  // namespace
 
 Layer::Layer(double limit, double attachment, LayerTerms terms)
     : limit_(limit), attachment_(attachment), terms_(std::move(terms)) {
@@ -34,7 +40,7 @@ Layer::Layer(double limit, double attachment, LayerTerms terms)
   if (std::isinf(limit)) throw std::invalid_argument("a layer with no limit has no reinstatements");
   const double cover = limit * static_cast<double>(terms_.reinstatements->size() + 1);
   if (std::isfinite(terms_.aggregate_limit) &&
-      std::abs(terms_.aggregate_limit - cover) > 1e-12 * cover) {
+      std::abs(terms_.aggregate_limit - cover) > kRounding * cover) {
     throw std::invalid_argument("the aggregate limit is " + to_text(terms_.aggregate_limit) +
                                 ", but the limit and its reinstatements make it " + to_text(cover) +
                                 "; give only one of the two");
@@ -44,8 +50,6 @@ Layer::Layer(double limit, double attachment, LayerTerms terms)
 
 namespace detail {
 namespace {
-
-constexpr double kRounding = 1e-12;
 
 /// Whether a size lies in the layer, and not just a rounding from its top.
 bool covers(const Layer& layer, double y) {

@@ -33,7 +33,8 @@ class TreatyAnswers final : public Answers {
     replace_each(x, job, [&](double at) {
       const double value = at < 0 ? static_cast<double>(quantity == Quantity::sf)
                                   : tails_.probability(quantity, at, false, job);
-      if (!log || at < 0) return log ? std::log(value) : value;
+      if (!log) return value;
+      if (at < 0) return std::log(value);
       if (value < 0.5 || quantity == Quantity::pmf)
         return std::log(tails_.probability(quantity, at, true, job));
       const Quantity other = quantity == Quantity::sf ? Quantity::cdf : Quantity::sf;

@@ -100,11 +100,11 @@ Masses TreatyLaw::masses_of(const Separation& joint, double more, const Factor& 
 
 // First by the pool with this occurrence, and then by its own amount.
 auto TreatyLaw::weights_within(const Separation& joint, const Reward& reward, double frozen,
-                               Job& job) const -> Both {
+                               Job& job) const -> Factors {
   const auto& [total, pool, floor] = grids_;
   const Index amounts = std::min(pool.place(treaty_.limit).point + 1, pool.top) + 1;
-  Both within{std::vector<double>(as_size(amounts)), std::vector<double>(as_size(amounts))};
-  std::vector<Both> by_pool(treaty_.pools() ? joint.pools.size() : 0);
+  Factors within{std::vector<double>(as_size(amounts)), std::vector<double>(as_size(amounts))};
+  std::vector<Factors> by_pool(treaty_.pools() ? joint.pools.size() : 0);
   for (std::size_t i = 0; i < joint.groups.size() && treaty_.pools(); ++i) {
     const std::vector<double> by_rest = expected(reward, joint.groups[i].plain, total.top + 1, job);
     for (const Separation::Term& term : joint.groups[i].terms) {
@@ -124,11 +124,12 @@ auto TreatyLaw::weights_within(const Separation& joint, const Reward& reward, do
     }
   }
   for (std::size_t i = 0; i < by_pool.size(); ++i) {
-    for (std::size_t side = 0; side < 2 && !by_pool[i][side].empty(); ++side) {
-      const double last = by_pool[i][side].back();
-      const Reward own{{joint.pools[i].first, std::move(by_pool[i][side])}, last};
+    if (by_pool[i].plain.empty()) continue;
+    for (const auto side : {&Factors::plain, &Factors::pooled}) {
+      const double last = (by_pool[i].*side).back();
+      const Reward own{{joint.pools[i].first, std::move(by_pool[i].*side)}, last};
       const std::vector<double> means = expected(own, joint.pools[i], amounts, job);
-      for (Index k = 0; k < amounts; ++k) within[side][k] += means[k];
+      for (Index k = 0; k < amounts; ++k) (within.*side)[k] += means[k];
     }
   }
   return within;
@@ -147,23 +148,25 @@ Weights TreatyLaw::weights(const Reward& reward, double frozen, Job& job) {
 
   const std::vector<double> below =
       by_plain(count_.splits() ? masses_ : masses_of(joint, 0, one, job));
-  Both above;
+  Factors above;
   if (is_above(points_.back())) {
     above = {by_plain(masses_of(joint, treaty_.limit, one, job)),
              by_plain(masses_of(joint, treaty_.limit, ratio, job))};
   }
 
-  const Both within = weights_within(joint, reward, frozen, job);
+  const Factors within = weights_within(joint, reward, frozen, job);
 
   Weights made{treaty_.amounts(), points_, {}, {}};
   for (const double y : points_) {
     const Place plain = total.place(treaty_.plain(y));
     const Place pooled = pool.place(treaty_.pooled(y));
-    made.of_pooled.push_back(is_above(y) ? plain.read(above[1]) : pooled.read(within[1]));
     if (is_above(y)) {
-      made.of_plain.push_back(plain.read(above[0]));
+      made.of_plain.push_back(plain.read(above.plain));
+      made.of_pooled.push_back(plain.read(above.pooled));
     } else {
-      made.of_plain.push_back(treaty_.pooled(y) > 0 ? pooled.read(within[0]) : plain.read(below));
+      made.of_plain.push_back(treaty_.pooled(y) > 0 ? pooled.read(within.plain)
+                                                    : plain.read(below));
+      made.of_pooled.push_back(pooled.read(within.pooled));
     }
   }
   return made;

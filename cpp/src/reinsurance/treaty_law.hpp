@@ -2,7 +2,6 @@
 // which keeps its mean; so the law is exact if there is no such amount.
 #pragma once
 
-#include <array>
 #include <optional>
 
 #include "reinsurance/separation.hpp"
@@ -31,9 +30,13 @@ class TreatyLaw {
 
  private:
   /// The factors on an occurrence's plain amount, and on its pooled one.
-  using Both = std::array<std::vector<double>, 2>;
+  struct Factors {
+    std::vector<double> plain;
+    std::vector<double> pooled;
+  };
   /// For the occurrences within the layer, by their place on the pool's grid.
-  Both weights_within(const Separation& joint, const Reward& reward, double frozen, Job& job) const;
+  Factors weights_within(const Separation& joint, const Reward& reward, double frozen,
+                         Job& job) const;
 
   /// Whether an occurrence of this size counts as above the layer.
   [[nodiscard]] bool is_above(double size) const;

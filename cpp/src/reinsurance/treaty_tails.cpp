@@ -9,11 +9,13 @@
 namespace mpmrf::detail {
 namespace {
 
-constexpr double kDeepFloor = 1e-300;
+constexpr double kDeepFloor = 1e-300;     // For the far tail of an exact lattice.
 constexpr double kRarestLevel = 0.99e-6;  // No quantile nearer than this is refused.
 
-/// The octave whose lattice has x well within it.
-double octave_of(double x) { return std::ceil(std::log2(x / 0.9)); }
+/// A point is asked of the lattice of the first octave that has it within this part of its extent.
+constexpr double kWellWithin = 0.9;
+
+double octave_of(double x) { return std::ceil(std::log2(x / kWellWithin)); }
 
 [[noreturn]] void refuse(const std::string& what) {
   throw LimitError("rounding hides the total's " + what);
@@ -29,10 +31,6 @@ struct TreatyTails::Spot {
   double tie;  ///< The part of their mass that belongs to the upper tail.
   std::optional<Weighted> weighted;
 };
-
-auto TreatyTails::shape_for(double x, Index points) const -> Shape {
-  return {octave_of(x), points, cover_.unit() == 0 ? kTailNoise : kExactFloor};
-}
 
 // The first level is exact only where that costs no more.
 auto TreatyTails::lattice(Shape shape, Job& job) -> Shared {
@@ -105,13 +103,11 @@ double TreatyTails::probability(Quantity quantity, double x, bool relative, Job&
   return refined_tail(quantity, x, relative, job);
 }
 
-double TreatyTails::refined_tail(Quantity quantity, double given, bool relative, Job& job) {
-  double x = given;
+double TreatyTails::refined_tail(Quantity quantity, double asked, bool relative, Job& job) {
+  double x = asked;
   const double rtol = cover_.gross().rtol;
-  Index points = kFewestPoints;
-  const auto level = [&](const Level<Shared>* coarse) -> Level<Shared> {
-    if (coarse) points = more_points(points);
-    const Shared own = lattice(shape_for(given, points), job);
+  const auto level = [&](Index points, const Level<Shared>* coarse) -> Level<Shared> {
+    const Shared own = lattice({octave_of(asked), points, cover_.floor()}, job);
     const double value = own->tail_at(quantity, x);
     const double smaller = std::min(value, 1 - value);
     const double allowed =
@@ -124,12 +120,17 @@ double TreatyTails::refined_tail(Quantity quantity, double given, bool relative,
     const bool on_atom = coarse && atom.size() > 1 &&
                          std::abs(atom.end - 1 - kSpread - k) <= kSpread / 2 &&
                          own->step() > rtol * x / (2 * kSpread);
-    if (resolved && on_atom) x = given * (1 + rtol / 2);
+    if (resolved && on_atom) x = asked * (1 + rtol / 2);
     const auto [least, most] = std::minmax({own->tail_at(quantity, x * (1 - kAgreement * rtol)),
                                             own->tail_at(quantity, x * (1 + kAgreement * rtol))});
-    return {own, value, allowed, false, resolved && !on_atom, least, most};
+    return {.result = own,
+            .figure = value,
+            .allowed = allowed,
+            .resolved = resolved && !on_atom,
+            .least = least,
+            .most = most};
   };
-  const Level<Shared> last = refine<Shared>(level);
+  const Level<Shared> last = refine_lattice<Shared>(level);
   if (relative && rtol * std::min(last.figure, 1 - last.figure) < last.result->noise())
     refuse("tail at " + to_text(x));
   return std::clamp(last.figure, 0.0, 1.0);
@@ -231,7 +232,7 @@ auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Sp
     q = 1 - q;
   }
   const double rtol = cover_.gross().rtol;
-  Shape shape = shape_for(cover_.ordinary(mean_) * 0.9, kFewestPoints);
+  Shape shape{octave_of(kWellWithin * cover_.ordinary(mean_)), kFewestPoints, cover_.floor()};
   if (cover_.unit() == 0 && rtol * q >= 1000 * kRoughNoise) shape.floor = kRoughNoise;
   const auto level = [&](Level<Spot>* coarse) -> Level<Spot> {
     if (coarse) shape = finer_shape(shape, coarse->result);
@@ -248,7 +249,7 @@ auto TreatyTails::settle(Quantity side, double q, bool weighted, Job& job) -> Sp
         (as_real(fine.point) >= enough_points(fine) || own.is_smooth(fine.point, rtol)) &&
         (!weighted ||
          (std::abs(x - coarse->figure) <= allowed && alike(fine, coarse->result, job)));
-    return {std::move(fine), x, allowed, false, resolved};
+    return {.result = std::move(fine), .figure = x, .allowed = allowed, .resolved = resolved};
   };
   return refine<Spot>(level).result;
 }
@@ -273,34 +274,32 @@ double TreatyTails::stop_loss(double x, Job& job) {
   if (x >= cover_.most()) return 0;
   const auto premium = [&](RenderedLaw& own) {
     const Index k = own.point(x);
-    return std::max(
-        cover_.weigh(own.rendering, {{k + 1, {}}, 1}, job).mean - x * own.tail(Quantity::sf, k),
-        0.0);
+    return std::max(cover_.mean_above(own.rendering, k, job) - x * own.tail(Quantity::sf, k), 0.0);
   };
   if (Shared own = exact_lattice(x, false, job)) {
     if (own->noise() > kExactRtol / 10 * own->tail(Quantity::sf, own->point(x)))
       own = exact_lattice(x, true, job);
     return premium(*own);
   }
-  Index points = kFewestPoints;
-  const auto level = [&](const Level<double>* coarse) -> Level<double> {
-    if (coarse) points = more_points(points);
+  // The result of a level is its change from the one before.
+  const auto level = [&](Index points, const Level<double>* coarse) -> Level<double> {
     // An atom at x would blur the premium, so the later lattices have a point there. The first of
     // those errs otherwise than the one before, and might agree with it by chance.
     constexpr Index kFirstAligned = 16 * kFewestPoints;
     const bool aligned = cover_.outline().sharp > 0 && points >= kFirstAligned;
-    Shape shape = shape_for(x, points);
-    if (aligned) shape.octave = std::log2(x / 0.75);
-    const Shared own = lattice(shape, job);
+    const double octave = aligned ? std::log2(x / 0.75) : octave_of(x);
+    const Shared own = lattice({octave, points, cover_.floor()}, job);
     const double fine = premium(*own);
     const double change = coarse ? std::abs(fine - coarse->figure) : kInfinity;
     // Rounding may be the cause of a small change that has stopped falling.
     const bool stalls = coarse && change > coarse->result / 3;
     const double noise = stalls ? own->noise() + 100 * kTailNoise : kTailNoise;
-    return {change, fine, kAgreement * cover_.gross().rtol * fine + noise * (x + mean_), false,
-            !aligned || points > kFirstAligned};
+    return {.result = change,
+            .figure = fine,
+            .allowed = kAgreement * cover_.gross().rtol * fine + noise * (x + mean_),
+            .resolved = !aligned || points > kFirstAligned};
   };
-  return refine<double>(level).figure;
+  return refine_lattice<double>(level).figure;
 }
 
 }  // namespace mpmrf::detail

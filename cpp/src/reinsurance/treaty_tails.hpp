@@ -29,7 +29,7 @@ class TreatyTails {
 
  private:
   using Shared = std::shared_ptr<RenderedLaw>;
-  struct Spot;
+  struct Spot;  // A quantile on one lattice.
 
   /// So many points up to 2^octave. A probability below `floor` need not be right.
   struct Shape {
@@ -40,11 +40,9 @@ class TreatyTails {
     friend auto operator<=>(const Shape&, const Shape&) = default;
   };
 
-  /// With the floor that serves any tail.
-  [[nodiscard]] Shape shape_for(double x, Index points) const;
   Shared lattice(Shape shape, Job& job);
   Shared exact_lattice(double x, bool deep, Job& job);
-  double refined_tail(Quantity quantity, double given, bool relative, Job& job);
+  double refined_tail(Quantity quantity, double asked, bool relative, Job& job);
   static bool refit(Shape& shape, const RenderedLaw& own, Index point);
   [[nodiscard]] double enough_points(const Spot& spot) const;
   [[nodiscard]] Shape finer_shape(Shape shape, const Spot& last) const;
