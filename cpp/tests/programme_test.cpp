@@ -22,6 +22,12 @@ TEST_CASE("the vertices of one site in one occurrence are one risk") {
   CHECK(ceded[1] == doctest::Approx(1));
 }
 
+TEST_CASE("a record whose occurrences are interleaved is refused") {
+  const mpmrf::PeriodEvents record{{0, 0, 0}, {0, 1, 0}, {0, 0, 1}, {0, 0, 0}, {4, 6, 4}};
+  CHECK_THROWS_AS((void)mpmrf::burning_cost(record, {1}, 2, 1, mpmrf::Programme()),
+                  std::invalid_argument);
+}
+
 TEST_CASE("a sampled net agrees with the exact one") {
   const mpmrf::Total total(mpmrf::Model(mpmrf::Tree::series(5), 1.0, 0.6));
   const std::vector layers{Layer(2, 1, {.reinstatements = std::vector{1.0}})};

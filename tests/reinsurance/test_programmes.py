@@ -216,6 +216,26 @@ def test_the_stated_error_is_the_spread_over_seeds(source):
     assert np.all(np.abs(found.mean(0) - figures(total.net(layer), 0.995)) < 0.6 * stated)
 
 
+@pytest.mark.parametrize("reinstatements", [None, [0, 0, 0]])
+@pytest.mark.parametrize("change", [-0.02, 0.02, 0.1])
+def test_the_stated_errors_hold_beside_an_atom(reinstatements, change):
+    """The layer pays a Poisson number, and the level is all but that of at most 3."""
+    total = MPMRF([(0, 1)], 2, 0.5).total()
+    layer, paid = Layer(1, 1, reinstatements=reinstatements), stats.poisson(1)
+    tail, var = paid.sf(3) * (1 + change), 3 if change > 0 else 4
+    tvar = var + paid.sf(np.arange(var, layer.aggregate_limit or 30)).sum() / tail
+    misses = []
+    for seed in range(100):
+        ceded = total.reinsure(layer, level=1 - tail, size=2000, rng=seed).ceded
+        gaps = np.abs(figures(ceded, 1 - tail)[:2] - [var, tvar]) - 1e-9
+        misses.append(
+            [gaps > times * np.array(ceded.standard_error(1 - tail)[:2]) for times in (2, 4)]
+        )
+    beyond_two, beyond_four = np.mean(misses, axis=0)
+    assert max(beyond_two) <= 0.1
+    assert max(beyond_four) == 0
+
+
 def test_gross_is_ceded_plus_net_at_each_site_and_the_cost_adds_up():
     outcome = SOURCES["sum"]().reinsure(EVERY_TERM, size=5000)
     gross, ceded, net = (
@@ -300,6 +320,22 @@ def test_no_programme_on_a_grid_beats_the_best_cover(lognormal, budget):
 def test_overlapping_quotes_cover_no_more_than_the_whole(lognormal):
     quotes = [Layer(100, 20, premium=6, name="dear"), Layer(100, 20, premium=5, name="cheap")]
     assert lognormal.best_cover(quotes, budget=100, size=5000) == Programme(quotes[1])
+
+
+def test_quotes_on_other_bases_are_refused_only_if_they_take_more_than_a_loss():
+    total = SOURCES["tree"]()
+    north, south = (Layer(INF, sites=sites, premium=1) for sites in (["a", "b"], ["c", "d"]))
+    assert total.best_cover([north, south], budget=2, size=5000) == Programme([north, south])
+    with pytest.raises(ValueError, match="best_cover chooses within one stage"):
+        total.best_cover([north, Layer(INF, 5, premium=1)], budget=2, size=5000)
+
+
+@pytest.mark.parametrize("layer", [Layer(INF, share=0.3), Layer(2, 1, reinstatements=[1, 0.5])])
+def test_the_break_even_premium_leaves_no_margin_after_commission(layer):
+    total, layer = SOURCES["counts"](), replace(layer, commission=0.25)
+    cost = total.reinsure(replace(layer, premium=total.premium(layer)), size=20_000).cost
+    error = cost.standard_error(0.9).mean
+    assert abs(cost.mean() - total.mean()) <= 4 * error + 1e-9 < 0.1 * total.premium(layer)
 
 
 def test_events_are_those_of_the_sampled_periods():

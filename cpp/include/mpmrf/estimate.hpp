@@ -15,11 +15,12 @@ namespace detail {
 struct Sampled;
 }
 
-/// How far the figures of an `Estimate` would scatter from seed to seed.
+/// How far the figures of an `Estimate` would scatter from seed to seed. That of a VaR also allows
+/// for a jump to an atom nearby.
 struct StandardErrors {
-  double mean = 0;
   double value_at_risk = 0;
   double tail_value_at_risk = 0;
+  double mean = 0;
 };
 
 /// Its members mean what those of `Total` do. It may be used from several threads at once. A level

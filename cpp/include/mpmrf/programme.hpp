@@ -57,16 +57,7 @@ struct Outcome {
 [[nodiscard]] Outcome reinsure(const Total& total, const Programme& programme,
                                const Sampling& sampling = {}, const Options& options = {});
 
-/// The work of `reinsure` for the periods from `start`, which any machine may do; and its outcome
-/// from such parts, joined in order from period 0. Both ignore `sampling.size`.
-[[nodiscard]] std::vector<double> reinsure_part(const Total& total, const Programme& programme,
-                                                const Sampling& sampling, std::uint64_t start,
-                                                std::size_t size, const Options& options = {});
-[[nodiscard]] Outcome join_parts(const Total& total, const Programme& programme,
-                                 const Sampling& sampling, std::span<const double> parts,
-                                 const Options& options = {});
-
-/// A year-event table, with a row for each loss, in order of period and then of event.
+/// A year-event table, with a row for each loss, in rising order of period and then of event.
 struct PeriodEvents {
   std::vector<std::int64_t> period;  ///< From 0.
   std::vector<std::int64_t> event;   ///< Rows of one period with one number are one occurrence.
@@ -112,9 +103,20 @@ struct Comparison {
                              std::uint64_t seed = 0, const Options& options = {});
 
 namespace detail {
+
+/// The work of `reinsure` for the periods from `start`, which any machine may do; and its outcome
+/// from such parts, joined in order from period 0. Both ignore `sampling.size`.
+[[nodiscard]] std::vector<double> reinsure_part(const Total& total, const Programme& programme,
+                                                const Sampling& sampling, std::uint64_t start,
+                                                std::size_t size, const Options& options = {});
+[[nodiscard]] Outcome join_parts(const Total& total, const Programme& programme,
+                                 const Sampling& sampling, std::span<const double> parts,
+                                 const Options& options = {});
+
 /// Whether `Total::net` takes these layers, and is expected to be quick.
 [[nodiscard]] bool exact_is_quick(const Total& total, std::span<const Layer> layers,
                                   const Options& options = {});
+
 }  // namespace detail
 
 }  // namespace mpmrf

@@ -2,17 +2,11 @@
 #include "programme/draws.hpp"
 #include "programme/simplex.hpp"
 #include "reinsurance/treaty.hpp"
-#include "total/gross.hpp"
+#include "runtime/text.hpp"
 
 namespace mpmrf {
 namespace detail {
 namespace {
-
-Draws costs_for(const Total& total, std::span<const Programme> programmes, const Sampling& sampling,
-                Job& job) {
-  return {sampled_periods(total, sampling.level, sampling.seed, {}, job), programmes,
-          Draws::Kept::cost};
-}
 
 /// In one stage, the cost is linear in the parts taken of the quotes. Its TVaR is then convex and
 /// piecewise linear in them (Rockafellar and Uryasev, 2000), and Kelley's cutting planes find the
@@ -29,7 +23,7 @@ class CoverSearch {
       limit(stack_at(quote, quotes), 1);
       premiums.push_back(quote.terms().premium);
     }
-    const double unit = std::ranges::max(premiums);
+    const double unit = std::ranges::max(premiums);  // The simplex method wants numbers near 1.
     for (double& premium : premiums) premium /= unit;
     if (unit > 0 && std::isfinite(budget)) limit(std::move(premiums), budget / unit);
   }
@@ -38,7 +32,7 @@ class CoverSearch {
 
   /// Finds the best parts, and returns their cost.
   Sampled run(const std::shared_ptr<const Weighting>& weighting, double level, Job& job) {
-    constexpr double kGap = 1e-7;
+    constexpr double kGap = 1e-7;  // Between the best TVaR so far and the planes' bound on it.
     constexpr int kMostTrials = 1000;
     std::vector<Constraint> planes = limits_;
     std::vector<double> trial(parts_.size());
@@ -47,7 +41,7 @@ class CoverSearch {
     for (int i = 0; i < kMostTrials; ++i) {
       job.checkpoint("choosing the cover", 0);
       const Sampled sample{weighting, cost(trial)};
-      const Tail tail(sample, level);
+      const SampledTail tail(sample, level);
       if (i == 0) gross = tail.tail_value_at_risk();
       if (tail.tail_value_at_risk() < least) {
         least = tail.tail_value_at_risk();
@@ -69,8 +63,9 @@ class CoverSearch {
     limits_.push_back({std::move(coefficients), bound});
   }
 
+  /// What the whole of a quote adds to a period's cost.
   [[nodiscard]] double change(std::size_t row, std::size_t quote) const {
-    return draws_.at(row, Draws::kFirstKept + quote) - draws_.at(row, Draws::kGross);
+    return draws_.at(row, Draws::cost_column(quote)) - draws_.at(row, Draws::kGross);
   }
 
   [[nodiscard]] std::vector<double> cost(std::span<const double> taken) const {
@@ -103,22 +98,6 @@ class CoverSearch {
 };
 
 }  // namespace
-
-// The pool's lattice must be fine enough for each occurrence, and long enough for their sum.
-bool exact_is_quick(const Total& total, std::span<const Layer> layers, const Options& options) {
-  constexpr double kMostPooled = 1000;
-  const Gross& gross = *gross_of(total);
-  Treaty treaty;
-  try {
-    treaty = Treaty::net(layers);
-  } catch (const std::invalid_argument&) {
-    return false;
-  }
-  Job job(options);
-  if (!treaty.pools() || gross.outline(job).rate <= kMostPooled) return true;
-  return treaty.attachment > 0 && gross.rate_above(treaty.attachment, job) <= kMostPooled;
-}
-
 }  // namespace detail
 
 using detail::Draws;
@@ -126,14 +105,14 @@ using detail::Draws;
 std::vector<Comparison> compare(const Total& total, std::span<const Programme> programmes,
                                 const Sampling& sampling, const Options& options) {
   detail::Job job(options);
-  Draws draws = detail::costs_for(total, programmes, sampling, job);
+  Draws draws = sampled_draws(total, programmes, Draws::Kept::cost, sampling, job);
   const auto for_each_cost = [&](const auto& weighting, const auto& use) {
     job.parallel_for(programmes.size(), "comparing", [&](std::size_t i) {
-      use(i, detail::Sampled{weighting, draws.column(Draws::kFirstKept + i)});
+      use(i, detail::Sampled{weighting, draws.column(Draws::cost_column(i))});
     });
   };
   const auto judge = [&](const auto& weighting) {
-    std::vector<double> missing(programmes.size() + 1);
+    std::vector<double> missing(programmes.size() + 1);  // With a 0, as there may be none.
     for_each_cost(weighting, [&](std::size_t i, const auto& cost) {
       missing[i] = shortfall(total, cost, sampling);
     });
@@ -141,10 +120,10 @@ std::vector<Comparison> compare(const Total& total, std::span<const Programme> p
   };
   const auto weighting = draw_enough(total, draws, sampling, judge, job);
   const detail::Sampled gross{weighting, draws.column(Draws::kGross)};
-  const double capital = detail::Tail(gross, sampling.level).checked().tail_value_at_risk();
+  const double capital = detail::SampledTail(gross, sampling.level).checked().tail_value_at_risk();
   std::vector<Comparison> all(programmes.size());
   for_each_cost(weighting, [&](std::size_t i, const detail::Sampled& cost) {
-    const detail::Tail tail(cost, sampling.level);
+    const detail::SampledTail tail(cost, sampling.level);
     all[i] = {weighting->mean(cost.values), tail.value_at_risk(), tail.tail_value_at_risk(),
               capital - tail.tail_value_at_risk(), tail.checked().errors()};
   });
@@ -158,19 +137,20 @@ std::vector<double> best_cover(const Total& total, std::span<const Layer> quotes
   detail::Job job(options);
   std::vector<Programme> each;
   for (const Layer& quote : quotes) each.emplace_back(std::vector<std::vector<Layer>>{{quote}});
-  Draws draws = detail::costs_for(total, each, sampling, job);
+  Draws draws = sampled_draws(total, each, Draws::Kept::cost, sampling, job);
   detail::CoverSearch search(draws, quotes, budget);
   const auto judge = [&](const auto& weighting) {
     return shortfall(total, search.run(weighting, sampling.level, job), sampling);
   };
   const auto weighting = draw_enough(total, draws, sampling, judge, job);
   if (sampling.size)
-    detail::Tail(search.run(weighting, sampling.level, job), sampling.level).checked();
-  // Rounded down, they keep to the budget and the overlaps.
-  constexpr double kDigits = 1e9;
+    detail::SampledTail(search.run(weighting, sampling.level, job), sampling.level).checked();
+  // Rounded down, they keep to the budget and the overlaps. One that the solver's own rounding left
+  // just short of a round number is taken as that.
+  constexpr double kUnits = 1e9;
+  constexpr double kRounding = 1e-13;
   std::vector<double> parts = search.parts();
-  for (double& part : parts)
-    part = part > 1 - 1e-13 ? 1 : std::floor(part * kDigits + 1e-4) / kDigits;
+  for (double& part : parts) part = std::min(std::floor((part + kRounding) * kUnits) / kUnits, 1.0);
   return parts;
 }
 

@@ -10,21 +10,24 @@
 namespace mpmrf::detail {
 namespace {
 
-/// Fewer where each takes long. Their totals are then close to normal, and need fewer.
+/// The number of periods in the first round. They are fewer where each has many hits, as their
+/// totals are then close to normal.
 std::size_t first_size(const Periods& periods) {
-  return static_cast<std::size_t>(std::clamp(1e7 / (1 + periods.hit_rate), 500.0, 8000.0));
+  constexpr double kHits = 1e7;
+  constexpr double kFewest = 500;
+  constexpr double kMost = 8000;
+  return static_cast<std::size_t>(std::clamp(kHits / (1 + periods.hit_rate), kFewest, kMost));
 }
 
 double cost_of(const BoundProgramme& programme, const Ledger& ledger, double gross) {
+  double net = gross;
   double premiums = 0;
   for (std::size_t i = 0; const BoundLayer& layer : programme.layers) {
     const double pool = ledger.accounts()[i++].pool;
-    premiums += layer.first_premium();
-    if (pool == 0) continue;
-    premiums += layer.reinstatement_premium(pool);
-    gross -= layer.recovery(pool);
+    net -= layer.recovery(pool);
+    premiums += layer.premiums(pool);
   }
-  return std::max(gross, 0.0) + premiums;
+  return std::max(net, 0.0) + premiums;
 }
 
 using RowWriter = std::vector<double>::iterator;
@@ -58,6 +61,7 @@ std::vector<double> Draws::column(std::size_t index) const {
 
 void Draws::add(std::uint64_t start, std::size_t count, Job& job) {
   constexpr double kOthersPerPeriod = 14;  // In the weighting, the estimates and their scratch.
+  constexpr std::size_t kMostParts = 1 << 20;
   check_row_numbers(start, count);
   const std::size_t before = size();
   job.require_memory((static_cast<double>(before) + static_cast<double>(count)) *
@@ -65,7 +69,7 @@ void Draws::add(std::uint64_t start, std::size_t count, Job& job) {
                      "the sampled periods", "give a larger rtol or a smaller size");
   rows.reserve((before + count) * width_);
   rows.resize((before + count) * width_);
-  periods_->in_parts(count, 1 << 20, job, [&](std::size_t, std::size_t first, std::size_t end) {
+  periods_->in_parts(count, kMostParts, job, [&](std::size_t, std::size_t first, std::size_t end) {
     std::vector<Ledger> ledgers;
     ledgers.reserve(programmes_.size());
     for (const BoundProgramme& programme : programmes_)
@@ -97,7 +101,8 @@ void Draws::add(std::uint64_t start, std::size_t count, Job& job) {
 std::vector<double> Draws::by_site(std::span<const double> factors, double of_gross,
                                    std::span<const double> of_layers, Job& job) const {
   const ColumnMap& columns = periods_->columns;
-  const std::size_t parts = std::clamp<std::size_t>((1 << 22) / columns.sites, 8, 64);
+  constexpr std::size_t kMostSums = 1 << 22;  // Each part has its own sum for every site.
+  const std::size_t parts = std::clamp<std::size_t>(kMostSums / columns.sites, 8, 64);
   std::vector<std::vector<double>> sums(parts);
   periods_->in_parts(size(), parts, job, [&](std::size_t part, std::size_t first, std::size_t end) {
     std::vector<double>& sites = sums[part] = std::vector<double>(columns.sites);
@@ -117,7 +122,7 @@ std::vector<double> Draws::by_site(std::span<const double> factors, double of_gr
       if (factors[row] == 0) continue;
       for (std::size_t i = 0; i < of_layers.size(); ++i) {
         multiples[i] = factors[row] * of_layers[i];
-        pools[i] = at(row, kFirstKept + 2 * i);
+        pools[i] = account(row, i).pool;
       }
       ledger.open();
       periods_->draw(numbers.empty() ? row : numbers[row], batch, take, job);
@@ -128,6 +133,11 @@ std::vector<double> Draws::by_site(std::span<const double> factors, double of_gr
     std::ranges::transform(sites, whole, whole.begin(), std::plus());
   for (double& sum : whole) sum = std::max(sum, 0.0);
   return whole;
+}
+
+Draws sampled_draws(const Total& total, std::span<const Programme> programmes, Draws::Kept kept,
+                    const Sampling& sampling, Job& job) {
+  return {sampled_periods(total, sampling.level, sampling.seed, {}, job), programmes, kept};
 }
 
 bool is_heavy(const Total& total) {
@@ -144,6 +154,7 @@ bool is_heavy(const Total& total) {
 Controls controls_for(const Total& total, const Draws& draws, const Sampling& sampling,
                       const Job& job) {
   constexpr std::ptrdiff_t kFewestPerKnot = 60;
+  constexpr double kPastTheTail = 300;  // The last knot is so many times rarer than the level.
   const Gross& gross = *gross_of(total);
   Controls controls{
       .knots = {0}, .stop_losses = {total.mean()}, .error = total.step() > 0 ? 0 : gross.rtol / 4};
@@ -151,26 +162,31 @@ Controls controls_for(const Total& total, const Draws& draws, const Sampling& sa
   if (controls.error > sampling.rtol / 2 || total.mean() == 0 || count < 4 * kFewestPerKnot)
     return {};
 
-  std::vector<std::pair<double, double>> periods;
+  struct Period {
+    double gross;
+    double chance;  // Of this period, and then of it and all larger ones.
+  };
+  std::vector<Period> periods;
   periods.reserve(count);
   for (std::size_t i = 0; i < count; ++i)
-    periods.emplace_back(draws.at(i, Draws::kGross),
-                         draws.at(i, Draws::kWeight) / static_cast<double>(count));
-  std::ranges::sort(periods);
-  double above = 0;
-  for (auto& period : periods | std::views::reverse) period.second = above += period.second;
+    periods.push_back(
+        {draws.at(i, Draws::kGross), draws.at(i, Draws::kWeight) / static_cast<double>(count)});
+  std::ranges::sort(periods, {}, [](const Period& x) { return std::pair(x.gross, x.chance); });
+  for (double above = 0; Period& period : periods | std::views::reverse)
+    period.chance = above += period.chance;
 
   const auto beyond = [&](double knot) {
-    return std::ranges::upper_bound(periods, std::pair(knot, kInfinity));
+    return std::ranges::upper_bound(periods, knot, {}, &Period::gross);
   };
-  const double last = (1 - sampling.level) / 300;
+  // The knots are exceeded with the chances 0.8 and 0.4, and then each a third of the one before.
+  const double last = (1 - sampling.level) / kPastTheTail;
   for (double chance = 0.8; chance > last; chance /= chance > 0.5 ? 2 : 3) {
     const auto at =
-        std::ranges::partition_point(periods, [&](const auto& x) { return x.second > chance; });
+        std::ranges::partition_point(periods, [&](const Period& x) { return x.chance > chance; });
     if (at == periods.end()) break;
-    const auto next = beyond(at->first * (1 + kTie));
+    const auto next = beyond(at->gross * (1 + kTie));
     if (periods.end() - next < kFewestPerKnot) break;
-    const double knot = std::midpoint(at->first, next->first);
+    const double knot = std::midpoint(at->gross, next->gross);
     if (beyond(knot) - beyond(controls.knots.back() * (1 + kTie)) < kFewestPerKnot) continue;
     try {
       controls.stop_losses.push_back(total.stop_loss(knot, job.options()));
@@ -187,21 +203,23 @@ std::shared_ptr<const Weighting> weighting_of(const Draws& draws, const Controls
                                            draws.column(Draws::kGross), controls);
 }
 
+// The leading term of the error decides, unless the rest might: in a close call, or on an atom.
 double shortfall(const Total& total, const Sampled& sample, const Sampling& sampling) {
   constexpr double kCloseCall = 0.95;
-  const Tail tail(sample, sampling.level);
+  const SampledTail tail(sample, sampling.level);
   if (!tail.is_reached()) return kInfinity;
   const double allowed = sampling.rtol * std::max(tail.tail_value_at_risk(), total.mean() / 10);
   double error = sample.weighting->whole_error(tail.sampling_error(), tail.tail_value_at_risk());
-  if (error > kCloseCall * allowed && error <= allowed) error = tail.errors().tail_value_at_risk;
+  if (error <= allowed && (error > kCloseCall * allowed || tail.is_on_atom()))
+    error = tail.errors().tail_value_at_risk;
   return error > 0 ? error / allowed : 0;
 }
 
 std::shared_ptr<const Weighting> draw_enough(const Total& total, Draws& draws,
                                              const Sampling& sampling, const Judge& judge,
                                              Job& job) {
-  constexpr double kMargin = 1.2;
-  constexpr double kMostGrowth = 8;
+  constexpr double kMargin = 1.2;    // So that the next round is usually the last.
+  constexpr double kMostGrowth = 8;  // The error that few periods show is itself rough.
   require(sampling.rtol > 0 && sampling.rtol < 1, "rtol", sampling.rtol, "above 0 and below 1");
   const std::size_t first = sampling.size.value_or(first_size(draws.periods()));
   require(first >= 2, "size", static_cast<double>(first), "at least 2");

@@ -15,7 +15,6 @@ class Draws {
   };
   static constexpr std::size_t kWeight = 0;
   static constexpr std::size_t kGross = 1;
-  static constexpr std::size_t kFirstKept = 2;
 
   Draws(std::shared_ptr<const Periods> periods, std::span<const Programme> programmes, Kept kept);
 
@@ -27,12 +26,18 @@ class Draws {
     return rows[row * width_ + column];
   }
   [[nodiscard]] std::vector<double> column(std::size_t index) const;
+  /// If accounts are kept, that of a layer of the only programme.
+  [[nodiscard]] Account account(std::size_t row, std::size_t layer) const {
+    return {at(row, kFirstKept + 2 * layer), at(row, kFirstKept + 2 * layer + 1) > 0};
+  }
+  /// If costs are kept, the column of a programme's.
+  static std::size_t cost_column(std::size_t programme) { return kFirstKept + programme; }
 
   /// Appends the rows of the periods from `start`.
   void add(std::uint64_t start, std::size_t count, Job& job);
 
-  /// For the only programme, whose accounts are kept: the sum over some periods of a factor times
-  /// each site's gross loss and its recoveries, each with a multiplier.
+  /// Draws the periods again, and sums each one's factor times a site's amount. That is `of_gross`
+  /// times its loss, plus `of_layers` times its recoveries under the only programme.
   std::vector<double> by_site(std::span<const double> factors, double of_gross,
                               std::span<const double> of_layers, Job& job) const;
 
@@ -40,12 +45,18 @@ class Draws {
   std::vector<std::uint64_t> numbers;  ///< The period of each row; none if they are the first.
 
  private:
+  static constexpr std::size_t kFirstKept = 2;
+
   std::shared_ptr<const Periods> periods_;
   std::vector<BoundProgramme> programmes_;
   Kept kept_;
   std::size_t width_ = kFirstKept;
   bool needs_hits_ = false;
 };
+
+/// Of a total's periods, as `sampling` steers them.
+Draws sampled_draws(const Total& total, std::span<const Programme> programmes, Draws::Kept kept,
+                    const Sampling& sampling, Job& job);
 
 /// Whether the variance is infinite, or lies too far out to be found.
 bool is_heavy(const Total& total);

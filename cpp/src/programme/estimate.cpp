@@ -2,17 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "mpmrf/errors.hpp"
+#include "numeric/constants.hpp"
 #include "programme/sample.hpp"
 
 namespace mpmrf {
 namespace {
 
 using detail::Sampled;
-using detail::Tail;
+using detail::SampledTail;
 
 /// Each value in descending order, with the weight of the periods up to it.
 std::vector<std::pair<double, double>> exceedances(const Sampled& sample) {
@@ -43,7 +43,8 @@ double Estimate::mean() const { return sample_->weighting->mean(sample_->values)
 
 // An infinite variance shows as a sum to which even the rarest periods still add.
 double Estimate::std() const {
-  constexpr double kRarest = 1e-9;
+  constexpr double kRarest = 1e-9;  // Of the mean weight.
+  constexpr double kMostFromRarest = 0.01;
   const double centre = mean();
   double sum = 0;
   double of_rarest = 0;
@@ -53,8 +54,7 @@ double Estimate::std() const {
     sum += term;
     if (weight * static_cast<double>(size()) < kRarest) of_rarest += term;
   }
-  return sample_->heavy && of_rarest > 0.01 * sum ? std::numeric_limits<double>::infinity()
-                                                  : std::sqrt(sum);
+  return sample_->heavy && of_rarest > kMostFromRarest * sum ? detail::kInfinity : std::sqrt(sum);
 }
 
 double Estimate::sf(double x) const { return sf({&x, 1})[0]; }
@@ -73,15 +73,15 @@ std::vector<double> Estimate::sf(std::span<const double> x) const {
 }
 
 double Estimate::value_at_risk(double level) const {
-  return Tail(*sample_, level).checked().value_at_risk();
+  return SampledTail(*sample_, level).checked().value_at_risk();
 }
 
 double Estimate::tail_value_at_risk(double level) const {
-  return Tail(*sample_, level).checked().tail_value_at_risk();
+  return SampledTail(*sample_, level).checked().tail_value_at_risk();
 }
 
 StandardErrors Estimate::standard_error(double level) const {
-  return Tail(*sample_, level).checked().errors();
+  return SampledTail(*sample_, level).checked().errors();
 }
 
 double Estimate::price(const Distortion& distortion) const {
@@ -105,7 +105,7 @@ std::vector<double> Estimate::mean_contributions(const Options& options) const {
 }
 
 std::vector<double> Estimate::tvar_contributions(double level, const Options& options) const {
-  return by_site(*sample_, Tail(*sample_, level).checked().factors(), options);
+  return by_site(*sample_, SampledTail(*sample_, level).checked().factors(), options);
 }
 
 }  // namespace mpmrf

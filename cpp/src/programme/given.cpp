@@ -14,7 +14,7 @@ struct Passed {
   void sift(const Draws& draws, double above) {
     for (std::size_t row = 0; row < draws.size(); ++row, ++tried) {
       const double weight = draws.at(row, Draws::kWeight);
-      if (draws.at(row, Draws::kFirstKept) <= above * (1 + detail::kTie)) continue;
+      if (draws.account(row, 0).pool <= above * (1 + detail::kTie)) continue;
       for (std::size_t column = 0; column < draws.width(); ++column)
         rows.push_back(draws.at(row, column));
       numbers.push_back(tried);
@@ -40,6 +40,7 @@ struct Passed {
 Estimate given(const Total& total, std::span<const SiteShare> sites, double above,
                std::uint64_t seed, const Options& options) {
   constexpr double kRarest = 1e-5;
+  constexpr double kFirstGuess = 1e-3;
   constexpr double kWanted = 5e4;
   constexpr double kEnough = 200;
   constexpr double kMostHits = 1e8;
@@ -52,23 +53,23 @@ Estimate given(const Total& total, std::span<const SiteShare> sites, double abov
                  Draws::Kept::accounts);
   };
   const auto draw = [&](Draws& draws, Passed& passed) {
-    const double count = std::clamp(2e6 / (1 + draws.periods().hit_rate), 500.0, 2e4);
+    constexpr double kHitsPerRound = 2e6;
+    const double count = std::clamp(kHitsPerRound / (1 + draws.periods().hit_rate), 500.0, 2e4);
     draws.rows.clear();
     draws.add(passed.tried, static_cast<std::size_t>(count), job);
     passed.sift(draws, above);
   };
 
   Passed trial;
-  Draws draws = draws_for(1e-3, ~seed);
+  Draws draws = draws_for(kFirstGuess, ~seed);
   draw(draws, trial);
   draws = draws_for(std::clamp(trial.chance(), kRarest, 0.5), seed);
   Passed passed;
-  const auto hits = [&] {
-    return static_cast<double>(passed.tried) * (4 + draws.periods().hit_rate);
-  };
+  const auto hits = [&] { return static_cast<double>(passed.tried) * draws.periods().work(); };
   while (passed.worth() < (hits() < kMostHits ? kWanted : kEnough)) {
     draw(draws, passed);
-    const bool known = passed.worth() >= kEnough || passed.tried >= 100'000 || hits() >= kMostHits;
+    const bool known = passed.worth() >= kEnough ||
+                       static_cast<double>(passed.tried) * kRarest >= 1 || hits() >= kMostHits;
     if (known && passed.chance() < kRarest) {
       throw LimitError("those sites lose more than " + detail::to_text(above) +
                        " in fewer than 1 in 100,000 periods, which is too rare to sample");

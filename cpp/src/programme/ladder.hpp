@@ -1,7 +1,7 @@
 // Which large occurrences are drawn more often, and by how much.
 //
-// The rungs are sizes of leads. A `Favour` gives each rung a height, and favours an occurrence by
-// the sum of the heights of all rungs below each of its leads.
+// The rungs are sizes of leads, and each has a height. An occurrence's favour is the sum, over its
+// leads, of the heights of all rungs below the lead. There are two sets of heights.
 #pragma once
 
 #include <bit>

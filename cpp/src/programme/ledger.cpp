@@ -1,6 +1,5 @@
 #include "programme/ledger.hpp"
 
-#include "programme/sample.hpp"
 #include "reinsurance/treaty.hpp"
 
 namespace mpmrf {
@@ -25,12 +24,12 @@ BoundLayer::BoundLayer(const Layer& given, const ColumnMap& columns)
 
 double BoundLayer::reinstatement_premium(double pool) const {
   const LayerTerms& terms = layer.terms();
-  if (!terms.reinstatements) return 0;
+  if (!terms.reinstatements || pool <= deductible) return 0;
   double used = pool - deductible;
   double sum = 0;
-  for (auto rate = terms.reinstatements->begin(); used > 0 && rate != terms.reinstatements->end();
-       ++rate) {
-    sum += *rate * std::min(used, layer.limit());
+  for (const double rate : *terms.reinstatements) {
+    if (used <= 0) break;
+    sum += rate * std::min(used, layer.limit());
     used -= layer.limit();
   }
   return terms.premium * sum / layer.limit();
@@ -50,6 +49,7 @@ Ledger::Ledger(const BoundProgramme& programme, const ColumnMap& columns)
   if (std::ranges::any_of(programme.layers, &BoundLayer::per_site)) at_site_.resize(columns.sites);
 }
 
+// Most batches reach no layer that needs their hits, so those are copied only when one does.
 void Ledger::take(const EventBatch& batch, const Credits* credits) {
   bool untouched = true;
   const auto copy_losses = [&] {
@@ -111,7 +111,8 @@ void Ledger::take_hits(std::size_t index, bool closed, const EventBatch& batch,
       paid = amount * layer.recovery(credits->pools[index]) / credits->pools[index];
     const double ratio = paid / sum;
     for (std::size_t h = 0; h < hits.size(); ++h) taken_[first + h] += ratio * parts_[h];
-    for (std::size_t h = 0; credits != nullptr && h < hits.size(); ++h)
+    if (credits == nullptr) continue;
+    for (std::size_t h = 0; h < hits.size(); ++h)
       credits->sites[columns_.site_of_vertex[hits[h].column]] +=
           credits->factors[index] * ratio * parts_[h];
   }
@@ -142,8 +143,9 @@ double Ledger::split(const BoundLayer& layer, std::span<const Hit> hits, const d
   return sum;
 }
 
+/// Takes the stage's recoveries off what is left for the next.
 void Ledger::settle(const BoundProgramme::Stage& stage, const EventBatch& batch) {
-  constexpr double kExcess = 1e-6;
+  constexpr double kExcess = 1e-6;  // Of a loss. Less may come from rounding.
   bool too_much = false;
   for (std::size_t i = 0; i < sizes_.size(); ++i) {
     double size = 0;

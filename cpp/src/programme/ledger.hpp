@@ -1,11 +1,20 @@
 // Passes a period's occurrences through the stages of a programme.
 #pragma once
 
+#include <cmath>
+
 #include "programme/periods.hpp"
+#include "programme/sample.hpp"
 
 namespace mpmrf::detail {
 
-/// A layer on the columns of one source. Its pool is the period's sum before the aggregate terms.
+/// What a period's occurrences have brought to one layer.
+struct Account {
+  double pool = 0;      ///< Their sum before the aggregate terms.
+  bool topped = false;  ///< Whether one of them has reached the layer's top.
+};
+
+/// A layer on the columns of one source.
 struct BoundLayer {
   BoundLayer(const Layer& given, const ColumnMap& columns);
 
@@ -13,8 +22,13 @@ struct BoundLayer {
     return share * std::min(std::max(pool - deductible, 0.0), cover);
   }
   [[nodiscard]] double reinstatement_premium(double pool) const;
-  [[nodiscard]] double first_premium() const {
-    return layer.terms().premium * (1 - layer.terms().commission);
+  /// With the first one, less the commission.
+  [[nodiscard]] double premiums(double pool) const {
+    return layer.terms().premium * (1 - layer.terms().commission) + reinstatement_premium(pool);
+  }
+  [[nodiscard]] bool is_hit(double pool) const { return pool > deductible * (1 + kTie); }
+  [[nodiscard]] bool is_used_up(const Account& account) const {
+    return std::isinf(cover) ? account.topped : account.pool >= (deductible + cover) * (1 - kTie);
   }
 
   /// Whether it needs only the size of an occurrence.
@@ -22,9 +36,9 @@ struct BoundLayer {
 
   double threshold;  ///< A covered loss up to this gives nothing.
   double attachment;
-  double most;  ///< For one occurrence.
-  double deductible;
-  double cover;
+  double most;        ///< For one occurrence.
+  double deductible;  ///< For the pool,
+  double cover;       ///< and the most that is paid of it.
   double share;
   bool per_site;
   std::vector<double> scope;  ///< As in `ColumnMap`.
@@ -52,10 +66,6 @@ class Ledger {
   /// Both must outlive this.
   Ledger(const BoundProgramme& programme, const ColumnMap& columns);
 
-  struct Account {
-    double pool = 0;
-    bool topped = false;  ///< Whether an occurrence has reached the layer's top.
-  };
   [[nodiscard]] std::span<const Account> accounts() const { return accounts_; }
   void open() { std::ranges::fill(accounts_, Account()); }
 

@@ -1,42 +1,35 @@
 // From the accounts of a programme's layers in each period to its `Outcome`.
+#include <numeric>
+
 #include "programme/draws.hpp"
-#include "total/gross.hpp"
 
 namespace mpmrf {
 namespace detail {
 namespace {
 
-/// f(pool, topped) of one layer, in each period.
-template <class Function>
-std::vector<double> of_layer(const Draws& draws, std::size_t index, const Function& function) {
+/// figure(layer, account) for one layer, in each period.
+template <class Figure>
+std::vector<double> of_layer(const Draws& draws, std::size_t index, const Figure& figure) {
+  const BoundLayer& layer = draws.programme().layers[index];
   std::vector<double> values(draws.size());
-  const std::size_t column = Draws::kFirstKept + 2 * index;
   for (std::size_t row = 0; row < values.size(); ++row)
-    values[row] = function(draws.at(row, column), draws.at(row, column + 1));
+    values[row] = static_cast<double>(figure(layer, draws.account(row, index)));
   return values;
 }
 
-std::vector<double> recoveries_of(const Draws& draws, std::size_t index) {
-  const BoundLayer& layer = draws.programme().layers[index];
-  return of_layer(draws, index, [&](double pool, double) { return layer.recovery(pool); });
-}
+constexpr auto kRecovery = [](const BoundLayer& x, Account own) { return x.recovery(own.pool); };
+constexpr auto kPremiums = [](const BoundLayer& x, Account own) { return x.premiums(own.pool); };
 
-std::vector<double> premiums_of(const Draws& draws, std::size_t index) {
-  const BoundLayer& layer = draws.programme().layers[index];
-  return of_layer(draws, index, [&](double pool, double) {
-    return layer.first_premium() + layer.reinstatement_premium(pool);
-  });
-}
-
+template <class Figure>
 std::vector<double> plus_layers(std::vector<double> sums, const Draws& draws,
-                                decltype(premiums_of) of) {
+                                const Figure& figure) {
   for (std::size_t index = 0; index < draws.programme().layers.size(); ++index)
-    std::ranges::transform(sums, of(draws, index), sums.begin(), std::plus());
+    std::ranges::transform(sums, of_layer(draws, index, figure), sums.begin(), std::plus());
   return sums;
 }
 
 std::vector<double> ceded_of(const Draws& draws) {
-  return plus_layers(std::vector<double>(draws.size()), draws, recoveries_of);
+  return plus_layers(std::vector<double>(draws.size()), draws, kRecovery);
 }
 
 /// What rounding leaves of a whole cession is 0.
@@ -57,9 +50,10 @@ std::vector<double> premiums_by_site(const Draws& draws, const Weighting& weight
   std::vector<double> per_recovery;
   double unplaced = 0;
   for (std::size_t index = 0; index < draws.programme().layers.size(); ++index) {
+    const std::vector<double> premiums = of_layer(draws, index, kPremiums);
     const double premium =
-        std::inner_product(factors.begin(), factors.end(), premiums_of(draws, index).begin(), 0.0);
-    const double recovery = weighting.mean(recoveries_of(draws, index));
+        std::inner_product(factors.begin(), factors.end(), premiums.begin(), 0.0);
+    const double recovery = weighting.mean(of_layer(draws, index, kRecovery));
     per_recovery.push_back(recovery > 0 ? premium / recovery : 0);
     unplaced += recovery > 0 ? 0 : premium;
   }
@@ -70,7 +64,7 @@ std::vector<double> premiums_by_site(const Draws& draws, const Weighting& weight
 }
 
 void add_layers(const Draws& draws, const Weighting& weighting, Outcome& outcome, Job& job) {
-  for (std::size_t index = 0; const BoundLayer& layer : draws.programme().layers) {
+  for (std::size_t index = 0; index < draws.programme().layers.size(); ++index) {
     job.checkpoint("layers", 0);
     LayerFigures& figures = outcome.layers.emplace_back();
     LayerFigures& errors = outcome.layer_errors.emplace_back();
@@ -79,17 +73,12 @@ void add_layers(const Draws& draws, const Weighting& weighting, Outcome& outcome
       figures.*figure = weighting.mean(values);
       errors.*figure = weighting.whole_error(weighting.error(values), figures.*figure);
     };
-    estimate(&LayerFigures::mean_recovery,
-             [&](double pool, double) { return layer.recovery(pool); });
+    estimate(&LayerFigures::mean_recovery, kRecovery);
     estimate(&LayerFigures::mean_reinstatement_premium,
-             [&](double pool, double) { return layer.reinstatement_premium(pool); });
+             [](const BoundLayer& x, Account own) { return x.reinstatement_premium(own.pool); });
     estimate(&LayerFigures::chance_hit,
-             [&](double pool, double) { return pool > layer.deductible * (1 + kTie) ? 1.0 : 0.0; });
-    estimate(&LayerFigures::chance_used_up, [&](double pool, double topped) {
-      if (std::isinf(layer.cover)) return topped;
-      return pool >= (layer.deductible + layer.cover) * (1 - kTie) ? 1.0 : 0.0;
-    });
-    ++index;
+             [](const BoundLayer& x, Account own) { return x.is_hit(own.pool); });
+    estimate(&LayerFigures::chance_used_up, std::mem_fn(&BoundLayer::is_used_up));
   }
 }
 
@@ -120,21 +109,36 @@ Outcome outcome_of(Draws drawn, const Sampled& kind, Job& job) {
   Outcome outcome{.gross = estimate(draws->column(Draws::kGross), side(1, 0)),
                   .ceded = estimate(ceded_of(*draws), side(0, 1)),
                   .net = estimate(net, side(1, -1)),
-                  .cost = estimate(plus_layers(net, *draws, premiums_of), cost),
+                  .cost = estimate(plus_layers(net, *draws, kPremiums), cost),
                   .layers = {},
                   .layer_errors = {}};
   add_layers(*draws, *kind.weighting, outcome, job);
   return outcome;
 }
 
-Draws accounts_for(const Total& total, const Programme& programme, const Sampling& sampling,
-                   Job& job) {
-  return {sampled_periods(total, sampling.level, sampling.seed, {}, job),
-          {&programme, 1},
-          Draws::Kept::accounts};
+}  // namespace
+
+std::vector<double> reinsure_part(const Total& total, const Programme& programme,
+                                  const Sampling& sampling, std::uint64_t start, std::size_t size,
+                                  const Options& options) {
+  Job job(options);
+  Draws draws = sampled_draws(total, {&programme, 1}, Draws::Kept::accounts, sampling, job);
+  draws.add(start, size, job);
+  return std::move(draws.rows);
 }
 
-}  // namespace
+Outcome join_parts(const Total& total, const Programme& programme, const Sampling& sampling,
+                   std::span<const double> parts, const Options& options) {
+  Job job(options);
+  Draws draws = sampled_draws(total, {&programme, 1}, Draws::Kept::accounts, sampling, job);
+  if (parts.size() % draws.width() != 0 || parts.size() < 2 * draws.width())
+    throw std::invalid_argument("the parts are not those of two or more periods of this programme");
+  draws.rows.assign(parts.begin(), parts.end());
+  const auto weighting = weighting_of(draws, controls_for(total, draws, sampling, job));
+  return outcome_of(std::move(draws),
+                    {.weighting = weighting, .values = {}, .heavy = is_heavy(total)}, job);
+}
+
 }  // namespace detail
 
 using detail::Draws;
@@ -142,33 +146,11 @@ using detail::Draws;
 Outcome reinsure(const Total& total, const Programme& programme, const Sampling& sampling,
                  const Options& options) {
   detail::Job job(options);
-  Draws draws = detail::accounts_for(total, programme, sampling, job);
+  Draws draws = sampled_draws(total, {&programme, 1}, Draws::Kept::accounts, sampling, job);
   const auto judge = [&](const auto& weighting) {
     return detail::shortfall(total, {weighting, detail::net_of(draws)}, sampling);
   };
   const auto weighting = draw_enough(total, draws, sampling, judge, job);
-  return detail::outcome_of(
-      std::move(draws), {.weighting = weighting, .values = {}, .heavy = detail::is_heavy(total)},
-      job);
-}
-
-std::vector<double> reinsure_part(const Total& total, const Programme& programme,
-                                  const Sampling& sampling, std::uint64_t start, std::size_t size,
-                                  const Options& options) {
-  detail::Job job(options);
-  Draws draws = detail::accounts_for(total, programme, sampling, job);
-  draws.add(start, size, job);
-  return std::move(draws.rows);
-}
-
-Outcome join_parts(const Total& total, const Programme& programme, const Sampling& sampling,
-                   std::span<const double> parts, const Options& options) {
-  detail::Job job(options);
-  Draws draws = detail::accounts_for(total, programme, sampling, job);
-  if (parts.size() % draws.width() != 0 || parts.size() < 2 * draws.width())
-    throw std::invalid_argument("the parts are not those of two or more periods of this programme");
-  draws.rows.assign(parts.begin(), parts.end());
-  const auto weighting = weighting_of(draws, controls_for(total, draws, sampling, job));
   return detail::outcome_of(
       std::move(draws), {.weighting = weighting, .values = {}, .heavy = detail::is_heavy(total)},
       job);

@@ -19,9 +19,9 @@ class ListedPeriods final : public Periods {
     for (const std::size_t rows : {period.size(), event.size(), site.size(), peril.size()}) {
       if (rows != loss.size()) throw std::invalid_argument("the record's columns differ in length");
     }
-    if (!std::ranges::is_sorted(period))
-      throw std::invalid_argument("the record's rows must be in order of period");
     for (std::size_t i = 0; i < loss.size(); ++i) {
+      if (i > 0 && std::pair(period[i], event[i]) < std::pair(period[i - 1], event[i - 1]))
+        throw std::invalid_argument("the record's rows must be in order of period and of event");
       check_index("period", period[i], weights_.size());
       check_index("site", site[i], columns.sites);
       check_index("peril", peril[i], columns.site_of_vertex.size() / columns.sites);
@@ -92,7 +92,7 @@ void Periods::in_parts(
     std::size_t count, std::size_t most_parts, Job& job,
     const std::function<void(std::size_t, std::size_t, std::size_t)>& task) const {
   constexpr double kHitsPerPart = 2e4;
-  const double wanted = 1 + static_cast<double>(count) * (4 + hit_rate) / kHitsPerPart;
+  const double wanted = 1 + static_cast<double>(count) * work() / kHitsPerPart;
   const std::size_t parts = std::min({count, most_parts, static_cast<std::size_t>(wanted)});
   const auto run = [&](std::size_t i) { task(i, count * i / parts, count * (i + 1) / parts); };
   job.parallel_if(on_all_threads, parts, "sampling", run);

@@ -27,7 +27,8 @@ struct EventBatch {
   std::vector<std::size_t> starts{0};
   std::vector<double> sizes;
   double largest = 0;
-  Occurrence scratch;  ///< Unless it `needs_hits`, an occurrence may be one hit in column 0.
+  /// The one being drawn. Unless it `needs_hits`, each is passed on as one hit in column 0.
+  Occurrence scratch;
 };
 
 /// The site and the peril of each column.
@@ -55,6 +56,9 @@ class Periods {
   /// not depend on the number of threads.
   void in_parts(std::size_t count, std::size_t most_parts, Job& job,
                 const std::function<void(std::size_t, std::size_t, std::size_t)>& task) const;
+
+  /// The time that a period takes, in that of one hit. One with no hits takes that of about four.
+  [[nodiscard]] double work() const { return 4 + hit_rate; }
 
   const ColumnMap columns;
   double hit_rate = 0;

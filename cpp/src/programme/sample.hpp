@@ -30,30 +30,37 @@ struct Sampled {
 };
 
 /// A sample's tail at one level.
-class Tail {
+class SampledTail {
  public:
   /// The sample must outlive this.
-  Tail(const Sampled& sample, double level);
+  SampledTail(const Sampled& sample, double level);
 
   [[nodiscard]] double value_at_risk() const { return value_at_risk_; }
   [[nodiscard]] double tail_value_at_risk() const { return tail_value_at_risk_; }
   /// Whether enough periods lie on both sides for the figures and their errors to hold.
   [[nodiscard]] bool is_reached() const { return reached_; }
   /// Throws `LimitError` unless it is, or the sample is a record.
-  const Tail& checked() const;  // NOLINT(*-nodiscard)
+  const SampledTail& checked() const;  // NOLINT(*-nodiscard)
 
   /// Each period's weight in the TVaR.
   [[nodiscard]] std::vector<double> factors() const;
+  /// Whether several periods have the VaR as their amount.
+  [[nodiscard]] bool is_on_atom() const { return on_atom_; }
   /// The leading term of the TVaR's standard error, which is quicker to find than `errors`.
   [[nodiscard]] double sampling_error() const;
   [[nodiscard]] StandardErrors errors() const;
 
  private:
+  /// The standard error of the chance of an amount above x.
+  [[nodiscard]] double error_of_sf(double x) const;
+  [[nodiscard]] double error_of_quantile(double of_rise, double of_fall) const;
+
   const Sampled& sample_;
   double level_;
   double value_at_risk_;
   double tail_value_at_risk_;
   bool reached_;
+  bool on_atom_;
 };
 
 }  // namespace mpmrf::detail

@@ -82,9 +82,9 @@ class SampledPeriods final : public Periods {
       if (product > 1e100) logarithm += std::log(std::exchange(product, 1));
     }
 
-    double singles = 0;
-    double pairs = 0;
-    double product = 1;
+    double singles = 0;  // The sum of the rare favours,
+    double pairs = 0;    // and of their products in pairs.
+    double product = 1;  // Of the bulk's factors, with `logarithm` for what would overflow.
     double logarithm = 0;
   };
 
@@ -98,9 +98,11 @@ class SampledPeriods final : public Periods {
   /// more of the periods where that is further than one rare occurrence would go.
   void choose_ways(double tail, Job& job) {
     constexpr int kTrials = 1024;
+    constexpr std::array kForBulk{0.25, 0.2, 0.05, 0.5};
+    constexpr std::array kForRare{0.2, 0.35, 0.3, 0.15};
     RandomStream random(0, 0, kDrawOfPeriods);
     Occurrence occurrence;
-    double seen = 0;
+    double seen = 0;  // The mean favour of an occurrence that is drawn in proportion to it.
     for (int i = 0; i < kTrials; ++i) {
       job.checkpoint("sampling", 0);
       steering_->draw(ladder_.bulk()(random), random, occurrence, job);
@@ -109,11 +111,10 @@ class SampledPeriods final : public Periods {
     const double mean = ladder_.bulk().sum();
     const double of_factor = gross_->mixing * mean;
     const double deviation = std::hypot(std::sqrt(mean * seen), of_factor);
-    const double shift = 0.8 * std::sqrt(-2 * std::log(tail));
+    const double shift = 0.8 * std::sqrt(-2 * std::log(tail));  // About the normal quantile.
     tilt_ = shift / deviation;
     stretch_ = 1 + tilt_ * gross_->mixing * of_factor;
-    parts_ = shift * deviation > ladder_.lead_of_tail() ? std::array{0.25, 0.2, 0.05, 0.5}
-                                                        : std::array{0.2, 0.35, 0.3, 0.15};
+    parts_ = shift * deviation > ladder_.lead_of_tail() ? kForBulk : kForRare;
   }
 
   /// The mixture's density over the true one, given the factor too.

@@ -3,22 +3,39 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <optional>
 
 #include "mpmrf/errors.hpp"
+#include "numeric/constants.hpp"
 #include "programme/sample.hpp"
 #include "runtime/text.hpp"
 
 namespace mpmrf::detail {
 namespace {
 
+/// Some of a sample's periods.
+struct Selection {
+  template <class Wanted>
+  Selection(std::span<const double> all, std::span<const double> their_weights,
+            const Wanted& wanted) {
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      if (!wanted(all[i])) continue;
+      values.push_back(all[i]);
+      weights.push_back(their_weights[i]);
+    }
+  }
+
+  std::vector<double> values;
+  std::vector<double> weights;
+};
+
 /// The least value with at most this weight above it. Values of at least 0 are in the order of
 /// their bits, so each round counts them into buckets and keeps only one.
-double value_below(std::span<const double> values, std::span<const double> weights, double above) {
+double inverse_sf(std::span<const double> values, std::span<const double> weights, double above) {
   constexpr int kBucketBits = 11;
-  const auto key = [](double x) { return std::bit_cast<std::uint64_t>(x + 0.0); };
-  above *= 1 + kTie;
-  std::vector<double> kept_values;
-  std::vector<double> kept_weights;
+  const auto key = [](double x) { return std::bit_cast<std::uint64_t>(x + 0.0); };  // No -0.
+  above = std::max(above, 0.0) * (1 + kTie);
+  std::optional<Selection> kept;
   while (true) {
     std::uint64_t low = std::numeric_limits<std::uint64_t>::max();
     std::uint64_t high = 0;
@@ -33,16 +50,9 @@ double value_below(std::span<const double> values, std::span<const double> weigh
     for (std::size_t i = 0; i < values.size(); ++i) buckets[bucket_of(values[i])] += weights[i];
     std::size_t bucket = buckets.size() - 1;
     while (bucket > 0 && buckets[bucket] <= above) above -= buckets[bucket--];
-
-    std::vector<double> next_values;
-    std::vector<double> next_weights;
-    for (std::size_t i = 0; i < values.size(); ++i) {
-      if (bucket_of(values[i]) != bucket) continue;
-      next_values.push_back(values[i]);
-      next_weights.push_back(weights[i]);
-    }
-    values = kept_values = std::move(next_values);
-    weights = kept_weights = std::move(next_weights);
+    kept = Selection(values, weights, [&](double x) { return bucket_of(x) == bucket; });
+    values = kept->values;
+    weights = kept->weights;
   }
 }
 
@@ -55,10 +65,10 @@ std::vector<double> mapped(std::span<const double> values, const Function& funct
 
 }  // namespace
 
-Tail::Tail(const Sampled& sample, double level) : sample_(sample), level_(level) {
+SampledTail::SampledTail(const Sampled& sample, double level) : sample_(sample), level_(level) {
   check_level(level);
   const std::span<const double> weights = sample.weighting->weights();
-  const double q = level > 0 ? value_below(sample.values, weights, 1 - level) : 0;
+  const double q = level > 0 ? inverse_sf(sample.values, weights, 1 - level) : 0;
   double excess = 0;
   std::size_t from_here = 0;
   std::size_t up_to_here = 0;
@@ -70,16 +80,17 @@ Tail::Tail(const Sampled& sample, double level) : sample_(sample), level_(level)
   value_at_risk_ = q;
   tail_value_at_risk_ = q + excess / (1 - level);
   reached_ = from_here >= kFewestPeriods && (level == 0 || up_to_here >= kFewestPeriods);
+  on_atom_ = from_here + up_to_here > weights.size() + 1;
 }
 
-const Tail& Tail::checked() const {
+const SampledTail& SampledTail::checked() const {
   if (reached_ || sample_.is_record) return *this;
   throw LimitError("too few of the " + std::to_string(sample_.values.size()) +
                    " sampled periods lie beyond the level " + to_text(level_) +
                    "; sample for that level, or give a larger size");
 }
 
-std::vector<double> Tail::factors() const {
+std::vector<double> SampledTail::factors() const {
   const std::span<const double> weights = sample_.weighting->weights();
   const double low = value_at_risk_ * (1 - kTie);
   const double high = value_at_risk_ * (1 + kTie);
@@ -98,32 +109,66 @@ std::vector<double> Tail::factors() const {
   return factors;
 }
 
-double Tail::sampling_error() const {
+double SampledTail::sampling_error() const {
   const auto excess = [q = value_at_risk_](double x) { return std::max(x - q, 0.0); };
   return sample_.weighting->error(mapped(sample_.values, excess)) / (1 - level_);
 }
 
-// The VaR's comes from the quantiles at the ends of an interval for its own chance of being
-// exceeded (Woodruff, 1952), which needs no density.
-StandardErrors Tail::errors() const {
-  constexpr double kWidth = 2;
+double SampledTail::error_of_sf(double x) const {
+  const auto exceeds = [x](double value) { return value > x ? 1.0 : 0.0; };
+  return sample_.weighting->error(mapped(sample_.values, exceeds));
+}
+
+// If the sample's chances are off by at most z standard errors, the true VaR lies between the
+// quantiles that far to either side (Woodruff, 1952). In a smooth law, that interval is 2 z errors
+// wide. Beside an atom it is lopsided and grows by jumps, so z errors must reach its further end.
+double SampledTail::error_of_quantile(double of_rise, double of_fall) const {
+  constexpr int kFewestErrors = 2;
+  constexpr int kMostErrors = 4;
+  constexpr double kLopsided =
+      1.7;  // A jump makes it 2 or more, and the sample's noise about 1.25.
+  const std::span<const double> values = sample_.values;
+  const std::span<const double> weights = sample_.weighting->weights();
+  const double tail = 1 - level_;
+  // One pass over all periods leaves the few that the intervals can reach.
+  const double low = inverse_sf(values, weights, tail + kMostErrors * of_fall);
+  const double high = inverse_sf(values, weights, tail - kMostErrors * of_rise);
+  const Selection near(values, weights, [&](double x) { return x >= low && x <= high; });
+  double beyond = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) beyond += values[i] > high ? weights[i] : 0;
+  const auto quantile = [&](double change) {
+    return inverse_sf(near.values, near.weights, tail - beyond + change);
+  };
+  double smooth = 0;
+  double furthest = 0;
+  for (int z = kFewestErrors; z <= kMostErrors; ++z) {
+    const double rise = (quantile(-z * of_rise) - value_at_risk_) / z;
+    const double fall = (value_at_risk_ - quantile(z * of_fall)) / z;
+    if (z == kFewestErrors) smooth = (rise + fall) / 2;
+    furthest = std::max({furthest, rise, fall});
+  }
+  return furthest > kLopsided * smooth ? furthest : smooth;
+}
+
+StandardErrors SampledTail::errors() const {
   const Weighting& weighting = *sample_.weighting;
   const std::vector<double>& values = sample_.values;
   const double of_mean = weighting.whole_error(weighting.error(values), weighting.mean(values));
-  if (!reached_) return {of_mean, std::nan(""), std::nan("")};
+  if (!reached_) return {kNan, kNan, of_mean};
+  if (level_ == 0) return {0, of_mean, of_mean};
 
-  const auto exceeds = [q = value_at_risk_ * (1 + kTie)](double x) { return x > q ? 1.0 : 0.0; };
-  const double reach = level_ > 0 ? kWidth * weighting.error(mapped(values, exceeds)) : 0;
-  const auto quantile = [&](double above) {
-    return value_below(values, weighting.weights(), std::max(above, 0.0));
-  };
-  const double width = quantile(1 - level_ - reach) - quantile(1 - level_ + reach);
-  const double of_quantile = width / (2 * kWidth);
-  // A VaR that is off moves the TVaR by half the product of its error and its chance's: a
-  // chi-squared term, whose root mean square this is. It counts where the controls leave no other.
-  const double second_order = std::sqrt(0.75) * of_quantile * reach / kWidth / (1 - level_);
-  return {of_mean, weighting.whole_error(of_quantile, value_at_risk_),
-          weighting.whole_error(std::hypot(sampling_error(), second_order), tail_value_at_risk_)};
+  // The VaR would rise with the chance of more than it, and fall with that of at least as much.
+  const double of_rise = error_of_sf(value_at_risk_ * (1 + kTie));
+  const double of_fall = on_atom_ ? error_of_sf(value_at_risk_ * (1 - kTie)) : of_rise;
+  const double of_quantile = error_of_quantile(of_rise, of_fall);
+  // A VaR that is off moves the TVaR too, which counts where the controls leave no other error. In
+  // a smooth law that is half the product of its error and its chance's, a chi-squared term with
+  // this root mean square. Between atoms it is the whole jump, of two errors, times the chance's.
+  const double multiple = on_atom_ ? 2 : std::sqrt(0.75);
+  const double second_order = multiple * of_quantile * std::max(of_rise, of_fall) / (1 - level_);
+  return {weighting.whole_error(of_quantile, value_at_risk_),
+          weighting.whole_error(std::hypot(sampling_error(), second_order), tail_value_at_risk_),
+          of_mean};
 }
 
 }  // namespace mpmrf::detail

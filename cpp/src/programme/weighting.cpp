@@ -10,7 +10,8 @@
 namespace mpmrf::detail {
 namespace {
 
-/// The last hat stays at 1 beyond its knot, where one more function rises as (G - knot) / scale.
+/// The exact means of the hats. The last stays at 1 beyond its knot, where one more function rises
+/// as (G - knot) / scale.
 std::vector<double> means_of_hats(const Controls& controls, double scale) {
   const auto& [knots, stop_losses, error] = controls;
   std::vector<double> means;
@@ -48,6 +49,7 @@ Weighting::Weighting(const std::vector<double>& ratios, std::span<const double> 
   const std::size_t hats = knots.size() + 1;
   calibrate(means_of_hats(controls, scale));
 
+  // A period pulls the regression towards itself, so its residual is too small by its leverage.
   constexpr double kMostLeverage = 0.9;
   std::vector<std::vector<double>> inverse(hats, std::vector<double>(hats));
   for (std::size_t j = 0; j < hats; ++j) {
@@ -63,6 +65,7 @@ Weighting::Weighting(const std::vector<double>& ratios, std::span<const double> 
 
 // A hat that the sample cannot tell from those before it is left out.
 void Weighting::factorise(std::size_t hats) {
+  constexpr double kLeastPivot = 1e-10;
   std::vector<double> diagonal(hats);
   beside_.assign(hats, 0);
   inverse_pivots_.clear();
@@ -74,7 +77,7 @@ void Weighting::factorise(std::size_t hats) {
   for (std::size_t j = 0; j < hats; ++j) {
     const double pivot =
         diagonal[j] - (j > 0 ? beside_[j - 1] * beside_[j - 1] * inverse_pivots_[j - 1] : 0);
-    inverse_pivots_.push_back(pivot > 1e-10 * diagonal[j] ? 1 / pivot : 0);
+    inverse_pivots_.push_back(pivot > kLeastPivot * diagonal[j] ? 1 / pivot : 0);
   }
 }
 

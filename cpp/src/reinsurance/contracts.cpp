@@ -1,4 +1,5 @@
 // The members of `Total` that take layers or distortions.
+#include "mpmrf/programme.hpp"
 #include "reinsurance/tail_integral.hpp"
 #include "total/total_state.hpp"
 
@@ -62,12 +63,13 @@ double Total::exhaustion(const Layer& layer, const Options& options) const {
   (void)Treaty::ceded({&layer, 1});  // It checks the terms.
   const double cover = layer.terms().aggregate_limit * layer.terms().share;
   const bool by_period = std::isfinite(cover);
-  const Total asked = by_period ? ceded({&layer, 1}, options) : *this;
   const double end = by_period ? cover : detail::top_of(layer);
-  const double short_of =
-      asked.step() > 0 ? std::min(asked.step() / 2, 1e-6 * end) : state_->gross().rtol * end;
   if (std::isinf(end)) return 0;
-  return by_period ? asked.sf(end - short_of, options) : largest().sf(end - short_of, options);
+  // The chance of reaching the end is the sf just short of it.
+  const Total asked = by_period ? ceded({&layer, 1}, options) : *this;
+  const double x = end - (asked.step() > 0 ? std::min(asked.step() / 2, 1e-6 * end)
+                                           : state_->gross().rtol * end);
+  return by_period ? asked.sf(x, options) : largest().sf(x, options);
 }
 
 Largest Total::largest() const { return Largest(state_); }
@@ -83,6 +85,22 @@ std::vector<double> Total::price_contributions(const Distortion& distortion,
   if (distortion.kind_ == Distortion::Kind::tvar)
     return tvar_contributions(distortion.parameter_, options);
   return by_site(priced(*state_, distortion, true, options).shares);
+}
+
+// The pool's lattice must be fine enough for each occurrence, and long enough for their sum.
+bool detail::exact_is_quick(const Total& total, std::span<const Layer> layers,
+                            const Options& options) {
+  constexpr double kMostPooled = 1000;
+  const Gross& gross = TotalAccess::state(total).gross();
+  Treaty treaty;
+  try {
+    treaty = Treaty::net(layers);
+  } catch (const std::invalid_argument&) {
+    return false;
+  }
+  Job job(options);
+  if (!treaty.pools() || gross.outline(job).rate <= kMostPooled) return true;
+  return treaty.attachment > 0 && gross.rate_above(treaty.attachment, job) <= kMostPooled;
 }
 
 }  // namespace mpmrf

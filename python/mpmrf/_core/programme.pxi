@@ -6,9 +6,9 @@ from libcpp.vector cimport vector
 
 cdef extern from "mpmrf/programme.hpp" namespace "mpmrf" nogil:
     cdef struct StandardErrors:
-        double mean
         double value_at_risk
         double tail_value_at_risk
+        double mean
 
     cdef cppclass CppEstimate "mpmrf::Estimate":
         size_t size()
@@ -65,10 +65,10 @@ cdef extern from "mpmrf/programme.hpp" namespace "mpmrf" nogil:
     CppOutcome cpp_reinsure "mpmrf::reinsure"(
         const CppTotal&, const CppProgramme&, const CppSampling&, const Options&
     ) except +raise_error
-    vector[double] cpp_reinsure_part "mpmrf::reinsure_part"(
+    vector[double] cpp_reinsure_part "mpmrf::detail::reinsure_part"(
         const CppTotal&, const CppProgramme&, const CppSampling&, uint64_t, size_t, const Options&
     ) except +raise_error
-    CppOutcome cpp_join_parts "mpmrf::join_parts"(
+    CppOutcome cpp_join_parts "mpmrf::detail::join_parts"(
         const CppTotal&, const CppProgramme&, const CppSampling&, Doubles, const Options&
     ) except +raise_error
     CppOutcome cpp_burning_cost "mpmrf::burning_cost"(
@@ -128,7 +128,7 @@ cdef class Estimate:
     def standard_error(self, double level):
         with nogil:
             errors = self.cpp.standard_error(level)
-        return errors.mean, errors.value_at_risk, errors.tail_value_at_risk
+        return errors.value_at_risk, errors.tail_value_at_risk, errors.mean
 
     def mean_contributions(self):
         options = current_options()

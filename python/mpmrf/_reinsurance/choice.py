@@ -7,7 +7,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from mpmrf._base.arrays import as_number
+from mpmrf._base.errors import LimitError
 from mpmrf._base.frames import labelled_frame, pandas_for
+from mpmrf._base.text import listed
 from mpmrf._reinsurance.outcome import LEVEL, RTOL, Plan
 from mpmrf._reinsurance.programme import Programme, Stage, as_layers, as_programme
 from mpmrf._reinsurance.scope import SourcePlaces
@@ -15,8 +17,6 @@ from mpmrf._reinsurance.scope import SourcePlaces
 if TYPE_CHECKING:
     from mpmrf._core.sampling import Seed
     from mpmrf._totals.total import Total
-
-_TRIAL_PERIODS = 1000
 
 
 def compare(
@@ -73,10 +73,13 @@ def best_cover(
     out those of which it takes nothing. The first premiums add up to at most `budget`. Quotes may
     overlap, and the parts taken then cover no more than the whole. The other arguments are as in
     `reinsure`. The choice suits the periods that it was made on, so judge it with another seed.
+
+    Quotes on other sites or perils, or per site beside others that are not, may take more than all
+    of a loss together. If the best parts would, it raises `ValueError`.
     """
     layers, places = as_layers(quotes), SourcePlaces(total._model)
-    for layer in (layer for layer in layers if layer.premium == 0):
-        raise ValueError(f"the quote {layer!r} has no premium; each quote needs its price")
+    if free := [layer for layer in layers if layer.premium == 0]:
+        raise ValueError(f"the quote {free[0]!r} has no premium; each quote needs its price")
     plan = Plan.checked(total, level, rtol, size, rng)
     parts = plan.core().best_cover([x._core(places) for x in layers], as_number(budget, "budget"))
     programme = Programme(
@@ -85,6 +88,19 @@ def best_cover(
         if part > 0
     )
     if len({(layer.sites, layer.perils, layer.per_site) for layer in programme.layers}) > 1:
-        # Only periods can show whether such layers take more than all of a loss together.
-        plan.core().part(programme._core(total._model), 0, _TRIAL_PERIODS)
+        _check_together(plan, programme)
     return programme
+
+
+def _check_together(plan: Plan, programme: Programme) -> None:
+    """Only periods can show whether layers on different bases take more than all of a loss."""
+    try:
+        plan.outcome(programme)
+    except LimitError:
+        raise
+    except ValueError:
+        raise ValueError(
+            f"the best parts of the quotes {listed(programme._names())} would together take more "
+            "than all of a site's loss in some occurrences. best_cover chooses within one stage; "
+            "give it the quotes of one basis, or use compare on programmes with several stages"
+        ) from None

@@ -22,7 +22,10 @@ if TYPE_CHECKING:
 
 
 class StandardErrors(NamedTuple):
-    """How far the figures of an `Estimate` would scatter from seed to seed."""
+    """How far the figures of an `Estimate` would scatter from seed to seed.
+
+    Those of the VaR and the TVaR also allow for a jump to an atom nearby.
+    """
 
     value_at_risk: FloatOrArray
     tail_value_at_risk: FloatOrArray
@@ -79,8 +82,9 @@ class Estimate:
     def standard_error(self, level: ArrayLike) -> StandardErrors:
         """Those of the `value_at_risk` and `tail_value_at_risk` at a level, and of the `mean`."""
         errors = np.asarray(at_each(self._core.standard_error, level, "level", (3,)))
-        mean, var, tvar = errors.tolist() if errors.ndim == 1 else np.moveaxis(errors, -1, 0)
-        return StandardErrors(var, tvar, mean)
+        return StandardErrors(
+            *(errors.tolist() if errors.ndim == 1 else np.moveaxis(errors, -1, 0))
+        )
 
     def price(self, distortion: Distortion) -> float:
         """The integral of ``distortion(sf(x))`` over x."""
