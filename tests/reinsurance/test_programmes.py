@@ -127,6 +127,12 @@ def test_reinstatements_are_paid_pro_rata():
     assert math.isnan(outcome.net.standard_error(0.9).tail_value_at_risk)
 
 
+def test_a_layer_that_a_short_record_never_hit_has_no_stated_error_in_the_tail():
+    ceded = listed([(1990 + y, y, "A", 1 + y) for y in range(30)]).burning_cost(Layer(10, 50)).ceded
+    assert ceded.value_at_risk(0.995) == ceded.standard_error(0.5).value_at_risk == 0
+    assert np.isnan(ceded.standard_error(0.995)[:2]).all()
+
+
 def by_hand(programme, events):
     """Each layer's recoveries in a period, whose events are arrays over the sites a to d."""
     pools = dict.fromkeys(programme.layers, 0.0)

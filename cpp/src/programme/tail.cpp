@@ -79,7 +79,10 @@ SampledTail::SampledTail(const Sampled& sample, double level) : sample_(sample),
   }
   value_at_risk_ = q;
   tail_value_at_risk_ = q + excess / (1 - level);
-  reached_ = from_here >= kFewestPeriods && (level == 0 || up_to_here >= kFewestPeriods);
+  // Ties at the top of a short record, as of a layer that was never hit, say nothing of its tail.
+  const bool unseen = sample.is_record && up_to_here == weights.size() &&
+                      (1 - level) * static_cast<double>(up_to_here) < kFewestPeriods;
+  reached_ = !unseen && from_here >= kFewestPeriods && (level == 0 || up_to_here >= kFewestPeriods);
   on_atom_ = from_here + up_to_here > weights.size() + 1;
 }
 
