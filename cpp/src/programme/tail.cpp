@@ -133,20 +133,24 @@ double SampledTail::error_of_quantile(double of_rise, double of_fall) const {
   const std::span<const double> values = sample_.values;
   const std::span<const double> weights = sample_.weighting->weights();
   const double tail = 1 - level_;
-  // One pass over all periods leaves the few that the intervals can reach.
-  const double low = inverse_sf(values, weights, tail + kMostErrors * of_fall);
-  const double high = inverse_sf(values, weights, tail - kMostErrors * of_rise);
+  // The chance shrinks by a factor, since at 0 the interval would run to the sample's rarest
+  // period.
+  const auto less = [&](int z) { return tail * std::exp(-z * of_rise / tail); };
+  const auto more = [&](int z) { return tail + z * of_fall; };
+  // Only the few periods that the intervals can reach are searched again.
+  const double low = inverse_sf(values, weights, more(kMostErrors));
+  const double high = inverse_sf(values, weights, less(kMostErrors));
   const Selection near(values, weights, [&](double x) { return x >= low && x <= high; });
   double beyond = 0;
   for (std::size_t i = 0; i < values.size(); ++i) beyond += values[i] > high ? weights[i] : 0;
-  const auto quantile = [&](double change) {
-    return inverse_sf(near.values, near.weights, tail - beyond + change);
+  const auto quantile = [&](double above) {
+    return inverse_sf(near.values, near.weights, above - beyond);
   };
   double smooth = 0;
   double furthest = 0;
   for (int z = kFewestErrors; z <= kMostErrors; ++z) {
-    const double rise = (quantile(-z * of_rise) - value_at_risk_) / z;
-    const double fall = (value_at_risk_ - quantile(z * of_fall)) / z;
+    const double rise = (quantile(less(z)) - value_at_risk_) / z;
+    const double fall = (value_at_risk_ - quantile(more(z))) / z;
     if (z == kFewestErrors) smooth = (rise + fall) / 2;
     furthest = std::max({furthest, rise, fall});
   }
