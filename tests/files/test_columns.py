@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 from mpmrf._files.formats.delimited import read_delimited
 from mpmrf._files.grid import PADDING, Dialect
-from mpmrf._files.table import Table
+from mpmrf._files.header import under_title
 
 
 def table_of(cells, **dialect):
     text = "".join(f"{cell};x\n" for cell in ["name", *cells])
-    return Table.below(read_delimited(text.encode(), Dialect(delimiter=";", **dialect)), 0)
+    return under_title(read_delimited(text.encode(), Dialect(delimiter=";", **dialect)), 0)
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=400)

@@ -20,7 +20,8 @@ def wide(row="{y},{a},{b},{c}", header=HEADER, years=YEARS):
     rows = (
         row.format(y=y, z=y + 1, i=y - 2014, a=a, b=b, c=c, ab=a + b, n=a + b + c, p=p, **more)
         for y, (a, b, c), p in zip(YEARS, COUNTS, POLICIES, strict=True)
-        for more in [{"mean": round((a + b + c) / 3, 2), "max": max(a, b, c), "x": 1500 * a}]
+        for _, mid, top in [sorted((a, b, c))]
+        for more in [{"mean": round((a + b + c) / 3, 2), "mid": mid, "max": top, "x": 1500 * a}]
         if y in years
     )
     return header + "".join(f"{row}\n" for row in rows)
@@ -30,7 +31,8 @@ def long(row, header, after=""):
     text = header + "\n"
     for y, counts, p in zip(YEARS, COUNTS, POLICIES, strict=True):
         for v, (site, n) in enumerate(zip(SITES, counts, strict=True)):
-            text += row.format(y=y, s=site, n=n, x=1500 * n, p=p, q=p + v, v=100 * v + 50) + "\n"
+            sizes = {"x": 1500 * n, "p": p, "q": p + v, "v": 100 * v + 50}
+            text += row.format(y=y, i=y - 2014, s=site, n=n, **sizes) + "\n"
         text += after.format(y=y, n=sum(counts))
     return text
 
@@ -146,6 +148,15 @@ CLEAR = {
     ),
     "long with subtotals": (long("{y},{s},{n}", "year,site,n", "{y},Total,{n}\n"), "totals"),
     "long with yearly totals": (long("{y},{s},{n}", "year,site,n", "{y} Total,,{n}\n"), "row 5"),
+    "long with numbered periods": (long("{i},{s},{n}", "t,site,n"), None),
+    "long with coded months": (long("{s},{n},20230{i}", "site,n,x"), None),
+    "long with its periods last": (long("{s},{n},{i},2023", "site,n,week,year"), None),
+    "one year beside its months": (wide("2023,{i},{a},{b},{c}", "x,y,Miami,Tampa,Mobile\n"), None),
+    "a median": (wide("{y},{a},{b},{c},{mid}", HEADER[:-1] + ",Median\n"), "'Median'"),
+    "a footnote with a number, below codes": (
+        wide("20230{i},{a},{b},{c}") + "Extracted: March 31,2023,1,1\n",
+        "row 10",
+    ),
     "long with a size for each site": (long("{y},{s},{n},{v}", "year,site,claims,TIV"), "'TIV'"),
 }
 
@@ -188,6 +199,7 @@ ASKED = {
         ["--count"],
     ),
     "years across": (across("Site", "AY{y}"), ["--layout transposed"]),
+    "numbered years across": (across("Site", "Year {yy}"), ["--layout transposed"]),
     "short years across": (across("Branch", "FY{yy}", ",Total"), ["--layout transposed"]),
     "years across two labels": (
         across("State,City", "{y}", ",Total", "Total,,3,1,6,2,0,9,2,4,27\n\nSource: register\n"),
@@ -335,6 +347,28 @@ def test_a_site_may_be_named_like_something_else(write, names):
     for site, name in zip(SITES[::-1], names.split(","), strict=True):
         text = text.replace(site, name)
     assert run_json("fit", write(text))["lam"] == result["lam"]
+
+
+def test_a_site_whose_counts_fall_one_by_one_numbers_no_rows(write):
+    text = "year,Old,New\n" + "".join(f"{y},{2023 - y},{y % 3}\n" for y in YEARS)
+    assert run_json("fit", write(text))["lam"] == {"Old": 36 / 8, "New": 1}
+
+
+def test_the_number_of_a_long_tables_only_site_is_no_count(write):
+    assert run_json("fit", write(wide("{y},101,{a}", "year,site,n\n")))["lam"] == {"101": 13 / 8}
+
+
+def test_a_header_of_numbered_sites_may_come_again(write):
+    page = "year,101,102,103\n"
+    text = wide(header=page, years=YEARS[:4]) + wide(header=page, years=YEARS[4:])
+    assert list(run_json("fit", write(text))["lam"].values()) == list(MEANS.values())
+
+
+def test_the_total_of_one_site_gets_a_warning_under_any_name(write):
+    [warning] = run_json("fit", write(wide("{y},{a},{a}", "year,a,jumla\n")))["reading"][0][
+        "warnings"
+    ]
+    assert "is a copy of 'a'" in warning
 
 
 def test_sites_under_two_headers_get_both_names(write):

@@ -103,6 +103,7 @@ LISTS = {
     ),
     "measures": {"date": DAYS, "wind speed": GUST, "category": GUST // 30, **WIDE},
     "a running number": {"S/N": 1 + np.arange(EVENTS), "date": DAYS, **WIDE},
+    "a policy's number": {"date": DAYS, "Policy": 10**6 + GUST**3, **WIDE},
     "what the total leaves out": {"date": DAYS, "track": GUST, **WIDE, "Total": WIDE.sum(axis=1)},
     "categories": {"date": DAYS, **renamed("Category A", "Category B", "Type C", "Type D")},
     "one country": {"date": DAYS, "country": "UK", **WIDE},
@@ -148,6 +149,10 @@ def test_a_policy_that_claims_twice_is_no_event(read):
     ("table", "message"),
     [
         (PLACED | {"loss": LOSS, "ALAE": LOSS / 9}, "The loss is 'loss', without 'ALAE'"),
+        (
+            {"date": DAYS, "Paid": WIDE.sum(axis=1) * GUST / 150, **WIDE},
+            "The loss is 'Paid', without",
+        ),
         (PLACED | {"loss": LOSS, "Weight": 1 / (YEAR - 2000)}, "'Weight' was not used"),
     ],
 )

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from mpmrf._base.errors import gathered
-from mpmrf._files.events.reading import frame_events
+from mpmrf._files.events.reading import read_events
 from mpmrf._files.events.request import Request
+from mpmrf._files.grid import Dialect
 
 
 def read(columns, **options):
     with gathered() as told:
-        return frame_events(columns, Request(as_table=True, **options)), told
+        return read_events(columns, Dialect(), Request(as_table=True, **options)), told
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mpmrf._base.errors import gathered
-from mpmrf._files.events.reading import frame_events
+from mpmrf._files.events.reading import read_events
 from mpmrf._files.events.request import Request
+from mpmrf._files.grid import Dialect
 from support.command_line import refusal, run, run_json
 
 RNG = np.random.default_rng(0)
@@ -47,6 +48,10 @@ READ = {
         f"{LOSS.sum():,.0f} in all",
     ),
     "a site that sums others": (stacked("site", A=LOSS // 3, B=LOSS - LOSS // 3, UK=LOSS), "'UK'"),
+    "a total in any language": (
+        pd.concat([CLEAN.astype(str), pd.DataFrame({"date": ["jumla"], "loss": [LOSS.sum()]})]),
+        "",
+    ),
     "rivers": (
         CLEAN.assign(river=["Somme", "Var", *["Rhine"] * 58], x=[None] * 2 + ["y"] * 58),
         "",
@@ -92,6 +97,7 @@ ASKED = {
         "Unadjusted Cost": LOSS * np.linspace(0.4, 0.9, N),
     },
     "coordinates": {"date": DAY, "ND": LOSS, "y": RNG.normal(30, 2, N), "z": RNG.normal(-80, 3, N)},
+    "long codes": {"date": DAY, "a": LOSS, "b": np.random.default_rng(2).integers(10**6, 10**7, N)},
     "tolls": {"date": DAY, "a": LOSS, "b": RNG.poisson(1.0, N)},
     "a total of one and more": {
         "date": DAY,
@@ -137,7 +143,7 @@ def test_a_column_like_the_sites_is_not_left_out_in_silence_for_its_name(write):
 def test_unnamed_rows_stay_apart_in_a_list_of_whole_events():
     unnamed = CLEAN[:2].assign(event=None, date=DAY[0])
     with gathered():
-        assert len(frame_events(pd.concat([CLEAN, unnamed]), Request()).rate) == N + 2
+        assert len(read_events(pd.concat([CLEAN, unnamed]), Dialect(), Request()).rate) == N + 2
 
 
 def test_inspect_gives_each_column_its_role_and_sum_and_the_flags_that_fix_them(write):
@@ -205,7 +211,7 @@ def test_commands_and_frames_read_the_same_cells_alike(tmp_path_factory, cents, 
     frame.to_csv(folder / "t.csv", index=False)
     frame.to_parquet(folder / "t.parquet")
     with gathered():
-        assert frame_events(frame, Request()).mean() == pytest.approx(total)
+        assert read_events(frame, Dialect(), Request()).mean() == pytest.approx(total)
     for path in folder.iterdir():
         for kind, rows in ("--events", 1), ("--losses", len(cents)):
             mean = run_json("inspect", path, kind)["readings"][0]["mean"]
@@ -236,7 +242,7 @@ def test_a_name_that_comes_again_after_some_years_is_another_event():
     names = np.array(["Ana", "Bob", "Cleo", "Don", "Eva", "Fay"])[years % 6]
     claims = {"year": 2000 + years, "event": names, "site": [*"AABB"] * 15, "loss": LOSS}
     with gathered() as told:
-        assert len(frame_events(claims, Request()).rate) == 15
+        assert len(read_events(claims, Dialect(), Request()).rate) == 15
     assert "kinds of event" in told.doubts[0]
 
 

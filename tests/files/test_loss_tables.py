@@ -65,6 +65,12 @@ CLEAR = {
     "sums with no label": (BY_COLUMN + ",17430.5,17200\n", MEAN),
     "a sum below one column": (listing("{x}", "loss") + "34630.5\n", POOLED),
     "a sum and a mean below one column": (listing("{x}", "loss") + "\n34630.5\n6926.1\n", POOLED),
+    "a sum and a count, close below one column": (listing("{x}", "loss") + "34630.5\n5\n", POOLED),
+    "a footnote with a number, below years": (
+        listing("2020,{x}", "year,loss") + "Extracted: March 31,2023\n",
+        POOLED,
+    ),
+    "details above a column per site": ("Source,Register\nRows,3\n\n" + BY_COLUMN, MEAN),
     "the number of claims": (listing() + "Number of claims,5\n", MEAN),
     "each site named once": ("site,loss\nMiami,12500.5\n,830\n,4100\nTampa,2200\n,15000\n", MEAN),
     "a footnote below one column": (listing("{x}", "loss") + "\nSource: register\n", POOLED),
@@ -211,6 +217,7 @@ def test_the_advice_on_an_unclear_table_leads_to_the_right_result(report, name):
         ("year,loss\n" + "".join(f"201{i},{i}0\n" for i in range(5)), 60, "a year's total"),
         ("loss\n1.234\n2.766\n", 6, "--decimal ','"),
         ("loss\n100\n200\n300\n600\n", 900, "--drop-row 5"),
+        ("loss\n10\n20\n30\n45\n105\n70\n", 140, "--drop-row 6"),
     ],
 )
 def test_a_documented_reading_is_kept_with_a_warning(report, text, mean, warning):

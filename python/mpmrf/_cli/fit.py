@@ -12,13 +12,13 @@ from mpmrf._cli import fit_events, terminal
 from mpmrf._cli.arguments import MIXING, add_dialect, add_table, dialect
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.grid import Dialect
-from mpmrf._files.labels import as_text
 from mpmrf._fitting.fit import fit_labelled
 from mpmrf._fitting.result import Fit
 from mpmrf._fitting.summary import summarise
 from mpmrf._fitting.tables import matched, read_counts, with_reading
 from mpmrf._loading import read_model
 from mpmrf._storage.atomic import check_output
+from mpmrf._storage.labels import as_text
 from mpmrf._storage.paths import check_model_path
 from mpmrf._trees.tree import Tree
 

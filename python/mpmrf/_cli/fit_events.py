@@ -10,13 +10,13 @@ from mpmrf._cli import terminal
 from mpmrf._cli.arguments import add_list, columns, dialect
 from mpmrf._files.events.reading import EXAMPLE, read_events
 from mpmrf._files.events.request import PERIODS, Request
-from mpmrf._files.labels import as_text
 from mpmrf._fitting.event_result import SAVED_LEVELS, EventFit
 from mpmrf._fitting.event_summary import summarise
 from mpmrf._fitting.events import checked_settings, fit_list
 from mpmrf._fitting.options import Mixing
 from mpmrf._sources.portfolio import Portfolio
 from mpmrf._storage.atomic import check_output
+from mpmrf._storage.labels import as_text
 from mpmrf._storage.portfolio_file import check_portfolio_path
 
 _EVENT_FLAGS = (

@@ -7,8 +7,8 @@ from typing import IO, Any
 import numpy as np
 
 from mpmrf._core import _native
-from mpmrf._files.labels import as_text
 from mpmrf._storage.atomic import replacing
+from mpmrf._storage.labels import as_text
 from mpmrf._storage.sheets import write_delimited
 from mpmrf._totals.total import Total
 

@@ -6,16 +6,22 @@ cdef extern from "<string_view>" nogil:
         Text(const char*, size_t)
 
 cdef extern from "cells.hpp" namespace "mpmrf::python" nogil:
+    cdef cppclass Column:
+        Column()
+        Text bytes
+        Integers starts, ends
+
     cdef cppclass Cells:
-        string bytes
-        vector[int64_t] bounds, sizes
+        vector[int64_t] starts, ends, sizes
+        string more
 
     cdef cppclass EqualCells:
         vector[int64_t] firsts, codes
 
     Cells cpp_cut_cells "mpmrf::python::cut_cells"(Text, Text, Text) except +raise_error
-    EqualCells cpp_equal_cells "mpmrf::python::equal_cells"(
-        Text, Integers, Integers, bint
+    EqualCells cpp_equal_cells "mpmrf::python::equal_cells"(Column, bint) except +raise_error
+    vector[double] cpp_read_digits "mpmrf::python::read_digits"(
+        Column, Integers, Doubles
     ) except +raise_error
 
 
@@ -23,27 +29,36 @@ cdef inline Text as_text(const unsigned char[::1] text) noexcept nogil:
     return Text(<const char*>&text[0], text.shape[0])
 
 
-def cut_cells(
-    const unsigned char[::1] text,
-    const unsigned char[::1] delimiter,
-    const unsigned char[::1] padding,
-):
+cdef Column as_column(
+    const unsigned char[::1] data, const int64_t[::1] starts, const int64_t[::1] ends
+) noexcept:
+    cdef Column column = Column()
+    column.bytes = as_text(data)
+    column.starts = Integers(&starts[0], starts.shape[0])
+    column.ends = Integers(&ends[0], ends.shape[0])
+    return column
+
+
+def cut_cells(bytes data, const unsigned char[::1] delimiter, const unsigned char[::1] padding):
     cdef Cells cells
+    cdef Text text = as_text(data)
     with nogil:
-        cells = cpp_cut_cells(as_text(text), as_text(delimiter), as_text(padding))
-    return <bytes>cells.bytes, take_counts(move(cells.bounds)), take_counts(move(cells.sizes))
+        cells = cpp_cut_cells(text, as_text(delimiter), as_text(padding))
+    starts, ends = take_counts(move(cells.starts)), take_counts(move(cells.ends))
+    return (data + <bytes>cells.more, starts, ends), take_counts(move(cells.sizes))
 
 
-def equal_cells(
-    const unsigned char[::1] data,
-    const int64_t[::1] starts,
-    const int64_t[::1] ends,
-    bint by_shape,
-):
+def equal_cells(cells, bint by_shape):
     cdef EqualCells found
-    cdef size_t count = starts.shape[0]
+    cdef Column column = as_column(cells.data, cells.starts, cells.ends)
     with nogil:
-        found = cpp_equal_cells(
-            as_text(data), Integers(&starts[0], count), Integers(&ends[0], count), by_shape
-        )
+        found = cpp_equal_cells(column, by_shape)
     return take_counts(move(found.firsts)), take_counts(move(found.codes))
+
+
+def read_digits(cells, const int64_t[::1] codes, const double[::1] divisors):
+    cdef vector[double] values
+    cdef Column column = as_column(cells.data, cells.starts, cells.ends)
+    with nogil:
+        values = cpp_read_digits(column, Integers(&codes[0], codes.shape[0]), as_doubles(divisors))
+    return take_doubles(move(values))

@@ -60,10 +60,8 @@ def is_nested(first: Floats, second: Floats) -> bool:
 def move_together(first: Floats, second: Floats) -> bool:
     """Whether they do so as closely as two measures of one loss: gross and net, or old and new."""
     both = (first > 0) & (second > 0)
-    logs = np.log([first[both], second[both]])
-    if 2 * both.sum() < max(2 * _FEWEST_ROWS, ((first > 0) | (second > 0)).sum()):
-        return False
-    if not np.ptp(logs, axis=1).all():
+    logs, either = np.log([first[both], second[both]]), ((first > 0) | (second > 0)).sum()
+    if 2 * both.sum() < max(2 * _FEWEST_ROWS, either) or not np.ptp(logs, axis=1).all():
         return False
     return bool(np.corrcoef(logs)[0, 1] > (0.8 if is_nested(first, second) else 0.98))
 
@@ -72,17 +70,19 @@ def _follows_a_rule(first: Profile, second: Profile, times: list[Profile]) -> bo
     """Whether their ratio is set by the time or the size of a loss, as with an index or a term."""
     both = (first.values > 0) & (second.values > 0)
     a, b = np.log([first.values[both], second.values[both]])
-    keys = [
-        np.arange(len(a)),
-        a + b,
-        *((c.days if c.holds_dates else c.values)[both] for c in times),
-    ]
+    clocks = ((c.days if c.holds_dates else c.values)[both] for c in times)
+    keys = np.arange(len(a)), a + b, *clocks
     return any(np.median(abs(np.diff((a - b)[np.argsort(key)]))) < _SMOOTH for key in keys)
 
 
 def _sums(columns: Sequence[Profile]) -> dict[Profile, list[Profile]]:
     found = sums_among(np.column_stack([c.values for c in columns]), ROUNDING) if columns else {}
     return {columns[c]: [columns[part] for part in parts] for c, parts in found.items()}
+
+
+def _is_skewed(c: Profile) -> bool:
+    enough = np.count_nonzero(c.values) >= _FEWEST_ROWS
+    return bool(enough and c.values.max() > 1.8 * c.usual and not c.is_steady)
 
 
 def _like_money(columns: Sequence[Profile]) -> list[Profile]:
@@ -114,23 +114,20 @@ def take_sites(found: Assignment) -> bool:
         rivals = any(c.is_often_nil for c in others) or set(others) & set(_like_money(sites))
         if len(others) == len(sites) - 1 and not rivals:
             return False
-        raise _ask_for_sites(found, sites, totals, why)
+        problem = f"{names_of(sites)} may not be sites, whose losses add up: {why}"
+        raise Question(problem, *_readings(found, sites, totals))
     found.table.reading.reasons |= {c.place: "the sum of others" for c in sums}
     found.give("loss", sites)
     usual = float(np.median([c.usual for c in sites if c.usual] or [0]))
     for c in found.free:
-        alike = c.is_numeric and c.is_skewed and usual / _LIKE_SIZE < c.usual < usual * _LIKE_SIZE
+        alike = c.is_numeric and _is_skewed(c) and usual / _LIKE_SIZE < c.usual < usual * _LIKE_SIZE
         if alike and c not in sums and c.why_no_amount in ("another measure", "exposures"):
-            found.table.doubt(
-                f"left out {c.title}, with {c.mean * len(c.column):,.10g} in all, for its name; if "
-                f"it is a site, name every site, as in {found.advice('site', sites[0], c)}"
-            )
+            advice = f"if it is a site, name every site, as in {found.advice('site', sites[0], c)}"
+            found.table.doubt(f"left out {c.title}, with {c.sum:,.10g} in all, by name; {advice}")
     return True
 
 
-def _ask_for_sites(
-    found: Assignment, sites: list[Profile], totals: list[Profile], why: str
-) -> Question:
+def _readings(found: Assignment, sites: list[Profile], totals: list[Profile]) -> list[Answer]:
     likely = _like_money([*totals, *sites])
     likely.sort(key=lambda c: (not (c.is_money or c.names_currency), -c.usual))
     answers = [found.answer("loss", c) for c in likely[:4] if c.cells]
@@ -139,7 +136,7 @@ def _ask_for_sites(
     # Among many other measures, two that are nested are two more.
     if len(apart) > 1 and not (nested and len(apart) < len(sites) - 1):
         answers.append(found.answer("site", *apart, meaning="they add up"))
-    return Question(f"{names_of(sites)} may not be sites, whose losses add up: {why}", *answers)
+    return answers
 
 
 def _apart(columns: list[Profile]) -> list[Profile]:
@@ -150,7 +147,7 @@ def _apart(columns: list[Profile]) -> list[Profile]:
 
     def is_within(c: Profile, other: Profile) -> bool:
         alike = (c.is_money and other.is_money) or other.words < c.words
-        return alike and not c.is_part and c.mean < other.mean and is_nested(c.values, other.values)
+        return alike and not c.is_part and c.sum < other.sum and is_nested(c.values, other.values)
 
     others = columns[:_MOST_PAIRED]
     return [c for c in columns if not (0 < c.usual < least or any(is_within(c, o) for o in others))]
@@ -171,21 +168,18 @@ def _against(found: Assignment, sites: list[Profile], totals: list[Profile]) -> 
         return f"only {names_of(named, 3)} is named as money"
     pairs = list(combinations(filled if len(filled) <= _MOST_PAIRED else [], 2))
     close = [(a, b) for a, b in pairs if move_together(a.values, b.values)]
+    times = found.columns("date", "period")
     for a, b in pairs:
-        derived = (a, b) in close and (
-            named or _follows_a_rule(a, b, found.columns("date", "period"))
-        )
+        derived = (a, b) in close and (named or _follows_a_rule(a, b, times))
         if derived or (named and is_nested(a.values, b.values)):
             return f"{names_of([a, b])} seem to measure the same losses"
     for a, b in close[:1]:  # So do sites that every event hits, each in proportion to its size.
-        found.table.doubt(
-            f"{names_of([a, b])} move together, and were added up as sites; if they measure the "
-            f"same losses, name one, as in {found.advice('loss', a)}"
-        )
+        advice = f"if they measure the same losses, name one, as in {found.advice('loss', a)}"
+        found.table.doubt(f"{names_of([a, b])} move together, and were added up as sites; {advice}")
     return ""
 
 
-def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> None:
+def take_loss(found: Assignment, *, required: bool, alone: bool = True) -> None:
     """The best named column; or paid and outstanding together; or else the one with amounts."""
     if "loss" in found.given:
         return
@@ -199,7 +193,7 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
         elif len(best) > 1 and total not in best and any(c in parts for c in best):
             best = [total, *best]
     if not best:
-        _take_unnamed(found, amounts, required, by_values)
+        _take_unnamed(found, amounts, required, alone)
         return
     kinds = {(c.mentions(words.PAID), c.mentions(words.UNPAID)) for c in best}
     if len(best) > 1 and not (len(best) == 2 and kinds == {(True, False), (False, True)}):
@@ -208,22 +202,18 @@ def take_loss(found: Assignment, *, required: bool, by_values: bool = True) -> N
     rivals = [c for c in _likeliest(rivals, best) if c not in best]
     if best[0].mentions(words.WHOLE_LOSS):
         rivals = [c for c in rivals if not c.is_part]
-    size = sum(c.mean for c in best) if rivals else 0  # It reads every row.
-    if len(best) == 1 and best[0].is_part and (larger := [c for c in rivals if c.mean > size]):
+    size = sum(c.sum for c in best) if rivals else 0  # It reads every row.
+    if len(best) == 1 and best[0].is_part and (larger := [c for c in rivals if c.sum > size]):
         raise found.which("loss", larger + best, *_their_sum(found, best + larger))
     found.give("loss", best)
-    plain = best[0].is_one_of(words.AMOUNT)
-    near = [c for c in rivals if not plain and size / _LIKE_SIZE <= c.mean <= size * _LIKE_SIZE]
+    plain = best[0].is_one_of(words.AMOUNT) and not best[0].is_part
+    near = [c for c in rivals if not plain and size / _LIKE_SIZE <= c.sum <= size * _LIKE_SIZE]
     near = [c for c in near if c.unit == best[0].unit]
     if rivals := [c for c in rivals if c.is_money or c.is_one_of(words.AMOUNT) or c in near]:
-        offers = [
-            f"{found.advice('loss', *each)} (mean {sum(c.mean for c in each):,.2f})"
-            for each in [best, *([c] for c in rivals[:4])]
-        ]
-        found.table.doubt(
-            f"the loss is {names_of(best)}, without {names_of(rivals, 4)}; to choose, pass "
-            f"{listed(offers, ' or ')}, or name several to add them up"
-        )
+        ways = [best, *([c] for c in rivals[:4])]
+        offers = [f"{found.advice('loss', *x)} (sum {sum(c.sum for c in x):,.2f})" for x in ways]
+        advice = f"to choose, pass {listed(offers, ' or ')}, or name several to add them up"
+        found.table.doubt(f"the loss is {names_of(best)}, without {names_of(rivals, 4)}; {advice}")
 
 
 def _likeliest(columns: list[Profile], taken: Sequence[Profile] = ()) -> list[Profile]:
@@ -232,7 +222,7 @@ def _likeliest(columns: list[Profile], taken: Sequence[Profile] = ()) -> list[Pr
     varied = any(len(set(c.values)) > 2 * _MOST_CODES for c in [*taken, *columns])
     for c in sorted(columns, key=lambda c: len(c.words - words.LOSS - words.TOTAL)):
         coded = varied and c.is_whole and c.values.max() <= _MOST_CODES
-        copy = any((c.values == o.values).all() and c.mean == o.mean for o in kept)
+        copy = any((c.values == o.values).all() and c.sum == o.sum for o in kept)
         if not coded and (c.is_part or not copy):
             kept.append(c)
     return kept
@@ -245,20 +235,18 @@ def _their_sum(found: Assignment, columns: list[Profile]) -> list[Answer]:
     return [found.answer("loss", *columns, meaning="their sum")]
 
 
-def _take_unnamed(
-    found: Assignment, amounts: list[Profile], required: bool, by_values: bool
-) -> None:
-    """Where no header says so, a lone column of amounts is the loss if it is taken `by_values`."""
+def _take_unnamed(found: Assignment, amounts: list[Profile], required: bool, alone: bool) -> None:
+    """With no telling header, one column of amounts is the loss if it is `alone`, with no site."""
     priced = [c for c in found.free if c.names_currency and c.is_numeric and c not in amounts]
-    if priced and amounts and by_values:
+    if priced and amounts and alone:
         raise found.which("loss", priced + amounts[:4])
-    if len(amounts) == 1 and by_values:
+    if len(amounts) == 1 and alone:
         found.give("loss", amounts)
         return
-    likely = [c for c in _like_money(amounts) if c.is_skewed]
-    if not by_values and all(c.usual < _LEAST_MONEY for c in likely):
+    likely = [c for c in _like_money(amounts) if _is_skewed(c)]
+    if not alone and all(c.usual < _LEAST_MONEY for c in likely):
         likely = []  # Beside a column of sites, these are as likely to be areas or tolls.
-    if tied := (likely or amounts) if by_values else likely:
+    if tied := (likely or amounts) if alone else likely:
         counted = [] if required else [found.answer("loss", meaning="the events are counted")]
         raise found.which("loss", tied[:6], *_their_sum(found, tied), *counted)
     if required:
@@ -268,7 +256,7 @@ def _take_unnamed(
     if amounts:
         found.table.doubt(
             f"events are counted, and {names_of(amounts, 4)} left out, with "
-            f"{sum(c.mean * len(c.column) for c in amounts):,.10g} in all. For losses, name each "
+            f"{sum(c.sum for c in amounts):,.10g} in all. For losses, name each "
             f"column that holds them, as in {found.advice('loss', amounts[0])}; if there are none, "
             f"say {found.advice('loss')}"
         )

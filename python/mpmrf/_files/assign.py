@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from mpmrf._base.text import listed
 from mpmrf._files.profile import Profile
-from mpmrf._files.questions import Answer, Question
+from mpmrf._files.questions import Answer, Question, spelt
 from mpmrf._files.table import Table
 
 Test: TypeAlias = Callable[[Profile], object]
@@ -36,12 +36,17 @@ class Schema(NamedTuple):
 class Assignment:
     """Hands out each column once, first to the roles that the user has named."""
 
-    def __init__(self, table: Table, schema: Schema, given: Mapping[str, Any]) -> None:
+    def __init__(
+        self, table: Table, schema: Schema, given: Mapping[str, Any], drop: list[str] | None = None
+    ) -> None:
         self.table, self._schema, dialect = table, schema, table.grid.dialect
         named = {r: v for r, v in {**dialect.columns, **given}.items() if r not in schema.foreign}
-        self.free = [c for c in table.profiles if not c.is_dropped]
+        dropped = set(table.places(dialect.drop if drop is None else drop, "drop"))
+        self.dropped = [c for c in table.profiles if c.place in dropped]
+        self.free = [c for c in table.profiles if c.place not in dropped]
         self.given, self.places = set(named), dict[str, list[int]]()
         table.reading.table, table.reading.roles = table, self.places
+        table.reading.reasons = dict.fromkeys(dropped, "dropped")
         for role, value in named.items():
             if role not in schema.roles:
                 roles = ", ".join(map(repr, schema.roles))
@@ -60,9 +65,6 @@ class Assignment:
     def columns(self, *roles: str) -> list[Profile]:
         return [self.table.profiles[place] for role in roles for place in self[role]]
 
-    def one(self, role: str) -> int | None:
-        return next(iter(self[role]), None)
-
     def give(self, role: str, columns: Sequence[Profile]) -> None:
         self.places[role] = [c.place for c in columns]
         taken = set(self.places[role])
@@ -74,18 +76,16 @@ class Assignment:
 
     def take(self, role: Role) -> int | None:
         if role.name not in self.given and not self[role.name] and (tied := self.best(role)):
-            for c in tied:
-                if all(role.stands_for(c, other) for other in tied if other is not c):
-                    self.give(role.name, [c])
-                    break
-            else:
+            chosen = (c for c in tied if all(role.stands_for(c, x) for x in tied if x is not c))
+            if (column := next(chosen, None)) is None:
                 raise self.which(role.name, tied)
-        return self.one(role.name)
+            self.give(role.name, [column])
+        return next(iter(self[role.name]), None)
 
     def leave_others(self) -> list[Profile]:
         """Names each column that holds anything and has no role."""
         used = {place for places in self.places.values() for place in places}
-        others = [c for c in self.table.profiles if c.place not in used and c.column.filled.any()]
+        others = [c for c in self.table.profiles if c.place not in used and c.is_filled]
         self.table.reading.left_out += [c.title for c in others]
         return others
 
@@ -97,10 +97,8 @@ class Assignment:
     def which(self, role: str, tied: Sequence[Profile], *others: Answer) -> ValueError:
         for c in tied:
             if c.name and self.table.header.count(c.name) > 1:
-                return ValueError(
-                    f"{c.title} is repeated; if tables stand side by side, put them one below the "
-                    "other, and if not, give each column its own name"
-                )
+                advice = "put tables one below the other, and give each column its own name"
+                return ValueError(f"{c.title} is repeated, as in tables side by side; {advice}")
         which = "any of the columns" if len(tied) > 1 else "the column"
         answers = [self.answer(role, c) for c in tied]
         return Question(f"{which} {names_of(tied)} could hold the {role}", *answers, *others)
@@ -113,7 +111,7 @@ class Assignment:
         return Answer({"columns": {role: names}}, meaning)
 
     def advice(self, role: str, *columns: Profile) -> str:
-        return self.table.grid.dialect.options(self.answer(role, *columns).options)
+        return spelt(self.answer(role, *columns).options, self.table.grid.dialect.command_line)
 
 
 def names_of(columns: Sequence[Profile], most: int = 8) -> str:

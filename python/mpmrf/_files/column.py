@@ -4,7 +4,7 @@ A reader never loops over a long column. It works on the few answers to one of t
 
 - `distinct` for names and dates: each different text once, and which of them each cell holds;
 - `groups` for identifiers, whose texts are not needed;
-- `shapes` for numbers and times: each different spelling once, with the digits of its cells;
+- `shapes` for numbers and times: each different spelling once, whatever its digits;
 - `sample` for evidence of what the column holds.
 """
 
@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias, overload
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from mpmrf._core._native import equal_cells
@@ -53,34 +54,27 @@ class Groups(NamedTuple):
     def sizes(self) -> Indices:
         return np.bincount(self.codes)
 
-    def members(self) -> Sequence[Indices]:
-        order = np.argsort(self.codes.astype(np.min_scalar_type(len(self.firsts))), kind="stable")
-        return np.split(order, np.cumsum(self.sizes))[:-1]
+    def split(self, *by: Indices) -> "Groups":
+        """The groups of the rows that also agree in all of these."""
+        groups = self
+        for values in by:
+            if not np.array_equal(values[groups.firsts][groups.codes], values):
+                own = grouped(values)
+                groups = grouped(groups.codes.astype(np.int64) * len(own.firsts) + own.codes)
+        return groups
 
-    def split(self, by: Indices) -> "Groups":
-        """The groups of the rows that also agree in `by`."""
-        if np.array_equal(by[self.firsts][self.codes], by):
-            return self
-        own = grouped(by)
-        return grouped(self.codes.astype(np.int64) * len(own.firsts) + own.codes)
+
+def members(codes: Indices) -> Sequence[Indices]:
+    """The places of each code from 0 on."""
+    sizes = np.bincount(codes)
+    order = np.argsort(codes.astype(np.min_scalar_type(len(sizes))), kind="stable")
+    return np.split(order, np.cumsum(sizes))[:-1]
 
 
 def grouped(values: NDArray[Any]) -> Groups:
     """Of whole numbers, or of texts."""
     starts = values.itemsize * np.arange(len(values))
     return Column(values.tobytes(), starts, starts + values.itemsize).groups
-
-
-class Shape(NamedTuple):
-    """The cells at `places` differ only in their ASCII digits, of which each has a row.
-
-    `text` is the first of them. Either all of them begin their digits with 0, or none does.
-    """
-
-    text: str
-    places: Indices
-    digits: NDArray[np.uint8]  # As characters.
-    raw: bool  # Whether they are the bytes of floats instead.
 
 
 class Column(Sequence[str]):
@@ -126,8 +120,7 @@ class Column(Sequence[str]):
 
     def spelt(self, test: Callable[[str], object]) -> Mask:
         """Like `where`, for a test that no digit can change. It is called once for each shape."""
-        firsts, codes = self._shaped
-        return np.array([bool(test(text)) for text in self[firsts]], bool)[codes]
+        return np.array([bool(test(text)) for text in self.spellings], bool)[self.shapes.codes]
 
     def among(self, texts: Collection[str]) -> Mask:
         return self.where(texts.__contains__)
@@ -135,13 +128,13 @@ class Column(Sequence[str]):
     @cached_property
     def sample(self) -> list[str]:
         """All the cells of a short column; of a long one, some from each part, in order."""
-        if len(self) <= _SAMPLE:
-            return list(self)
-        return list(self[np.linspace(0, len(self) - 1, _SAMPLE).astype(np.intp)])
+        return list(
+            self[np.linspace(0, len(self) - 1, min(len(self), _SAMPLE)).round().astype(int)]
+        )
 
     @cached_property
     def groups(self) -> Groups:
-        return Groups(*equal_cells(self.data, self.starts, self.ends, False))
+        return Groups(*equal_cells(self, False))
 
     @cached_property
     def distinct(self) -> list[str]:
@@ -149,19 +142,17 @@ class Column(Sequence[str]):
         return list(self[self.groups.firsts])
 
     @cached_property
-    def _shaped(self) -> Groups:
-        return Groups(*equal_cells(self.data, self.starts, self.ends, True))
+    def shapes(self) -> Groups:
+        """Of the cells that differ only in their ASCII digits. All or none begin those with 0."""
+        return Groups(*equal_cells(self, True))
 
     @cached_property
-    def shapes(self) -> list[Shape]:
-        return list(map(self._shape, self._shaped.members()))
+    def spellings(self) -> list[str]:
+        """The first text of each of the `shapes`."""
+        return list(self[self.shapes.firsts])
 
-    def _shape(self, places: Indices) -> Shape:
-        first = self.data[self.starts[places[0]] : self.ends[places[0]]]
-        size, raw = max(len(first), 1), first[:1] == RAW
-        wanted = [i for i, byte in enumerate(first) if (i if raw else 0 <= byte - ord("0") < 10)]
-        if not wanted:
-            return Shape(_decoded(first), places, np.empty((len(places), 0), np.uint8), raw)
-        windows = np.ndarray(len(self.data) - size + 1, f"V{size}", self.data, strides=(1,))
-        cells = windows[self.starts[places]].view(np.uint8).reshape(-1, size)
-        return Shape(_decoded(first), places, cells.take(wanted, axis=1), raw)
+    def digits(self) -> NDArray[np.uint8]:
+        """Of cells of one shape: a row of characters for each."""
+        data = np.frombuffer(self.data, np.uint8)
+        first = data[self.starts[0] : self.ends[0]]
+        return sliding_window_view(data, len(first))[self.starts][:, first - ord("0") < 10]

@@ -5,13 +5,13 @@ import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from mpmrf._base.labels import Label
 from mpmrf._files.column import Indices, Mask
-from mpmrf._files.questions import Options, spelt
+from mpmrf._files.questions import spelt
 from mpmrf._files.reading import Reading
 from mpmrf._files.rows import Rows
 
@@ -52,10 +52,7 @@ class Dialect:
 
     def option(self, name: str, value: object) -> str:
         """How the user would pass an option, for a message."""
-        return self.options({name: value}).replace("='N'", "=N")
-
-    def options(self, options: Options) -> str:
-        return spelt(options, self.command_line)
+        return spelt({name: value}, self.command_line).replace("='N'", "=N")
 
 
 def rows_among(numbers: Indices, chosen: Collection[int | str]) -> Mask:
@@ -68,13 +65,6 @@ def rows_among(numbers: Indices, chosen: Collection[int | str]) -> Mask:
     return among
 
 
-class Hidden(NamedTuple):
-    """What a sheet does not show: rows by their numbers, and columns by their places."""
-
-    rows: Sequence[int] = ()
-    columns: Sequence[int] = ()
-
-
 @dataclass(frozen=True)
 class Grid:
     """A text file or a sheet. `delimiter` is None for a sheet, and for text of one column."""
@@ -83,7 +73,8 @@ class Grid:
     dialect: Dialect
     delimiter: str | None = None
     headed: bool = False  # Whether the format itself says that the first row is the header.
-    hidden: Hidden = field(default_factory=Hidden)
+    hidden_rows: Sequence[int] = ()  # By their numbers.
+    hidden_columns: Sequence[int] = ()
     reading: Reading = field(default_factory=Reading)
     # Of a data frame, whose rows are numbered from 0: what turns each column's cells back into
     # its labels, and the columns' own names.

@@ -12,7 +12,6 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from mpmrf._base.labels import Label
 from mpmrf._files.grid import PADDING, keyword
 
 _RISKY_START = re.compile(rf"'*(?:[-=+@{PADDING}]|\Z)")
@@ -31,22 +30,6 @@ def unguard(cell: str) -> str:
     if cell.endswith("'") and _risky_end(cell):
         cell = cell[:-1]
     return cell[1:] if cell.startswith("'") and _RISKY_START.match(cell) else str(cell)
-
-
-def check_storable(labels: Iterable[Label]) -> None:
-    for label in labels:
-        if isinstance(label, bool) or not isinstance(label, int | str):
-            raise TypeError(f"the label {label!r} cannot be saved; it must be text or an integer")
-
-
-def as_text(labels: Sequence[Label]) -> list[str]:
-    """The labels as a table holds them."""
-    check_storable(labels)
-    texts = [str(label) for label in labels]
-    if len(set(texts)) < len(texts):
-        twice = Counter(texts).most_common(1)[0][0]
-        raise ValueError(f"the labels {twice} and {twice!r} are the same as text; rename one")
-    return texts
 
 
 def spelt_alike(labels: Iterable[str]) -> str:
@@ -75,6 +58,9 @@ class LabelIndex:
         place = self._places.get(label)
         return self._places.get(unicodedata.normalize("NFC", label)) if place is None else place
 
+    def has(self, cell: str) -> bool:
+        return self.find_all([cell]) != [None]
+
     def find_all(self, cells: Sequence[str]) -> list[int | None]:
         """For different cells. Another letter case passes if it is the label's only spelling."""
         found = [self.find(unguard(cell)) if cell else None for cell in cells]
@@ -85,11 +71,10 @@ class LabelIndex:
         return [w if v is None and w not in taken else v for v, w in zip(found, loose, strict=True)]
 
     @cached_property
-    def _by_folded(self) -> dict[str, int | None]:
-        places: dict[str, int | None] = {}
-        for v, key in enumerate(map(_folded, self._labels)):
-            places[key] = None if key in places else v
-        return places
+    def _by_folded(self) -> dict[str, int]:
+        keys = list(map(_folded, self._labels))
+        times = Counter(keys)
+        return {key: v for v, key in enumerate(keys) if times[key] == 1}
 
     def suggestion(self, label: str) -> str:
         """The end of a message about a label that was not found."""

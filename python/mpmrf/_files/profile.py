@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Collection, Sequence
-from enum import Enum, auto
+from enum import Enum
 from functools import cached_property
-from typing import TYPE_CHECKING
+from itertools import filterfalse, product
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -14,48 +15,26 @@ from mpmrf._files.column import Column
 from mpmrf._files.grid import keyword
 from mpmrf._files.labels import unguard
 from mpmrf._files.questions import Answer
-from mpmrf._files.values import dates, periods
-from mpmrf._files.values.numbers import (
-    CURRENCY,
-    CURRENCY_SIGN,
-    NumberReader,
-    currencies,
-    is_blank,
-    is_figure,
-    is_marker,
-    is_number,
-    rough_value,
-)
+from mpmrf._files.values import dates, numbers, periods
+from mpmrf._files.values.numbers import is_figure, is_marker, is_number
 
 if TYPE_CHECKING:
     from mpmrf._files.table import Table
 
-_UNIT = re.compile(rf"{CURRENCY}|['\u2019]?000'?s?")
+_UNIT = re.compile(rf"{numbers.CURRENCY}|['\u2019]?000'?s?")
 _FEWEST_ROWS = 8  # That show how a column varies.
+_RUN_SEARCHED = 20_000
 _OFTEN = 0.1
 _STEADY = 0.3  # Losses have a larger coefficient of variation.
 
-
-class Kind(Enum):
-    EMPTY = auto()
-    PERIODS = auto()  # Or dates.
-    IDENTIFIERS = auto()  # Numbers that only name something.
-    FIGURES = auto()
-    NAMES = auto()  # Or remarks.
+# PERIODS may be dates, IDENTIFIERS are numbers that only name something, and NAMES may be remarks.
+Kind = Enum("Kind", "EMPTY PERIODS IDENTIFIERS FIGURES NAMES")
 
 
 def is_units(cells: Sequence[str]) -> bool:
     """Whether these filled cells are such as "claims", "(EUR)" or "$000"."""
-
-    def is_unit(cell: str) -> bool:
-        rest = _UNIT.sub(" ", cell)
-        return words.of(rest) <= words.UNIT | {"#", "%"} and not any(map(str.isdigit, rest))
-
-    return all(map(is_unit, cells[1:] or cells))
-
-
-def holds_currencies(cells: Sequence[str]) -> bool:
-    return any(cells) and all(CURRENCY_SIGN.fullmatch(cell) for cell in set(cells) if cell)
+    rest = " ".join(_UNIT.sub(" ", cell) for cell in cells[1:] or cells)
+    return words.of(rest) <= words.UNIT | {"#", "%"} and not any(map(str.isdigit, rest))
 
 
 class Profile:
@@ -64,7 +43,7 @@ class Profile:
     def __init__(self, table: "Table", place: int, among_codes: bool) -> None:
         """Among TX and FL, SD is a state and no standard deviation, so its name says nothing."""
         self.table, self.place, self.name = table, place, unguard(table.header[place])
-        self.title, self.label = table.title(place), table.name(place)
+        self.title, self.label = table.title(place), self.name or str(place + 1)
         self.key = keyword(self.name) or self.name or "?"
         self.words = words.of(re.sub(r"(?<=\S)\s*[(\[].*", "", self.name))
         coded = among_codes and re.fullmatch("[A-Z]{2}", self.name)
@@ -84,9 +63,12 @@ class Profile:
     def dropped(self, meaning: str) -> Answer:
         return Answer({"drop": [self.label]}, meaning)
 
-    @property
-    def is_dropped(self) -> bool:
-        return self.place in self.table.dropped
+    def sizes(self, what: str, blanks: bool = False) -> Floats:
+        """Its numbers, which are finite and at least 0. With `blanks`, some may be NaN."""
+        values = self.table.numbers(self.place, blanks=blanks)[:, 0]
+        wrong = (values < 0) | np.isinf(values) | (np.isnan(values) & (not blanks))
+        self.table.refuse(wrong, f"{what} must be finite and at least 0", self.place)
+        return values
 
     # What the header says.
 
@@ -108,9 +90,15 @@ class Profile:
         said = words.of(self.name) & (words.MAIN_CURRENCIES | {"mn", "bn", "million", "millions"})
         return " ".join([*sorted(said), *re.findall(r"[$€£¥%]|\b[km]\b|(?<![0-9])000", self.name)])
 
+    @property
+    def names_site(self) -> bool:
+        """Such as "Site" or "Site ID"."""
+        coded = self.mentions(words.VERTEX) and self.words <= words.VERTEX | words.CODE
+        return (self.key in words.VERTEX or coded) and self.is_filled
+
     @cached_property
     def names_currency(self) -> bool:
-        signed = re.search("[$€£¥]", self.name) or CURRENCY_SIGN.search(self.name)
+        signed = re.search("[$€£¥]", self.name) or numbers.CURRENCY_SIGN.search(self.name)
         return bool(signed or words.of(self.name) & words.MAIN_CURRENCIES)
 
     @cached_property
@@ -130,7 +118,7 @@ class Profile:
 
     @property
     def is_priced(self) -> bool:
-        return any(map(CURRENCY_SIGN.search, self._sample[self._sample.filled][:20]))
+        return any(map(numbers.CURRENCY_SIGN.search, self.table.records[self.place][:20]))
 
     @property
     def is_part(self) -> bool:
@@ -140,12 +128,12 @@ class Profile:
     # What the cells hold.
 
     @property
-    def neighbours(self) -> list["Profile"]:
-        return [c for c in self.table.profiles if c is not self]
-
-    @property
     def column(self) -> Column:
         return self.table.column(self.place)
+
+    @property
+    def is_filled(self) -> bool:
+        return any(self.table.records[self.place]) or bool(self.column.filled.any())
 
     @property
     def distinct(self) -> int:
@@ -165,12 +153,14 @@ class Profile:
             cells = [periods.plain(cell) for cell in filled if is_number(cell)]
             if not "".join(cells).isdecimal():
                 return Kind.FIGURES
-        if words.names_period(name) and ("0" not in cells or periods.is_sequence(cells)):
-            return Kind.PERIODS
-        if not self.mentions(words.MONEY) and periods.is_years(cells):
+        named = words.names_period(name) and not periods.is_period(name)  # Unlike "Year 1".
+        named = named and ("0" not in cells or periods.is_sequence(cells))
+        calendar = periods.is_years(cells) or (cells[4:] and all(map(periods.is_coded, cells[:-1])))
+        if named or (calendar and not self.mentions(words.MONEY)):
             return Kind.PERIODS
         labels = words.names_identifier(name) or self.key in words.VERTEX or not name
-        return Kind.IDENTIFIERS if labels else Kind.FIGURES
+        leads = not any(self.table.header[max(self.place - 2, 0) : self.place])
+        return Kind.IDENTIFIERS if labels or (leads and self.is_running) else Kind.FIGURES
 
     @cached_property
     def _sample(self) -> Column:
@@ -179,10 +169,10 @@ class Profile:
     @cached_property
     def cells(self) -> list[str]:
         """Some that are not blank, from all over the column."""
-        cells = [cell for cell in self._sample if not is_blank(cell)]
+        cells = [cell for cell in self._sample if not numbers.is_blank(cell)]
         if cells or len(self._sample) == len(self.table.rows):
             return cells
-        return [cell for cell in self.column[self.column.filled].sample if not is_blank(cell)]
+        return list(filterfalse(numbers.is_blank, self.column[self.column.filled].sample))
 
     @property
     def share_filled(self) -> float:
@@ -194,17 +184,35 @@ class Profile:
         return 2 * sum(map(is_number, cells)) > len(cells)
 
     @cached_property
+    def is_text(self) -> bool:
+        """Here NA is a name, unless it stands among numbers."""
+        worded = periods.is_text(self.table.records[self.place])
+        return worded and not all(map(is_figure, self.cells))
+
+    @cached_property
+    def is_running(self) -> bool:
+        """Whether it numbers the rows, or equal groups of them. A last row may hold their sum."""
+        head = self.column[:_RUN_SEARCHED]
+        cells = zip(head[head.groups.firsts[:20]], head.groups.sizes, strict=False)
+        sizes = {float(cell): size for cell, size in cells if cell.isdecimal()}
+        steps = np.diff(first := list(sizes)[: max(5, len(sizes) - 1)])
+        if len(first) < 5 or self.key in words.COUNT or self.mentions(words.MONEY | words.COUNTED):
+            return False
+        close = abs(steps).mean() < 2 if len(first) >= _FEWEST_ROWS else abs(steps).max() == 1
+        return bool(close and not np.ptp(np.sign(steps)) and len({sizes[x] for x in first}) == 1)
+
+    @cached_property
     def values(self) -> Floats:
         """With 0 for what is no number."""
-        values = NumberReader(self.table.grid, self._sample).values()
+        values = numbers.NumberReader(self.table.grid, self._sample).values
         for i in np.flatnonzero(np.isnan(values) & self._sample.filled).tolist():
-            values[i] = rough_value(self._sample[i]) or 0
+            values[i] = numbers.rough_value(self._sample[i]) or 0
         return np.nan_to_num(values, posinf=0, neginf=0)
 
     @cached_property
-    def mean(self) -> float:
+    def sum(self) -> float:
         """Of every row."""
-        return float(np.nansum(self.table.figures(self.place)) / len(self.column))
+        return float(np.nansum(self.table.figures(self.place)))
 
     @cached_property
     def usual(self) -> float:
@@ -226,17 +234,13 @@ class Profile:
 
     @cached_property
     def is_steady(self) -> bool:
-        """As a wind speed is, or a latitude."""
+        """As a wind speed is, a latitude, or a long code of a fixed number of digits."""
         known = self.values[self.values != 0]
         if len(known) < _FEWEST_ROWS or self.has_zeros:
             return False
-        return bool(known.std() < _STEADY * known.mean() or (known < 0).mean() > 0.3)
-
-    @property
-    def is_skewed(self) -> bool:
-        """As losses are."""
-        enough = np.count_nonzero(self.values) >= _FEWEST_ROWS
-        return bool(enough and self.values.max() > 1.8 * self.usual and not self.is_steady)
+        digits = np.floor(np.log10(abs(known)))
+        coded = self.is_whole and len(known) > 2 * _FEWEST_ROWS and digits.min() == digits.max() > 5
+        return bool(coded or known.std() < _STEADY * known.mean() or (known < 0).mean() > 0.3)
 
     @property
     def could_be_labels(self) -> bool:
@@ -262,11 +266,9 @@ class Profile:
     @cached_property
     def holds_dates(self) -> bool:
         """Plain numbers do so only under such a name, or if they are all like 20240131."""
-        cells = self.cells[:30]
-        coded = all(re.fullmatch(r"(1[5-9]|2[01])\d{6}", cell) for cell in cells)
-        spelt = (
-            coded or self.mentions(words.DATE) or 2 * sum(map(dates.is_date, cells)) > len(cells)
-        )
+        head = self.cells[:30]
+        coded = all(re.fullmatch(r"(1[5-9]|2[01])\d{6}", cell) for cell in head)
+        spelt = coded or self.mentions(words.DATE) or 2 * sum(map(dates.is_date, head)) > len(head)
         return bool(spelt and 2 * (~np.isnan(self.days)).sum() > len(self.cells) > 0)
 
     @property
@@ -275,19 +277,20 @@ class Profile:
         return plain and len(self.cells) >= _FEWEST_ROWS and periods.is_years(self.cells)
 
     @property
+    def holds_currencies(self) -> bool:
+        return all(numbers.CURRENCY_SIGN.fullmatch(cell.upper()) for cell in self.cells or [""])
+
+    @property
     def currencies(self) -> list[str]:
-        return currencies([text.upper() for text in self.column.distinct])
+        return numbers.currencies([text.upper() for text in self.column.distinct])
 
     def restates(self, losses: Floats) -> bool:
         """Whether it is each loss's share of their sum, or a running sum of either."""
         if losses.size > len(losses) or not losses.any():
             return False
         values, shares = self.table.figures(self.place), losses.ravel() / losses.sum()
-        return any(
-            np.allclose(values / scale, each, rtol=0, atol=0.006)
-            for each in (shares, shares.cumsum())
-            for scale in (1, 100, losses.sum())
-        )
+        pairs = product((1, 100, losses.sum()), (shares, shares.cumsum()))
+        return any(np.allclose(values / scale, each, rtol=0, atol=0.006) for scale, each in pairs)
 
     def groups_like(self, other: "Profile") -> bool:
         """Whether the two tell the same rows apart, as a country's code and its name do."""
@@ -301,9 +304,8 @@ class Profile:
         """What it holds instead, if it cannot be losses. An empty column may be a quiet site's."""
         if self.only_says(words.LABELS) or "unnamed" in self.words:
             return "labels or times"
-        if self.mentions(words.NO_LOSS | words.MEASURE) or words.term_of(self.name):
-            return "another measure"
-        if self.mentions(words.LONE_MEASURE) and self.only_says(words.LONE_MEASURE | words.EVENT):
+        lone = self.only_says(words.LONE_MEASURE | words.EVENT) and self.words - words.EVENT
+        if lone or self.mentions(words.NO_LOSS | words.MEASURE) or words.term_of(self.name):
             return "another measure"
         if not self.is_numeric:
             return "text" * bool(self.cells)
@@ -315,9 +317,30 @@ class Profile:
         timed = words.names_period(self.name) and self.is_whole
         if timed or self.holds_dates or self.holds_years:
             return "dates"
-        first = list(self.column[:20]) if self.is_whole else []
-        running = len(first) > 4 and all(map(str.isdecimal, first)) and periods.is_sequence(first)
-        if running and abs(int(first[-1]) - int(first[0])) < 2 * len(first):
+        if self.is_running:
             return "running numbers"
-        coded = self.mentions(words.CODE) or self.is_one_of({"zip", "postcode"})
+        coded = self.mentions(words.CODE) or self.is_one_of({"zip", "postcode", "policy"})
         return "labels" * (coded and self.is_whole)
+
+
+class Body(NamedTuple):
+    """The places of each kind of column: the measure by which a single row is odd."""
+
+    figures: list[int]
+    texts: list[int]  # All the others.
+    labels: list[int]  # The texts before the last figures, which say what a row is about.
+    usual: list[int]  # The texts that most rows have.
+    periods: list[int]  # Among the labels.
+    coded: set[int]  # The columns in which a word is foreign.
+
+    @classmethod
+    def of(cls, table: "Table") -> "Body":
+        cells, kinds = table.records, [c.kind for c in table.profiles]
+        used = [c for c, kind in enumerate(kinds) if kind != Kind.EMPTY]
+        figures = [c for c in used if kinds[c] == Kind.FIGURES]
+        figures = figures or [c for c in used if any(map(is_figure, cells[c]))][-1:]
+        texts, coded = sorted({*used} - {*figures}), {c for c in used if kinds[c] != Kind.NAMES}
+        labels = [c for c in texts if c < max(figures, default=0)]
+        usual = [c for c in texts if 2 * cells[c].count("") < len(cells[c])]
+        dated = [c for c in labels if kinds[c] == Kind.PERIODS]
+        return cls(figures, texts, labels, usual, dated, coded)

@@ -1,7 +1,7 @@
 """Where a table has several readings, the user gets one question that lists them all."""
 
 import heapq
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, replace
 from typing import Any, NamedTuple, TypeVar
 
@@ -33,9 +33,6 @@ class Question(ValueError):
         super().__init__(text, *answers)
         self.text, self.answers = text, answers
 
-    def about(self, where: object) -> "Question":
-        return Question(f"{where}: {self.text}", *self.answers)
-
     def lines(self) -> list[str]:
         return [f"{self.text}. Pass one of these:", *map(described, self.answers)]
 
@@ -53,7 +50,9 @@ def described(each: Answer) -> str:
 
 def located(where: object, error: object) -> ValueError:
     """The complaint with its place before it. A question stays one."""
-    return error.about(where) if isinstance(error, Question) else ValueError(f"{where}: {error}")
+    if isinstance(error, Question):
+        return Question(f"{where}: {error.text}", *error.answers)
+    return ValueError(f"{where}: {error}")
 
 
 def spelt(options: Options, command_line: bool) -> str:
@@ -91,19 +90,17 @@ def _joined(old: Any, new: Any) -> Any:
     return [*(old or ()), *new] if isinstance(new, list) else new
 
 
-def applied(options: Options, settings: tuple[Any, ...]) -> list[Any]:
+def applied(options: Options, settings: tuple[Any, ...]) -> Iterator[Any]:
     """Each of these dataclasses, with the options that are its fields."""
-    changed = []
     for each in settings:
         names = options.keys() & {field.name for field in fields(each)}
-        changed.append(replace(each, **{n: _joined(getattr(each, n), options[n]) for n in names}))
-    return changed
+        yield replace(each, **{n: _joined(getattr(each, n), options[n]) for n in names})
 
 
 def asking(
     read: Callable[..., _T],
     settings: tuple[Any, ...],
-    mean: Callable[[_T], float] | None,
+    mean: Callable[[_T], float | None],
     attempts: Callable[[], int],
 ) -> _T:
     """``read(*settings)``, of which the first is the `Dialect`.
@@ -120,15 +117,14 @@ def asking(
     finally:
         tell(*told)
     texts, settled, faults, left = [first.text], list[Answer](), [], attempts()
-    waiting: list[tuple[int, tuple[int, ...], Answer]]
-    waiting = [(rank, (rank,), each) for rank, each in enumerate(first.answers)]
+    waiting = [(rank, [rank], each) for rank, each in enumerate(first.answers)]
     while waiting and len(settled) < _MOST_READINGS:
         rank, path, each = heapq.heappop(waiting)
         try:
             with gathered():
                 if (left := left - 1) >= 0:
                     result = read(*applied(each.options, settings))
-                    each = each._replace(mean=mean and mean(result))
+                    each = each._replace(mean=mean(result))
             settled.append(each)
         except Question as further:
             texts.append(further.text)
@@ -136,7 +132,7 @@ def asking(
                 both = {n: _joined(each.options.get(n), new) for n, new in more.options.items()}
                 meaning = ", and ".join(filter(None, [each.meaning, more.meaning]))
                 joint = Answer({**each.options, **both}, meaning)
-                heapq.heappush(waiting, (rank + i, (*path, i), joint))
+                heapq.heappush(waiting, (rank + i, [*path, i], joint))
         except ValueError as error:
             faults.append(f"with {_flags(each.options, settings)}: {error}")
     if not settled:

@@ -37,7 +37,8 @@ class Reading:
         """What is left out for what it `holds` also gets a note, with the option to `overrule`."""
         self.left_out.append(f"{what} ({holds})" if holds else what)
         if holds:
-            note(left_out(what, holds, overrule))
+            advice = f" (to read it, {overrule})" if overrule else ""
+            note(f"left out {what}, which holds {holds}{advice}")
 
     def doubt(self, message: str) -> None:
         """Another reading is plausible, and gives other numbers."""
@@ -56,11 +57,6 @@ class Reading:
     def document(self) -> dict[str, object]:
         rest = {"left_out": self.left_out, "warnings": self.warnings}
         return {"file": self.file, "sheet": self.sheet, **self.used, **rest}
-
-
-def left_out(what: str, holds: str, overrule: str) -> str:
-    advice = f" (to read it, {overrule})" if overrule else ""
-    return f"left out {what}, which holds {holds}{advice}"
 
 
 _collectors: ContextVar[tuple[list[Reading], ...]] = ContextVar("collectors", default=())

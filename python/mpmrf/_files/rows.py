@@ -39,12 +39,13 @@ class Rows(Sequence[Row]):
     @classmethod
     def cut(cls, cells: Column, sizes: Indices, numbers: Indices | None = None) -> "Rows":
         """Each row has the next `sizes` cells, and at least one. The empty rows are dropped."""
-        firsts, filled = np.cumsum(sizes) - sizes, cells.filled
-        if not filled[firsts + sizes - 1].all():
+        ends, filled = np.cumsum(sizes), cells.filled
+        firsts = ends - sizes
+        if not (filled.all() or filled[ends - 1].all()):
             sizes = np.maximum.reduceat(np.arange(1, len(cells) + 1) * filled, firsts) - firsts
-        kept = np.flatnonzero(sizes > 0)
-        numbers = kept + 1 if numbers is None else numbers[kept]
-        return cls(numbers, sizes[kept], int(sizes.max(initial=0)), firsts[kept], cells)
+        numbers = np.arange(1, len(sizes) + 1) if numbers is None else numbers
+        rows = cls(numbers, sizes, int(sizes.max(initial=0)), firsts, cells)
+        return rows if sizes.min(initial=1) > 0 else rows[sizes > 0]
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "Rows":
@@ -72,12 +73,17 @@ class Rows(Sequence[Row]):
             for number in part.numbers.tolist():
                 yield Row(number, list(islice(cells, self.width)))
 
+    def among(self, which: Mask) -> Iterator[tuple[int, Row]]:
+        """These rows, each with its place."""
+        return zip(np.flatnonzero(which).tolist(), self[which], strict=True)
+
     def cells(self, *places: int) -> Column:
         """Of one column; or of several, row after row."""
         columns = np.array(places, int)
         among: Indices = self._firsts[:, None] + columns
-        if not (lacking := columns >= self.sizes[:, None]).any():
+        if max(places, default=0) < self.sizes.min(initial=self.width):
             return self._cells[among.ravel()]
+        lacking = columns >= self.sizes[:, None]
         return self._cells[np.where(lacking, 0, among).ravel()].emptied(lacking.ravel())
 
     def before(self, place: int) -> "Rows":

@@ -6,7 +6,7 @@ import numpy as np
 
 from mpmrf._files import words
 from mpmrf._files.assign import Role, Schema
-from mpmrf._files.profile import Profile
+from mpmrf._files.profile import Kind, Profile
 from mpmrf._files.words import CODE, EVENT, NAME, YEAR
 
 TERMS = "deductible", "limit", "share", "factor"
@@ -15,18 +15,11 @@ _OF_MODELS, _OF_LOSSES = tuple(words.OF_MODELS), ("site", "loss", "weight", *TER
 _OF_EVENTS = "period", "date", "event", "site", "loss", "rate", "peril", "sample", "valuation"
 
 EVENTS = Schema((*_OF_EVENTS, *SPREAD, *TERMS), several=("site", "loss"))
-LOSSES = Schema(
-    _OF_LOSSES,
-    several=("loss",),
-    flags={"loss": "amount", "weight": "weight"} | dict.fromkeys(TERMS, "apply"),
-    foreign=_OF_MODELS,
-)
+_FLAGS = {"loss": "amount", "weight": "weight"} | dict.fromkeys(TERMS, "apply")
+LOSSES = Schema(_OF_LOSSES, several=("loss",), flags=_FLAGS, foreign=_OF_MODELS)
 SITE_OF_LOSSES = LOSSES._replace(foreign=(*_OF_MODELS, *_OF_LOSSES[1:]))
-COUNTS = Schema(
-    ("period", "site", "count", "exposure"),
-    several=("period", "site"),
-    flags={"count": "count", "exposure": "exposure"},
-)
+_OF_COUNTS = "period", "site", "count", "exposure"
+COUNTS = Schema(_OF_COUNTS, several=_OF_COUNTS[:2], flags={role: role for role in _OF_COUNTS[2:]})
 MODELS = Schema(_OF_MODELS, foreign=_OF_LOSSES)
 
 _LONGEST_EVENT = 60  # Days.
@@ -40,8 +33,7 @@ def named(role: str, *tiers: frozenset[str]) -> Role:
 
 def _begins(first: Profile, other: Profile) -> bool:
     """Of an event's start and its end, or of a claim and its notice, the date is the first."""
-    later = other.days - first.days
-    later = later[~np.isnan(later)]
+    later = (other.days - first.days)[~np.isnan(other.days - first.days)]
     return bool(later.size and (later >= 0).mean() > 0.95 and np.median(later) <= _LONGEST_EVENT)
 
 
@@ -76,14 +68,9 @@ PERIOD = Role(
 
 def part_of_year(part: str, year: Profile) -> Role:
     """A "Start Month" goes with a "Start Year"."""
-    known = words.PARTS_OF_YEAR[part]
-    return Role(
-        part,
-        [
-            lambda c: c.mentions(known) and c.words - known == year.words - YEAR,
-            lambda c: c.is_one_of(known),
-        ],
-    )
+    names, rest = words.PARTS_OF_YEAR[part], year.words - YEAR
+    tests = [lambda c: c.mentions(names) and c.words - names == rest, lambda c: c.is_one_of(names)]
+    return Role(part, tests)
 
 
 def _is_coded(column: Profile, names: frozenset[str]) -> bool:
@@ -92,9 +79,8 @@ def _is_coded(column: Profile, names: frozenset[str]) -> bool:
 
 def _names_events(column: Profile) -> bool:
     """Among columns of losses by peril, "Storm" is one more."""
-    if not (column.is_numeric and column.is_one_of(words.PERIL)):
-        return True
-    return column.is_key or any(c.only_says(words.LOSS | words.CLAIM) for c in column.neighbours)
+    beside_loss = any(c.only_says(words.LOSS | words.CLAIM) for c in column.table.profiles)
+    return beside_loss or not (column.is_numeric and column.is_one_of(words.PERIL)) or column.is_key
 
 
 EVENT_NAME = Role(
@@ -127,9 +113,8 @@ def _names_sites(column: Profile) -> bool:
     if not column.is_numeric:
         return column.share_filled >= 0.5
     repeats = 2 * len(set(column.cells)) <= len(column.cells)
-    return column.could_be_labels and (
-        repeats or column.mentions(CODE) or any(c.is_money for c in column.neighbours)
-    )
+    beside_loss = any(c.is_money for c in column.table.profiles)
+    return column.could_be_labels and (repeats or beside_loss or column.mentions(CODE))
 
 
 SITE = Role(
@@ -164,3 +149,27 @@ LOSS = Role(
         lambda c: c.key == "amount",
     ],
 )
+
+COUNT = Role(
+    "count",
+    [
+        lambda c: words.names_count(c.name) and c.is_whole,  # "Frequency" may be a rate.
+        lambda c: words.names_count(c.name),
+        lambda c: not words.names_exposure(c.name),
+    ],
+    suits=lambda c: c.name and c.kind == Kind.FIGURES and not c.is_text,
+    stands_for=lambda *_: False,
+)
+
+
+def site_of_counts(period: list[int]) -> Role:
+    """At best it has one row for each period. Names that never come again are remarks."""
+
+    def is_key(c: Profile) -> bool:
+        return bool(period) and not c.table.repeats(*period, c.place)
+
+    def suits(c: Profile) -> bool:
+        return c.names_site or (bool(c.name) and c.is_text and c.table.repeats(c.place))
+
+    tests = [lambda c: c.names_site and is_key(c), is_key, lambda c: c.names_site, suits]
+    return Role("site", tests, suits)

@@ -1,10 +1,10 @@
 """From a path or a data frame to what a reader makes of it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from mpmrf._base.errors import LimitError, gathered, note
 from mpmrf._files.formats.delimited import read_delimited
@@ -26,22 +26,24 @@ def read_table(
     dialect: Dialect,
     parse: Callable[..., _T],
     *choices: Any,
-    mean: Callable[[_T], float] | None = None,
+    mean: Callable[[_T], float | None] = lambda _: None,
 ) -> _T:
     """``parse(grid, *choices)`` of a `Path` or a frame, or of the one sheet that it accepts.
 
     The answers to a question change the `dialect` and the `choices`, and each shows its `mean`.
     """
-    opened: dict[object, dict[str, Grid]] = {}
+    opened, is_path = dict[object, dict[str, Grid]](), isinstance(source, Path)
 
     def read(dialect: Dialect, *choices: Any) -> tuple[_T, Reading]:
         if (form := (dialect.sheet, dialect.decimal, dialect.delimiter)) not in opened:
-            opened[form] = _grids(source, dialect)
+            opened[form] = _grids(source, dialect) if is_path else {"": read_frame(source, dialect)}
         grids = {name: replace(g, dialect=dialect) for name, g in opened[form].items() if g.rows}
         if not grids:
             raise ValueError("the file is empty")
-        sheet = _only_fitting_sheet(grids, lambda grid: parse(grid, *choices))
-        reading = Reading(source.name if isinstance(source, Path) else "", sheet or None)
+        sheet = (
+            _fitting_sheet(grids, lambda g: parse(g, *choices)) if len(grids) > 1 else min(grids)
+        )
+        reading = Reading(source.name if is_path else "", sheet or None)
         reading.left_out += [f"sheet {name!r}" for name in grids if name != sheet]
         return parse(_as_settled(grids[sheet], reading), *choices), reading
 
@@ -49,79 +51,49 @@ def read_table(
         cells = sum(int(g.rows.sizes.sum()) for each in opened.values() for g in each.values())
         return max(2, min(_MOST_ATTEMPTS, _MOST_CELLS_TRIED // max(cells, 1)))
 
-    result, reading = asking(read, (dialect, *choices), mean and (lambda r: mean(r[0])), attempts)
+    with naming(source) if is_path else nullcontext():
+        result, reading = asking(read, (dialect, *choices), lambda r: mean(r[0]), attempts)
     publish(reading)
-    return cast(_T, result)
+    return result
 
 
-def read_data(
-    source: Any,
-    dialect: Dialect,
-    parse: Callable[..., _T],
-    *choices: Any,
-    mean: Callable[[_T], float] | None = None,
-) -> _T:
-    """`read_table`, with a file's name before any complaint."""
-    if not isinstance(source, Path):
-        return read_table(source, dialect, parse, *choices, mean=mean)
-    with naming(source):
-        if source.is_dir():
-            raise ValueError("this is a folder; name a file")
-        return read_table(source, dialect, parse, *choices, mean=mean)
-
-
-def _grids(source: Any, dialect: Dialect) -> dict[str, Grid]:
-    if not isinstance(source, Path):
-        return {"": read_frame(source, dialect)}
-    if is_workbook(data := unpacked(source.read_bytes())):
+def _grids(path: Path, dialect: Dialect) -> dict[str, Grid]:
+    if path.is_dir():
+        raise ValueError("this is a folder; name a file")
+    if is_workbook(data := unpacked(path.read_bytes())):
         return read_workbook(data, dialect)
     return {"": (read_parquet if is_parquet(data) else read_delimited)(data, dialect)}
 
 
 def _as_settled(grid: Grid, reading: Reading) -> Grid:
     """Without the rows that the user drops, and any notes in the margin."""
-    rows = grid.rows
-    if grid.dialect.drop_row:
-        rows = rows[~rows_among(rows.numbers, grid.dialect.drop_row)]
-        if not rows:
-            raise ValueError("every row is dropped")
-        reading.left_out += [f"row {item}" for item in grid.dialect.drop_row]
+    dropped = rows_among(grid.rows.numbers, grid.dialect.drop_row)
+    if dropped.all():
+        raise ValueError("every row is dropped")
+    reading.left_out += [f"row {item}" for item in grid.dialect.drop_row]
+    rows = grid.rows[~dropped] if dropped.any() else grid.rows
     return without_margin(replace(grid, rows=rows, reading=reading))
 
 
-def _only_fitting_sheet(grids: dict[str, Grid], parse: Callable[[Grid], object]) -> str:
+def _fitting_sheet(grids: dict[str, Grid], parse: Callable[[Grid], object]) -> str:
     """A sheet that raises a question fits too, unless one that raises none is larger."""
-    if len(grids) == 1:
-        return next(iter(grids))
-    faults = {name: _fault(grid, parse) for name, grid in grids.items()}
-    least = max((len(grids[name].rows) for name in grids if faults[name] is None), default=0)
-    fitting = [
-        name
-        for name, fault in faults.items()
-        if fault is None or (isinstance(fault, Question) and len(grids[name].rows) > least)
-    ]
-    others = "; ".join(
-        f"sheet {name!r}: {getattr(fault, 'text', fault)}"
-        for name, fault in faults.items()
-        if name not in fitting
-    )
-    if not fitting:
+    faults, sizes = {}, {name: len(grid.rows) for name, grid in grids.items()}
+    for name, grid in grids.items():
+        try:
+            with gathered():  # The sheet that is chosen is read again, and tells them then.
+                parse(_as_settled(grid, Reading()))
+        except ValueError as error:
+            faults[name] = error
+    least = max((sizes[name] for name in grids if name not in faults), default=0)
+    faults = {n: x for n, x in faults.items() if not isinstance(x, Question) or sizes[n] <= least}
+    others = "; ".join(f"sheet {n!r}: {getattr(x, 'text', x)}" for n, x in faults.items())
+    if not (fitting := [name for name in grids if name not in faults]):
         raise ValueError(f"no sheet can be read. {others}")
     if len(fitting) > 1:
-        raise Question(
-            f"the sheets {fitting} could each be meant", *(answer(sheet=name) for name in fitting)
-        )
+        ways = (answer(sheet=name) for name in fitting)
+        raise Question(f"the sheets {fitting} could each be meant", *ways)
     note(f"read sheet {fitting[0]!r}, and left out the others ({others})")
     return fitting[0]
-
-
-def _fault(grid: Grid, parse: Callable[[Grid], object]) -> ValueError | None:
-    try:
-        with gathered():  # The sheet that is chosen is read again, and tells them then.
-            parse(_as_settled(grid, Reading()))
-    except ValueError as error:
-        return error
-    return None
 
 
 @contextmanager

@@ -14,11 +14,10 @@ from mpmrf._base.errors import note
 from mpmrf._base.labels import Label
 from mpmrf._base.text import counted, listed
 from mpmrf._files import words
-from mpmrf._files.body import Body
 from mpmrf._files.column import Column, Groups, Indices, Mask
 from mpmrf._files.grid import Grid, keyword, rows_among
 from mpmrf._files.labels import LabelIndex, unguard
-from mpmrf._files.profile import Profile
+from mpmrf._files.profile import Body, Profile
 from mpmrf._files.questions import located
 from mpmrf._files.reading import Reading
 from mpmrf._files.rows import Row, Rows
@@ -35,41 +34,29 @@ class Table:
     rows: Rows
     transposed: bool = False  # Whether the rows are the file's columns.
     parted: bool = False  # Whether a header or a heading stood among the rows.
-    totalled: bool = False  # Whether a row of totals was left out.
     has_row_options: bool = True  # Beside a table of losses, they are that table's.
     units: Sequence[str] = ()  # The row of them, if one was left out.
-    dropped_labels: Collection[str] = ()  # What the user drops that is no column.
-    _columns: dict[tuple[int, ...], Column] = field(default_factory=dict, init=False, repr=False)
+    _readers: dict[tuple[int, ...], NumberReader] = field(default_factory=dict, init=False)
 
-    @classmethod
-    def below(cls, grid: Grid, place: int) -> "Table":
-        """The table whose header is ``grid.rows[place]``."""
-        header, rows = grid.rows[place], grid.rows[place + 1 :]
-        if not rows:
-            raise ValueError(f"there are no rows below the header in row {header.number}")
-        return cls(grid, header.cells, rows)
-
-    def column(self, place: int) -> Column:
-        return self.cells(place)
-
-    def cells(self, *places: int) -> Column:
-        """Of several columns, row after row. What is learnt of them is kept."""
-        if places not in self._columns:
-            self._columns[places] = self.rows.cells(*places)
-        return self._columns[places]
+    # Its rows.
 
     def kept(self, rows: Indices | Mask) -> "Table":
-        whole = rows.dtype == bool and rows.all()
-        return self if whole else replace(self, rows=self.rows[rows])
+        return self if rows.dtype == bool and rows.all() else replace(self, rows=self.rows[rows])
+
+    def without(self, places: Sequence[int]) -> "Table":
+        return self.kept(np.delete(np.arange(len(self.rows)), places)) if places else self
+
+    def is_kept(self, numbers: Indices | None = None) -> Mask:
+        """Which rows the user says are data."""
+        numbers = self.rows.numbers if numbers is None else numbers
+        return rows_among(numbers, self.grid.dialect.keep_row)
 
     @cached_property
     def sample(self) -> Rows:
         """Evenly spread, but not in step with any cycle of the rows."""
-        if (count := len(self.rows)) <= _SAMPLED_ROWS:
-            return self.rows
-        marks = np.arange(_SAMPLED_ROWS)
-        places: Indices = ((marks + marks * 0.618 % 1) * count / _SAMPLED_ROWS).astype(np.intp)
-        return self.rows[places]
+        marks, step = np.arange(_SAMPLED_ROWS), len(self.rows) / _SAMPLED_ROWS
+        places: Indices = ((marks + marks * 0.618 % 1) * step).astype(np.intp)
+        return self.rows[places] if step > 1 else self.rows
 
     @cached_property
     def records(self) -> list[tuple[str, ...]]:
@@ -79,30 +66,24 @@ class Table:
         full = [row for row in rows if len(row.filled) > 1]
         return list(zip(*(row.cells for row in (full if len(full) > 1 else rows)), strict=True))
 
-    @cached_property
-    def body(self) -> Body:
-        return Body(self)
-
-    @cached_property
-    def dropped(self) -> list[int]:
-        names = [name for name in self.grid.dialect.drop if name not in self.dropped_labels]
-        return self.places(names, "drop")
-
-    def is_kept(self, numbers: Indices | None = None) -> Mask:
-        """Which rows the user says are data."""
-        return rows_among(
-            self.rows.numbers if numbers is None else numbers, self.grid.dialect.keep_row
-        )
-
-    def groups(self, *places: int) -> Groups:
+    def groups(self, first: int, *others: int) -> Groups:
         """Of the rows that agree in all these columns."""
-        groups = self.column(places[0]).groups
-        for place in places[1:]:
-            groups = groups.split(self.column(place).groups.codes)
-        return groups
+        return self.column(first).groups.split(*(self.column(c).groups.codes for c in others))
 
     def repeats(self, *places: int) -> bool:
         return len(self.groups(*places).firsts) < len(self.rows)
+
+    def filled_down(self, place: int) -> "Table":
+        """A pivot table names each group only in its first row. Any other gap stays a gap."""
+        cells = self.column(place)
+        named = cells[cells.filled]
+        if 2 * len(named) > len(cells) or not cells[0] or len(named.groups.firsts) < len(named):
+            return self
+        note(f"an empty cell of {self.title(place)} was read as the one above it")
+        self.reading.used["groups"] = f"{self.title(place)} names only the first row of each"
+        return replace(self, rows=self.rows.filled_down(place))
+
+    # Its columns.
 
     @cached_property
     def profiles(self) -> list[Profile]:
@@ -111,57 +92,87 @@ class Table:
         among_codes = sum(name.lower() not in known for name in codes) > 1
         return [Profile(self, place, among_codes) for place in range(len(self.header))]
 
-    def labels(self, place: int, rows: Indices) -> list[Label | None]:
-        """None for an empty cell. A data frame's labels keep their types."""
-        label = self.grid.typed[place] if self.grid.typed else unguard
-        return [label(cell) if cell else None for cell in self.column(place)[rows]]
+    @cached_property
+    def body(self) -> Body:
+        return Body.of(self)
 
-    def different_labels(self, place: int) -> tuple[list[Label | None], Indices]:
-        """And which of them each row has. How an accent is composed makes no difference."""
-        firsts, codes = self.groups(place)
-        known: dict[Label | None, tuple[int, Label | None]] = {}
-        places = []
-        for label in self.labels(place, firsts):
+    def reader(self, *places: int) -> NumberReader:
+        """Of one column, or of several, row after row. What is learnt of them is kept."""
+        if places not in self._readers:
+            self._readers[places] = NumberReader(self.grid, self.rows.cells(*places))
+        return self._readers[places]
+
+    def column(self, *places: int) -> Column:
+        return self.reader(*places).cells
+
+    def named(self, names: Collection[str]) -> list[int]:
+        """The columns whose header is one of these keywords."""
+        return [place for place, cell in enumerate(self.header) if keyword(cell) in names]
+
+    def places(self, names: Collection[str], option: str) -> list[int]:
+        """Of the columns that the user has named. Only a role may be spelt loosely."""
+        own, places = [c.label for c in self.profiles] if names else [], []
+        index = LabelIndex(own)
+        for name in names:
+            first = index.find(name)
+            same = [c for c, label in enumerate(own) if first is not None and label == own[first]]
+            if not same and option not in ("drop", "keep"):
+                same = [c for c, label in enumerate(own) if keyword(label) == keyword(name)]
+            if not same or (same[1:] and option != "drop"):
+                several = sum(keyword(name) in keyword(label) for label in own) > 1
+                advice = "" if several else index.suggestion(name)
+                advice = advice or f"; they are {listed(list(map(repr, own)), most=30)}"
+                problem = "more than one column is" if same else "no column is"
+                raise ValueError(f"{option}: {problem} named {name!r}{advice}")
+            places += same
+        return places
+
+    def labels(self, place: int) -> tuple[list[Label | None], Indices]:
+        """The different ones, with None for an empty cell, and which of them each row has.
+
+        A data frame's labels keep their types. How an accent is composed makes no difference.
+        """
+        column, read = self.column(place), self.grid.typed[place] if self.grid.typed else unguard
+        known, places = dict[Label | None, tuple[int, Label | None]](), []
+        for label in (read(cell) if cell else None for cell in column.distinct):
             key = unicodedata.normalize("NFC", label) if isinstance(label, str) else label
             places.append(known.setdefault(key, (len(known), label))[0])
-        return [label for _, label in known.values()], np.array(places, np.int32)[codes]
+        return [label for _, label in known.values()], np.array(places)[column.groups.codes]
 
     def numbers(self, *places: int, missing: Collection[str] = (), blanks: bool = False) -> Floats:
         """These columns side by side, with NaN for a cell that is empty or among the `missing`.
 
         With `blanks`, so it is for any usual mark of a missing value.
         """
-        cells = self.cells(*places)
+        cells, reader = self.column(*places), self.reader(*places)
         if missing:
-            cells = cells.emptied(cells.among(missing))
-        reader = NumberReader(self.grid, cells)
-        values = reader.values()
-        unread = np.flatnonzero(np.isnan(values) & cells.filled)
-        for cell in unread[cells[unread].groups.firsts].tolist() if unread.size else ():
+            reader = NumberReader(self.grid, cells := cells.emptied(cells.among(missing)))
+        unread = np.flatnonzero(np.isnan(reader.values) & cells.filled)
+        for cell in unread[cells[unread].groups.firsts].tolist():
             if not (blanks and is_marker(cells[cell])):
                 self.number(reader, self.rows[cell // len(places)], places[cell % len(places)])
         if reader.doubt:
-            self.reading.doubt(reader.doubt)
-        return values.reshape(len(self.rows), len(places))
+            self.doubt(reader.doubt)
+        return reader.values.reshape(-1, len(places)).copy()
+
+    def number(self, reader: NumberReader, row: Row, place: int) -> float:
+        try:
+            return reader.read(row.cells[place])
+        except ValueError as error:
+            raise self.fault(row, place, error) from None
 
     def figures(self, *places: int) -> Floats:
-        """Of the `cells`, as evidence: whatever is no finite number is NaN, and no fault."""
-        values = NumberReader(self.grid, self.cells(*places)).values()
-        values[np.isinf(values)] = np.nan
-        return values
+        """Of the `column`, as evidence: whatever is no finite number is NaN, and no fault."""
+        return np.where(np.isinf(values := self.reader(*places).values), np.nan, values)
 
-    def amounts(self, *places: int, blanks: bool = False) -> Floats:
+    def amounts(self, *places: int, missing: Collection[str] = (), blanks: bool = False) -> Floats:
         """Like `numbers`, for money: it must all be in one currency."""
-        self.check_one_currency(*places)
-        return self.numbers(*places, blanks=blanks)
+        for units in self.reader(*places).units, [self.units[c] for c in places if self.units]:
+            if len(mix := currencies(units)) > 1:
+                raise ValueError(f"the amounts are in {listed(mix)}; convert them to one currency")
+        return self.numbers(*places, missing=missing, blanks=blanks)
 
-    def check_one_currency(self, *places: int) -> None:
-        stated = currencies([self.units[place] for place in places] if self.units else [])
-        for found in currencies(NumberReader(self.grid, self.cells(*places)).units), stated:
-            if len(found) > 1:
-                raise ValueError(
-                    f"the amounts are in {listed(found)}; convert them to one currency"
-                )
+    # What the user is told.
 
     @property
     def reading(self) -> Reading:
@@ -173,47 +184,14 @@ class Table:
     def option(self, name: str, value: object) -> str:
         return self.grid.dialect.option(name, value)
 
-    def name(self, place: int) -> str:
-        """What an option calls this column: its header, or else its number."""
-        return unguard(self.header[place]) or str(place + 1)
-
-    def places(self, names: Collection[str], option: str) -> list[int]:
-        """Of the columns that the user has named."""
-        if not names:
-            return []
-        own = [self.name(place) for place in range(len(self.header))]
-        index, places = LabelIndex(own), []
-        for name in names:
-            if (place := index.find(name)) is not None and own.count(own[place]) == 1:
-                places.append(place)
-                continue
-            alike = [place for place, cell in enumerate(own) if keyword(cell) == keyword(name)]
-            if option == "drop" and place is not None:
-                places += [c for c in alike if own[c] == own[place]]
-            elif len(alike) == 1 and option not in ("drop", "keep"):
-                places += alike
-            else:
-                several = sum(keyword(name) in keyword(cell) for cell in own) > 1
-                advice = "" if several else index.suggestion(name)
-                advice = advice or f"; they are {listed(list(map(repr, own)), most=30)}"
-                problem = "no column is" if place is None else "more than one column is"
-                raise ValueError(f"{option}: {problem} named {name!r}{advice}")
-        return places
-
-    def named(self, names: Collection[str]) -> list[int]:
-        """The columns whose header is one of these keywords."""
-        return [place for place, cell in enumerate(self.header) if keyword(cell) in names]
-
     def title(self, place: int) -> str:
         name = repr(self.header[place][:80]) if self.header[place] else place + 1
         return f"{'row' if self.transposed else 'column'} {name}"
 
     def row_title(self, row: Row | SupportsIndex) -> str:
         """Of a row, or of the row at this place."""
-        number = row.number if isinstance(row, Row) else self.rows.numbers[int(row)]
-        if self.grid.typed:
-            return f"the row at position {number}"
-        return f"{'column' if self.transposed else 'row'} {number}"
+        kind = "the row at position" if self.grid.typed else "column" if self.transposed else "row"
+        return f"{kind} {row.number if isinstance(row, Row) else self.rows.numbers[int(row)]}"
 
     def some(self, rows: Mask | np.bool_) -> str:
         count = int(rows.sum())
@@ -221,19 +199,8 @@ class Table:
 
     def how_to_drop(self, rows: int | str | None) -> str:
         """Advice on a row of the file, on a range such as "12-30", or on rows that are apart."""
-        if rows is None or self.transposed or not self.has_row_options:
-            return "delete it"
-        return f"pass {self.option('drop_row', rows)}"
-
-    def filled_down(self, place: int) -> "Table":
-        """A pivot table names each group only in its first row. Any other gap stays a gap."""
-        cells = self.column(place)
-        named = cells[cells.filled]
-        if 2 * len(named) > len(cells) or not cells[0] or len(named.groups.firsts) < len(named):
-            return self
-        note(f"an empty cell of {self.title(place)} was read as the one above it")
-        self.reading.used["groups"] = f"{self.title(place)} names only the first row of each"
-        return replace(self, rows=self.rows.filled_down(place))
+        can = rows is not None and self.has_row_options and not self.transposed
+        return f"pass {self.option('drop_row', rows)}" if can else "delete it"
 
     def fault(self, row: Row | SupportsIndex, place: int, what: object) -> ValueError:
         return located(f"{self.row_title(row)}, {self.title(place)}", what)
@@ -246,19 +213,11 @@ class Table:
             what = f"{cell[:80]!r}: {rule}" if cell else f"the cell is empty; {rule}"
             raise self.fault(row, places[c], what)
 
-    def number(self, reader: NumberReader, row: Row, place: int) -> float:
-        try:
-            return reader.read(row.cells[place])
-        except ValueError as error:
-            raise self.fault(row, place, error) from None
-
     def check_no_overflow(self) -> None:
         """A comma too many shifts the cells after it, so that each may hold a wrong number."""
         if self.grid.delimiter != "," or self.header[-1] or self.transposed or self.grid.headed:
             return
         width = max(place for place, cell in enumerate(self.header) if cell) + 1
         for number in self.rows.numbers[self.rows.sizes > width][:1]:
-            raise ValueError(
-                f"row {number} has more cells than the header; name every column, and "
-                "quote any cell that holds a comma"
-            )
+            advice = "name every column, and quote any cell that holds a comma"
+            raise ValueError(f"row {number} has more cells than the header; {advice}")

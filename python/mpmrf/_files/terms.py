@@ -28,23 +28,20 @@ def after_terms(found: Assignment, losses: Floats) -> Floats:
 
     def values(c: Profile, term: str) -> Floats:
         try:
-            read = read_term(c, term)
+            read = np.nan_to_num(read_term(c, term), nan=_NO_TERM[term], posinf=np.inf)
         except ValueError as error:
             text = getattr(error, "text", error)
             raise ValueError(f"{text}; to leave it out, pass {c.drop}") from None
-        return np.where(np.isnan(read), _NO_TERM[term], read).reshape(-1, *[1] * (losses.ndim - 1))
+        return read.reshape(-1, *[1] * (losses.ndim - 1))
 
     for c in found.free:
         term = words.term_of(c.name)
         if not term or term in found.given or c.mentions(words.SORT):
             continue
-        if term == "share" and c.restates(losses):
-            continue
-        if c.is_numeric:
+        changes = any(map(_FIGURE.match, c.cells))
+        if c.is_numeric and (changes := not (term == "share" and c.restates(losses))):
             own = values(c, term)
             changes = not (own >= losses if term == "limit" else own == _NO_TERM[term]).all()
-        else:
-            changes = any(map(_FIGURE.match, c.cells))
         if changes:
             _ask(found, c, term)
     columns = {term: c for term in _NO_TERM for c in found.columns(term)}
@@ -58,24 +55,20 @@ def after_terms(found: Assignment, losses: Floats) -> Floats:
 
 
 def _ask(found: Assignment, c: Profile, term: str) -> None:
-    text = f"{c.title} gives each loss a {term}"
-    if term == "factor" or is_net(found.columns("loss", "sites")[0].name):
-        found.table.doubt(
-            f"{text}; pass {found.advice(term, c)} if the amounts are before it, or {c.drop} if "
-            "they already allow for it, as was assumed"
-        )
-        return
-    before = found.answer(term, c, meaning="the amounts are before it")
-    text += "" if c.is_numeric else f", but {c.cells[0][:40]!r} is no number that could be applied"
-    raise Question(text, before, c.dropped("they already allow for it"))
+    text = f"{c.title} gives the losses a {term}"
+    if term != "factor" and not is_net(found.columns("loss", "sites")[0].name):
+        before = found.answer(term, c, meaning="the amounts are before it")
+        text += "" if c.is_numeric else f", but {c.cells[0][:40]!r} is no number"
+        raise Question(text, before, c.dropped("they already allow for it"))
+    advice = f"pass {found.advice(term, c)} if the amounts are before it, or else {c.drop}"
+    found.table.doubt(f"{text}, which they were taken to allow for; {advice}")
 
 
 def read_term(c: Profile, term: str) -> Floats:
     """With NaN where there is none."""
     table, texts = c.table, c.column.distinct
     none = [text for text in texts if is_marker(text) or keyword(text) in ("inf", "unlimited")]
-    values = table.numbers(c.place, missing=none)[:, 0]
-    table.check_one_currency(c.place)
+    values = table.amounts(c.place, missing=none)[:, 0]
     signed, largest = c.column.spelt(lambda cell: "%" in cell), np.nanmax(values, initial=0)
     percent = signed | ("%" in c.name)
     if term == "share" and "%" in c.name and largest > 1 and not signed.any():

@@ -48,10 +48,13 @@ TIME = _CALENDAR - {"ay", "mo", "dy", "doy", "dayofyear"} | keywords(  # MO is a
     """time index row year_week year_month accident_year månad miesiąc év y\u0131l tarih месяц
     неделя период έτος 日期 年月 연도 년 월 날짜 yoa half semester Halbjahr Schadenjahr exercice"""
 )
-TOTAL = keywords(
-    """total totals grand_total subtotal sum all overall total_général totaux somme
-    ensemble Summe Gesamt insgesamt Gesamtsumme Gesamtergebnis totale totales
-    total_general suma soma totaal totalt summa yhteensä razem celkem összesen toplam
+# These also mean a sum inside a longer name, as in "Florida Total".
+SUM = keywords(
+    "total totals subtotal totaux totale totales totaal totalt Summe Gesamt Zwischensumme"
+)
+TOTAL = SUM | keywords(
+    """grand_total sum all overall total_général somme ensemble insgesamt Gesamtsumme Gesamtergebnis
+    total_general suma soma summa yhteensä razem celkem összesen toplam
     итого всего сумма σύνολο 合計 合计 总计 總計 計 합계"""
 )
 AVERAGE = keywords("mean average avg moyenne Mittelwert Durchschnitt Ø media promedio среднее 平均")
@@ -60,10 +63,6 @@ STATISTIC = AVERAGE | keywords(
     largest smallest highest lowest percentile cumulative check checksum Standardabweichung"""
 )
 SUMMARY = TOTAL | STATISTIC
-# The words of TOTAL that also mean a sum inside a longer name, as in "Florida Total".
-SUM = keywords(
-    "total totals subtotal totaux totale totales totaal totalt Summe Gesamt Zwischensumme"
-)
 UNIT = keywords(
     "claims count counts number no n events cases units thousands millions k m mn s in per year"
 )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from mpmrf._base.text import counted
-from mpmrf._files.events.reading import EventList, frame_events, read_events
+from mpmrf._files.events.reading import EventList, read_events
 from mpmrf._files.events.request import Request
 from mpmrf._files.grid import Dialect
 from mpmrf._fitting.options import Mixing
@@ -29,7 +29,7 @@ def list_reader(
         return partial(read_events, Path(events), dialect, request), Path(events).name
     for name in table.keys() & {"encoding", "delimiter", "sheet", "header_row"}:
         raise TypeError(f"{name} says how to read a file, and events is no path")
-    return partial(frame_events, events, request, dialect), None
+    return partial(read_events, events, dialect, request), None
 
 
 def check_periods(events: EventList, mixing: Mixing) -> None:

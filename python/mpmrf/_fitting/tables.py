@@ -10,10 +10,10 @@ from mpmrf._base.text import sentence
 from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.counts.count_table import parse_counts
 from mpmrf._files.grid import Dialect
-from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading, readings
-from mpmrf._files.sources import read_data
+from mpmrf._files.sources import read_table
 from mpmrf._fitting.result import Fit
+from mpmrf._storage.labels import as_text
 from mpmrf._trees.tree import Tree
 
 _REPEATABLE = ("keep", "drop", "keep_row", "drop_row", "missing", "zero", "only")
@@ -54,7 +54,7 @@ def settled(options: Mapping[str, Any], exposure: str | None) -> tuple[Dialect, 
 
 def read_counts(path: Path, dialect: Dialect, layout: Layout) -> tuple[CountTable, Reading]:
     with readings() as found:
-        return read_data(path, dialect, parse_counts, layout, mean=CountTable.mean), found[0]
+        return read_table(path, dialect, parse_counts, layout, mean=CountTable.mean), found[0]
 
 
 def matched(tree: Tree, labels: list[str]) -> Labels:

@@ -10,15 +10,15 @@ import numpy as np
 from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import note
 from mpmrf._base.text import counted, exact
-from mpmrf._files.labels import as_text
 from mpmrf._files.losses.loss_table import Choices, mean_loss, parse_losses
 from mpmrf._files.reading import Reading
-from mpmrf._files.sources import read_data
+from mpmrf._files.sources import read_table
 from mpmrf._losses.by_vertex import Severities
 from mpmrf._losses.severity import Severity
 from mpmrf._report.loss_sources import Named, Observed, Origin, Terms
 from mpmrf._report.request import Request
 from mpmrf._sources.source import Source
+from mpmrf._storage.labels import as_text
 
 _FEW_LOSSES = 10  # A site with fewer gets a note, as they say little about its large ones.
 _TERMS = "deductible", "limit", "step"
@@ -131,7 +131,7 @@ def _origins(request: Request, model: Source) -> Sequence[Origin | None]:
         return [named] * len(model._labels)
     labels = as_text(model._labels.all())
     choices = Choices(request.amount, request.pool, request.weight, request.apply)
-    observed = read_data(
+    observed = read_table(
         request.losses,
         request.dialect,
         lambda grid, given: parse_losses(grid, labels, given),

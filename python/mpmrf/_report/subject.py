@@ -11,9 +11,8 @@ from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import Findings, gathered, listening, tell
 from mpmrf._base.evidence import Evidence, Interval
 from mpmrf._base.text import counted, plural
-from mpmrf._files.events.reading import EXAMPLE, frame_events, read_events
+from mpmrf._files.events.reading import EXAMPLE, read_events
 from mpmrf._files.grid import Dialect
-from mpmrf._files.labels import as_text
 from mpmrf._files.reading import Reading, readings
 from mpmrf._loading import example_model, read_either
 from mpmrf._reinsurance.programme import Programme
@@ -27,6 +26,7 @@ from mpmrf._report.request import Request
 from mpmrf._report.wording import odds
 from mpmrf._sources.model import MPMRF
 from mpmrf._sources.source import Source
+from mpmrf._storage.labels import as_text
 from mpmrf._tables.beyond.extrapolation import TooFewEvents
 from mpmrf._tables.beyond.trust import intervals
 from mpmrf._tables.event_table import EventTable
@@ -246,4 +246,4 @@ def _read_table(request: Request) -> EventTable:
     if isinstance(given, Path):
         read = partial(read_events, given, request.dialect, how)
         return EventTable._gathered(read, given.name, mixing)
-    return EventTable._gathered(partial(frame_events, given, how, request.dialect), None, mixing)
+    return EventTable._gathered(partial(read_events, given, request.dialect, how), None, mixing)

@@ -6,8 +6,8 @@ from collections import Counter
 from typing import Any
 
 from mpmrf._base.errors import note
-from mpmrf._files.labels import check_storable
 from mpmrf._storage.evidence import KEY, evidence_document, parse_evidence
+from mpmrf._storage.labels import check_storable
 from mpmrf._storage.records import ModelRecord
 from mpmrf._trees.tree import Tree
 

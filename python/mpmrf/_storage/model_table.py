@@ -8,17 +8,18 @@ import numpy as np
 
 from mpmrf._files import schemas
 from mpmrf._files.assign import Assignment
-from mpmrf._files.checks.models import account_for_others, doubt_lone_roots
 from mpmrf._files.column import Mask
 from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.header import under_title
-from mpmrf._files.labels import LabelIndex, as_text, unguard
+from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.rows import Row
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
 from mpmrf._files.values.numbers import NumberReader, is_marker, rough_value
 from mpmrf._files.words import MIXED_ALPHA, OF_MODELS
 from mpmrf._storage.evidence import KEY, evidence_cell, parse_evidence_cells
+from mpmrf._storage.labels import as_text
+from mpmrf._storage.model_checks import account_for_others, doubt_lone_roots
 from mpmrf._storage.records import ModelRecord
 from mpmrf._trees.tree import Tree
 
@@ -59,7 +60,7 @@ def parse_model(grid: Grid) -> ModelRecord:
     found.move_to(table)
     mixing = found.places["mixing"] = _find_mixing(table, alpha)
     found.places[KEY] = table.named({KEY})
-    reader = NumberReader(grid, table.cells(lam, alpha, *mixing))
+    reader = table.reader(lam, alpha, *mixing)
     rows = list(table.rows)
 
     labels = _labels(table, rows, vertex)

@@ -27,11 +27,11 @@ _Built = TypeVar("_Built")
 
 def read_record(path: Path, dialect: Dialect, build: Callable[[Stored], _Built]) -> _Built:
     """What `build` makes of the file's record. Its complaints count as the file's own."""
-    with naming(path):
-        if path.suffix.lower() == ".json":
-            fields = parse_json(decode(path.read_bytes(), dialect))
-            return build((parse_portfolio if is_portfolio(fields) else parse_model_fields)(fields))
+    if path.suffix.lower() != ".json":
         return read_table(path, dialect, lambda grid: build(parse_model(grid)))
+    with naming(path):
+        fields = parse_json(decode(path.read_bytes(), dialect))
+        return build((parse_portfolio if is_portfolio(fields) else parse_model_fields)(fields))
 
 
 def check_model_path(path: Path) -> None:

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mpmrf._base.evidence import Evidence
-from mpmrf._files.labels import check_storable
 from mpmrf._storage.atomic import replacing
 from mpmrf._storage.evidence import KEY, evidence_document, parse_evidence
+from mpmrf._storage.labels import check_storable
 from mpmrf._storage.model_file import check_version, list_at, parse_parameters, shown
 from mpmrf._storage.records import ModelRecord
 from mpmrf._storage.table_file import parse_table, table_document

@@ -7,8 +7,8 @@ import numpy as np
 
 from mpmrf._base.arrays import Counts
 from mpmrf._base.labels import Label
-from mpmrf._files.labels import as_text
 from mpmrf._storage.atomic import replacing
+from mpmrf._storage.labels import as_text
 from mpmrf._storage.sheets import write_delimited
 
 _VALUES_PER_WRITE = 2**16

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mpmrf._files.labels import check_storable
+from mpmrf._storage.labels import check_storable
 from mpmrf._storage.model_file import list_at, shown
 
 _TYPES = "float64", "int32", "int64"

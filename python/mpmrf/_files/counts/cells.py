@@ -51,10 +51,10 @@ class CountTable:
         return float(np.ma.masked_invalid(self.values).mean(axis=0).filled(0).sum())
 
 
-def read_figures(table: Table, columns: Sequence[Profile], layout: Layout) -> Floats:
+def read_figures(columns: Sequence[Profile], layout: Layout) -> Floats:
     """The numbers in these columns. Any other cell is refused, with what it could mean."""
-    places = [c.place for c in columns]
-    cells, settled = table.cells(*places), {*layout.missing, *table.grid.dialect.zero, ""}
+    table, places = columns[0].table, [c.place for c in columns]
+    cells, settled = table.column(*places), {*layout.missing, *table.grid.dialect.zero, ""}
     wrong = cells.where(lambda text: not (text in settled or is_number(text) or is_broken(text)))
     for cell in np.flatnonzero(wrong)[:1].tolist():
         row, c = divmod(cell, len(places))
@@ -80,7 +80,7 @@ def _explained(c: Profile, cell: str) -> str | Question:
 def check_counts(columns: Sequence[Profile], values: Floats) -> None:
     table, places = columns[0].table, [c.place for c in columns]
     wrong = (values < 0) | (values > _LARGEST_COUNT) | (np.floor(values) < values)
-    wrong |= table.cells(*places).spelt(lambda cell: "%" in cell).reshape(values.shape)
+    wrong |= table.column(*places).spelt(lambda cell: "%" in cell).reshape(values.shape)
     for i, v in np.argwhere(wrong & ~np.isnan(values))[:1].tolist():
         c, many = columns[v], 3 * wrong[:, v].sum() > max(3, len(values))
         advice = f"; if it holds no counts, pass {c.drop}, and {as_events(table)}" if many else ""

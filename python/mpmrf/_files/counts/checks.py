@@ -10,15 +10,14 @@ from mpmrf._base.arrays import Floats
 from mpmrf._base.text import counted, listed
 from mpmrf._files import words
 from mpmrf._files.adding import sums_among
-from mpmrf._files.checks.periods import is_triangle
+from mpmrf._files.checks.amounts import missing_code
 from mpmrf._files.counts.cells import CountTable, Layout, as_events
-from mpmrf._files.counts.columns import FAR_LARGER, LARGER, WILD_DISPERSION
+from mpmrf._files.counts.columns import FAR_LARGER, WILD_DISPERSION
 from mpmrf._files.profile import Profile
 from mpmrf._files.questions import Question, answer
 from mpmrf._files.sums import LEAST_EVENTS
 from mpmrf._files.table import Table
 from mpmrf._files.values import periods
-from mpmrf._files.values.numbers import missing_code
 
 _NOT_PLAIN = re.compile(r"cumulative|kumul|(in |\()thousands|[('\u2019]000'?s?\b|\bper 1[0,. ]*0")
 _THRESHOLD = re.compile(r"(?:[>≥]=?|\b(?:over|above|xs|exceeding|über)\b)\D{0,5}\d|\d[km]?\+$")
@@ -47,54 +46,54 @@ def refuse_other_tables(used: list[Profile], values: Floats, settled: list[Profi
                 f"{as_events(table)}; if each row is a period, pass {c.drop}"
             )
     tally = len(used) == 2 and words.names_count(first.name) and last.mentions(words.HOW_OFTEN)
-    if tally and len(values) > 3 and (np.diff(first.values) > 0).all() and not table.dropped:
+    if tally and len(values) > 3 and (np.diff(first.values) > 0).all() and not settled:
         raise ValueError(f"{last.title} seems to say how many periods had each count; list those")
 
 
-def check_columns(sites: list[Profile], values: Floats) -> None:
+def check_columns(sites: dict[Profile, Floats]) -> None:
     """In a wide table, any column of whole numbers passes for a site."""
-    table, lines = sites[0].table, np.ma.masked_invalid(values)
-    for c, why in dict(_unlike_sites(sites, lines)).items():
+    if not sites:
+        return
+    table, lines = next(iter(sites)).table, np.ma.masked_invalid(np.array(list(sites.values())))
+    for c, why in dict(_unlike_sites(list(sites), lines)).items():
         _doubt_site(table, c.label, why)
-    bands = [v for v, c in enumerate(sites) if _THRESHOLD.search(c.name.lower())]
-    for u, v in pairwise(bands):
-        if not ((values[:, u] > values[:, v]).any() and (values[:, u] < values[:, v]).any()):
-            sites[u].doubt(f"may share events with {sites[v].title}; give each band's own count")
-            break
+    bands = pairwise(c for c in sites if _THRESHOLD.search(c.name.lower()))
+    nested = [
+        (a, b)
+        for a, b in bands
+        if not ((sites[a] > sites[b]).any() and (sites[a] < sites[b]).any())
+    ]
+    for a, b in nested[:1]:
+        a.doubt(f"may share events with {b.title}; give each band's own count")
     title, advice = table.reading.title, "a fit needs the number of events in each period"
     texts = *title, ",".join(title), *(c.name for c in sites)  # A comma may have split a title.
     for text in [text for text in texts if _NOT_PLAIN.search(text[:200].lower())][:1]:
         table.doubt(f"the cells were read as plain counts, whatever {text[:60]!r} says; {advice}")
     priced = [] if any(map(words.names_count, title)) else list(filter(words.names_money, title))
-    if priced and np.median((lines.var(axis=0) / lines.mean(axis=0)).filled(1)) > WILD_DISPERSION:
+    if priced and np.median((lines.var(axis=1) / lines.mean(axis=1)).filled(1)) > WILD_DISPERSION:
         table.doubt(f"{priced[0][:60]!r} above them speaks of money, but the cells count; {advice}")
 
 
 def _unlike_sites(sites: list[Profile], lines: np.ma.MaskedArray) -> Iterator[tuple[Profile, str]]:
-    means, lows, highs = (f(axis=0).filled(0) for f in (lines.mean, lines.min, lines.max))
-    plain = [mean for c, mean in zip(sites, means, strict=True) if not words.names_exposure(c.name)]
-    usual, table = max(np.median(plain), 1) if plain else np.inf, sites[0].table
+    table, means = sites[0].table, lines.mean(axis=1).filled(0)
     counting = [c for c in sites if words.names_count(c.name)]
     for v, c in enumerate(sites):
-        exposure = f"it may hold exposures, for {table.option('exposure', c.label)}"
-        if c.place in table.grid.hidden.columns and not table.transposed:
+        if c.place in table.grid.hidden_columns and not table.transposed:
             yield c, "the sheet hides it"
-        if c.key in ("months", "weeks", "days") and len(sites) > 1:
-            yield c, exposure
-        if words.names_exposure(c.name) and lows[v] > LARGER * usual:
-            yield c, exposure
         if len(sites) < 2:
             return
         flags = c.key in ("flag", "credibility") or (len(c.words) > 1 and c.mentions(words.FLAG))
-        if highs[v] <= 1 and (flags or words.mentions(c.name, words.SELECTING)):
+        if (flags or words.mentions(c.name, words.SELECTING)) and not (lines[v] > 1).any():
             yield c, "it seems that it only marks some periods"
         if words.mentions(c.name, words.DERIVED) or {"of", "which"} <= words.of(c.name):
             yield c, "by its name, it has no events of its own"
-        if len(sites) > 2 and counting == [c] and not (lines > lines[:, [v]]).any():
+        if c.key in ("months", "weeks", "days"):
+            yield c, f"it may hold exposures, for {table.option('exposure', c.label)}"
+        if len(sites) > 2 and counting == [c] and not (lines > lines[v]).any():
             yield c, "it is never below another, and may include their events"
     if len(sites) > 2 and means.any():
         *_, second, first = np.argsort(means)
-        if np.nanmedian(lines.data[:, first]) > FAR_LARGER * max(means[second], 2):
+        if np.nanmedian(lines.data[first]) > FAR_LARGER * max(means[second], 2):
             option = table.option("exposure", sites[first].label)
             yield sites[first], f"it is far above the others, and may be for {option}"
 
@@ -106,13 +105,8 @@ def _doubt_site(table: Table, label: str, why: str) -> None:
 
 
 def check_cells(table: Table, counts: CountTable, layout: Layout) -> None:
-    """Triangles and running totals hold each event many times, and a pivot table shows no 0."""
+    """Running totals hold each event many times, and a pivot table shows no 0."""
     values, labels, unknown = counts.values, counts.labels, np.isnan(counts.values)
-    if layout.layout is None and is_triangle(labels, lambda: ~unknown):
-        raise ValueError(
-            "this seems to be a development triangle, whose columns are ages and not sites; give "
-            f"each site's ultimate counts, or for sites, pass {table.option('layout', 'wide')}"
-        )
     timed = all(periods.is_period(label) and not label.isdecimal() for label in labels)
     if layout.layout is None and timed and len(labels) > 3:
         table.doubt(
@@ -125,7 +119,7 @@ def check_cells(table: Table, counts: CountTable, layout: Layout) -> None:
     if layout.blank or layout.missing or not unknown.any() or (values == 0).any():
         return
     problem = f"{counted(int(unknown.sum()), 'cell is', 'cells are')} empty and none is 0"
-    totalled = table.totalled or any("(totals)" in each for each in table.reading.left_out)
+    totalled = any("(totals)" in each for each in table.reading.left_out)
     if (totalled or table.named({"rowlabels"})) and (values <= _SMALL_COUNT).any():
         ways = answer(blank="zero"), answer(blank="missing")
         raise Question(f"{problem}, as in a pivot table", *ways)
@@ -141,51 +135,68 @@ def check_values(table: Table, counts: CountTable, layout: Layout) -> None:
     if code := missing_code(counts.values):
         option = table.option("missing", code)
         table.doubt(f"{code} was read as a count; if it marks a missing value, pass {option}")
-    if not table.transposed:
-        _check_end_rows(table, counts)
-    _check_quiet_sites(table, counts, layout)
-    found = dict(_derived(counts.labels, counts.values)) if len(counts.labels) > 1 else {}
-    for v in [v for v in sorted(found) if counts.labels[v] not in layout.keep][:_MOST_DOUBTS]:
-        _doubt_site(table, counts.labels[v], found[v])
-
-
-def _check_end_rows(table: Table, counts: CountTable) -> None:
-    """They may hold the sites' codes, or a template's zeros for periods that were not observed."""
     values, free = np.nan_to_num(counts.values), ~table.is_kept(counts.rows)
     unnamed = not any(counts.periods) and len(values) >= _LONG_RUN and len(counts.labels) > 1
-    for i in (0, -1) if unnamed else ():
+    for i in (0, -1) if unnamed else ():  # It may hold the sites' codes.
         if (values[i] > _WILD * (values[1:-1].max(axis=0) + 1)).all() and free[i]:
             table.doubt(
                 f"row {counts.rows[i]} was read as a period, but is far above the others at every "
                 f"site; if it holds no counts, {table.how_to_drop(int(counts.rows[i]))}"
             )
-    totals, zero = values.sum(axis=1), (counts.values == 0).any(axis=1)
+    _check_zeros(table, counts, layout)
+    found = dict(_derived(counts.labels, counts.values)) if len(counts.labels) > 1 else {}
+    for v in [v for v in sorted(found) if counts.labels[v] not in layout.keep][:_MOST_DOUBTS]:
+        _doubt_site(table, counts.labels[v], found[v])
+
+
+def check_repeats(table: Table, counts: CountTable) -> None:
+    firsts, rows = dict[str, int](), zip(counts.periods, counts.rows.tolist(), strict=True)
+    twice = [(firsts[x], row, x) for x, row in rows if x and firsts.setdefault(x, row) != row]
+    for first, second, name in twice[:1]:
+        problem = (
+            f"{'columns' if table.transposed else 'rows'} {first} and {second} are both {name!r}"
+        )
+        if table.parted and not table.transposed:
+            rest = table.option("drop_row", f"{second}-{table.grid.rows.numbers[-1]}")
+            raise ValueError(
+                f"{problem}, as if there were two tables; if each is a site's, name the site in a "
+                f"column of every row; to read only the first, pass {rest}"
+            )
+        pair, long = (
+            table.rows[np.isin(table.rows.numbers, [first, second])],
+            table.option("layout", "long"),
+        )
+        sites = [table.title(c) for c in table.body.labels if len(set(pair.cells(c))) > 1]
+        named = f"if {sites[0]} names the sites, pass {long}; " if sites else ""
+        table.doubt(
+            f"{problem}, and count as two periods; {named}if one is a copy, "
+            f"{table.how_to_drop(second)}; if they are its parts, add them up; {as_events(table)}"
+        )
+
+
+def _check_zeros(table: Table, counts: CountTable, layout: Layout) -> None:
+    """A template has zeros for the periods before or after the record: of all sites, or of one."""
+    zero, free = counts.values == 0, ~table.is_kept(counts.rows)
+    totals = np.nansum(counts.values, axis=1)
     if len(busy := np.flatnonzero(totals)) < 2:
         return
     low = np.quantile(totals[busy[0] : busy[-1] + 1], 0.25)
-    for end in slice(busy[0]), slice(busy[-1] + 1, None):
-        rows = counts.rows[end][zero[end]]
+    for end in () if table.transposed else (slice(busy[0]), slice(busy[-1] + 1, None)):
+        rows = counts.rows[end][zero[end].any(axis=1)]
         if len(rows) >= np.diff(busy).max() and len(rows) * low > _UNLIKELY and free[end].any():
             table.doubt(
                 f"there are only zeros in {counted(len(rows), 'period')} at one end, from row "
                 f"{rows[0]}, which is unlike the rest; if they were not observed, delete them"
             )
-
-
-def _check_quiet_sites(table: Table, counts: CountTable, layout: Layout) -> None:
-    """A site that is busy in every period of its record may have zeros before it, or after."""
-    zero = counts.values == 0
     ends = np.logical_and.accumulate(zero) | np.logical_and.accumulate(zero[::-1])[::-1]
-    ends &= ~zero.all(axis=1, keepdims=True)
-    runs, inside = ends.sum(axis=0), (counts.values > 0).sum(axis=0)
+    runs, inside = ends[totals > 0].sum(axis=0), (counts.values > 0).sum(axis=0)
     least = np.where(ends | np.isnan(counts.values), np.inf, counts.values).min(axis=0)
-    for v in np.flatnonzero((inside >= _LONG_RUN) & (runs > 1)).tolist():
-        if runs[v] * least[v] > _UNLIKELY and counts.labels[v] not in layout.keep:
-            table.doubt(
-                f"{counts.labels[v]!r} has 0 in {runs[v]:,} periods at the table's ends, and at "
-                f"least {least[v]:,.0f} in every other; where it was not observed, empty its cells"
-            )
-            return
+    quiet = np.flatnonzero((inside >= _LONG_RUN) & (runs > 1) & (least > _UNLIKELY / runs.clip(1)))
+    for v in [v for v in quiet if counts.labels[v] not in layout.keep][:1]:
+        table.doubt(
+            f"{counts.labels[v]!r} has 0 in {runs[v]:,} periods at the table's ends, and at least "
+            f"{least[v]:,.0f} in every other; where it was not observed, empty its cells"
+        )
 
 
 def _derived(labels: list[str], values: Floats) -> Iterator[tuple[int, str]]:
@@ -196,8 +207,9 @@ def _derived(labels: list[str], values: Floats) -> Iterator[tuple[int, str]]:
         parts = np.count_nonzero(counts[:, v]) - _SPARE_PERIODS
         if sizes[v] < LEAST_EVENTS or parts < 2:
             continue
-        for u in np.flatnonzero(sizes == sizes[v]):
-            if u != v and labels[v].startswith(labels[u]) and (counts[:, u] == counts[:, v]).all():
+        for u in np.flatnonzero(sizes[:v] == sizes[v]):
+            near = u == v - 1 or labels[v].startswith(labels[u])
+            if near and (counts[:, u] == counts[:, v]).all():
                 yield v, f"is a copy of {labels[u]!r}"
         if v in sums and len(sums[v]) <= parts:
             yield v, f"is the sum of {listed([repr(labels[u]) for u in sums[v]])}"
@@ -206,7 +218,7 @@ def _derived(labels: list[str], values: Floats) -> Iterator[tuple[int, str]]:
     # Chernoff's bound on the index of dispersion. Rounding hides a variance of 1/12.
     lines = np.ma.masked_invalid(values)
     ratios = ((lines.var(axis=0, ddof=1) + 1 / 12) / lines.mean(axis=0)).filled(1)
-    for v in np.flatnonzero(ratios < _STEADY).tolist() if (ratios < _STEADY).mean() < 0.5 else []:
+    for v in np.flatnonzero(ratios < _STEADY).tolist() if (ratios < _STEADY).mean() <= 0.5 else []:
         chance = (ratios[v] * np.exp(1 - ratios[v])) ** ((lines[:, v].count() - 1) / 2)
         if chance * len(ratios) < _CHANCE:
             yield v, "varies far less than counts do"

@@ -1,6 +1,8 @@
 """Tables of counts: a column per vertex, a row per vertex, or a row per period and vertex."""
 
+from collections.abc import Collection
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -8,9 +10,9 @@ from mpmrf._base.errors import note
 from mpmrf._base.text import counted, listed
 from mpmrf._files import schemas
 from mpmrf._files.assign import Assignment
-from mpmrf._files.counts.cells import CountTable, Layout, as_events
-from mpmrf._files.counts.checks import check_cells, check_values
-from mpmrf._files.counts.columns import check_not_transposed, take_long
+from mpmrf._files.checks.periods import check_calendar
+from mpmrf._files.counts import checks, columns
+from mpmrf._files.counts.cells import CountTable, Layout
 from mpmrf._files.counts.layouts import parse_long, parse_wide
 from mpmrf._files.counts.odd_periods import without_odd_periods
 from mpmrf._files.grid import Grid
@@ -18,59 +20,55 @@ from mpmrf._files.header import find_table
 from mpmrf._files.rows import Row, Rows
 from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
-from mpmrf._files.values.timeline import timeline
+from mpmrf._files.values.timeline import Timeline, timeline
 
 _SHOWN = 5
 
 
 def parse_counts(grid: Grid, layout: Layout) -> CountTable:
     table = _rows_of_data(grid, layout)
+    drop, keep = _columns_among(table, grid.dialect.drop), _columns_among(table, layout.keep)
     older = {role: name for role in ("count", "exposure") if (name := getattr(layout, role))}
-    # In a long table, what is to be dropped may be a site as well as a column.
-    sites = {name for name in grid.dialect.drop if name not in table.header}
-    if sites and sites <= set(table.cells(*range(len(table.header))).distinct):
-        table = replace(table, dropped_labels=sites)
-    found = Assignment(table, schemas.COUNTS, older)
-    certain = layout.layout == "long" or bool(found["count"])
-    is_long = (
-        layout.layout in (None, "long") and len(found["site"]) < 2 and take_long(found, certain)
-    )
-    if not (is_long or layout.layout or found["site"]):
-        check_not_transposed(table)
-    counts = (parse_long if is_long else parse_wide)(found, layout)
+    found = Assignment(table, schemas.COUNTS, older, drop)
+    kept = [table.profiles[place] for place in table.places(keep, "keep") + found["site"]]
+    labels = columns.take_periods(found, kept)
+    check_calendar(found)
+    is_long = columns.take_long(found, layout.layout)
+    counts = parse_long(found, layout) if is_long else parse_wide(found, layout, kept, labels)
     if layout.series and len(counts.labels) == 1 and not any(counts.periods):
         counts = _with_blank_lines(counts)
-    elif not (is_long and table.column(found["count"][0]).filled.all()):
-        check_cells(table, counts, layout)
-    check_values(table, counts, layout)
-    _check_repeats(table, counts)
-    counts = _with_gaps_settled(table, counts, layout)
+    elif not (is_long and table.column(*found["count"]).filled.all()):
+        checks.check_cells(table, counts, layout)
+    checks.check_values(table, counts, layout)
+    checks.check_repeats(table, counts)
+    if (line := timeline(counts.periods)) and line.absent:
+        counts = _with_gaps(table, counts, line, layout)
     _describe(found, counts, is_long)
     return counts
 
 
+def _columns_among(table: Table, names: Collection[str]) -> list[str]:
+    """In a long table, what the user drops or keeps may be a site, and no column."""
+    cells = (c.column.distinct for c in table.profiles)
+    sites = set(names).intersection(chain(*cells)) if set(names) - set(table.header) else set()
+    return [name for name in names if name in table.header or name not in sites]
+
+
 def _rows_of_data(grid: Grid, layout: Layout) -> Table:
-    markers = (*layout.missing, *grid.dialect.zero)
+    markers, table = (*layout.missing, *grid.dialect.zero), find_table(grid)
     expected = Expected("a period", missing=markers, named=False, summaries=not layout.keep_rows)
-    table = find_table(grid)
     if layout.layout == "transposed":
-        table = _transposed(survey(table, expected._replace(summaries=False)))
+        table = survey(table, expected._replace(summaries=False))
+        lines = zip(table.header, *(row.cells for row in table.rows), strict=True)
+        header, *rows = [Row(n, list(cells)) for n, cells in enumerate(lines, 1) if any(cells)]
+        if not rows:
+            raise ValueError("there are no counts beside the names of the vertices")
+        table = Table(grid, header.cells, replace(Rows.of(rows), width=len(header.cells)), True)
     table = survey(table, expected)
-    if not layout.keep_rows:
-        table = without_odd_periods(table)
+    table = table if layout.keep_rows else without_odd_periods(table)
     labels = table.body.labels
-    if layout.layout in (None, "long") and len(labels) > 1 and table.repeats(labels[1]):
-        return table.filled_down(labels[0])
-    return table
-
-
-def _transposed(table: Table) -> Table:
-    columns = zip(table.header, *(row.cells for row in table.rows), strict=True)
-    header, *rows = [Row(n, list(cells)) for n, cells in enumerate(columns, 1) if any(cells)]
-    if not rows:
-        raise ValueError("there are no counts beside the names of the vertices")
-    body = replace(Rows.of(rows), width=len(header.cells))
-    return Table(table.grid, header.cells, body, transposed=True)
+    grouped = layout.layout in (None, "long") and len(labels) > 1 and table.repeats(labels[1])
+    return table.filled_down(labels[0]) if grouped else table
 
 
 def _with_blank_lines(counts: CountTable) -> CountTable:
@@ -78,43 +76,13 @@ def _with_blank_lines(counts: CountTable) -> CountTable:
     rows = np.arange(counts.rows[0], counts.rows[-1] + 1)
     spread = np.full((len(rows), 1), np.nan)
     spread[counts.rows - rows[0]] = counts.values
-    if len(spread) == len(counts.values):
-        return counts
-    note("an empty line inside the series is a missing value; if it is not one, delete it")
-    return CountTable(counts.labels, spread, [""] * len(spread), rows)
+    if len(spread) > len(counts.values):
+        note("an empty line inside the series is a missing value; if it is not one, delete it")
+    return replace(counts, values=spread, periods=[""] * len(spread), rows=rows)
 
 
-def _check_repeats(table: Table, counts: CountTable) -> None:
-    firsts: dict[str, int] = {}
-    for name, second in zip(counts.periods, counts.rows.tolist(), strict=True):
-        if name and (first := firsts.setdefault(name, second)) != second:
-            break
-    else:
-        return
-    problem = f"{'columns' if table.transposed else 'rows'} {first} and {second} are both {name!r}"
-    if table.parted and not table.transposed:
-        rest = table.option("drop_row", f"{second}-{table.grid.rows.numbers[-1]}")
-        raise ValueError(
-            f"{problem}, as if there were two tables; if each is a site's, name the site in a "
-            f"column of every row; to read only the first, pass {rest}"
-        )
-    rows = table.rows[np.isin(table.rows.numbers, [first, second])]
-    named = [
-        f"if {table.title(place)} names the sites, pass {table.option('layout', 'long')}; "
-        for place in table.body.labels
-        if len(set(rows.cells(place))) > 1
-    ]
-    table.doubt(
-        f"{problem}, and count as two periods; {''.join(named[:1])}if one is a copy, "
-        f"{table.how_to_drop(second)}; if they are its parts, add them up; {as_events(table)}"
-    )
-
-
-def _with_gaps_settled(table: Table, counts: CountTable, layout: Layout) -> CountTable:
+def _with_gaps(table: Table, counts: CountTable, line: Timeline, layout: Layout) -> CountTable:
     """A period with no events often has no row."""
-    line = timeline(counts.periods)
-    if line is None or not line.absent:
-        return counts
     shown = [*map(line.name, line.absent[:_SHOWN]), *["..."] * (len(line.absent) > _SHOWN)]
     absent = f"{counted(len(line.absent), 'period')} ({', '.join(shown)})"
     if layout.gaps is None:
@@ -130,22 +98,20 @@ def _with_gaps_settled(table: Table, counts: CountTable, layout: Layout) -> Coun
     table.reading.used["gaps"] = f"{absent} with no row, read as {layout.gaps}"
     added, filler = (0, len(line.absent)), 0.0 if layout.gaps == "zero" else np.nan
     order = np.argsort([*line.places, *line.absent], kind="stable")
-    names = [*counts.periods, *map(line.name, line.absent)]
+    names = np.array([*counts.periods, *map(line.name, line.absent)])[order].tolist()
     values = np.pad(counts.values, (added, (0, 0)), constant_values=filler)[order]
-    return CountTable(
-        counts.labels, values, [names[i] for i in order], np.pad(counts.rows, added)[order]
-    )
+    return CountTable(counts.labels, values, names, np.pad(counts.rows, added)[order])
 
 
 def _describe(found: Assignment, counts: CountTable, is_long: bool) -> None:
     reading, names = found.table.reading, counts.periods
     titles = {role: listed([c.title for c in found.columns(role)]) for role in schemas.COUNTS.roles}
     span = f", {names[0]} to {names[-1]}" if names[0] and names[-1] else ""
+    where = f"in {titles['period']}" if found["period"] else "unnamed"
     sites = f"{len(counts.labels):,} ({listed([repr(label) for label in counts.labels])})"
     missing = int(np.isnan(counts.values).sum())
     used = {
-        "periods": f"{len(names):,}{span}, "
-        + (f"in {titles['period']}" if found["period"] else "unnamed"),
+        "periods": f"{len(names):,}{span}, {where}",
         "sites": f"{sites}, in {titles['site']}" if is_long else sites,
         "counts": titles["count"],
         "exposure": titles["exposure"],

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 
+from mpmrf._files.profile import Profile
 from mpmrf._files.sums import Sums
 from mpmrf._files.table import Table
 from mpmrf._files.values import periods
@@ -20,62 +21,53 @@ _FOOTNOTE_MARK = re.compile(r" ?(?:[*†¹²³]+|[(\[]\w[)\]])$")
 
 def without_odd_periods(table: Table) -> Table:
     """Judges each row by how its period is written, beside how most are."""
-    body = table.body
-    if len(body.labels) == 1:
-        _check_not_compact(table, body.labels[0])
-    for place in body.periods if body.figures else []:
-        table = _without_odd(table, place)
+    if len(table.body.labels) == 1:
+        _check_not_compact(table.profiles[table.body.labels[0]])
+    for place in table.body.periods if table.body.figures else []:
+        table = table.without(_no_periods(table.profiles[place]))
     return table
 
 
-def _without_odd(table: Table, place: int) -> Table:
-    texts, codes = table.column(place).distinct, table.column(place).groups.codes
-    dated = np.array([periods.is_period(t) or bool(re.search(r"^\d|\d\d", t)) for t in texts])
-    if dated.sum() < 3 or 3 * dated[codes].sum() < 2 * table.column(place).filled.sum():
-        return table
-    forms = [_form(text) for text in texts]
-    [(usual, _)] = Counter(f for f, d in zip(forms, dated, strict=True) if d).most_common(1)
-    odd = np.array([form not in (usual, "") for form in forms])[codes]
-    places = np.flatnonzero(odd & ~table.is_kept())
-    if not places.size:
-        return table
-
-    sums, kept = Sums(table, places), np.ones(len(table.rows), bool)
-    for form in dict.fromkeys(forms[code] for code in codes[places]):
-        those = [i for i in places.tolist() if forms[codes[i]] == form]
-        text, row = texts[codes[those[0]]], table.rows[those[0]]
-        where, keep = table.row_title(row), table.option("keep_row", row.number)
-        if sums.are_subtotals(np.array(those)):
-            kept[those] = False
-            more = f" and {len(those) - 1} more like it" * (len(those) > 1)
-            table.reading.leave(f"{where}{more}", "totals", keep)
-        elif not (dated[codes[those[0]]] or "current" in text.lower()):
-            kept[those] = False
-            table.reading.left_out += [
-                f"{table.row_title(i)} ({texts[codes[i]][:40]!r})" for i in those
-            ]
-            table.doubt(
-                f"left out {where}, as {text[:40]!r} is not a period like the others; if it is "
-                f"one, pass {keep}"
-            )
+def _no_periods(c: Profile) -> list[int]:
+    table, dated = c.table, c.column.where(_is_dated)
+    usual = Counter(_form(text) for text in c.column.distinct if _is_dated(text))
+    if usual.total() < 3 or 3 * dated.sum() < 2 * c.column.filled.sum():
+        return []
+    [(commonest, _)] = usual.most_common(1)
+    odd = c.column.where(lambda text: _form(text) not in (commonest, ""))
+    places, left = np.flatnonzero(odd & ~table.is_kept()).tolist(), []
+    sums, forms = Sums(table, places), {i: _form(c.column[i]) for i in places}
+    for form in dict.fromkeys(forms.values()):
+        those = [i for i in places if forms[i] == form]
+        text, number = c.column[those[0]], int(table.rows.numbers[those[0]])
+        where = table.row_title(those[0]) + f" and {len(those) - 1} more like it" * bool(those[1:])
+        keep = table.option("keep_row", number)
+        if sums.are_subtotals(those):
+            left += those
+            table.reading.leave(where, "totals", keep)
+        elif not (dated[those[0]] or "current" in text.lower()):
+            left += those
+            table.reading.leave(f"{where} ({text[:40]!r})")
+            why = f"{text[:40]!r} is not a period like the others"
+            table.doubt(f"left out {where}, as {why}; if it is one, pass {keep}")
         elif _UNEQUAL.search(text) or len(those) <= len(table.rows) / 3:
-            table.doubt(
-                f"{where}, {text[:40]!r}, counts as one whole period; if it is not one, "
-                + table.how_to_drop(row.number if len(those) == 1 else None)
-            )
-    return table.kept(kept)
+            drop = table.how_to_drop(None if those[1:] else number)
+            table.doubt(f"{where}, {text[:40]!r}, counts as one whole period; if it is not, {drop}")
+    return left
 
 
-def _check_not_compact(table: Table, place: int) -> None:
+def _is_dated(text: str) -> bool:
+    return periods.is_period(text) or bool(re.search(r"^\d|\d\d", text))
+
+
+def _check_not_compact(c: Profile) -> None:
     """A pivot table's compact form has each period, and below it its sites, in one column."""
-    cells = table.column(place).sample
-    names = [cell for cell in cells if cell and not any(map(str.isdigit, cell))]
-    dated = [cell for cell in cells if periods.is_period(cell) and cell not in names]
-    names = [name for name in names if not periods.is_period(name)]
-    if min(len(dated), len(names)) > 1 and any(2 * len({*c}) <= len(c) for c in (names, dated)):
+    dated = [cell for cell in c.cells if periods.is_period(cell) and re.search(r"\d", cell)]
+    names = [cell for cell in c.cells if not (periods.is_period(cell) or re.search(r"\d", cell))]
+    if min(len(dated), len(names)) > 1 and any(2 * len({*x}) <= len(x) for x in (names, dated)):
         raise ValueError(
-            f"{table.title(place)} holds both periods and names, such as {names[0]!r}, as a "
-            "pivot table in compact form does; show it in tabular form, with a column for each"
+            f"{c.title} holds both periods and names, such as {names[0]!r}, as a pivot table in "
+            "compact form does; show it in tabular form, with a column for each"
         )
 
 
@@ -84,8 +76,9 @@ def _form(text: str) -> str:
     text = periods.plain(_FOOTNOTE_MARK.sub("", text))
     if span := re.fullmatch(r"(\d{4}) ?(?:-|\u2013|/|to) ?(\d{4})", text):
         return f"{int(span[2]) - int(span[1])} years"
-    if (not any(map(str.isdigit, text)) and not periods.is_period(text)) or _UNEQUAL.search(text):
-        return re.sub(r"\d+", "9", text)
-    text = re.sub(r"[ T]\d\d:\d\d.*", "", text)
-    text = re.sub(r"[^\W\d]+\.?", lambda word: word[0] if _SPAN.fullmatch(word[0]) else "a", text)
+    if (re.search(r"\d", text) or periods.is_period(text)) and not _UNEQUAL.search(text):
+        text = re.sub(r"[ T]\d\d:\d\d.*", "", text)
+        text = re.sub(
+            r"[^\W\d]+\.?", lambda word: word[0] if _SPAN.fullmatch(word[0]) else "a", text
+        )
     return re.sub(r"\d+", "9", text)

@@ -14,13 +14,23 @@ def assign_events(table: Table, request: Request) -> Assignment:
     """Columns of "loss" add up. In a wide list, each site's own has the role "sites"."""
     peril = {} if request.by is None else {"peril": request.by}
     found = Assignment(table, schemas.EVENTS, {**request.columns, **peril})
-    _take_times(found, request)
+    if found.take(schemas.DATE) is not None:
+        if "date" not in found.given and request.period == "year" and not request.year_starts:
+            found.take(schemas.PLAIN_PERIOD)
+    elif found.take(schemas.PERIOD) is not None:
+        [year] = found.columns("period")
+        for part in words.PARTS_OF_YEAR if year.mentions(words.YEAR) else ():
+            found.take(schemas.part_of_year(part, year))
     found.take(schemas.EVENT_NAME._replace(stands_for=lambda a, b: _agree(found, a, b)))
     if not found["date"]:
         found.take(schemas.CLAIM_NUMBER)
-    if not found["date"] and not found["period"]:
-        found.take(schemas.RATE)
-        _refuse_curves(found, request)
+    if not (found["date"] or found["period"] or found.take(schemas.RATE) is not None):
+        for c in found.free:
+            if words.names_exceedance(c.name) and not (request.periods and found["event"]):
+                raise ValueError(
+                    f"this seems to be an EP table, as it has {c.title}, and that has no events; "
+                    "use the event or period loss table that it came from"
+                )
     if {found.take(schemas.INDEPENDENT_STD), found.take(schemas.STD)} != {None}:
         found.take(schemas.MAX_LOSS)  # Beside a deviation, the mean is the loss.
         found.take(schemas.MEAN_LOSS)
@@ -40,32 +50,13 @@ def describe(found: Assignment) -> str:
     return f"read {', '.join(read)}" + f"; left out {names_of(others)}" * bool(others)
 
 
-def _take_times(found: Assignment, request: Request) -> None:
-    if found.take(schemas.DATE) is not None:
-        if "date" not in found.given and request.period == "year" and not request.year_starts:
-            found.take(schemas.PLAIN_PERIOD)
-    elif (place := found.take(schemas.PERIOD)) is not None:
-        year = found.table.profiles[place]
-        for part in words.PARTS_OF_YEAR if year.mentions(words.YEAR) else ():
-            found.take(schemas.part_of_year(part, year))
-
-
 def _agree(found: Assignment, first: Profile, second: Profile) -> bool:
     """Whether two names for the events part the rows of each day alike, but for a few."""
-    if (date := found.one("date")) is None:
+    if not (date := found["date"]):
         return first.groups_like(second)
     parts = [first.place], [second.place], [first.place, second.place]
-    one, other, both = (len(found.table.groups(date, *each).firsts) for each in parts)
+    one, other, both = (len(found.table.groups(*date, *each).firsts) for each in parts)
     return both <= 1.05 * min(one, other)
-
-
-def _refuse_curves(found: Assignment, request: Request) -> None:
-    for c in [] if found["rate"] else found.free:
-        if words.names_exceedance(c.name) and not (request.periods and found["event"]):
-            raise ValueError(
-                f"this seems to be an EP table, as it has {c.title}, and a curve of losses by "
-                "return period has no events; use the event or period loss table that it came from"
-            )
 
 
 def _take_sites_and_losses(found: Assignment) -> None:
@@ -81,7 +72,7 @@ def _take_sites_and_losses(found: Assignment) -> None:
         return
     if not found["loss"]:
         sited = site is not None or found.best(schemas.ANY_SITE)
-        take_loss(found, required=False, by_values=not sited)
+        take_loss(found, required=False, alone=not sited)
     found.take(schemas.ANY_SITE)
 
 

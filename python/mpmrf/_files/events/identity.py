@@ -12,175 +12,211 @@ from mpmrf._files import words
 from mpmrf._files.assign import Assignment
 from mpmrf._files.column import Groups, Indices, Mask, grouped
 from mpmrf._files.events.calendar import Timeline
-from mpmrf._files.events.recurrence import busy_days, spans, standing_labels
 from mpmrf._files.grid import keyword
 from mpmrf._files.labels import spelt_alike
+from mpmrf._files.profile import Profile
 from mpmrf._files.questions import Question
-from mpmrf._files.table import Table
-from mpmrf._files.values.dates import UNKNOWN
+from mpmrf._files.values.dates import UNKNOWN, Days
 from mpmrf._files.values.numbers import NumberReader, is_blank
 
-NO_NAME = "(blank)"
-
 # The longest pause within one event, in days. A storm's name comes again after a year at the least.
-_LONGEST_PAUSE = 180
-_PAUSE_IF_NUMBERED_ANEW = 3
-
+_LONGEST_PAUSE, _PAUSE_IF_NUMBERED_ANEW = 180, 3
+_LONGEST_EVENT = 120  # Days.
+_LONGEST_RUN_OFF = 10  # Years.
+_FEWEST_YEARS = 3  # In a shorter list, one event's payments may run all through it.
 _MOST_SPELLINGS = 20_000
 _FEWEST_NAMED = 20
-_FEWEST_YEARS = 3  # In a shorter list, one event's payments may run all through it.
+_FEWEST_DAYS, _MOST_DAYS_PER_ROW = 60, 20  # Of a list in which claims come daily.
+_NEAR = 1.1  # Of two variances.
 
 
-def each_row(count: int) -> Groups:
-    return Groups(np.arange(count), np.arange(count))
-
-
-def named(table: Table, place: int, what: str) -> tuple[list[Label], Indices]:
+def named(c: Profile, what: str) -> tuple[list[Label], Indices]:
     """The different labels in a column, and which of them each row has."""
-    found, codes = table.different_labels(place)
+    found, codes = c.table.labels(c.place)
     if None in found:
-        rows = counted(int((~table.column(place).filled).sum()), "row")
-        doubt(f"{table.title(place)} is empty in {rows}, which count as the {what} {NO_NAME!r}")
-    labels = [NO_NAME if label is None else label for label in found]
-    texts = [label for label in labels if isinstance(label, str)]
+        rows = counted(int((~c.column.filled).sum()), "row")
+        c.doubt(f"is empty in {rows}, which count as the {what} '(blank)'")
+    texts = [label for label in found if isinstance(label, str)]
     if alike := spelt_alike(texts):
         doubt(f"{alike} count as two {what}s")
-    for text in (text for text in texts if keyword(text) in words.TOTAL and len(labels) > 1):
+    for text in (text for text in texts if keyword(text) in words.TOTAL and len(found) > 1):
         doubt(f"{text!r} counts as a {what}; if its rows are totals, take them out")
-    return labels, codes
+    return ["(blank)" if label is None else label for label in found], codes
 
 
 def find_events(found: Assignment, timeline: Timeline | None, losses: Floats) -> Groups:
     """An event's first row has its period. `losses` has the sum of each row."""
-    table = found.table
-    site = found.one("site")
-    sites = np.zeros(len(losses), np.intp) if site is None else table.column(site).groups.codes
-    if (place := found.one("event")) is None:
-        events, rule = _unnamed(found, timeline, losses, sites)
+    table, rows = found.table, Groups(*[np.arange(len(losses))] * 2)
+    sites = table.groups(*found["site"]).codes if found["site"] else np.zeros(len(losses), int)
+    if not found["event"]:
+        events, rule = _by_day(found, timeline, losses, sites) or (rows, "each row was")
         option = table.option("columns", {"event": ["NAME"]})
         note(f"no column names the events, so {rule} taken as one event (or pass {option})")
         return events if timeline is None else events.split(timeline.ordinals)
-    names = table.column(place).groups
+    names = table.groups(*found["event"])
     blank = _name_nothing(found, timeline, losses, sites)[names.codes]
-    blank |= ~table.column(place).filled
-    if blank.any():
+    if (blank := blank | ~table.column(*found["event"]).filled).any():
         sizes = np.bincount(names.codes[~blank & (losses > 0)])
-        if (sizes == 1).sum() > max(_FEWEST_NAMED, 0.95 * sizes.sum()):  # A list of whole events.
-            others, rule = each_row(len(losses)), "each row was"
-        else:
-            others, rule = _unnamed(found, timeline, np.where(blank, losses, 0), sites)
+        whole = (sizes == 1).sum() > max(_FEWEST_NAMED, 0.95 * sizes.sum())  # Each has one row.
+        by_day = None if whole else _by_day(found, timeline, losses * blank, sites)
+        others, rule = by_day or (rows, "each row was")
         note(f"{counted(int(blank.sum()), 'row')} name no event; among them, {rule} taken as one")
         names = grouped(np.where(blank, -1 - others.codes, names.codes))
     return names if timeline is None else _by_period(names, timeline, losses)
 
 
 def _name_nothing(
-    found: Assignment, timeline: Timeline | None, losses: Floats, sites: Indices
+    found: Assignment, times: Timeline | None, losses: Floats, sites: Indices
 ) -> Mask:
     """By label: a blank, or one such as "Non-cat", 0 or "Flood" that many events share."""
-    [column] = found.columns("event")
-    names, is_own = column.column.groups, "event" in found.given
-    cells = column.column[names.firsts]
+    [c], is_own = found.columns("event"), "event" in found.given
+    names, cells = c.column.groups, c.column[c.column.groups.firsts]
+    ways = found.answer("event", meaning="it names none"), found.answer("event", c)
     if len(cells) == 2 and {cell.upper() for cell in cells} == {"Y", "N"}:
         return np.ones(2, bool)
-    if len(cells) <= _MOST_SPELLINGS and not column.is_numeric:
-        alike = spelt_alike(cell for cell in cells if len(cell) > 3 and not is_blank(cell))
-        if alike:
-            doubt(f"{alike} count as two events")
-    shared = np.flatnonzero(np.bincount(names.codes) > 1)  # A blank that is alone needs no care.
-    worded, values = np.zeros(len(cells), bool), np.full(len(cells), np.nan)
-    worded[shared] = cells[shared].spelt(lambda cell: not re.search("[0-9]", cell))
-    nothing = worded.copy()
-    nothing[worded] = cells[worded].where(lambda x: is_blank(x) or keyword(x) in words.NO_EVENT)
-
-    def question(why: str) -> Question:
-        return Question(
-            f"{column.title} has {why}",
-            found.answer("event", meaning="it names no events"),
-            found.answer("event", column, meaning="the rows of each label are one event"),
-        )
-
-    for cell in [] if is_own else cells[shared[:100]]:
+    texts = cells[: _MOST_SPELLINGS * (not c.is_numeric)]
+    if alike := spelt_alike(cell for cell in texts if len(cell) > 3 and not is_blank(cell)):
+        doubt(f"{alike} count as two events")
+    shared = cells.emptied(names.sizes < 2)  # A blank that is alone needs no care.
+    for cell in [] if is_own else shared[shared.filled][:100]:
         spelt = re.fullmatch(r"\d[.,](\d+)E\+(\d\d)", cell)
         if spelt and int(spelt[2]) > max(len(spelt[1]), 10):
-            raise question(f"numbers such as {cell}, which a spreadsheet has rounded")
-    if timeline is None:
+            raise Question(f"{c.title} has numbers such as {cell}, rounded by a spreadsheet", *ways)
+    worded = shared.spelt(lambda cell: cell and not re.search("[0-9]", cell))
+    nothing = shared.emptied(~worded).where(lambda x: is_blank(x) or keyword(x) in words.NO_EVENT)
+    nothing &= worded
+    if times is None:
         return nothing
-    values[shared] = NumberReader(found.table.grid, cells[shared]).values()
+    values = NumberReader(found.table.grid, shared).values
     nil, one = np.isin(values, (0, -1)), values == 1
-    suspect = ~nothing if timeline.daily else (worded | nil | (one & nil.any())) & ~nothing
-    hit = (losses > 0) & suspect[names.codes]
-    standing, yearly, years = standing_labels(names, timeline, hit, sites)
-    if timeline.daily or not (standing & one).any():  # Else they are numbered anew in each period.
+    suspect = ~nothing & (times.daily | worded | nil | (one & nil.any()))
+    standing, yearly, years = _standing(names, times, (losses > 0) & suspect[names.codes], sites)
+    if times.daily or not (standing & one).any():  # Else they are numbered anew in each period.
         nothing |= standing & nil
-    kinds = standing & ~nothing & (timeline.daily | worded)
-    unsure = not timeline.daily or years < _FEWEST_YEARS
+    kinds, unsure = (
+        standing & ~nothing & (times.daily | worded),
+        not times.daily or years < _FEWEST_YEARS,
+    )
     mostly = 2 * kinds.sum() >= len(kinds)  # Then the user's word for the column is one for them.
-    if kinds.any() and not (is_own and (mostly or unsure)):
-        why = f"{listed([repr(cell[:40]) for cell in cells[kinds]], most=3)} all through the list"
-        if unsure and (kinds & yearly).any() and (mostly or not timeline.daily):
-            raise question(f"{why}, as if they were kinds of event")
-        if unsure:  # A storm's name comes again after some years, and its payments may go on.
-            advice = f"if it holds kinds of event, pass {found.advice('event')}"
-            doubt(f"{column.title} has {why}, and many rows count as one event; {advice}")
-            return nothing
-        nothing |= kinds
-        advice = f"; if it does, pass {found.advice('event', column)}" * bool(mostly)
-        doubt(f"{column.title} has {why}, so such a label was taken to name no event{advice}")
-    return nothing
+    if not kinds.any() or (is_own and (mostly or unsure)):
+        return nothing
+    why = f"has {listed([repr(cell[:40]) for cell in cells[kinds]], most=3)} all through the list"
+    if unsure and (kinds & yearly).any() and (mostly or not times.daily):
+        raise Question(f"{c.title} {why}, as if they were kinds of event", *ways)
+    if unsure:  # A storm's name comes again after some years, and its payments may go on.
+        advice = f"if it holds kinds of event, pass {found.advice('event')}"
+        c.doubt(f"{why}, and many rows count as one event; {advice}")
+        return nothing
+    advice = f"; if it does, pass {found.advice('event', c)}" * bool(mostly)
+    c.doubt(f"{why}, so such a label was taken to name no event{advice}")
+    return nothing | kinds
 
 
-def _unnamed(
+def _spans(codes: Indices, times: Days, count: int) -> tuple[Floats, Floats]:
+    """The first and the last time of each code."""
+    start, end = np.full(count, np.inf), np.full(count, -np.inf)
+    np.minimum.at(start, codes, times.astype(float))
+    np.maximum.at(end, codes, times.astype(float))
+    return start, end
+
+
+def _standing(names: Groups, line: Timeline, hit: Mask, sites: Indices) -> tuple[Mask, Mask, int]:
+    """Which labels may name a kind of event, which come in most years, and the number of years.
+
+    The first come both early and late in the list, or over decades. And in more than one year,
+    their rows are too far apart for one event or, with no dates, hit a site twice.
+    """
+    times, unit = (line.days, 366) if line.daily and line.days is not None else (line.ordinals, 1)
+    known, count = times != UNKNOWN, len(names.firsts)
+    first, last = times.min(where=known, initial=times.max()), times.max()
+    times, codes, sites = (each[hit & known] for each in (times, names.codes, sites))
+    years, third = int(last - first) // unit + 1, (last - first) // 3
+    start, end = _spans(codes, times, count)
+    lasting = (start <= first + third) & (end >= last - third)
+    if not (lasting := lasting | (end - start > _LONGEST_RUN_OFF * unit)).any():
+        return lasting, lasting, years
+    pieces = grouped(codes).split((times - first) // unit)
+    if line.daily:
+        loose = np.ptp(_spans(pieces.codes, times, len(pieces.firsts)), axis=0) >= _LONGEST_EVENT
+    else:
+        loose = np.bincount(pieces.codes[pieces.split(sites).firsts]) < pieces.sizes
+    times_loose = np.bincount(codes[pieces.firsts], loose, count)
+    standing = lasting & (times_loose >= min(2, years))
+    if line.daily and standing[codes].mean() > 0.5:  # Then the rarer labels are kinds too.
+        standing = lasting | (times_loose > 0)
+    return standing, 2 * np.bincount(codes[pieces.firsts], minlength=count) > years, years
+
+
+def _by_day(
     found: Assignment, timeline: Timeline | None, losses: Floats, sites: Indices
-) -> tuple[Groups, str]:
-    table, rows, date = found.table, each_row(len(losses)), found.one("date")
+) -> tuple[Groups, str] | None:
+    """The rows of one day as one event, and that rule in words. It needs dates and sites."""
+    table, rule = found.table, "the rows of one day were"
     if not found["site"] or timeline is None:
-        return rows, "each row was"
+        return None
     if timeline.daily and timeline.days is not None:
         days, dated = timeline.days, timeline.days != UNKNOWN
-    elif date is not None and not timeline.from_dates:
-        days, dated = table.column(date).groups.codes.astype(np.int64), table.column(date).filled
+    elif found["date"] and not timeline.from_dates:
+        [c] = found.columns("date")
+        days, dated = c.column.groups.codes.astype(np.int64), c.column.filled
     else:
-        return rows, "each row was"
-    rule, hit = "the rows of one day were", dated & (losses > 0)
-    if timeline.daily and (busy := busy_days(days[hit], losses[hit])) is not None:
+        return None
+    hit = dated & (losses > 0)
+    if timeline.daily and (busy := _busy_days(days[hit], losses[hit])) is not None:
+        if not busy.size:
+            return None
         dated = dated & np.isin(days, busy)
         rule = (
             f"each of {counted(len(busy), 'day')} with unusually many rows, and each other row, was"
-            if len(busy)
-            else "each row was"
         )
-    events = grouped(np.where(dated, days, UNKNOWN + rows.codes))
+    events = grouped(np.where(dated, days, UNKNOWN + np.arange(len(days))))
     pairs = events.split(sites)
     merged = (np.bincount(pairs.codes, losses > 0) > 1)[pairs.codes] & (losses > 0)
     if merged.any() and found["loss"] and not found.given & {"event", "valuation"}:
         doubt(
             f"{table.some(merged)}, with {losses[merged].sum():,.10g} in all, share a day and a "
-            "site with another, and were added up as one loss; to keep them apart, name a column "
-            "of events"
+            "site, and were added up as one loss; to keep them apart, name a column of events"
         )
     return events, rule
 
 
+def _busy_days(days: Days, losses: Floats) -> Days | None:
+    """The only days whose rows are one event; None if that is so of all days.
+
+    Where claims come daily, they share a day by chance, and a Poisson number of such days would
+    vary far more than the days do. The choice is the one nearer to the variance of their totals.
+    """
+    span = int(np.ptp(days)) + 1 if days.size else 0
+    if not _FEWEST_DAYS <= span <= _MOST_DAYS_PER_ROW * len(days):
+        return None
+    since, losses = days - days.min(), losses / losses.max()
+    counts, totals = np.bincount(since), np.bincount(since, losses)
+    wanted, by_day, usual = span * totals.var(), totals @ totals, np.quantile(counts, 0.75) + 1
+    busy = counts > usual + 4 * np.sqrt(usual)
+    parted = totals[busy] @ totals[busy] + np.square(losses[~busy[since]]).sum()
+    whole_days = by_day <= _NEAR * wanted or wanted**2 > parted * by_day
+    return None if whole_days else days.min() + np.flatnonzero(busy)
+
+
 def _by_period(names: Groups, timeline: Timeline, losses: Floats) -> Groups:
     """A name that comes again in another period is another event, unless it goes on from there."""
-    pieces = names.split(timeline.ordinals)
-    if pieces is names:
+    if (pieces := names.split(timeline.ordinals)) is names:
         return names
     name, ordinal = names.codes[pieces.firsts], timeline.ordinals[pieces.firsts]
-    undated = ordinal == UNKNOWN
-    order = np.lexsort((ordinal, undated, name))
-    goes_on = (np.bincount(pieces.codes, losses > 0) == 0) | undated  # Recoveries come late.
-    goes_on = goes_on[order[1:]]
+    order = np.lexsort((ordinal, undated := ordinal == UNKNOWN, name))
+    before, after = order[:-1], order[1:]
+    goes_on = ((np.bincount(pieces.codes, losses > 0) == 0) | undated)[
+        after
+    ]  # Recoveries are late.
     if timeline.days is not None and timeline.daily:
-        start, end = spans(pieces, timeline.days)
+        start, end = _spans(pieces.codes, timeline.days, len(name))
         anew = len(name) > 2 * len(names.firsts)
-        pause = start[order[1:]] - end[order[:-1]]
-        goes_on |= pause <= (_PAUSE_IF_NUMBERED_ANEW if anew else _LONGEST_PAUSE)
-    goes_on &= name[order[1:]] == name[order[:-1]]
-    if later := int((goes_on & ~undated[order[1:]]).sum()):
+        goes_on |= start[after] - end[before] <= (
+            _PAUSE_IF_NUMBERED_ANEW if anew else _LONGEST_PAUSE
+        )
+    goes_on &= name[after] == name[before]
+    if later := int((goes_on & ~undated[after]).sum()):
         note(f"{counted(later, 'event')} went on into a later period; each counts in its first")
-    begins = np.concatenate([[True], ~goes_on])
-    event = np.empty(len(order), np.intp)
+    begins, event = np.r_[True, ~goes_on], np.empty(len(order), np.intp)
     event[order] = np.cumsum(begins) - 1
     return Groups(pieces.firsts[order[begins]], event[pieces.codes])

@@ -11,28 +11,23 @@ from mpmrf._files.column import Groups
 from mpmrf._files.events.calendar import whole_numbers
 from mpmrf._files.events.request import Request
 from mpmrf._files.grid import keyword
+from mpmrf._files.profile import Profile
 from mpmrf._files.schemas import EVENTS
 from mpmrf._files.table import Table
 from mpmrf._files.values.dates import Days
 
-_ROLES = {
-    "period": "period",
-    "eventid": "event",
-    "summaryid": "site",
-    "loss": "loss",
-    "meanloss": "loss",
-    "eventrate": "rate",
-    "sdloss": "std",
-    "maxloss": "max_loss",
-}
-# What ktools' eltcalc and pltcalc call those columns.
-_OLDER_NAMES = {
-    "periodno": "period",
-    "type": "sampletype",
-    "sidx": "sampleid",
-    "mean": "meanloss",
-    "standarddeviation": "sdloss",
-    "exposurevalue": "maxloss",
+# Each role's column, and what ktools' eltcalc and pltcalc call it.
+_NAMES = {
+    "period": ("period", "periodno"),
+    "event": ("eventid",),
+    "site": ("summaryid",),
+    "loss": ("meanloss", "loss", "mean"),
+    "rate": ("eventrate",),
+    "std": ("sdloss", "standarddeviation"),
+    "max_loss": ("maxloss", "exposurevalue"),
+    "type": ("sampletype", "type"),
+    "id": ("sampleid", "sidx"),
+    "weight": ("periodweight",),
 }
 _OWN_COLUMNS = "sampletype", "sampleid", "periodweight", "summaryid"
 _TIMES = "month", "day", "hour", "minute", "occmonth", "occday", "occdateid"
@@ -47,21 +42,21 @@ class Oasis:
 
     table: Table
     request: Request
-    places: dict[str, int]
+    places: dict[str, int]  # By the keys of `_NAMES`.
     sample_type: int | None = None
     sample_of_row: Days | None = None  # From 0.
     rate_of_row: Floats | None = None  # If the periods' weights differ.
 
     def occurrences(self, events: Groups) -> Groups:
         """An event may happen twice in a period, even at one time, with two rows at a site."""
-        for name in self.places.keys() & _TIMES:
-            events = events.split(self.table.column(self.places[name]).groups.codes)
-        if "period" not in self.places or "summaryid" not in self.places:
+        times = (self.table.groups(place).codes for place in self.table.named(_TIMES))
+        events = events.split(*times)
+        if "period" not in self.places or "site" not in self.places:
             return events
-        pairs = events.split(self.table.column(self.places["summaryid"]).groups.codes)
+        pairs = events.split(self.table.groups(self.places["site"]).codes)
         if len(pairs.firsts) == len(pairs.codes):
             return events
-        order, sizes = np.argsort(pairs.codes, kind="stable"), np.bincount(pairs.codes)
+        order, sizes = np.argsort(pairs.codes, kind="stable"), pairs.sizes
         turns = np.empty(len(order), np.intp)
         turns[order] = np.arange(len(order)) - (sizes.cumsum() - sizes).repeat(sizes)
         return events.split(turns)
@@ -72,33 +67,27 @@ def read_oasis(table: Table, request: Request) -> Oasis | None:
     names = list(map(keyword, table.header))
     if "eventid" not in names or set(names).isdisjoint(_OWN_COLUMNS):
         return None
-    older = _OLDER_NAMES if "summaryid" in names else {}
-    places = {older.get(name, name): place for place, name in enumerate(names)}
-    places |= {name: place for place, name in enumerate(names)}
     if request.period != "year":
         raise ValueError(f"the periods of an Oasis table are years, and not {request.period}s")
-    if "quantile" in places:
+    if "quantile" in names:
         raise ValueError("a table of quantiles holds no events' losses; use the MPLT, SPLT or MELT")
-    columns: dict[str, str | None] = {
-        role: table.header[places[n]] for n, role in _ROLES.items() if n in places
-    }
-    if "period" in columns:
-        columns["rate"] = None
-    columns |= {role: None for role in EVENTS.roles[6:] if role not in columns}
+    known = {name: role for role, each in _NAMES.items() for name in each[::-1]}
+    places = {role: names.index(name) for name, role in known.items() if name in names}
+    if "site" not in places and "sampletype" not in names:
+        places.pop("type", None)
+    columns: dict[str, str | None] = dict.fromkeys(EVENTS.roles[6:])
+    columns |= {role: table.header[places[role]] for role in EVENTS.roles if role in places}
+    columns |= {"rate": None} if "period" in places else {}
     given = {**table.grid.dialect.columns, **request.columns}
     oasis = Oasis(table, replace(request, columns=columns | given), places)
-    if "sampletype" in places:
-        _one_type(oasis, places["sampletype"])
-    if "sampleid" in places:
-        _samples(oasis, places["sampleid"])
-    if "periodweight" in places and "period" in places:
-        _weights(oasis, places["periodweight"])
+    for role, step in ("type", _one_type), ("id", _samples), ("weight", _weights):
+        if role in places:
+            step(oasis, oasis.table.profiles[places[role]])
     return oasis
 
 
-def _one_type(oasis: Oasis, place: int) -> None:
-    table, request = oasis.table, oasis.request
-    types = whole_numbers(table, place)
+def _one_type(oasis: Oasis, c: Profile) -> None:
+    table, request, types = oasis.table, oasis.request, whole_numbers(c)
     usual = 2 if request.as_table else 1  # Only the sampled means have a deviation.
     wanted = request.sample_type or (usual if (types == usual).any() else 3 - usual)
     if not (types == wanted).any():
@@ -107,7 +96,7 @@ def _one_type(oasis: Oasis, place: int) -> None:
     kind = "analytical" if wanted == 1 else "sampled"
     other *= bool((types != wanted).any())
     note(f"read the rows of SampleType {wanted}, the {kind} means{other}")
-    spread = oasis.places.get("sdloss")
+    spread = oasis.places.get("std")
     if wanted == 1 and spread is not None and (table.numbers(spread, blanks=True) > 0).any():
         doubt(
             "an analytical mean has no standard deviation (SDLoss), though the sampled rows show "
@@ -116,13 +105,10 @@ def _one_type(oasis: Oasis, place: int) -> None:
     oasis.table, oasis.sample_type = table.kept(types == wanted), wanted
 
 
-def _samples(oasis: Oasis, place: int) -> None:
-    ids = whole_numbers(oasis.table, place)
+def _samples(oasis: Oasis, c: Profile) -> None:
+    ids = whole_numbers(c)
     if (samples := int(ids.max())) > 0:
-        note(
-            f"read {samples:,} samples of each loss, which carry its standard deviation; rows with "
-            "a negative SampleId are statistics, and were left out"
-        )
+        note(f"read {samples:,} samples of each loss, without the statistics of negative SampleId")
         oasis.table, oasis.sample_of_row = oasis.table.kept(ids > 0), ids[ids > 0] - 1
         return
     if not (ids == _MEAN_SAMPLE).any():
@@ -131,25 +117,22 @@ def _samples(oasis: Oasis, place: int) -> None:
     oasis.table, oasis.sample_type = oasis.table.kept(ids == _MEAN_SAMPLE), 1
 
 
-def _weights(oasis: Oasis, place: int) -> None:
-    table = oasis.table
-    [weights] = table.numbers(place, blanks=True).T
-    if np.isnan(weights).all():
+def _weights(oasis: Oasis, c: Profile) -> None:
+    [weights] = c.table.numbers(c.place, blanks=True).T
+    if np.isnan(weights).all() or "period" not in oasis.places:
         return
-    table.refuse(~((weights >= 0) & (weights <= 1)), "a weight must be a number from 0 to 1", place)
+    c.table.refuse(~((weights >= 0) & (weights <= 1)), "a weight must be from 0 to 1", c.place)
     if weights.min() < weights.max():
         note("the periods' weights differ, so each is taken as the rate of the period's events")
         oasis.rate_of_row = weights
     elif oasis.request.periods is None:
-        numbers = whole_numbers(table, oasis.places["period"])
-        oasis.request = replace(
-            oasis.request, periods=_periods_of(float(weights[0]), numbers, table)
-        )
+        periods = _periods_of(float(weights[0]), c.table.profiles[oasis.places["period"]])
+        oasis.request = replace(oasis.request, periods=periods)
 
 
-def _periods_of(weight: float, numbers: Days, table: Table) -> int:
+def _periods_of(weight: float, column: Profile) -> int:
     """The roundest number whose inverse is written so, and which has room for every row."""
-    last, seen = int(numbers.max()), len(np.unique(numbers))
+    last, seen = int(whole_numbers(column).max()), column.distinct
     rounding = ROUNDING if weight == round(weight, 6) else 1e-7 * weight
     least = math.ceil(1 / (weight + rounding))
     most = math.floor(1 / (weight - rounding)) if weight else 10**9
@@ -159,15 +142,15 @@ def _periods_of(weight: float, numbers: Days, table: Table) -> int:
         least, most = last, min(most, math.ceil(last * (1 + 10 / seen)))
     rounded = (math.ceil(least / 10**digits) * 10**digits for digits in range(9, -1, -1))
     periods: int = next(each for each in rounded if each <= most)
+    stands = f"the PeriodWeight {weight:g} stands for {periods:,} periods"
     if last > most and seen > most:
-        raise ValueError(
-            f"the PeriodWeight {weight:g} stands for {periods:,} periods, but {seen:,} have rows"
-        )
+        raise ValueError(f"{stands}, but {seen:,} have rows")
+    option = column.table.option("periods", "N")
     if most > (1 + _MATTERS) * least:
         doubt(
             f"the PeriodWeight {weight:.6f} has too few digits: there may be from {least:,} to "
-            f"{most:,} periods. Took {periods:,}; to be sure, pass {table.option('periods', 'N')}"
+            f"{most:,} periods. Took {periods:,}; to be sure, pass {option}"
         )
     else:
-        note(f"the PeriodWeight {weight:g} stands for {periods:,} periods")
+        note(stands)
     return periods

@@ -1,17 +1,18 @@
 """How many periods were observed, and which of them were whole."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from mpmrf._base.arrays import Floats
 from mpmrf._base.errors import doubt, note
 from mpmrf._base.text import counted
-from mpmrf._files.column import Indices, Mask
+from mpmrf._files.assign import Assignment
+from mpmrf._files.column import Groups, Indices
 from mpmrf._files.events.calendar import Timeline
 from mpmrf._files.events.request import Request
-from mpmrf._files.grid import Dialect
 from mpmrf._files.questions import Question, answer
 from mpmrf._files.values.dates import UNKNOWN, Days
 
@@ -20,64 +21,61 @@ _UNLIKELY = 1e-4
 _LEAST_MISSED = 0.15
 
 
-@dataclass(frozen=True)
-class Record:
-    """`length` periods were observed, of which `whole` are known to be whole.
-
-    `periods` has each event's place among the latter, or -1. Events that are not `kept` lie in a
-    period that was dropped.
-    """
+class Record(NamedTuple):
+    """`length` periods were observed, of which `whole` are known to be whole."""
 
     length: float
     whole: int
-    periods: Indices
-    kept: Mask
+    periods: Indices  # Each event's place among the whole ones, or -1.
     ordinals: Days | None = None  # Of the whole periods, where those are known.
 
 
 def observed(
-    rows: Timeline | None, firsts: Indices, sizes: Floats, request: Request, dialect: Dialect
-) -> Record:
-    """For the events whose first rows are `firsts`."""
-    kept = np.ones(len(firsts), bool)
+    found: Assignment, rows: Timeline | None, groups: Groups, sizes: Floats, request: Request
+) -> tuple[Floats, Record]:
+    """And each event's rate, which is 0 in a period that the user drops."""
+    kept, option = np.ones(len(sizes)), found.table.option
     if rows is None or rows.ordinals.max() == UNKNOWN:
         if request.periods is None:
-            date, rate = (dialect.option("columns", {role: ["NAME"]}) for role in ("date", "rate"))
+            date, rate = (option("columns", {role: ["NAME"]}) for role in ("date", "rate"))
             raise ValueError(
                 f"no column gives the events' dates, periods or rates; name one, as in {date} or "
-                f"{rate}, or say how many periods were observed, with "
-                f"{dialect.option('periods', 'N')}"
+                f"{rate}, or say how many periods were observed, with {option('periods', 'N')}"
             )
-        return Record(request.periods, 0, np.full(len(firsts), -1), kept)
-    known = rows.ordinals[firsts][rows.ordinals[firsts] != UNKNOWN]
+        return kept / request.periods, Record(request.periods, 0, np.full(len(sizes), -1))
+    days = None if rows.days is None else rows.days[groups.firsts]
+    events = replace(rows, ordinals=rows.ordinals[groups.firsts], days=days)
+    known = events.ordinals[events.ordinals != UNKNOWN]
     first, last = int(known.min()), int(known.max())
     if max(last - first, request.periods or 0) > _MOST_PERIODS:
         raise ValueError(f"the periods run from {rows.name(first)} to {rows.name(last)}: too many")
-    days = None if rows.days is None else rows.days[firsts]
-    events = replace(rows, ordinals=rows.ordinals[firsts], days=days)
     if not (request.year_starts or request.periods or request.partial):
-        _ask_for_seasons(events, first, last)
+        _ask_for_seasons(events, last - first + 1)
     partial = _partial_ends(events, first, last)
     if request.partial == "drop":
         for ordinal in partial:
-            kept &= events.ordinals != ordinal
-            amount = sizes[events.ordinals == ordinal].sum()
-            doubt(
-                f"left out {rows.name(ordinal)}, with {amount:,.10g} in all, as it is only "
-                "partly in the list"
-            )
+            kept[own := events.ordinals == ordinal] = 0
+            what = f"{rows.name(ordinal)}, with {sizes[own].sum():,.10g} in all"
+            doubt(f"left out {what}, as it is only partly in the list")
         first, last, partial = first + (first in partial), last - (last in partial), {}
         if first > last:
             raise ValueError(f"no whole {rows.unit} is left; choose a shorter period")
     elif partial and request.partial is None and request.periods is None:
-        raise _question(events, partial, last - first + 1)
-    record = _spanning(events, first, last, list(partial), request, kept)
+        raise _ask_for_parts(events, partial, last - first + 1)
+    record = _spanning(events, first, last, list(partial), request)
+
     if request.periods is None:
-        _check_gaps(events, first, record.periods[record.periods >= 0], dialect)
-    return record
+        _check_gaps(events, first + record.periods[record.periods >= 0], option("periods", "N"))
+    if undated := len(sizes) - len(known):
+        some = f"{counted(undated, 'event')} had no date or period"
+        doubt(f"{some}, and so count in the rates but in no period's observed total")
+    one_each = 4 < record.whole == len(sizes) == len(np.unique(record.periods))
+    if one_each and not found["event"] and not rows.daily:
+        doubt("each period has exactly one row; if a row is a period's total, it is not one event")
+    return kept / record.length, record
 
 
-def _ask_for_seasons(events: Timeline, first: int, last: int) -> None:
+def _ask_for_seasons(events: Timeline, span: int) -> None:
     """If seasons run over the new year, the first and the last calendar year hold half of one."""
     if events.unit != "year" or events.days is None:
         return
@@ -85,78 +83,62 @@ def _ask_for_seasons(events: Timeline, first: int, last: int) -> None:
     quiet = np.bincount(months % 12, minlength=12) == 0
     starts = [m for m in (6, 5, 7, 4, 8, 3, 9) if quiet[m - 1 : m + 2].all()]
     seasonal = (1 - quiet.mean()) ** len(months) < _UNLIKELY and not quiet[[0, 1, 10, 11]].all()
-    if starts and seasonal and np.ptp((months - starts[0]) // 12) < last - first:
-        raise Question(
-            "the events come in seasons that run over the new year",
-            answer(f"{last - first} seasons", year_starts=starts[0] + 1),
-            answer(f"{last - first + 1} calendar years", year_starts=1),
-        )
+    if starts and seasonal and np.ptp((months - starts[0]) // 12) < span - 1:
+        seasons = answer(f"{span - 1} seasons", year_starts=starts[0] + 1)
+        years = answer(f"{span} calendar years", year_starts=1)
+        raise Question("the events come in seasons that run over the new year", seasons, years)
 
 
-def _spanning(
-    events: Timeline, first: int, last: int, partial: list[int], request: Request, kept: Mask
-) -> Record:
-    span = last - first + 1
-    length = request.periods or span
-    extent = f"{events.name(first)} to {events.name(last)}"
-    inside = (events.ordinals >= first) & (events.ordinals <= last)
-    if request.as_table and not events.from_dates and first >= 1 and last <= length:
+def _spanning(events: Timeline, first: int, last: int, ends: list[int], how: Request) -> Record:
+    """The periods from the first to the last, of which these `ends` are partial."""
+    span, extent = last - first + 1, f"{events.name(first)} to {events.name(last)}"
+    length, inside = how.periods or span, (events.ordinals >= first) & (events.ordinals <= last)
+    seen = first + np.flatnonzero(np.bincount(events.ordinals[inside] - first))
+    whole = math.floor(length)
+    if how.as_table and not events.from_dates and first >= 1 and last <= length:
         first = 1  # Numbered periods, of which the first had no event.
-    periods = np.where(inside, events.ordinals - np.where(inside, first, 0), -1)
-    seen = np.flatnonzero(np.bincount(periods[inside]))
     if length >= span:
-        whole = math.floor(length)
         quiet = f", {whole - len(seen):,} of them with no row" if whole > len(seen) else ""
         note(f"counted {counted(whole, events.unit)}{quiet}; the rows run from {extent}")
-        return Record(length, whole, periods, kept, first + np.arange(whole))
-    has_parts = partial or length < len(seen) or length % 1
-    if length > span - 2 and events.days is not None and has_parts:
-        ends = partial or [first, last]
+        ordinals = first + np.arange(whole)
+    elif (
+        length > span - 2 and events.days is not None and (ends or length < len(seen) or length % 1)
+    ):
+        names = " and ".join(map(events.name, ends := ends or sorted({first, last})))
+        note(f"counted {length:g} {events.unit}s in {extent}; observed totals leave out {names}")
+        ordinals = np.setdiff1d(first + np.arange(span), ends)
         inside &= ~np.isin(events.ordinals, ends)
-        names = " and ".join(map(events.name, dict.fromkeys(ends)))
-        note(
-            f"counted {length:g} {events.unit}s in {extent}; the observed totals leave out {names}"
-        )
-        whole, skip = span - len(set(ends)), first in ends
-        periods = np.where(inside, periods - skip, -1)
-        return Record(length, whole, periods, kept, first + skip + np.arange(whole))
-    if length < len(seen):
-        raise ValueError(
-            f"periods is {length:g}, but {len(seen):,} periods have rows, from {extent}"
-        )
-    note(f"counted {length:g} of the {span:,} {events.unit}s from {extent} as observed")
-    whole = math.floor(length)
-    unseen = np.setdiff1d(np.arange(whole), seen)[: whole - len(seen)]
-    periods = np.where(inside, np.searchsorted(seen, periods), -1)
-    return Record(length, whole, periods, kept, first + np.concatenate([seen, unseen]))
+    elif length < len(seen):
+        raise ValueError(f"periods is {length:g}, but {len(seen):,} have rows, from {extent}")
+    else:
+        note(f"counted {length:g} of the {span:,} {events.unit}s from {extent} as observed")
+        unseen = np.setdiff1d(first + np.arange(whole), seen)[: whole - len(seen)]
+        places = np.where(inside, np.searchsorted(seen, events.ordinals), -1)
+        return Record(length, whole, places, np.concatenate([seen, unseen]))
+    places = np.where(inside, events.ordinals.clip(first) - ordinals[:1].sum(), -1)
+    return Record(length, len(ordinals), places, ordinals)
 
 
-def _check_gaps(events: Timeline, first: int, periods: Indices, dialect: Dialect) -> None:
+def _check_gaps(events: Timeline, ordinals: Indices, option: str) -> None:
     """One mistyped year would add many quiet ones, and lower every rate."""
-    seen, count = np.flatnonzero(np.bincount(periods)), len(periods)
-    if len(seen) < 2:
-        return
-    i = int(np.diff(seen).argmax())
-    gap, span = int(seen[i + 1] - seen[i]) - 1, int(seen[-1] - seen[0]) + 1
-    if 4 * gap > span and span * (1 - gap / span) ** count < _UNLIKELY:
-        before, after = (events.name(first + int(period)) for period in seen[i : i + 2])
+    steps = np.diff(seen := np.unique(ordinals))
+    gap, span = int(steps.max(initial=1)) - 1, int(steps.sum()) + 1
+    if 4 * gap > span and span * (1 - gap / span) ** len(ordinals) < _UNLIKELY:
+        before, after = map(events.name, seen[steps.argmax() :][:2].tolist())
         doubt(
             f"there is no event between {before} and {after}, and those {gap:,} {events.unit}s "
-            "count as quiet ones; if they were not observed, mend the dates or pass "
-            f"{dialect.option('periods', 'N')}"
+            f"count as quiet ones; if they were not observed, mend the dates or pass {option}"
         )
 
 
-def _partial_ends(events: Timeline, first: int, last: int) -> dict[int, tuple[int, int]]:
+def _partial_ends(events: Timeline, first: int, last: int) -> dict[int, Days]:
     """The first and last day of each end whose events leave out a season that the others fill."""
     if events.days is None or not (known := events.days != UNKNOWN).any():
         return {}
-    days, ordinals = events.days[known], events.ordinals[known]
+    days, ordinals, partial = events.days[known], events.ordinals[known], {}
     into = days - events.first_days(ordinals)
-    partial = {}
     for ordinal, sign in (first, 1), (last, -1):
-        own = ordinals == ordinal
-        if own.all() or not own.any():
+        if (own := ordinals == ordinal).all() or not own.any():
             continue
         missed, others = int((sign * into[~own] < (sign * into[own]).min()).sum()), (~own).sum()
         # The chance that the others' events are the first so many of the season; and that of no
@@ -166,20 +148,20 @@ def _partial_ends(events: Timeline, first: int, last: int) -> dict[int, tuple[in
         counts = np.unique(ordinals[~own], return_counts=True)[1]
         by_rate = -missed / others * np.quantile(counts, 0.25) * len(counts) / (last - first)
         if missed > _LEAST_MISSED * others and min(by_order, by_rate) < math.log(_UNLIKELY):
-            partial[ordinal] = int(days[own].min()), int(days[own].max())
+            partial[ordinal] = np.array([days[own].min(), days[own].max()])
     return partial
 
 
-def _question(events: Timeline, partial: dict[int, tuple[int, int]], span: int) -> Question:
-    covered = ", and ".join(
-        f"{events.name(ordinal)} has events only from {np.datetime64(start, 'D')} to "
-        f"{np.datetime64(end, 'D')}"
-        for ordinal, (start, end) in partial.items()
+def _ask_for_parts(events: Timeline, partial: dict[int, Days], span: int) -> Question:
+    covered = (
+        "{} has events only from {} to {}".format(events.name(ordinal), *days.astype("M8[D]"))
+        for ordinal, days in partial.items()
     )
-    days = sum(end - start + 1 for start, end in partial.values())
-    part = days / np.ptp(events.first_days(np.arange(2)))
+    part = sum(np.ptp(days) + 1 for days in partial.values()) / np.ptp(
+        events.first_days(np.arange(2))
+    )
     return Question(
-        f"{covered}, so the list seems to hold only a part of it",
+        f"{', and '.join(covered)}, so the list seems to hold only a part of it",
         answer("it is left out", partial="drop"),
         answer("it counts for that part", periods=round(float(span - len(partial) + part), 2)),
         answer("it counts as whole", partial="keep"),

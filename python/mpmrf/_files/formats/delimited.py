@@ -35,8 +35,8 @@ def read_delimited(data: bytes, dialect: Dialect) -> Grid:
     if delimiter == " ":
         rows = Rows.of(list(_split_at_spaces(data.decode("utf-8", "surrogatepass"))))
     else:
-        data, bounds, sizes = cut_cells(data, delimiter.encode(), PADDING.encode())
-        rows = Rows.cut(Column(data, bounds[:-1], bounds[1:]), sizes)
+        cells, sizes = cut_cells(data, delimiter.encode(), PADDING.encode())
+        rows = Rows.cut(Column(*cells), sizes)
     return Grid(rows, dialect, delimiter if rows.width > 1 else None)
 
 

@@ -8,13 +8,8 @@ from mpmrf._base.errors import note
 from mpmrf._files.grid import Dialect
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = dict.fromkeys([codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE], "utf-32")
+_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16", codecs.BOM_UTF8: "utf-8"}
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gbk"]
 _FIELD = re.compile(rb'[^,;\t\r\n"]+')
 _WESTERN_SIGNS = "\xa0€£°§«»\u2013\u2014\u2018\u2019“”„…"
@@ -38,8 +33,7 @@ _NOT_WESTERN = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 # How well a reading must match some language's letters, and beat the next one, to be taken.
-_LEAST_COHERENCE = 0.5
-_LEAST_LEAD = 0.15
+_LEAST_COHERENCE, _LEAST_LEAD = 0.5, 0.15
 
 
 def as_utf8(data: bytes, dialect: Dialect) -> bytes:
@@ -89,10 +83,8 @@ def _code_page(data: bytes, line: int, dialect: Dialect) -> str:
     telling = max(odd or fields, key=lambda field: sum(byte > 127 for byte in field[:40]))
     readings = {page: repr(telling.decode(page, "replace")[:40]) for page in pages[:4]}
     if certain and _decodes(data, pages[0]):
-        note(
-            f"line {line} is not UTF-8, and was read as {readings[pages[0]]} in {pages[0]}. If "
-            f"that is wrong, name another encoding than {dialect.option('encoding', pages[0])}"
-        )
+        guess, option = f"{readings[pages[0]]} in {pages[0]}", dialect.option("encoding", pages[0])
+        note(f"line {line} is not UTF-8, and was read as {guess}. If it is not, change {option}")
         return pages[0]
     choices = [f"{dialect.option('encoding', page)} for {text}" for page, text in readings.items()]
     raise ValueError(
@@ -108,11 +100,7 @@ def _spells(sample: bytes, page: str) -> bool:
 
 
 def _decodes(data: bytes, page: str) -> bool:
-    try:
-        data.decode(page)
-    except UnicodeDecodeError:
-        return False
-    return True
+    return "\ufffd" not in data.decode(page, "replace")
 
 
 def _is_latin(text: str) -> bool:

@@ -1,10 +1,10 @@
 """Data frames of pandas, Polars or Arrow, mappings of columns, and Parquet, as a file's cells."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from mpmrf._files.grid import PADDING, Dialect, Grid
 from mpmrf._files.rows import Rows
 
 _PARQUET = b"PAR1"
+_NO_TIME = -(2**63)
 _EXACT = 2**53  # A float holds every whole number up to this.
 
 
@@ -24,6 +25,9 @@ class _Coded(NamedTuple):
 
     values: list[Any]
     codes: Indices
+
+
+_Values: TypeAlias = NDArray[Any] | _Coded
 
 
 def is_parquet(data: bytes) -> bool:
@@ -61,7 +65,7 @@ def read_frame(frame: Any, dialect: Dialect) -> Grid:
     return Grid(rows, dialect, ",", headed=True, typed=typed, names=names)
 
 
-def _named_columns(frame: Any) -> list[tuple[Any, NDArray[Any] | _Coded]]:
+def _named_columns(frame: Any) -> list[tuple[Any, _Values]]:
     for evaluate in "collect", "compute":  # A LazyFrame of Polars, or a frame of Dask.
         if hasattr(type(frame), evaluate):
             frame = getattr(frame, evaluate)()
@@ -78,7 +82,7 @@ def _named_columns(frame: Any) -> list[tuple[Any, NDArray[Any] | _Coded]]:
     raise TypeError(f"the table is a {type(frame).__name__}; it must be a path or a data frame")
 
 
-def _values(column: Any) -> NDArray[Any] | _Coded:
+def _values(column: Any) -> _Values:
     """A time with a zone becomes the time that its own clocks showed."""
     dtype = getattr(column, "dtype", None)
     if hasattr(column, "null_count") and dtype is None:
@@ -100,12 +104,12 @@ def _values(column: Any) -> NDArray[Any] | _Coded:
     return np.asarray(column)
 
 
-def _of_arrow(table: Any) -> list[tuple[Any, NDArray[Any] | _Coded]]:
+def _of_arrow(table: Any) -> list[tuple[Any, _Values]]:
     pairs = zip(table.schema, table.columns, strict=True)
     return [(field.name, _arrow_values(column, field.metadata or {})) for field, column in pairs]
 
 
-def _arrow_values(column: Any, metadata: dict[bytes, bytes]) -> NDArray[Any] | _Coded:
+def _arrow_values(column: Any, metadata: dict[bytes, bytes]) -> _Values:
     import pyarrow as pa
     from pyarrow import compute, types
 
@@ -115,19 +119,15 @@ def _arrow_values(column: Any, metadata: dict[bytes, bytes]) -> NDArray[Any] | _
     kind = column.type
     # Only where pandas has been imported does Arrow know its type for periods.
     if getattr(kind, "extension_name", None) == "pandas.period":
-        return _periods(column.storage.fill_null(-(2**63)).to_numpy(), kind.freq)
+        return _periods(column.storage.fill_null(_NO_TIME).to_numpy(), kind.freq)
     if metadata.get(b"ARROW:extension:name") == b"pandas.period":
         frequency = json.loads(metadata[b"ARROW:extension:metadata"])["freq"]
-        return _periods(column.fill_null(-(2**63)).to_numpy(), frequency)
+        return _periods(column.fill_null(_NO_TIME).to_numpy(), frequency)
     if types.is_timestamp(kind) and kind.tz:
         column = compute.local_timestamp(column)
     elif types.is_decimal(kind) or types.is_float32(kind):  # By their digits: 1.1 stays 1.1.
         column = column.cast(pa.string()).cast(pa.float64())
-    elif (
-        types.is_string(kind)
-        or types.is_large_string(kind)
-        or (types.is_integer(kind) and column.null_count)
-    ):
+    elif str(kind) in ("string", "large_string") or (types.is_integer(kind) and column.null_count):
         coded = column.dictionary_encode()
         return _Coded(coded.dictionary.to_pylist(), coded.indices.fill_null(-1).to_numpy())
     return np.asarray(column.to_numpy(zero_copy_only=False))
@@ -135,20 +135,16 @@ def _arrow_values(column: Any, metadata: dict[bytes, bytes]) -> NDArray[Any] | _
 
 def _periods(ordinals: Indices, frequency: str) -> _Coded:
     """pandas counts its periods from 1970."""
-    distinct, codes = np.unique(ordinals, return_inverse=True)
+    distinct, codes = np.unique(ordinals * (ordinals != _NO_TIME), return_inverse=True)
     unit = "Y" if frequency[0] == "A" else frequency[0]
-
-    def name(n: int) -> str:
-        if unit == "Q":
-            return f"{1970 + n // 4}Q{n % 4 + 1}"
-        return str(np.datetime64(7 * n - 7, "D") if unit == "W" else np.datetime64(n, unit))  # type: ignore[call-overload]
-
-    return _Coded([None if n == -(2**63) else name(n) for n in distinct.tolist()], codes)
+    times = (7 * distinct - 7).astype("M8[D]") if unit == "W" else distinct
+    quarters = [f"{1970 + n // 4}Q{n % 4 + 1}" for n in distinct.tolist()]
+    names = quarters if unit == "Q" else times.astype(f"M8[{unit.replace('W', 'D')}]").astype(str)
+    return _Coded(list(names), np.where(ordinals == _NO_TIME, -1, codes))
 
 
-def _rows(
-    names: list[str], columns: Sequence[NDArray[Any] | _Coded], time_unit: str
-) -> tuple[Rows, Sequence[Callable[[str], Label]]]:
+def _rows(names: list[str], columns: list[_Values], time_unit: str) -> tuple[Rows, Any]:
+    """And for each column, what gives a cell's label."""
     shapes = {np.shape(c.codes if isinstance(c, _Coded) else c) for c in columns}
     if len(shapes) > 1 or any(len(shape) != 1 for shape in shapes):
         raise ValueError("the columns must be lists of one length")
@@ -166,7 +162,7 @@ def _rows(
     return Rows.cut(cells, np.full(count + 1, len(parts))), typed
 
 
-def _cells(column: NDArray[Any] | _Coded, time_unit: str) -> tuple[Column, Callable[[str], Label]]:
+def _cells(column: _Values, time_unit: str) -> tuple[Column, Callable[[str], Label]]:
     """And what gives a cell's label."""
     if not isinstance(column, _Coded):
         kind = column.dtype.kind
@@ -186,14 +182,11 @@ def _coded(column: NDArray[Any]) -> _Coded:
     if column.dtype.kind != "O":
         values, codes = np.unique(column, return_inverse=True)
         return _Coded(values.tolist(), codes)
-    seen: dict[object, int] = {}
     try:
-        firsts = np.fromiter(map(seen.setdefault, column, range(len(column))), np.intp)
+        places = {value: code for code, value in enumerate(dict.fromkeys(column))}
     except TypeError:  # Lists, which are remarks to us.
         return _coded(np.fromiter((f"{value}" for value in column), object))
-    ranks = np.empty(len(column), np.intp)
-    ranks[list(seen.values())] = np.arange(len(seen))
-    return _Coded(list(seen), ranks[firsts])
+    return _Coded(list(places), np.fromiter(map(places.__getitem__, column), np.intp))
 
 
 def _label(value: Any) -> Label | None:

@@ -7,16 +7,19 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import TypeAlias
 
 from mpmrf._files.column import StoredNumber
 from mpmrf._files.formats import packed
-from mpmrf._files.grid import PADDING, Dialect, Grid, Hidden
+from mpmrf._files.grid import PADDING, Dialect, Grid
 from mpmrf._files.rows import Row, Rows
 from mpmrf._files.values.numbers import CURRENCY_SIGN
 
 _LONGEST_GAP = 26
 _LOCALE = re.compile(r"\[\$([^-\]]*)[^\]]*\]")
+
+# A sheet's name, whether it is visible, and the call that reads it.
+Sheet: TypeAlias = tuple[str, bool, Callable[[], "Cells"]]
 
 
 @dataclass
@@ -56,9 +59,8 @@ class Cells:
             for column, text in texts.items():
                 row.cells[places[column]] = text
         hidden = [places[c] for c in columns if any(c in each for each in self.hidden_columns)]
-        return Grid(
-            Rows.of(rows), dialect, hidden=Hidden([r + 1 for r in self.hidden_rows], hidden)
-        )
+        numbers = [r + 1 for r in self.hidden_rows]
+        return Grid(Rows.of(rows), dialect, hidden_rows=numbers, hidden_columns=hidden)
 
     def _spread(self, numbers: list[int], columns: list[int]) -> None:
         """A merged cell holds its value throughout, unless it was merged only for the look.
@@ -74,19 +76,11 @@ class Cells:
                         self.put(r, c, value)
 
 
-class Sheet(NamedTuple):
-    name: str
-    visible: bool
-    read: Callable[[], Cells]
-
-
 def cell_text(value: object, number_format: str | None = None) -> str:
-    if value is None:
-        return ""
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if type(value) not in (int, float):
-        return str(value).strip(PADDING)
+        return "" if value is None else str(value).strip(PADDING)
     text = repr(value).removesuffix(".0")
     if not number_format or number_format == "General":
         return StoredNumber(text)

@@ -17,10 +17,8 @@ from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.values.numbers import NEVER_CALCULATED
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-_STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
-_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
-_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_ODF = "{{urn:oasis:names:tc:opendocument:xmlns:{}:1.0}}"
+_TABLE, _STYLE, _TEXT, _OFFICE = map(_ODF.format, ("table", "style", "text", "office"))
 
 
 def is_workbook(data: bytes) -> bool:
@@ -72,33 +70,26 @@ def _xls_sheets(data: bytes) -> Iterator[Sheet]:
         return cell_text(cell.value, style and style.format_str)
 
     def cells(sheet: Any) -> Cells:
-        found = Cells(
-            merged=[(r, c, below - 1, after - 1) for r, below, c, after in sheet.merged_cells],
-            hidden_rows=[r for r, row in sheet.rowinfo_map.items() if row.hidden],
-            hidden_columns=[
-                range(c, c + 1) for c, each in sheet.colinfo_map.items() if each.hidden
-            ],
-        )
+        found = Cells(hidden_rows=[r for r, row in sheet.rowinfo_map.items() if row.hidden])
+        found.merged = [(r, c, below - 1, after - 1) for r, below, c, after in sheet.merged_cells]
+        found.hidden_columns = [range(c, c + 1) for c, x in sheet.colinfo_map.items() if x.hidden]
         for r, row in enumerate(sheet.get_rows()):
             for c, cell in enumerate(row):
                 found.put(r, c, text(cell) if cell.ctype != xlrd.XL_CELL_EMPTY else "")
         return found
 
     for sheet in book.sheets():
-        yield Sheet(sheet.name, not sheet.visibility, partial(cells, sheet))
+        yield sheet.name, not sheet.visibility, partial(cells, sheet)
 
 
 def _ods_sheets(data: bytes) -> Iterator[Sheet]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         content = fromstring(archive.read("content.xml"))
-    unseen = {
-        style.get(f"{_STYLE}name")
-        for style in content.iter(f"{_STYLE}style")
-        if any(each.get(f"{_TABLE}display") == "false" for each in style)
-    }
+    styles = content.iterfind(f".//{_STYLE}style/*[@{_TABLE}display='false']/..")
+    unseen = {style.get(f"{_STYLE}name") for style in styles}
     for table in content.iterfind(f".//{_OFFICE}spreadsheet/{_TABLE}table"):
         visible = table.get(f"{_TABLE}style-name", "") not in unseen
-        yield Sheet(table.attrib[f"{_TABLE}name"], visible, partial(_ods_cells, table))
+        yield table.attrib[f"{_TABLE}name"], visible, partial(_ods_cells, table)
 
 
 def _ods_cells(table: Element) -> Cells:

@@ -1,12 +1,12 @@
 """Reading .xlsx workbooks."""
 
-import datetime
 import io
 import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import datetime
 from functools import partial
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
@@ -31,7 +31,7 @@ def xlsx_sheets(data: bytes) -> Iterator[Sheet]:
             kind, part = parts[next(v for key, v in sheet.items() if key.endswith("}id"))]
             if kind == "worksheet":
                 visible = sheet.get("state", "visible") == "visible"
-                yield Sheet(sheet.attrib["name"], visible, partial(book.cells, part))
+                yield sheet.attrib["name"], visible, partial(book.cells, part)
 
 
 def _related(archive: zipfile.ZipFile, path: str) -> dict[str, tuple[str, str]]:
@@ -95,11 +95,9 @@ class _Book:
                 left, top, right, bottom = (n or 1 for n in range_boundaries(element.attrib["ref"]))
                 cells.merged.append((top - 1, left - 1, bottom - 1, right - 1))
         # A program that cannot calculate saves no value, or saves 0 and asks for a calculation.
-        all_nil = self._recalculates and all(
-            text.split()[:1] in ([], ["0"]) for *_, text in formulas
-        )
+        zeros = all(text.partition(" ")[0] in ("", "0") for *_, text in formulas)
         for r, c, formula, text in formulas:
-            if all_nil or not text:
+            if not text or (zeros and self._recalculates):
                 cells.put(r, c, f"={formula}{NEVER_CALCULATED}")
         return cells
 
@@ -112,9 +110,7 @@ class _Book:
         if kind == "s":
             return self._strings[int(value)]
         if kind != "n":
-            return cell_text(
-                value in _TRUE if kind == "b" else datetime.datetime.fromisoformat(value)
-            )
+            return cell_text(value in _TRUE if kind == "b" else datetime.fromisoformat(value))
         number = int(value) if value.isdecimal() else float(value)
         code, is_date = self._formats.get(cell.get("s", "0"), (None, False))
         with suppress(OverflowError, ValueError):

@@ -13,28 +13,21 @@ from mpmrf._base.errors import note
 from mpmrf._base.text import listed
 from mpmrf._files import schemas, words
 from mpmrf._files.adding import take_loss
-from mpmrf._files.assign import Assignment, Role, Test
-from mpmrf._files.checks.amounts import check_one_loss_each, check_others, refuse_triangle
-from mpmrf._files.column import Column, Indices
+from mpmrf._files.assign import Assignment, Role, Test, names_of
+from mpmrf._files.checks.amounts import check_one_loss_each, check_others, doubt_kinds
+from mpmrf._files.checks.periods import refuse_triangle
+from mpmrf._files.column import Column, Indices, members
 from mpmrf._files.grid import Grid, keyword
-from mpmrf._files.header import (
-    SEARCHED_ROWS,
-    numbered,
-    settled_table,
-    under_title,
-    with_upper_names,
-)
+from mpmrf._files.header import find_table
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.losses.weights import read_weights
-from mpmrf._files.profile import Kind, Profile, holds_currencies, is_units
+from mpmrf._files.profile import Kind, Profile
 from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
-from mpmrf._files.summaries import without_subtotals
 from mpmrf._files.sums import LAST_ROWS
-from mpmrf._files.survey import Expected, doubt_kinds, survey
+from mpmrf._files.survey import Expected, survey
 from mpmrf._files.table import Table
 from mpmrf._files.terms import after_terms
-from mpmrf._files.values import periods
 from mpmrf._files.values.numbers import is_number
 
 _TERMS = words.OTHER_TERMS.union(*words.TERMS.values())
@@ -78,51 +71,41 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
     Losses that are to be pooled may come from vertices that the model lacks.
     """
     index, given = LabelIndex(labels), _given(grid, choices)
-    amount = given.get("loss")
-    amount = next(iter(amount), None) if isinstance(amount, list) else amount
-    whole = _find_table(grid, index, amount)
+    whole = _find_table(grid, index, np.ravel(given.get("loss") or []).tolist())
     has_header = len(whole.rows) < len(grid.rows)
     # The site comes first, as a row with one of the model's labels is data, whatever it looks like.
-    vertex = Assignment(whole, schemas.SITE_OF_LOSSES, {}).take(_site(index, has_header))
-    places = (
-        np.full(len(whole.rows), -1) if vertex is None else _vertices(whole.column(vertex), index)
-    )
-    table = survey(whole, Expected("a loss", places >= 0, money=True))
-    if vertex is None and amount is None:
-        by_column = {c: v for c, v in enumerate(index.find_all(table.header)) if v is not None}
-        if by_column and has_header:
+    site = Assignment(whole, schemas.SITE_OF_LOSSES, {}).take(_site(index, has_header))
+    known = None if site is None else _vertices(whole.column(site), index) >= 0
+    table = survey(whole, Expected("a loss", known, money=True))
+    if site is None and not given.get("loss") and has_header:
+        if by_column := {c: v for c, v in enumerate(index.find_all(table.header)) if v is not None}:
             return _by_column(table, by_column, given, choices.pool)
-        if not table.named(words.AMOUNT):
-            _check_not_by_column(table, index)
+        _check_not_by_column(table, index)
 
-    table = without_subtotals(table)
-    refuse_triangle(table)
+    refuse_triangle([c for c in table.profiles[1:] if c.is_filled])
     found = Assignment(table, schemas.LOSSES, given)
-    found.give("site", [] if vertex is None else [table.profiles[vertex]])
+    found.give("site", [] if site is None else [table.profiles[site]])
     losses, titles = _amounts(found)
-    if "loss" not in given and vertex is not None and any(c.is_numeric for c in found.free):
+    if "loss" not in given and site is not None and any(c.is_numeric for c in found.free):
         note(f"read the losses from {titles} (--amount names another)")
-    if choices.pool or vertex is None:
+    if choices.pool or site is None:
         for c in found.columns("site"):
             doubt_kinds(c, "losses")
         if not choices.pool:
             _check_shared(found, index)
         note(f"the losses in {titles} serve for every vertex")
         table.reading.used["sites"] = "all share these losses"
-        return {None: Sample(*_settled(found, losses))}
+        return {None: _settled(found, losses)}
 
-    if table is not whole or (places < 0).any():
-        places = _vertices(table.filled_down(vertex).column(vertex), index)
+    places = _vertices(table.filled_down(site).column(site), index)
     for i in np.flatnonzero(places < 0)[:1].tolist():
-        name = unguard(table.column(vertex)[i])
+        name = unguard(table.column(site)[i])
         fault = f"the model has no vertex {name!r}{index.suggestion(name)}"
-        raise table.fault(i, vertex, fault if name else "the cell is empty")
-    sizes = np.bincount(places)
-    table.reading.used["sites"] = f"{np.count_nonzero(sizes):,} in {table.title(vertex)}"
-    sample = Sample(*_settled(found, losses))
-    order = np.argsort(places.astype(np.min_scalar_type(len(sizes))), kind="stable")
-    parts = np.split(order, np.cumsum(sizes))
-    return {v: sample.at(part) for v, part in enumerate(parts) if part.size}
+        raise table.fault(i, site, fault if name else "the cell is empty")
+    parts = {v: part for v, part in enumerate(members(places)) if part.size}
+    table.reading.used["sites"] = f"{len(parts):,} in {table.title(site)}"
+    sample = _settled(found, losses)
+    return {v: sample.at(part) for v, part in parts.items()}
 
 
 def _given(grid: Grid, choices: Choices) -> dict[str, Any]:
@@ -141,10 +124,8 @@ def _amounts(found: Assignment) -> tuple[Floats, str]:
     """The loss of each row, and the columns that it comes from."""
     low, high = ([c for c in found.free if c.mentions(end) and c.is_numeric] for end in words.BANDS)
     if low and high and not found["loss"] and {*found.best(schemas.LOSS)} <= {*low, *high}:
-        raise ValueError(
-            f"{low[0].title} and {high[-1].title} seem to bound bands of size; give the losses "
-            "themselves, or each band's mean loss and its count"
-        )
+        advice = "give the losses themselves, or each band's mean loss and its count"
+        raise ValueError(f"{names_of([low[0], high[-1]])} seem to bound bands of size; {advice}")
     take_loss(found, required=True)
     if not (places := found["loss"]):
         raise ValueError("a table of losses needs a column of them")
@@ -155,98 +136,59 @@ def _amounts(found: Assignment) -> tuple[Floats, str]:
     return columns[:, 0] if len(places) == 1 else np.nansum(columns, axis=1), titles
 
 
-def _settled(found: Assignment, losses: Floats) -> tuple[Floats, Floats | None]:
-    """The losses after any terms, and their weights. The other columns are left out."""
+def _settled(found: Assignment, losses: Floats) -> Sample:
+    """The losses after any terms, with their weights. The other columns are left out."""
     weights = read_weights(found, losses)
     check_others(found, losses, "losses")
     check_one_loss_each(found)
     found.leave_others()
-    return after_terms(found, losses), weights
+    return Sample(after_terms(found, losses), weights)
 
 
 def _vertices(column: Column, index: LabelIndex) -> Indices:
     """The place of each cell's vertex, or -1."""
-    texts, codes = column.distinct, column.groups.codes
-    return np.array([-1 if v is None else v for v in index.find_all(texts)])[codes]
+    places = [-1 if v is None else v for v in index.find_all(column.distinct)]
+    return np.array(places)[column.groups.codes]
 
 
 def _check_shared(found: Assignment, index: LabelIndex) -> None:
     """Sites' names as headings, or names that the model lacks, are no wish to pool the losses."""
     rows, pool = found.table.grid.rows, "to give every vertex all the losses, pass --pool"
     left = rows[np.isin(rows.numbers, found.table.rows.numbers, invert=True, kind="table")]
-    cells = {row.filled[0] for row in left if len(row.filled) == 1 and not is_number(row.filled[0])}
-    if len(sites := [repr(cell) for cell in sorted(cells) if _is_vertex(index, cell)]) > 1:
+    headings = {row.filled[0] for row in left if len(row.filled) == 1}
+    if len(sites := [repr(x) for x in sorted(headings) if index.has(x) and not is_number(x)]) > 1:
         advice = f"name the vertex in a column of every row, or {pool}"
         raise ValueError(f"{listed(sites)} stand as headings; {advice}")
     for c in [] if "site" in found.given else found.free:
-        if c.kind == Kind.NAMES and not holds_currencies(c.cells):
+        if c.kind == Kind.NAMES and not c.holds_currencies:
             raise ValueError(f"no column names the model's vertices, not even {c.title}; {pool}")
 
 
 def _check_not_by_column(table: Table, index: LabelIndex) -> None:
     """Such as "Miami ($000)" beside "Tampa loss"."""
-    found: dict[int, int] = {}
-    for place, name in enumerate(table.header):
+    found: dict[int | None, int] = {}
+    for place, name in enumerate([] if table.named(words.AMOUNT) else table.header):
         ends = [(name[: m.start()], name[m.end() :]) for m in re.finditer(r"[ _(-]+", name[:100])]
         sites = index.find_all([end for pair in ends for end in pair if end and not end.isdigit()])
         found |= {v: place for v in sites if v is not None}
-    if len(places := sorted(set(found.values()))) > 1:
-        raise ValueError(
-            f"{listed([table.title(place) for place in places])} seem to be the sites' own; name "
-            "each exactly as its vertex, with all the amounts in one unit"
-        )
+    if len(titles := list(map(table.title, sorted(set(found.values()))))) > 1:
+        advice = "name each exactly as its vertex, with all the amounts in one unit"
+        raise ValueError(f"{listed(titles)} seem to be the sites' own; {advice}")
 
 
-def _is_vertex(index: LabelIndex, cell: str) -> bool:
-    return index.find_all([cell]) != [None]
+def _find_table(grid: Grid, index: LabelIndex, amounts: list[str]) -> Table:
+    """The header names the amount, or several sites. A narrow table needs none."""
+    number, first = grid.rows.numbers[0], grid.rows[0].filled
+    unsaid = grid.dialect.header_row is None and not grid.headed
+    if unsaid and len(first) == 2 and all(map(index.has, first)) and any(map(is_number, first)):
+        raise ValueError(f"row {number} could be a header or a loss; add the header vertex,amount")
 
+    def names(row: Row) -> bool:
+        others = [cell for cell in row.filled if not index.has(cell)]
+        named = any(cell in amounts or keyword(cell) in words.AMOUNT for cell in others)
+        return (named or len(row.filled) > len(others) + 1) and not any(map(is_number, others))
 
-def _find_table(grid: Grid, index: LabelIndex, amount: str | None) -> Table:
-    """The header is the last full row of words above the losses. A narrow table needs none."""
-    if (settled := settled_table(grid)) is not None:
-        return settled
-    rows = list(grid.rows[:SEARCHED_ROWS])
-    used = [c for c in range(len(rows[0].cells)) if any(row.cells[c] for row in rows)]
-    header = None
-    for place, row in enumerate(rows):
-        others = [cell for cell in row.cells if cell and not _is_vertex(index, cell)]
-        vertices, numbers = len(row.filled) - len(others), any(map(is_number, others))
-        named = amount in row.cells or any(keyword(cell) in words.AMOUNT for cell in others)
-        if 2 * len(row.filled) <= len(used) or (header is None and _is_detail(rows, place)):
-            continue
-        if header is None and vertices == len(used) == 2 and any(map(is_number, row.cells)):
-            raise ValueError(
-                f"row {row.number} could be a header or a loss; give the table the header "
-                "vertex,amount, with a loss in each row"
-            )
-        if not numbers and (named or (vertices > 1 and header is None)):
-            header = place
-            break
-        if vertices or (numbers and (header is not None or len(used) == 1)):
-            break
-        if not numbers and (header is None or not is_units(others)):
-            header = place
-    if header is not None:
-        table = under_title(grid, header)
-        monies = [name for name in table.header if words.names_money(name)]
-        clear = any(monies.count(n) == 1 for n in monies if keyword(n) in words.AMOUNT)
-        repeats = len(set(monies)) < len(monies) and not clear and amount not in monies
-        return with_upper_names(table, header) if repeats else table
-    if len(used) > 2:
-        raise ValueError(
-            "no header was found; name the columns of the vertex and the amount, or if some are "
-            "named by numbers, give the header's row with --header-row"
-        )
-    return numbered(grid)
-
-
-def _is_detail(rows: list[Row], place: int) -> bool:
-    """Whether the row is such as "Threshold,50000", above a header of words."""
-    return any(map(is_number, rows[place].cells)) and any(
-        not any(map(is_number, row.cells)) and any(keyword(c) in words.AMOUNT for c in row.cells)
-        for row in rows[place + 1 : place + 6]
-        if len(row.filled) > 1
-    )
+    return find_table(grid, names, lambda cell: is_number(cell) or index.has(cell))
 
 
 def _site(index: LabelIndex, has_header: bool) -> Role:
@@ -256,23 +198,19 @@ def _site(index: LabelIndex, has_header: bool) -> Role:
     def share(c: Profile) -> float:
         return float((_vertices(c.table.sample.cells(c.place), index) >= 0).mean())
 
-    def is_text(c: Profile) -> bool:
-        return periods.is_text(c.column.sample)
-
     def is_free(c: Profile) -> bool:
         """Amounts, counts and periods may equal the numbers of sites by chance."""
-        if not c.name or (has_header and _is_vertex(index, c.name)):
-            return not c.name and is_text(c)
+        if not c.name or (has_header and index.has(c.name)):
+            return not c.name and c.is_text
         measured = c.mentions(words.AMOUNT | words.OCCURRENCE) or words.names_count(c.name)
-        return (
-            c.mentions(words.VERTEX) or not (measured or words.names_period(c.name)) or is_text(c)
-        )
+        measured = measured or words.names_period(c.name)
+        return c.mentions(words.VERTEX) or c.is_text or not measured
 
     tests: list[Test] = [
         lambda c: c.key == "vertex",
         lambda c: c.key in words.VERTEX and share(c) > 0.5,
         lambda c: is_free(c) and share(c) > 0.5,
-        lambda c: c.key in words.VERTEX and (c.key in _SITE or share(c) or is_text(c)),
+        lambda c: c.key in words.VERTEX and (c.key in _SITE or share(c) or c.is_text),
     ]
     return Role("site", tests, stands_for=lambda c, other: share(c) >= share(other))
 
@@ -282,8 +220,7 @@ def _by_column(
 ) -> dict[int | None, Sample]:
     if len(set(vertices.values())) < len(vertices):
         raise ValueError("two columns are named after one vertex; keep one")
-    places = list(vertices)
-    table = _without_measures(table)
+    table, places = _without_measures(table), list(vertices)
     losses = np.nan_to_num(_losses(table, *places))
     names = listed([repr(table.header[place]) for place in places])
     table.reading.used["amounts"] = f"{(losses > 0).sum():,}; a 0 or an empty cell is no event"
@@ -302,26 +239,21 @@ def _by_column(
 
 def _without_measures(table: Table) -> Table:
     """With a column for each site, a row at either end may hold its value or its terms."""
-    labels, rows = table.body.labels, table.rows
-    free = np.flatnonzero(~table.is_kept())
-    kept = np.ones(len(rows), bool)
-    for i in sorted({*free[:LAST_ROWS].tolist(), *free[-LAST_ROWS:].tolist()}) if labels else []:
-        row = rows[i]
+    labels, left, ends = table.body.labels, [], np.zeros(len(table.rows), bool)
+    ends[:LAST_ROWS] = ends[-LAST_ROWS:] = bool(labels)
+    for i, row in table.rows.among(ends & ~table.is_kept()):
         label = row.cells[labels[0]]
         if not words.of(label) <= _MEASURE or table.column(labels[0]).sample.count(label) > 1:
             continue
         if words.mentions(label, _TERMS):
-            raise Question(
-                f"row {row.number}, {label!r}, seems to hold terms, which belong in the "
-                "model table",
-                answer("the losses are after them", drop_row=[row.number]),
-                answer("it holds losses", keep_row=[row.number]),
-            )
+            after = answer("the losses are after them", drop_row=[row.number])
+            why = f"row {row.number}, {label!r}, seems to hold terms, which belong in the model"
+            raise Question(why, after, answer("it holds losses", keep_row=[row.number]))
         if words.names_exposure(label):
             keep = table.option("keep_row", row.number)
             table.reading.leave(table.row_title(row), f"exposures, {label!r}", keep)
-            kept[i] = False
-    return table.kept(kept)
+            left.append(i)
+    return table.without(left)
 
 
 def _losses(table: Table, *places: int) -> Floats:

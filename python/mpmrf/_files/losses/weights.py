@@ -11,27 +11,12 @@ from mpmrf._files.values import periods
 
 
 def read_weights(found: Assignment, losses: Floats) -> Floats | None:
-    table = found.table
-    if "weight" not in found.given:
-        _take(found, losses)
-    if (place := found.one("weight")) is None:
-        return None
-    weights = table.numbers(place)[:, 0]
-    table.refuse(
-        ~((weights >= 0) & (weights < np.inf)), "a weight must be a number, at least 0", place
-    )
-    table.reading.used["weights"] = f"{table.title(place)}; the model gives the sites' rates"
-    return weights
-
-
-def _take(found: Assignment, losses: Floats) -> None:
-    columns = [c for c in found.free if _may_weigh(c) and not _restates(c, losses)]
+    columns = [] if "weight" in found.given else [c for c in found.free if _may_weigh(c, losses)]
     plain = [c for c in columns if not words.names_exceedance(c.name)]
     if columns and not plain:
         raise ValueError(
-            f"{columns[0].title} seems to give a chance of exceeding each loss, and a curve of "
-            "those, as in an EP table, is no list of losses; give each loss its own rate, or if "
-            f"every row is one observed loss, pass {columns[0].drop}"
+            f"{columns[0].title} seems to give a chance of exceeding each loss, as in an EP table; "
+            f"give each loss its own rate, or if every row is one loss, pass {columns[0].drop}"
         )
     for c in plain:
         if len(plain) > 1 or not _plainly_weighs(found, c, losses):
@@ -42,13 +27,15 @@ def _take(found: Assignment, losses: Floats) -> None:
                 c.dropped("every row is one loss"),
             )
         found.give("weight", [c])
+    for c in found.columns("weight"):
+        c.table.reading.used["weights"] = f"{c.title}; the model gives the sites' rates"
+        return c.sizes("a weight")
+    return None
 
 
-def _may_weigh(c: Profile) -> bool:
+def _may_weigh(c: Profile, losses: Floats) -> bool:
     named = c.mentions(words.WEIGHT) or words.names_exceedance(c.name)
-    if words.term_of(c.name) or c.mentions(words.EXCHANGE):
-        return False
-    if not any(map(str.isdigit, "".join(c.cells[:20]))):
+    if words.term_of(c.name) or c.mentions(words.EXCHANGE) or not c.cells:
         return False
     if not c.is_numeric:  # Such as "1 in 100".
         return named and c.distinct > 1 and c.cells[0][0].isdigit() and not c.mentions(words.SORT)
@@ -58,15 +45,10 @@ def _may_weigh(c: Profile) -> bool:
     numbers = (coded and c.is_one_of(words.CODE)) or periods.is_sequence(c.cells)
     counts = words.names_count(c.name) and c.key != "value" and not numbers
     # Whatever their name, chances add up to 1.
-    chances = len(c.values) > 2 and c.values.max() < 1 and abs(c.mean * len(c.column) - 1) < 1e-6
+    chances = len(c.values) > 2 and c.values.max() < 1 and abs(c.sum - 1) < 1e-6
     short = c.is_one_of(words.SHORT_WEIGHT) or bool(c.words & {"wt", "wgt"})
-    return bool(named or counts or chances or short) and c.distinct > 1
-
-
-def _restates(c: Profile, losses: Floats) -> bool:
-    return (
-        c.is_numeric and words.mentions(c.name, {"total", "cumulative", "%"}) and c.restates(losses)
-    )
+    restates = words.mentions(c.name, {"total", "cumulative", "%"}) and c.restates(losses)
+    return bool(named or counts or chances or short) and c.distinct > 1 and not restates
 
 
 def _plainly_weighs(found: Assignment, c: Profile, losses: Floats) -> bool:
@@ -80,7 +62,6 @@ def _plainly_weighs(found: Assignment, c: Profile, losses: Floats) -> bool:
     if said & {"frequency", "freq"}:
         return bool((weights % 1).any())
     if said & {"probability", "prob"} and losses.ndim == 1:
-        site = found.one("site")
-        sites = np.zeros(len(weights), int) if site is None else table.column(site).groups.codes
+        sites = table.groups(*found["site"]).codes if found["site"] else np.zeros(len(losses), int)
         return bool(np.bincount(sites, weights).max() < 1.01)
     return True

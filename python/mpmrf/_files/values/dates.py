@@ -3,23 +3,35 @@
 import datetime
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpmrf._files.column import Column, Shape
+from mpmrf._files.column import Column, StoredNumber, members
 from mpmrf._files.grid import keyword, keywords
-from mpmrf._files.values.numbers import is_number, whole
+from mpmrf._files.values.numbers import is_number
 
 Days: TypeAlias = NDArray[np.int64]  # Since 1 January 1970.
 UNKNOWN = np.iinfo(np.int64).min
 RESOLUTIONS = "day", "week", "month", "quarter", "half-year", "year"
 ORDERS = "dmy", "mdy", "ymd"
 
-_MONTHS = """jan ene, feb fev fév, mar mär mrz, apr avr abr, may mai mag mei, jun juin giu,
-    jul juil lug, aug aou aoû ago, sep set, oct okt ott out, nov, dec dez déc dic"""
-MONTHS = {name: n for n, names in enumerate(_MONTHS.split(","), 1) for name in names.split()}
+# Any start of these names is the month, from three letters on.
+_MONTHS = """january januari janvier janeiro jänner enero gennaio, february februari février febrero
+    fevereiro febbraio, march märz mars marzo março marts maart mrz mrt, april avril abril aprile,
+    may mai maio mayo maggio maj mei, june juni juin junio junho giugno, july juli juillet julio
+    julho luglio, august augusti augustus août agosto, september septembre septiembre setembro
+    settembre, october oktober octobre octubre outubro ottobre, november novembre noviembre
+    novembro, december dezember desember décembre diciembre dezembro dicembre"""
+_NUMBER_OF = {
+    keyword(name)[:end]: number
+    for number, names in reversed(list(enumerate(_MONTHS.split(","), 1)))
+    for name in names.split()
+    for end in range(3, len(name) + 1)
+}
 _PARTS = {"q": "quarter", "w": "week", "kw": "week", "h": "half-year", "s": "half-year"}
 _WEEKDAYS = keywords("mon tue wed thu fri sat sun")
 _FILLERS = keywords("st nd rd th er of de del the t m 年 月 日 년 월 일")
@@ -29,8 +41,8 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
-_SPREADSHEET_DAYS = 25_569  # Its number for 1 January 1970.
-_ORDINAL_DAYS = 719_163  # Python's.
+# The number of 1 January 1970 among the days of a spreadsheet, of Python, and of Unix.
+_COUNTED_FROM = {"serial": 25_569, "ordinal": 719_163, "seconds": 0}
 
 # Where each field's digits are among those of the cell; or, for a month's name, its number.
 _Fields: TypeAlias = Mapping[str, slice | int]
@@ -44,14 +56,15 @@ class Dates(NamedTuple):
     short_years: bool = False  # Whether some had two digits.
 
 
+@lru_cache(2**14, typed=True)
 def is_date(cell: str) -> bool:
-    """Whether it is spelt like a date, and not just like a number."""
-    return not is_number(cell) and bool(_readings(cell))
+    """Whether it is spelt like a date, and not just like a number or a code."""
+    ways = () if is_number(cell) else _readings(cell).values()
+    return any(fields.keys() & {"year", "yy"} for fields in ways)
 
 
 def month_of(name: str) -> int | None:
-    name = keyword(name)
-    return MONTHS.get(name[:4]) or MONTHS.get(name[:3])
+    return _NUMBER_OF.get(keyword(name))
 
 
 def full_year(short: Any) -> Any:
@@ -62,26 +75,29 @@ def full_year(short: Any) -> Any:
 
 def readings(column: Column, orders: Sequence[str] = ORDERS) -> dict[str, Dates]:
     """The cells in each order of day, month and year."""
-    if any(shape.raw for shape in column.shapes):
-        texts, codes = column.distinct, column.groups.codes
-        found = readings(Column.of(map(str, texts)), orders)
-        return {order: each._replace(days=each.days[codes]) for order, each in found.items()}
-    spelt = [(shape, _readings(shape.text)) for shape in column.shapes]
+    if any(type(text) is StoredNumber for text in column.spellings):  # Their digits are not spelt.
+        found = readings(Column.of(map(str, column.distinct)), orders)
+        return {o: each._replace(days=each.days[column.groups.codes]) for o, each in found.items()}
+    spelt = list(zip(members(column.shapes.codes), map(_readings, column.spellings), strict=True))
     every = [fields for _, ways in spelt for fields in ways.values()]
     resolution = max(map(_resolution, every), key=RESOLUTIONS.index, default="day")
-    found = {}
-    for order in orders:
-        days = np.full(len(column), UNKNOWN)
-        for shape, ways in spelt:
-            if fields := ways.get(order) or ways.get("any"):
-                days[shape.places] = _days(shape, fields)
-        found[order] = Dates(days, resolution, any("yy" in fields for fields in every))
-    return found
+    days = {order: np.full(len(column), UNKNOWN) for order in orders}
+    for (places, ways), order in product(spelt, orders):
+        if fields := ways.get(order) or ways.get("any"):
+            days[order][places] = _days(column[places].digits(), fields)
+    short_years = any("yy" in fields for fields in every)
+    return {order: Dates(days[order], resolution, short_years) for order in orders}
+
+
+def whole_readings(labels: Sequence[str]) -> list[Dates]:
+    """Those in which every label is a day or a month."""
+    found = readings(Column.of(labels)).values()
+    return [x for x in found if x.resolution in ("day", "month") and (x.days != UNKNOWN).all()]
 
 
 def plausible(valid: dict[str, Days], column: Column) -> list[str]:
     """Of the orders in which every cell is a date, those that people use for such cells."""
-    if "dmy" in valid and all(s.text.count(".") >= 2 for s in column.shapes if "-" not in s.text):
+    if "dmy" in valid and all(text.count(".") >= 2 for text in column.spellings if "-" not in text):
         valid = {order: days for order, days in valid.items() if order != "mdy"}
     known = {order: days[days != UNKNOWN] for order, days in valid.items()}
     spans = {order: np.ptp(days) for order, days in known.items() if days.size}
@@ -91,7 +107,7 @@ def plausible(valid: dict[str, Days], column: Column) -> list[str]:
 
 
 def _resolution(fields: _Fields) -> str:
-    if fields.keys() & {"day", "serial", "ordinal", "seconds"}:
+    if fields.keys() & {"day", *_COUNTED_FROM}:
         return "day"
     return next((name for name in RESOLUTIONS if name in fields), "year")
 
@@ -114,13 +130,13 @@ def _readings(cell: str) -> dict[str, _Fields]:
             month = month_of(text)
         elif text[:3] not in _WEEKDAYS:
             return {}
+    widths = [each.stop - each.start for each in numbers]
     if month is None and marker is None:
         ordinal = re.fullmatch(r"[67]\d{5}", cell)
-        return {"any": {"ordinal": numbers[0]}} if ordinal else _numeric(numbers)
-    widths = list(map(_width, numbers))
+        return {"any": {"ordinal": numbers[0]}} if ordinal else _numeric(numbers, widths)
     if len(widths) == 2 and widths[0] > widths[1] and (marker or widths[0] == 4):
-        numbers.reverse()  # The year came first.
-    if not 1 + bool(marker) <= len(numbers) <= 2 or _width(numbers[-1]) not in (2, 4):
+        numbers, widths = numbers[::-1], widths[::-1]  # The year came first.
+    if not 1 + bool(marker) <= len(numbers) <= 2 or widths[-1] not in (2, 4):
         return {}
     fields: dict[str, slice | int] = {_year(numbers[-1]): numbers[-1]}
     if len(numbers) == 2:
@@ -128,24 +144,15 @@ def _readings(cell: str) -> dict[str, _Fields]:
     return {"any": fields | ({"month": month} if month else {})}
 
 
-def _width(digits: slice) -> int:
-    return int(digits.stop - digits.start)
-
-
 def _year(digits: slice) -> str:
-    return "year" if _width(digits) == 4 else "yy"
+    return "year" if digits.stop - digits.start == 4 else "yy"
 
 
-def _numeric(numbers: list[slice]) -> dict[str, _Fields]:
-    widths = list(map(_width, numbers))
-    year, month, day = slice(0, 4), slice(4, 6), slice(6, 8)
+def _numeric(numbers: list[slice], widths: list[int]) -> dict[str, _Fields]:
     match widths:
-        case [4]:
-            return {"any": {"year": year}}
-        case [6]:
-            return {"any": {"year": year, "month": month}}
-        case [8] | [8, 4 | 6] | [12 | 14]:
-            return {"any": {"year": year, "month": month, "day": day}}
+        case [4] | [6] | [8] | [8, 4 | 6] | [12 | 14]:
+            coded = {"year": slice(0, 4), "month": slice(4, 6), "day": slice(6, 8)}
+            return {"any": {name: at for name, at in coded.items() if at.stop <= widths[0]}}
         case [5] | [5, _]:
             return {"any": {"serial": numbers[0]}}
         case [9 | 10] | [9 | 10, _] | [13]:
@@ -166,21 +173,18 @@ def _numeric(numbers: list[slice]) -> dict[str, _Fields]:
     return {}
 
 
-def _days(shape: Shape, fields: _Fields) -> Days:
+def _days(digits: NDArray[np.uint8], fields: _Fields) -> Days:
     """`UNKNOWN` where the calendar has no such date."""
 
     def value(name: str) -> Days:
         where = fields.get(name, 1)
         if isinstance(where, int):
-            return np.full(len(shape.places), where, np.int64)
-        return whole(shape.digits[:, where])
+            return np.full(len(digits), where, np.int64)
+        own = digits[:, where] - ord("0")
+        return np.asarray(own @ 10 ** np.arange(own.shape[1], dtype=np.int64)[::-1])
 
-    if "serial" in fields:
-        return value("serial") - _SPREADSHEET_DAYS
-    if "seconds" in fields:
-        return value("seconds") // 86_400
-    if "ordinal" in fields:
-        return value("ordinal") - _ORDINAL_DAYS
+    for name in fields.keys() & _COUNTED_FROM:
+        return value(name) // (86_400 if name == "seconds" else 1) - _COUNTED_FROM[name]
     year = value("year") if "year" in fields else full_year(value("yy"))
     if "week" in fields:
         return week_starts(year, value("week"))

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpmrf._base.arrays import Floats
-from mpmrf._files.column import Column, Shape, StoredNumber
+from mpmrf._core._native import read_digits
+from mpmrf._files.column import Column, StoredNumber, members
 from mpmrf._files.grid import Grid
 from mpmrf._files.questions import Question, answer
 
@@ -30,8 +30,7 @@ _MARKERS = re.compile(
     r"\.\.?|\?|n[./]?[ad]\.?|nan|null|none|nil|missing|unknown|tb[cd]|x|#n/a|<na>|k\.a\.|\\n", re.I
 )
 _LONGEST = 400
-_APART = 5
-_EXACT_DIGITS = 15  # As many as a double holds.
+_MOST_DIGITS = 18  # As many as an int64 holds.
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -59,13 +58,6 @@ class Spelling(NamedTuple):
         return self.scale * float(self.plain) / (100 if self.unit == "%" else 1)
 
 
-class Readings(NamedTuple):
-    """A cell if the decimal mark is a point, and if it is a comma; None if it is then no number."""
-
-    point: Spelling | None
-    comma: Spelling | None
-
-
 def _spelling(text: str, decimal: str) -> Spelling | None:
     if (match := _PATTERNS[decimal].fullmatch(text)) is None:
         return None
@@ -77,20 +69,21 @@ def _spelling(text: str, decimal: str) -> Spelling | None:
 
 
 @lru_cache(2**14, typed=True)
-def readings(cell: str) -> Readings:
+def readings(cell: str) -> tuple[Spelling | None, ...]:
+    """If the decimal mark is a point, and if it is a comma; None if it is then no number."""
     if len(cell) > _LONGEST:
-        return Readings(None, None)
+        return None, None
     if isinstance(cell, StoredNumber) or cell.isdecimal():
         plain, _, unit = cell.partition(" ")
-        return Readings(*[Spelling(plain, unit)] * 2)
+        return (Spelling(plain, unit),) * 2
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
     if zero := _ACCOUNTING_ZERO.fullmatch(text):
-        return Readings(*[Spelling("0", zero[1] or zero[2])] * 2)
+        return (Spelling("0", zero[1] or zero[2]),) * 2
     if text[-1:].isdigit() or not (scaled := _SCALED.fullmatch(text)):
-        return Readings(_spelling(text, "."), _spelling(text, ","))
+        return _spelling(text, "."), _spelling(text, ",")
     scale = 1e3 if scaled[2] else 1e6 if scaled[3] else 1e9
     found = (_spelling(scaled[1] + (scaled[5] or ""), mark) for mark in ".,")
-    return Readings(*(each and each._replace(scale=scale) for each in found))
+    return tuple(each and each._replace(scale=scale) for each in found)
 
 
 def rough_value(cell: str) -> float | None:
@@ -135,46 +128,37 @@ def currencies(units: list[str]) -> list[str]:
     return list(found)
 
 
-def missing_code(values: Floats) -> str | None:
-    """The largest, if it is such as 999 and far above all the rest: old systems' "unknown"."""
-    largest = np.nanmax(values, initial=0)
-    if not re.fullmatch(r"99+(\.99)?", code := f"{largest:.15g}"):
-        return None
-    return code if largest > _APART * np.max(values, where=values < largest, initial=1) else None
-
-
 class NumberReader:
     """Reads the numbers among some cells. The clear ones decide what a cell like 1,234 means."""
 
     def __init__(self, grid: Grid, cells: Column) -> None:
-        self._grid, self._cells = grid, cells
+        self._grid, self.cells = grid, cells
         self.doubt: str | None = None
-        texts = [shape.text for shape in cells.shapes]
-        both = [readings(text) for text in texts]
-        self.units = [spelling.unit for point, comma in both if (spelling := point or comma)]
-        only_point = any(point and not comma for point, comma in both)
-        only_comma = any(comma and not point for point, comma in both)
-        self._decimal = grid.dialect.decimal
-        if self._decimal is None and only_point != only_comma:
-            self._decimal = "." if only_point else ","
-        if self._decimal is None and not any("," in text for text in texts):
-            self._decimal = self._presumed_mark()
 
-    def _presumed_mark(self) -> str | None:
-        """Where each point has three digits after it, and no number has a comma."""
-        cells = [cell for cell in self._cells.sample if is_number(cell)]
+    @property
+    def units(self) -> list[str]:
+        both = map(readings, self.cells.spellings)
+        return [spelling.unit for point, comma in both if (spelling := point or comma)]
+
+    @cached_property
+    def _decimal(self) -> str | None:
+        texts, dialect = self.cells.spellings, self._grid.dialect
+        clear = {"." if a else "," for a, b in map(readings, texts) if bool(a) != bool(b)}
+        if dialect.decimal or len(clear) == 1:
+            return dialect.decimal or clear.pop()
+        if any("," in text for text in texts):
+            return None
+        # Each point has three digits after it. No program writes 12.500 beside 830, unless the
+        # point groups thousands.
+        cells = [cell for cell in self.cells.sample if is_number(cell)]
         pointed = [cell for cell in cells if len(set(readings(cell))) > 1]
-        # No program writes 12.500 beside 830, unless the point groups thousands.
         grouped = len(pointed) < len(cells) and any(re.search(r"0\D*$", c) for c in pointed)
         in_text_column = self._grid.rows.width == 1 and not grouped
         if self._grid.delimiter != "," and not in_text_column:
             return None
         if pointed and (grouped or in_text_column):
-            marks = (self._grid.dialect.option("decimal", mark) for mark in ".,")
-            self.doubt = (
-                f"the point was read as a decimal mark, but {self._choice(pointed[0])}; name the "
-                f"decimal mark, with {' or '.join(marks)}"
-            )
+            marks = " or ".join(dialect.option("decimal", mark) for mark in ".,")
+            self.doubt = f"{self._choice(pointed[0])}, and was read as the first; pass {marks}"
         return "."
 
     def _choice(self, cell: str) -> str:
@@ -198,41 +182,41 @@ class NumberReader:
         if all(readings(cell)):
             raise Question(self._choice(cell), answer(decimal="."), answer(decimal=","))
         if cell.endswith(NEVER_CALCULATED):
-            raise ValueError(
-                f"{cell[-100:]}; open the workbook in a spreadsheet, calculate it, and save it"
-            )
+            raise ValueError(f"{cell[-100:]}; open the workbook, calculate it, and save it")
         if is_dash(cell):
             raise Question(f"{cell!r} is not a number", answer("it means 0", zero=[cell]))
         mark = f" with the decimal mark {self._decimal!r}" if is_number(cell) else ""
         raise ValueError(f"{cell[:80]!r} is not a number{mark}")
 
+    @cached_property
     def values(self) -> Floats:
         """Of all the cells, with NaN where `read` would raise."""
-        values = np.full(len(self._cells), np.nan)
-        for shape in self._cells.shapes:
-            if spelling := self._spelling(shape.text):
-                values[shape.places] = self._values_of(shape, spelling)
+        cells, codes = self.cells, self.cells.shapes.codes
+        spellings = list(map(self._spelling, cells.spellings))
+        divisors = list(map(_divisor, cells.spellings, spellings))
+        values = read_digits(cells, codes, np.array(divisors, float))
+        rare = {code: x for code, x in enumerate(spellings) if x and not divisors[code]}
+        for code, places in enumerate(members(codes) if rare else []):
+            if code in rare and np.isnan(values[places[0]]):  # Or else they are stored floats.
+                values[places] = self._rare_values(cells[places], rare[code])
         return values
 
-    def _values_of(self, shape: Shape, spelling: Spelling) -> Floats:
-        """Each cell's digits take the place of those in the first one's plain `spelling`."""
-        if shape.raw:
-            return shape.digits.view(np.float64)[:, 0]
-        plain, count = np.frombuffer(spelling.plain.encode(), np.uint8), shape.digits.shape[1]
-        is_digit = plain - ord("0") < 10
-        if not (0 < count == is_digit.sum() and spelling.plain.isascii()):
-            return np.array([self.read(cell) for cell in self._cells[shape.places]])
-        if count <= _EXACT_DIGITS and "e" not in spelling.plain.lower():
-            sign = -1 if spelling.plain.startswith("-") else 1
-            values = whole(shape.digits) / (sign * 10.0 ** len(spelling.plain.partition(".")[2]))
-        else:
-            texts = np.tile(plain, (len(shape.places), 1))
-            texts[:, is_digit] = shape.digits
-            values = texts.view(f"S{len(plain)}")[:, 0].astype(float)
+    def _rare_values(self, cells: Column, spelling: Spelling) -> Floats:
+        """Of one shape. Each cell's digits take the place of those in the first's `spelling`."""
+        plain, digits = np.frombuffer(spelling.plain.encode(), np.uint8), cells.digits()
+        if not (spelling.plain.isascii() and (plain - ord("0") < 10).sum() == digits.shape[1]):
+            return np.asarray(np.take(list(map(self.read, cells.distinct)), cells.groups.codes))
+        texts = np.tile(plain, (len(cells), 1))
+        texts[:, plain - ord("0") < 10] = digits
+        values: Floats = texts.view(f"S{len(plain)}")[:, 0].astype(float)
         return values / 100 if spelling.unit == "%" else values * spelling.scale
 
 
-def whole(digits: NDArray[np.uint8]) -> NDArray[np.int64]:
-    """The number that each row of characters spells."""
-    powers = 10 ** np.arange(digits.shape[1], dtype=np.int64)[::-1]
-    return np.asarray(np.einsum("ij,j", digits - ord("0"), powers))
+def _divisor(cell: str, spelling: Spelling | None) -> float | None:
+    """What turns the digits of such a cell into its value, where a division is enough."""
+    if not spelling or spelling.scale > 1 or spelling.unit == "%" or "e" in spelling.plain.lower():
+        return None
+    whole, _, decimals = spelling.plain.lstrip("-").partition(".")
+    if whole + decimals != re.sub("[^0-9]", "", cell) or len(whole + decimals) > _MOST_DIGITS:
+        return None
+    return float(10 ** len(decimals)) * (-1 if spelling.plain.startswith("-") else 1)

@@ -4,21 +4,18 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from mpmrf._files.values.dates import MONTHS, full_year
+from mpmrf._files.values.dates import full_year, is_date, month_of
 from mpmrf._files.values.numbers import is_number, rough_value
 
 # Independent counts fall in strict order with a chance of at most 2 / n!.
 _LONG_RUN = 8
-_MONTH = rf"(?:{'|'.join(MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember|uar|ruar|z|i)?\.?"
-_YEAR = r"(?:1[5-9]|2[01])\d\d"
-_PERIOD = re.compile(
-    rf"""(?:(?:[ACFPUR]W?Y|Y|X|year|yr|jahr)[ _.]?)?{_YEAR}(?!\d).{{0,16}}
+_LABEL = re.compile(
+    r"""(?:(?:[ACFPUR]W?Y|Y|X|year|yr|jahr)[ _.]?)?(?:1[5-9]|2[01])\d\d(?!\d).{0,16}
     | [ACFPUR]W?Y[ _']?\d\d
-    | (?:[QHMWT]|KW|week|wk|month|quarter|year|period|day)[ _.]?\d{{1,3}}(?:[-/ ']+\d{{2,4}})?
-    | \d[QH][-/ ']?\d{{2,4}} | \d\d?[-/.]{_YEAR} | \d\d?[-/.]\d\d?[-/.]\d\d.*
-    | (?:\d\d?[-. ]*)?{_MONTH}(?:[-/ ',]*\d{{1,4}}){{0,2}}""",
+    | (?:[QHMWT]|KW|week|wk|month|quarter|year|period|day)[ _.]?\d{1,3}(?:[-/ ']+\d{2,4})?""",
     re.VERBOSE | re.IGNORECASE,
 )
+_SEASON = re.compile(r"(\d\d(\d\d))[-/\u2013](?:\d\d)?(\d\d)")
 
 
 def _values(cells: Sequence[str]) -> list[float]:
@@ -77,7 +74,7 @@ def with_centuries(cells: Sequence[str]) -> Sequence[str]:
 def is_cycle(cells: Sequence[str]) -> bool:
     """The quarters, months, weeks or days that follow a column of years."""
     values = _values(cells)
-    rising = all(after in (before + 1, 1) for before, after in pairwise(values))
+    rising = all(after == x + 1 or (after == 1 and x > 3) for x, after in pairwise(values))
     return rising and len(values) >= 5 and max(values) >= 4
 
 
@@ -85,7 +82,19 @@ def is_period(cell: str) -> bool:
     """A date, or such as 2024, AY2024, 2024/25, Q1 2024, Jan-24 or March."""
     if (cell := plain(cell)).isdecimal():
         return len(cell) in (4, 5, 6, 8) and _is_calendar(int(cell))
-    return _PERIOD.fullmatch(cell) is not None
+    dated = is_date(cell) or is_date(cell.partition(" ")[0]) or month_of(cell)
+    return bool(_LABEL.fullmatch(cell) or (dated and not cell[:3].isdecimal()))
+
+
+def is_coded(cell: str) -> bool:
+    """A month or a day, such as 202403 or 20240331."""
+    return re.fullmatch(r"(1[5-9]|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d)?", cell) is not None
+
+
+def is_seasons(cells: Sequence[str]) -> bool:
+    """Such as 2011/12, which is no December."""
+    seasons = map(_SEASON.fullmatch, cells)
+    return all(each and int(each[3]) == (int(each[2]) + 1) % 100 for each in seasons)
 
 
 def plain(cell: str) -> str:

@@ -7,12 +7,12 @@ from mpmrf._base.containers import keyed
 from mpmrf._base.display import largest
 from mpmrf._base.errors import LimitError
 from mpmrf._base.labels import Label
-from mpmrf._files.labels import as_text
 from mpmrf._files.small_tables import read_small
 from mpmrf._report.blocks import Axes, Blocks, Keys, Note, Picture, Prose
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, at_level, names, percents
 from mpmrf._report.wording import Rounded, amount, parts_of_sum, ratio
+from mpmrf._storage.labels import as_text
 from mpmrf._totals.parts import Allocation, allocate, groups_of
 
 _FIGURES = "mean", "contribution", "stand_alone", "marginal"

@@ -6,11 +6,11 @@ from typing import TypeAlias
 import numpy as np
 
 from mpmrf._base.display import largest
-from mpmrf._files.labels import as_text
 from mpmrf._report.blocks import Blocks, Keys
 from mpmrf._report.subject import Subject
 from mpmrf._report.tables import Column, Table, figures, names
 from mpmrf._sources.model import MPMRF
+from mpmrf._storage.labels import as_text
 from mpmrf._totals.total import Sensitivities
 
 _ByPart: TypeAlias = Mapping[Hashable, Sensitivities]
