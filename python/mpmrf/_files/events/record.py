@@ -109,7 +109,7 @@ def _spanning(events: Timeline, first: int, last: int, ends: list[int], how: Req
         ordinals = np.setdiff1d(first + np.arange(span), ends)
         inside &= ~np.isin(events.ordinals, ends)
     elif length < len(seen):
-        raise ValueError(f"periods is {length:g}, but {len(seen):,} have rows, from {extent}")
+        raise ValueError(f"periods is {length:g}, but {len(seen):,} periods have rows: {extent}")
     else:
         note(f"counted {length:g} of the {span:,} {events.unit}s from {extent} as observed")
         unseen = np.setdiff1d(first + np.arange(whole), seen)[: whole - len(seen)]
