@@ -149,6 +149,8 @@ CLEAR = {
     "long with subtotals": (long("{y},{s},{n}", "year,site,n", "{y},Total,{n}\n"), "totals"),
     "long with yearly totals": (long("{y},{s},{n}", "year,site,n", "{y} Total,,{n}\n"), "row 5"),
     "long with numbered periods": (long("{i},{s},{n}", "t,site,n"), None),
+    "long with days and months": (long("{i}-Jan,{s},{n}", "x,site,n"), None),
+    "long with times": (long("{y}-01-01T00:00:00.000Z,{s},{n}", "x,site,n"), None),
     "long with coded months": (long("{s},{n},20230{i}", "site,n,x"), None),
     "long with its periods last": (long("{s},{n},{i},2023", "site,n,week,year"), None),
     "one year beside its months": (wide("2023,{i},{a},{b},{c}", "x,y,Miami,Tampa,Mobile\n"), None),

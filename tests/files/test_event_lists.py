@@ -105,6 +105,7 @@ def test_dates_in_any_usual_spelling(read, spelling):
         (["2019-11", "2020-02"], "month", 4),
         (["201911", "202002"], "month", 4),
         (["Nov 2019", "févr. 2020"], "month", 4),
+        (["setiembre 2019", "Feber 2020"], "month", 6),
         (["2019 Q4", "Q2 2020"], "quarter", 3),
         (["2020-W52", "2021-W01"], "week", 3),
         (["Year 3", "Year 10"], None, 8),

@@ -52,6 +52,16 @@ READ = {
         pd.concat([CLEAN.astype(str), pd.DataFrame({"date": ["jumla"], "loss": [LOSS.sum()]})]),
         "",
     ),
+    "no event's name": (CLEAN.assign(event=CLEAN.event.where(CLEAN.event % 4 == 0)), ""),
+    "a day of entry": (
+        {
+            "Start Year": DAY.dt.year,
+            "Start Month": DAY.dt.month,
+            "Entry Date": "2024-05-14",
+            "loss": LOSS,
+        },
+        "",
+    ),
     "rivers": (
         CLEAN.assign(river=["Somme", "Var", *["Rhine"] * 58], x=[None] * 2 + ["y"] * 58),
         "",
@@ -97,7 +107,6 @@ ASKED = {
         "Unadjusted Cost": LOSS * np.linspace(0.4, 0.9, N),
     },
     "coordinates": {"date": DAY, "ND": LOSS, "y": RNG.normal(30, 2, N), "z": RNG.normal(-80, 3, N)},
-    "long codes": {"date": DAY, "a": LOSS, "b": np.random.default_rng(2).integers(10**6, 10**7, N)},
     "tolls": {"date": DAY, "a": LOSS, "b": RNG.poisson(1.0, N)},
     "a total of one and more": {
         "date": DAY,
@@ -140,10 +149,29 @@ def test_a_column_like_the_sites_is_not_left_out_in_silence_for_its_name(write):
     assert f"'Roe', with {LOSS.sum():,.0f} in all" in warning
 
 
+def test_long_codes_beside_a_site_are_asked_about(write):
+    codes = np.random.default_rng(2).integers(10**6, 10**7, N)
+    found = run_json("inspect", write({"date": DAY, "a": LOSS, "b": codes}), "--events")
+    assert "'b' looks like codes" in found["question"]
+    assert pytest.approx(MEAN) in [reading["mean"] for reading in found["readings"]]
+
+
 def test_unnamed_rows_stay_apart_in_a_list_of_whole_events():
     unnamed = CLEAN[:2].assign(event=None, date=DAY[0])
     with gathered():
         assert len(read_events(pd.concat([CLEAN, unnamed]), Dialect(), Request()).rate) == N + 2
+
+
+def test_a_claim_that_equals_the_sum_of_those_above_it_stays(write):
+    claims = CLEAN[:6].assign(loss=[5, 15, 20, 7, 9, 4], type=["a", "b", "Total loss", *"aba"])
+    for kind, mean in ("--events", 60), ("--losses", 10):
+        assert run_json("inspect", write(claims), kind)["readings"][0]["mean"] == mean
+
+
+def test_whole_losses_that_rise_among_fractions_number_no_rows(write):
+    sites = {"a": [3.5, 1, 14.5, 2, 0.5, 3, 4, 8.5, 5, 6], "b": [2, 9.5, 1, 4, 7, 0.5, 3, 8, 1, 6]}
+    found = run_json("inspect", write({"year": [2020] * 10, **sites}), "--events")
+    assert found["readings"][0]["mean"] == 48 + 42
 
 
 def test_inspect_gives_each_column_its_role_and_sum_and_the_flags_that_fix_them(write):

@@ -70,6 +70,7 @@ CLEAR = {
         listing("2020,{x}", "year,loss") + "Extracted: March 31,2023\n",
         POOLED,
     ),
+    "words above an unknown header": ("Client,Acme\n" * 8 + listing(header="Ort,Kiasi"), MEAN),
     "details above a column per site": ("Source,Register\nRows,3\n\n" + BY_COLUMN, MEAN),
     "the number of claims": (listing() + "Number of claims,5\n", MEAN),
     "each site named once": ("site,loss\nMiami,12500.5\n,830\n,4100\nTampa,2200\n,15000\n", MEAN),

@@ -19,6 +19,7 @@ _FEWEST_ROWS = 8  # That show two columns to be alike.
 _MOST_PAIRED = 12  # Among more columns, some are alike by chance.
 _MOST_CODES = 12
 _SMOOTH = 0.1  # From one event to the next, the ratio of two sites' losses changes by more.
+_LONG_CODE = 7  # Digits.
 _LEAST_MONEY = 1000
 _LIKE_SIZE = 20  # The parts of a loss are seldom further apart.
 _LIKE_SCALE = 1000  # Nor are sites' usual losses, unless their units differ.
@@ -121,7 +122,11 @@ def take_sites(found: Assignment) -> bool:
     usual = float(np.median([c.usual for c in sites if c.usual] or [0]))
     for c in found.free:
         alike = c.is_numeric and _is_skewed(c) and usual / _LIKE_SIZE < c.usual < usual * _LIKE_SIZE
-        if alike and c not in sums and c.why_no_amount in ("another measure", "exposures"):
+        if (
+            alike
+            and c not in sums
+            and c.why_no_amount in ("another measure", "exposures", "labels")
+        ):
             advice = f"if it is a site, name every site, as in {found.advice('site', sites[0], c)}"
             found.table.doubt(f"left out {c.title}, with {c.sum:,.10g} in all, by name; {advice}")
     return True
@@ -163,6 +168,11 @@ def _against(found: Assignment, sites: list[Profile], totals: list[Profile]) -> 
     alike = set(_like_money(filled))
     if (odd := [c for c in filled if c not in alike]) and not all(c.is_steady for c in filled):
         return f"{odd[0].title} does not look like losses"
+    for c in sorted(filled, key=lambda c: c.usual)[-1:]:
+        digits = {len(cell) if cell.isdecimal() else 0 for cell in c.cells}
+        alone = sum(other.usual * _LIKE_SIZE > c.usual for other in filled) == 1 < len(filled)
+        if alone and len(digits) == 1 and min(digits) >= _LONG_CODE and len(c.cells) > _FEWEST_ROWS:
+            return f"{c.title} looks like codes"
     named = [c for c in filled if c.is_money]
     if 0 < len(named) < len(filled) and not all(c.is_often_nil and c.has_zeros for c in filled):
         return f"only {names_of(named, 3)} is named as money"

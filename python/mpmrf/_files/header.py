@@ -11,6 +11,7 @@ from mpmrf._base.errors import note
 from mpmrf._base.text import listed
 from mpmrf._files import words
 from mpmrf._files.grid import Grid, keyword
+from mpmrf._files.profile import is_units
 from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
 from mpmrf._files.table import Table
@@ -24,7 +25,7 @@ _LONGEST_PREAMBLE = 6  # Of rows that are as wide as the table.
 def find_table(
     grid: Grid,
     names: Callable[[Row], int] = lambda _: 0,
-    is_data: Callable[[str], bool] = lambda _: False,
+    is_data: Callable[[str], bool] | None = None,
 ) -> Table:
     """The header is where the user says, or has most of the expected `names`, or has its shape.
 
@@ -39,10 +40,15 @@ def find_table(
     rows = list(grid.rows[:_SEARCHED_ROWS])
     used = [c for c in range(grid.rows.width) if any(row.cells[c] for row in rows)]
     place = _header_place(rows, used)
+    # Where the data can be told, the header is the last full row of words above them.
+    for i, row in enumerate(rows[place:], place):
+        if not is_data or any(map(is_data, row.filled)):
+            break
+        place = i if 2 * len(row.filled) > len(used) and not is_units(row.filled) else place
     known = [names(row) * (2 * len(row.filled) > len(used)) for row in rows]
     if most := max(known[: place + _LONGEST_PREAMBLE]):
         place = known.index(most)
-    elif (holds_data := any(map(is_data, rows[place].filled))) and len(used) <= 2:
+    elif (holds_data := is_data and any(map(is_data, rows[place].filled))) and len(used) <= 2:
         return _numbered(grid)
     elif holds_data or _fits_its_columns(rows[place], grid, place):
         header = answer("it is the header", header_row=rows[place].number)

@@ -194,10 +194,11 @@ class Profile:
         """Whether it numbers the rows, or equal groups of them. A last row may hold their sum."""
         head = self.column[:_RUN_SEARCHED]
         cells = zip(head[head.groups.firsts[:20]], head.groups.sizes, strict=False)
-        sizes = {float(cell): size for cell, size in cells if cell.isdecimal()}
-        steps = np.diff(first := list(sizes)[: max(5, len(sizes) - 1)])
+        sizes = {float(x) if x.isdecimal() else np.nan: n for x, n in cells if is_number(x)}
+        first = list(sizes)[: -1 if 2 * max(sizes, default=0) == sum(sizes) else None]
         if len(first) < 5 or self.key in words.COUNT or self.mentions(words.MONEY | words.COUNTED):
             return False
+        steps = np.diff(first)
         close = abs(steps).mean() < 2 if len(first) >= _FEWEST_ROWS else abs(steps).max() == 1
         return bool(close and not np.ptp(np.sign(steps)) and len({sizes[x] for x in first}) == 1)
 
@@ -234,13 +235,11 @@ class Profile:
 
     @cached_property
     def is_steady(self) -> bool:
-        """As a wind speed is, a latitude, or a long code of a fixed number of digits."""
+        """As a wind speed is, or a latitude."""
         known = self.values[self.values != 0]
         if len(known) < _FEWEST_ROWS or self.has_zeros:
             return False
-        digits = np.floor(np.log10(abs(known)))
-        coded = self.is_whole and len(known) > 2 * _FEWEST_ROWS and digits.min() == digits.max() > 5
-        return bool(coded or known.std() < _STEADY * known.mean() or (known < 0).mean() > 0.3)
+        return bool(known.std() < _STEADY * known.mean() or (known < 0).mean() > 0.3)
 
     @property
     def could_be_labels(self) -> bool:

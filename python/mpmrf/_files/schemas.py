@@ -37,6 +37,13 @@ def _begins(first: Profile, other: Profile) -> bool:
     return bool(later.size and (later >= 0).mean() > 0.95 and np.median(later) <= _LONGEST_EVENT)
 
 
+def _may_date_the_loss(c: Profile) -> bool:
+    """Beside a "Start Month", an "Entry Date" does not."""
+    months = (x for x in c.table.profiles if x.mentions(words.PARTS_OF_YEAR["month"]))
+    named = c.is_one_of(words.DATE) or c.mentions(words.OF_THE_LOSS)
+    return named or not any(x.mentions(words.OF_THE_LOSS) for x in months)
+
+
 DATE = Role(
     "date",
     [
@@ -45,6 +52,7 @@ DATE = Role(
         lambda c: c.mentions(words.DATE) and c.holds_dates,
         lambda c: not c.mentions(words.NO_DATE) and c.holds_dates,
     ],
+    suits=_may_date_the_loss,
     stands_for=_begins,
 )
 

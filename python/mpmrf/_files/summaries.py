@@ -1,7 +1,7 @@
 """Rows that sum up other rows. A name or a gap marks them, and their arithmetic proves it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import reduce
 from typing import NamedTuple
 
@@ -20,6 +20,19 @@ _NAMES = words.SUMMARY | {"number", "anzahl", "nombre"}
 _MOST_NOTES = 8
 
 
+class Expected(NamedTuple):
+    """What a reader knows of its table beforehand."""
+
+    row: str = "data"  # What a row is, for a message.
+    known: Mask | None = None  # Rows that are certainly data.
+    missing: Collection[str] = ()  # Cells that stand for a missing number.
+    named: bool = True  # Whether the header was found by its names, and not by its place.
+    summaries: bool = True  # Whether to look for them.
+    proof: bool = False  # Whether only arithmetic, and no name, makes a row a summary.
+    money: bool = False
+    subtotals: bool = False  # Whether they may bear a site's own label.
+
+
 class _Named(NamedTuple):
     """All the rows that have a word such as "Total" or "Max" in one column."""
 
@@ -29,8 +42,8 @@ class _Named(NamedTuple):
     closes: bool  # Whether only such rows follow them.
 
 
-def without_summaries(table: Table, known: Mask, what: str, proof: bool, money: bool) -> Table:
-    """A row is `what` unless it is a summary. With `proof`, no name alone can show that."""
+def without_summaries(table: Table, known: Mask, expected: Expected) -> Table:
+    what, money = expected.row, expected.money
     named, bare, last = _marked(table, known)
     sums = Sums(table, sorted([*bare, *(i for name in named for i in name.places)]))
     left = {i: "totals" for i in bare if sums.adds_up(i, least_parts=2)}
@@ -43,7 +56,7 @@ def without_summaries(table: Table, known: Mask, what: str, proof: bool, money: 
     for name in named:
         row, is_sum = table.rows[name.places[0]], words.mentions(name.text, words.TOTAL)
         proven = _is_proven(table, sums, name)
-        if proven or (not proof and _is_named_so(table, name)):
+        if proven or (not expected.proof and _is_named_so(table, name)):
             holds = "totals" if is_sum else f"the statistic {name.text!r}"
             left |= dict.fromkeys(name.places, holds)
             plain = name.column in table.body.coded or keyword(name.text) in _NAMES
@@ -53,7 +66,8 @@ def without_summaries(table: Table, known: Mask, what: str, proof: bool, money: 
                 table.doubt(f"left out {which}, for its name, though it does not add up; {keep}")
         elif [name.column] == table.body.labels[:1] and words.mentions(name.text, words.SUM):
             _doubt(table, row, f"is not the sum of others, so it counts as {what}")
-    rest = _without_subtotals(_without(table, left)) if money else _without(table, left)
+    rest = _without(table, left)
+    rest = _without_subtotals(rest) if expected.subtotals else rest
     if not known.all():
         rest = _without_last_total(rest, table.rows.numbers[known], what)
     if lone and table.rows.numbers[last] in rest.rows.numbers:
@@ -154,10 +168,11 @@ def _without_subtotals(table: Table) -> Table:
     for odd in named, _lacking(table, table.body.usual):
         places = np.flatnonzero(odd & ~table.is_kept()).tolist()
         if 0 < 2 * len(places) < len(odd) and Sums(table, places).are_subtotals(places):
-            if places[1:] or odd is named:
+            if places[1:]:
                 return _without(table, dict.fromkeys(places, "totals"))
-            if 0 < places[0] < len(odd) - 1:  # Among round amounts, one such sum may be chance.
+            if odd is named or 0 < places[0] < len(odd) - 1:  # One such sum may be chance.
                 _doubt(table, table.rows[places[0]], "is a sum of others, but was read")
+                break
     return table
 
 

@@ -6,11 +6,10 @@ and summaries are left out, and named in the table's `reading`.
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from statistics import median
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,24 +21,12 @@ from mpmrf._files.header import joined_names
 from mpmrf._files.profile import is_units
 from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
-from mpmrf._files.summaries import without_summaries
+from mpmrf._files.summaries import Expected, without_summaries
 from mpmrf._files.table import Table
 from mpmrf._files.values import periods
 from mpmrf._files.values.numbers import is_figure, is_marker
 
 _PROSE = re.compile(r"[*#†(]|\[\d|\d\) |.*\D:( |$)|(\S+ +){3}|(source|notes?|quelle)\b", re.I)
-
-
-class Expected(NamedTuple):
-    """What a reader knows of its table beforehand."""
-
-    row: str = "data"  # What a row is, for a message.
-    known: Mask | None = None  # Rows that are certainly data.
-    missing: Collection[str] = ()  # Cells that stand for a missing number.
-    named: bool = True  # Whether the header was found by its names, and not by its place.
-    summaries: bool = True  # Whether to look for them.
-    proof: bool = False  # Whether only arithmetic, and no name, makes a row a summary.
-    money: bool = False
 
 
 def survey(table: Table, expected: Expected) -> Table:
@@ -50,7 +37,7 @@ def survey(table: Table, expected: Expected) -> Table:
         known = np.delete(known, left)
     table.check_no_overflow()
     if expected.summaries and table.body.figures:
-        table = without_summaries(table, known, expected.row, expected.proof, expected.money)
+        table = without_summaries(table, known, expected)
     _doubt_selections(table)
     return _only(table)
 

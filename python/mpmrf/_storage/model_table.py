@@ -13,7 +13,8 @@ from mpmrf._files.grid import Grid, keyword
 from mpmrf._files.header import under_title
 from mpmrf._files.labels import LabelIndex, unguard
 from mpmrf._files.rows import Row
-from mpmrf._files.survey import Expected, survey
+from mpmrf._files.summaries import Expected
+from mpmrf._files.survey import survey
 from mpmrf._files.table import Table
 from mpmrf._files.values.numbers import NumberReader, is_marker, rough_value
 from mpmrf._files.words import MIXED_ALPHA, OF_MODELS

@@ -18,7 +18,8 @@ from mpmrf._files.counts.odd_periods import without_odd_periods
 from mpmrf._files.grid import Grid
 from mpmrf._files.header import find_table
 from mpmrf._files.rows import Row, Rows
-from mpmrf._files.survey import Expected, survey
+from mpmrf._files.summaries import Expected
+from mpmrf._files.survey import survey
 from mpmrf._files.table import Table
 from mpmrf._files.values.timeline import Timeline, timeline
 

@@ -33,7 +33,7 @@ def parse_wide(
     if not (layout.layout or found["site"]):
         columns.check_not_transposed(table)
     if not found["period"] and "period" not in found.given:
-        found.give("period", [c for c in labels if c in found.free])
+        found.give("period", [c for c in labels if c in found.free][:1])
     used = [c for c in table.profiles if c.name or c.is_filled]
     timed, sites = found.columns("period"), []
     for c in (c for c in used if c.place not in found["exposure"]):

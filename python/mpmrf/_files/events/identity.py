@@ -82,7 +82,7 @@ def _name_nothing(
         spelt = re.fullmatch(r"\d[.,](\d+)E\+(\d\d)", cell)
         if spelt and int(spelt[2]) > max(len(spelt[1]), 10):
             raise Question(f"{c.title} has numbers such as {cell}, rounded by a spreadsheet", *ways)
-    worded = shared.spelt(lambda cell: cell and not re.search("[0-9]", cell))
+    worded = shared.spelt(lambda cell: not re.search("[0-9]", cell)) & (names.sizes > 1)
     nothing = shared.emptied(~worded).where(lambda x: is_blank(x) or keyword(x) in words.NO_EVENT)
     nothing &= worded
     if times is None:

@@ -92,7 +92,8 @@ def _ask_for_valuations(found: Assignment, column: Profile, groups: Groups, loss
 
 
 def _latest(c: Profile, groups: Groups, losses: Floats, request: Request) -> Mask:
-    times = c.sizes("a time", blanks=True) if c.is_numeric else read_dates(c, request).days
+    numbers = c.table.numbers(c.place, blanks=True)[:, 0] if c.is_numeric else None
+    times = read_dates(c, request).days if numbers is None else numbers
     last = np.full(len(groups.firsts), -np.inf)
     np.maximum.at(last, groups.codes, times := np.nan_to_num(times).astype(float))
     kept: Mask = times == last[groups.codes]

@@ -20,7 +20,8 @@ from mpmrf._files.events.request import Request
 from mpmrf._files.grid import Dialect, Grid
 from mpmrf._files.header import find_table
 from mpmrf._files.sources import read_table
-from mpmrf._files.survey import Expected, survey
+from mpmrf._files.summaries import Expected
+from mpmrf._files.survey import survey
 from mpmrf._files.terms import after_terms
 
 EXAMPLE = Path(__file__).parents[2] / "example_claims.csv"

@@ -24,8 +24,9 @@ from mpmrf._files.losses.weights import read_weights
 from mpmrf._files.profile import Kind, Profile
 from mpmrf._files.questions import Question, answer
 from mpmrf._files.rows import Row
+from mpmrf._files.summaries import Expected
 from mpmrf._files.sums import LAST_ROWS
-from mpmrf._files.survey import Expected, survey
+from mpmrf._files.survey import survey
 from mpmrf._files.table import Table
 from mpmrf._files.terms import after_terms
 from mpmrf._files.values.numbers import is_number
@@ -76,7 +77,7 @@ def parse_losses(grid: Grid, labels: Sequence[str], choices: Choices) -> dict[in
     # The site comes first, as a row with one of the model's labels is data, whatever it looks like.
     site = Assignment(whole, schemas.SITE_OF_LOSSES, {}).take(_site(index, has_header))
     known = None if site is None else _vertices(whole.column(site), index) >= 0
-    table = survey(whole, Expected("a loss", known, money=True))
+    table = survey(whole, Expected("a loss", known, money=True, subtotals=True))
     if site is None and not given.get("loss") and has_header:
         if by_column := {c: v for c, v in enumerate(index.find_all(table.header)) if v is not None}:
             return _by_column(table, by_column, given, choices.pool)

@@ -19,19 +19,9 @@ UNKNOWN = np.iinfo(np.int64).min
 RESOLUTIONS = "day", "week", "month", "quarter", "half-year", "year"
 ORDERS = "dmy", "mdy", "ymd"
 
-# Any start of these names is the month, from three letters on.
-_MONTHS = """january januari janvier janeiro jänner enero gennaio, february februari février febrero
-    fevereiro febbraio, march märz mars marzo março marts maart mrz mrt, april avril abril aprile,
-    may mai maio mayo maggio maj mei, june juni juin junio junho giugno, july juli juillet julio
-    julho luglio, august augusti augustus août agosto, september septembre septiembre setembro
-    settembre, october oktober octobre octubre outubro ottobre, november novembre noviembre
-    novembro, december dezember desember décembre diciembre dezembro dicembre"""
-_NUMBER_OF = {
-    keyword(name)[:end]: number
-    for number, names in reversed(list(enumerate(_MONTHS.split(","), 1)))
-    for name in names.split()
-    for end in range(3, len(name) + 1)
-}
+_MONTHS = """jan ene, feb fev fév, mar mär mrz, apr avr abr, may mai mag mei, jun juin giu,
+    jul juil lug, aug aou aoû ago, sep set, oct okt ott out, nov, dec dez déc dic"""
+MONTHS = {name: n for n, names in enumerate(_MONTHS.split(","), 1) for name in names.split()}
 _PARTS = {"q": "quarter", "w": "week", "kw": "week", "h": "half-year", "s": "half-year"}
 _WEEKDAYS = keywords("mon tue wed thu fri sat sun")
 _FILLERS = keywords("st nd rd th er of de del the t m 年 月 日 년 월 일")
@@ -64,7 +54,7 @@ def is_date(cell: str) -> bool:
 
 
 def month_of(name: str) -> int | None:
-    return _NUMBER_OF.get(keyword(name))
+    return MONTHS.get(keyword(name)[:4]) or MONTHS.get(keyword(name)[:3])
 
 
 def full_year(short: Any) -> Any:

@@ -4,15 +4,17 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from mpmrf._files.values.dates import full_year, is_date, month_of
+from mpmrf._files.values.dates import MONTHS, full_year, is_date
 from mpmrf._files.values.numbers import is_number, rough_value
 
 # Independent counts fall in strict order with a chance of at most 2 / n!.
 _LONG_RUN = 8
+# Where a cell has a word, it must be a whole month's name: a site may be called Market 10.
+_MONTH = rf"(?:{'|'.join(MONTHS)})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember|uar|ruar|z|i)?\.?"
 _LABEL = re.compile(
-    r"""(?:(?:[ACFPUR]W?Y|Y|X|year|yr|jahr)[ _.]?)?(?:1[5-9]|2[01])\d\d(?!\d).{0,16}
-    | [ACFPUR]W?Y[ _']?\d\d
-    | (?:[QHMWT]|KW|week|wk|month|quarter|year|period|day)[ _.]?\d{1,3}(?:[-/ ']+\d{2,4})?""",
+    rf"""(?:(?:[ACFPUR]W?Y|Y|X|year|yr|jahr)[ _.]?)?(?:1[5-9]|2[01])\d\d(?!\d)(?:.{{0,16}}|\S+)
+    | [ACFPUR]W?Y[ _']?\d\d | (?:\d\d?[-. ]*)?{_MONTH}(?:[-/ ',]*\d{{1,4}}){{0,2}}
+    | (?:[QHMWT]|KW|week|wk|month|quarter|year|period|day)[ _.]?\d{{1,3}}(?:[-/ ']+\d{{2,4}})?""",
     re.VERBOSE | re.IGNORECASE,
 )
 _SEASON = re.compile(r"(\d\d(\d\d))[-/\u2013](?:\d\d)?(\d\d)")
@@ -82,8 +84,8 @@ def is_period(cell: str) -> bool:
     """A date, or such as 2024, AY2024, 2024/25, Q1 2024, Jan-24 or March."""
     if (cell := plain(cell)).isdecimal():
         return len(cell) in (4, 5, 6, 8) and _is_calendar(int(cell))
-    dated = is_date(cell) or is_date(cell.partition(" ")[0]) or month_of(cell)
-    return bool(_LABEL.fullmatch(cell) or (dated and not cell[:3].isdecimal()))
+    dated = re.match(r"\d\d?\D", cell) and (is_date(cell) or is_date(cell.partition(" ")[0]))
+    return bool(dated or _LABEL.fullmatch(cell))
 
 
 def is_coded(cell: str) -> bool:
