@@ -107,6 +107,13 @@ ASKED = {
         "Unadjusted Cost": LOSS * np.linspace(0.4, 0.9, N),
     },
     "coordinates": {"date": DAY, "ND": LOSS, "y": RNG.normal(30, 2, N), "z": RNG.normal(-80, 3, N)},
+    "a whole after its parts": {
+        "date": DAY,
+        "site": [*"AB"] * 30,
+        "Total Incurred - Fees": LOSS // 9,
+        "Total Incurred - Indemnity": LOSS - LOSS // 9,
+        "Total Incurred": LOSS,
+    },
     "tolls": {"date": DAY, "a": LOSS, "b": RNG.poisson(1.0, N)},
     "a total of one and more": {
         "date": DAY,

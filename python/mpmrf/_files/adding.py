@@ -207,7 +207,9 @@ def take_loss(found: Assignment, *, required: bool, alone: bool = True) -> None:
         return
     kinds = {(c.mentions(words.PAID), c.mentions(words.UNPAID)) for c in best}
     if len(best) > 1 and not (len(best) == 2 and kinds == {(True, False), (False, True)}):
-        raise found.which("loss", best, *_their_sum(found, best))
+        best.sort(key=lambda c: (len(c.words - words.LOSS - words.TOTAL), -c.values.sum()))
+        parts = [c for c in best if c.mentions(words.PAID)]
+        raise found.which("loss", best, *(_their_sum(found, best) or _their_sum(found, parts)))
     rivals = [c for c in _like_money(amounts) if c not in sums.get(best[0], [])]
     rivals = [c for c in _likeliest(rivals, best) if c not in best]
     if best[0].mentions(words.WHOLE_LOSS):
@@ -242,7 +244,7 @@ def _their_sum(found: Assignment, columns: list[Profile]) -> list[Answer]:
     """As an answer, unless they measure the same losses."""
     if len(columns) < 2 or _sums(columns) or len(_apart(columns)) < len(columns):
         return []
-    return [found.answer("loss", *columns, meaning="their sum")]
+    return [found.answer("loss", *sorted(columns, key=lambda c: c.place), meaning="their sum")]
 
 
 def _take_unnamed(found: Assignment, amounts: list[Profile], required: bool, alone: bool) -> None:
@@ -253,7 +255,7 @@ def _take_unnamed(found: Assignment, amounts: list[Profile], required: bool, alo
     if len(amounts) == 1 and alone:
         found.give("loss", amounts)
         return
-    likely = [c for c in _like_money(amounts) if _is_skewed(c)]
+    likely = sorted(filter(_is_skewed, _like_money(amounts)), key=lambda c: -c.values.sum())
     if not alone and all(c.usual < _LEAST_MONEY for c in likely):
         likely = []  # Beside a column of sites, these are as likely to be areas or tolls.
     if tied := (likely or amounts) if alone else likely:

@@ -200,7 +200,8 @@ class Profile:
             return False
         steps = np.diff(first)
         close = abs(steps).mean() < 2 if len(first) >= _FEWEST_ROWS else abs(steps).max() == 1
-        return bool(close and not np.ptp(np.sign(steps)) and len({sizes[x] for x in first}) == 1)
+        even = len({sizes[x] for x in first}) == 1 and min(np.diff(head.groups.codes[:5])) >= 0
+        return bool(close and even and not np.ptp(np.sign(steps)))
 
     @cached_property
     def values(self) -> Floats:
@@ -318,7 +319,8 @@ class Profile:
             return "dates"
         if self.is_running:
             return "running numbers"
-        coded = self.mentions(words.CODE) or self.is_one_of({"zip", "postcode", "policy"})
+        coded = self.mentions(words.CODE) or self.is_one_of({"zip", "postcode"})
+        coded |= self.key == "policy" and len(set(map(len, self.cells))) == 1
         return "labels" * (coded and self.is_whole)
 
 
