@@ -264,6 +264,13 @@ def test_sites_that_move_together_add_up_unless_one_follows_from_the_other(write
         assert "the same losses" in refusal("fit", write(shuffled), "--events")
 
 
+def test_two_steady_columns_in_proportion_are_offered_each_and_together(write):
+    steady = 100.0 + np.arange(N) * 37 % 50
+    found = run_json("inspect", write({"date": DAY, "a": 9 * steady, "b": steady}), "--events")
+    means = [reading["mean"] for reading in found["readings"]]
+    assert means == pytest.approx(np.array([9, 1, 10]) * steady.sum() / YEARS)
+
+
 def test_small_figures_beside_sites_are_left_out_with_their_sum_and_large_ones_asked_about(write):
     acres, placed = LOSS // 900 + 1, CLEAN.drop(columns="loss")
     found = run_json("inspect", write(placed.assign(acres=acres)), "--events")

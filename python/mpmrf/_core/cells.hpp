@@ -85,6 +85,7 @@ struct Cells {
   Places sizes;
   std::string more;  // The cells that are spelt otherwise than in the text, as with doubled quotes.
 
+  /// `spelt` is the part of `text` that the cell was made from.
   void add(std::string_view cell, std::string_view text, std::string_view spelt) {
     std::size_t start = cell.data() == spelt.data() ? 0 : spelt.find(cell);
     if (start == std::string_view::npos) {
@@ -111,7 +112,7 @@ inline Cells cut_cells(std::string_view text, std::string_view delimiter,
   std::string_view rest = text;
   for (std::int64_t size = 1; !rest.empty() || size > 1; ++size) {
     while (rest.starts_with(' ')) rest.remove_prefix(1);
-    const char* const first = rest.data();
+    const std::string_view from = rest;
     const bool has_quotes = rest.starts_with('"');
     if (has_quotes) unquote(rest, quoted, cells.sizes.size() + 1);
     const auto ends_cell = [&](const char& c) {
@@ -120,8 +121,8 @@ inline Cells cut_cells(std::string_view text, std::string_view delimiter,
     };
     const std::string_view bare(rest.begin(), std::ranges::find_if(rest, ends_cell));
     rest.remove_prefix(bare.size());
-    cells.add(trimmed(has_quotes ? quoted.append(bare) : bare, padding), text,
-              {first, rest.data()});
+    const std::string_view spelt = from.substr(0, from.size() - rest.size());
+    cells.add(trimmed(has_quotes ? quoted.append(bare) : bare, padding), text, spelt);
     if (rest.starts_with(mark)) {
       rest.remove_prefix(delimiter.size());
       continue;

@@ -133,7 +133,7 @@ def take_sites(found: Assignment) -> bool:
 
 
 def _readings(found: Assignment, sites: list[Profile], totals: list[Profile]) -> list[Answer]:
-    likely = _like_money([*totals, *sites])
+    likely = _like_money([*totals, *sites]) or [*totals, *sites]
     likely.sort(key=lambda c: (not (c.is_money or c.names_currency), -c.usual))
     answers = [found.answer("loss", c) for c in likely[:4] if c.cells]
     apart = _apart([c for c in sites if c in likely or not c.cells])

@@ -136,7 +136,7 @@ def asking(
         except ValueError as error:
             faults.append(f"with {_flags(each.options, settings)}: {error}")
     if not settled:
-        raise ValueError(f"{first.text}; but {faults[0]}")
+        raise ValueError("; but ".join([first.text, *faults[:1]]))
     answers = (each._replace(flags=_flags(each.options, settings)) for each in settled)
     raise Question("; and ".join(list(dict.fromkeys(texts))[:3]), *answers)
 

@@ -67,8 +67,9 @@ def without_summaries(table: Table, known: Mask, expected: Expected) -> Table:
         elif [name.column] == table.body.labels[:1] and words.mentions(name.text, words.SUM):
             _doubt(table, row, f"is not the sum of others, so it counts as {what}")
     rest = _without(table, left)
-    rest = _without_subtotals(rest) if expected.subtotals else rest
-    if not known.all():
+    if expected.subtotals and rest.body.figures:
+        rest = _without_subtotals(rest)
+    if rest.body.figures and not known.all():
         rest = _without_last_total(rest, table.rows.numbers[known], what)
     if lone and table.rows.numbers[last] in rest.rows.numbers:
         _doubt(table, table.rows[last], f"has no label, and counts as {what}")

@@ -91,8 +91,6 @@ def _without_text(table: Table, known: Mask, expected: Expected) -> tuple[Table,
                 parted = True
         table.reading.leave(table.row_title(row), holds)
         left.append(i)
-    if len(left) == len(bare):
-        raise ValueError("no row below the header holds numbers")
     rest = replace(table.without(left), header=header, parted=parted, units=units)
     return rest if left else table, left
 

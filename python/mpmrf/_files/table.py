@@ -44,6 +44,8 @@ class Table:
         return self if rows.dtype == bool and rows.all() else replace(self, rows=self.rows[rows])
 
     def without(self, places: Sequence[int]) -> "Table":
+        if len(places) == len(self.rows):
+            raise ValueError("no row below the header holds data")
         return self.kept(np.delete(np.arange(len(self.rows)), places)) if places else self
 
     def is_kept(self, numbers: Indices | None = None) -> Mask:

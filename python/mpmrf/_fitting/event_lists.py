@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from mpmrf._base.arrays import as_number
 from mpmrf._base.text import counted
 from mpmrf._files.events.reading import EventList, read_events
 from mpmrf._files.events.request import Request
@@ -16,6 +17,12 @@ from mpmrf._fitting.tables import settled
 
 _FEW_EVENTS = 20  # A shorter list says too little about the large ones, and gets a warning.
 _TABLE_OPTIONS = {field.name for field in fields(Dialect)} - {"command_line"}
+
+
+def list_request(period: str, periods: Any, columns: Any, *others: Any, **named: Any) -> Request:
+    """From the user's arguments, in the order of its fields."""
+    observed = None if periods is None else as_number(periods, "periods")
+    return Request(period, observed, columns or {}, *others, **named)
 
 
 def list_reader(

@@ -15,8 +15,7 @@ from mpmrf._base.labels import Labels
 from mpmrf._base.text import sentence
 from mpmrf._core import _native
 from mpmrf._files.events.reading import EventList
-from mpmrf._files.events.request import Request
-from mpmrf._fitting.event_lists import check_periods, list_reader, list_warnings
+from mpmrf._fitting.event_lists import check_periods, list_reader, list_request, list_warnings
 from mpmrf._fitting.event_result import EventFit, Settings, SizeClass
 from mpmrf._fitting.options import Mixing, checked_mixing
 from mpmrf._losses.severity import ParetoTail, Severity, as_observed
@@ -93,17 +92,8 @@ def fit_events(
     >>> fit_events(claims).portfolio.total().mean_contributions().round(6)
     array([24.,  4.])
     """
-    observed = None if periods is None else as_number(periods, "periods")
-    request = Request(
-        period,
-        observed,
-        columns or {},
-        by,
-        date_order,
-        partial,
-        sample_type,
-        year_starts=year_starts,
-    )
+    asked = period, periods, columns, by, date_order, partial, sample_type
+    request = list_request(*asked, year_starts=year_starts)
     settings = checked_settings(classes, mixing, tail_above)
     read, source = list_reader(events, request, table, "fit_events")
     result = fit_list(read, settings, source)

@@ -124,21 +124,10 @@ class EventTable(Source):
         14.0
         """
         # These imports are too slow for those who never read a file.
-        from mpmrf._files.events.request import Request
-        from mpmrf._fitting.event_lists import list_reader
+        from mpmrf._fitting.event_lists import list_reader, list_request
 
-        observed = None if periods is None else as_number(periods, "periods")
-        request = Request(
-            period,
-            observed,
-            columns or {},
-            by,
-            date_order,
-            partial,
-            sample_type,
-            as_table=True,
-            year_starts=year_starts,
-        )
+        asked = period, periods, columns, by, date_order, partial, sample_type
+        request = list_request(*asked, year_starts=year_starts, as_table=True)
         self = cls._gathered(*list_reader(events, request, table, "EventTable.read"), mixing)
         tell(*map(FitWarning, self.warnings))
         return self

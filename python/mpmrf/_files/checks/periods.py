@@ -32,7 +32,7 @@ def refuse_triangle(columns: Sequence[Profile], as_sites: str = "") -> None:
 
 
 def check_calendar(found: Assignment) -> None:
-    columns = [c for c in found.columns("period") if c.column.filled.all()]
+    columns = [c for c in found.columns("period") if c.cells and c.column.filled.all()]
     for first, second in combinations(columns, 2):
         if first.name and first.name == second.name and first.column.sample != second.column.sample:
             raise ValueError(

@@ -60,6 +60,7 @@ def read_figures(columns: Sequence[Profile], layout: Layout) -> Floats:
         row, c = divmod(cell, len(places))
         raise table.fault(row, places[c], _explained(columns[c], cells[cell]))
     values = table.numbers(*places, missing=layout.missing)
+    table.refuse(np.isinf(values), "a count must be finite", *places)
     if layout.blank == "zero":
         values[~cells.filled.reshape(values.shape)] = 0
     return values
