@@ -1,6 +1,7 @@
 """The columnar reading of text, against Python's own `csv` and `float`."""
 
 import csv
+import gc
 import io
 from decimal import Decimal
 
@@ -9,6 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mpmrf._base.errors import gathered
+from mpmrf._files.column import Column
+from mpmrf._files.events.reading import read_events
+from mpmrf._files.events.request import Request
 from mpmrf._files.formats.delimited import read_delimited
 from mpmrf._files.grid import PADDING, Dialect
 from mpmrf._files.header import under_title
@@ -91,3 +96,14 @@ def test_an_empty_cell_between_spaces_shifts_no_other(text):
 def test_spaces_that_do_not_show_the_empty_cell_are_refused():
     with pytest.raises(ValueError, match="row 3 has 2 of 3 cells"):
         read_delimited(b"first  second  third\n1  2  3\n4  5\n", Dialect(delimiter=" "))
+
+
+def test_a_tables_memory_is_free_once_it_is_read():
+    claims = {"year": 2000 + np.arange(3001) % 9, "loss": 1.5 + np.arange(3001) % 97}
+    gc.disable()
+    try:
+        with gathered():
+            assert len(read_events(claims, Dialect(), Request()).loss) == 3001
+        assert not [x for x in gc.get_objects() if type(x) is Column and len(x) == 3001]
+    finally:
+        gc.enable()

@@ -24,14 +24,16 @@ using Places = std::vector<std::int64_t>;
 
 inline constexpr char kRaw = '\xFD';  // Begins the eight bytes of a double. No UTF-8 text holds it.
 
-/// Cell i is `bytes` from `starts[i]` to `ends[i]`.
+/// Cell i is `bytes` from `starts[i * step]` to `ends[i * step]`.
 struct Column {
   std::string_view bytes;
-  std::span<const std::int64_t> starts;
-  std::span<const std::int64_t> ends;
+  const std::int64_t* starts = nullptr;
+  const std::int64_t* ends = nullptr;
+  std::size_t step = 1;
+  std::size_t size = 0;
 
   std::string_view operator[](std::size_t i) const {
-    return {bytes.data() + starts[i], bytes.data() + ends[i]};
+    return {bytes.data() + starts[i * step], bytes.data() + ends[i * step]};
   }
 };
 
@@ -159,8 +161,8 @@ class Codes {
   /// `key_of` gives the text of a known code.
   template <class KeyOf>
   std::int64_t find_or_add(std::string_view key, const KeyOf& key_of) {
-    if (2 * count_ >= std::ssize(slots_)) grow();
-    const std::size_t hash = std::hash<std::string_view>{}(key);
+    if (count_ >= std::ssize(slots_) / 2) grow();
+    const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>{}(key));
     Slot& slot = find(hash, [&](const Slot& s) { return s.hash == hash && key_of(s.code) == key; });
     if (slot.code < 0) slot = {.hash = hash, .code = count_++};
     return slot.code;
@@ -168,8 +170,8 @@ class Codes {
 
  private:
   struct Slot {
-    std::size_t hash = 0;
-    std::int64_t code = -1;
+    std::uint32_t hash = 0;
+    std::int32_t code = -1;
   };
 
   template <class Matches>
@@ -181,7 +183,8 @@ class Codes {
   }
 
   void grow() {
-    const std::size_t size = std::max<std::size_t>(2 * slots_.size(), 16);
+    if (count_ >= 1 << 30) throw std::length_error("too many different cells");
+    const std::size_t size = std::max<std::size_t>(4 * slots_.size(), 32);
     const std::vector<Slot> known = std::exchange(slots_, with_room<Slot>(size));
     slots_.resize(size);
     for (const Slot& slot : known) {
@@ -190,12 +193,12 @@ class Codes {
   }
 
   std::vector<Slot> slots_;
-  std::int64_t count_ = 0;
+  std::int32_t count_ = 0;
 };
 
 /// Of the cells themselves, or of their shapes.
 inline EqualCells equal_cells(const Column& column, bool by_shape) {
-  EqualCells found{{}, with_room<std::int64_t>(column.starts.size())};
+  EqualCells found{with_room<std::int64_t>(column.size), with_room<std::int64_t>(column.size)};
   std::vector<std::string> shapes;
   const auto key_of = [&](std::int64_t code) -> std::string_view {
     const auto k = static_cast<std::size_t>(code);
@@ -204,7 +207,11 @@ inline EqualCells equal_cells(const Column& column, bool by_shape) {
   };
   Codes codes;
   std::string shape;
-  for (std::size_t i = 0; i < column.starts.size(); ++i) {
+  for (std::size_t i = 0; i < column.size; ++i) {
+    if (i > 0 && column[i] == column[i - 1]) {  // As in a column that is sorted.
+      found.codes.push_back(found.codes.back());
+      continue;
+    }
     const std::string_view key = by_shape ? shape_of(column[i], shape) : column[i];
     if (found.codes.emplace_back(codes.find_or_add(key, key_of)) < std::ssize(found.firsts))
       continue;

@@ -9,7 +9,9 @@ cdef extern from "cells.hpp" namespace "mpmrf::python" nogil:
     cdef cppclass Column:
         Column()
         Text bytes
-        Integers starts, ends
+        const int64_t* starts
+        const int64_t* ends
+        size_t step, size
 
     cdef cppclass Cells:
         vector[int64_t] starts, ends, sizes
@@ -30,12 +32,11 @@ cdef inline Text as_text(const unsigned char[::1] text) noexcept nogil:
 
 
 cdef Column as_column(
-    const unsigned char[::1] data, const int64_t[::1] starts, const int64_t[::1] ends
+    const unsigned char[::1] data, const int64_t[:] starts, const int64_t[:] ends
 ) noexcept:
     cdef Column column = Column()
-    column.bytes = as_text(data)
-    column.starts = Integers(&starts[0], starts.shape[0])
-    column.ends = Integers(&ends[0], ends.shape[0])
+    column.bytes, column.starts, column.ends = as_text(data), &starts[0], &ends[0]
+    column.step, column.size = starts.strides[0] // sizeof(int64_t), starts.shape[0]
     return column
 
 

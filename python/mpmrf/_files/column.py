@@ -81,8 +81,10 @@ class Column(Sequence[str]):
     """Cell i is ``data[starts[i]:ends[i]]``, in UTF-8."""
 
     def __init__(self, data: bytes, starts: Indices, ends: Indices) -> None:
+        if starts.strides != ends.strides or starts.strides[0] < 0:  # The core takes one step.
+            starts, ends = starts.copy(), ends.copy()
         self.data = data
-        self.starts, self.ends = (np.ascontiguousarray(each, np.int64) for each in (starts, ends))
+        self.starts, self.ends = (each.astype(np.int64, copy=False) for each in (starts, ends))
 
     @classmethod
     def of(cls, texts: Iterable[str]) -> "Column":
@@ -107,7 +109,7 @@ class Column(Sequence[str]):
         spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         return (_decoded(self.data[start:end]) for start, end in spans)
 
-    @property
+    @cached_property
     def filled(self) -> Mask:
         return self.ends > self.starts
 
@@ -144,7 +146,10 @@ class Column(Sequence[str]):
     @cached_property
     def shapes(self) -> Groups:
         """Of the cells that differ only in their ASCII digits. All or none begin those with 0."""
-        return Groups(*equal_cells(self, True))
+        if len(self) <= _SAMPLE or len(set(self.sample)) > 0.9 * _SAMPLE:
+            return Groups(*equal_cells(self, True))
+        firsts, codes = equal_cells(self[self.groups.firsts], True)  # Its cells often come again.
+        return Groups(self.groups.firsts[firsts], codes[self.groups.codes])
 
     @cached_property
     def spellings(self) -> list[str]:

@@ -1,7 +1,7 @@
 """The account of how a file was read: what each part became, and what was left out."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -32,6 +32,8 @@ class Reading:
     table: "Table | None" = None
     roles: dict[str, list[int]] = field(default_factory=dict)
     reasons: dict[int, str] = field(default_factory=dict)
+    # Breaks circles of references, so that a large table's memory is free as soon as it is read.
+    on_close: ExitStack = field(default_factory=ExitStack)
 
     def leave(self, what: str, holds: str = "", overrule: str = "") -> None:
         """What is left out for what it `holds` also gets a note, with the option to `overrule`."""
@@ -74,6 +76,5 @@ def readings() -> Iterator[list[Reading]]:
 
 
 def publish(reading: Reading) -> None:
-    reading.table = None  # It may be large.
     for found in _collectors.get():
         found.append(reading)

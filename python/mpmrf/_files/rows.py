@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple, overload
 
@@ -79,12 +80,21 @@ class Rows(Sequence[Row]):
 
     def cells(self, *places: int) -> Column:
         """Of one column; or of several, row after row."""
+        full = max(places, default=0) < self.sizes.min(initial=self.width)
+        if full and len(places) == 1 and (step := self._step):  # Then nothing need be copied.
+            return self._cells[self._firsts[0] + places[0] :: step][: len(self)]
         columns = np.array(places, int)
         among: Indices = self._firsts[:, None] + columns
-        if max(places, default=0) < self.sizes.min(initial=self.width):
+        if full:
             return self._cells[among.ravel()]
         lacking = columns >= self.sizes[:, None]
         return self._cells[np.where(lacking, 0, among).ravel()].emptied(lacking.ravel())
+
+    @cached_property
+    def _step(self) -> int:
+        """From each row's first cell to the next row's; 0 unless that is always the same."""
+        steps = np.diff(self._firsts)
+        return int(steps[0]) if steps.size and 0 < steps.min() == steps.max() else 0
 
     def before(self, place: int) -> "Rows":
         """Without the columns from this one on, and the rows that are then empty."""

@@ -45,7 +45,9 @@ def read_table(
         )
         reading = Reading(source.name if is_path else "", sheet or None)
         reading.left_out += [f"sheet {name!r}" for name in grids if name != sheet]
-        return parse(_as_settled(grids[sheet], reading), *choices), reading
+        reading.on_close.callback(setattr, reading, "table", None)
+        with reading.on_close:
+            return parse(_as_settled(grids[sheet], reading), *choices), reading
 
     def attempts() -> int:
         cells = sum(int(g.rows.sizes.sum()) for each in opened.values() for g in each.values())

@@ -67,8 +67,9 @@ class Sums:
 
     def running_totals(self) -> list[int]:
         """The rows that are the sum of all above them; and the first, if it is that of the rest."""
-        sizes = np.nan_to_num(self.values[:, -1])
-        if len(self._table.sample) < len(sizes) and 0 < LAST_ROWS * sizes.max() < sizes.sum():
+        sizes = self._table.figures(self._table.body.figures[-1])
+        most, total = sizes.max(initial=0, where=sizes > 0), sizes.sum(where=~np.isnan(sizes))
+        if len(self._table.sample) < len(sizes) and 0 < LAST_ROWS * most < total:
             return []  # No row of this long table is large enough to be its total.
         sums, parts = self._before
         others = np.vstack([sums[-1] - sums[1], sums[1:-1]])

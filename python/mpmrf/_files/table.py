@@ -89,6 +89,7 @@ class Table:
 
     @cached_property
     def profiles(self) -> list[Profile]:
+        self.reading.on_close.callback(vars(self).pop, "profiles")  # They refer back to it.
         known = words.KEYS | words.NO_LOSS | words.LOSS | words.EXPOSURE
         codes = [name for name in self.header if re.fullmatch("[A-Z]{2}", name)]
         among_codes = sum(name.lower() not in known for name in codes) > 1
@@ -139,7 +140,9 @@ class Table:
         for label in (read(cell) if cell else None for cell in column.distinct):
             key = unicodedata.normalize("NFC", label) if isinstance(label, str) else label
             places.append(known.setdefault(key, (len(known), label))[0])
-        return [label for _, label in known.values()], np.array(places)[column.groups.codes]
+        return [label for _, label in known.values()], np.array(places, np.int32)[
+            column.groups.codes
+        ]
 
     def numbers(self, *places: int, missing: Collection[str] = (), blanks: bool = False) -> Floats:
         """These columns side by side, with NaN for a cell that is empty or among the `missing`.
@@ -165,7 +168,8 @@ class Table:
 
     def figures(self, *places: int) -> Floats:
         """Of the `column`, as evidence: whatever is no finite number is NaN, and no fault."""
-        return np.where(np.isinf(values := self.reader(*places).values), np.nan, values)
+        values = self.reader(*places).values
+        return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
 
     def amounts(self, *places: int, missing: Collection[str] = (), blanks: bool = False) -> Floats:
         """Like `numbers`, for money: it must all be in one currency."""

@@ -137,9 +137,12 @@ def check_one_loss_each(found: Assignment) -> None:
 def _doubt_repeats(c: Profile, sites: list[int]) -> None:
     """A ledger has a row for each payment, and a history one for each valuation."""
     filled, read = c.column.filled, "and each row was read as a loss of its own"
-    if filled[0] and filled.mean() <= 0.75 and c.table.repeats(c.place):
+    rises = c.is_numeric and (np.diff(c.table.figures(c.place)) > 0).all()  # That is quick to see.
+    if rises or not c.table.repeats(c.place):
+        return
+    if filled[0] and filled.mean() <= 0.75:
         c.doubt(f"is often empty, {read}; if it goes on with the claim above, join them in one row")
-    if c.table.repeats(c.place) and c.table.kept(filled).repeats(c.place, *sites):
+    if c.table.kept(filled).repeats(c.place, *sites):
         c.doubt(f"repeats, {read}; if they are payments or valuations, give one row for each claim")
 
 

@@ -147,10 +147,12 @@ def _of_dates(spelt: Dates, unit: str, shift: int = 0) -> Timeline:
 
 
 def whole_numbers(c: Profile) -> Days:
-    blank = np.isnan(values := c.table.numbers(c.place, blanks=True)[:, 0])
+    firsts, codes = c.column.groups
+    table = c.table.kept(firsts)
+    blank = np.isnan(values := table.numbers(c.place, blanks=True)[:, 0])
     wrong = ~blank & ((values != values.round()) | (abs(values) > 1e15))
-    c.table.refuse(wrong, "it is not a whole number", c.place)
-    return np.where(blank, UNKNOWN, np.nan_to_num(values).astype(np.int64))
+    table.refuse(wrong, "it is not a whole number", c.place)
+    return np.where(blank, UNKNOWN, np.nan_to_num(values).astype(np.int64))[codes]
 
 
 def _composed(year: Profile, parts: dict[str, Profile]) -> Dates:

@@ -220,7 +220,8 @@ def _rows(
     table = found.table
     if found["site"]:
         sites, site = identity.named(table.kept(kept).profiles[found["site"][0]], "site")
-        event, loss = events.codes[kept], losses[kept, 0]
+        rows = slice(None) if kept.all() else kept
+        event, loss = events.codes[rows], np.ascontiguousarray(losses[rows, 0])
     else:
         names = table.grid.names or [c.name for c in table.profiles]
         sites = [names[place] for place in found["sites"] or found["loss"]] or ["events"]
