@@ -207,7 +207,7 @@ def take_loss(found: Assignment, *, required: bool, alone: bool = True) -> None:
         return
     kinds = {(c.mentions(words.PAID), c.mentions(words.UNPAID)) for c in best}
     if len(best) > 1 and not (len(best) == 2 and kinds == {(True, False), (False, True)}):
-        best.sort(key=lambda c: (len(c.words - words.LOSS - words.TOTAL), -c.values.sum()))
+        best.sort(key=lambda c: (_other_words(c), -c.values.sum()))
         parts = [c for c in best if c.mentions(words.PAID)]
         raise found.which("loss", best, *(_their_sum(found, best) or _their_sum(found, parts)))
     rivals = [c for c in _like_money(amounts) if c not in sums.get(best[0], [])]
@@ -228,11 +228,16 @@ def take_loss(found: Assignment, *, required: bool, alone: bool = True) -> None:
         found.table.doubt(f"the loss is {names_of(best)}, without {names_of(rivals, 4)}; {advice}")
 
 
+def _other_words(c: Profile) -> int:
+    """The plainest name for a loss has none."""
+    return len(c.words - words.LOSS - words.TOTAL)
+
+
 def _likeliest(columns: list[Profile], taken: Sequence[Profile] = ()) -> list[Profile]:
     """Plainest name first, without copies, nor columns of a few codes beside real amounts."""
     kept = list(taken)
     varied = any(len(set(c.values)) > 2 * _MOST_CODES for c in [*taken, *columns])
-    for c in sorted(columns, key=lambda c: len(c.words - words.LOSS - words.TOTAL)):
+    for c in sorted(columns, key=_other_words):
         coded = varied and c.is_whole and c.values.max() <= _MOST_CODES
         copy = any((c.values == o.values).all() and c.sum == o.sum for o in kept)
         if not coded and (c.is_part or not copy):

@@ -39,14 +39,14 @@ def find_table(
         raise ValueError(f"{grid.dialect.option('header_row', number)}: that row holds nothing")
     rows = list(grid.rows[:_SEARCHED_ROWS])
     used = [c for c in range(grid.rows.width) if any(row.cells[c] for row in rows)]
-    place = _header_place(rows, used)
+    place, full = _header_place(rows, used), [2 * len(row.filled) > len(used) for row in rows]
     # Where the data can be told, the header is the last full row of words above them.
     for i, row in enumerate(rows[place:], place):
         if not is_data or any(map(is_data, row.filled)):
             break
-        place = i if 2 * len(row.filled) > len(used) and not is_units(row.filled) else place
-    known = [names(row) * (2 * len(row.filled) > len(used)) for row in rows]
-    if most := max(known[: place + _LONGEST_PREAMBLE]):
+        place = i if full[i] and not is_units(row.filled) else place
+    known = [full[i] and names(row) for i, row in enumerate(rows[: place + _LONGEST_PREAMBLE])]
+    if most := max(known):
         place = known.index(most)
     elif (holds_data := is_data and any(map(is_data, rows[place].filled))) and len(used) <= 2:
         return _numbered(grid)
@@ -60,7 +60,7 @@ def find_table(
     # The row above the header may tell apart the columns of figures that have one name.
     named = [c for c in used if table.header[c]]
     if place > 0 and len(rows[place - 1].filled) > 1:
-        figures = [table.header[c] for c in named if c in table.body.figures]
+        figures = [table.header[c] for c in set(named).intersection(table.body.figures)]
         if len(set(figures)) < len(figures):
             return replace(table, header=joined_names(rows[place - 1].cells, table.header, named))
     return table

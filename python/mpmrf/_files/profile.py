@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from enum import Enum
+from enum import Enum, auto
 from functools import cached_property
 from itertools import filterfalse, product
 from typing import TYPE_CHECKING, NamedTuple
@@ -27,8 +27,13 @@ _RUN_SEARCHED = 20_000
 _OFTEN = 0.1
 _STEADY = 0.3  # Losses have a larger coefficient of variation.
 
-# PERIODS may be dates, IDENTIFIERS are numbers that only name something, and NAMES may be remarks.
-Kind = Enum("Kind", "EMPTY PERIODS IDENTIFIERS FIGURES NAMES")
+
+class Kind(Enum):
+    EMPTY = auto()
+    PERIODS = auto()  # Or dates.
+    IDENTIFIERS = auto()  # Numbers that only name something.
+    FIGURES = auto()
+    NAMES = auto()  # Or remarks.
 
 
 def is_units(cells: Sequence[str]) -> bool:

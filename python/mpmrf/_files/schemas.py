@@ -33,7 +33,8 @@ def named(role: str, *tiers: frozenset[str]) -> Role:
 
 def _begins(first: Profile, other: Profile) -> bool:
     """Of an event's start and its end, or of a claim and its notice, the date is the first."""
-    later = (other.days - first.days)[~np.isnan(other.days - first.days)]
+    later = other.days - first.days
+    later = later[~np.isnan(later)]
     return bool(later.size and (later >= 0).mean() > 0.95 and np.median(later) <= _LONGEST_EVENT)
 
 

@@ -135,10 +135,8 @@ def _numbers_the_columns(cells: list[str]) -> bool:
 def _question_heading(table: Table, row: Row, is_header: bool) -> None:
     """What follows a heading may be more of the same, or another table."""
     where = f"{table.row_title(row)}, {row.filled[0][:40]!r},"
-    span, problem = (
-        f"{row.number}-{table.rows.numbers[-1]}",
-        f"{where} seems to begin another table",
-    )
+    span = f"{row.number}-{table.rows.numbers[-1]}"
+    problem = f"{where} seems to begin another table"
     if table.transposed:
         return
     if is_header or words.mentions(row.filled[0], words.SUM | {"summary"}):

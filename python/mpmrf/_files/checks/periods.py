@@ -23,11 +23,10 @@ def refuse_triangle(columns: Sequence[Profile], as_sites: str = "") -> None:
     lengths = filled.sum(axis=1)
     leading = (filled == (np.arange(len(columns)) < lengths[:, None])).all()
     if leading and (np.diff(lengths) <= 0).all() and len(set(lengths.tolist())) > 2:
+        advice = f", or for sites, pass {as_sites}" if as_sites else ""
         raise ValueError(
             "this seems to be a development triangle, whose columns are ages and not sites; give "
-            "only the latest figure of each row"
-            + f", or for sites, pass {as_sites}"
-            * bool(as_sites)
+            f"only the latest figure of each row{advice}"
         )
 
 
@@ -58,10 +57,8 @@ def check_calendar(found: Assignment) -> None:
 
 def _check_one_clock(first: Profile, second: Profile) -> None:
     """A year's events are listed again at each valuation, or are split by a second kind of year."""
-    titles, pairs = (
-        f"{first.title} and {second.title}",
-        first.table.groups(first.place, second.place),
-    )
+    titles = f"{first.title} and {second.title}"
+    pairs = first.table.groups(first.place, second.place)
     if len(pairs.firsts) == max(first.distinct, second.distinct):
         return
     if words.mentions(first.name, words.AGE) or words.mentions(second.name, words.AGE):

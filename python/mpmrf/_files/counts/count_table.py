@@ -44,6 +44,8 @@ def parse_counts(grid: Grid, layout: Layout) -> CountTable:
     checks.check_repeats(table, counts)
     if (line := timeline(counts.periods)) and line.absent:
         counts = _with_gaps(table, counts, line, layout)
+        line = timeline(counts.periods)
+    table.reading.period = line.period if line else None
     _describe(found, counts, is_long)
     return counts
 
@@ -120,4 +122,3 @@ def _describe(found: Assignment, counts: CountTable, is_long: bool) -> None:
         "missing": counted(missing, "count") if missing else "",
     }
     reading.used = {role: text for role, text in used.items() if text}
-    reading.period = line.period if (line := timeline(names)) else None

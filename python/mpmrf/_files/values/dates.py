@@ -4,7 +4,6 @@ import datetime
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -54,7 +53,8 @@ def is_date(cell: str) -> bool:
 
 
 def month_of(name: str) -> int | None:
-    return MONTHS.get(keyword(name)[:4]) or MONTHS.get(keyword(name)[:3])
+    name = keyword(name)
+    return MONTHS.get(name[:4]) or MONTHS.get(name[:3])
 
 
 def full_year(short: Any) -> Any:
@@ -72,9 +72,11 @@ def readings(column: Column, orders: Sequence[str] = ORDERS) -> dict[str, Dates]
     every = [fields for _, ways in spelt for fields in ways.values()]
     resolution = max(map(_resolution, every), key=RESOLUTIONS.index, default="day")
     days = {order: np.full(len(column), UNKNOWN) for order in orders}
-    for (places, ways), order in product(spelt, orders):
-        if fields := ways.get(order) or ways.get("any"):
-            days[order][places] = _days(column[places].digits(), fields)
+    for places, ways in (each for each in spelt if each[1]):
+        digits = column[places].digits()
+        for order in orders:
+            if fields := ways.get(order) or ways.get("any"):
+                days[order][places] = _days(digits, fields)
     short_years = any("yy" in fields for fields in every)
     return {order: Dates(days[order], resolution, short_years) for order in orders}
 

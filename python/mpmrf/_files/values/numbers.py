@@ -204,10 +204,11 @@ class NumberReader:
     def _rare_values(self, cells: Column, spelling: Spelling) -> Floats:
         """Of one shape. Each cell's digits take the place of those in the first's `spelling`."""
         plain, digits = np.frombuffer(spelling.plain.encode(), np.uint8), cells.digits()
-        if not (spelling.plain.isascii() and (plain - ord("0") < 10).sum() == digits.shape[1]):
+        is_digit = plain - ord("0") < 10
+        if not (spelling.plain.isascii() and is_digit.sum() == digits.shape[1]):
             return np.asarray(np.take(list(map(self.read, cells.distinct)), cells.groups.codes))
         texts = np.tile(plain, (len(cells), 1))
-        texts[:, plain - ord("0") < 10] = digits
+        texts[:, is_digit] = digits
         values: Floats = texts.view(f"S{len(plain)}")[:, 0].astype(float)
         return values / 100 if spelling.unit == "%" else values * spelling.scale
 
